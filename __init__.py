@@ -1,0 +1,1 @@
+"""Pulsescope: heart rate from long PPG, ECG and radar recordings."""

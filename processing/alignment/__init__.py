@@ -1,0 +1,1 @@
+"""Fitting one device's clock to another's."""

@@ -1,0 +1,1 @@
+"""Beat detectors, signal quality and heart-rate variability."""

@@ -1,0 +1,14 @@
+"""Placing a peak between samples."""
+
+import numpy as np
+
+from ..model.arrays import Floats
+
+
+def parabola_vertex(before: Floats, at: Floats, after: Floats) -> tuple[Floats, Floats]:
+    """Offset (within half a sample) and height of the extreme through three neighbours."""
+    curvature = before - 2 * at + after
+    slope = (after - before) / 2
+    offset = np.divide(-slope, curvature, out=np.zeros_like(slope), where=np.abs(curvature) > 0)
+    offset = np.clip(offset, -0.5, 0.5)
+    return offset, at + offset * (slope + offset * curvature / 2)

@@ -1,0 +1,67 @@
+"""Cutting a signal into overlapping frames."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..model.arrays import Floats, Integers
+from ..model.signal import Signal
+from ..model.span import ALWAYS, Span
+from .blocks import block_ranges
+
+
+@dataclass(frozen=True, eq=False)
+class FrameGrid:
+    """Whole frames of `length` samples. Frame k starts at the sample nearest k hops."""
+
+    starts: Integers
+    length: int
+    rate_hz: float
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def start_s(self) -> Floats:
+        return self.starts / self.rate_hz
+
+    @property
+    def end_s(self) -> Floats:
+        return (self.starts + self.length) / self.rate_hz
+
+    def batches(self, samples: int = 1 << 18) -> list[FrameGrid]:
+        """The grid in parts that each hold, and each span, about `samples` samples."""
+        hop = int(self.starts[1] - self.starts[0]) if len(self) > 1 else 0
+        size = max(samples // max(self.length, hop), 1)
+        return [
+            FrameGrid(self.starts[first:last], self.length, self.rate_hz)
+            for first, last in block_ranges(0, len(self), size)
+        ]
+
+    def read(self, signal: Signal) -> Floats:
+        """A new array with a frame in each row, NaN in gaps. The grid must not be empty."""
+        first = int(self.starts[0])
+        samples = signal.read(first, int(self.starts[-1]) + self.length)
+        return np.asarray(sliding_window_view(samples, self.length)[self.starts - first])
+
+
+def frame_grid(signal: Signal, frame_s: float, hop_s: float, span: Span = ALWAYS) -> FrameGrid:
+    """The frames whose middle lies in `span`; they are the same frames whatever the span."""
+    length = max(round(frame_s * signal.rate_hz), 2)
+    hop = max(hop_s * signal.rate_hz, 1.0)
+    low, high = signal.indices(span)
+    first, last = max(math.floor((low - length) / hop), 0), math.ceil(high / hop) + 1
+    starts = np.round(np.arange(first, last) * hop).astype(np.int64)
+    wanted = (starts + length <= signal.length) & span.holds((starts + length / 2) / signal.rate_hz)
+    return FrameGrid(starts[wanted], length, signal.rate_hz)
+
+
+def frame_at(signal: Signal, frame_s: float, hop_s: float, time_s: float) -> FrameGrid:
+    """The one frame whose middle is nearest `time_s`; empty if none is near."""
+    grid = frame_grid(signal, frame_s, hop_s, Span(time_s, time_s).widened(frame_s + hop_s))
+    nearest = np.argsort(np.abs((grid.start_s + grid.end_s) / 2 - time_s))[:1]
+    return FrameGrid(grid.starts[nearest], grid.length, grid.rate_hz)

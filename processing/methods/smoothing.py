@@ -1,0 +1,51 @@
+"""The moving median that may follow an estimator."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..dsp.blocks import block_ranges
+from ..model.arrays import Floats
+from ..model.parameters import Parameters, parameter
+from ..model.rate_series import RateSeries
+
+
+@dataclass(frozen=True, kw_only=True)
+class MedianParameters(Parameters):
+    """A method whose parameters derive from these has its rates smoothed afterwards."""
+
+    median_frames: int = parameter(
+        1,
+        label="Median of",
+        unit="rows",
+        low=1,
+        high=101,
+        log=True,
+        stage="smooth",
+        help="Length of a moving median over the estimates; 1 turns it off",
+    )
+
+
+def moving_median(values: Floats, length: int) -> Floats:
+    """The centred median, skipping NaN and leaving NaN where it was.
+
+    An even window reaches one further back than forward, as MATLAB's `movmedian` does.
+    """
+    if length == 1 or not len(values):
+        return values
+    padded = np.pad(values, (length // 2, (length - 1) // 2), constant_values=np.nan)
+    windows = sliding_window_view(padded, length)
+    result = np.empty(len(values))
+    for start, stop in block_ranges(0, len(values), 1 << 14):
+        ordered = np.sort(windows[start:stop], axis=1)
+        count = np.count_nonzero(~np.isnan(ordered), axis=1)
+        rows = np.arange(stop - start)
+        result[start:stop] = (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+    return np.where(np.isnan(values), np.nan, result)
+
+
+def smoothed(series: RateSeries, parameters: Parameters) -> RateSeries:
+    if not isinstance(parameters, MedianParameters):
+        return series
+    return replace(series, rate_bpm=moving_median(series.rate_bpm, parameters.median_frames))

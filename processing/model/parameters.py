@@ -1,0 +1,125 @@
+"""Frozen parameter classes, from which panels, `--set`, cache keys and the docs all derive."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal, Self, TypeAlias, TypeVar
+
+from .errors import ParameterError
+
+Value: TypeAlias = bool | int | float | str
+Stage: TypeAlias = Literal["filter", "estimate", "smooth"]
+V = TypeVar("V", bool, int, float, str)
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldSpec:
+    """All that is known of one parameter. `when` names the values of another that it needs."""
+
+    name: str = ""
+    kind: type[Value]
+    label: str
+    help: str
+    unit: str
+    low: float
+    high: float
+    choices: tuple[str, ...]
+    log: bool
+    stage: Stage
+    when: tuple[str, tuple[Value, ...]] | None
+
+    def parse(self, given: Value) -> Value:
+        """`given`, perhaps typed as text, as a valid value of this parameter."""
+        if self.kind is str:
+            return self._parse_text(str(given))
+        if self.kind is bool:
+            truth = _TRUTH.get(str(given).strip().lower())
+            if truth is None:
+                raise self._refusal("true or false", given)
+            return truth
+        return self._parse_number(given)
+
+    def _parse_text(self, text: str) -> str:
+        if self.choices and text not in self.choices:
+            raise self._refusal(f"one of {', '.join(self.choices)}", text)
+        return text
+
+    def _parse_number(self, given: Value) -> float:
+        try:
+            number = float(given)
+        except ValueError:
+            raise self._refusal("a number", given) from None
+        if not (math.isfinite(number) and self.low <= number <= self.high):
+            raise self._refusal(f"from {self.low:g} to {self.high:g} {self.unit}".strip(), given)
+        if self.kind is int and not number.is_integer():
+            raise self._refusal("a whole number", given)
+        return int(number) if self.kind is int else number
+
+    def _refusal(self, wanted: str, given: Value) -> ParameterError:
+        return ParameterError(f"{self.name} must be {wanted}, not {given!r}.", self.name)
+
+
+def parameter(
+    default: V,
+    *,
+    label: str,
+    help: str,
+    unit: str = "",
+    low: float = -math.inf,
+    high: float = math.inf,
+    choices: tuple[str, ...] = (),
+    log: bool = False,
+    stage: Stage = "estimate",
+    when: tuple[str, tuple[Value, ...]] | None = None,
+) -> V:
+    """Declare a field. Numbers need `low` and `high`; `log` crowds the slider's upper end."""
+    spec = FieldSpec(
+        kind=type(default),
+        label=label,
+        help=help,
+        unit=unit,
+        low=low,
+        high=high,
+        choices=choices,
+        log=log,
+        stage=stage,
+        when=when,
+    )
+    return field(default=default, metadata={"spec": spec})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """An instance is always valid. Subclasses put rules between fields in `check`."""
+
+    def __post_init__(self) -> None:
+        for spec in self.specs():
+            object.__setattr__(self, spec.name, spec.parse(getattr(self, spec.name)))
+        self.check()
+
+    def check(self) -> None:
+        """Raise `ParameterError` if fields contradict each other. Overrides call `super()`."""
+
+    @classmethod
+    def specs(cls) -> tuple[FieldSpec, ...]:
+        return tuple(replace(each.metadata["spec"], name=each.name) for each in fields(cls))
+
+    def values(self) -> dict[str, Value]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def changed(self, changes: Mapping[str, Value]) -> Self:
+        """A copy with some fields set, from values or from text."""
+        names = list(self.values())
+        for name in changes:
+            if name not in names:
+                near = difflib.get_close_matches(name, names, n=1)
+                hint = f"Did you mean {near[0]}? " if near else ""
+                known = ", ".join(names) or "none"
+                raise ParameterError(f"There is no parameter {name!r}. {hint}It has: {known}.")
+        return replace(self, **changes)

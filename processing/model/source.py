@@ -1,0 +1,95 @@
+"""What a reader or a simulation hands to the store: headers, then a stream of blocks."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from .arrays import Floats, Numbers
+from .progress import Progress
+from .scenes import Scene
+from .span import Span
+
+
+class Role(StrEnum):
+    PPG = "ppg"
+    ECG = "ecg"
+    ACC = "acc"
+    RADAR_I = "radar_i"
+    RADAR_Q = "radar_q"
+    DISPLACEMENT = "displacement"
+    RESP = "resp"
+    RATE = "rate"
+    OTHER = "other"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelHeader:
+    """A channel's physical value is `stored * gain + offset`, so counts are kept as they are.
+
+    Among float samples NaN is missing. Among integers `missing` is, and a channel of integers
+    whose blocks leave gaps must name one.
+    """
+
+    name: str
+    rate_hz: float
+    role: Role = Role.OTHER
+    unit: str = ""
+    gain: float = 1.0
+    offset: float = 0.0
+    missing: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EventList:
+    """Beats or breaths that a file lists, in rising seconds on its device's clock.
+
+    `bad` holds the stretches where the file says that the list cannot be trusted.
+    """
+
+    name: str
+    kind: Literal["beats", "breaths"]
+    time_s: Floats
+    bad: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceHeader:
+    """Channels that share one clock and start together.
+
+    `start` is the wall-clock time of the first sample, with a zone only if the file states one.
+    Names of channels and event lists are unique within the device. `scenes` are the file's own
+    annotations; one without duration is a mark. `notes` tell the user what was assumed.
+    """
+
+    name: str
+    channels: tuple[ChannelHeader, ...] = ()
+    events: tuple[EventList, ...] = ()
+    scenes: tuple[Scene, ...] = ()
+    start: datetime | None = None
+    carrier_hz: float | None = None
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+
+
+class Block(NamedTuple):
+    """Samples of one channel from index `start` on.
+
+    A channel's blocks share one dtype and come in order; what they skip is a gap.
+    """
+
+    device: int
+    channel: int
+    start: int
+    samples: Numbers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """One file, folder or simulation. `sha256` is called once, when the source is stored."""
+
+    name: str
+    devices: tuple[DeviceHeader, ...]
+    blocks: Callable[[Progress], Iterator[Block]]
+    sha256: Callable[[], str] = str

@@ -1,0 +1,56 @@
+"""Stretches of time."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Mask
+
+
+@dataclass(frozen=True, order=True)
+class Span:
+    """From `start_s` up to, but not including, `end_s`."""
+
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def middle_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
+
+    def holds(self, time_s: Floats) -> Mask:
+        return (time_s >= self.start_s) & (time_s < self.end_s)
+
+    def widened(self, margin_s: float) -> "Span":
+        return Span(self.start_s - margin_s, self.end_s + margin_s)
+
+
+ALWAYS = Span(-math.inf, math.inf)
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time as `spans`, sorted, with touching ones joined."""
+    joined: list[Span] = []
+    for span in sorted(spans, key=lambda span: span.start_s):
+        if joined and span.start_s <= joined[-1].end_s:
+            joined[-1] = Span(joined[-1].start_s, max(joined[-1].end_s, span.end_s))
+        else:
+            joined.append(Span(span.start_s, span.end_s))
+    return joined
+
+
+def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
+    """How many seconds of each stretch from `start_s` to `end_s` lie inside any of `spans`."""
+    edges_s = np.array([(span.start_s, span.end_s) for span in merged(spans)], float).ravel()
+    if not len(edges_s):
+        return np.zeros(len(start_s))
+    steps_s = np.diff(edges_s, prepend=edges_s[0])
+    steps_s[::2] = 0
+    inside_s = np.cumsum(steps_s)
+    return np.asarray(np.interp(end_s, edges_s, inside_s) - np.interp(start_s, edges_s, inside_s))

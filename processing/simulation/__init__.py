@@ -1,0 +1,1 @@
+"""Simulated recordings for the demos and the tests."""

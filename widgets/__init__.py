@@ -1,0 +1,1 @@
+"""Qt views. They are given values and emit signals."""
