@@ -1,0 +1,15 @@
+"""22.6 hours of real beat times without a waveform: record nsr001 of PhysioNet's nsr2db."""
+
+from functools import cache
+
+import numpy as np
+import wfdb
+
+from support.data import DATA
+from support.mitdb import BEAT_SYMBOLS
+
+
+@cache
+def beat_times_s() -> np.ndarray:
+    labels = wfdb.rdann(str(DATA / "holter_beats" / "nsr001"), "ecg")
+    return labels.sample[np.isin(labels.symbol, BEAT_SYMBOLS)] / labels.fs
