@@ -1,0 +1,67 @@
+"""Statistics over neighbouring events.
+
+Each looks no further than a stated time, which is why blocks with a margin give the same beats
+as the whole signal.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..model.arrays import Floats, Mask
+
+
+def local_quantile(
+    time_s: Floats, values: Floats, count: int, reach_s: float, share: float = 0.5
+) -> Floats:
+    """For each event, a quantile over itself and up to `count` to each side within `reach_s`."""
+    if not len(values):
+        return values
+    times_s, rows = (
+        sliding_window_view(np.concatenate([beyond, each, beyond]), 2 * count + 1)
+        for beyond in [np.full(count, np.inf)]
+        for each in (time_s, values)
+    )
+    near = np.abs(times_s - time_s[:, None]) <= reach_s
+    ordered = np.sort(np.where(near, rows, np.inf), axis=1)
+    rank = (share * (np.count_nonzero(near, axis=1) - 1) + 0.5).astype(np.intp)
+    return np.asarray(ordered[np.arange(len(rank)), rank])
+
+
+def nearest_value(time_s: Floats, values: Floats, at_s: Floats, reach_s: float) -> Floats:
+    """The value of the event nearest each of `at_s`; NaN if there is none within `reach_s`."""
+    if not len(values):
+        return np.full(len(at_s), np.nan)
+    # The nudge keeps rounding error from deciding times that lie midway between events.
+    nearest = np.searchsorted((time_s[1:] + time_s[:-1]) / 2 + 1e-6, at_s)
+    return np.where(np.abs(time_s[nearest] - at_s) <= reach_s, values[nearest], np.nan)
+
+
+def unit_rows(rows: Floats) -> Floats:
+    """Rows without mean and of length 1, so that their products are correlations."""
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    length = np.sqrt(np.einsum("ij,ij->i", centred, centred))
+    return np.asarray(centred / np.where(length > 0, length, 1)[:, None])
+
+
+def template_match(time_s: Floats, shapes: Floats, models: Mask, reach_s: float) -> Floats:
+    """Each unit shape's correlation with the mean of the other `models` within `reach_s`."""
+    sums = np.zeros((np.count_nonzero(models) + 1, shapes.shape[1]))
+    np.cumsum(shapes[models], axis=0, out=sums[1:])
+    low, high = np.searchsorted(time_s[models], [time_s - reach_s, time_s + reach_s])
+    template = sums[high] - sums[low] - shapes * models[:, None]
+    length = np.sqrt(np.einsum("ij,ij->i", template, template))
+    return np.asarray(np.einsum("ij,ij->i", shapes, template) / np.maximum(length, 1e-3))
+
+
+def best_likeness(time_s: Floats, shapes: Floats, count: int, reach_s: float) -> Floats:
+    """Each unit shape's best correlation with one of `count` to each side within `reach_s`.
+
+    Unlike a template, this lets two or three kinds of beat take turns.
+    """
+    best = np.zeros(len(time_s))
+    for shift in range(1, min(count + 1, len(time_s))):
+        match = np.einsum("ij,ij->i", shapes[shift:], shapes[:-shift])
+        match[time_s[shift:] - time_s[:-shift] > reach_s] = 0
+        best[shift:] = np.maximum(best[shift:], match)
+        best[:-shift] = np.maximum(best[:-shift], match)
+    return best

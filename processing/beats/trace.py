@@ -1,0 +1,150 @@
+"""A stretch of a channel at a detector's working rate, and the array work the detectors share.
+
+Only numpy is used, because importing scipy.signal takes as long as finding a day's beats.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..dsp.blocks import block_ranges
+from ..dsp.extrema import parabola_vertex
+from ..dsp.gaps import fill_gaps
+from ..dsp.resampling import lowpass_taps
+from ..model.arrays import Floats, Integers, Mask
+from ..model.beats import BadStretch
+from ..model.signal import Signal
+from ..model.span import Span
+from .quality import CHUNK_LENGTH, FaultLimits, read_checked
+
+# A straight line across so short a gap still shows where the beat is.
+_HARMLESS_GAP_S = 0.02
+_BRIDGED_GAP_S = 1.0
+_OUTPUTS_A_ROW = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Finite samples from `start_s` on. Where `missing` is set they are only filler."""
+
+    samples: Floats
+    missing: Mask
+    rate_hz: float
+    start_s: float
+
+    def filtered(self, taps: Floats, step: int = 1) -> "Trace":
+        """Every `step`-th sample after a centred filter."""
+        samples = fir(self.samples, taps, step)
+        return Trace(samples, self.missing[::step], self.rate_hz / step, self.start_s)
+
+    def holding(self, samples: Floats) -> "Trace":
+        return Trace(samples, self.missing, self.rate_hz, self.start_s)
+
+    def count(self, duration_s: float) -> int:
+        return max(round(duration_s * self.rate_hz), 1)
+
+    def time_s(self, index: Floats | Integers) -> Floats:
+        return np.asarray(self.start_s + index / self.rate_hz)
+
+    def index(self, time_s: Floats) -> Integers:
+        # The nudge keeps rounding error from deciding times that lie midway between samples.
+        nearest = np.floor((time_s - self.start_s) * self.rate_hz + 0.501)
+        return np.asarray(np.clip(nearest, 0, len(self.samples) - 1).astype(np.intp))
+
+    def windows(self, index: Integers, before: int, after: int) -> Floats:
+        """A row of samples around each index, shifted inwards at the ends of the trace."""
+        rows = sliding_window_view(self.samples, before + after + 1)
+        return np.asarray(rows[np.clip(index - before, 0, len(rows) - 1)])
+
+    def maxima(self, reach_s: float = 0.0, above: Floats | float = -math.inf) -> Integers:
+        """The real samples that are the highest within `reach_s`."""
+        x = self.samples
+        rising = x[1:] > x[:-1]
+        index = np.flatnonzero(rising[:-1] & ~rising[1:] & (x > above)[1:-1]) + 1
+        index = index[~self.missing[index]]
+        height, highest = x[index], np.ones(len(index), bool)
+        for shift in range(1, len(index)):
+            near = index[shift:] - index[:-shift] <= self.count(reach_s)
+            if not near.any():
+                break
+            highest[shift:] &= ~near | (height[shift:] > height[:-shift])
+            highest[:-shift] &= ~near | (height[:-shift] >= height[shift:])
+        return np.asarray(index[highest])
+
+    def vertex_s(self, index: Integers) -> Floats:
+        """The time of the extreme at each index, between samples."""
+        return self.time_s(index + parabola_vertex(*self.windows(index, 1, 1).T)[0])
+
+    def cells(self, cell_s: float) -> tuple[Floats, Floats]:
+        """Times and samples of cells on a grid that all traces of the channel share.
+
+        A cell with filler in it is left out.
+        """
+        length = self.count(cell_s)
+        first = -round(self.start_s * self.rate_hz) % length
+        count = (len(self.samples) - first) // length
+        whole = slice(first, first + count * length)
+        real = ~self.missing[whole].reshape(count, length).any(axis=1)
+        middles = first + length * np.flatnonzero(real) + (length - 1) / 2
+        return self.time_s(middles), self.samples[whole].reshape(count, length)[real]
+
+
+def read_trace(
+    signal: Signal, span: Span, lowest_rate_hz: float, limits: FaultLimits
+) -> tuple[Trace, list[BadStretch]]:
+    """`span` decimated by a whole factor to `lowest_rate_hz` or above, and its faults."""
+    factor = max(int(signal.rate_hz / lowest_rate_hz), 1)
+    rate_hz = signal.rate_hz / factor
+    # Starting on a common grid lets further decimation pick the same samples in every trace.
+    first = math.floor(span.start_s * rate_hz / 24) * 24
+    length = math.ceil(span.end_s * rate_hz) - first
+    margin = math.ceil(limits.reach_s * rate_hz)
+    taps = lowpass_taps(3 * factor, 0.5 / factor)
+    samples, faults = np.empty(length), []
+    for start, stop in block_ranges(0, length, max(CHUNK_LENGTH // factor, 4 * margin)):
+        edges = (first + start) * factor, (first + stop) * factor
+        raw, found = read_checked(signal, *edges, margin * factor, limits)
+        faults += found
+        lost = fill_gaps(raw, max(round(_HARMLESS_GAP_S * signal.rate_hz), 1))
+        samples[start:stop] = (fir(raw, taps, factor) if factor > 1 else raw)[margin:-margin]
+        if lost is not None:
+            samples[start:stop][lost[::factor][margin:-margin]] = np.nan
+    missing = np.isnan(samples)
+    fill_gaps(samples, round(_BRIDGED_GAP_S * rate_hz))
+    return Trace(samples, missing, rate_hz, first / rate_hz), faults
+
+
+def fir(samples: Floats, taps: Floats, step: int = 1) -> Floats:
+    """Every `step`-th value of the centred correlation with `taps`, with zeros beyond the ends.
+
+    As products with a banded matrix it runs several times faster than `np.convolve`.
+    """
+    width = _OUTPUTS_A_ROW * step
+    parts = math.ceil((len(taps) - step) / width) + 1
+    band = np.zeros((parts * width, _OUTPUTS_A_ROW), samples.dtype)
+    outputs = np.arange(_OUTPUTS_A_ROW)
+    band[np.arange(len(taps))[:, None] + step * outputs, outputs] = taps[:, None]
+    rows, half = math.ceil(len(samples) / width), len(taps) // 2
+    padded = np.empty((rows + parts) * width, samples.dtype)
+    padded[:half] = padded[half + len(samples) :] = 0
+    padded[half : half + len(samples)] = samples
+    table = padded.reshape(-1, width)
+    result = table[:rows] @ band[:width]
+    for part in range(1, parts):
+        result += table[part : part + rows] @ band[part * width : (part + 1) * width]
+    return np.asarray(result.ravel()[: math.ceil(len(samples) / step)])
+
+
+def gaussian(sd_s: float, rate_hz: float, half_length: int = 0) -> Floats:
+    """Taps of unit gain that smooth without ringing."""
+    half_length = half_length or math.ceil(3.5 * sd_s * rate_hz)
+    taps = np.exp(-0.5 * (np.arange(-half_length, half_length + 1) / (sd_s * rate_hz)) ** 2)
+    return np.asarray(taps / taps.sum())
+
+
+def gaussian_band(narrow_sd_s: float, wide_sd_s: float, rate_hz: float) -> Floats:
+    """Taps that keep what a narrow Gaussian passes and a wide one does not."""
+    wide = gaussian(wide_sd_s, rate_hz)
+    return gaussian(narrow_sd_s, rate_hz, len(wide) // 2) - wide

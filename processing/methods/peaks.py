@@ -1,0 +1,75 @@
+"""The beat-to-beat rate of an ECG or PPG channel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..beats.intervals import departures
+from ..model.beats import Beats
+from ..model.inspection import Curve, Inspection
+from ..model.rate_series import RateSeries
+from ..model.source import Role
+from ..model.span import Span
+from .method import Inputs, Method
+from .smoothing import MedianParameters
+
+# An interval this far from the median around it, as a share of it, has confidence one half.
+_HALF_CONFIDENCE = 0.25
+_SHOWN_S = 4.0
+_NO_BEATS = Beats(np.empty(0), reason="No beats were given.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeaksParameters(MedianParameters):
+    """The detectors have no settings; beats are corrected by hand."""
+
+
+def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
+    """A row for each interval, without a rate where it crosses a bad stretch.
+
+    Confidence falls as an interval departs from its neighbours, as one beside a missed or extra
+    beat does. A true premature beat looks the same, so its rate is kept.
+    """
+    beats = inputs.beats or _NO_BEATS
+    if len(beats.time_s) < 2:
+        return RateSeries.empty(beats.reason or "An interval needs two beats.", "intervals")
+    interval_s = beats.intervals_s()
+    usable = interval_s > 0
+    series = RateSeries(
+        start_s=beats.time_s[:-1],
+        end_s=beats.time_s[1:],
+        rate_bpm=60 / np.where(usable, interval_s, np.nan),
+        confidence=np.nan_to_num(1 / (1 + (departures(beats) / _HALF_CONFIDENCE) ** 2)),
+        kind="intervals",
+        reason="" if usable.any() else "Every interval crosses a bad stretch.",
+    )
+    return series.rows(inputs.span.holds(series.time_s))
+
+
+def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple[Inspection, ...]:
+    """The wave around the cursor, with its beats."""
+    signal, shown = inputs.signals[0], Span(time_s, time_s).widened(_SHOWN_S / 2)
+    start, stop = signal.indices(shown)
+    if start == stop:
+        return ()
+    sample_s, samples = np.arange(start, stop) / signal.rate_hz, signal.read(start, stop)
+    beats_s = (inputs.beats or _NO_BEATS).time_s
+    beats_s = beats_s[shown.holds(beats_s)]
+    curves = (
+        Curve("Signal", sample_s - time_s, samples),
+        Curve("Beats", beats_s - time_s, np.interp(beats_s, sample_s, samples), "points"),
+    )
+    x_label = "Time from the cursor (s)"
+    return (Inspection(title="Beats", x_label=x_label, y_label="Signal", curves=curves),)
+
+
+METHOD = Method(
+    name="peaks",
+    title="Beat to beat",
+    summary="One rate for each interval between detected beats, hand edits included",
+    presets={"default": PeaksParameters()},
+    estimate=peaks,
+    roles=(Role.PPG, Role.ECG),
+    needs=("beats",),
+    inspect=inspect,
+)
