@@ -1,0 +1,22 @@
+"""The rate of a few beats, with stray intervals left out."""
+
+import math
+
+import numpy as np
+
+from ..model.arrays import Floats
+
+# Two intervals lie exactly one SD from their mean, and rounding must not drop either.
+_ROUNDING_S = 1e-9
+
+
+def trimmed_rate_bpm(intervals_s: Floats) -> float:
+    """60 over the mean of the intervals with |z| <= 1 (Sakaguchi and Yatani); NaN if none.
+
+    z uses the population SD, as the paper's example of two values does. NaN is skipped.
+    """
+    known_s = intervals_s[np.isfinite(intervals_s) & (intervals_s > 0)]
+    if not len(known_s):
+        return math.nan
+    typical = np.abs(known_s - known_s.mean()) <= known_s.std() + _ROUNDING_S
+    return 60 / float(known_s[typical].mean())

@@ -1,0 +1,124 @@
+"""Spot pulse by fitting harmonics and the finger's landing together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from ..dsp.extrema import parabola_vertex
+from ..model.errors import ParameterError
+from ..model.inspection import Curve, Inspection
+from ..model.parameters import parameter
+from ..model.rate_series import RateSeries
+from .method import Inputs, Method
+from .spot import NO_SPOT, Spot, SpotParameters, Touch, spot_series, touches_at
+from .spot_model import HARMONIC_SIZES, Fit, touch_model
+
+_FIT_RATE_HZ = 25.0
+_LEAST_EVIDENCE = 3.0
+_TEMPERATURE = 3.0
+_CLOSE_BPM = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarmonicParameters(SpotParameters):
+    min_bpm: float = parameter(
+        40.0, label="Lowest rate", unit="bpm", low=30, high=240, help="No slower rate is tried"
+    )
+    max_bpm: float = parameter(
+        200.0, label="Highest rate", unit="bpm", low=30, high=240, help="No faster rate is tried"
+    )
+    harmonics: int = parameter(
+        5,
+        label="Harmonics",
+        low=1,
+        high=len(HARMONIC_SIZES),
+        help="How many multiples of the rate describe the shape of a beat",
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.max_bpm <= self.min_bpm:
+            raise ParameterError(f"max_bpm must be above min_bpm ({self.min_bpm:g}).", "max_bpm")
+
+
+def _best_fit(found: list[Touch], parameters: HarmonicParameters) -> tuple[Touch, Fit]:
+    """The channel in which a pulse is best supported."""
+    fits = []
+    for touch in (each.coarser(_FIT_RATE_HZ) for each in found):
+        model = touch_model(
+            len(touch.samples),
+            touch.rate_hz,
+            parameters.min_bpm,
+            parameters.max_bpm,
+            parameters.harmonics,
+        )
+        fits.append((touch, model.fit(touch.samples)))
+    return max(fits, key=lambda each: each[1].evidence.max())
+
+
+def _spot(fit: Fit) -> Spot:
+    best = int(np.argmax(fit.evidence))
+    if fit.evidence[best] < _LEAST_EVIDENCE:
+        return NO_SPOT
+    before, at, after = np.pad(fit.evidence, 1, "reflect")[best : best + 3, None]
+    between = parabola_vertex(before, at, after)[0][0]
+    rate_bpm = fit.rate_bpm[best] + between * (fit.rate_bpm[1] - fit.rate_bpm[0])
+    close = np.abs(fit.rate_bpm - rate_bpm) <= _CLOSE_BPM
+    share = softmax(fit.evidence / _TEMPERATURE)[close].sum()
+    return Spot(float(rate_bpm), float(share * expit(fit.evidence[best] / _TEMPERATURE - 2)))
+
+
+def spot_harmonic(inputs: Inputs, parameters: HarmonicParameters) -> RateSeries:
+    """The most likely rate of each trial; its confidence is the chance of being within 2 bpm."""
+    return spot_series(inputs, parameters, lambda found: _spot(_best_fit(found, parameters)[1]))
+
+
+def _inspect(
+    inputs: Inputs, parameters: HarmonicParameters, time_s: float
+) -> tuple[Inspection, ...]:
+    found = touches_at(inputs, parameters, time_s)
+    if not found:
+        return ()
+    touch, fit = _best_fit(found, parameters)
+    sign = -1 if replace(touch, samples=fit.pulse).is_inverted(parameters.polarity) else 1
+    rate_bpm = _spot(fit).rate_bpm
+    return (
+        Inspection(
+            title=f"Channel {touch.channel}",
+            x_label="Time since landing (s)",
+            y_label="Signal",
+            curves=(
+                Curve("Signal", touch.time_s, sign * touch.samples),
+                Curve("Landing and baseline", touch.time_s, sign * fit.baseline),
+            ),
+        ),
+        Inspection(
+            title="The pulse that is left, and its fit",
+            x_label="Time since landing (s)",
+            y_label="Signal",
+            curves=(
+                Curve("Signal minus baseline", touch.time_s, sign * (touch.samples - fit.baseline)),
+                Curve("Harmonics", touch.time_s, sign * fit.pulse),
+            ),
+        ),
+        Inspection(
+            title="Evidence for each rate",
+            x_label="Rate (bpm)",
+            y_label="Log likelihood over no pulse",
+            curves=(Curve("Evidence", fit.rate_bpm, fit.evidence),),
+            x_axis="rate_bpm",
+            pick_x=rate_bpm if np.isfinite(rate_bpm) else None,
+        ),
+    )
+
+
+METHOD = Method(
+    name="spot-harmonic",
+    title="Spot: harmonic fit",
+    summary="One rate from the first seconds of a touch, by fitting the pulse and the landing.",
+    presets={"default": HarmonicParameters()},
+    estimate=spot_harmonic,
+    needs=("all_channels", "trials"),
+    inspect=_inspect,
+)

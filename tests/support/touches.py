@@ -1,0 +1,55 @@
+"""Real pulse waves cut into touches, with simulated landings added."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from pulsescope.processing.beats.trimmed_rate import trimmed_rate_bpm
+from pulsescope.processing.methods.method import Inputs
+from pulsescope.processing.model.signal import ArraySignal
+from pulsescope.processing.model.span import Span, overlap_s
+from support import capnobase
+
+RATE_HZ = 50.0
+TOUCH_S = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Touches:
+    """`beats_s` holds the reference's beats around each trial, in seconds since its landing."""
+
+    inputs: Inputs
+    beats_s: list[np.ndarray]
+
+    def reference_bpm(self, duration_s: float) -> np.ndarray:
+        """The z-trimmed rate of the beats inside the first `duration_s` of each trial."""
+        inside = Span(0, duration_s).holds
+        return np.array([trimmed_rate_bpm(np.diff(each[inside(each)])) for each in self.beats_s])
+
+
+def landing(time_s: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A decaying step, a damped wobble and white noise, in SDs of the pulse."""
+    step = random.uniform(5, 30) * random.choice([-1, 1])
+    wobble = random.uniform(0.05, 0.3) * step * np.exp(-time_s / random.uniform(0.15, 0.5))
+    phase = 2 * np.pi * (random.uniform(1, 6) * time_s + random.random())
+    noise = random.normal(0, random.uniform(0.03, 0.2), len(time_s))
+    return step * np.exp(-time_s / random.uniform(0.15, 0.8)) + wobble * np.sin(phase) + noise
+
+
+def capnobase_touches(names: list[str], count: int, seed: int = 0, landing=landing) -> Touches:
+    """`count` stretches without artefact labels from each record, inverted, at 50 Hz."""
+    random = np.random.default_rng(seed)
+    time_s = np.arange(round(TOUCH_S * RATE_HZ)) / RATE_HZ
+    pieces, beats_s = [], []
+    for record in map(capnobase.load, names):
+        ppg = resample_poly(record.ppg, 1, round(record.rate_hz / RATE_HZ))
+        starts_s = np.arange(2, len(ppg) / RATE_HZ - 2 * TOUCH_S, TOUCH_S / 2)
+        clean = overlap_s(record.ppg_artefacts, starts_s, starts_s + TOUCH_S) == 0
+        for start_s in random.choice(starts_s[clean], count, replace=False):
+            pulse = ppg[round(start_s * RATE_HZ) :][: len(time_s)]
+            pieces.append(landing(time_s, random) - pulse / pulse.std())
+            beats_s.append(record.pulses_s - start_s)
+    trials = tuple(Span(index * TOUCH_S, (index + 1) * TOUCH_S) for index in range(len(pieces)))
+    signal = ArraySignal(np.concatenate(pieces), RATE_HZ)
+    return Touches(Inputs(signals=(signal,), trials=trials), beats_s)
