@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model.arrays import Floats, Integers
+from ..model.arrays import Floats, Integers, Mask
 from ..model.signal import Signal
 from ..model.span import ALWAYS, Span
 from .blocks import block_ranges
@@ -65,3 +65,19 @@ def frame_at(signal: Signal, frame_s: float, hop_s: float, time_s: float) -> Fra
     grid = frame_grid(signal, frame_s, hop_s, Span(time_s, time_s).widened(frame_s + hop_s))
     nearest = np.argsort(np.abs((grid.start_s + grid.end_s) / 2 - time_s))[:1]
     return FrameGrid(grid.starts[nearest], grid.length, grid.rate_hz)
+
+
+def has_signal(frames: Floats) -> Mask:
+    """Which frames can give an estimate: those that are not mostly gap or flat."""
+    missing = np.count_nonzero(np.isnan(frames), axis=1)
+    varies = np.fmax.reduce(frames, axis=1) > np.fmin.reduce(frames, axis=1)
+    return np.asarray(varies & (2 * missing <= frames.shape[1]))
+
+
+def centred(frames: Floats) -> Floats:
+    """Each frame less its mean, with 0 in its gaps."""
+    missing = np.isnan(frames)
+    if not missing.any():
+        return np.asarray(frames - frames.mean(axis=1, keepdims=True))
+    count = np.maximum(np.count_nonzero(~missing, axis=1, keepdims=True), 1)
+    return np.where(missing, 0, frames - np.nansum(frames, axis=1, keepdims=True) / count)
