@@ -1,0 +1,209 @@
+"""A simulated person in front of a 79 GHz radar, with the ECG and breathing belt they wear.
+
+Sizes follow Oishi et al.: breathing moves the chest by 1 to 2 mm, the heart by 0.1 to 0.2 mm.
+The shapes are invented. Every sample depends only on its time, so blocks join without a seam.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import constants
+
+from ..dsp.blocks import block_ranges
+from ..dsp.iq_track import SUMMED_STEP_S
+from ..model.arrays import Floats
+from ..model.errors import PulsescopeError
+from ..model.progress import Progress
+from ..model.scenes import Scene
+from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, Source
+from .rhythm import random_wave, simulated_rhythm
+from .waveforms import ecg_waveform
+
+CARRIER_HZ = 79e9
+_RADAR_HZ = 1 / SUMMED_STEP_S
+_ECG_HZ = 500.0
+_BELT_HZ = 50.0
+_BLOCK_S = 300
+_LONGEST_MINUTES = 31 * 24 * 60
+# The body moves once in each stretch of this length.
+_RESTLESS_EVERY_S = 150.0
+_BEAT_LASTS_S = 0.9
+# Size in mm and phase of the breath's fundamental and harmonics.
+_BREATH = (
+    (0.72, 0.0),
+    (0.2, 0.9),
+    (0.09, 2.2),
+    (0.05, 3.1),
+    (0.03, 4.4),
+    (0.018, 5.5),
+    (0.01, 0.4),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedChest:
+    """The truth behind a simulated recording, in mm at any rising times."""
+
+    beats_s: Floats
+    moving: tuple[Scene, ...]
+    seed: int
+
+    def displacement_mm(self, time_s: Floats) -> Floats:
+        sway = 0.2 * self.wave(time_s, 20, 20) + 0.015 * self.wave(time_s, 0.7, 21)
+        return self.breathing_mm(time_s) + self.heart_mm(time_s) + sway + self._motion_mm(time_s)
+
+    def breathing_mm(self, time_s: Floats) -> Floats:
+        """About 14 breaths a minute, no two of the same length, depth or shape."""
+        cycles = time_s / 4.3 + 0.3 * self.wave(time_s, 30, 22) + 0.06 * self.wave(time_s, 4, 23)
+        total = np.zeros(len(time_s))
+        for order, (size_mm, phase) in enumerate(_BREATH, 1):
+            swell = 1 + min(0.1 * order, 0.4) * self.wave(time_s, 5, 30 + order)
+            total += size_mm * swell * np.cos(2 * np.pi * order * cycles + phase)
+        return total
+
+    def heart_mm(self, time_s: Floats) -> Floats:
+        """A push and recoil as blood is ejected, a slow swell, and a knock as the valve shuts.
+
+        Sizes and widths change from beat to beat, the knock comes sooner at a faster rate, and
+        the delay after the R peak wavers by 1 ms.
+        """
+        total = np.zeros(len(time_s))
+        if not len(self.beats_s):
+            return total
+        latest = np.searchsorted(self.beats_s, time_s, "right") - 1
+        for back in range(3):
+            chosen = np.flatnonzero(latest >= back)
+            chosen = chosen[time_s[chosen] - self.beats_s[latest[chosen] - back] < _BEAT_LASTS_S]
+            beat = latest[chosen] - back
+            beat_s = self.beats_s[beat]
+            size, width, knock, delay = (self.wave(beat * 1.0, 1, 40 + k) for k in range(4))
+            before_s = np.clip(beat_s - self.beats_s[np.maximum(beat - 1, 0)], 0.3, 1.5)
+            age_s = time_s[chosen] - beat_s - 0.001 * delay
+            push = (age_s - 0.15) / (0.03 * (1 + 0.07 * width))
+            shut = (age_s - 0.15 - 0.31 * np.sqrt(before_s)) / 0.024
+            shape = (0.06 - 0.09 * push) * np.exp(-(push**2) / 2)
+            shape += 0.07 * np.exp(-(((age_s - 0.33) / 0.11) ** 2))
+            shape += 0.028 * (1 + 0.25 * knock) * np.exp(-(shut**2) / 2)
+            total[chosen] += (1 + 0.12 * size) * shape
+        return total
+
+    def restlessness(self, time_s: Floats) -> Floats:
+        """0 while still, rising to 1 within half a second of each movement's start."""
+        if not self.moving:
+            return np.zeros(len(time_s))
+        start_s, end_s = np.transpose([(scene.start_s, scene.end_s) for scene in self.moving])
+        last = np.maximum(np.searchsorted(start_s, time_s, "right") - 1, 0)
+        inside_s = np.minimum(time_s - start_s[last], end_s[last] - time_s)
+        return np.asarray(np.sin(np.pi * np.clip(inside_s, 0, 0.5)) ** 2)
+
+    def wave(self, time_s: Floats, scale_s: float, stream: int) -> Floats:
+        return random_wave(time_s, scale_s, self.seed, stream)
+
+    def _motion_mm(self, time_s: Floats) -> Floats:
+        sizes = ((4.0, 1.3), (0.6, 0.33), (0.08, 0.09))
+        shifting = sum(mm * self.wave(time_s, s, 50 + k) for k, (mm, s) in enumerate(sizes))
+        return np.asarray(self.restlessness(time_s) * shifting)
+
+
+def simulated_radar(
+    minutes: float = 10.0,
+    *,
+    seed: int = 0,
+    beats_s: Floats | None = None,
+    noise: float = 0.02,
+    motion: float = 0.06,
+) -> Source:
+    """The devices "radar" and "chest", on one clock. `beats_s` replaces the simulated rhythm.
+
+    `noise` is the SD of I and of Q as a share of the echo's size, and so the phase noise in
+    radians: 0.02 is 6 µm. `motion` is the share of the time in which the body moves.
+    """
+    chest = simulated_chest(minutes, seed=seed, beats_s=beats_s, motion=motion)
+    if not 0 <= noise < math.inf:
+        raise PulsescopeError(f"The simulated noise must be 0 or more, not {noise}.")
+    radar = DeviceHeader(
+        name="radar",
+        channels=(
+            ChannelHeader(name="radar_i", rate_hz=_RADAR_HZ, role=Role.RADAR_I, unit="V"),
+            ChannelHeader(name="radar_q", rate_hz=_RADAR_HZ, role=Role.RADAR_Q, unit="V"),
+        ),
+        scenes=_scenes(chest.moving, 60 * minutes),
+        carrier_hz=CARRIER_HZ,
+        simulated=True,
+    )
+    worn = DeviceHeader(
+        name="chest",
+        channels=(
+            ChannelHeader(name="ECG", rate_hz=_ECG_HZ, role=Role.ECG, unit="mV"),
+            ChannelHeader(name="respiration", rate_hz=_BELT_HZ, role=Role.RESP, unit="mm"),
+        ),
+        events=(EventList(name="true beats", kind="beats", time_s=chest.beats_s),),
+        simulated=True,
+    )
+    # For each recorder: its device, its first channel, its rate, its samples and their noise.
+    recorders: tuple[tuple[int, int, float, Callable[[Floats], list[Floats]], float], ...] = (
+        (0, 0, _RADAR_HZ, lambda time_s: _receive(chest, time_s), noise),
+        (1, 0, _ECG_HZ, lambda time_s: [ecg_waveform(time_s, chest.beats_s)], 0.01),
+        (1, 1, _BELT_HZ, lambda time_s: [chest.breathing_mm(time_s)], 0.005),
+    )
+
+    def blocks(progress: Progress) -> Iterator[Block]:
+        random = np.random.default_rng([seed, 60])
+        for bounds_s in block_ranges(0, math.ceil(60 * minutes), _BLOCK_S):
+            progress.update(bounds_s[0] / (60 * minutes))
+            for device, first, rate_hz, record, noise_sd in recorders:
+                start, stop = (math.ceil(min(s, 60 * minutes) * rate_hz) for s in bounds_s)
+                for channel, clean in enumerate(record(np.arange(start, stop) / rate_hz), first):
+                    noisy = clean + noise_sd * random.standard_normal(len(clean))
+                    yield Block(device, channel, start, noisy.astype(np.float32))
+
+    return Source(name="Simulated radar", devices=(radar, worn), blocks=blocks)
+
+
+def simulated_chest(
+    minutes: float, *, seed: int = 0, beats_s: Floats | None = None, motion: float = 0.06
+) -> SimulatedChest:
+    """The person whom `simulated_radar` records when given the same arguments."""
+    if not 0 < minutes <= _LONGEST_MINUTES:
+        raise PulsescopeError(f"A simulation lasts up to 31 days, not {minutes:g} minutes.")
+    if not 0 <= motion <= 1:
+        raise PulsescopeError(f"The share of time in motion must be from 0 to 1, not {motion}.")
+    duration_s = 60 * minutes
+    if beats_s is None:
+        beats_s = simulated_rhythm(duration_s, 68.0, seed=seed).time_s
+    beats_s = np.unique(beats_s[(beats_s >= 0) & (beats_s < duration_s)])
+    count = max(round(duration_s / _RESTLESS_EVERY_S), 1) if motion else 0
+    delays = np.random.default_rng([seed, 61]).uniform(0.3, 0.9, count)
+    starts = np.arange(count) + (1 - motion) * delays
+    moving = tuple(
+        Scene(
+            float(start * duration_s / count),
+            float((start + motion) * duration_s / count),
+            "Moving",
+        )
+        for start in starts
+    )
+    return SimulatedChest(beats_s, moving, seed)
+
+
+def _receive(chest: SimulatedChest, time_s: Floats) -> list[Floats]:
+    """I and Q with offsets that wander, Q 12 % too strong and 7° out of square."""
+    phase = 4 * np.pi * CARRIER_HZ / (1000 * constants.c) * chest.displacement_mm(time_s)
+    size = 1 + 0.03 * chest.wave(time_s, 15, 62)
+    size += 0.12 * chest.restlessness(time_s) * chest.wave(time_s, 0.8, 63)
+    return [
+        size * np.cos(phase) + 1.3 + 0.15 * chest.wave(time_s, 900, 64),
+        1.12 * size * np.sin(phase + math.radians(7)) - 0.6 + 0.15 * chest.wave(time_s, 900, 65),
+    ]
+
+
+def _scenes(moving: tuple[Scene, ...], duration_s: float) -> tuple[Scene, ...]:
+    edges_s = [0.0, *(s for scene in moving for s in (scene.start_s, scene.end_s)), duration_s]
+    return tuple(
+        Scene(start_s, end_s, "Moving" if position % 2 else "Still")
+        for position, (start_s, end_s) in enumerate(pairwise(edges_s))
+        if end_s > start_s
+    )
