@@ -10,10 +10,9 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import PulsescopeError
-from .span import Span
+from .span import AnySpan
 
 Time = TypeVar("Time", float, Floats)
-AnySpan = TypeVar("AnySpan", bound=Span)
 
 # Far beyond any crystal, and still wide enough for a wrongly guessed sampling rate.
 MAX_DRIFT_PPM = 500_000.0
@@ -77,6 +76,19 @@ class Clock:
         """The whole device moved later, anchors included."""
         anchors = tuple(Anchor(own_s, shared_s + by_s) for own_s, shared_s in self.anchors)
         return replace(self, offset_s=self.offset_s + by_s, anchors=anchors)
+
+    def inverse(self) -> Clock:
+        anchors = tuple(Anchor(shared_s, own_s) for own_s, shared_s in self.anchors)
+        return Clock(-self.offset_s / self.pace, (1 / self.pace - 1) * 1e6, anchors, self.piecewise)
+
+    def after(self, first: Clock) -> Clock:
+        """The map that applies the straight clock `first`, then this one."""
+        offset_s = self.offset_s + first.offset_s * self.pace
+        straight = Clock(offset_s, (self.pace * first.pace - 1) * 1e6)
+        if not self.piecewise:
+            return straight
+        anchors = tuple(Anchor(first.to_device(own_s), at_s) for own_s, at_s in self.anchors)
+        return replace(straight, anchors=anchors, piecewise=True)
 
     def fitted(self, anchors: tuple[Anchor, ...], *, piecewise: bool) -> Clock:
         """One anchor sets the offset; more set the drift too, by least squares."""

@@ -30,5 +30,9 @@ class Progress:
         """A progress for one step, whose 0 to 1 covers `low` to `high` of this one."""
         return Progress(lambda fraction: self.update(low + fraction * (high - low)), self.cancel)
 
+    def split(self, count: int) -> list[Progress]:
+        """A progress for each of `count` equal steps."""
+        return [self.part(index / count, (index + 1) / count) for index in range(count)]
+
 
 SILENT = Progress()

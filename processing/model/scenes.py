@@ -1,5 +1,6 @@
 """Scenes say what the wearer was doing; trials are single touches of a sensor."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .span import Span
@@ -19,3 +20,12 @@ class Trial(Span):
     """A touch, from the finger's landing to its lifting."""
 
     excluded: bool = False
+
+
+def spans_by_label(scenes: Iterable[Scene]) -> dict[str, list[Span]]:
+    """Labels in order of first use. A mark, which has no duration, holds nothing to score."""
+    found: dict[str, list[Span]] = {}
+    for scene in scenes:
+        if scene.duration_s > 0:
+            found.setdefault(scene.label, []).append(scene)
+    return found

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
-from .arrays import Floats, Mask
+from .arrays import Floats, Integers, Mask
 
 
 @dataclass(frozen=True, order=True)
@@ -32,6 +33,7 @@ class Span:
 
 
 ALWAYS = Span(-math.inf, math.inf)
+AnySpan = TypeVar("AnySpan", bound=Span)
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
@@ -47,10 +49,40 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
     """How many seconds of each stretch from `start_s` to `end_s` lie inside any of `spans`."""
-    edges_s = np.array([(span.start_s, span.end_s) for span in merged(spans)], float).ravel()
+    edges_s = _edges_s(spans)
     if not len(edges_s):
         return np.zeros(len(start_s))
     steps_s = np.diff(edges_s, prepend=edges_s[0])
     steps_s[::2] = 0
     inside_s = np.cumsum(steps_s)
     return np.asarray(np.interp(end_s, edges_s, inside_s) - np.interp(start_s, edges_s, inside_s))
+
+
+def rows_within(spans: Iterable[Span], time_s: Floats) -> Integers:
+    """The indices of the rising `time_s` that lie inside any of `spans`, each once."""
+    edges = np.searchsorted(time_s, _edges_s(spans))
+    counts = edges[1::2] - edges[::2]
+    return np.asarray(
+        np.arange(counts.sum()) + np.repeat(edges[::2] - np.cumsum(counts) + counts, counts)
+    )
+
+
+def without(spans: Iterable[AnySpan], holes: Iterable[Span]) -> list[AnySpan]:
+    """What is left of each of `spans` when `holes` are cut out."""
+    left = list(spans)
+    for hole in holes:
+        parts = [
+            (span, start_s, end_s)
+            for span in left
+            for start_s, end_s in (
+                (span.start_s, min(span.end_s, hole.start_s)),
+                (max(span.start_s, hole.end_s), span.end_s),
+            )
+            if end_s > start_s
+        ]
+        left = [replace(span, start_s=start_s, end_s=end_s) for span, start_s, end_s in parts]
+    return left
+
+
+def _edges_s(spans: Iterable[Span]) -> Floats:
+    return np.array([(span.start_s, span.end_s) for span in merged(spans)], float).ravel()

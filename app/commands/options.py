@@ -1,0 +1,113 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ...processing.model.errors import PulsescopeError
+
+Rec = Annotated[
+    Path, Argument(metavar="REC", help="A recording, a workspace, or any file that import reads.")
+]
+Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
+CsvOutput = Annotated[Path, Option("--output", "-o", help="The CSV to write; - prints it.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
+OneSignal = Annotated[
+    str | None,
+    Option("--signal", metavar="CH", help="By default the first ECG, else the first PPG."),
+]
+From = Annotated[str | None, Option("--from", metavar="T", help="Seconds, clock time or ISO time.")]
+To = Annotated[str | None, Option("--to", metavar="T", help="Seconds, clock time or ISO time.")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceOptions:
+    rate: Annotated[float | None, Option(metavar="HZ", help="Sampling rate of the source.")] = None
+    start: Annotated[str | None, Option(metavar="ISO-TIME", help="Time of its first sample.")] = (
+        None
+    )
+    role: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CH=ROLE",
+            help="ppg, ecg, acc, radar_i, radar_q, displacement, resp, rate or other.",
+        ),
+    ] = None
+    name: Annotated[list[str] | None, Option(metavar="CH=NAME", help="Rename a channel.")] = None
+    carrier: Annotated[float | None, Option(metavar="HZ", help="A radar's carrier.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8 or cp932.")] = None
+    separator: Annotated[str | None, Option(help="What separates a table's columns.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None
+    time_column: Annotated[str | None, Option(help="Its name or position, or none.")] = None
+    time_unit: Annotated[str | None, Option(help="s, ms, us or ns.")] = None
+    date_order: Annotated[str | None, Option(help="dmy or mdy.")] = None
+    content: Annotated[
+        str | None, Option(help="What a table holds: signal, intervals or beats.")
+    ] = None
+    scenes: Annotated[Path | None, Option(metavar="FILE", help="Start, end and label.")] = None
+    trials: Annotated[Path | None, Option(metavar="FILE", help="Start and end.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisOptions:
+    method: Annotated[
+        list[str] | None,
+        Option(
+            metavar="M", help="A method, or METHOD:PRESET. By default the workspace's analyses."
+        ),
+    ] = None
+    analysis: Annotated[
+        list[str] | None, Option(metavar="NAME", help="An analysis saved in the workspace.")
+    ] = None
+    signal: Annotated[
+        list[str] | None,
+        Option(metavar="CH", help="Exactly these channels. By default those the method needs."),
+    ] = None
+    reference: Annotated[str | None, Option(metavar="CH", help="By default the first ECG.")] = None
+    preset: Annotated[str | None, Option(metavar="P", help="Such as paper.")] = None
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")
+    ] = None
+    min_confidence: Annotated[float | None, Option(help="Drop estimates below this.")] = None
+    choose_from: Annotated[
+        list[str] | None,
+        Option(metavar="M", help="For by-scene: choose among these on half of each scene."),
+    ] = None
+
+
+def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass argument as options, and rebuild it on the call."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for each in (
+            inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        )
+    ]
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{each.name: given.pop(each.name) for each in fields(group)})
+        command(**given)
+
+    expanded.__dict__["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded
+
+
+def split_pairs(pairs: Sequence[str] | None, flag: str, form: str) -> list[tuple[str, str]]:
+    """Split at the last `=`, since a channel's name or a label may hold one."""
+    split = [pair.rpartition("=") for pair in pairs or ()]
+    for key, equals, value in split:
+        if not key.strip():
+            raise PulsescopeError(f"{flag} takes {form}, not {key + equals + value!r}.")
+    return [(key.strip(), value.strip()) for key, _, value in split]

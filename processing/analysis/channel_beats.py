@@ -1,0 +1,99 @@
+"""A channel's beats: detected or listed, then corrected by the user's edits."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from ..beats.detection import detect_beats
+from ..beats.quality import find_faults
+from ..model.arrays import Floats
+from ..model.beats import BadStretch, Beats, Fault
+from ..model.channel import Channel
+from ..model.clock import Clock
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.span import without
+from ..model.workspace import BeatEdits
+from .results import RESULTS
+from .study import Study
+
+# Edits still find their beat if a later release times it a little differently.
+SAME_BEAT_S = 0.04
+
+
+def edits_of(study: Study, channel: Channel) -> BeatEdits:
+    return study.workspace.beat_edits.get(channel.id, BeatEdits())
+
+
+def beats_key(study: Study, channel: Channel) -> Hashable:
+    return _origin_key(study, channel), edits_of(study, channel)
+
+
+def own_beats(study: Study, channel: Channel, progress: Progress = SILENT) -> Beats:
+    """With edits, in the device's own seconds."""
+    return apply_edits(unedited_beats(study, channel, progress), edits_of(study, channel))
+
+
+def shared_beats(study: Study, channel: Channel, progress: Progress = SILENT) -> Beats:
+    """With edits, on the shared timeline."""
+    clock = study.clock(channel)
+    return RESULTS.get(
+        ("shared beats", beats_key(study, channel), clock),
+        lambda: on_clock(own_beats(study, channel, progress), clock),
+    )
+
+
+def on_clock(beats: Beats, clock: Clock) -> Beats:
+    bad = beats.bad if clock == Clock() else tuple(map(clock.span_to_shared, beats.bad))
+    return Beats(clock.to_shared(beats.time_s), bad, beats.reason)
+
+
+def unedited_beats(study: Study, channel: Channel, progress: Progress = SILENT) -> Beats:
+    if channel.is_list:
+        events = study.events(channel)
+        bad = (BadStretch(span.start_s, span.end_s, Fault.NOISY) for span in events.bad)
+        return Beats(events.time_s, tuple(bad))
+    if not channel.has_beats:
+        raise PulsescopeError(
+            f"{channel.name} has the role {channel.role}, and beats are found only in ecg, ppg and "
+            f"resp channels. If it is one, say so with --role '{channel.name}=ppg' or the like."
+        )
+    signal = study.stored_signal(channel)
+    return RESULTS.get(
+        ("beats", _origin_key(study, channel)), lambda: detect_beats(signal, channel.role, progress)
+    )
+
+
+def shared_faults(
+    study: Study, channel: Channel, progress: Progress = SILENT
+) -> tuple[BadStretch, ...]:
+    """Gaps, flat lines and clipping of a recorded channel that has no beats to judge by."""
+    signal = study.stored_signal(channel)
+    faults = RESULTS.get(("faults", signal.key), lambda: find_faults(signal, progress))
+    return tuple(map(study.clock(channel).span_to_shared, faults))
+
+
+def apply_edits(beats: Beats, edits: BeatEdits) -> Beats:
+    if edits == BeatEdits():
+        return beats
+    # An added beat also displaces a detected one beside it, so that none is counted twice.
+    gone_s = np.array(edits.removed_s + edits.added_s)
+    kept_s = np.delete(beats.time_s, _matches(beats.time_s, gone_s))
+    time_s = np.unique(np.concatenate([kept_s, edits.added_s]))
+    doubted = [each for each in beats.bad if each.fault in (Fault.NOISY, Fault.CLIPPED)]
+    bad = [each for each in beats.bad if each.fault not in (Fault.NOISY, Fault.CLIPPED)]
+    bad += without(doubted, edits.trusted)
+    bad += [BadStretch(span.start_s, span.end_s, Fault.EXCLUDED) for span in edits.excluded]
+    return Beats(time_s, tuple(sorted(bad)), "" if len(time_s) else beats.reason)
+
+
+def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
+    firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
+    stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)
+    return [row for first, stop in zip(firsts, stops, strict=True) for row in range(first, stop)]
+
+
+def _origin_key(study: Study, channel: Channel) -> Hashable:
+    if channel.is_list:
+        return study.events(channel)
+    return study.stored_signal(channel).key if channel.kind == "samples" else None, channel.role

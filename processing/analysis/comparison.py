@@ -1,0 +1,119 @@
+"""An estimate laid beside its reference, row by row."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.arrays import Floats, Integers, Mask
+from ..model.channel import Channel
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.rate_series import RateSeries
+from ..model.source import Role
+from ..model.span import ALWAYS, Span, overlap_s
+from ..model.workspace import Analysis
+from ..scoring.reference import Reference
+from .configuration import Configured, configure
+from .estimation import estimate
+from .references import are_unaligned, read_reference, reference_channel
+from .study import Study
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """`reference_bpm` is NaN where unknown; `left_out` marks where a bad stretch is the reason.
+
+    `held_out` is False where the analysis was chosen from the scores and so is not scored.
+    """
+
+    analysis: Analysis
+    configured: Configured
+    series: RateSeries
+    signal_span: Span
+    reference_channel: Channel | None
+    reference: Reference | None
+    reference_bpm: Floats
+    left_out: Mask
+    held_out: Mask
+    notes: tuple[str, ...]
+
+    @property
+    def error_bpm(self) -> Floats:
+        """Estimate minus reference, NaN in every row that is not scored."""
+        return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
+
+    def scored_rows(self, span: Span = ALWAYS) -> Integers:
+        return np.flatnonzero(~np.isnan(self.error_bpm) & span.holds(self.series.time_s))
+
+
+def compare(
+    study: Study, analysis: Analysis, span: Span = ALWAYS, progress: Progress = SILENT
+) -> Comparison:
+    configured = configure(study, analysis)
+    channel = reference_channel(study, configured.quantity, configured.signals)
+    series = estimate(study, analysis, span, progress.part(0, 0.7))
+    if floor := study.workspace.min_confidence:
+        rate_bpm = np.where(series.confidence < floor, np.nan, series.rate_bpm)
+        series = replace(series, rate_bpm=rate_bpm)
+    reference = read_reference(study, channel, progress.part(0.7, 1)) if channel else None
+    if reference is None:
+        reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
+    else:
+        reference_bpm, left_out = reference.rates_for(series)
+    return Comparison(
+        analysis=analysis,
+        configured=configured,
+        series=series,
+        signal_span=study.device_span(configured.signals[0].device),
+        reference_channel=channel,
+        reference=reference,
+        reference_bpm=reference_bpm,
+        left_out=left_out,
+        held_out=overlap_s(analysis.chosen_on, series.start_s, series.end_s) <= 0,
+        notes=tuple(_notes(study, analysis, configured, series, channel, reference_bpm)),
+    )
+
+
+def compare_with_reference(
+    study: Study, analysis: Analysis, progress: Progress = SILENT
+) -> Comparison:
+    """As `compare`, for callers that have nothing to show without a reference."""
+    configured = configure(study, analysis)
+    if reference_channel(study, configured.quantity, configured.signals) is None:
+        raise PulsescopeError(
+            f"There is no reference to score {analysis.name} against among: "
+            f"{study.channel_list()}. Name one with --reference, or import it as another device."
+        )
+    return compare(study, analysis, ALWAYS, progress)
+
+
+def _notes(
+    study: Study,
+    analysis: Analysis,
+    configured: Configured,
+    series: RateSeries,
+    reference: Channel | None,
+    reference_bpm: Floats,
+) -> list[str]:
+    """What a reader of the numbers has to know."""
+    first, notes = configured.signals[0], []
+    if np.isnan(series.rate_bpm).all():
+        reason = series.reason or "No stretch of the signal was usable."
+        notes.append(f"{analysis.name} gives no estimate. {reason}")
+    elif reference and np.isnan(reference_bpm).all():
+        notes.append(f"{reference.name} has no usable reference where {analysis.name} estimates.")
+    if reference in configured.signals:
+        notes.append(f"{analysis.name} is scored against its own signal.")
+    if reference and are_unaligned(study, first, reference):
+        notes.append(
+            f"{first.device} and {reference.device} are not aligned: "
+            "the scores assume that they started together."
+        )
+    ignored = not configured.motion and study.with_role(Role.ACC, first.device)
+    if ignored and "motion" in configured.method.needs:
+        notes.append(
+            f"{analysis.name} runs without the accelerometer: it is not among its signals."
+        )
+    if analysis.chosen_on:
+        notes.append(f"{analysis.name} is scored only where it was not chosen.")
+    return notes

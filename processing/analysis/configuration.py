@@ -1,0 +1,191 @@
+"""From the names a user gives to a method, its parameters and its channels."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..methods.method import Method, Quantity
+from ..methods.registry import METHOD_NAMES, find_method
+from ..model.channel import Channel
+from ..model.errors import ParameterError, PulsescopeError
+from ..model.parameters import Parameters, Value
+from ..model.scenes import spans_by_label
+from ..model.source import Role
+from ..model.workspace import Analysis
+from . import by_scene
+from .study import Study
+
+ALL_METHOD_NAMES = (*METHOD_NAMES, by_scene.NAME)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configured:
+    """An analysis of one method, with every choice made."""
+
+    method: Method[Any]
+    parameters: Parameters
+    signals: tuple[Channel, ...]
+    motion: tuple[Channel, ...]
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.method.quantity(self.parameters)
+
+
+def method_title(name: str) -> str:
+    return by_scene.TITLE if name == by_scene.NAME else find_method(name).title
+
+
+def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> Configured:
+    """For `by-scene`, the part that applies at `time_s`, or else outside its scenes."""
+    if analysis.method == by_scene.NAME:
+        parts = by_scene.scene_parts(analysis)
+        here = {
+            scene.label
+            for scene in study.workspace.scenes
+            if time_s is not None and scene.start_s <= time_s < scene.end_s
+        }
+        analysis = parts[next(label for label in parts if label in here | {by_scene.ELSEWHERE})]
+    method = find_method(analysis.method)
+    parameters = method.parameters(analysis.preset, analysis.settings)
+    if analysis.signals:
+        signals, motion = _given_channels(study, method, analysis.signals)
+    else:
+        signals, motion = _channels_by_role(study, method, method.quantity(parameters))
+    return Configured(method=method, parameters=parameters, signals=signals, motion=motion)
+
+
+def analyses_from_names(
+    study: Study,
+    methods: Sequence[str],
+    *,
+    preset: str | None = None,
+    settings: Mapping[str, Value] | None = None,
+    signals: Sequence[str] = (),
+) -> list[Analysis]:
+    """One checked analysis for each `METHOD` or `METHOD:PRESET`.
+
+    A setting goes to every method that has it, and must fit at least one.
+    """
+    settings = settings or {}
+    names = [name.partition(":")[0] for name in methods]
+    if unknown := [name for name in names if name not in ALL_METHOD_NAMES]:
+        choices = ", ".join(ALL_METHOD_NAMES)
+        raise PulsescopeError(f"There is no method {unknown[0]!r}. Choose from: {choices}.")
+    known = {name: _parameter_names(name) for name in names}
+    strays = {key for key in settings if not any(key in keys for keys in known.values())}
+    stray_taker = by_scene.NAME if by_scene.NAME in names else next(iter(names), None)
+    analyses = [
+        Analysis(
+            name=written,
+            method=name,
+            preset=written.partition(":")[2] or preset or "default",
+            settings={
+                key: value
+                for key, value in settings.items()
+                if key in known[name] or (key in strays and name == stray_taker)
+            },
+            signals=tuple(study.find(signal).id for signal in signals),
+            colour=index,
+        )
+        for index, (written, name) in enumerate(zip(methods, names, strict=True))
+    ]
+    for analysis in analyses:
+        _check(study, analysis)
+    return analyses
+
+
+def default_analysis(study: Study) -> Analysis | None:
+    """What most users want from these channels."""
+    choices = (
+        (Role.PPG, "tracker", "default"),
+        (Role.DISPLACEMENT, "matched-filter", "default"),
+        (Role.ECG, "peaks", "default"),
+        (Role.RESP, "fft", "breathing"),
+    )
+    for role, method, preset in choices:
+        if study.with_role(role):
+            return Analysis(name=method_title(method), method=method, preset=preset)
+    if any(channel.kind == "beats" for channel in study.channels):
+        return Analysis(name=method_title("peaks"), method="peaks")
+    return None
+
+
+def default_beat_channel(study: Study) -> Channel:
+    lists = [channel for channel in study.channels if channel.kind == "beats"]
+    for channel in (*study.with_role(Role.ECG), *study.with_role(Role.PPG), *lists):
+        return channel
+    raise _no_channel(study, "Finding beats", (Role.ECG, Role.PPG))
+
+
+def _parameter_names(method: str) -> set[str]:
+    return set() if method == by_scene.NAME else set(find_method(method).parameters().values())
+
+
+def _check(study: Study, analysis: Analysis) -> None:
+    if analysis.method != by_scene.NAME:
+        configure(study, analysis)
+        return
+    labels = [*spans_by_label(study.workspace.scenes), by_scene.ELSEWHERE]
+    for label, part in by_scene.scene_parts(analysis).items():
+        if label not in labels:
+            raise ParameterError(f"No scene is labelled {label!r}. There are: {', '.join(labels)}.")
+        configure(study, part)
+
+
+_Channels = tuple[tuple[Channel, ...], tuple[Channel, ...]]
+
+
+def _given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> _Channels:
+    given = list(dict.fromkeys(_waveform(study, study.find(name)) for name in names))
+    signals = [channel for channel in given if channel.role is not Role.ACC] or given
+    motion = [channel for channel in given if channel not in signals and "motion" in method.needs]
+    if len(signals) > 1 and "all_channels" not in method.needs:
+        raise PulsescopeError(f"{method.name} works on one channel; {len(signals)} were given.")
+    return tuple(signals), tuple(motion)
+
+
+def _waveform(study: Study, channel: Channel) -> Channel:
+    if channel.role is Role.RATE:
+        raise PulsescopeError(
+            f"{channel.name} holds rates, not a waveform, so it can only be the reference. "
+            f"If it is a waveform, say so with --role '{channel.name}=ppg'."
+        )
+    if channel.role in (Role.RADAR_I, Role.RADAR_Q):
+        derived = (c for c in study.channels if c.kind == "derived" and c.device == channel.device)
+        return next(derived, channel)
+    return channel
+
+
+def _channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> _Channels:
+    roles = [role for role in method.roles if role is not Role.RESP or quantity == "breathing"]
+    fitting = [channel for role in roles for channel in study.with_role(role)]
+    if "beats" in method.needs:
+        fitting += [channel for channel in study.channels if channel.kind == "beats"]
+    if not fitting:
+        raise _no_channel(study, method.name, roles)
+    workspace = study.workspace
+    reference = workspace.reference if quantity == "heart" else workspace.breathing_reference
+    fitting = [channel for channel in fitting if channel.id != reference] or fitting
+    first = fitting[0]
+    alike = [c for c in fitting if (c.device, c.role) == (first.device, first.role)]
+    signals = alike if "all_channels" in method.needs else [first]
+    return tuple(signals), _motion_for(study, first) if "motion" in method.needs else ()
+
+
+def _motion_for(study: Study, signal: Channel) -> tuple[Channel, ...]:
+    """The sensor's own accelerometer, else one that came in a file by itself."""
+    devices = [signal.device] + [
+        device.name
+        for device in study.workspace.devices
+        if all(c.role is Role.ACC for c in study.channels if c.device == device.name)
+    ]
+    found = (study.with_role(Role.ACC, device) for device in devices)
+    return tuple(next(filter(None, found), []))
+
+
+def _no_channel(study: Study, job: str, roles: Sequence[Role]) -> PulsescopeError:
+    return PulsescopeError(
+        f"{job} needs a channel with the role {' or '.join(roles)}, and there are only: "
+        f"{study.channel_list()}. Give one that role, as with --role 'CHANNEL={roles[0]}'."
+    )

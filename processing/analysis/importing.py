@@ -1,0 +1,133 @@
+"""Turning source files into a recording."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.source import Role, Source
+from ..readers.options import ReadOptions
+from ..store.recording import Recording
+from ..store.workspace_file import WorkspaceFile, unused_path, workspace_path
+from ..store.writer import Check, write_recording
+
+Request = tuple[Path, ReadOptions]
+
+
+def import_files(
+    requests: Sequence[Request],
+    output: Path,
+    progress: Progress = SILENT,
+    check: Check | None = None,
+) -> None:
+    """Write one recording from sources that each have their own options."""
+    _refuse_overwriting([path for path, _ in requests], output)
+    with ExitStack() as stack:
+        shares = progress.part(0, 0.5).split(len(requests))
+        sources = [
+            _open(stack, path, options, share)
+            for (path, options), share in zip(requests, shares, strict=True)
+        ]
+        write_recording(output, sources, progress.part(0.5, 1), check)
+
+
+def import_together(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    output: Path,
+    progress: Progress = SILENT,
+    check: Check | None = None,
+) -> None:
+    """Write one recording from sources that share their options.
+
+    Among several sources, a rate or a start goes only to those that lack one, and a role to the
+    channels that it names.
+    """
+    if len(paths) == 1:
+        import_files([(paths[0], options)], output, progress, check)
+        return
+    _refuse_overwriting(paths, output)
+    general = replace(options, rate_hz=None, start=None, roles=())
+    with ExitStack() as stack:
+        sources, rate_used = [], False
+        for path, share in zip(paths, progress.part(0, 0.5).split(len(paths)), strict=True):
+            try:
+                sources.append(_open(stack, path, general, share))
+            except OptionNeededError as error:
+                if error.option != "rate_hz" or options.rate_hz is None:
+                    raise
+                sources.append(_open(stack, path, replace(general, rate_hz=options.rate_hz), share))
+                rate_used = True
+        if options.rate_hz is not None and not rate_used:
+            raise PulsescopeError(
+                "Every source states its own rate, so it is unclear which --rate is meant for. "
+                "Leave it out, or import that source alone."
+            )
+        write_recording(output, _completed(sources, options), progress.part(0.5, 1), check)
+
+
+def set_aside_stale_workspace(output: Path) -> list[str]:
+    """Rename a workspace that belonged to an earlier file of this name, and say so."""
+    path = workspace_path(output)
+    if not path.exists():
+        return []
+    with suppress(PulsescopeError), closing(Recording(output)) as recording:
+        if WorkspaceFile(path).load().recordings[0].fingerprint == recording.fingerprint:
+            return []
+    kept = path.rename(unused_path(path, " (earlier)"))
+    return [f"{path.name} belonged to another recording, and is kept as {kept.name}."]
+
+
+def _open(stack: ExitStack, path: Path, options: ReadOptions, progress: Progress) -> Source:
+    # Imported on use, so that opening a stored recording does not wait for the readers.
+    from ..readers.registry import open_source
+
+    return stack.enter_context(open_source(path, options, progress))
+
+
+def _refuse_overwriting(paths: Sequence[Path], output: Path) -> None:
+    if any(output.resolve() == path.resolve() for path in paths):
+        raise PulsescopeError(f"{output.name} is one of the sources. Choose another output name.")
+
+
+def _completed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
+    roles = _roles_by_position(sources, options)
+    positions = iter(range(1, 1 << 30))
+    return [
+        replace(
+            source,
+            devices=tuple(
+                replace(
+                    device,
+                    start=device.start or options.start,
+                    channels=tuple(
+                        replace(channel, role=roles.get(next(positions), channel.role))
+                        for channel in device.channels
+                    ),
+                )
+                for device in source.devices
+            ),
+        )
+        for source in sources
+    ]
+
+
+def _roles_by_position(sources: Sequence[Source], options: ReadOptions) -> dict[int, Role]:
+    names = [
+        (channel.name, f"{device.name}/{channel.name}")
+        for source in sources
+        for device in source.devices
+        for channel in device.channels
+    ]
+    roles = {}
+    for wanted, role in options.roles:
+        folded = wanted.casefold()
+        named = [n for n, pair in enumerate(names, 1) if folded in map(str.casefold, pair)]
+        found = named or [n for n in range(1, len(names) + 1) if str(n) == wanted]
+        if len(found) != 1:
+            listed = ", ".join(full for _, full in names)
+            raise PulsescopeError(f"{wanted!r} must name exactly one of the channels: {listed}.")
+        roles[found[0]] = role
+    return roles

@@ -1,0 +1,55 @@
+"""Bringing a recording's devices into a workspace."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from ..model.clock import Clock
+from ..model.workspace import Device, RecordingLink, Workspace, unused_name
+from ..store.recording import Recording, StoredDevice
+from .study import Study
+
+# Starts further apart than this come from an unset or anonymised clock.
+_MOST_APART_S = 2 * 86400.0
+
+
+def new_study(recording: Recording) -> Study:
+    return with_recording(Study(Workspace(), {}), recording)
+
+
+def with_recording(study: Study, recording: Recording) -> Study:
+    """`study` with every device of `recording`, placed by its start time if both have one."""
+    path = str(recording.path.absolute())
+    links = (
+        *study.workspace.recordings,
+        RecordingLink(path=path, fingerprint=recording.fingerprint),
+    )
+    workspace = replace(study.workspace, recordings=links)
+    first = study.stored(workspace.devices[0].name) if workspace.devices else recording.devices[0]
+    for index, stored in enumerate(recording.devices):
+        name = stored.header.name.replace("/", "-") or "device"
+        device = Device(
+            name=unused_name(name, [device.name for device in workspace.devices]),
+            recording=len(links) - 1,
+            index=index,
+            clock=Clock(_offset_s(first, stored)),
+            carrier_hz=stored.header.carrier_hz,
+        )
+        scenes = (*workspace.scenes, *map(device.clock.span_to_shared, stored.header.scenes))
+        workspace = replace(workspace, devices=(*workspace.devices, device))
+        workspace = workspace.with_scenes(dict.fromkeys(scenes))
+    return Study(workspace, {**study.recordings, path: recording})
+
+
+def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
+    if first.header.start is None or other.header.start is None:
+        return 0.0
+    offset_s = _seconds_between(first.header.start, other.header.start)
+    near = -other.duration_s - _MOST_APART_S < offset_s < first.duration_s + _MOST_APART_S
+    return offset_s if near else 0.0
+
+
+def _seconds_between(earlier: datetime, later: datetime) -> float:
+    if earlier.tzinfo is None or later.tzinfo is None:
+        # One file does not say its zone, so all that can be compared is what the clocks showed.
+        earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
+    return (later - earlier).total_seconds()

@@ -1,0 +1,77 @@
+"""The comparisons that the papers tabulate, run on the user's own recording."""
+
+from collections.abc import Sequence
+
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.table import Cell, Table, table_from_rows
+from ..model.workspace import Analysis
+from .comparison import compare_with_reference
+from .scores import Score, Scorer, score_scenes
+from .study import Study
+
+RADAR_FILTERS = ("filter1", "filter2", "filter3", "filter4", "filter5")
+SPOT_METHODS = ("spot-harmonic", "spot-xcorr", "spot-ampd")
+SPOT_DURATIONS_S = (3.0, 4.0, 5.0)
+
+
+def compare_radar_filters(
+    study: Study, signals: Sequence[str] = (), progress: Progress = SILENT
+) -> Table:
+    """`topology` under each of the five filters of Oishi et al."""
+    rows: list[dict[str, Cell]] = []
+    for preset, share in zip(RADAR_FILTERS, progress.split(len(RADAR_FILTERS)), strict=True):
+        analysis = Analysis(name=preset, method="topology", preset=preset, signals=tuple(signals))
+        comparison = compare_with_reference(study, analysis, share)
+        chain, intervals = (
+            comparison.configured.parameters.values(),
+            Scorer(comparison).score().intervals,
+        )
+        if intervals is None:
+            raise PulsescopeError("Comparing filters needs a reference with beats, such as an ECG.")
+        rows.append(
+            {
+                "filter": preset,
+                "window": chain["filter_kind"],
+                "h1_s": chain["trend_width_s"],
+                "h2_s": chain["smooth_width_s"],
+                "rmse_ms": intervals.rmse_ms,
+                "rmse_untrimmed_ms": intervals.rmse_untrimmed_ms,
+                "ar_all": intervals.ar_all,
+                "ar_1": intervals.ar_1,
+                "ar": intervals.ar,
+            }
+        )
+    return table_from_rows(rows)
+
+
+def compare_spot_durations(
+    study: Study, signals: Sequence[str] = (), progress: Progress = SILENT
+) -> Table:
+    """Each spot method by duration and scene, as Sakaguchi and Yatani report theirs."""
+    runs = [(method, duration_s) for method in SPOT_METHODS for duration_s in SPOT_DURATIONS_S]
+    rows: list[dict[str, Cell]] = []
+    for (method, duration_s), share in zip(runs, progress.split(len(runs)), strict=True):
+        settings = {"duration_s": duration_s}
+        analysis = Analysis(name=method, method=method, settings=settings, signals=tuple(signals))
+        scores = score_scenes(
+            compare_with_reference(study, analysis, share), study.workspace.scenes
+        )
+        rows += [_spot_row(score, duration_s) for score in scores]
+    return table_from_rows(rows)
+
+
+def _spot_row(score: Score, duration_s: float) -> dict[str, Cell]:
+    rates = score.rates
+    return {
+        "method": score.method,
+        "duration_s": duration_s,
+        "scene": score.scene,
+        "n": rates.n,
+        "coverage": rates.coverage,
+        "mae": rates.mae,
+        "bias": rates.bias,
+        "sd": rates.sd,
+        "rms": rates.rms,
+        **score.baseline_values(),
+    }

@@ -1,0 +1,86 @@
+"""Choosing and reading the reference. Nothing that estimates imports this."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..dsp.envelopes import scan_envelope
+from ..methods.method import Quantity
+from ..model.channel import Channel
+from ..model.clock import Clock
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.source import Role
+from ..model.span import ALWAYS
+from ..scoring.reference import BeatReference, RateReference, Reference
+from .channel_beats import shared_beats
+from .results import RESULTS
+from .study import Study
+
+# Monitors write 0, 255 or 511 while they have no reading.
+_READINGS_BPM = (1.0, 254.0)
+_MOST_READINGS_HZ = 4.0
+
+
+def can_be_reference(channel: Channel, quantity: Quantity) -> bool:
+    if channel.role is Role.RATE:
+        return True
+    return channel.has_beats and channel.shows_breathing == (quantity == "breathing")
+
+
+def reference_channel(
+    study: Study, quantity: Quantity, signals: Sequence[Channel] = ()
+) -> Channel | None:
+    """The user's choice, else the most trustworthy channel that is not among `signals`."""
+    workspace = study.workspace
+    chosen = workspace.reference if quantity == "heart" else workspace.breathing_reference
+    if chosen is None:
+        return next((c for c in _candidates(study, quantity, signals) if c not in signals), None)
+    channel = study.find(chosen)
+    if not can_be_reference(channel, quantity):
+        wanted = "an ECG, a PPG, a rate channel or a list of beats"
+        if quantity == "breathing":
+            wanted = "a respiration channel, a rate channel or a list of breaths"
+        raise PulsescopeError(
+            f"{channel.name} cannot be the reference for a {quantity} rate. Choose {wanted}, "
+            "or correct the channel's role."
+        )
+    return channel
+
+
+def read_reference(study: Study, channel: Channel, progress: Progress = SILENT) -> Reference:
+    if channel.role is not Role.RATE:
+        return BeatReference(shared_beats(study, channel, progress))
+    own = own_readings(study, channel, progress)
+    return RateReference(study.clock(channel).to_shared(own.time_s), own.rate_bpm)
+
+
+def own_readings(study: Study, channel: Channel, progress: Progress = SILENT) -> RateReference:
+    """A rate channel in its device's seconds, thinned if it was stored at a waveform's rate."""
+    signal = study.stored_signal(channel)
+
+    def read() -> RateReference:
+        bins = int(min(signal.length, signal.duration_s * _MOST_READINGS_HZ)) or 1
+        envelope = scan_envelope(signal, ALWAYS, bins, progress)
+        sound = (envelope.low >= _READINGS_BPM[0]) & (envelope.high <= _READINGS_BPM[1])
+        middle_bpm = (envelope.low + envelope.high) / 2
+        return RateReference(envelope.time_s, np.where(sound, middle_bpm, np.nan))
+
+    return RESULTS.get(("readings", signal.key), read)
+
+
+def are_unaligned(study: Study, first: Channel, second: Channel) -> bool:
+    """Whether nothing but the guess that both began together relates the two channels' clocks."""
+    if first.device == second.device or any(study.clock(c) != Clock() for c in (first, second)):
+        return False
+    one, other = (study.stored(channel.device).header.start for channel in (first, second))
+    return one is None or one != other
+
+
+def _candidates(study: Study, quantity: Quantity, signals: Sequence[Channel]) -> list[Channel]:
+    if quantity == "breathing":
+        return [c for c in study.channels if c.kind == "breaths"] + study.with_role(Role.RESP)
+    lists = [channel for channel in study.channels if channel.kind == "beats"]
+    own = {channel.device for channel in signals}
+    oximeters = [c for c in study.with_role(Role.PPG) if signals and c.device not in own]
+    return study.with_role(Role.ECG) + lists + oximeters + study.with_role(Role.RATE)

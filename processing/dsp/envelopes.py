@@ -1,0 +1,27 @@
+"""Envelopes of derived signals, which have no stored pyramid."""
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.envelope import Envelope, binned, envelope_from
+from ..model.progress import SILENT, Progress
+from ..model.signal import Signal
+from ..model.span import Span
+from .blocks import block_ranges, map_blocks
+
+
+def scan_envelope(signal: Signal, span: Span, bins: int, progress: Progress = SILENT) -> Envelope:
+    """About `bins` bins that cover `span`, found by reading all its samples."""
+    start, stop = signal.indices(span)
+    bin_length = max((stop - start) // bins, 1)
+    first = max(start // bin_length - 1, 0) * bin_length
+    last = min((stop // bin_length + 2) * bin_length, signal.length)
+
+    def extremes(block: tuple[int, int]) -> tuple[Floats, Floats]:
+        samples = signal.read(*block)
+        return binned(samples, samples, bin_length)
+
+    blocks = block_ranges(first, last, max((1 << 16) // bin_length, 1) * bin_length)
+    parts = [(np.empty(0), np.empty(0)), *map_blocks(extremes, blocks, progress)]
+    low, high = (np.concatenate(side) for side in zip(*parts, strict=True))
+    return envelope_from(first, bin_length, signal.rate_hz, low, high)

@@ -1,0 +1,90 @@
+"""Recordings and methods described as JSON values, for `info` and `methods`."""
+
+import math
+from typing import Any
+
+from ..analysis import by_scene
+from ..analysis.signals import mean_and_sd
+from ..analysis.study import Study
+from ..methods.registry import METHOD_NAMES, find_method
+from ..model.channel import Channel
+from ..model.parameters import FieldSpec, Value
+from ..model.progress import SILENT, Progress
+from ..model.workspace import Device
+
+
+def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) -> dict[str, Any]:
+    recorded = [channel for channel in study.channels if channel.kind == "samples"]
+    channels = [_channel(channel) for channel in recorded]
+    if stats:
+        shares = progress.split(len(recorded))
+        for entry, channel, share in zip(channels, recorded, shares, strict=True):
+            entry["mean"], entry["std"] = mean_and_sd(study.stored_signal(channel), share)
+    return {
+        "channels": channels,
+        "lists": [
+            {"name": c.name, "device": c.device, "kind": c.kind, "count": c.samples}
+            for c in study.channels
+            if c.is_list
+        ],
+        "devices": [_device(study, device) for device in study.workspace.devices],
+        "start": study.start and study.start.isoformat(),
+        "duration_s": study.span.duration_s,
+        "simulated": study.simulated,
+        "scenes": len(study.workspace.scenes),
+        "trials": len(study.workspace.trials),
+    }
+
+
+def describe_methods() -> list[dict[str, Any]]:
+    """Presets are given as their departures from the defaults."""
+    combined = {"name": by_scene.NAME, "title": by_scene.TITLE, "summary": by_scene.SUMMARY}
+    bare = {"roles": ["ppg"], "parameters": [], "presets": {"default": {}}}
+    return [*map(_method, METHOD_NAMES), combined | bare]
+
+
+def _channel(channel: Channel) -> dict[str, Any]:
+    names = ("name", "device", "role", "unit", "rate_hz", "samples")
+    return {name: getattr(channel, name) for name in names}
+
+
+def _device(study: Study, device: Device) -> dict[str, Any]:
+    stored = study.stored(device.name)
+    return {
+        "name": device.name,
+        "source": stored.source_name,
+        "source_sha256": stored.source_sha256,
+        "start": stored.header.start and stored.header.start.isoformat(),
+        "duration_s": stored.duration_s,
+        "offset_s": device.clock.offset_s,
+        "drift_ppm": device.clock.drift_ppm,
+        "carrier_hz": device.carrier_hz,
+        "notes": list(stored.header.notes),
+    }
+
+
+def _method(name: str) -> dict[str, Any]:
+    method = find_method(name)
+    defaults = method.parameters().values()
+    return {
+        "name": name,
+        "title": method.title,
+        "summary": method.summary,
+        "roles": [role.value for role in method.roles],
+        "parameters": [
+            _parameter(spec, defaults[spec.name]) for spec in method.parameters().specs()
+        ],
+        "presets": {
+            preset: {key: value for key, value in each.values().items() if value != defaults[key]}
+            for preset, each in method.presets.items()
+        },
+    }
+
+
+def _parameter(spec: FieldSpec, default: Value) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": spec.name, "default": default, "unit": spec.unit}
+    if math.isfinite(spec.low):
+        entry |= {"low": spec.low, "high": spec.high}
+    if spec.choices:
+        entry["choices"] = list(spec.choices)
+    return entry | {"help": spec.help}

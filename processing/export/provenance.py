@@ -1,0 +1,100 @@
+"""What an export was made from, so that its numbers can be traced and made again."""
+
+import json
+import math
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..analysis import by_scene
+from ..analysis.configuration import configure
+from ..analysis.references import reference_channel
+from ..analysis.study import Study
+from ..model.version import VERSION
+from ..model.workspace import Analysis, Device
+from ..store.atomic import atomic_write
+from ..store.typed_json import to_plain
+
+
+def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any]:
+    """Version, sources, clocks, edits and every parameter's value, as JSON values."""
+    workspace = study.workspace
+    return {
+        "pulsescope": VERSION,
+        "simulated": study.simulated,
+        "devices": [_device(study, device) for device in workspace.devices],
+        "analyses": [_analysis(study, analysis) for analysis in analyses],
+        "min_confidence": workspace.min_confidence,
+        **to_plain({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
+        **to_plain({"trials": workspace.trials, "trial_device": workspace.trial_device}),
+        "hrv": to_plain(workspace.hrv),
+    }
+
+
+def write_provenance(export: Path, study: Study, analyses: Sequence[Analysis] = ()) -> None:
+    """A CSV has room for one header row only, so its record goes in a file beside it."""
+    if export.is_file():
+        with atomic_write(export.with_name(f"{export.name}.provenance.json")) as file:
+            file.write(json_text(provenance(study, analyses)).encode())
+
+
+def json_text(value: object) -> str:
+    """Strict JSON, in which an undefined number is null."""
+    return json.dumps(_without_nan(value), indent=2, allow_nan=False) + "\n"
+
+
+def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
+    """The command line that gives this analysis's scores, or its rates if nothing scores it."""
+    configured = configure(study, analysis)
+    reference = reference_channel(study, configured.quantity, configured.signals)
+    words = ["pulsescope", "evaluate" if reference else "estimate", str(workspace)]
+    if analysis.chosen_on:
+        words += ["--analysis", analysis.name]
+    else:
+        words += ["--method", analysis.method, "--preset", analysis.preset]
+        words += [f"--set={key}={value}" for key, value in analysis.settings.items()]
+        words += [f"--signal={signal}" for signal in analysis.signals]
+    words += [f"--reference={reference.id}"] if reference else ["-o", "rates.csv"]
+    return shlex.join(words)
+
+
+def _device(study: Study, device: Device) -> dict[str, Any]:
+    stored = study.stored(device.name)
+    return {
+        "name": device.name,
+        "source": stored.source_name,
+        "source_sha256": stored.source_sha256,
+        "start": stored.header.start and stored.header.start.isoformat(),
+        "clock": to_plain(device.clock),
+        "carrier_hz": device.carrier_hz,
+        "range_bin": device.range_bin,
+        "channels": [
+            {"name": channel.name, "role": channel.role.value, "rate_hz": channel.rate_hz}
+            for channel in study.channels
+            if channel.device == device.name and channel.kind == "samples"
+        ],
+    }
+
+
+def _analysis(study: Study, analysis: Analysis) -> dict[str, Any]:
+    entry = {"name": analysis.name, "method": analysis.method, "preset": analysis.preset}
+    if analysis.method == by_scene.NAME:
+        parts = [_analysis(study, part) for part in by_scene.scene_parts(analysis).values()]
+        return {**entry, "scenes": parts, "chosen_on": to_plain(analysis.chosen_on)}
+    configured = configure(study, analysis)
+    reference = reference_channel(study, configured.quantity, configured.signals)
+    return {
+        **entry,
+        "parameters": configured.parameters.values(),
+        "signals": [channel.id for channel in (*configured.signals, *configured.motion)],
+        "reference": reference and reference.id,
+    }
+
+
+def _without_nan(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

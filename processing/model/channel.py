@@ -1,0 +1,40 @@
+"""A channel or a list of beats, as the user sees it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .source import Role
+
+
+@dataclass(frozen=True, kw_only=True)
+class Channel:
+    """`kind` is "samples" for what was recorded and "derived" for a radar's displacement.
+
+    Lists of "beats" or "breaths" stand beside them, since either can be a reference.
+    """
+
+    name: str
+    device: str
+    kind: Literal["samples", "derived", "beats", "breaths"]
+    role: Role = Role.OTHER
+    unit: str = ""
+    rate_hz: float = 0.0
+    samples: int = 0
+    duration_s: float = 0.0
+
+    @property
+    def id(self) -> str:
+        """Unique in a workspace, because no device's name holds a slash."""
+        return f"{self.device}/{self.name}"
+
+    @property
+    def is_list(self) -> bool:
+        return self.kind in ("beats", "breaths")
+
+    @property
+    def has_beats(self) -> bool:
+        return self.is_list or self.role in (Role.ECG, Role.PPG, Role.RESP)
+
+    @property
+    def shows_breathing(self) -> bool:
+        return self.kind == "breaths" or self.role is Role.RESP

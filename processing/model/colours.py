@@ -1,0 +1,31 @@
+"""One colour for each analysis and scene label, the same in the window and in figures.
+
+The hues are Okabe and Ito's, which stay apart for people with any common colour blindness.
+"""
+
+from collections.abc import Iterable
+
+from .scenes import OFFERED_LABELS
+
+_ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a6d00", "#6f4fb3")
+_ON_DARK = ("#56b4e9", "#ff8a3d", "#20c997", "#e89ac7", "#f0e442", "#7f9cff", "#e69f00", "#b79cf0")
+_SCENES = ("#5b7fd6", "#3aa981", "#e8833a", "#cc79a7", "#c9b819", "#56b4e9", "#9a7bd1", "#8c8c8c")
+
+
+def analysis_colour(number: int, *, dark: bool = False) -> str:
+    colours = _ON_DARK if dark else _ON_LIGHT
+    return colours[number % len(colours)]
+
+
+def scene_labels(used: Iterable[str]) -> list[str]:
+    """The offered labels, then the others in order of first use."""
+    return list(dict.fromkeys([*OFFERED_LABELS, *used]))
+
+
+def scene_colours(used: Iterable[str]) -> dict[str, str]:
+    """The offered labels always keep their colours; the others share the rest."""
+    fixed, rest = len(OFFERED_LABELS), len(_SCENES) - len(OFFERED_LABELS)
+    return {
+        label: _SCENES[index if index < fixed else fixed + (index - fixed) % rest]
+        for index, label in enumerate(scene_labels(used))
+    }

@@ -1,0 +1,46 @@
+"""A stretch of signal reduced to what a screen or a page can show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Lowest and highest value of consecutive bins of `bin_length` samples; NaN in gaps.
+
+    `time_s` is each bin's middle. With one sample a bin, `low` and `high` are the samples.
+    """
+
+    time_s: Floats
+    low: Floats
+    high: Floats
+    bin_length: int
+
+    def line(self) -> tuple[Floats, Floats]:
+        """One polyline that touches every extreme."""
+        if self.bin_length == 1:
+            return self.time_s, self.low
+        values = np.column_stack([self.low, self.high])
+        # Going on from where the last stroke ended halves the length to be drawn.
+        falling = np.diff(self.low + self.high, append=np.nan) < 0
+        values[falling] = values[falling, ::-1]
+        return np.repeat(self.time_s, 2), values.ravel()
+
+
+def binned(low: Floats, high: Floats, group: int) -> tuple[Floats, Floats]:
+    """The extremes of every `group` neighbours, NaN only where all of them are."""
+    if group == 1 or not len(low):
+        return low, high
+    edges = np.arange(0, len(low), group)
+    return np.fmin.reduceat(low, edges), np.fmax.reduceat(high, edges)
+
+
+def envelope_from(
+    first: int, bin_length: int, rate_hz: float, low: Floats, high: Floats
+) -> Envelope:
+    """The envelope whose first bin starts at sample `first`."""
+    time_s = (first + np.arange(len(low)) * bin_length + (bin_length - 1) / 2) / rate_hz
+    return Envelope(time_s, low, high, bin_length)

@@ -1,0 +1,90 @@
+"""The true rate for each row of an estimate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..beats.trimmed_rate import trimmed_rate_bpm
+from ..model.arrays import Floats, Mask
+from ..model.beats import Beats
+from ..model.rate_series import RateSeries
+from ..model.span import overlap_s
+
+# A row may reach this many intervals beyond the first or last beat and still count as covered.
+_EDGE_INTERVALS = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class BeatReference:
+    """Beats or breaths on the shared timeline."""
+
+    beats: Beats
+
+    def own_series(self) -> tuple[Floats, Floats]:
+        """Time and rate of each interval, NaN across a bad stretch."""
+        time_s = self.beats.time_s
+        return (time_s[:-1] + time_s[1:]) / 2, 60 / self.beats.intervals_s()
+
+    def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
+        """Each row's true rate (NaN if unknown), and whether a bad stretch is the reason."""
+        bad = overlap_s(self.beats.bad, series.start_s, series.end_s) > 0
+        time_s = self.beats.time_s
+        if len(time_s) < 2:
+            return np.full(len(series), np.nan), bad
+        middle_s, own_bpm = self.own_series()
+        rate_bpm = 60 / np.interp(series.time_s, middle_s, 60 / own_bpm)
+        if series.kind != "intervals":
+            self._average_within(series, rate_bpm)
+        first_s = time_s[0] - _EDGE_INTERVALS * (time_s[1] - time_s[0])
+        last_s = time_s[-1] + _EDGE_INTERVALS * (time_s[-1] - time_s[-2])
+        if series.kind == "intervals":
+            covered = (series.time_s >= time_s[0]) & (series.time_s <= time_s[-1])
+        else:
+            covered = (series.start_s >= first_s) & (series.end_s <= last_s)
+        bad |= covered & np.isnan(rate_bpm)
+        return np.where(covered & ~bad, rate_bpm, np.nan), bad
+
+    def _average_within(self, series: RateSeries, rate_bpm: Floats) -> None:
+        """A row too short to hold a whole interval keeps the interpolated one."""
+        time_s = self.beats.time_s
+        first = np.searchsorted(time_s, series.start_s, "left")
+        last = np.searchsorted(time_s, series.end_s, "right") - 1
+        rows = np.flatnonzero(last > first)
+        first, last = first[rows], last[rows]
+        if series.kind == "trials":
+            rate_bpm[rows] = [
+                trimmed_rate_bpm(np.diff(time_s[low : high + 1]))
+                for low, high in zip(first, last, strict=True)
+            ]
+        else:
+            rate_bpm[rows] = 60 * (last - first) / (time_s[last] - time_s[first])
+
+
+@dataclass(frozen=True, eq=False)
+class RateReference:
+    """A monitor's own readings on the shared timeline, NaN where it had none."""
+
+    time_s: Floats
+    rate_bpm: Floats
+
+    def own_series(self) -> tuple[Floats, Floats]:
+        return self.time_s, self.rate_bpm
+
+    def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
+        """The mean of the readings in each row, or the reading interpolated at a short one."""
+        if len(self.time_s) < 2:
+            return np.full(len(series), np.nan), np.zeros(len(series), bool)
+        first = np.searchsorted(self.time_s, series.start_s)
+        stop = np.searchsorted(self.time_s, series.end_s)
+        sums = np.concatenate([[0], np.nancumsum(self.rate_bpm)])
+        holes = np.concatenate([[0], np.cumsum(np.isnan(self.rate_bpm))])
+        rate_bpm = np.interp(series.time_s, self.time_s, self.rate_bpm)
+        np.divide(sums[stop] - sums[first], stop - first, out=rate_bpm, where=stop > first)
+        step_s = self.time_s[1] - self.time_s[0]
+        covered = series.start_s >= self.time_s[0] - step_s
+        covered &= series.end_s <= self.time_s[-1] + step_s
+        bad = covered & ((holes[stop] > holes[first]) | np.isnan(rate_bpm))
+        return np.where(covered & ~bad, rate_bpm, np.nan), bad
+
+
+Reference = BeatReference | RateReference

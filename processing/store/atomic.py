@@ -1,0 +1,86 @@
+"""Writing a file so that a crash leaves either the old one or the new one, whole."""
+
+import errno
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from ..model.errors import PulsescopeError
+
+_SUFFIX = ".pulsescope-tmp"
+_REMEDIES = {
+    errno.ENOSPC: "the disk is full. Free some space or choose another disk",
+    errno.EDQUOT: "the disk quota is used up. Free some space or choose another disk",
+    errno.EFBIG: "the file would be too large for this disk. Choose another",
+    errno.EROFS: "the folder is read-only. Choose another folder",
+    errno.EACCES: "the folder is read-only or the file is in use. Choose another place",
+    errno.ENOENT: "its folder does not exist. Create it or choose another",
+    errno.EISDIR: "it is a folder. Give a file's name",
+}
+
+
+class WriteError(PulsescopeError):
+    """A file could not be written; whatever stood under its name is unchanged."""
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[IO[bytes]]:
+    """A temporary file beside `path` that takes its place only if the block succeeds."""
+    try:
+        if path.exists() and not path.is_file():
+            # A device or pipe, such as /dev/null, must be written to and never replaced.
+            with path.open("wb") as stream:
+                yield stream
+        else:
+            yield from _replace(path.resolve())
+    except OSError as error:
+        raise write_error(path, error) from error
+
+
+def write_error(path: Path, error: OSError) -> WriteError:
+    cause = _REMEDIES.get(error.errno or 0, error.strerror or str(error))
+    return WriteError(f"Cannot write {path}: {cause}. Nothing was changed.")
+
+
+def sweep_leftovers(folder: Path) -> None:
+    """Remove the temporary files of writers that were killed."""
+    with suppress(OSError):
+        for leftover in folder.glob(f".*{_SUFFIX}"):
+            with suppress(OSError):
+                with leftover.open("r+b") as file:
+                    _lock(file)
+                leftover.unlink()
+
+
+def _replace(path: Path) -> Iterator[IO[bytes]]:
+    sweep_leftovers(path.parent)
+    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
+    try:
+        with temporary.open("x+b") as file:
+            # Where the drive cannot lock, the sweep cannot either and leaves the file alone.
+            with suppress(OSError):
+                _lock(file)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, temporary)
+            if sys.platform == "win32":
+                file.close()
+            temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _lock(file: IO[bytes]) -> None:
+    """Mark a temporary file as in use. Windows does so itself: an open file cannot be removed."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,0 +1,81 @@
+"""The min/max pyramid that lets any span be drawn from a few thousand numbers."""
+
+import h5py
+import numpy as np
+
+from ..dsp.blocks import block_ranges
+from ..model.arrays import Floats, Numbers
+from ..model.envelope import binned
+from ..model.source import ChannelHeader
+
+# Below this many samples a bin, reducing the samples themselves is as quick as reading a level.
+FIRST_BIN = 128
+LEVEL_STEP = 8
+_TOP_ROWS = 1024
+
+
+def physical(stored: Numbers, header: ChannelHeader) -> Floats:
+    """Stored numbers as float64 in the channel's unit, NaN where missing."""
+    values = stored.astype(np.float64)
+    if stored.dtype.kind == "f":
+        values[np.isinf(stored)] = np.nan
+    elif header.missing is not None:
+        values[stored == header.missing] = np.nan
+    if header.gain != 1:
+        values *= header.gain
+    if header.offset:
+        values += header.offset
+    return values
+
+
+def extremes(stored: Numbers, edges: Numbers, header: ChannelHeader) -> Floats:
+    """A row of lowest and highest physical value for each bin that starts at one of `edges`."""
+    low, high = np.fmin.reduceat(stored, edges), np.fmax.reduceat(stored, edges)
+    if stored.dtype.kind == "f":
+        spoilt = bool(np.isinf(low).any() or np.isinf(high).any())
+    else:
+        spoilt = header.missing is not None and low.min() <= header.missing <= high.max()
+    if spoilt:
+        values = physical(stored, header)
+        return np.column_stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)])
+    return physical(np.column_stack([low, high] if header.gain >= 0 else [high, low]), header)
+
+
+class PyramidWriter:
+    """Builds the finest level as blocks arrive, and the others from it at the end."""
+
+    def __init__(self, group: h5py.Group, header: ChannelHeader, chunk_rows: int) -> None:
+        self._group, self._header, self._chunk_rows = group, header, chunk_rows
+        self._finest = self._new_level(FIRST_BIN)
+
+    def add(self, start: int, stored: Numbers) -> None:
+        edges = np.maximum(np.arange(-(start % FIRST_BIN), len(stored), FIRST_BIN), 0)
+        rows = extremes(stored, edges, self._header)
+        first = start // FIRST_BIN
+        if first < len(self._finest):
+            low, high = self._finest[first]
+            rows[0] = np.fmin(rows[0, 0], low), np.fmax(rows[0, 1], high)
+        self._finest.resize(first + len(rows), axis=0)
+        self._finest[first:] = rows
+
+    def finish(self) -> None:
+        finer, bin_length = self._finest, FIRST_BIN
+        while len(finer) > _TOP_ROWS:
+            bin_length *= LEVEL_STEP
+            level = self._new_level(bin_length)
+            level.resize(-(-len(finer) // LEVEL_STEP), axis=0)
+            for start, stop in block_ranges(0, len(finer), LEVEL_STEP << 15):
+                rows = finer[start:stop]
+                coarse = np.column_stack(binned(rows[:, 0], rows[:, 1], LEVEL_STEP))
+                level[start // LEVEL_STEP : start // LEVEL_STEP + len(coarse)] = coarse
+            finer = level
+
+    def _new_level(self, bin_length: int) -> h5py.Dataset:
+        return self._group.create_dataset(
+            str(bin_length),
+            shape=(0, 2),
+            maxshape=(None, 2),
+            dtype="f8",
+            chunks=(self._chunk_rows, 2),
+            fillvalue=np.nan,
+        )

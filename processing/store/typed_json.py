@@ -1,0 +1,64 @@
+"""Frozen dataclasses to and from JSON values, checked against their annotations."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from functools import cache
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+
+def to_plain(value: Any) -> Any:
+    if isinstance(value, str | int | float | None):
+        return value
+    if is_dataclass(value):
+        return {each.name: to_plain(getattr(value, each.name)) for each in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: to_plain(item) for key, item in value.items()}
+    return [to_plain(item) for item in value]
+
+
+def from_plain(kind: Any, value: Any, where: str = "") -> Any:
+    """Build a `kind` from `value`, or raise `ValueError` naming the place that does not fit."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        if type(value) in arguments:
+            return from_plain(type(value), value, where)
+        return from_plain(arguments[0], value, where)
+    if origin is tuple and isinstance(value, list):
+        return tuple(from_plain(arguments[0], item, where) for item in value)
+    if origin is Mapping and isinstance(value, dict):
+        return {key: from_plain(arguments[1], item, where) for key, item in value.items()}
+    if origin is None:
+        return _single(kind, value, where)
+    raise _misfit(value, where)
+
+
+def _single(kind: Any, value: Any, where: str) -> Any:
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if type(value) is kind and kind is not float:
+        return value
+    if issubclass(kind, Enum):
+        return kind(value)
+    hints = _hints(kind)
+    if issubclass(kind, tuple) and isinstance(value, list):
+        value = dict(zip(hints, value, strict=True))
+    if not hints or not isinstance(value, dict):
+        raise _misfit(value, where)
+    if unknown := value.keys() - hints.keys():
+        raise ValueError(f"{min(unknown)!r} is not a known entry")
+    try:
+        return kind(**{name: from_plain(hints[name], item, name) for name, item in value.items()})
+    except TypeError:
+        raise ValueError(f"an entry of {where!r} is incomplete") from None
+
+
+@cache
+def _hints(kind: Any) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+def _misfit(value: Any, where: str) -> ValueError:
+    return ValueError(f"{where!r} cannot be {str(value)[:40]}")

@@ -1,0 +1,130 @@
+"""The workspace on disk: a small versioned JSON file beside the first recording."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import PulsescopeError
+from ..model.workspace import Workspace, unused_name
+from .atomic import atomic_write
+from .typed_json import from_plain, to_plain
+
+SUFFIX = ".pulsescope"
+FORMAT = "pulsescope-workspace"
+FORMAT_VERSION = 1
+
+
+class ConflictError(PulsescopeError):
+    """Someone else saved other work under the same name."""
+
+
+def workspace_path(recording: Path) -> Path:
+    stem = recording.stem if recording.suffix.lower() == ".h5" else recording.name
+    return recording.parent / (stem + SUFFIX)
+
+
+def unused_path(path: Path, remark: str = "") -> Path:
+    """A free name beside `path`, with `remark` and if need be a number after its stem."""
+    taken = [other.stem for other in path.parent.glob(f"*{path.suffix}")]
+    return path.with_stem(unused_name(path.stem + remark, taken))
+
+
+class WorkspaceFile:
+    """Remembers what it last read or wrote, so as to notice a change by another window."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self._seen: tuple[bytes, Workspace] | None = None
+
+    def load(self) -> Workspace:
+        content = self._content()
+        workspace = self._parse(content)
+        self._seen = content, workspace
+        return workspace
+
+    def save(self, workspace: Workspace) -> None:
+        """Replace the file, unless that would lose work saved there since it was last seen."""
+        if self._changed_elsewhere():
+            if self._seen is not None and workspace.same_work(self._seen[1]):
+                return
+            raise ConflictError(f"{self.path.name} was changed by another window or command.")
+        links = [replace(link, path=self._relative(link.path)) for link in workspace.recordings]
+        plain = to_plain(replace(workspace, recordings=tuple(links)))
+        entries = {"format": FORMAT, "format_version": FORMAT_VERSION, **plain}
+        lines = [
+            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
+            for key, value in entries.items()
+        ]
+        # A lone surrogate, from a file name that is not UTF-8, becomes a JSON escape.
+        content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
+        with atomic_write(self.path) as file:
+            file.write(content)
+        self._seen = content, workspace
+
+    def _changed_elsewhere(self) -> bool:
+        if not self.path.exists():
+            return False
+        if self._seen is None:
+            return True
+        content = self._content()
+        try:
+            return content != self._seen[0] and not self._parse(content).same_work(self._seen[1])
+        except PulsescopeError:
+            return True
+
+    def _content(self) -> bytes:
+        try:
+            return self.path.read_bytes()
+        except OSError as error:
+            raise PulsescopeError(f"Cannot read {self.path}: {error.strerror}.") from error
+
+    def _parse(self, content: bytes) -> Workspace:
+        try:
+            workspace: Workspace = from_plain(Workspace, self._entries(content))
+            _check(workspace)
+        except _NewerError:
+            raise
+        except (ValueError, OverflowError, RecursionError, PulsescopeError) as error:
+            raise PulsescopeError(
+                f"{self.path.name} is not a sound workspace: {str(error).rstrip('.')}. Restore it "
+                "from a backup, or move it away to open the recording afresh."
+            ) from error
+        links = [
+            replace(link, path=os.path.normpath(self.path.parent / link.path))
+            for link in workspace.recordings
+        ]
+        return replace(workspace, recordings=tuple(links))
+
+    def _entries(self, content: bytes) -> dict[str, Any]:
+        entries = json.loads(content)
+        if not isinstance(entries, dict) or entries.pop("format", None) != FORMAT:
+            raise ValueError("it lacks the format's name")
+        version = from_plain(int, entries.pop("format_version", None), "format_version")
+        if version > FORMAT_VERSION:
+            raise _NewerError(
+                f"{self.path.name} was written by a newer Pulsescope (workspace format {version}; "
+                f"this one reads up to {FORMAT_VERSION}). Update Pulsescope to open it."
+            )
+        return entries
+
+    def _relative(self, path: str) -> str:
+        try:
+            return Path(os.path.relpath(path, self.path.parent)).as_posix()
+        except ValueError:  # Windows has no relative path to another drive.
+            return path
+
+
+class _NewerError(PulsescopeError):
+    pass
+
+
+def _check(workspace: Workspace) -> None:
+    names = [device.name for device in workspace.devices]
+    if not names or len(set(names)) < len(names):
+        raise ValueError("its devices are missing or repeated")
+    if any(not 0 <= device.recording < len(workspace.recordings) for device in workspace.devices):
+        raise ValueError("a device belongs to no recording")
+    if workspace.trials and workspace.trial_device not in names:
+        raise ValueError("its trials belong to no device")
