@@ -65,7 +65,8 @@ def _levels(frames: Floats, basis: Floats) -> Floats:
     amplitude = np.hypot(*np.hsplit(centred(frames) @ basis, 2))
     peak = amplitude.max(axis=1, keepdims=True)
     level = np.full(amplitude.shape, np.nan, np.float32)
-    return np.divide(amplitude, peak, out=level, where=has_signal(frames)[:, None] & (peak > 0))
+    np.divide(amplitude, peak, out=level, where=has_signal(frames)[:, None] & (peak > 0))
+    return level
 
 
 def power_spectrum(signal: Signal, span: Span) -> tuple[Floats, Floats]:

@@ -6,7 +6,8 @@ from scipy import fft
 
 from ..model.arrays import Floats
 from . import pitch
-from .frames import FrameEstimator, Picks
+from .curves import axis_at_best, ratio, within
+from .frames import FrameEstimator, Picks, plot
 from .method import Method
 
 # A piece holds this many of the longest period searched.
@@ -32,7 +33,7 @@ def cepstrum(frames: Floats, parameters: pitch.FirstPeakParameters) -> Picks:
         size = np.abs(fft.rfft(samples * np.hanning(length)))
         whole = fft.irfft(np.log(np.maximum(size, np.finfo(size.dtype).tiny)), length)
         curves = pitch.on_lag_axis(whole.take(range(count), axis=1, mode="wrap"), parameters)
-        period = pitch.axis_at_best(pitch.within(curves, lags, *parameters.lag_range), lags)
+        period = axis_at_best(within(curves, lags, *parameters.lag_range), lags)
     # The first lags hold only the spectrum's overall shape, and would dwarf the rest of the plot.
     curves = np.where(lags >= parameters.lag_range[0] - 1, curves, np.nan)
     return pitch.period_picks(samples, period, curves, parameters)
@@ -47,12 +48,12 @@ def _floored_cepstrum(frames: Floats, parameters: pitch.FirstPeakParameters) -> 
     pieces = sliding_window_view(frames, piece, axis=1)[:, starts] * window
     power = (np.abs(fft.rfft(pieces, size)) ** 2).mean(axis=1)
     floor = _FLOOR * power.max(axis=1, keepdims=True)
-    curves = fft.irfft(np.log1p(pitch.ratio(power, floor)), size)[:, :count]
+    curves = fft.irfft(np.log1p(ratio(power, floor)), size)[:, :count]
     return np.asarray(curves / 2, np.float64)
 
 
-_ESTIMATOR = FrameEstimator(cepstrum, pitch.plot("Cepstrum", "Cepstrum", "period_s"))
-_DEFAULT = pitch.FirstPeakParameters(peak_share=0.5).changed(pitch.PULSE_BAND)
+_ESTIMATOR = FrameEstimator(cepstrum, plot("Cepstrum", "Cepstrum", "period_s"))
+_DEFAULT = pitch.FirstPeakParameters().changed(pitch.PULSE_BAND)
 
 METHOD = Method(
     name="cepstrum",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..model.signal import Signal
 from .method import Inputs
 from .smoothing import MedianParameters
 
-NO_RHYTHM = "No rate was found: the signal is mostly gap or flat, or has no rhythm in the range."
+_NO_RHYTHM = "No rate was found: the signal is mostly gap or flat, or has no rhythm in the range."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class FrameParameters(ChainParameters, MedianParameters):
         51.2,
         label="Frame",
         unit="s",
-        low=1,
+        low=0.05,
         high=300,
         log=True,
         help="The stretch behind each estimate; a longer one is steadier but follows more slowly",
@@ -39,10 +39,10 @@ class FrameParameters(ChainParameters, MedianParameters):
         12.8,
         label="Hop",
         unit="s",
-        low=0.1,
+        low=0,
         high=300,
         log=True,
-        help="Time from one estimate to the next",
+        help="Time from one estimate to the next; 0 gives one for each sample",
     )
     min_bpm: float = parameter(
         35.0, label="Lowest rate", unit="bpm", low=2, high=200, help="Slowest rate searched"
@@ -53,7 +53,8 @@ class FrameParameters(ChainParameters, MedianParameters):
 
     def check(self) -> None:
         super().check()
-        check_rate_range(self.min_bpm, self.max_bpm)
+        if self.max_bpm <= self.min_bpm:
+            raise ParameterError(f"max_bpm must be above min_bpm ({self.min_bpm:g}).", "max_bpm")
         nyquist_bpm = 30 * self.target_rate_hz
         if self.max_bpm >= nyquist_bpm:
             raise ParameterError(
@@ -68,11 +69,6 @@ class FrameParameters(ChainParameters, MedianParameters):
                 f"{self.min_bpm:g} bpm. Lengthen it, or raise min_bpm.",
                 "frame_s",
             )
-
-
-def check_rate_range(min_bpm: float, max_bpm: float) -> None:
-    if max_bpm <= min_bpm:
-        raise ParameterError(f"max_bpm must be above min_bpm ({min_bpm:g}).", "max_bpm")
 
 
 F = TypeVar("F", bound=FrameParameters)
@@ -105,25 +101,31 @@ class FrameEstimator(Generic[F]):
         grid = frame_grid(signal, parameters.frame_s, parameters.hop_s, inputs.span)
         if not len(grid):
             short = signal.length < grid.length
-            return RateSeries.empty(too_short(signal, parameters.frame_s) if short else "")
-        parts = map_blocks(
-            lambda batch: self._rows(signal, batch, parameters), grid.batches(), inputs.progress
+            return RateSeries.empty(_too_short(signal, parameters.frame_s) if short else "")
+        # Filled in place, since with a row for each sample a second copy would be large.
+        rate_bpm, confidence, done = np.empty(len(grid)), np.empty(len(grid)), 0
+        for rows in map_blocks(
+            lambda batch: self.rows(signal, batch, parameters), grid.batches(), inputs.progress
+        ):
+            part = slice(done, done := done + len(rows[0]))
+            rate_bpm[part], confidence[part] = rows
+        return RateSeries(
+            start_s=grid.start_s,
+            end_s=grid.end_s,
+            rate_bpm=rate_bpm,
+            confidence=confidence,
+            reason=_NO_RHYTHM if np.isnan(rate_bpm).all() else "",
         )
-        return explained(RateSeries.joined(list(parts)))
 
-    def _rows(self, signal: Signal, grid: FrameGrid, parameters: F) -> RateSeries:
+    def rows(self, signal: Signal, grid: FrameGrid, parameters: F) -> tuple[Floats, Floats]:
+        """The rate and confidence of each frame in one batch."""
         frames = grid.read(signal)
         usable = has_signal(frames)
         rate_bpm, confidence = np.full(len(grid), np.nan), np.zeros(len(grid))
         if usable.any():
             picks = self.pick(frames if usable.all() else frames[usable], parameters)
             rate_bpm[usable], confidence[usable] = picks.rate_bpm, picks.confidence
-        return RateSeries(
-            start_s=grid.start_s,
-            end_s=grid.end_s,
-            rate_bpm=rate_bpm,
-            confidence=np.where(np.isnan(rate_bpm), 0, confidence.clip(0, 1)),
-        )
+        return rate_bpm, np.where(np.isnan(rate_bpm), 0, confidence.clip(0, 1))
 
     def inspect(self, inputs: Inputs, parameters: F, time_s: float) -> tuple[Inspection, ...]:
         signal = inputs.signals[0]
@@ -138,10 +140,11 @@ class FrameEstimator(Generic[F]):
         return (replace(self.plot, curves=curves, pick_x=None if np.isnan(rate_bpm) else pick_x),)
 
 
-def too_short(signal: Signal, needed_s: float) -> str:
+def plot(title: str, y_label: str, x_axis: Literal["period_s", "rate_bpm", "other"]) -> Inspection:
+    """An empty plot over periods, over rates, or else over the frame's own time."""
+    x_label = {"period_s": "Period (s)", "rate_bpm": "Rate (bpm)"}.get(x_axis, "Time in frame (s)")
+    return Inspection(title=title, x_label=x_label, y_label=y_label, curves=(), x_axis=x_axis)
+
+
+def _too_short(signal: Signal, needed_s: float) -> str:
     return f"The signal lasts {signal.duration_s:.3g} s, and an estimate needs {needed_s:.3g} s."
-
-
-def explained(series: RateSeries) -> RateSeries:
-    """`series`, with a reason if it has no estimate at all."""
-    return replace(series, reason=NO_RHYTHM) if np.isnan(series.rate_bpm).all() else series

@@ -10,12 +10,12 @@ from ..model.arrays import Floats
 from ..model.errors import ParameterError
 from ..model.parameters import parameter
 from . import pitch
-from .frames import FrameEstimator, Picks
+from .curves import axis_at_best, peaks_only, with_harmonics, within
+from .frames import FrameEstimator, Picks, plot
 from .method import Method
 
 _LONGEST_PIECE = 1024
 _BINS_PER_SAMPLE = 8
-_HARMONIC_WEIGHTS = (0.8, 0.6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,27 +69,18 @@ def music(frames: Floats, parameters: MusicParameters) -> Picks:
     limits = (parameters.min_bpm, parameters.max_bpm)
     if parameters.refine:
         strength = (values.clip(0)[:, None] @ shares)[:, 0] ** 0.5
-        is_peak = pitch.peaks_only(inside) > -np.inf
-        scores = np.where(is_peak, _with_harmonics(strength), -np.inf)
-        rate_bpm = pitch.axis_at_best(pitch.within(scores, axis_bpm, *limits), axis_bpm, inside)
+        is_peak = peaks_only(inside) > -np.inf
+        scores = np.where(is_peak, with_harmonics(strength), -np.inf)
+        rate_bpm = axis_at_best(within(scores, axis_bpm, *limits), axis_bpm, inside)
     else:
-        rate_bpm = pitch.axis_at_best(pitch.within(inside, axis_bpm, *limits), axis_bpm)
+        rate_bpm = axis_at_best(within(inside, axis_bpm, *limits), axis_bpm)
     shown = (axis_bpm >= 0.8 * limits[0]) & (axis_bpm <= 1.1 * limits[1])
     curves_db = -10 * np.log10(np.maximum(1 - inside[:, shown], 1e-12))
     confidence = pitch.periodicity(samples, rate_bpm, parameters)
     return Picks(rate_bpm.clip(*limits), confidence, axis_bpm[shown], curves_db)
 
 
-def _with_harmonics(strength: Floats) -> Floats:
-    """A harmonic counts for at most twice its fundamental, or half the rate would borrow it."""
-    total = strength.copy()
-    for harmonic, weight in enumerate(_HARMONIC_WEIGHTS, 2):
-        above = strength[:, ::harmonic]
-        total[:, : above.shape[1]] += weight * np.minimum(above, 2 * strength[:, : above.shape[1]])
-    return total
-
-
-_ESTIMATOR = FrameEstimator(music, pitch.plot("MUSIC", "Pseudospectrum (dB)", "rate_bpm"))
+_ESTIMATOR = FrameEstimator(music, plot("MUSIC", "Pseudospectrum (dB)", "rate_bpm"))
 _DEFAULT = MusicParameters().changed(pitch.PULSE_BAND)
 _PAPER = pitch.THESIS | {"hop_s": 51.2, "piece_s": 12.8, "sinusoids": 1}
 

@@ -2,7 +2,8 @@
 
 from ..model.arrays import Floats
 from . import pitch
-from .frames import FrameEstimator, Picks
+from .curves import axis_at_best, within
+from .frames import FrameEstimator, Picks, plot
 from .method import Method
 
 
@@ -20,11 +21,11 @@ def ncf(frames: Floats, parameters: pitch.FirstPeakParameters) -> Picks:
         period = pitch.first_high_peak(curves, parameters)
     else:
         curves = pitch.on_lag_axis(curves, parameters)
-        period = pitch.axis_at_best(pitch.within(curves, lags, *parameters.lag_range), lags)
+        period = axis_at_best(within(curves, lags, *parameters.lag_range), lags)
     return pitch.period_picks(samples, period, curves, parameters)
 
 
-_ESTIMATOR = FrameEstimator(ncf, pitch.plot("Autocorrelation", "Correlation", "period_s"))
+_ESTIMATOR = FrameEstimator(ncf, plot("Autocorrelation", "Correlation", "period_s"))
 _DEFAULT = pitch.FirstPeakParameters().changed(pitch.PULSE_BAND)
 
 METHOD = Method(

@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import fft, ndimage
 from scipy import signal as sps
 
-from ..dsp.extrema import parabola_vertex
 from ..dsp.framing import centred
-from ..model.arrays import Floats, Integers
-from ..model.inspection import Inspection
+from ..model.arrays import Floats
 from ..model.parameters import Value, parameter
+from .curves import axis_at_best, column, peaks_only, ratio, within
 from .frames import FrameParameters, Picks
 
 THESIS: dict[str, Value] = {
@@ -31,9 +29,9 @@ THESIS: dict[str, Value] = {
 }
 PULSE_BAND: dict[str, Value] = {"highpass_hz": 0.5, "lowpass_hz": 6.0, "filter_order": 2}
 # Steps into which a refined curve divides each lag.
-FINE = 4
+_FINE = 4
 # Lags that the interpolation needs beyond the last one of interest.
-SPARE_LAGS = 12
+_SPARE_LAGS = 12
 # Loudness is measured over several beats, or evening it out would move them.
 _LEVEL_S = 5.0
 # The SD of the blur that finds a peak's centre, as a share of the period.
@@ -62,13 +60,18 @@ class PitchParameters(FrameParameters):
     @property
     def lag_count(self) -> int:
         """How many whole lags, from 0, a curve needs."""
-        return math.ceil(self.lag_range[1]) + SPARE_LAGS
+        return self._last_lag + _SPARE_LAGS
 
     @property
     def lags(self) -> Floats:
         """The axis of `on_lag_axis`, in samples."""
-        steps = FINE if self.refine else 1
-        return np.arange((math.ceil(self.lag_range[1]) + 1) * steps + 1) / steps
+        steps = _FINE if self.refine else 1
+        return np.arange(self._last_lag * steps + 1) / steps
+
+    @property
+    def _last_lag(self) -> int:
+        """Far enough to show both flanks of a peak at the longest period."""
+        return math.ceil((1 + 4 * _BLUR) * self.lag_range[1]) + 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,11 +84,6 @@ class FirstPeakParameters(PitchParameters):
         when=("refine", (True,)),
         help="The first peak that reaches this share of the highest is the period",
     )
-
-
-def plot(title: str, y_label: str, x_axis: Literal["period_s", "rate_bpm"]) -> Inspection:
-    x_label = "Period (s)" if x_axis == "period_s" else "Rate (bpm)"
-    return Inspection(title=title, x_label=x_label, y_label=y_label, curves=(), x_axis=x_axis)
 
 
 def conditioned(frames: Floats, parameters: PitchParameters) -> Floats:
@@ -123,43 +121,13 @@ def overlap_corrected(curves: Floats, length: int) -> Floats:
     return np.asarray(curves * length / np.maximum(length - np.arange(curves.shape[1]), length / 4))
 
 
-def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:
-    return np.asarray(np.divide(above, below, out=np.full_like(above, otherwise), where=below > 0))
-
-
 def on_lag_axis(curves: Floats, parameters: PitchParameters) -> Floats:
     """Curves of `lag_count` whole lags, even about lag 0, at `parameters.lags`."""
     if parameters.refine:
-        mirrored = np.pad(curves, ((0, 0), (SPARE_LAGS, 0)), "reflect")
-        fine = sps.resample_poly(mirrored, FINE, 1, axis=1, window=("kaiser", 10.0))
-        curves = fine[:, FINE * SPARE_LAGS :]
+        mirrored = np.pad(curves, ((0, 0), (_SPARE_LAGS, 0)), "reflect")
+        fine = sps.resample_poly(mirrored, _FINE, 1, axis=1, window=("kaiser", 10.0))
+        curves = fine[:, _FINE * _SPARE_LAGS :]
     return curves[:, : len(parameters.lags)]
-
-
-def within(curves: Floats, axis: Floats, low: float, high: float) -> Floats:
-    """`curves`, with minus infinity outside a range of their axis."""
-    return np.where((axis >= low - 1e-9) & (axis <= high + 1e-9), curves, -np.inf)
-
-
-def peaks_only(curves: Floats) -> Floats:
-    """`curves`, with minus infinity wherever they have no local maximum."""
-    inner = curves[:, 1:-1]
-    peaks = np.full_like(curves, -np.inf)
-    np.copyto(peaks[:, 1:-1], inner, where=(inner > curves[:, :-2]) & (inner >= curves[:, 2:]))
-    return peaks
-
-
-def axis_at_best(scores: Floats, axis: Floats, refine_on: Floats | None = None) -> Floats:
-    """Where each row scores highest (first of equals); NaN if it is all minus infinity.
-
-    With `refine_on`, the place is moved to the vertex of that curve's peak.
-    """
-    best = scores.argmax(axis=1)
-    place = axis[best]
-    if refine_on is not None:
-        neighbours = (column(refine_on, best + shift) for shift in (-1, 0, 1))
-        place = place + parabola_vertex(*neighbours)[0] * (axis[1] - axis[0])
-    return np.where(column(scores, best) > -np.inf, place, np.nan)
 
 
 def first_high_peak(curves: Floats, parameters: FirstPeakParameters) -> Floats:
@@ -184,12 +152,7 @@ def peak_centre(curves: Floats, top: Floats, lags: Floats) -> Floats:
         slope = (weighted * distance).sum(axis=1, keepdims=True)
         bend = (weighted * (1 - distance**2)).sum(axis=1, keepdims=True)
         centre = centre + blur * ratio(slope, bend).clip(-0.5, 0.5)
-    return centre[:, 0]
-
-
-def column(curves: Floats, index: Integers) -> Floats:
-    """One value of each row; an index beyond either end takes the end."""
-    return curves[np.arange(len(curves)), index.clip(0, curves.shape[1] - 1)]
+    return np.asarray(centre[:, 0])
 
 
 def period_picks(

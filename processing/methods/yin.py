@@ -9,7 +9,8 @@ from ..model.arrays import Floats
 from ..model.inspection import Curve
 from ..model.parameters import parameter
 from . import pitch
-from .frames import FrameEstimator, Picks
+from .curves import axis_at_best, peaks_only, ratio, within
+from .frames import FrameEstimator, Picks, plot
 from .method import Method
 
 
@@ -37,17 +38,17 @@ def yin(frames: Floats, parameters: YinParameters) -> Picks:
     difference = pitch.on_lag_axis(compare(samples, parameters.lag_count), parameters)
     mean_so_far = difference[:, 1:].cumsum(axis=1) / np.arange(1, len(lags))
     curves = np.ones_like(difference)
-    curves[:, 1:] = pitch.ratio(difference[:, 1:], mean_so_far, otherwise=1.0)
+    curves[:, 1:] = ratio(difference[:, 1:], mean_so_far, otherwise=1.0)
     if parameters.refine:
         # Dips are those of the plain difference, as normalising moves them to shorter lags.
-        is_dip = pitch.peaks_only(-difference) > -np.inf
-        dips = pitch.within(np.where(is_dip, -curves, -np.inf), lags, *parameters.lag_range)
+        is_dip = peaks_only(-difference) > -np.inf
+        dips = within(np.where(is_dip, -curves, -np.inf), lags, *parameters.lag_range)
         enough = dips.max(axis=1, keepdims=True) - parameters.threshold
-        bottom = pitch.axis_at_best(np.minimum(dips, enough), lags)
-        period = pitch.peak_centre(-difference, bottom, lags)
+        bottom = axis_at_best(np.minimum(dips, enough), lags)
+        period = pitch.peak_centre(mean_so_far[:, -1:] - difference, bottom, lags)
     else:
-        depth = pitch.within(-curves, lags, *parameters.lag_range)
-        period = pitch.axis_at_best(np.minimum(depth, -parameters.threshold), lags)
+        depth = within(-curves, lags, *parameters.lag_range)
+        period = axis_at_best(np.minimum(depth, -parameters.threshold), lags)
         period[~has_signal(frames[:, : frames.shape[1] // 2])] = np.nan
     return pitch.period_picks(samples, period, curves, parameters)
 
@@ -63,13 +64,13 @@ def _difference_of_half(frames: Floats, count: int) -> Floats:
 
 
 def _difference_of_whole(frames: Floats, count: int) -> Floats:
-    """The mean of `(x[l] - x[l + lag]) ** 2` over all pairs in each frame."""
+    """The sum of `(x[l] - x[l + lag]) ** 2` over all pairs, scaled up to a whole frame's."""
     length = frames.shape[1]
     products = pitch.lagged_products(frames, frames, count)
     # What the first and the last `lag` samples hold has no partner on one side.
     ends = frames[:, : count - 1] ** 2 + frames[:, :-count:-1] ** 2
     unpaired = np.pad(ends, ((0, 0), (1, count - 1 - ends.shape[1]))).cumsum(axis=1)
-    return pitch.overlap_corrected(2 * (products[:, :1] - products) - unpaired, length) / length
+    return pitch.overlap_corrected(2 * (products[:, :1] - products) - unpaired, length)
 
 
 def _threshold_line(picks: Picks, parameters: YinParameters) -> tuple[Curve, ...]:
@@ -79,9 +80,7 @@ def _threshold_line(picks: Picks, parameters: YinParameters) -> tuple[Curve, ...
     return (Curve("Threshold", ends_s, np.full(2, floor + parameters.threshold)),)
 
 
-_ESTIMATOR = FrameEstimator(
-    yin, pitch.plot("YIN", "Normalised difference", "period_s"), _threshold_line
-)
+_ESTIMATOR = FrameEstimator(yin, plot("YIN", "Normalised difference", "period_s"), _threshold_line)
 _DEFAULT = YinParameters().changed(pitch.PULSE_BAND)
 
 METHOD = Method(

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..dsp.framing import centred
 from ..model.arrays import Floats, Mask
-from ..model.inspection import Curve, Inspection
+from ..model.inspection import Curve
 from ..model.parameters import parameter
 from . import pitch
-from .frames import FrameEstimator, Picks
+from .curves import column, ratio
+from .frames import FrameEstimator, Picks, plot
 from .method import Method
 
 # An interval further than this from the median, as a share of it, is a missed or a doubled beat.
@@ -48,7 +49,7 @@ def zero_crossing(frames: Floats, parameters: ZeroCrossingParameters) -> Picks:
         intervals[np.abs(intervals - median) > _USUAL * median] = np.nan
     count = np.count_nonzero(~np.isnan(intervals), axis=1).astype(float)
     total_s = np.nansum(intervals, axis=1) / parameters.target_rate_hz
-    rate_bpm = pitch.ratio(60 * count, total_s, otherwise=np.nan)
+    rate_bpm = ratio(60 * count, total_s, otherwise=np.nan)
     rate_bpm[(rate_bpm < parameters.min_bpm) | (rate_bpm > parameters.max_bpm)] = np.nan
     time_s = np.arange(frames.shape[1]) / parameters.target_rate_hz
     return Picks(rate_bpm, pitch.periodicity(samples, rate_bpm, parameters), time_s, heights)
@@ -89,7 +90,7 @@ def _intervals(crossings: Floats, missing: Mask) -> Floats:
 
 def _row_median(values: Floats) -> Floats:
     """The upper median of each row's numbers; NaN if it has none."""
-    return pitch.column(np.sort(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1) // 2)
+    return column(np.sort(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1) // 2)
 
 
 def _accepted(picks: Picks, parameters: ZeroCrossingParameters) -> tuple[Curve, ...]:
@@ -98,8 +99,7 @@ def _accepted(picks: Picks, parameters: ZeroCrossingParameters) -> tuple[Curve, 
     return (Curve("Crossings", time_s, np.zeros(len(time_s)), "points"),)
 
 
-_PLOT = Inspection(title="Crossings", x_label="Time in the frame (s)", y_label="Signal", curves=())
-_ESTIMATOR = FrameEstimator(zero_crossing, _PLOT, _accepted)
+_ESTIMATOR = FrameEstimator(zero_crossing, plot("Crossings", "Signal", "other"), _accepted)
 _DEFAULT = ZeroCrossingParameters().changed(pitch.PULSE_BAND)
 # The thesis sets its dead time by hand; this one is the period of its highest rate.
 _PAPER = pitch.THESIS | {"dead_time_s": 0.34, "level": 0.0}

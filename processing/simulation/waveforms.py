@@ -133,7 +133,7 @@ def _pulse_template(dicrotic: float) -> Floats:
     run_off = np.cos(np.pi / 2 * time_s / end_s) ** 2
     reflected = dicrotic * _bell(time_s, 0.28, 0.075) + 0.4 * dicrotic * _bell(time_s, 0.4, 0.1)
     fall = 0.62 * _bell(time_s, 0, 0.085) + (0.38 + 0.75 * reflected) * run_off
-    return np.where(time_s < 0, rise, fall / fall[time_s >= 0][0])
+    return np.asarray(np.where(time_s < 0, rise, fall / fall[time_s >= 0][0]))
 
 
 def _bell(time_s: Floats, at_s: float, sd_s: float) -> Floats:
