@@ -24,7 +24,7 @@ _NAIL, _CHEST = 0, 1
 _MISSING = -32768
 _PPG_GAIN, _ACC_GAIN_G, _ECG_GAIN_MV = 1 / 2000, 1 / 4096, 1 / 2000
 # The nail sensor's amplifier saturates here, in units of a resting pulse's height.
-_PPG_LIMIT = 2.0
+_PPG_LIMIT = 1.6
 _BLOCK_SAMPLES = 1 << 17
 _ECTOPIC_SHARE = 6e-4
 _HOURS_RANGE = (0.01, 24.0 * 31)

@@ -60,11 +60,11 @@ def daily_routine(duration_s: float, seed: int) -> Routine:
         asleep, _bursts(time_s, 9.0, 1.93, seed, 12), 0.6 * _bursts(time_s, 7.0, 1.35, seed, 13)
     )
     drift_bpm = (4 - 2 * asleep) * random_wave(time_s, 3 * bout_s, seed, 14)
-    demand_bpm = 75 - 20 * asleep + 22 * walking + 100 * effort + 14 * fidget + drift_bpm
+    demand_bpm = 75 - 20 * asleep + 22 * walking + 86 * effort + 14 * fidget + drift_bpm
     quick_s = min(18, day_s / 30)
     rate_bpm = 0.7 * _lagged(demand_bpm, quick_s) + 0.3 * _lagged(demand_bpm, bout_s / 2)
     gait = _lagged(0.25 * walking + effort, 2.0)
-    cadence_hz = 1.8 + 1.05 * _lagged(effort, 2.0) + 0.03 * random_wave(time_s, 20.0, seed, 15)
+    cadence_hz = 1.8 + 1.25 * _lagged(effort, 2.0) + 0.03 * random_wave(time_s, 20.0, seed, 15)
     return Routine(
         scenes, _dropouts(duration_s, day_s), rate_bpm, gait, fidget, cadence_hz.cumsum()
     )
