@@ -1,0 +1,44 @@
+"""BIOPAC AcqKnowledge files."""
+
+import logging
+from pathlib import Path
+
+import bioread
+
+from ..model.errors import PulsescopeError
+from ..model.scenes import Scene
+from .draft import Channel, Device, Job, cut_short, sheet_of
+from .limits import check_channels, check_loadable
+
+# bioread prints what it also raises or lists.
+logging.getLogger("bioread").setLevel(logging.CRITICAL)
+
+
+def read_acq(path: Path, job: Job) -> list[Device]:
+    remedy = "Export it as EDF or text, which are streamed."
+    check_loadable(path.stat().st_size, remedy)
+    with path.open("rb") as file:
+        reader = bioread.reader.Reader.read_headers(file)
+        if reader.read_errors or reader.datafile is None:
+            raise PulsescopeError(
+                "It is not a whole AcqKnowledge file: its headers cannot be read. Copy it again."
+            )
+        check_channels(len(reader.datafile.channels))
+        check_loadable(sum(each.data_length for each in reader.datafile.channels), remedy)
+        file.seek(0)
+        content = bioread.reader.Reader.read(file).datafile
+    device = Device(name=path.stem, start=content.earliest_marker_created_at)
+    for each in content.channels:
+        if len(each.raw_data) != each.point_count:
+            raise cut_short(f"{each.name!r} lacks samples")
+        channel = Channel(name=each.name, unit=each.units, rate_hz=each.samples_per_second)
+        if each.raw_data.dtype.kind != "f":
+            channel.gain, channel.offset = each.raw_scale_factor, each.raw_offset
+        samples = each.raw_data.astype(each.raw_data.dtype.newbyteorder("="), copy=False)
+        device.sheets += [sheet_of([channel], [samples])] if len(samples) else []
+    for marker in content.event_markers or ():
+        # Markers from before a cut-off beginning have negative positions, stored unsigned.
+        if 0 <= marker.sample_index < 1 << 31:
+            time_s = marker.sample_index / content.samples_per_second
+            device.scenes.append(Scene(time_s, time_s, marker.text or marker.type or "marker"))
+    return [device]

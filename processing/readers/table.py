@@ -1,0 +1,230 @@
+"""The general reader of text tables."""
+
+import io
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.source import Role
+from . import event_tables
+from .cells import Dialect, Kind
+from .draft import Channel, Device, Job, NotDataError, Sheet
+from .layout import HEAD_LINES, Column, Layout, find_layout
+from .options import SECONDS_IN
+from .role_names import is_slow, role_from_name
+from .stamps import UNKNOWN_DATE, StampParser, form_of, orders_of, parse_datetime
+from .table_rows import Body
+from .table_time import TimeColumns, find_time, guess_unit, start_of, stated_unit
+from .text import TextFile
+from .timeline import Stamped, timed_sheet
+from .vendors import apply_vendor, labchart_marks, labchart_runs
+from .waveforms import within_heart_rates
+
+_SHOWN_ROWS = 60
+_SHOWN_COLUMNS = 64
+
+
+def read_text(path: Path, job: Job) -> list[Device]:
+    return read_table(path, job.resources.enter_context(path.open("rb")), job)
+
+
+def read_table(path: Path, raw: IO[bytes], job: Job) -> list[Device]:
+    """`raw` holds the text, which for a workbook is not the content of `path`."""
+    text = TextFile(raw, job.options.encoding, job.resources)
+    lines = text.head(HEAD_LINES)
+    job.guesses["encoding"] = text.encoding
+    _show(job, lines, Dialect("\t"))
+    device = Device(name=path.name.partition(".")[0] or path.name)
+    if event_tables.read_special(text, lines, device, job):
+        return [device]
+    if column := event_tables.row_as_column(lines):
+        text = TextFile(io.BytesIO(column.encode()), "utf-8", job.resources)
+        lines = text.head(HEAD_LINES)
+    layout = find_layout(lines, job.options)
+    apply_vendor(path, lines, layout, job.options)
+    _show(job, lines[max(layout.first_line - 3, 0) :], layout.dialect)
+    job.columns = [column.label for column in layout.columns if column.kind is not Kind.TEXT]
+    job.guesses |= {"separator": layout.dialect.separator, "decimal": layout.dialect.decimal}
+    time = find_time(layout, job.options)
+    job.guesses["time_column"] = time.clock[-1].label if time.clock else "none"
+    if not time.values and not time.clock:
+        raise NotDataError("It holds no column of samples. Check that it is the recording itself.")
+    body = _parse(text, layout, time, job)
+    device.notes += [*layout.notes, *_flaw_notes(body)]
+    device.start = body.start or _first_stamp(time, job) or layout.start
+    if not event_tables.read_events(body, device, job):
+        job.guesses["kind"] = "signal"
+        _add_signals(body, device, job)
+    if device.start and device.start.date() == UNKNOWN_DATE:
+        device.notes.append(
+            f"Its clock times have no date, so {UNKNOWN_DATE} stands in. --start gives the real one."
+        )
+    return [device]
+
+
+def _show(job: Job, lines: list[str], dialect: Dialect) -> None:
+    job.rows = [
+        tuple(cell[:200] for cell in dialect.split(line[:5000])[:_SHOWN_COLUMNS])
+        for line in lines[:_SHOWN_ROWS]
+    ]
+
+
+def _parse(text: TextFile, layout: Layout, time: TimeColumns, job: Job) -> Body:
+    """A date such as 01/02 may only show its order on a later day, and then needs a second go."""
+    given = job.options.date_order
+    cells = _stamp_cells(time.clock)
+    minutes = _pairs_are_minutes(cells, job)
+    orders = orders_of(cells, given)
+    for order in orders:
+        parser = StampParser(given, pairs_are_minutes=minutes)
+        parser.order = order
+        body = Body(layout, time.values, time.clock, parser, job.resources)
+        try:
+            for chunk in islice(_body_chunks(text, layout, job), 2 if job.quick else None):
+                body.add(chunk)
+        except PulsescopeError:
+            if order == orders[-1] or parser.fitting_orders() == [order]:
+                raise
+            continue
+        if parser.settled_order() == order:
+            break
+    if body.spool.rows < 2:
+        raise NotDataError("It holds fewer than two rows of numbers, which is no recording.")
+    return body
+
+
+def _body_chunks(text: TextFile, layout: Layout, job: Job) -> Iterator[bytes]:
+    skip = layout.first_line
+    for chunk in text.chunks(job.progress):
+        if skip:
+            *skipped, chunk = chunk.split(b"\n", skip)
+            skip -= len(skipped)
+        if chunk:
+            yield chunk
+
+
+def _stamp_cells(columns: list[Column]) -> list[str]:
+    if not columns or columns[0].kind is not Kind.STAMP:
+        return []
+    return [" ".join(parts) for parts in zip(*(column.head for column in columns), strict=True)]
+
+
+def _pairs_are_minutes(cells: list[str], job: Job) -> bool:
+    form = form_of(cells[0]) if cells else None
+    if form is None or not form.pair:
+        return False
+    if job.options.time_unit is None and job.options.rate_hz is None:
+        raise OptionNeededError(
+            f"Times like {cells[-1]} could end in seconds or in minutes. "
+            "Give --time-unit s or --time-unit min.",
+            "time_unit",
+        )
+    return job.options.time_unit != "min"
+
+
+def _first_stamp(time: TimeColumns, job: Job) -> datetime | None:
+    cells = _stamp_cells(time.stamp)
+    if not cells or time.stamp == time.clock or job.options.start:
+        return None
+    parser = StampParser(job.options.date_order)
+    parser.parse(cells)
+    return parse_datetime(cells[0], parser.settled_order())
+
+
+def _flaw_notes(body: Body) -> list[str]:
+    flaws = body.flaws
+    for tally, what in (
+        (flaws.overlong, "have more cells than the table has columns"),
+        (flaws.unreadable, "hold something other than numbers"),
+        (flaws.skipped, "are not rows of the table"),
+    ):
+        if tally.count > max(body.spool.rows / 5, 30 if tally is flaws.skipped else 2):
+            raise PulsescopeError(
+                f"{tally.count:,} lines {what}, the first being {tally.first}. "
+                "Check --separator and --decimal, or save one table to a file."
+            )
+    notes = [
+        f"{what}: {tally.count:,}, the first at {tally.first}."
+        for tally, what in (
+            (flaws.skipped, "Lines without data were passed over"),
+            (flaws.unreadable, "Rows with unreadable cells, taken as missing"),
+            (flaws.overlong, "Rows with too many cells, taken as missing"),
+            (flaws.empty, "Empty rows were passed over, not counted as samples"),
+        )
+        if tally.count
+    ]
+    if flaws.cut.count:
+        notes.append(f"The file ends in the middle of {flaws.cut.first}, which was left out.")
+    if body.clock_changed:
+        notes.append("The clock was put back an hour on the way; time runs on without a step.")
+    return notes
+
+
+def _add_signals(body: Body, device: Device, job: Job) -> None:
+    layout, spool = body.layout, body.spool
+    filled = [index for index in range(len(body.values)) if spool.filled[index]]
+    if not filled:
+        raise NotDataError("It holds times but no samples. For beat times, give --kind beats.")
+    sheet = Sheet(
+        channels=[_channel(body.values[index], layout) for index in filled],
+        rows=spool.rows,
+        read=lambda start, stop: [spool.read(index, start, stop) for index in filled],
+        runs=labchart_runs(layout, body.asides),
+    )
+    device.scenes += labchart_marks(layout, body.asides, list(sheet.runs))
+    unit = _time_unit(body, sheet, device, job) if body.clock else None
+    if unit in SECONDS_IN:
+        scale = SECONDS_IN[unit]
+        times = Stamped(spool.rows, lambda a, b: _scaled(body.read_time(a, b), scale), body.place)
+        sheet = timed_sheet(sheet, times, device, job)
+    device.sheets.append(sheet)
+
+
+def _scaled(time: Floats, scale: float) -> Floats:
+    return time if scale == 1 else time * scale
+
+
+def _channel(column: Column, layout: Layout) -> Channel:
+    return Channel(name=column.name, unit=column.unit, hint=column.hint, rate_hz=layout.rate_hz)
+
+
+def _time_unit(body: Body, sheet: Sheet, device: Device, job: Job) -> str | None:
+    column = body.clock[0]
+    if column.kind is Kind.STAMP:
+        return "s"
+    first = float(body.first_time or 0)
+    unit = job.options.time_unit or stated_unit(column.name, column.unit)
+    if unit is None:
+        head = body.read_time(0, 20_000)
+        steps = np.diff(head)
+        step = float(np.median(steps) if np.mean(steps > 0) > 0.9 else np.mean(steps))
+        given_hz = None if job.options.shared else job.options.rate_hz
+        rate_hz = given_hz or body.layout.rate_hz
+        try:
+            unit = guess_unit(first, step, slow=_is_slow(sheet), name=column.label, rate_hz=rate_hz)
+        except OptionNeededError:
+            if job.options.rate_hz is None:
+                raise
+        if unit not in ("s", None) and not start_of(first, unit or "s"):
+            device.notes.append(f"The time has no unit; {unit} was assumed (see --time-unit).")
+    if unit in SECONDS_IN:
+        job.guesses["time_unit"] = unit
+        device.start = device.start or start_of(first, unit)
+    return unit
+
+
+def _is_slow(sheet: Sheet) -> bool:
+    """Whether the table is of the kind that oximeters write once a second."""
+    roles = [role_from_name(channel) for channel in sheet.channels]
+    if {Role.PPG, Role.ECG, Role.RADAR_I} & set(roles):
+        return False
+    return any(
+        is_slow(channel) and within_heart_rates(channel.physical(samples))
+        for channel, samples in zip(sheet.channels, sheet.read(0, 2000), strict=True)
+    )
