@@ -1,4 +1,4 @@
-"""The circle that a moving reflector draws in the I/Q plane, and the ellipse a receiver makes of it.
+"""The circle that a moving reflector draws in I and Q, and the ellipse a receiver makes of it.
 
 Static echoes and the receiver's offsets move the circle's centre. Unequal gain and an angle other
 than 90° between I and Q squash it, which one complex number describes: the `imbalance` k for which
@@ -54,7 +54,7 @@ def fit_centre(points: Complexes) -> complex:
 
 
 def fit_imbalance(points: Complexes) -> complex:
-    """The imbalance by a least-squares ellipse; `UNKNOWN` unless the points go most of the way round.
+    """The imbalance by a least-squares ellipse; `UNKNOWN` unless the arc is nearly whole.
 
     On a shorter arc an ellipse has too much freedom, and would bend the phase more than it mends.
     """

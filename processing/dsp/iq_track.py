@@ -27,7 +27,7 @@ _LEAST_FITTED_SHARE = 0.1
 
 
 class Summed(BlockSignal):
-    """The mean of every `factor` samples, centred on the sample that is kept so that none is late."""
+    """The mean of every `factor` samples, centred on the one that is kept, so without delay."""
 
     def __init__(self, source: Signal, factor: int) -> None:
         self._source = source
@@ -98,7 +98,7 @@ class Drift:
     def steadied(self, count: int) -> Drift:
         """A moving median, which drops a stray fit and keeps a step when the person turns over."""
         real, imag = (
-            ndimage.median_filter(part, count, mode="nearest")
+            ndimage.median_filter(part, count, mode="reflect")
             for part in (self.value.real, self.value.imag)
         )
         return Drift(self.index, real + 1j * imag)

@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from ..dsp.blocks import BLOCK_CACHE, map_blocks
 from ..dsp.gaps import runs
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Mask
 from ..model.inspection import Curve, Inspection
 from ..model.parameters import parameter
 from ..model.rate_series import RateSeries
@@ -30,7 +30,12 @@ from .radar_filters import IntervalParameters
 _MARGIN_S = 6.0
 # A beat this close to a gap or an end is cut short, and so mistimed.
 _EDGE_S = 0.35
-_JUDGED_BEATS = 15
+_JUDGED_BEATS = 21
+# Typical change of the interval, as a share: in a steady rhythm, and at most in fibrillation.
+_STEADY_CHANGE = 0.09
+_LARGEST_CHANGE = 0.42
+_LIKE_SIZES = 0.22
+_RIVAL_SIZE = 0.7
 # An interval this many times its neighbours' has lost a beat.
 _MISSED_BEAT = 1.65
 _SIZES = (0.35, 2.5)
@@ -47,7 +52,7 @@ class MatchedFilterParameters(IntervalParameters):
         low=10,
         high=300,
         log=True,
-        help="A longer stretch gives a cleaner beat shape; a shorter one follows changes of posture",
+        help="Longer gives a cleaner beat shape; shorter follows changes of posture",
     )
     min_clarity: float = parameter(
         4.0,
@@ -65,7 +70,7 @@ def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateS
     first, last = (
         _stretch_at(signal, parameters, s) for s in (inputs.span.start_s, inputs.span.end_s)
     )
-    # A stretch may take over the last interval of the one before it, and needs to know where that ended.
+    # Each stretch carries on from the last beat of the one before it.
     stretches = range(max(first - 1, 0), min(last + 2, _count(signal, parameters)))
     found = map_blocks(
         lambda each: _cached_rows(signal, parameters, each), stretches, inputs.progress
@@ -128,14 +133,12 @@ def _rows(stretch: _Stretch, rate_hz: float, parameters: MatchedFilterParameters
         return RateSeries.empty("", "intervals")
     beat_s = found.position / rate_hz
     interval_s = np.diff(beat_s)
-    around = ndimage.median_filter(found.clarity, _JUDGED_BEATS, mode="mirror")
-    clear = (found.size > _SIZES[0]) & (found.size < _SIZES[1])
-    clear &= (around >= parameters.min_clarity) & (found.clarity >= 0.75 * parameters.min_clarity)
+    clear = _believable(found, parameters.min_clarity)
     edges_s = np.transpose(runs(np.pad(np.isnan(stretch.samples), 1, constant_values=True)))
     gaps = [Span(*(edge - 1) / rate_hz).widened(_EDGE_S) for edge in edges_s]
     kept = clear[:-1] & clear[1:] & (overlap_s(gaps, beat_s[:-1], beat_s[1:]) <= 0)
     kept &= (interval_s >= 0.9 * parameters.shortest_s) & (interval_s <= 1.1 * parameters.longest_s)
-    kept &= interval_s < _MISSED_BEAT * found.period / rate_hz
+    kept &= (interval_s < _MISSED_BEAT * found.period / rate_hz) & (found.rival < _RIVAL_SIZE)
     doubt_s = np.hypot(found.doubt[:-1], found.doubt[1:]) / rate_hz
     return RateSeries(
         start_s=stretch.start_s + beat_s[:-1][kept],
@@ -144,6 +147,34 @@ def _rows(stretch: _Stretch, rate_hz: float, parameters: MatchedFilterParameters
         confidence=1 / (1 + (doubt_s[kept] / _HALF_CONFIDENCE_S) ** 2),
         kind="intervals",
     )
+
+
+def _believable(found: Found, min_clarity: float) -> Mask:
+    """Whether each beat is clear and lies among beats that behave as a heart's do.
+
+    Phase steps and twitches stand out of the noise too, but come at any time and in any size. So
+    beats without a steady rhythm must be twice as clear, and either alike in size or in a pattern
+    that repeats every second or third beat.
+    """
+
+    def around(values: Floats) -> Floats:
+        spread = np.pad(values, (len(found.size) - len(values) + 1) // 2, "symmetric")
+        typical = ndimage.median_filter(spread, _JUDGED_BEATS, mode="mirror")
+        return np.asarray(typical[: len(found.size)])
+
+    pace = np.log(np.maximum(np.diff(found.position), 1))
+    change = [around(np.abs(pace[lag:] - pace[:-lag])) for lag in (1, 2, 3)]
+    clarity = around(found.clarity)
+    steady = (change[0] < _STEADY_CHANGE) & (clarity >= min_clarity)
+    alike = (around(np.abs(np.diff(found.size))) < _LIKE_SIZES) & (change[0] < _LARGEST_CHANGE)
+    alike |= np.min(change, axis=0) < _STEADY_CHANGE
+    own = (
+        (found.size > _SIZES[0]) & (found.size < _SIZES[1]) & (found.clarity >= 0.75 * min_clarity)
+    )
+    passed = own & (steady | (alike & (clarity >= 2 * min_clarity)))
+    # A few beats that pass alone among many that fail have passed by chance.
+    company = ndimage.uniform_filter1d(passed.astype(float), _JUDGED_BEATS, mode="mirror")
+    return np.asarray(passed & (company > 0.4))
 
 
 def _marks(inputs: Inputs, parameters: MatchedFilterParameters) -> tuple[Curve, ...]:
@@ -201,7 +232,7 @@ def _inspect(
 METHOD = Method(
     name="matched-filter",
     title="Matched filter",
-    summary="One interval a beat from a radar displacement, timed against the person's own beat shape",
+    summary="One interval a beat from radar, timed against the person's own beat shape",
     presets={"default": MatchedFilterParameters(target_rate_hz=125.0, highpass_hz=1.0)},
     estimate=matched_filter,
     roles=(Role.DISPLACEMENT,),

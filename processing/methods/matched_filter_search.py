@@ -10,7 +10,8 @@ from scipy import fft, ndimage
 from scipy import signal as sps
 
 from ..model.arrays import Floats, Integers, Mask
-from .matched_filter_shape import Shape, cuts, denoised, local_power, mean_shape, whitened
+from .matched_filter_noise import calm_weights, local_power, true_bandwidth_hz, whitened
+from .matched_filter_shape import Shape, cuts, denoised, first_lobe, mean_shape
 
 FEWEST_BEATS = 5
 # A smooth beat is clearest in the first band and a sharp one in the last.
@@ -18,8 +19,10 @@ _SEARCH_BANDS_HZ = (5.0, 12.0, 28.0)
 _PERIOD_STEP = 1.4
 # Two beats taken as one fit as well as one does, so the faster of two near-equal guesses wins.
 _NEAR_EQUAL = 0.8
+# Slower beats that alternate are bigeminy; faster ones are halves of a beat.
+_LONGEST_HALF_S = 0.6
+_ALTERNATION = 0.1
 _ROUNDS = 3
-_NOISE_S = 3.0
 _RHYTHM_BEATS = 9
 # Typical change of the interval from its neighbours', as a share.
 _RHYTHM_SPREAD = 0.06
@@ -33,7 +36,8 @@ class Found:
     """Beats at `position` samples, with `size` 1 for a typical one.
 
     `clarity` is how many SDs of the local noise a typical beat stands out there, and `doubt` the
-    SD that this noise gives its position. `match` is the size of a beat at any sample.
+    SD that this noise gives its position. `match` is the size of a beat at any sample. Each
+    interval has the `period` of its neighbours, and a `rival`: the largest beat left inside it.
     """
 
     position: Floats
@@ -42,7 +46,7 @@ class Found:
     doubt: Floats
     period: Floats
     match: Floats
-    residual: Floats
+    rival: Floats
     shape: Shape
 
 
@@ -59,36 +63,39 @@ def find_beats(
     signal = np.where(present, samples - np.nanmean(samples), 0) * fade
     if not signal.any():
         return None
-    signal = whitened(signal, signal * _calm(signal, present, rate_hz), rate_hz)
-    calm = _calm(signal, present, rate_hz)
-    limits = shortest_s * rate_hz, longest_s * rate_hz
-    guess = _first_guess(signal * calm, rate_hz, *limits)
-    position = guess.astype(float)
+    noise = signal * calm_weights(signal, present, rate_hz)
+    white = whitened(signal, noise, rate_hz)
+    top_hz = true_bandwidth_hz(white * calm_weights(white, present, rate_hz), rate_hz)
+    white = whitened(signal, noise, rate_hz, top_hz)
+    return _refined(white, present, rate_hz, top_hz, (shortest_s * rate_hz, longest_s * rate_hz))
+
+
+def _refined(
+    signal: Floats, present: Mask, rate_hz: float, top_hz: float, limits: tuple[float, float]
+) -> Found | None:
+    calm = calm_weights(signal, present, rate_hz)
+    position = _first_guess(signal * calm, rate_hz, *limits).astype(float)
     found = None
     for _ in range(_ROUNDS):
         if len(position) < FEWEST_BEATS:
             return None
-        residual = _fit(signal, calm, position, rate_hz)[1]
-        signal = whitened(signal, residual * calm, rate_hz)
-        calm = _calm(whitened(residual, residual * calm, rate_hz), present, rate_hz)
+        shape, residual = _fit(signal, calm, position, rate_hz)
+        position = position + first_lobe(shape, float(np.median(np.diff(position))))
+        position = np.clip(position, 0, len(signal) - 1)
+        noise = residual * calm
+        signal = whitened(signal, noise, rate_hz, top_hz)
+        calm = calm_weights(whitened(residual, noise, rate_hz, top_hz), present, rate_hz)
         shape, residual = _fit(signal, calm, position, rate_hz)
         if not shape.energy:
             return None
         match = shape.match(signal)
-        evidence = _clarity(shape, residual, rate_hz) ** 2
+        evidence = _clarity(shape.match(residual), rate_hz) ** 2
         position = _follow(match * present, evidence, position, limits).astype(float)
         if len(position) < FEWEST_BEATS:
             return None
         found = _timed(signal, shape, match, position, rate_hz)
         position = found.position
     return found
-
-
-def _calm(signal: Floats, present: Mask, rate_hz: float) -> Floats:
-    """Weights of 1 where the signal has its usual power, and less where the body moves."""
-    power = local_power(signal, _NOISE_S * rate_hz)
-    usual = 3 * np.quantile(power[present], 0.35) + np.finfo(float).tiny
-    return np.asarray(present * usual / np.maximum(power, usual))
 
 
 def _first_guess(signal: Floats, rate_hz: float, shortest: float, longest: float) -> Integers:
@@ -100,7 +107,7 @@ def _first_guess(signal: Floats, rate_hz: float, shortest: float, longest: float
     for band_hz in _SEARCH_BANDS_HZ:
         band = fft.irfft(spectrum / (1 + (frequency_hz / band_hz) ** 8), len(signal))
         band *= 1 if np.mean(band**3) >= 0 else -1
-        guesses += [_settle(band, period) for period in periods]
+        guesses += [_settle(band, period, rate_hz) for period in periods]
     guesses = [guess for guess in guesses if guess[0] > 0]
     if not guesses:
         return np.empty(0, np.intp)
@@ -115,40 +122,49 @@ def _first_guess(signal: Floats, rate_hz: float, shortest: float, longest: float
     return chosen
 
 
-def _settle(signal: Floats, period: float) -> tuple[float, Integers]:
+def _settle(signal: Floats, period: float, rate_hz: float) -> tuple[float, Integers]:
     """Woody's iteration (1967) from the highest peaks: the energy explained, and the beats."""
     match = signal
     for step in range(4):
         position = sps.find_peaks(match, distance=max(0.68 * period, 1))[0]
         if len(position) < FEWEST_BEATS:
             return 0.0, position
-        position = position[match[position] >= 0.4 * np.quantile(match[position], 0.75)]
+        position = position[
+            match[position] >= 0.4 * np.sort(match[position])[3 * len(position) // 4]
+        ]
         if len(position) < FEWEST_BEATS:
             return 0.0, position
-        found = float(np.median(np.diff(position)))
-        period = min(found, 1.25 * period)
+        period = min(float(np.sort(np.diff(position))[len(position) // 2]), 1.25 * period)
         shape = mean_shape(signal, position, period)
         if step < 3:
             match = shape.match(signal)
     model = shape.train(position.astype(float), np.ones(len(position)), len(signal))
     explained = 2 * signal @ model - model @ model - len(shape.samples) * signal.var()
     # Free to land anywhere, beats explain some of any noise, but then they keep no rhythm.
-    change = np.abs(np.diff(np.log(np.diff(position))))
+    change = np.diff(np.log(np.diff(position)))
+    if period < _LONGEST_HALF_S * rate_hz and _alternates(signal, shape, position):
+        explained /= 2
     return float(explained - np.log1p((change / _RHYTHM_SPREAD) ** 2).sum()), position
+
+
+def _alternates(signal: Floats, shape: Shape, position: Integers) -> bool:
+    """Whether every other beat is alike, as when the two sounds of one beat are taken for two."""
+    rows = cuts(signal, position, shape.lead, len(shape.samples))
+    if len(rows) < 12:
+        return False
+    # Whitened noise alternates too, but only over the nearest beats.
+    excess = np.einsum("ij,ij->i", rows[:-6], rows[6:] - rows[5:-1])
+    chance = 2 * excess.std() / math.sqrt(len(excess))
+    return bool(excess.mean() > max(chance, _ALTERNATION * shape.energy))
 
 
 def _fit(signal: Floats, calm: Floats, position: Floats, rate_hz: float) -> tuple[Shape, Floats]:
     """The mean shape of the beats at calm moments, and the signal without its beats."""
     shape = mean_shape(signal * calm, position, float(np.median(np.diff(position))))
-    residual = _without(signal, shape, position)[1]
-    shape = denoised(shape, float(np.mean((residual * calm) ** 2)) / len(position), rate_hz)
-    size, residual = _without(signal, shape, position)
-    return Shape(shape.samples * np.median(size), shape.lead), residual
-
-
-def _without(signal: Floats, shape: Shape, position: Floats) -> tuple[Floats, Floats]:
+    shape = denoised(shape, 1 / len(position), rate_hz)
     size = _sizes(signal, shape, position)
-    return size, signal - shape.train(position, size, len(signal))
+    residual = signal - shape.train(position, size, len(signal))
+    return Shape(shape.samples * np.median(size), shape.lead), residual
 
 
 def _sizes(signal: Floats, shape: Shape, position: Floats) -> Floats:
@@ -156,8 +172,8 @@ def _sizes(signal: Floats, shape: Shape, position: Floats) -> Floats:
     return np.asarray(rows @ shape.samples / (shape.energy or 1))
 
 
-def _clarity(shape: Shape, residual: Floats, rate_hz: float) -> Floats:
-    return np.asarray(1 / np.sqrt(local_power(shape.match(residual), _NOISE_S * rate_hz) + 1e-8))
+def _clarity(noise: Floats, rate_hz: float) -> Floats:
+    return np.asarray(1 / np.sqrt(local_power(noise, rate_hz) + 1e-8))
 
 
 def _local_period(position: Floats) -> Floats:
@@ -195,7 +211,7 @@ def _follow(
 
 
 def _timed(signal: Floats, shape: Shape, match: Floats, position: Floats, rate_hz: float) -> Found:
-    """Gauss-Newton steps on what all beats leave, so that a neighbour's tail pulls no beat aside."""
+    """Gauss-Newton steps on what all beats leave, so that no neighbour pulls a beat aside."""
     size = match[position.astype(np.intp)]
     slope = shape.slope
     for _ in range(3):
@@ -205,13 +221,14 @@ def _timed(signal: Floats, shape: Shape, match: Floats, position: Floats, rate_h
         position = np.sort(np.clip(position - shift, 0, len(signal) - 1))
     residual = signal - shape.train(position, size, len(signal))
     at = np.round(position).astype(np.intp)
+    left = shape.match(residual)
     return Found(
         position=position,
         size=size,
-        clarity=_clarity(shape, residual, rate_hz)[at],
-        doubt=1 / _clarity(slope, residual, rate_hz)[at] / np.maximum(size, 0.1),
+        clarity=_clarity(left, rate_hz)[at],
+        doubt=1 / _clarity(slope.match(residual), rate_hz)[at] / np.maximum(size, 0.1),
         period=_local_period(position),
         match=match,
-        residual=residual,
+        rival=np.maximum.reduceat(left, at)[:-1],
         shape=shape,
     )

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft, ndimage
 from scipy import signal as sps
 
 from ..dsp.resampling import interpolate_cubic
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Integers
 
-# Wide enough to merge the heart's harmonics, so that whitening levels them and cuts no notches.
-_SPECTRUM_BLUR_HZ = 0.8
-_SPECTRUM_FLOOR = 1e-6
+# A lobe of the envelope this high, against the highest, can mark the beat.
+_MAIN_LOBE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,31 +33,36 @@ class Shape:
 
     def match(self, signal: Floats) -> Floats:
         """The size, by least squares, that a beat at each sample would have."""
-        full = sps.fftconvolve(signal, self.samples[::-1])
+        full = np.correlate(signal, self.samples / (self.energy or 1), "full")
         first = len(self.samples) - 1 - self.lead
-        return np.asarray(full[first : first + len(signal)] / (self.energy or 1))
+        return full[first : first + len(signal)]
 
     def train(self, position: Floats, size: Floats, length: int) -> Floats:
         """`length` samples with a beat of each `size` at each `position`."""
         whole = np.ceil(position).astype(np.intp)[:, None]
         steps = np.arange(len(self.samples))
-        values = interpolate_cubic(np.pad(self.samples, 2), whole - position[:, None] + steps + 2)
+        offset = whole - position[:, None]
+        values = self.samples
+        if offset.any():
+            values = interpolate_cubic(_padded(self.samples, 2), offset + steps + 2)
         index = whole - self.lead + steps
         inside = (index >= 0) & (index < length)
-        return np.bincount(index[inside], (values * size[:, None])[inside], length)
+        return np.asarray(
+            np.bincount(index[inside], (values * size[:, None])[inside], length), float
+        )
 
 
-def cuts(signal: Floats, position: Floats, lead: int, length: int) -> Floats:
+def cuts(signal: Floats, position: Floats | Integers, lead: int, length: int) -> Floats:
     """A row of `length` samples for each position, starting `lead` before it; 0 beyond the ends."""
     margin = length + 4
     index = position[:, None] + np.arange(length) - lead + margin
-    padded = np.pad(signal, margin)
+    padded = _padded(signal, margin)
     return padded[index] if index.dtype.kind == "i" else interpolate_cubic(padded, index)
 
 
 def mean_shape(signal: Floats, position: Floats, period: float) -> Shape:
     """The mean beat, faded so that beats a period apart add up to the whole signal."""
-    fade = _fade(period)
+    fade = _fade(max(round(1.25 * period), 5))
     lead = round(0.4 * len(fade))
     return Shape(cuts(signal, position, lead, len(fade)).mean(axis=0) * fade, lead)
 
@@ -72,22 +77,24 @@ def denoised(shape: Shape, noise_power: float, rate_hz: float) -> Shape:
     return Shape(fft.irfft(spectrum * gain, size)[: len(shape.samples)], shape.lead)
 
 
-def whitened(signal: Floats, noise: Floats, rate_hz: float) -> Floats:
-    """`signal` through the zero-phase filter that makes `noise` white, with power 1."""
-    size = fft.next_fast_len(len(signal) + round(2 * rate_hz), real=True)
-    lag_s = fft.fftfreq(size, 1 / size) / rate_hz
-    covariance = fft.irfft(np.abs(fft.rfft(noise, size)) ** 2, size) / len(noise)
-    power = fft.rfft(covariance * np.exp(-2 * (np.pi * _SPECTRUM_BLUR_HZ * lag_s) ** 2)).real
-    power = power + _SPECTRUM_FLOOR * power.max() + np.finfo(float).tiny
-    return np.asarray(fft.irfft(fft.rfft(signal, size) / np.sqrt(power), size)[: len(signal)])
+def first_lobe(shape: Shape, period: float) -> int:
+    """Samples from the shape's position to the strong lobe that ends its longest silence.
+
+    That part of a beat follows the R peak soonest, and is the same part in every stretch.
+    """
+    envelope = np.abs(sps.hilbert(shape.samples))
+    lobes = sps.find_peaks(envelope, height=_MAIN_LOBE * envelope.max())[0] - shape.lead
+    if not len(lobes):
+        return 0
+    silence = np.diff(lobes, prepend=lobes[-1] - period)
+    return int(lobes[silence.argmax()])
 
 
-def local_power(signal: Floats, length: float) -> Floats:
-    """The mean square over about `length` samples, weighted towards their middle."""
-    half = max(round(length / 2), 1) | 1
-    once = ndimage.uniform_filter1d(signal**2, half)
-    return np.asarray(np.maximum(ndimage.uniform_filter1d(once, half), 0))
+@lru_cache(maxsize=512)
+def _fade(length: int) -> Floats:
+    return np.asarray(sps.windows.tukey(length, 0.4))
 
 
-def _fade(period: float) -> Floats:
-    return np.asarray(sps.windows.tukey(max(round(1.25 * period), 5), 0.4))
+def _padded(signal: Floats, margin: int) -> Floats:
+    zeros = np.zeros(margin)
+    return np.concatenate([zeros, signal, zeros])

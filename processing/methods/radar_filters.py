@@ -9,6 +9,8 @@ from ..model.errors import ParameterError
 from ..model.parameters import Value, parameter
 
 PAPER_RATE_HZ = 1 / SUMMED_STEP_S
+# A chest shows nothing near half of this, and the work grows with the square of the rate.
+_HIGHEST_RATE_HZ = 300
 
 
 def _windows(kind: str, trend_s: float, smooth_s: float) -> Mapping[str, Value]:
@@ -50,6 +52,12 @@ class IntervalParameters(ChainParameters):
         if self.longest_s <= self.shortest_s:
             raise ParameterError(
                 f"longest_s must be above shortest_s ({self.shortest_s:g} s).", "longest_s"
+            )
+        if self.target_rate_hz > _HIGHEST_RATE_HZ:
+            raise ParameterError(
+                f"target_rate_hz must be at most {_HIGHEST_RATE_HZ} Hz for this method, "
+                "which times beats between samples.",
+                "target_rate_hz",
             )
         if self.target_rate_hz * self.shortest_s < 4:
             raise ParameterError(

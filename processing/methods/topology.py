@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..dsp.blocks import map_blocks
 from ..model.arrays import Floats, Integers, Mask, Numbers
@@ -27,6 +28,9 @@ from .topology_features import KIND_NAMES, Features, feature_points, topology_si
 _BLOCK_LENGTH = 1 << 13
 # Room for the neighbouring feature points that the topology signal is drawn through.
 _NEIGHBOURS_S = 2.0
+_SUPPORT_S = 11
+# Intervals are alike if within three of these steps, about 12 %.
+_LIKE_STEP = 0.04
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +79,13 @@ class TopologyParameters(MedianParameters, IntervalParameters):
         high=1,
         help="Correlation that an interval twice as long must gain, lest two beats count as one",
     )
+    min_support: float = parameter(
+        0.0,
+        label="Least support",
+        low=0,
+        high=1,
+        help="Share of the 11 s around a pair in which a like interval must be found; 0 is off",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +132,7 @@ def topology(inputs: Inputs, parameters: TopologyParameters) -> RateSeries:
 
 
 def _pair_up(signal: Signal, span: Span, parameters: TopologyParameters) -> _Pairs:
-    margin_s = parameters.longest_s + parameters.window_s / 2 + _NEIGHBOURS_S
+    margin_s = parameters.longest_s + parameters.window_s / 2 + _NEIGHBOURS_S + _SUPPORT_S / 2
     start, stop = signal.indices(span.widened(margin_s))
     samples = signal.read(start, stop)
     features = feature_points(samples)
@@ -139,8 +150,27 @@ def _pair_up(signal: Signal, span: Span, parameters: TopologyParameters) -> _Pai
     # Where a gap hides one candidate, the best of the others is no evidence.
     best = best[~np.isin(first[best], first[np.isnan(correlation)])]
     best = best[correlation[best] >= parameters.min_correlation]
-    alike = _same_order(features, len(samples), first[best], lag[best], parameters)
-    return _Pairs(time_s, features.kind, first, second, correlation, best[alike])
+    best = best[_same_order(features, len(samples), first[best], lag[best], parameters)]
+    best = best[_support(time_s[first[best]], time_s[second[best]]) >= parameters.min_support]
+    return _Pairs(time_s, features.kind, first, second, correlation, best)
+
+
+def _support(start_s: Floats, end_s: Floats) -> Floats:
+    """For each pair, the share of the seconds around it that hold one of about its length.
+
+    Filtered noise often resembles itself for a moment, but only a heart does so for long. A pair
+    has no support if half its length is found nearly as often, since it then spans two beats.
+    """
+    if not len(start_s):
+        return start_s
+    cells = np.floor([(start_s + end_s) / 2, np.log(end_s - start_s) / _LIKE_STEP]).astype(np.intp)
+    cells -= cells.min(axis=1, keepdims=True)
+    held = np.zeros(cells.max(axis=1) + 1, np.intp)
+    held[*cells] = 1
+    alike = ndimage.maximum_filter1d(held, 7, axis=1, mode="constant")
+    seconds = ndimage.convolve1d(alike, np.ones(_SUPPORT_S), axis=0, mode="constant")
+    halved = np.pad(seconds, ((0, 0), (round(np.log(2) / _LIKE_STEP), 0)))[*cells]
+    return np.asarray(np.where(halved < 0.6 * seconds[*cells], seconds[*cells] / _SUPPORT_S, 0))
 
 
 def _candidates(
@@ -254,14 +284,25 @@ _PAPER = TopologyParameters(
 )
 _FILTERS = {name: _PAPER.changed(widths) for name, widths in PAPER_FILTERS.items()}
 _DEFAULT = replace(
-    _FILTERS["filter3"], shortest_s=0.4, longest_s=1.5, min_correlation=0.6, octave_cost=0.2
+    _FILTERS["filter3"],
+    trend_width_s=0.2,
+    smooth_width_s=0.2,
+    shortest_s=0.4,
+    longest_s=1.5,
+    min_correlation=0.5,
+    octave_cost=0.2,
+    min_support=0.7,
+)
+# Sampled at 8 to 20 Hz, a displacement holds only the lowest harmonics.
+_LOW_RATE = replace(_DEFAULT, min_correlation=0.6, min_support=0.6).changed(
+    PAPER_FILTERS["filter2"]
 )
 
 METHOD = Method(
     name="topology",
     title="Topology",
     summary="Beat intervals from the peaks and inflections that recur in a radar displacement",
-    presets={"default": _DEFAULT, "paper": _FILTERS["filter3"], **_FILTERS},
+    presets={"default": _DEFAULT, "low-rate": _LOW_RATE, "paper": _FILTERS["filter3"], **_FILTERS},
     estimate=topology,
     roles=(Role.DISPLACEMENT,),
     inspect=_inspect,

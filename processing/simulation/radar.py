@@ -82,8 +82,8 @@ class SimulatedChest:
             size, width, knock, delay = (self.wave(beat * 1.0, 1, 40 + k) for k in range(4))
             before_s = np.clip(beat_s - self.beats_s[np.maximum(beat - 1, 0)], 0.3, 1.5)
             age_s = time_s[chosen] - beat_s - 0.001 * delay
-            push = (age_s - 0.15) / (0.03 * (1 + 0.07 * width))
-            shut = (age_s - 0.15 - 0.31 * np.sqrt(before_s)) / 0.024
+            push = (age_s - 0.11) / (0.03 * (1 + 0.07 * width))
+            shut = (age_s - 0.11 - 0.31 * np.sqrt(before_s)) / 0.024
             shape = (0.06 - 0.09 * push) * np.exp(-(push**2) / 2)
             shape += 0.07 * np.exp(-(((age_s - 0.33) / 0.11) ** 2))
             shape += 0.028 * (1 + 0.25 * knock) * np.exp(-(shut**2) / 2)

@@ -1,6 +1,7 @@
-"""Radar for tests: the built-in simulation in memory, and a plainer one that shares no code with it."""
+"""Radar for tests: the built-in simulation, and a plainer one that shares no code with it."""
 
 import numpy as np
+from scipy.io import loadmat
 
 from pulsescope.processing.dsp.demodulation import demodulate
 from pulsescope.processing.methods.method import Inputs
@@ -9,9 +10,11 @@ from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.span import ALWAYS
 from pulsescope.processing.scoring.interval_metrics import interval_metrics
+from support import holter
+from support.data import DATA
 
 RATE_HZ = 1 / 0.0076
-RAD_PER_MM = 4 * np.pi * 79e9 / 299_792_458e3
+HEARTLESS = ("white", "white at 10 Hz", "random walk", "phase steps", "breathing")
 
 
 def _bell(age_s, at_s, sd_s):
@@ -79,7 +82,7 @@ def paper_metrics(series, beats_s):
 
 
 def beat_errors_ms(series, beats_s):
-    """Each row's error against its own true interval, once the beat's constant delay is allowed for."""
+    """Each row's error against its own true interval, allowing for the beat's constant delay."""
     if not len(series):
         return np.empty(0)
     middle_s = (beats_s[1:] + beats_s[:-1]) / 2
@@ -89,3 +92,40 @@ def beat_errors_ms(series, beats_s):
         return 60 / series.rate_bpm - np.diff(beats_s)[np.round(nearest).astype(int)]
 
     return 1000 * min(map(errors, (0.0, 0.1, 0.2, 0.3)), key=lambda e: np.abs(e).sum())
+
+
+def holter_beats_s(hour, duration_s):
+    """Real beat times from `hour` on, counted from there."""
+    beats_s = holter.beat_times_s() - 3600 * hour
+    return beats_s[(beats_s >= 0) & (beats_s < duration_s)]
+
+
+def heartless(kind, duration_s, seed=0):
+    """A displacement with no heartbeat in it, of one of the `HEARTLESS` kinds."""
+    random = np.random.default_rng(seed)
+    white = random.standard_normal(round(duration_s * RATE_HZ))
+    if kind == "breathing":
+        return plain_chest([], duration_s, "smooth pulse", seed=seed)
+    if kind == "white at 10 Hz":
+        return ArraySignal(white[: round(10 * duration_s)], 10)
+    steps = np.cumsum((random.random(len(white)) < 0.01) * random.standard_normal(len(white)))
+    samples = {"white": white, "random walk": white.cumsum(), "phase steps": steps + white / 100}
+    return ArraySignal(samples[kind], RATE_HZ)
+
+
+def iwr6843(sample):
+    """The radar's heartbeat waveform on an even grid, and the ECG of about the same half minute."""
+    waveform, ecg = (
+        np.loadtxt(DATA / f"radar/iwr6843/sample_{sample}" / name, delimiter=",", skiprows=1)
+        for name in ("mmv.csv", "1_1lead.csv")
+    )
+    even_s = np.linspace(*waveform[[0, -1], 0], len(waveform))
+    radar = ArraySignal(np.interp(even_s, *waveform.T), 1 / (even_s[1] - even_s[0]))
+    return radar, ArraySignal(ecg[:, 1], 150)
+
+
+def fmcw():
+    """The radar's phase, and the respiration channel."""
+    data = loadmat(DATA / "radar/fmcw/data1.mat", squeeze_me=True)
+    pair = ArraySignal(data["radar_I"], 2560), ArraySignal(data["radar_Q"], 2560)
+    return demodulate([pair], None).signal, ArraySignal(data["respiration"], 50)
