@@ -24,7 +24,7 @@ from .trace import Trace, read_trace
 BLOCK_S = 1800.0
 _PROBE_S = 30.0
 _MOST_PROBES = 120
-_ENOUGH_VOTES = 400
+_ENOUGH_VOTES = 250
 _POLARITIES = Cache(limit_bytes=1 << 16)
 
 
@@ -34,7 +34,7 @@ class Detector:
 
     events: str
     find: Callable[[Trace, float], Picks]
-    peaks: Callable[[Trace, float], tuple[Floats, Floats]]
+    smoothed: Callable[[Trace, float], Trace]
     polarity_votes: Callable[[Trace], Floats] | None
     working_rate_hz: float
     lowest_rate_hz: float
@@ -50,19 +50,19 @@ _DETECTORS = {
     Role.ECG: Detector(
         events="R peaks",
         find=ecg.find_r_peaks,
-        peaks=ecg.all_peaks,
+        smoothed=ecg.smoothed,
         polarity_votes=ecg.polarity_votes,
         working_rate_hz=220.0,
         lowest_rate_hz=40.0,
         # Saturated tips of R and T waves are briefer, and hide no beat.
         limits=FaultLimits(clipped_s=0.2),
         margin_s=60.0,
-        longest_interval_s=8.0,
+        longest_interval_s=6.0,
     ),
     Role.PPG: Detector(
         events="pulses",
         find=pulse.find_pulses,
-        peaks=pulse.all_peaks,
+        smoothed=pulse.smoothed,
         polarity_votes=pulse.polarity_votes,
         working_rate_hz=60.0,
         lowest_rate_hz=8.0,
@@ -73,7 +73,7 @@ _DETECTORS = {
     Role.RESP: Detector(
         events="breaths",
         find=breaths.find_breaths,
-        peaks=pulse.all_peaks,
+        smoothed=breaths.smoothed,
         polarity_votes=None,
         working_rate_hz=20.0,
         lowest_rate_hz=2.0,
@@ -107,7 +107,7 @@ def detect_beats(signal: Signal, role: Role, progress: Progress = SILENT) -> Bea
     bad = tuple(sorted((*faults, *noisy), key=lambda each: each.start_s))
     if not picks.trusted.any():
         return Beats(np.empty(0), bad, _why_none(signal, detector, faults))
-    return Beats(picks.time_s[picks.real], bad)
+    return Beats(picks.kept_s(), bad)
 
 
 def detector_for(role: Role) -> Detector:

@@ -1,155 +1,79 @@
-"""R peaks."""
-
-from dataclasses import dataclass
+"""R peaks: where in each QRS complex the mark goes, and whether to trust it."""
 
 import numpy as np
 
-from ..dsp.extrema import parabola_vertex
-from ..dsp.resampling import lowpass_taps
-from ..model.arrays import Floats, Integers, Mask
-from .neighbours import best_likeness, local_quantile, nearest_value, template_match, unit_rows
-from .picks import Picks
-from .rhythm import best_sequence, strongest, usual_interval_s
-from .trace import Trace, gaussian, gaussian_band
+from ..model.arrays import Floats, Integers
+from .neighbours import local_quantile
+from .picks import JUDGED_NEIGHBOURS, Picks, judged, unsteadiness
+from .qrs import Complexes, find_complexes
+from .trace import Trace, gaussian
 
-P = {
-    "lo": 8.0,
-    "hi": 26.0,
-    "env": 0.025,
-    "a": 0.25,
-    "b": 2.5,
-    "sim": 1.0,
-    "s0": 0.6,
-    "w": 0.35,
-    "wn": 1.0,
-    "cap": 1.0,
-    "t": 0.5,
-    "q": 0.3,
-    "n0": 0.1,
-    "wide": 0.06,
-    "early": 0.5,
-    "flip": 1.5,
-    "rel": 2.0,
-    "tip": 0.005,
-    "wmax": 1.5,
-    "floor": 0.1,
-}
-_REFRACTORY_S = 0.2
+# Enough smoothing to find the middle of a saturated or coarsely quantised tip.
+_TIP_SD_S = 0.005
 _QRS_REACH_S = 0.07
-
-
-@dataclass(frozen=True, eq=False)
-class _Complexes:
-    time_s: Floats
-    clarity: Floats
-    likeness: Floats
-    waves: Floats
-    first: Integers
-    wide: Trace
+_BASELINE_REACH_S = 0.16
+# R comes before S, so the earlier wave is taken for it unless it is this much smaller.
+_SMALLEST_R_SHARE = 0.4
+_JUDGED_REACH_S = 6.003
 
 
 def find_r_peaks(trace: Trace, polarity: float) -> Picks:
-    found = _complexes(trace)
-    up, down = found.waves.max(axis=1), -found.waves.min(axis=1)
-    along, against = (up, down) if polarity > 0 else (down, up)
-    ratio = np.maximum(against, 0) / np.maximum(along, 1e-3 * (up + down) + 1e-300)
-    usual = local_quantile(found.time_s, ratio, 8, 8.003, 0.25)
-    turned = ratio > np.clip(P["rel"] * usual, P["flip"], 4)
-    sign = np.where(turned, -polarity, polarity)
-    coarse_s = found.wide.time_s(found.first + (found.waves * sign[:, None]).argmax(axis=1))
-    time_s = tip_times_s(trace, coarse_s, sign)
-    trusted, real = _judged(found)
-    return Picks(time_s, trusted, real)
+    """Each complex's tip on the side of `polarity`.
+
+    A complex that points clearly the other way, as many ventricular beats do, is marked there.
+    Clearly means twice as much as its neighbours do, so breathing cannot make the mark hop.
+    """
+    found, smooth = find_complexes(trace), smoothed(trace, polarity)
+    first, waves = _waves(smooth, found.time_s)
+    along, against = waves.max(axis=1), -waves.min(axis=1)
+    ratio = np.divide(against, along, out=np.full(len(along), 1e3), where=along > 1e-3 * against)
+    usual = local_quantile(found.time_s, ratio, 8, 8.003, share=0.25)
+    turned = ratio > np.clip(2 * usual, 2, 4)
+    waves[turned] *= -1
+    return _judged(found, smooth.crest_s(first, waves))
 
 
 def polarity_votes(trace: Trace) -> Floats:
-    found = _complexes(trace)
-    waves = found.waves[_judged(found)[0]]
-    up, down = waves.max(axis=1), -waves.min(axis=1)
-    favour = np.where(waves.argmax(axis=1) < waves.argmin(axis=1), P["early"], 1 / P["early"])
-    return np.asarray(np.sign(up - favour * down))
+    """For each trusted complex, 1 if its R wave points up and -1 if down."""
+    found = find_complexes(trace)
+    waves = _waves(smoothed(trace, 1), found.time_s[_judged(found, found.time_s).trusted])[1]
+    up_first = waves.argmax(axis=1) < waves.argmin(axis=1)
+    handicap = np.where(up_first, _SMALLEST_R_SHARE, 1 / _SMALLEST_R_SHARE)
+    return np.asarray(np.sign(waves.max(axis=1) + handicap * waves.min(axis=1)))
 
 
-def tip_times_s(trace: Trace, near_s: Floats, sign: Floats) -> Floats:
-    taps, reach = gaussian(P["tip"], trace.rate_hz), trace.count(0.012) + 1
-    index, half = trace.index(near_s), len(taps) // 2
-    rows = trace.windows(index, reach + half, reach + half)
-    smooth = np.lib.stride_tricks.sliding_window_view(rows, len(taps), axis=1) @ taps
-    smooth *= sign[:, None]
-    top, each = smooth[:, 1:-1].argmax(axis=1) + 1, np.arange(len(index))
-    offset = parabola_vertex(*(smooth[each, top + shift] for shift in (-1, 0, 1)))[0]
-    return trace.time_s(index - reach + top + offset)
+def smoothed(trace: Trace, polarity: float) -> Trace:
+    """The upright wave on which R peaks are timed."""
+    return trace.filtered(polarity * gaussian(_TIP_SD_S, trace.rate_hz))
 
 
-def _judged(found: _Complexes) -> tuple[Mask, Mask]:
-    t = found.time_s
-    score = np.log(found.clarity) + 4 * (found.likeness - 1)
-    return local_quantile(t, score, 3, 4.003) > 0.9, local_quantile(t, score, 8, 8.003) > 0.3
+def _waves(smooth: Trace, time_s: Floats) -> tuple[Integers, Floats]:
+    """Where each complex's row starts, and its samples above the median around it."""
+    index = smooth.index(time_s)
+    reach, wide = smooth.count(_QRS_REACH_S), smooth.count(_BASELINE_REACH_S)
+    rows = smooth.windows(index, wide, wide)
+    # An odd number of samples has a middle one, the same one when the ECG is inverted.
+    ordered = np.sort(rows[:, wide % 3 :: 3], axis=1)
+    baseline = ordered[:, wide // 3, np.newaxis]
+    return index - reach, rows[:, wide - reach : wide + reach + 1] - baseline
 
 
-def _complexes(trace: Trace) -> _Complexes:
-    step = max(int(trace.rate_hz / 110), 1)
-    wide = trace.filtered(gaussian_band(0.005, P["wide"], trace.rate_hz), step)
-    rate_hz, half = wide.rate_hz, wide.count(0.1)
-    taps = lowpass_taps(half, min(P["hi"] / rate_hz, 0.5)) - lowpass_taps(half, P["lo"] / rate_hz)
-    band = wide.filtered(taps)
-    power = band.holding(band.samples**2).filtered(
-        gaussian(P["env"], rate_hz), 2 if rate_hz > 90 else 1
+def _judged(found: Complexes, tips_s: Floats) -> Picks:
+    """The less the complexes stand out, the more alike or the steadier they must be.
+
+    Steady noise has a clarity under 2.4, and electrode motion one under 9.
+    """
+    clarity, match, unsteady = (
+        local_quantile(found.time_s, values, JUDGED_NEIGHBOURS, _JUDGED_REACH_S, share)
+        for values, share in (
+            (found.clarity, 0.5),
+            (found.match, 0.3),
+            (unsteadiness(found.time_s), 0.6),
+        )
     )
-    envelope = power.holding(np.sqrt(power.samples))
-    cell_s, cells = envelope.cells(0.5)
-    cells = np.sort(cells, axis=1)
-    level = local_quantile(cell_s, local_quantile(cell_s, cells[:, -1], 1, 1.1, 1), 14, 7.2)
-    floor = local_quantile(cell_s, cells[:, int(P["q"] * cells.shape[1])], 2, 1.2)
-    index = envelope.maxima(0.08)
-    time_s, height = envelope.time_s(index), envelope.samples[index]
-    level, floor = (nearest_value(cell_s, each, time_s, 2.003) for each in (level, floor))
-    keep = (height > P["floor"] * level) & (level > 0)
-    time_s, size, noise = (
-        envelope.vertex_s(index[keep]),
-        height[keep] / level[keep],
-        floor[keep] / level[keep],
-    )
-    evidence = np.log(
-        np.minimum(size, P["cap"]) / np.hypot(P["a"], P["b"] * np.minimum(noise, 0.25))
-    )
-    # T waves
-    for shift in (1, 2):
-        gap = time_s[shift:] - time_s[:-shift]
-        r = size[shift:] / size[:-shift]
-        evidence[shift:] -= P["t"] * ((gap < 0.4) & (r < 0.5))
-    sure = strongest(time_s, size, 0.25) & (size > 0.45)
-    reach = wide.count(0.1)
-    shapes = unit_rows(_shapes(wide, time_s, reach))
-    match = template_match(time_s, shapes, sure, 8.003)
-    murk = np.minimum(noise / P["n0"], P["wmax"])
-    evidence += P["sim"] * np.where(match > P["s0"], 1, murk) * (np.maximum(match, 0) - P["s0"])
-    weight = P["w"] + P["wn"] * murk * 0.5
-    chosen = strongest(time_s, evidence, 0.25) & (evidence > 0)
-    for _ in range(2):
-        usual_s = usual_interval_s(time_s[chosen], time_s)
-        chosen = best_sequence(time_s, evidence, usual_s, weight, _REFRACTORY_S)
-    time_s = time_s[chosen]
-    reach = wide.count(_QRS_REACH_S)
-    index = wide.index(time_s)
-    return _Complexes(
-        time_s,
-        size[chosen] / np.maximum(noise[chosen], 1e-3),
-        best_likeness(time_s, shapes[chosen], 4, 6.003),
-        wide.windows(index, reach, reach),
-        index - reach,
-        wide,
-    )
-
-
-def _shapes(wide: Trace, time_s: Floats, reach: int) -> Floats:
-    position = (time_s - wide.start_s) * wide.rate_hz
-    index = position.astype(np.intp)
-    rows = wide.windows(index, reach, reach + 1)
-    return np.asarray(rows[:, :-1] + (position - index)[:, None] * np.diff(rows, axis=1))
-
-
-def all_peaks(trace: Trace, polarity: float) -> tuple[Floats, Floats]:
-    smooth = trace.filtered(polarity * gaussian(P["tip"], trace.rate_hz))
-    index = smooth.maxima()
-    return smooth.vertex_s(index), smooth.samples[index]
+    convincing = clarity > 9
+    convincing |= (clarity > 4) & (match > 0.9)
+    convincing |= (clarity > 2.4) & (unsteady < 0.1)
+    # A fast, wide tachycardia leaves no quiet between its complexes.
+    convincing |= (clarity > 1.6) & (match > 0.9) & (unsteady < 0.05)
+    return judged(tips_s, convincing, clarity > 2.4, _JUDGED_REACH_S)

@@ -7,7 +7,7 @@ as the whole signal.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model.arrays import Floats, Mask
+from ..model.arrays import Floats, Integers, Mask
 
 
 def local_quantile(
@@ -25,6 +25,15 @@ def local_quantile(
     ordered = np.sort(np.where(near, rows, np.inf), axis=1)
     rank = (share * (np.count_nonzero(near, axis=1) - 1) + 0.5).astype(np.intp)
     return np.asarray(ordered[np.arange(len(rank)), rank])
+
+
+def beat_level(cell_s: Floats, tallest: Floats, reach_s: float) -> Floats:
+    """The height of the usual beat, from the tallest value in each half second.
+
+    Any three cells hold a beat at 40 bpm, and their median ignores artefacts and pauses.
+    """
+    spanning = local_quantile(cell_s, tallest, 1, 0.7, share=1)
+    return local_quantile(cell_s, spanning, int(2 * reach_s), reach_s)
 
 
 def nearest_value(time_s: Floats, values: Floats, at_s: Floats, reach_s: float) -> Floats:
@@ -64,4 +73,16 @@ def best_likeness(time_s: Floats, shapes: Floats, count: int, reach_s: float) ->
         match[time_s[shift:] - time_s[:-shift] > reach_s] = 0
         best[shift:] = np.maximum(best[shift:], match)
         best[:-shift] = np.maximum(best[:-shift], match)
+    return best
+
+
+def strongest(time_s: Floats | Integers, strength: Floats, reach_s: float) -> Mask:
+    """Which events have no stronger one within `reach_s`."""
+    best = np.ones(len(time_s), bool)
+    for shift in range(1, len(time_s)):
+        far = time_s[shift:] - time_s[:-shift] > reach_s
+        if far.all():
+            break
+        best[shift:] &= far | (strength[shift:] > strength[:-shift])
+        best[:-shift] &= far | (strength[:-shift] >= strength[shift:])
     return best

@@ -1,60 +1,97 @@
-"""Systolic peaks of a pulse wave."""
+"""Systolic peaks of a pulse wave, found by the upstrokes that lead to them."""
 
 import numpy as np
 
-from ..model.arrays import Floats
-from .neighbours import best_likeness, local_quantile, nearest_value, template_match, unit_rows
-from .picks import Picks
-from .rhythm import best_sequence, strongest, usual_interval_s
+from ..model.arrays import Floats, Integers
+from .neighbours import (
+    beat_level,
+    best_likeness,
+    local_quantile,
+    nearest_value,
+    strongest,
+    template_match,
+    unit_rows,
+)
+from .picks import JUDGED_NEIGHBOURS, Picks, judged, unsteadiness
+from .rhythm import best_sequence
 from .trace import Trace, gaussian, gaussian_band
 
-P = {"sd": 0.025, "a": 0.3, "w": 0.8, "sim": 1.0, "s0": 0.6, "wide": 0.4, "tip": 0.015, "sure": 0.5}
-
-
-def _slope(trace: Trace) -> Trace:
-    taps = gaussian_band(P["sd"], P["wide"], trace.rate_hz)
-    return trace.filtered(np.convolve(taps, [-1, 0, 1]))
+_TIP_SD_S = 0.01
+_REFRACTORY_S = 0.24
+_LONGEST_RISE_S = 0.35
+# Sizes are shares of the steepness of the usual upstroke nearby.
+_SMALLEST_SIZE = 0.08
+_EVEN_ODDS_SIZE = 0.3
+_SURE_SIZE = 0.5
+# A correlation with the neighbouring pulses that speaks neither for a candidate nor against it.
+_EVEN_ODDS_MATCH = 0.6
+_JUDGED_REACH_S = 6.003
 
 
 def find_pulses(trace: Trace, polarity: float) -> Picks:
-    trace = trace.holding(trace.samples * polarity)
-    slope = _slope(trace)
-    cell_s, cells = slope.cells(0.5)
-    level = local_quantile(cell_s, local_quantile(cell_s, cells.max(axis=1), 1, 1.1, 1), 8, 4.2)
-    index = slope.maxima(0.12, 0.0)
-    level = nearest_value(cell_s, level, slope.time_s(index), 2.003)
-    keep = (slope.samples[index] > 0.08 * level) & (level > 0)
-    index = index[keep]
-    time_s, size = slope.vertex_s(index), slope.samples[index] / level[keep]
-    shapes = unit_rows(slope.windows(index, slope.count(0.25), slope.count(0.35)))
-    sure = strongest(time_s, size, 0.25) & (size > P["sure"])
-    match = template_match(time_s, shapes, sure, 8.003)
-    evidence = np.log(np.minimum(size, 1) / P["a"]) + P["sim"] * (np.maximum(match, 0) - P["s0"])
-    chosen = sure
-    for _ in range(2):
-        usual_s = usual_interval_s(time_s[chosen], time_s)
-        chosen = best_sequence(time_s, evidence, usual_s, np.full(len(size), P["w"]), 0.24)
-    index, time_s = index[chosen], time_s[chosen]
-    likeness = best_likeness(time_s, shapes[chosen], 2, 6.003)
-    smooth = trace.filtered(gaussian(P["tip"], trace.rate_hz))
-    reach = smooth.count(0.35)
-    rows = smooth.windows(index, 0, reach)
-    room = np.diff(index, append=len(trace.samples)) * 0.6
-    rows[np.arange(reach + 1) > room[:, None]] = -np.inf
-    peak_s = smooth.vertex_s(index + rows.argmax(axis=1))
-    return Picks(
-        peak_s,
-        local_quantile(time_s, likeness, 2, 4.003) > 0.85,
-        local_quantile(time_s, likeness, 8, 8.003) > 0.75,
-    )
+    slope = _slope(trace, polarity)
+    index, size = _upstrokes(slope)
+    time_s = slope.vertex_s(index)
+    shapes = unit_rows(slope.around(time_s, 0.25, 0.35))
+    sure = strongest(time_s, size, 0.25) & (size > _SURE_SIZE)
+    match = np.maximum(template_match(time_s, shapes, sure, 8.003), 0)
+    evidence = np.log(np.minimum(size, 1) / _EVEN_ODDS_SIZE) + match - _EVEN_ODDS_MATCH
+    # A well-formed pulse may come early; a misshapen one must keep time.
+    weight = np.interp(match, [0.7, 0.9], [0.9, 0.3])
+    chosen = best_sequence(time_s, evidence, sure, weight, _REFRACTORY_S)
+    peaks_s = _crests_s(smoothed(trace, polarity), index[chosen])
+    return _judged(peaks_s, time_s[chosen], match[chosen], shapes[chosen])
 
 
 def polarity_votes(trace: Trace) -> Floats:
-    cells = _slope(trace).cells(2.0)[1]
-    return np.asarray(np.sign(cells.max(axis=1) + cells.min(axis=1)))
+    """For each 2 s of clean pulses, 1 if the wave rises faster than it falls, as blood volume does.
+
+    Raw light readings do the opposite, and get -1.
+    """
+    cell_s, cells = _slope(trace, 1).cells(2.0)
+    picks = Picks.joined([find_pulses(trace, sign) for sign in (1, -1)])
+    clean = (np.abs(cell_s[:, np.newaxis] - picks.time_s[picks.trusted]) < 1).any(axis=1)
+    return np.asarray(np.sign(cells.max(axis=1) + cells.min(axis=1))[clean])
 
 
-def all_peaks(trace: Trace, polarity: float) -> tuple[Floats, Floats]:
-    smooth = trace.filtered(polarity * gaussian(P["tip"], trace.rate_hz))
-    index = smooth.maxima()
-    return smooth.vertex_s(index), smooth.samples[index]
+def smoothed(trace: Trace, polarity: float) -> Trace:
+    """The upright wave on which systolic peaks are timed."""
+    return trace.filtered(polarity * gaussian(_TIP_SD_S, trace.rate_hz))
+
+
+def _slope(trace: Trace, polarity: float) -> Trace:
+    """The slope between about 0.5 and 6 Hz."""
+    taps = gaussian_band(0.025, 0.4, trace.rate_hz)
+    return trace.filtered(np.convolve(taps, [-polarity, 0, polarity]))
+
+
+def _upstrokes(slope: Trace) -> tuple[Integers, Floats]:
+    cell_s, cells = slope.cells(0.5)
+    index = slope.maxima(0.12, above=0.0)
+    level = beat_level(cell_s, cells.max(axis=1), 4.2)
+    level = nearest_value(cell_s, level, slope.time_s(index), 2.003)
+    kept = (slope.samples[index] > _SMALLEST_SIZE * level) & (level > 0)
+    return index[kept], slope.samples[index[kept]] / level[kept]
+
+
+def _crests_s(smooth: Trace, upstrokes: Integers) -> Floats:
+    """The highest point after each upstroke, well before the next."""
+    reach = smooth.count(_LONGEST_RISE_S)
+    rows = smooth.windows(upstrokes, 0, reach)
+    room = 0.6 * np.diff(upstrokes, append=len(smooth.samples))
+    rows = np.where(np.arange(reach + 1) > room[:, np.newaxis], rows[:, :1], rows)
+    return smooth.crest_s(upstrokes, rows)
+
+
+def _judged(peaks_s: Floats, upstrokes_s: Floats, match: Floats, shapes: Floats) -> Picks:
+    """Pulses must be much alike, or somewhat alike and steady."""
+    match, likeness, unsteady = (
+        local_quantile(upstrokes_s, values, JUDGED_NEIGHBOURS, _JUDGED_REACH_S, share)
+        for values, share in (
+            (match, 0.3),
+            (best_likeness(upstrokes_s, shapes, 3, _JUDGED_REACH_S), 0.4),
+            (unsteadiness(upstrokes_s), 0.6),
+        )
+    )
+    convincing = (match > 0.9) | (likeness > 0.96) | ((unsteady < 0.08) & (match > 0.7))
+    return judged(peaks_s, convincing, likeness > 0.75, _JUDGED_REACH_S)

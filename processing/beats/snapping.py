@@ -27,7 +27,9 @@ def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> f
     picks_s = picks_s[reach.holds(picks_s)]
     if len(picks_s):
         return float(picks_s[np.abs(picks_s - time_s).argmin()])
-    peaks_s, heights = detector.peaks(trace, sign)
+    smooth = detector.smoothed(trace, sign)
+    index = smooth.maxima()
+    peaks_s, heights = smooth.vertex_s(index), smooth.samples[index]
     near = reach.holds(peaks_s)
     return float(peaks_s[near][heights[near].argmax()]) if near.any() else time_s
 

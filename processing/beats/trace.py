@@ -17,12 +17,15 @@ from ..model.arrays import Floats, Integers, Mask
 from ..model.beats import BadStretch
 from ..model.signal import Signal
 from ..model.span import Span
+from .neighbours import strongest
 from .quality import CHUNK_LENGTH, FaultLimits, read_checked
 
 # A straight line across so short a gap still shows where the beat is.
 _HARMLESS_GAP_S = 0.02
 _BRIDGED_GAP_S = 1.0
 _OUTPUTS_A_ROW = 16
+_GRID = 36
+_LEVEL_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,10 @@ class Trace:
     def count(self, duration_s: float) -> int:
         return max(round(duration_s * self.rate_hz), 1)
 
+    def step_to(self, lowest_rate_hz: float) -> int:
+        """The largest step that keeps this rate; all steps in turn divide `_GRID`."""
+        return min(max(int(self.rate_hz / lowest_rate_hz), 1), 3)
+
     def time_s(self, index: Floats | Integers) -> Floats:
         return np.asarray(self.start_s + index / self.rate_hz)
 
@@ -58,24 +65,33 @@ class Trace:
         rows = sliding_window_view(self.samples, before + after + 1)
         return np.asarray(rows[np.clip(index - before, 0, len(rows) - 1)])
 
+    def around(self, time_s: Floats, before_s: float, after_s: float) -> Floats:
+        """A row around each time, interpolated so that the rows line up between samples."""
+        position = (time_s - self.start_s) * self.rate_hz
+        index = position.astype(np.intp)
+        rows = self.windows(index, self.count(before_s), self.count(after_s) + 1)
+        return np.asarray(rows[:, :-1] + (position - index)[:, None] * np.diff(rows, axis=1))
+
     def maxima(self, reach_s: float = 0.0, above: Floats | float = -math.inf) -> Integers:
         """The real samples that are the highest within `reach_s`."""
         x = self.samples
         rising = x[1:] > x[:-1]
         index = np.flatnonzero(rising[:-1] & ~rising[1:] & (x > above)[1:-1]) + 1
         index = index[~self.missing[index]]
-        height, highest = x[index], np.ones(len(index), bool)
-        for shift in range(1, len(index)):
-            near = index[shift:] - index[:-shift] <= self.count(reach_s)
-            if not near.any():
-                break
-            highest[shift:] &= ~near | (height[shift:] > height[:-shift])
-            highest[:-shift] &= ~near | (height[:-shift] >= height[shift:])
-        return np.asarray(index[highest])
+        return index[strongest(index, x[index], self.count(reach_s))] if reach_s else index
 
     def vertex_s(self, index: Integers) -> Floats:
         """The time of the extreme at each index, between samples."""
         return self.time_s(index + parabola_vertex(*self.windows(index, 1, 1).T)[0])
+
+    def crest_s(self, first: Integers, rows: Floats) -> Floats:
+        """When each of `rows`, which start at `first`, is highest; the middle if its top is cut."""
+        top = rows.argmax(axis=1)
+        height = rows[np.arange(len(top)), top]
+        level = rows >= (height - _LEVEL_SHARE * (height - rows.min(axis=1)))[:, np.newaxis]
+        low, high = level.argmax(axis=1), rows.shape[1] - 1 - level[:, ::-1].argmax(axis=1)
+        cut = (high - low >= 3) & level[np.arange(len(top)), (low + high) // 2]
+        return np.where(cut, self.time_s(first + (low + high) / 2), self.vertex_s(first + top))
 
     def cells(self, cell_s: float) -> tuple[Floats, Floats]:
         """Times and samples of cells on a grid that all traces of the channel share.
@@ -98,7 +114,7 @@ def read_trace(
     factor = max(int(signal.rate_hz / lowest_rate_hz), 1)
     rate_hz = signal.rate_hz / factor
     # Starting on a common grid lets further decimation pick the same samples in every trace.
-    first = math.floor(span.start_s * rate_hz / 24) * 24
+    first = math.floor(span.start_s * rate_hz / _GRID) * _GRID
     length = math.ceil(span.end_s * rate_hz) - first
     margin = math.ceil(limits.reach_s * rate_hz)
     taps = lowpass_taps(3 * factor, 0.5 / factor)
