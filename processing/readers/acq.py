@@ -2,6 +2,7 @@
 
 import logging
 from pathlib import Path
+from typing import Any
 
 import bioread
 
@@ -36,9 +37,17 @@ def read_acq(path: Path, job: Job) -> list[Device]:
             channel.gain, channel.offset = each.raw_scale_factor, each.raw_offset
         samples = each.raw_data.astype(each.raw_data.dtype.newbyteorder("="), copy=False)
         device.sheets += [sheet_of([channel], [samples])] if len(samples) else []
-    for marker in content.event_markers or ():
-        # Markers from before a cut-off beginning have negative positions, stored unsigned.
-        if 0 <= marker.sample_index < 1 << 31:
-            time_s = marker.sample_index / content.samples_per_second
-            device.scenes.append(Scene(time_s, time_s, marker.text or marker.type or "marker"))
+    device.scenes = _marks(content)
     return [device]
+
+
+def _marks(content: Any) -> list[Scene]:
+    """Positions count from the marker that opens the first segment, which may be below zero."""
+    markers = content.event_markers or []
+    signed = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in markers]
+    origin = min([0, *signed])
+    times_s = [(index - origin) / content.samples_per_second for index in signed]
+    return [
+        Scene(time_s, time_s, marker.text or marker.type or "marker")
+        for time_s, marker in zip(times_s, markers, strict=True)
+    ]

@@ -70,7 +70,8 @@ def place_unrated(device: Device, options: ReadOptions) -> None:
         if not rate_hz:
             device.sheets.remove(sheet)
             device.notes.append(
-                f"{first.name} was left out: its rate is unknown. --rate '{first.name}=HZ' keeps it."
+                f"{first.name} was left out: its rate is unknown. "
+                f"--channel-rate '{first.name}=HZ' keeps it."
             )
     device.sheets.sort(key=lambda sheet: sheet.rows < rows / 50)
 
@@ -122,6 +123,6 @@ def _assumed_hz(sheet: Sheet, duration_s: float, main_hz: float, device: Device)
         sheet.runs, where = [Run(0, first)], f" from {first / rate_hz:g} s on"
     device.notes.append(
         f"{channel.name} has no stated rate. {rate_hz:g} Hz{where} was assumed, at which it lasts "
-        f"about as long as the rest; --rate '{channel.name}=HZ' corrects it."
+        f"about as long as the rest. --channel-rate '{channel.name}=HZ' corrects it."
     )
     return rate_hz

@@ -85,7 +85,8 @@ def is_missing(cell: str) -> bool:
 
 def decimal_marks(cells: list[str]) -> tuple[set[str], set[str]]:
     """The marks that must be decimal ones, and those that could also group thousands."""
-    certain, possible = set(), set()
+    certain: set[str] = set()
+    possible: set[str] = set()
     for cell in map(bare, cells):
         for mark, other in (".,", ",."):
             if NUMBER.fullmatch(cell) and mark in cell:

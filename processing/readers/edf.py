@@ -51,7 +51,7 @@ class _Records:
 
     @property
     def size(self) -> int:
-        return self.places[-1].stop  # type: ignore[no-any-return]
+        return int(self.places[-1].stop)
 
     def samples(self, signals: list[int], start: int, stop: int) -> list[Numbers]:
         self.file.seek(self.offset + start * self.size)
@@ -184,7 +184,7 @@ def _channel(signal: dict[str, str], records: _Records, device: Device) -> Chann
 def _from_24(raw: Numbers) -> Numbers:
     padded = np.concatenate([np.zeros(1, np.uint8), raw])
     # Each word holds a sample above one byte of its predecessor, which the shift drops.
-    return np.ndarray(len(raw) // 3, "<i4", padded, strides=3) >> 8
+    return np.asarray(np.ndarray(len(raw) // 3, "<i4", padded, strides=3) >> 8)
 
 
 def _start(head: bytes) -> datetime | None:

@@ -14,7 +14,7 @@ from .draft import Device, Job
 from .events import BEAT_SYMBOLS, from_intervals, from_times, interval_unit, looks_like_intervals
 from .limits import MAX_EVENTS
 from .options import SECONDS_IN
-from .role_names import words_of
+from .role_names import EVENT_TIMES, words_of
 from .stamps import StampParser
 from .table_rows import Body
 from .table_time import start_of, stated_unit
@@ -22,7 +22,6 @@ from .text import TextFile, plain
 from .vendors import empatica_start
 
 _INTERVAL_NAME = re.compile(r"\b(?:r ?r ?i?s?|ibis?|nni?|ppi?|intervals?|rrintervals?)\b|間隔")
-_TIMES_NAME = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?|ann\w*)\b")
 _ANNOTATION = re.compile(r"\s*\[?([\d:.]+)(?: [\d/]+)?\]?\s+(\d+)\s+(\S)\s+-?\d+\s+\d+\s+-?\d+\b.*")
 _SHORTEST_ROW = 20
 
@@ -33,7 +32,8 @@ def read_special(text: TextFile, lines: list[str], device: Device, job: Job) -> 
     if not filled:
         return False
     first = Dialect(",").split(filled[0])
-    if sum(bool(_ANNOTATION.fullmatch(line)) for line in filled) > max(len(filled) - 4, 1):
+    marks = [match[3] for match in map(_ANNOTATION.fullmatch, filled) if match]
+    if len(marks) > max(len(filled) - 4, 1) and BEAT_SYMBOLS.intersection(marks):
         device.events.append(_annotations(text, device.name))
     elif first[1:] == ["IBI"] and (start := empatica_start(first[0])):
         rows = [line.split(",") for line in _all_lines(text) if line.strip()][1:]
@@ -74,7 +74,7 @@ def read_events(body: Body, device: Device, job: Job) -> bool:
     elif kind != "intervals" and _add_times(body, device, job):
         job.guesses["kind"] = "beats"
     elif kind:
-        raise PulsescopeError(f"It has no column that could hold {kind}. Check --kind.")
+        raise PulsescopeError(f"It has no column that could hold {kind}. Check --content.")
     return bool(device.events)
 
 
@@ -113,7 +113,7 @@ def _has_rate(body: Body, job: Job) -> bool:
 def _interval_column(body: Body, device: Device, job: Job) -> int | None:
     named = [i for i, column in enumerate(body.values) if _says(_INTERVAL_NAME, column.name)]
     if job.options.kind:
-        return (named or list(range(len(body.values)))[-1:] or [None])[0]
+        return named[0] if named else len(body.values) - 1 if body.values else None
     if len(body.values) == 1 and not named:
         head = _values(body, 0, 5000)
         if _says(_INTERVAL_NAME, device.name) and not body.values[0].name:
@@ -121,7 +121,7 @@ def _interval_column(body: Body, device: Device, job: Job) -> int | None:
         elif not (body.clock or job.options.rate_hz or body.layout.rate_hz):
             if not looks_like_intervals(head):
                 return None
-            device.notes.append("The numbers were taken as beat intervals (see --kind).")
+            device.notes.append("The numbers were taken as beat intervals (see --content).")
             return 0
     fitting = [index for index in named if interval_unit(_values(body, index, 5000))]
     return fitting[0] if fitting and (len(body.values) <= 4 or not _has_rate(body, job)) else None
@@ -203,7 +203,7 @@ def _holds_times(body: Body, index: int, device: Device, job: Job) -> bool:
     if not len(steps) or np.mean(steps > 0) < 0.98:
         return False
     column = body.values[index]
-    if _says(_TIMES_NAME, column.name or device.name):
+    if _says(EVENT_TIMES, column.name or device.name):
         return True
     return len(body.values) == 1 and len(steps) > 8 and not _has_rate(body, job)
 

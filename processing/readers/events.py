@@ -29,7 +29,7 @@ def from_times(
     if len(back):
         raise PulsescopeError(
             f"The times of {name!r} run backwards at entry {back[0] + 2:,}, from "
-            f"{time_s[back[0]]:g} s to {time_s[back[0] + 1]:g} s. Mend the list, or check --kind."
+            f"{time_s[back[0]]:g} s to {time_s[back[0] + 1]:g} s. Mend it, or check --content."
         )
     if len(time_s) and not np.abs(time_s).max() <= MAX_DURATION_S:
         raise PulsescopeError(
@@ -95,7 +95,7 @@ def _lost_s(lag_s: Floats) -> Floats:
 def _from_exact_ends(name: str, interval_s: Floats, end_s: Floats) -> EventList:
     begin_s = end_s - interval_s
     before_s = np.concatenate([[-np.inf], end_s[:-1]])
-    # Where an interval does not reach back to the beat before it, it has an opening beat of its own.
+    # An interval that does not reach back to the beat before has an opening beat of its own.
     opens = (interval_s > 0) & (begin_s - before_s > _PLAUSIBLE_S[0] / 2)
     unknown = opens | ~(interval_s > 0)
     resumes_s = np.where(opens, begin_s, end_s)

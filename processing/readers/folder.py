@@ -63,7 +63,8 @@ def _unpacked(path: Path, job: Job) -> Path:
         check_unpacked(size)
         if size > shutil.disk_usage(folder).free:
             raise PulsescopeError(
-                f"It unpacks to {size / 2**30:,.1f} GiB, more than is free in {folder.parent.parent}."
+                f"It unpacks to {size / 2**30:,.1f} GiB, "
+                f"more than is free in {folder.parent.parent}."
             )
         for number, member in enumerate(members):
             job.progress.update(0.1 * number / len(members))

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 from ..model.errors import PulsescopeError
 from .draft import Device, Job, NotDataError
@@ -74,9 +75,8 @@ def format_of(path: Path) -> str:
 
 def reader_of(name: str) -> Callable[[Path, Job], list[Device]]:
     module, function = _READERS[name]
-    reader: Callable[[Path, Job], list[Device]]
     reader = getattr(importlib.import_module(f".{module}", __package__), function)
-    return reader
+    return cast("Callable[[Path, Job], list[Device]]", reader)
 
 
 def wfdb_header_of(path: Path) -> Path | None:

@@ -44,13 +44,17 @@ class Column:
 
 @dataclass(kw_only=True)
 class Layout:
-    """`first_line` counts from 0. A vendor's preamble may add the rate, start and notes."""
+    """`first_line` counts from 0. `lead` is the leftmost column of values, used or not.
+
+    A vendor's preamble may add the rate, the start and notes.
+    """
 
     dialect: Dialect
     first_line: int
     columns: list[Column]
     width: int
     preamble: list[str]
+    lead: Column = field(default_factory=lambda: Column(index=0, kind=Kind.NUMBER))
     arrows: bool = False
     labels: bool = False
     rate_hz: float | None = None
@@ -82,6 +86,7 @@ def find_layout(lines: list[str], options: ReadOptions) -> Layout:
     layout.columns = _columns(rows)
     check_channels(sum(column.kind is Kind.NUMBER for column in layout.columns) - 1)
     layout.first_line = _first_data_line(lines, layout)
+    layout.lead = next(c for c in layout.columns if c.kind in (Kind.NUMBER, Kind.STAMP))
     layout.preamble = [line for line in lines[: layout.first_line] if line.strip(' \t,;"')]
     if names:
         for column, name in zip(layout.columns[arrows:], names, strict=False):

@@ -26,7 +26,7 @@ _SPELLINGS = {
 class ReadOptions:
     """None or empty means "guess". A channel is its name in any case, or its position from 1.
 
-    `channel_rates` (`--rate CH=HZ`) serves files whose variables have different, unstated rates.
+    `channel_rates` (`--channel-rate CH=HZ`) serves variables with different, unstated rates.
     `shared` says that these options go to several files at once: `rate_hz` and `start` then only
     fill in what a file lacks, and a channel that this file does not have is passed over.
     """
@@ -56,7 +56,7 @@ class ReadOptions:
         _check_choice("--decimal", self.decimal, tuple(DECIMALS.values()))
         _check_choice("--time-unit", self.time_unit, TIME_UNITS)
         _check_choice("--date-order", self.date_order, DATE_ORDERS)
-        _check_choice("--kind", self.kind, KINDS)
+        _check_choice("--content", self.kind, KINDS)
         check_encoding(self.encoding)
         if self.separator and not (len(self.separator) == 1 and self.separator in ",;\t |:/~^!&"):
             raise PulsescopeError(

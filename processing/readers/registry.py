@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model.errors import OptionNeededError
+from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Block, Role, Source
 from .draft import Device, Job
@@ -68,6 +68,11 @@ def preview_source(path: Path, options: ReadOptions) -> Preview:
                     header_of(device)
         except OptionNeededError as error:
             question = error
+        except PulsescopeError as error:
+            # Once a table's columns are known, other options may get round the fault.
+            if not job.columns:
+                raise
+            question = OptionNeededError(str(error))
     return Preview(
         rows=tuple(job.rows),
         columns=tuple(job.columns),

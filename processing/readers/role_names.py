@@ -9,7 +9,8 @@ from .draft import Channel
 _NOT_CARDIAC = (
     r"s[ap] ?o ?2|eeg|eog|emg|eda|gsr|temp\w*|gyr\w*|mag\w*|ambient|trig\w*|markers?|events?|status"
     r"|abp|art|bp|pap|cvp|icg|pcg|press\w*|crc|battery|quality|sqi|confidence|pi|gain|drv|drive"
-    r"|fi ?o ?2|et ?co ?2|tv|valid|flag|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
+    r"|fi ?o ?2|et ?co ?2|tv|vol(?:ume)?|valid|flag"
+    r"|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
 )
 # The first that fits decides, so `ECG heart rate` is a rate and `EMG chest` is no breathing.
 _RULES = tuple(
@@ -35,6 +36,7 @@ _NAMELESS = re.compile(
     r"(?:(?:ch|chan|channel|col|column|sig|signals?|data|values?|val|raw|adc|analog|ai?|y|x|var"
     r"|input|wave\w*|samples?|trace|arr|amplitude|voltage|lsb|sensor|cardiac|heart ?beat|\d+) ?)*"
 )
+EVENT_TIMES = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?|ann\w*)\b")
 
 
 def words_of(name: str) -> list[str]:

@@ -55,12 +55,17 @@ class _Trace:
         return self.rate_hz <= SLOW_HZ or swing(self.values, self.rate_hz) < _RATE_SWING_BPM
 
 
-def excerpts(sheet: Sheet, seconds: float, *, at: float = 0.0) -> list[Floats]:
-    """Physical values of each channel, from the share `at` of the way through the sheet."""
+def excerpts(
+    sheet: Sheet, seconds: float, *, at: float = 0.0, settled: bool = False
+) -> list[Floats]:
+    """Physical values of each channel, from the share `at` of the way through the sheet.
+
+    `settled` skips the sensor's first moments, but stays within what a preview reads.
+    """
     first = sheet.channels[0]
     wanted = max(seconds * (first.rate_hz or 100.0), 600) / first.per_row
     rows = max(int(min(wanted, sheet.rows_in(_EXCERPT_SAMPLES), sheet.rows)), 1)
-    start = int((sheet.rows - rows) * at)
+    start = min((sheet.rows - rows) // 4, rows // 2) if settled else int((sheet.rows - rows) * at)
     stored = sheet.read(start, start + rows)
     return [c.physical(samples) for c, samples in zip(sheet.channels, stored, strict=True)]
 
@@ -70,7 +75,9 @@ def guess_roles(device: Device) -> None:
     traces = [
         _Trace(channel, values)
         for sheet in device.sheets
-        for channel, values in zip(sheet.channels, excerpts(sheet, _EXCERPT_S, at=0.1), strict=True)
+        for channel, values in zip(
+            sheet.channels, excerpts(sheet, _EXCERPT_S, settled=True), strict=True
+        )
         if channel.role is None
     ]
     for trace in traces:
@@ -152,7 +159,7 @@ def _by_content(traces: list[_Trace], device: Device) -> None:
         return
     for index in reversed(range(len(traces) - 2)):
         triplet = traces[index : index + 3]
-        if all(t.channel.role is None for t in triplet) and is_gravity([t.values for t in triplet]):
+        if all(t.channel.role is None for t in triplet) and _is_accelerometer(triplet):
             for trace in triplet:
                 trace.channel.role = Role.ACC
     rest = [trace for trace in traces if trace.channel.role is None]
@@ -168,11 +175,19 @@ def _by_content(traces: list[_Trace], device: Device) -> None:
         device.notes.append(f"Roles were guessed from the samples: {listed} (see --role).")
 
 
+def _is_accelerometer(axes: list[_Trace]) -> bool:
+    return axes[0].rate_hz > SLOW_HZ and is_gravity([axis.values for axis in axes])
+
+
 def _is_radar(first: _Trace, second: _Trace) -> bool:
     if first.rate_hz != second.rate_hz or first.rate_hz <= SLOW_HZ:
         return False
     nameless = is_nameless(first.channel) and is_nameless(second.channel)
-    cardiac = first.look.is_ecg or second.look.is_ecg
+    # The jolt of each beat makes I and Q both look a little like an ECG.
+    one_ecg = first.look.is_ecg != second.look.is_ecg and (
+        first.look.is_pulse or second.look.is_pulse
+    )
+    cardiac = one_ecg or first.look.is_clear_ecg or second.look.is_clear_ecg
     return nameless and not cardiac and is_quadrature(first.values, second.values)
 
 
@@ -182,6 +197,8 @@ def _role_from_values(trace: _Trace, *, likely: bool, title: str) -> Role | None
     titled = role_from_name(Channel(name=title)) if likely else None
     if titled in (Role.ECG, Role.PPG, Role.RESP, Role.DISPLACEMENT) and trace.rate_hz > SLOW_HZ:
         return titled
+    if likely and trace.look.spike_regularity > 0.4 and trace.look.sharp_share > 0.06:
+        return Role.ECG if not trace.look.is_pulse or trace.look.sharp_share > 0.15 else Role.PPG
     nameless = is_nameless(trace.channel)
     if trace.holds_rates and nameless and (not trace.look.is_pulse or titled is Role.RATE):
         oxygen = np.nanmin(trace.values) > 85 and np.nanmax(trace.values) <= 100

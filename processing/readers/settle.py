@@ -27,7 +27,7 @@ def settle(devices: list[Device], options: ReadOptions) -> list[str]:
         _name_uniquely(device)
     found = [channel.name for device in devices for channel in device.channels]
     _set_rate(devices, options)
-    for channel, rate_hz in _chosen(devices, options.channel_rates, "--rate", options):
+    for channel, rate_hz in _chosen(devices, options.channel_rates, "--channel-rate", options):
         channel.rate_hz = rate_hz
     for channel, name in list(_chosen(devices, options.names, "--name", options)):
         channel.hint, channel.name = f"{channel.name} {channel.hint}", name.strip() or channel.name
@@ -79,7 +79,7 @@ def unique(names: Sequence[str]) -> list[str]:
 
 def _channel_header(channel: Channel, device: Device) -> ChannelHeader:
     if channel.rate_hz is None:
-        listed = " If it lists beat intervals, give --kind intervals."
+        listed = " If it lists beat intervals, give --content intervals."
         raise OptionNeededError(
             f"It does not state the sampling rate of {channel.name!r}. Give it with --rate HZ."
             + (listed if len(device.channels) == 1 else ""),
@@ -129,7 +129,8 @@ def _set_rate(devices: list[Device], options: ReadOptions) -> None:
     if not lacking and not options.shared and len(devices) == 1 and channels:
         if len(stated) > 1:
             devices[0].notes.append(
-                "--rate was not used, as the file states several rates. --rate CH=HZ corrects one."
+                "--rate was not used, as the file states several rates. "
+                "--channel-rate CH=HZ corrects one."
             )
             return
         lacking = channels

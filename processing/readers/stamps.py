@@ -237,6 +237,7 @@ def _shapes(texts: Numbers) -> Iterator[tuple[Numbers, Numbers, re.Match[str]]]:
     if not len(texts):
         return
     width = min(max(map(len, texts)), 64) or 1
+    codes: Numbers
     try:
         codes = texts.astype(f"S{width}").view(np.uint8).reshape(-1, width)
     except UnicodeError:

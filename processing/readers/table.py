@@ -63,7 +63,7 @@ def read_table(path: Path, raw: IO[bytes], job: Job) -> list[Device]:
         _add_signals(body, device, job)
     if device.start and device.start.date() == UNKNOWN_DATE:
         device.notes.append(
-            f"Its clock times have no date, so {UNKNOWN_DATE} stands in. --start gives the real one."
+            f"Its clock times have no date, so {UNKNOWN_DATE} stands in (see --start)."
         )
     return [device]
 
@@ -170,7 +170,7 @@ def _add_signals(body: Body, device: Device, job: Job) -> None:
     layout, spool = body.layout, body.spool
     filled = [index for index in range(len(body.values)) if spool.filled[index]]
     if not filled:
-        raise NotDataError("It holds times but no samples. For beat times, give --kind beats.")
+        raise NotDataError("It holds times but no samples. For beat times, give --content beats.")
     sheet = Sheet(
         channels=[_channel(body.values[index], layout) for index in filled],
         rows=spool.rows,

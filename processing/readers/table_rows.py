@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..model.arrays import Floats, Numbers
 from ..model.errors import PulsescopeError
-from .cells import Dialect, Kind, is_missing
+from .cells import Dialect, Kind, is_missing, kind_of
 from .layout import Column, Layout
 from .spool import Spool
 from .stamps import DAY_S, StampParser, form_of
@@ -153,10 +153,10 @@ class Body:
         if self._stamped:
             time = self._stamp_seconds(columns[count:])
             if time is None:
-                row = int(np.argmin(self.parser.parse(columns[count]).valid))
+                wrong = int(np.argmin(self.parser.parse(columns[count]).valid))
                 raise PulsescopeError(
-                    f"{columns[count][row]!r} at {self.place(self.spool.rows + row)} is no real "
-                    "date or time. Mend it, or check --date-order."
+                    f"{columns[count][wrong]!r} at {self.place(self.spool.rows + wrong)} is no "
+                    "real date or time. Mend it, or check --date-order."
                 )
             numbers.append(time)
         elif self.clock:
@@ -215,7 +215,9 @@ class Body:
         odd = [c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))]
         time = [self._time_cell(cells)] if self.clock else []
         # Without a time to go by, a word where the first number belongs marks a title or total.
-        if not all(time) or (not self.clock and odd and odd[0] is own[0] and _is_words(odd[0])):
+        if not all(time) or (
+            not self.clock and _is_words(cells[self.layout.lead.index], self.layout.lead)
+        ):
             self.flaws.skipped.add(number, line)
             return None
         if any(map(dialect.number, surplus)):
@@ -272,5 +274,8 @@ class Body:
         return np.asarray(time_s + carried_s)
 
 
-def _is_words(cell: str) -> bool:
-    return not re.match(r"[-+.]?\d", cell) or form_of(cell) is not None
+def _is_words(cell: str, column: Column) -> bool:
+    """As opposed to a value of the column's kind, a missing one or a garbled one."""
+    if (kind := kind_of(cell)) is Kind.TEXT:
+        return not re.fullmatch(r"[-+.]?\d\S*", cell)
+    return kind is Kind.STAMP and column.kind is not Kind.STAMP

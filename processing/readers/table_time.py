@@ -12,7 +12,7 @@ from ..model.errors import OptionNeededError
 from .cells import Kind
 from .layout import Column, Layout
 from .options import SECONDS_IN, ReadOptions
-from .role_names import words_of
+from .role_names import EVENT_TIMES, words_of
 from .stamps import form_of, from_unix
 from .vendors import EXCEL_EPOCH
 
@@ -164,7 +164,7 @@ def _is_time(column: Column, head: Floats, *, leading: bool) -> bool:
     in_seconds = stated_unit(column.name, column.unit) in SECONDS_IN
     if _PERHAPS_TIME.search(name) or (in_seconds and (leading or not name)):
         return True
-    if not leading or (np.median(steps) == 1 and head[0] < _UNIX_S[0]):
+    if not leading or EVENT_TIMES.search(name) or (np.median(steps) == 1 and head[0] < _UNIX_S[0]):
         return False
     # Without a telling name, only a column that keeps climbing at one pace is the time.
     quarters = np.diff(head[np.linspace(0, len(head) - 1, 5).astype(int)])

@@ -34,7 +34,7 @@ class Matrix:
 
     def column(self) -> Floats:
         """The whole first column; only for short lists."""
-        return self.read(0, self.rows)[0].real.astype(np.float64)
+        return np.asarray(self.read(0, self.rows)[0].real, np.float64)
 
     @classmethod
     def over(

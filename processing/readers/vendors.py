@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from ..model.errors import PulsescopeError
 from ..model.scenes import Scene
@@ -18,7 +19,8 @@ EXCEL_EPOCH = datetime(1899, 12, 30)
 _BETWEEN = r"[\s:=,;\"']*"
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|^\W*(?:fs|s?rate|frequency|fps)(?![a-z])|abtastrate"
-    rf"|サンプリング(?:周波数|レート))[ _]*[\[(]?(k?hz)?[\])]?{_BETWEEN}({NUMBER.pattern})\s*(k?hz)?",
+    rf"|サンプリング(?:周波数|レート))[ _]*[\[(]?(k?hz)?[\])]?"
+    rf"{_BETWEEN}({NUMBER.pattern})\s*(k?hz)?",
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(
@@ -115,7 +117,7 @@ def _rename(layout: Layout, names: list[str], first: int) -> None:
 def _bids(path: Path, layout: Layout) -> None:
     """A sidecar may lie in a folder above, under a name with fewer of the file's parts."""
     parts = path.name.split(".")[0].split("_")
-    settings = {}
+    settings: dict[str, Any] = {}
     for folder in reversed(path.absolute().parents[: 4 if parts[-1] in ("physio", "stim") else 1]):
         for sidecar in sorted(folder.glob("*.json"), key=lambda each: len(each.name)):
             own = sidecar.stem.split("_")
@@ -123,7 +125,7 @@ def _bids(path: Path, layout: Layout) -> None:
                 settings |= _json_object(sidecar.read_bytes(), sidecar.name)
     if "SamplingFrequency" not in settings:
         return
-    layout.rate_hz = float(settings["SamplingFrequency"])  # type: ignore[arg-type]
+    layout.rate_hz = float(settings["SamplingFrequency"])
     names = settings.get("Columns")
     if not isinstance(names, list):
         return

@@ -24,7 +24,11 @@ class Look:
 
     @property
     def is_ecg(self) -> bool:
-        return self.sharp_share > 0.12 and self.spikiness > 4.5 and self.spike_regularity > 0.2
+        return self.sharp_share > 0.09 and self.spikiness > 4 and self.spike_regularity > 0.2
+
+    @property
+    def is_clear_ecg(self) -> bool:
+        return self.is_ecg and (self.spikiness > 12 or self.spike_regularity > 0.75)
 
     @property
     def is_pulse(self) -> bool:
@@ -88,16 +92,19 @@ def _windows(values: Floats, length: int) -> Floats:
     length = max(min(length, len(values)), 1)
     windows = values[: len(values) // length * length].reshape(-1, length)
     windows = windows[np.isfinite(windows).all(axis=1)]
-    return windows[np.ptp(windows, axis=1) > 0]
+    return np.asarray(windows[np.ptp(windows, axis=1) > 0])
 
 
 def _band(windows: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
     frequency_hz = np.fft.rfftfreq(windows.shape[1], 1 / rate_hz)
-    inside = (frequency_hz >= low_hz) & (frequency_hz <= high_hz)
-    return np.fft.irfft(np.fft.rfft(windows) * inside, windows.shape[1])
+    # Soft edges: a hard one would ring at its frequency, and pass for a pulse.
+    gain = frequency_hz**4 / (frequency_hz**4 + low_hz**4) / (1 + (frequency_hz / high_hz) ** 8)
+    return np.fft.irfft(np.fft.rfft(windows) * gain, windows.shape[1])
 
 
 def _regularity(windows: Floats, rate_hz: float) -> float:
     echoes = np.fft.irfft(np.abs(np.fft.rfft(windows, 2 * windows.shape[1])) ** 2)
+    # Before its first dip, the curve only shows that the signal is smooth.
+    repeats = echoes * np.logical_or.accumulate(echoes < 0, axis=1)
     lags = slice(round(_BEAT_S[0] * rate_hz), round(_BEAT_S[1] * rate_hz))
-    return float(np.median(echoes[:, lags].max(axis=1) / (echoes[:, 0] + 1e-30)))
+    return float(np.median(repeats[:, lags].max(axis=1) / (echoes[:, 0] + 1e-30)))

@@ -1,11 +1,11 @@
 """PhysioNet's WFDB records, with their beat annotations."""
 
 import glob
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import wfdb
 
 from ..model.arrays import Numbers
 from ..model.errors import PulsescopeError
@@ -13,6 +13,10 @@ from .draft import Channel, Device, Job, Sheet, cut_short
 from .events import BEAT_SYMBOLS, from_times
 from .formats import FORMAT_OF_SUFFIX, wfdb_header_of
 from .limits import check_channels, check_loadable
+
+# wfdb uses pandas in deprecated ways, on import and for annotations.
+with warnings.catch_warnings(action="ignore"):
+    import wfdb
 
 # Bits of a sample's value and bytes that it takes. The lowest value marks an invalid sample.
 _FORMATS = {
@@ -85,7 +89,8 @@ def _add_annotations(file: Path, header: Any, device: Device, *, named: bool) ->
             raise cut_short(f"{file.name} lacks the end mark of an annotation file")
         device.notes.append(f"{file.name} was left out: it is no whole annotation file.")
         return
-    found = wfdb.rdann(str(file.with_suffix("")), file.suffix[1:])
+    with warnings.catch_warnings(action="ignore"):
+        found = wfdb.rdann(str(file.with_suffix("")), file.suffix[1:])
     beats = np.array([symbol in BEAT_SYMBOLS for symbol in found.symbol], bool)
     if beats.any():
         time_s = np.sort(found.sample[beats]) / (found.fs or header.fs)
