@@ -12,11 +12,10 @@ def beat_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
     """
     if len(reference_s) < 2:
         return np.full(len(signal_s), np.nan)
-    nearest = np.searchsorted((reference_s[:-1] + reference_s[1:]) / 2, signal_s)
     first_s = reference_s[0] - (reference_s[1] - reference_s[0]) / 2
     last_s = reference_s[-1] + (reference_s[-1] - reference_s[-2]) / 2
     inside = (signal_s >= first_s) & (signal_s <= last_s)
-    return np.where(inside, signal_s - reference_s[nearest], np.nan)
+    return np.where(inside, signal_s - reference_s[nearest_beat(signal_s, reference_s)], np.nan)
 
 
 def interval_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
@@ -33,3 +32,7 @@ def interval_holding(time_s: Floats, beats_s: Floats) -> Integers:
     """The index of the interval around each time, and -1 outside the beats."""
     index = np.searchsorted(beats_s, time_s, side="right") - 1
     return np.where(index < len(beats_s) - 1, index, -1)
+
+
+def nearest_beat(time_s: Floats, beats_s: Floats) -> Integers:
+    return np.searchsorted((beats_s[:-1] + beats_s[1:]) / 2, time_s)

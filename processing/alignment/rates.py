@@ -77,7 +77,7 @@ def _evenly(time_s: Floats, rate_bpm: Floats) -> Pattern:
 
 
 def _swings(rates: Pattern) -> Pattern:
-    """The changes over tens of seconds, scaled so that a wild stretch weighs no more than others."""
+    """The changes over tens of seconds, scaled so that no wild stretch outweighs the rest."""
     known = rates.values > 0
     swing_bpm = _smooth(rates.values, known, _SMOOTH_S) - _smooth(rates.values, known, _TREND_S)
     scale_bpm = np.maximum(_smooth(np.abs(swing_bpm), known, _SCALE_S), _LEAST_SCALE_BPM)
@@ -121,9 +121,7 @@ def _ranked(signal: Pattern, reference: Pattern, clocks: list[Clock]) -> list[Ca
     kept: list[tuple[float, Clock]] = []
     for score, clock in sorted(found, key=lambda each: -each[0]):
         apart_s = [abs(clock.to_shared(middle_s) - each.to_shared(middle_s)) for _, each in kept]
-        if score > 0 and min(apart_s, default=math.inf) > _SAME_PEAK_S + abs(
-            clock.drift_ppm - (kept[0][1].drift_ppm if kept else 0.0)
-        ) * (span_s / 2e6):
+        if score > 0 and min(apart_s, default=math.inf) > _SAME_PEAK_S:
             kept.append((score, clock))
     return [Candidate(clock.offset_s, clock.drift_ppm, score) for score, clock in kept]
 

@@ -1,16 +1,18 @@
 """Suggesting the offset and drift between two devices from the heartbeats that both saw."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..dsp.blocks import map_blocks
+from ..dsp.gaps import runs
 from ..model.beats import Beats
 from ..model.clock import Clock
 from ..model.progress import SILENT, Progress
-from .matching import FEWEST_INTERVALS, Match, neighbours, refined, scored
+from .matching import FEWEST_INTERVALS, Match, in_sds, refined, scored
 from .rates import suggest_from_rates
-from .rhythm import Rhythm, sound_intervals, whitened
+from .rhythm import Rhythm, rhythm_of, sound_intervals
 from .search import propose_clocks
 from .verdict import Candidate, Doubt, Suggestion, undecided, verdict
 
@@ -19,13 +21,17 @@ __all__ = ["Candidate", "Suggestion", "suggest_alignment", "suggest_from_rates"]
 _PROBE_S = 90.0
 _BLUR_S = 0.35
 _SAME_BEAT_S = 0.15
+# A steady rhythm repeats with each breath, so a dozen beats either way are rivals. In a long
+# recording breathing changes, and the nearest are enough.
+_MANY_BEATS = 3000
+_RIVAL_BEATS, _RIVAL_BEATS_IF_MANY = 12, 2
+_MOST_CLIMBS = 4
 # The best of N chance scores is near sqrt(2 ln N); a match must be this much higher.
 _ABOVE_CHANCE = 2.0
-_LEAST_LEAD = 2.5
-# A pulse's shape depends on the beat before, which lends a share of the score to the neighbours.
-_LEAST_LEAD_SHARE = 0.35
-_LEAST_COHERENCE = 0.6
-_SURE_BLOCK_SCORE = 5.0
+# Travel time follows the heart rate a little, which can favour a neighbour however long one looks.
+# So the lead in evidence must grow with the beats, or with the evidence if that is thinly spread.
+_LEAST_LEAD, _LEAD_FOR_A_BEAT, _LEAD_SHARE = 12.0, 0.1, 0.3
+_SURE_BLOCK_EVIDENCE = 20.0
 
 
 def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILENT) -> Suggestion:
@@ -40,8 +46,7 @@ def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILE
                 f"The {name} has {count} usable beat intervals, too few to compare. "
                 "Choose a clearer channel, or align by hand."
             )
-    rhythms = whitened(signal, reference)
-    matches = _ranked_matches(*rhythms, progress)
+    matches = _ranked_matches(rhythm_of(signal), rhythm_of(reference), progress)
     if not matches:
         return undecided("The beat intervals do not vary, so every beat fits alike. Align by hand.")
     best = matches[0]
@@ -54,7 +59,9 @@ def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILE
 
 
 def _ranked_matches(signal: Rhythm, reference: Rhythm, progress: Progress) -> list[Match]:
-    def match(clock: Clock) -> Match:
+    """The proposed clocks, and the beats around the best until none of those is better."""
+
+    def match(clock: Clock) -> Match | None:
         return scored(signal, reference, refined(signal, reference, clock))
 
     proposed = propose_clocks(
@@ -64,26 +71,32 @@ def _ranked_matches(signal: Rhythm, reference: Rhythm, progress: Progress) -> li
         blur_s=_BLUR_S,
         progress=progress.part(0, 0.6),
     )
-    matches = _distinct(list(map_blocks(match, proposed, progress.part(0.6, 0.9))))
-    if matches:
-        beside = neighbours(signal, reference, matches[0].clock)
-        matches = _distinct(matches + list(map_blocks(match, beside, progress.part(0.9, 1))))
+    matches = _distinct(map_blocks(match, proposed, progress.part(0.6, 0.9)))
+    for _ in range(_MOST_CLIMBS if matches else 0):
+        best = matches[0]
+        reach = _RIVAL_BEATS if best.count < _MANY_BEATS else _RIVAL_BEATS_IF_MANY
+        beside = [best.clock.shifted(n * best.interval_s) for n in range(-reach, reach + 1) if n]
+        matches = _distinct([*matches, *map_blocks(match, beside, progress.part(0.9, 0.9))])
+        if matches[0] is best:
+            break
+    progress.update(1)
     return matches
 
 
-def _distinct(matches: list[Match]) -> list[Match]:
+def _distinct(matches: Iterable[Match | None]) -> list[Match]:
     """Best first, without those that pair the same beats as a better one."""
     kept: list[Match] = []
-    for match in sorted(matches, key=lambda match: -match.score):
+    for match in sorted(filter(None, matches), key=lambda match: -match.total):
         at_s = match.middle_s
         apart_s = (abs(each.clock.to_shared(at_s) - match.clock.to_shared(at_s)) for each in kept)
-        if match.count >= FEWEST_INTERVALS and min(apart_s, default=math.inf) > _SAME_BEAT_S:
+        if min(apart_s, default=math.inf) > _SAME_BEAT_S:
             kept.append(match)
     return kept
 
 
 def _doubts(best: Match, rivals: list[Match], shifts: int) -> list[Doubt]:
-    lead = best.score - max((rival.score for rival in rivals), default=0.0)
+    lead = best.total - max((rival.total for rival in rivals), default=0.0)
+    needed = _LEAST_LEAD + min(_LEAD_FOR_A_BEAT * best.count, _LEAD_SHARE * max(best.total, 0))
     elsewhere = max((_blocks_won(rival, best) for rival in rivals), default=0)
     return [
         Doubt(
@@ -97,19 +110,17 @@ def _doubts(best: Match, rivals: list[Match], shifts: int) -> list[Doubt]:
             "Set anchors and join them with straight pieces.",
         ),
         Doubt(
-            lead - max(_LEAST_LEAD, _LEAST_LEAD_SHARE * best.score),
+            in_sds(lead) - in_sds(needed),
             "The rhythm is too regular to decide: other offsets fit almost as well. "
             "Compare the candidates.",
-        ),
-        Doubt(
-            20 * (best.coherence - _LEAST_COHERENCE),
-            "The intervals look alike, but the beats do not keep step. "
-            "Check that the recordings belong together, and the sampling rates.",
         ),
     ]
 
 
 def _blocks_won(rival: Match, best: Match) -> int:
-    """In how many blocks `rival` surely fits and `best` does not."""
-    sure = rival.block_scores > np.maximum(_SURE_BLOCK_SCORE, 2 * best.block_scores)
-    return int(np.count_nonzero(sure))
+    """The longest run of blocks in which `rival` fits much as `best` does in its own."""
+    fitting = best.evidence[best.evidence > 0]
+    usual = float(np.median(fitting)) if len(fitting) else 0.0
+    needed = np.maximum(max(_SURE_BLOCK_EVIDENCE, usual / 2), 4 * best.evidence)
+    starts, stops = runs(rival.evidence > needed)
+    return int(np.max(stops - starts, initial=0))

@@ -4,7 +4,6 @@ It follows Sakaguchi and Yatani. They give no threshold, so here it is a multipl
 nearby, which needs no unit. They had no long pauses either, so here a trial must hold a pulse.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from ..dsp.blocks import block_ranges, map_blocks
 from ..dsp.gaps import fill_gaps, runs
+from ..dsp.offset import without_offset
 from ..dsp.resampling import Resampled
 from ..model.arrays import Floats, Mask
 from ..model.progress import SILENT, Progress
@@ -84,12 +84,6 @@ def find_landing_s(signals: Sequence[Signal], span: Span) -> float:
         return span.start_s
     steepest = np.argmax(outward * np.abs(rise) / np.diff(extremes))
     return float(start + extremes[steepest + 1]) / _RATE_HZ
-
-
-def without_offset(samples: Floats, memory: float) -> Floats:
-    """`samples` minus their exponential moving average, with a time constant in samples."""
-    keep = math.exp(-1 / memory)
-    return np.asarray(sps.lfilter([keep, -keep], [1, -keep], samples - samples[0]))
 
 
 def _offset_removed(channels: Sequence[Signal], start: int, stop: int) -> tuple[Floats, Mask]:

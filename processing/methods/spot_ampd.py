@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import signal as sps
 
-from ..beats.trials import without_offset
 from ..beats.trimmed_rate import trimmed_rate_bpm
 from ..dsp.extrema import parabola_vertex
+from ..dsp.offset import without_offset
 from ..model.arrays import Floats, Integers
 from ..model.inspection import Curve, Inspection
 from ..model.parameters import parameter

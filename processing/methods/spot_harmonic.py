@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, softmax
 
-from ..dsp.extrema import parabola_vertex
 from ..model.errors import ParameterError
 from ..model.inspection import Curve, Inspection
 from ..model.parameters import parameter
@@ -61,12 +60,9 @@ def _spot(fit: Fit) -> Spot:
     best = int(np.argmax(fit.evidence))
     if fit.evidence[best] < _LEAST_EVIDENCE:
         return NO_SPOT
-    before, at, after = np.pad(fit.evidence, 1, "reflect")[best : best + 3, None]
-    between = parabola_vertex(before, at, after)[0][0]
-    rate_bpm = fit.rate_bpm[best] + between * (fit.rate_bpm[1] - fit.rate_bpm[0])
-    close = np.abs(fit.rate_bpm - rate_bpm) <= _CLOSE_BPM
+    close = np.abs(fit.grid_bpm - fit.grid_bpm[best]) <= _CLOSE_BPM
     share = softmax(fit.evidence / _TEMPERATURE)[close].sum()
-    return Spot(float(rate_bpm), float(share * expit(fit.evidence[best] / _TEMPERATURE - 2)))
+    return Spot(fit.rate_bpm, float(share * expit(fit.evidence[best] / _TEMPERATURE - 2)))
 
 
 def spot_harmonic(inputs: Inputs, parameters: HarmonicParameters) -> RateSeries:
@@ -106,7 +102,7 @@ def _inspect(
             title="Evidence for each rate",
             x_label="Rate (bpm)",
             y_label="Log likelihood over no pulse",
-            curves=(Curve("Evidence", fit.rate_bpm, fit.evidence),),
+            curves=(Curve("Evidence", fit.grid_bpm, fit.evidence),),
             x_axis="rate_bpm",
             pick_x=rate_bpm if np.isfinite(rate_bpm) else None,
         ),

@@ -10,29 +10,42 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from ..model.arrays import Floats
 
 # Sizes are SDs, relative to that of the fundamental's amplitude.
-HARMONIC_SIZES = (1.0, 0.5, 0.22, 0.1, 0.05, 0.03)
+HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04)
 _NOISE_SIZES = (0.04, 0.12, 0.35)
 _WANDER_SIZES = (0.5, 2.5)
-_WANDER_S = 0.7
-# Size at the landing, and the time in which it falls to 1/e.
-_WOBBLES = ((0.5, 0.3), (5.0, 0.15), (5.0, 0.35), (5.0, 0.7))
-_WOBBLE_SMOOTHNESS_S = 0.1
+_WANDER_S = 0.55
+# Size at the landing, the time in which it falls to 1/e, and the time within which it is alike.
+_WOBBLES = (
+    (0.5, 0.2, 0.2),
+    (5.0, 0.15, 0.08),
+    (4.0, 0.35, 0.07),
+    (4.0, 0.35, 0.16),
+    (4.0, 0.7, 0.16),
+)
 _SETTLING_S = (0.1, 0.25, 0.6, 1.5)
 _SETTLING_SIZE = 10.0
 _LINE_SIZE = 100.0
+# Beats come a little early or late: by about so much, and alike within so long.
+_UNEVENNESS_S = (0.012, 0.035)
+_UNEVENNESS_SMOOTHNESS_S = 0.8
+_PACE_SIZE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Log likelihoods by rate, relative to that of no pulse, and the parts of the best fit."""
+    """The log likelihood of each of `grid_bpm` over that of no pulse, and the best fit.
 
-    rate_bpm: Floats
+    `rate_bpm` is the best rate corrected for uneven beats, and so is not on the grid.
+    """
+
+    grid_bpm: Floats
     evidence: Floats
+    rate_bpm: float
     pulse: Floats
     baseline: Floats
 
@@ -40,12 +53,12 @@ class Fit:
 class TouchModel:
     """All that does not depend on the samples, worked out once for touches of one length."""
 
-    def __init__(self, length: int, rate_hz: float, rate_bpm: Floats, harmonics: int) -> None:
-        time_s = np.arange(length) / rate_hz
-        self._rate_bpm = rate_bpm
-        self._waves = _waves(time_s, rate_bpm, harmonics)
-        covariances, self._noise = _backgrounds(time_s)
-        self._precisions = np.linalg.inv(covariances)
+    def __init__(self, length: int, rate_hz: float, grid_bpm: Floats, harmonics: int) -> None:
+        self._time_s = np.arange(length, dtype=np.float64) / rate_hz
+        self._grid_bpm = grid_bpm
+        self._waves = _waves(self._time_s, grid_bpm, harmonics)
+        self._covariances, self._noise = _backgrounds(self._time_s)
+        self._precisions = np.linalg.inv(self._covariances)
         flat = self._waves.reshape(-1, length)
         grams = np.array(
             [
@@ -54,36 +67,71 @@ class TouchModel:
             ]
         ) + np.eye(2 * harmonics)
         self._posteriors = np.linalg.inv(grams)
-        self._background_volume = np.linalg.slogdet(covariances)[1]
-        self._pulse_volume = np.linalg.slogdet(grams)[1]
+        self._background_volume = np.linalg.slogdet(self._covariances)[1]
+        self._volume = self._background_volume[:, None] + np.linalg.slogdet(grams)[1]
 
     def fit(self, samples: Floats) -> Fit:
-        level, scale = samples.mean(), samples.std() or 1.0
+        """`samples` must not all be equal."""
+        level, scale = samples.mean(), samples.std()
         samples = (samples - level) / scale
         weighted = self._precisions @ samples
         projections = np.moveaxis(self._waves @ weighted.T, 2, 0)
         amplitudes = np.einsum("bfij,bfj->bfi", self._posteriors, projections)
-        unexplained = np.maximum(weighted @ samples, 1e-12)
-        left = np.maximum(unexplained[:, None] - np.sum(amplitudes * projections, axis=2), 1e-12)
-        # The overall scale is integrated out too, which leaves the log of what is unexplained.
-        with_pulse = -0.5 * (
-            len(samples) * np.log(left) + self._background_volume[:, None] + self._pulse_volume
-        )
-        without = -0.5 * (len(samples) * np.log(unexplained) + self._background_volume)
-        background, rate = np.unravel_index(np.argmax(with_pulse), with_pulse.shape)
-        pulse = amplitudes[background, rate] @ self._waves[rate]
-        rest = samples - pulse
-        noise = self._noise[background] ** 2 * (self._precisions[background] @ rest)
+        unexplained = weighted @ samples
+        left = unexplained[:, None] - np.sum(amplitudes * projections, axis=2)
+        with_pulse = _log_likelihood(left, self._volume, len(samples))
+        without = _log_likelihood(unexplained, self._background_volume, len(samples))
         evidence = logsumexp(with_pulse, axis=0) - logsumexp(without)
-        return Fit(self._rate_bpm, evidence, scale * pulse, level + scale * (rest - noise))
+        rate = int(np.argmax(evidence))
+        background = int(np.argmax(with_pulse[:, rate]))
+        best = amplitudes[background, rate]
+        pulse = best @ self._waves[rate]
+        noise = self._noise[background] ** 2 * (self._precisions[background] @ (samples - pulse))
+        size = np.sqrt(left[background, rate] / len(samples))
+        return Fit(
+            grid_bpm=self._grid_bpm,
+            evidence=evidence,
+            rate_bpm=self._mean_rate_bpm(samples / size, best / size, background, rate),
+            pulse=scale * pulse,
+            baseline=level + scale * (samples - pulse - noise),
+        )
+
+    def _mean_rate_bpm(
+        self, samples: Floats, amplitudes: Floats, background: int, rate: int
+    ) -> float:
+        """The rate from the first beat to the last, where a strict period favours the clear ones.
+
+        Running ahead by a small time adds that time multiplied by the pulse's slope, which is one
+        more Gaussian part.
+        """
+        time_s, waves, even_bpm = self._time_s, self._waves[rate], self._grid_bpm[rate]
+        cosines, sines = np.split(amplitudes, 2)
+        angular_hz = 2 * np.pi * even_bpm / 60 * np.arange(1, len(sines) + 1)
+        slope = np.append(sines * angular_hz, -cosines * angular_hz) @ waves
+        pace = _PACE_SIZE * (time_s - time_s.mean())
+        shape = _smooth(time_s, _UNEVENNESS_SMOOTHNESS_S)
+        leads = np.array([size_s**2 * shape + np.outer(pace, pace) for size_s in _UNEVENNESS_S])
+        whole = self._covariances[background] + waves.T @ waves + leads * np.outer(slope, slope)
+        weighted = np.linalg.solve(whole, samples)
+        likelihood = _log_likelihood(weighted @ samples, np.linalg.slogdet(whole)[1], len(samples))
+        ahead_s = np.einsum("u,uij,uj->i", softmax(likelihood), leads, slope * weighted)
+        # On average the first and the last beat lie half a period from the ends.
+        margin_s = min(30 / even_bpm, time_s[-1] / 3)
+        first_s, last_s = np.interp([margin_s, time_s[-1] - margin_s], time_s, ahead_s)
+        return float(even_bpm * (1 + (last_s - first_s) / (time_s[-1] - 2 * margin_s)))
+
+
+def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Floats:
+    """With the overall scale integrated out, which leaves the log of what is unexplained."""
+    return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-300)) + log_volume))
 
 
 @lru_cache(maxsize=4)
 def touch_model(
     length: int, rate_hz: float, low_bpm: float, high_bpm: float, harmonics: int
 ) -> TouchModel:
-    rate_bpm = np.linspace(low_bpm, high_bpm, max(round(2 * (high_bpm - low_bpm)), 2) + 1)
-    return TouchModel(length, rate_hz, rate_bpm, harmonics)
+    grid_bpm = np.linspace(low_bpm, high_bpm, round(high_bpm - low_bpm) + 2)
+    return TouchModel(length, rate_hz, grid_bpm, harmonics)
 
 
 def _waves(time_s: Floats, rate_bpm: Floats, harmonics: int) -> Floats:
@@ -96,18 +144,21 @@ def _waves(time_s: Floats, rate_bpm: Floats, harmonics: int) -> Floats:
 
 def _backgrounds(time_s: Floats) -> tuple[Floats, Floats]:
     """The covariance of all but the pulse for each set of sizes, and each one's noise."""
-
-    def smooth(scale_s: float) -> Floats:
-        return np.asarray(np.exp(-0.5 * ((time_s[:, None] - time_s) / scale_s) ** 2))
-
     line = _LINE_SIZE * np.array([np.ones(len(time_s)), time_s / time_s[-1]])
     settling = _SETTLING_SIZE * np.exp(-time_s / np.array(_SETTLING_S)[:, None])
     baseline = line.T @ line + settling.T @ settling
     covariances, noises = [], []
-    for noise, wander, (size, decay_s) in itertools.product(_NOISE_SIZES, _WANDER_SIZES, _WOBBLES):
+    for noise, wander, (size, decay_s, smooth_s) in itertools.product(
+        _NOISE_SIZES, _WANDER_SIZES, _WOBBLES
+    ):
         envelope = size * np.exp(-time_s / decay_s)
-        wobble = np.outer(envelope, envelope) * smooth(_WOBBLE_SMOOTHNESS_S)
+        wobble = np.outer(envelope, envelope) * _smooth(time_s, smooth_s)
         white = np.diag(noise**2 + (size * np.exp(-time_s / 0.05)) ** 2)
-        covariances.append(baseline + wobble + wander**2 * smooth(_WANDER_S) + white)
+        covariances.append(baseline + wobble + wander**2 * _smooth(time_s, _WANDER_S) + white)
         noises.append(noise)
     return np.array(covariances), np.array(noises)
+
+
+def _smooth(time_s: Floats, scale_s: float) -> Floats:
+    """The covariance of a wave of size 1 that changes little within `scale_s`."""
+    return np.asarray(np.exp(-0.5 * ((time_s[:, None] - time_s) / scale_s) ** 2))

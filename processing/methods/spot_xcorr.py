@@ -7,9 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal as sps
 from scipy.ndimage import maximum_filter1d
 
-from ..beats.trials import without_offset
 from ..beats.trimmed_rate import trimmed_rate_bpm
 from ..dsp.extrema import parabola_vertex
+from ..dsp.offset import without_offset
 from ..model.arrays import Floats, Integers
 from ..model.inspection import Curve, Inspection
 from ..model.parameters import parameter

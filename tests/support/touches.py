@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import resample_poly
 
+from pulsescope.processing.alignment.suggestion import suggest_alignment
+from pulsescope.processing.beats.detection import detect_beats
 from pulsescope.processing.beats.trimmed_rate import trimmed_rate_bpm
 from pulsescope.processing.methods.method import Inputs
+from pulsescope.processing.model.beats import Beats
+from pulsescope.processing.model.clock import Clock
 from pulsescope.processing.model.signal import ArraySignal
+from pulsescope.processing.model.source import Role
 from pulsescope.processing.model.span import Span, overlap_s
-from support import capnobase
+from support import capnobase, welltory
 
 RATE_HZ = 50.0
 TOUCH_S = 6.0
@@ -48,8 +53,30 @@ def capnobase_touches(names: list[str], count: int, seed: int = 0, landing=landi
         clean = overlap_s(record.ppg_artefacts, starts_s, starts_s + TOUCH_S) == 0
         for start_s in random.choice(starts_s[clean], count, replace=False):
             pulse = ppg[round(start_s * RATE_HZ) :][: len(time_s)]
-            pieces.append(landing(time_s, random) - pulse / pulse.std())
+            pieces.append([landing(time_s, random) - pulse / pulse.std()])
             beats_s.append(record.pulses_s - start_s)
+    return _in_a_row(pieces, RATE_HZ, beats_s)
+
+
+def welltory_touches(step_s: float = TOUCH_S) -> Touches:
+    """Stretches of the three colours, as recorded, of each pair that aligns without doubt."""
+    pieces, beats_s = [], []
+    length = round(TOUCH_S * welltory.RATE_HZ)
+    for record in welltory.records():
+        pulses = detect_beats(record.colours[0], Role.PPG)
+        found = suggest_alignment(pulses, Beats(record.strap_s))
+        if found.ambiguous:
+            continue
+        strap_s = Clock(found.offset_s, found.drift_ppm).to_device(record.strap_s)
+        end_s = min(strap_s[-1], record.colours[0].duration_s)
+        for start_s in np.arange(np.ceil(max(strap_s[0], 0)), end_s - TOUCH_S, step_s):
+            first = round(start_s * welltory.RATE_HZ)
+            pieces.append([colour.read(first, first + length) for colour in record.colours])
+            beats_s.append(strap_s - start_s)
+    return _in_a_row(pieces, welltory.RATE_HZ, beats_s)
+
+
+def _in_a_row(pieces, rate_hz: float, beats_s) -> Touches:
     trials = tuple(Span(index * TOUCH_S, (index + 1) * TOUCH_S) for index in range(len(pieces)))
-    signal = ArraySignal(np.concatenate(pieces), RATE_HZ)
-    return Touches(Inputs(signals=(signal,), trials=trials), beats_s)
+    signals = tuple(ArraySignal(row, rate_hz) for row in np.hstack(pieces))
+    return Touches(Inputs(signals=signals, trials=trials), beats_s)

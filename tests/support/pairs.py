@@ -1,0 +1,70 @@
+"""Beats of two devices whose true clock is known."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from pulsescope.processing.beats.detection import detect_beats
+from pulsescope.processing.model.beats import Beats
+from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.model.signal import ArraySignal
+from pulsescope.processing.model.source import Role
+from pulsescope.processing.simulation.rhythm import random_wave
+from support import capnobase
+
+TRAVEL_S = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    signal: Beats
+    reference: Beats
+    truth: Clock
+
+    def error_s(self, found) -> float:
+        """The worst error, anywhere in the signal, of a suggestion or a candidate."""
+        ends_s = self.signal.time_s[[0, -1]]
+        clock = Clock(found.offset_s, found.drift_ppm)
+        return float(np.abs(clock.to_shared(ends_s) - self.truth.to_shared(ends_s)).max())
+
+
+def simulated_pair(
+    beat_s, clock, *, signal_s=(-np.inf, np.inf), noise=(), lost=0.02, jitter_s=0.008, seed=0
+) -> Pair:
+    """Pulses of `beat_s` as a second device saw them during its own seconds `signal_s`.
+
+    Their travel time wanders by 10 ms. A share `lost` is missed and as many are made up, and each
+    of the `noise` spans holds only made-up beats, with nothing to mark them.
+    """
+    random = np.random.default_rng(seed)
+    travel_s = TRAVEL_S + 0.01 * random_wave(beat_s, 120.0, seed)
+    pulse_s = clock.to_device(beat_s + travel_s + random.normal(0, jitter_s, len(beat_s)))
+    extra_s = random.uniform(pulse_s[0], pulse_s[-1], round(lost * len(pulse_s)))
+    pulse_s = np.append(pulse_s[random.random(len(pulse_s)) >= lost], extra_s)
+    for span in noise:
+        made_up_s = span.start_s + np.cumsum(random.uniform(0.4, 1.2, round(2 * span.duration_s)))
+        pulse_s = np.append(pulse_s[~span.holds(pulse_s)], made_up_s[span.holds(made_up_s)])
+    pulse_s = np.unique(pulse_s[(pulse_s >= signal_s[0]) & (pulse_s < signal_s[1])])
+    return Pair(Beats(pulse_s), Beats(beat_s), clock.shifted(-TRAVEL_S))
+
+
+@cache
+def capnobase_r_peaks(name: str) -> Beats:
+    record = capnobase.load(name)
+    return detect_beats(ArraySignal(record.ecg, record.rate_hz), Role.ECG)
+
+
+def capnobase_pair(name: str, start_s: float, duration_s: float) -> Pair:
+    """Beats detected in a cut of the PPG at 60 Hz, and in the whole ECG.
+
+    The truth lays each of the rater's pulses onto the rater's R peak before it.
+    """
+    record = capnobase.load(name)
+    first = round(start_s * record.rate_hz)
+    cut = record.ppg[first : first + round(duration_s * record.rate_hz)]
+    pulses = detect_beats(ArraySignal(resample_poly(cut, 1, 5), 60.0), Role.PPG)
+    before = np.searchsorted(record.r_peaks_s, record.pulses_s) - 1
+    travel_s = float(np.median(record.pulses_s - record.r_peaks_s[before]))
+    return Pair(pulses, capnobase_r_peaks(name), Clock(first / record.rate_hz - travel_s))
