@@ -1,1 +1,54 @@
-"""Pulsescope: heart rate from long PPG, ECG and radar recordings."""
+"""Pulsescope: heart rate from long PPG, ECG and radar recordings.
+
+The names in `__all__` are the public API, described in docs/python.md. The subpackages are not.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from .processing.model.errors import PulsescopeError
+from .processing.model.version import VERSION as _VERSION
+
+__version__ = _VERSION
+__all__ = [
+    "Alignment",
+    "Beats",
+    "Channel",
+    "Evaluation",
+    "Hrv",
+    "PulsescopeError",
+    "Rates",
+    "Recording",
+    "Samples",
+    "Score",
+    "detect_beats",
+    "estimate",
+    "hrv",
+    "import_recording",
+    "methods",
+    "open_recording",
+]
+
+if TYPE_CHECKING:
+    from .processing.api import Recording
+    from .processing.api_arrays import detect_beats, estimate, hrv, methods
+    from .processing.api_files import import_recording, open_recording
+    from .processing.api_results import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score
+    from .processing.beats.hrv import Hrv
+else:
+    _HOMES = {
+        "Hrv": "beats.hrv",
+        "Recording": "api",
+        **dict.fromkeys(("import_recording", "open_recording"), "api_files"),
+        **dict.fromkeys(("detect_beats", "estimate", "hrv", "methods"), "api_arrays"),
+    }
+
+    def __getattr__(name: str) -> object:
+        """Names load on first use, so that `pulsescope --help` does not wait for numpy."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = _import_module(f".processing.{_HOMES.get(name, 'api_results')}", __name__)
+        return getattr(home, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

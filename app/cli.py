@@ -1,6 +1,7 @@
 """The `pulsescope` command."""
 
 import difflib
+import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -11,7 +12,7 @@ import typer
 
 from ..processing.model.errors import PulsescopeError
 from ..processing.model.version import VERSION
-from .commands import recordings, results, window
+from .commands import publishing, recordings, results, window
 from .commands.options import expand_groups
 from .error_log import log_unexpected
 
@@ -27,7 +28,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": results.compare,
     "align": results.align,
     "hrv": results.hrv,
+    "figure": publishing.figure,
+    "report": publishing.report,
     "screenshot": window.screenshot,
+    "batch": publishing.batch,
 }
 _OWN_FLAGS = ("--help", "-h", "--version")
 
@@ -79,6 +83,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # In the frozen app, a batch's worker processes start here too.
+    multiprocessing.freeze_support()
     # Blocks are spread over the cores already; BLAS threads on top would only fight for them.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")

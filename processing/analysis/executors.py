@@ -1,0 +1,193 @@
+"""Running tasks in other processes, here or on a Dask cluster. A crash costs only its own task."""
+
+import multiprocessing
+import signal
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import import_module
+from multiprocessing.connection import Connection, wait
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class Crash:
+    """Stands for the result of a task whose process died or whose work raised."""
+
+    message: str
+
+
+Results: TypeAlias = Generator[tuple[int, R | Crash], None, None]
+
+
+class Executor(Protocol):
+    def run(
+        self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
+    ) -> Results[R]:
+        """Each task's index and result, as they finish. Closing the generator stops the rest.
+
+        `work` must be importable by name, and tasks and results must survive pickling.
+        """
+
+
+@dataclass(frozen=True)
+class LocalExecutor:
+    """`concurrent.futures` would fail every task when one process dies, and cannot stop one."""
+
+    jobs: int
+
+    def run(
+        self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
+    ) -> Results[R]:
+        waiting, shares = deque(enumerate(tasks)), [0.0] * len(tasks)
+        busy: dict[Any, _Worker] = {}
+        idle: list[_Worker] = []
+        try:
+            while waiting or busy:
+                while waiting and len(busy) < self.jobs:
+                    worker = idle.pop() if idle else _Worker(work)
+                    busy[worker.pipe] = worker
+                    worker.start_on(*waiting.popleft())
+                for pipe in wait(list(busy), _POLL_S):
+                    worker = busy[pipe]
+                    shares[worker.index], finished, result = worker.receive()
+                    if finished:
+                        del busy[pipe]
+                        idle += [] if worker.pipe.closed else [worker]
+                        yield worker.index, result
+                progress.update(sum(shares) / len(tasks))
+        finally:
+            for worker in (*busy.values(), *idle):
+                worker.stop()
+
+
+class _Worker:
+    def __init__(self, work: Callable[[Any, Progress], Any]) -> None:
+        # A forked child would inherit locks that the window's threads hold.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.index = 0
+        self._process = context.Process(target=_serve, args=(work, theirs), daemon=True)
+        self._process.start()
+        theirs.close()
+
+    def start_on(self, index: int, task: object) -> None:
+        self.index = index
+        # If the process is gone, `receive` finds out.
+        with suppress(OSError):
+            self.pipe.send(task)
+
+    def receive(self) -> tuple[float, bool, Any]:
+        """The share done, whether the task is over, and if so its result."""
+        try:
+            share, finished, result = self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(1)
+            code = self._process.exitcode
+            self.stop()
+            cause = "It may have run out of memory; try fewer jobs."
+            return 1.0, True, Crash(f"The process working on it died (code {code}). {cause}")
+        return share, finished, result
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _serve(work: Callable[[Any, Progress], Any], pipe: Connection) -> None:
+    # Ctrl+C reaches every process of a terminal, and is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    progress = Progress(lambda share: pipe.send((share, False, None)))
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send((1.0, True, _attempt(work, pipe.recv(), progress)))
+
+
+def _attempt(work: Callable[[T, Progress], R], task: T, progress: Progress = SILENT) -> R | Crash:
+    try:
+        return work(task, progress)
+    except Exception as error:
+        return unexpected(error)
+
+
+def unexpected(error: BaseException) -> Crash:
+    return Crash(f"Pulsescope met an unexpected error ({type(error).__name__}: {error}).")
+
+
+@dataclass(frozen=True)
+class DaskExecutor:
+    """Dask itself gives a lost worker's tasks to the others."""
+
+    address: str
+    connect_s: float = 10.0
+    without_workers_s: float = 120.0
+
+    def run(
+        self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
+    ) -> Results[R]:
+        with self._connected() as client:
+            futures = [client.submit(_attempt, work, task, pure=False) for task in tasks]
+            running, staffed_at = dict(enumerate(futures)), time.monotonic()
+            del futures
+            while running:
+                progress.update(1 - len(running) / len(tasks))
+                time.sleep(_POLL_S)
+                staffed_at = self._last_staffed(client, staffed_at)
+                for index in [index for index, future in running.items() if future.done()]:
+                    if (outcome := _outcome(running[index])) is not None:
+                        del running[index]
+                        yield index, outcome[0]
+            progress.update(1)
+
+    def _connected(self) -> Any:
+        try:
+            distributed = import_module("distributed")
+        except ImportError:
+            raise PulsescopeError(
+                "--scheduler needs Dask, which is not installed. "
+                "Install it with: pip install 'pulsescope[cluster]'"
+            ) from None
+        try:
+            return distributed.Client(self.address, timeout=self.connect_s, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise PulsescopeError(
+                f"No Dask scheduler answers at {self.address!r}. Check that it is running, and "
+                "give its address as tcp://HOST:PORT."
+            ) from error
+
+    def _last_staffed(self, client: Any, before: float) -> float:
+        """When the cluster last had a worker. Without one, Dask would wait for ever."""
+        problem = f"has had no worker for {self.without_workers_s:g} s"
+        try:
+            if client.status == "running" and client.nthreads():
+                return time.monotonic()
+        except OSError:
+            pass
+        if client.status != "running":
+            problem = "stopped answering"
+        elif time.monotonic() - before < self.without_workers_s:
+            return before
+        raise PulsescopeError(
+            f"The scheduler at {self.address} {problem}. Finished work is kept: "
+            "run the batch again when the cluster is back."
+        )
+
+
+def _outcome(future: Any) -> tuple[Any] | None:
+    """None if the result went down with its worker, and is being computed again."""
+    try:
+        return (future.result(timeout=1),)
+    except TimeoutError:
+        return None
+    except Exception as error:
+        return (Crash(f"The cluster could not finish it ({type(error).__name__}: {error})."),)

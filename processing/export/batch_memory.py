@@ -1,0 +1,93 @@
+"""A batch's finished work, kept under a checksum of all that went into it."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ..analysis.batch_plan import BatchPlan
+from ..model.errors import PulsescopeError
+from ..model.version import VERSION
+from ..model.workspace import Analysis, View
+from ..store.atomic import atomic_write
+from ..store.recording import is_recording
+from ..store.workspace_file import SUFFIX, WorkspaceFile, workspace_path
+from .batch_task import Outcome
+
+_LONGEST_HEADER_BYTES = 1 << 20
+
+
+class Memory:
+    """The outcomes of one recording, as its files stand when this is made."""
+
+    def __init__(self, folder: Path, plan: BatchPlan, path: Path) -> None:
+        self._folder = folder
+        tables = [table and _stamp(table) for table in (plan.scenes, plan.trials)]
+        choices = plan.read_options, plan.reference, plan.signals, plan.min_confidence
+        self._inputs = ascii((VERSION, _state(path, folder.parent.absolute()), tables, choices))
+
+    def recall(self, analysis: Analysis) -> Outcome | None:
+        with suppress(OSError, ValueError, TypeError):
+            outcome = Outcome(**json.loads(self._file(analysis).read_bytes()))
+            return outcome if outcome.rows else None
+        return None
+
+    def keep(self, analysis: Analysis, outcome: Outcome) -> None:
+        """A failure is not kept: its cause may be gone by the next run."""
+        if not outcome.error:
+            with atomic_write(self._file(analysis)) as file:
+                file.write(json.dumps(asdict(outcome)).encode())
+
+    def _file(self, analysis: Analysis) -> Path:
+        run = analysis.name, analysis.preset, sorted(analysis.settings.items())
+        key = hashlib.sha256(ascii((self._inputs, run)).encode()).hexdigest()
+        return self._folder / f"{key[:32]}.json"
+
+
+def _state(path: Path, results: Path) -> object:
+    """What a study of `path` depends on."""
+    is_workspace = path.suffix.lower() == SUFFIX
+    if not is_workspace and not is_recording(path):
+        return [_stamp(part) for part in _source_files(path, results)]
+    saved = path if is_workspace else workspace_path(path)
+    try:
+        workspace = WorkspaceFile(saved).load()
+    except PulsescopeError:
+        return _stamp(path), _stamp(saved)
+    links = [Path(link.path) for link in workspace.recordings]
+    files = [*([] if is_workspace else [path]), *links, *(saved.with_name(p.name) for p in links)]
+    # Looking round in the window saves the workspace too, and changes no score.
+    return replace(workspace, view=View(), analyses=()), [_stamp(file) for file in files]
+
+
+def _source_files(path: Path, results: Path) -> list[Path]:
+    """A folder's files, or a file with those that readers open beside it."""
+    try:
+        if path.is_dir():
+            inside = (each for each in path.rglob("*") if results not in each.parents)
+            return sorted(each for each in inside if each.is_file())
+        stem = path.name.partition(".")[0]
+        named = {stem} | _record_names(path.with_name(f"{stem}.hea"))
+        beside = (each for each in path.parent.iterdir() if each.name.partition(".")[0] in named)
+        return [path, *sorted(each for each in beside if each.is_file())]
+    except OSError:
+        return [path]
+
+
+def _record_names(header: Path) -> set[str]:
+    """A WFDB header starts each line with the name of a signal file or a segment."""
+    if not header.is_file():
+        return set()
+    with header.open(errors="replace") as file:
+        lines = file.read(_LONGEST_HEADER_BYTES).splitlines()
+    return {words[0].partition(".")[0] for line in lines if (words := line.split())}
+
+
+def _stamp(path: Path) -> object:
+    """Unlike a checksum this costs no reading. The change time shows even a backdated edit."""
+    try:
+        status = path.stat()
+    except OSError:
+        return str(path.absolute())
+    return str(path.absolute()), status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -1,0 +1,84 @@
+"""Figures for a journal, redrawn from the data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..analysis.study import Study
+from ..model.progress import SILENT, Progress
+from ..model.workspace import Analysis
+from ..store.atomic import atomic_write
+from ..store.typed_json import to_plain
+from . import figure_rates, figure_statistics, figure_traces
+from .figure_options import CHANNEL_KINDS, FigureOptions, figure_format
+from .figure_parts import Sheet
+from .figure_subject import Subject
+from .provenance import json_text, provenance
+
+if TYPE_CHECKING:
+    from .figure_page import Page
+
+_SHEETS: dict[str, Callable[[Subject, Progress], Sheet]] = {
+    "traces": figure_traces.traces,
+    "day": figure_traces.day,
+    "rate": figure_rates.rate,
+    "spectrogram": figure_rates.spectrogram,
+    "bland-altman": figure_statistics.bland_altman,
+    "scatter": figure_statistics.scatter,
+    "histogram": figure_statistics.histogram,
+    "filter": figure_statistics.filter_response,
+    "poincare": figure_statistics.poincare,
+}
+_LONGEST_ENTRY = 20_000
+
+
+def draw_figure(
+    study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
+) -> Page:
+    """A matplotlib `Figure` that pyplot does not know of. Any thread may call this."""
+    # Imported on use, because matplotlib is slow to load.
+    from .figure_layout import lay_out
+
+    analyses = () if options.kind in CHANNEL_KINDS else analyses
+    sheet = _SHEETS[options.kind](Subject(study, analyses, options), progress.part(0, 0.9))
+    progress.update(0.9)
+    page = lay_out(sheet, options, simulated=study.simulated)
+    page.record = _record(provenance(study, analyses) | {"figure": to_plain(options)})
+    progress.update(1)
+    return page
+
+
+def save_figure(
+    study: Study,
+    analyses: Sequence[Analysis],
+    options: FigureOptions,
+    path: Path,
+    progress: Progress = SILENT,
+) -> list[str]:
+    """Write SVG, PDF or PNG, by the name's ending. Returns what the user should know."""
+    form = figure_format(path)
+    with atomic_write(path) as file:
+        page = draw_figure(study, analyses, options, progress)
+        file.write(page.encoded(form, options.dpi))
+        progress.check()
+    return page.notes
+
+
+def figure_png(
+    study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
+) -> bytes:
+    return draw_figure(study, analyses, options, progress).encoded("png", options.dpi)
+
+
+def _record(entries: Mapping[str, Any]) -> str:
+    """Thousands of scenes or edits would outweigh the figure, so a checksum stands for them."""
+    record = json.loads(json_text(entries))
+    for name, entry in record.items():
+        text = json.dumps(entry)
+        if len(text) > _LONGEST_ENTRY and name in ("scenes", "trials", "beat_edits"):
+            record[name] = {"sha256": hashlib.sha256(text.encode()).hexdigest()}
+    return json.dumps(record)

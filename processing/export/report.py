@@ -1,0 +1,212 @@
+"""One HTML file that holds a recording's figures, metrics and settings."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..analysis import by_scene
+from ..analysis.comparison import Comparison, compare
+from ..analysis.configuration import configure, method_title
+from ..analysis.scores import WHOLE, score_scenes
+from ..analysis.study import Study
+from ..analysis.variability import hrv_by_scene, hrv_channel
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.scenes import spans_by_label
+from ..model.span import ALWAYS, rows_within
+from ..model.table import Cell, table_from_rows
+from ..model.timebase import format_duration
+from ..model.version import VERSION
+from ..model.workspace import Analysis
+from ..store.atomic import atomic_write
+from . import report_html as html
+from .figure_options import FIGURE_KINDS, ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions
+from .figures import draw_figure
+from .provenance import json_text, provenance
+from .tables import hrv_table, scores_table
+
+_CAPTIONS = {
+    "day": "The whole recording, with a few seconds from the middle of each part.",
+    "rate": "Blank stretches have no estimate or no usable reference.",
+    "bland-altman": "The dashed lines are the limits of agreement.",
+    "histogram": "Errors of all the estimates that have a reference.",
+    "poincare": "Each beat interval against the next.",
+}
+_SCORES = {
+    **{"method": "Analysis", "scene": "Scene", "n": "n", "coverage": "Coverage", "mae": "MAE"},
+    **{"bias": "Bias", "sd": "SD", "rms": "RMSE", "pearson_r": "r", "gpe_0.10": "GPE (%)"},
+    **{"fpe_0.10": "FPE", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)", "ar": "AR"},
+}
+_SCORES_KEY = (
+    "Errors are estimate minus reference, in beats or breaths a minute. Coverage is the share of "
+    "the reference that has an estimate. GPE is the percentage of errors over 10% of the "
+    "reference, and FPE the SD of the others. Rows whose reference is bad are left out."
+)
+_HRV = {
+    **{"scene": "Scene", "intervals": "Intervals", "mean_nn_ms": "Mean NN (ms)"},
+    **{"sdnn_ms": "SDNN (ms)", "rmssd_ms": "RMSSD (ms)", "pnn50_percent": "pNN50 (%)"},
+    **{"lf_ms2": "LF (ms²)", "hf_ms2": "HF (ms²)", "lf_hf": "LF/HF"},
+}
+
+
+def write_report(
+    study: Study, analyses: Sequence[Analysis], path: Path, progress: Progress = SILENT
+) -> list[str]:
+    """The file needs no other and no network. Returns the notes that stand at its top."""
+    with atomic_write(path) as file:
+        shares = progress.part(0, 0.5).split(len(analyses))
+        comparisons = [compare(study, a, ALWAYS, s) for a, s in zip(analyses, shares, strict=True)]
+        report = _Report(study, comparisons, progress.part(0.5, 1))
+        file.write(report.text().encode(errors="replace"))
+        progress.update(1)
+    return list(dict.fromkeys(report.notes))
+
+
+class _Report:
+    def __init__(self, study: Study, comparisons: Sequence[Comparison], progress: Progress) -> None:
+        self._study, self._comparisons = study, comparisons
+        self._analyses = [comparison.analysis for comparison in comparisons]
+        self._shares = dict(zip(_CAPTIONS, progress.split(len(_CAPTIONS)), strict=True))
+        self.notes = [note for comparison in comparisons for note in comparison.notes]
+
+    def text(self) -> str:
+        study = self._study
+        sections = [*self._rates(), *self._recording(), *self._variability(), *self._settings()]
+        sources = dict.fromkeys(study.stored(d.name).source_name for d in study.workspace.devices)
+        start = f" from {study.start.isoformat(' ', 'seconds')}" if study.start else ""
+        lead = html.aside(
+            f"{format_duration(study.span.duration_s)}{start}. Made with Pulsescope {VERSION}, "
+            "a research tool and not a medical device."
+        )
+        simulated = ["These data are simulated."] if study.simulated else []
+        notes = html.notes(dict.fromkeys(simulated + self.notes))
+        return html.document(", ".join(sources), [lead, notes, *sections])
+
+    def _rates(self) -> Iterator[str]:
+        if not self._comparisons:
+            self.notes.append("No analysis was run, so there are no rates.")
+            return
+        scored = [each for each in self._comparisons if each.reference is not None]
+        self.notes += [
+            f"{each.analysis.name} has no reference, so its error is unknown."
+            for each in self._comparisons
+            if each.reference is None
+        ]
+        yield html.heading("Rates")
+        yield self._figure("rate", self._analyses)
+        rows = [row for each in self._comparisons for row in self._rate_rows(each)]
+        yield html.table(table_from_rows(rows))
+        if scored:
+            scores = [
+                s for each in scored for s in score_scenes(each, self._study.workspace.scenes)
+            ]
+            yield html.heading("Metrics by scene")
+            yield html.table(scores_table(scores), _SCORES)
+            yield html.aside(_SCORES_KEY)
+            for kind in ("bland-altman", "histogram"):
+                yield self._figure(kind, [each.analysis for each in scored])
+
+    def _rate_rows(self, comparison: Comparison) -> Iterator[dict[str, Cell]]:
+        series = comparison.series
+        for label, spans in [
+            (WHOLE, [ALWAYS]),
+            *spans_by_label(self._study.workspace.scenes).items(),
+        ]:
+            rate_bpm = series.rate_bpm[rows_within(spans, series.time_s)]
+            known = rate_bpm[~np.isnan(rate_bpm)]
+            low, median, high = (
+                np.percentile(known, [5, 50, 95]).tolist() if len(known) else [None] * 3
+            )
+            yield {
+                "Analysis": comparison.analysis.name,
+                "Scene": label,
+                "Estimates": len(known),
+                "Median (per minute)": median,
+                "5th percentile": low,
+                "95th percentile": high,
+            }
+
+    def _recording(self) -> Iterator[str]:
+        study = self._study
+        yield html.heading("Recording")
+        if any(not channel.is_list for channel in study.channels):
+            yield self._figure("day", [])
+        yield html.table(
+            table_from_rows(
+                {
+                    "Channel": channel.name,
+                    "Device": channel.device,
+                    "Role": channel.kind if channel.is_list else channel.role.value,
+                    "Unit": channel.unit,
+                    "Rate (Hz)": f"{channel.rate_hz:.7g}" if channel.rate_hz else "",
+                    "Samples or events": channel.samples or None,
+                }
+                for channel in study.channels
+            )
+        )
+        for device in study.workspace.devices:
+            stored, clock = study.stored(device.name), device.clock
+            checksum = f", SHA-256 {stored.source_sha256}" if stored.source_sha256 else ""
+            yield html.aside(
+                f"{device.name}: from {stored.source_name}{checksum}. "
+                f"Offset {clock.offset_s:.4f} s, drift {clock.drift_ppm:.1f} ppm. "
+                + " ".join(stored.header.notes)
+            )
+
+    def _variability(self) -> Iterator[str]:
+        try:
+            channel = hrv_channel(self._study)
+        except PulsescopeError:
+            return
+        results = hrv_by_scene(self._study, self._shares["poincare"])
+        ectopic = "left out" if self._study.workspace.hrv.drop_ectopic else "kept"
+        yield html.heading("Heart-rate variability")
+        yield html.table(hrv_table(results), _HRV)
+        yield html.aside(f"From {self._study.label(channel)}, with irregular intervals {ectopic}.")
+        if results[0][1].intervals:
+            yield self._figure("poincare", [])
+
+    def _settings(self) -> Iterator[str]:
+        yield html.heading("Settings")
+        for comparison in self._comparisons:
+            analysis, reference = comparison.analysis, comparison.reference_channel
+            parts = {analysis.name: analysis}
+            if analysis.method == by_scene.NAME:
+                parts = {
+                    f"{analysis.name}: {k}": v for k, v in by_scene.scene_parts(analysis).items()
+                }
+            for name, part in parts.items():
+                yield html.heading(name, 3)
+                yield from self._parameters(part, reference.id if reference else "none")
+        record = json_text(provenance(self._study, self._analyses))
+        yield html.folded("Full provenance, as JSON", record)
+
+    def _parameters(self, analysis: Analysis, reference: str) -> Iterator[str]:
+        configured = configure(self._study, analysis)
+        channels = ", ".join(channel.id for channel in (*configured.signals, *configured.motion))
+        yield html.aside(
+            f"Method: {method_title(analysis.method)}. Preset: {analysis.preset}. "
+            f"Signals: {channels}. Reference: {reference}."
+        )
+        values = configured.parameters.values()
+        rows: list[dict[str, Cell]] = [
+            {"Parameter": s.label, "Key": s.name, "Value": f"{values[s.name]} {s.unit}".strip()}
+            for s in configured.parameters.specs()
+            if s.when is None or values[s.when[0]] in s.when[1]
+        ]
+        yield html.table(table_from_rows(rows)) if rows else ""
+
+    def _figure(self, kind: str, analyses: Sequence[Analysis]) -> str:
+        alone = kind not in ("day", "rate") and len(analyses) <= 1
+        options = FigureOptions(kind=kind, width_mm=ONE_COLUMN_MM if alone else TWO_COLUMNS_MM)
+        try:
+            page = draw_figure(self._study, analyses, options, self._shares[kind])
+        except PulsescopeError as error:
+            self.notes.append(f"A figure is left out ({FIGURE_KINDS[kind]}). {error}")
+            return ""
+        # The browser draws the text with its own fonts, so a letter missing here is no matter.
+        self.notes += [note for note in page.notes if note not in page.fonts.notes()]
+        page.record = ""
+        svg = page.encoded("svg", 200)
+        return html.figure(svg, FIGURE_KINDS[kind], _CAPTIONS[kind], options.width_mm)
