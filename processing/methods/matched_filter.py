@@ -31,6 +31,7 @@ _MARGIN_S = 6.0
 # A beat this close to a gap or an end is cut short, and so mistimed.
 _EDGE_S = 0.35
 _JUDGED_BEATS = 21
+_FEWEST_TOGETHER = 8
 # Typical change of the interval, as a share: in a steady rhythm, and at most in fibrillation.
 _STEADY_CHANGE = 0.09
 _LARGEST_CHANGE = 0.42
@@ -173,8 +174,8 @@ def _believable(found: Found, min_clarity: float) -> Mask:
     )
     passed = own & (steady | (alike & (clarity >= 2 * min_clarity)))
     # A few beats that pass alone among many that fail have passed by chance.
-    company = ndimage.uniform_filter1d(passed.astype(float), _JUDGED_BEATS, mode="mirror")
-    return np.asarray(passed & (company > 0.4))
+    company = ndimage.convolve1d(passed.astype(int), np.ones(_JUDGED_BEATS), mode="constant")
+    return np.asarray(passed & (company >= _FEWEST_TOGETHER))
 
 
 def _marks(inputs: Inputs, parameters: MatchedFilterParameters) -> tuple[Curve, ...]:

@@ -13,7 +13,8 @@ _NOISE_S = 3.0
 _LOWEST_FRAME_RATE_HZ = 4.5
 # Beats that keep perfect time make a comb of lines, never further apart than this.
 _WIDEST_COMB_HZ = 3.6
-_LONE = 1.3
+_LONE = 1.15
+_LEAST_MIRRORED = 0.6
 _TINY = np.finfo(float).tiny
 
 
@@ -38,7 +39,7 @@ def local_power(signal: Floats, rate_hz: float) -> Floats:
 def calm_weights(signal: Floats, present: Mask, rate_hz: float) -> Floats:
     """1 where the signal has its usual power, less where the body moves, and 0 in gaps."""
     power = local_power(signal, rate_hz)
-    usual = 3 * np.quantile(power[present], 0.35) + _TINY
+    usual = 4 * np.quantile(power[present], 0.2) + _TINY
     return np.asarray(present * usual / np.maximum(power, usual))
 
 
@@ -47,16 +48,23 @@ def true_bandwidth_hz(white: Floats, rate_hz: float) -> float:
 
     Interpolation, or a radar that repeats each frame, mirrors the spectrum about that frequency.
     Whitening would raise the mirror images, and beats would snap to the frames. Each frequency and
-    its image add up to the frame rate, so the squared analytic signal has a lone line there.
+    its image add up to the frame rate, so the squared analytic signal has a lone line there and
+    at each multiple, as high as the share of the band that is mirrored.
     """
     analytic = sps.hilbert(white, fft.next_fast_len(2 * len(white)))
     share = np.abs(fft.fft(analytic**2)) / (np.vdot(analytic, analytic).real + _TINY)
     step_hz = rate_hz / len(share)
     near, far = (round(hz / step_hz) for hz in (0.4, _WIDEST_COMB_HZ))
-    for line in sps.find_peaks(share, height=0.1, distance=max(far, 1))[0]:
-        if line * step_hz < _LOWEST_FRAME_RATE_HZ:
+    index = np.arange(len(share))
+    least = _LEAST_MIRRORED * 2 * np.minimum(index, len(share) - index) / len(share)
+    for line in sps.find_peaks(share, height=least)[0]:
+        if not _LOWEST_FRAME_RATE_HZ <= line * step_hz < 0.9 * rate_hz:
             continue
-        others = np.append(share[line - far : line - near], share[line + near : line + far])
-        if share[line] > _LONE * others.max():
+        multiples = line * np.arange(1, max(len(share) // 3 // line, 1) + 1)
+        # The line is known to half a step, and its multiples less well.
+        heights = [share[at - k : at + k + 1].max() for k, at in enumerate(multiples)]
+        last = multiples[-1]
+        others = np.append(share[last - far : last - near], share[last + near : last + far])
+        if np.all(heights >= least[multiples]) and heights[-1] > _LONE * others.max():
             return float(line * step_hz / 2)
     return np.inf

@@ -73,8 +73,14 @@ def find_beats(
 def _refined(
     signal: Floats, present: Mask, rate_hz: float, top_hz: float, limits: tuple[float, float]
 ) -> Found | None:
-    calm = calm_weights(signal, present, rate_hz)
-    position = _first_guess(signal * calm, rate_hz, *limits).astype(float)
+    spectrum, frequency_hz = fft.rfft(signal), fft.rfftfreq(len(signal), 1 / rate_hz)
+    bands = [
+        fft.irfft(spectrum / (1 + (frequency_hz / band_hz) ** 8), len(signal))
+        for band_hz in _SEARCH_BANDS_HZ
+    ]
+    # Motion that swamps the lowest band hardly shows in the power of the widest.
+    calm = np.min([calm_weights(band, present, rate_hz) for band in bands], axis=0)
+    position = _first_guess([band * calm for band in bands], rate_hz, *limits).astype(float)
     found = None
     for _ in range(_ROUNDS):
         if len(position) < FEWEST_BEATS:
@@ -82,9 +88,7 @@ def _refined(
         shape, residual = _fit(signal, calm, position, rate_hz)
         position = position + first_lobe(shape, float(np.median(np.diff(position))))
         position = np.clip(position, 0, len(signal) - 1)
-        noise = residual * calm
-        signal = whitened(signal, noise, rate_hz, top_hz)
-        calm = calm_weights(whitened(residual, noise, rate_hz, top_hz), present, rate_hz)
+        signal = whitened(signal, residual * calm, rate_hz, top_hz)
         shape, residual = _fit(signal, calm, position, rate_hz)
         if not shape.energy:
             return None
@@ -98,16 +102,12 @@ def _refined(
     return found
 
 
-def _first_guess(signal: Floats, rate_hz: float, shortest: float, longest: float) -> Integers:
+def _first_guess(bands: list[Floats], rate_hz: float, shortest: float, longest: float) -> Integers:
     """The beats of the band and the period whose mean shape explains most of the signal."""
     count = math.ceil(math.log(longest / shortest, _PERIOD_STEP))
     periods = np.geomspace(shortest, longest, 2 * count + 1)[1::2]
-    spectrum, frequency_hz = fft.rfft(signal), fft.rfftfreq(len(signal), 1 / rate_hz)
-    guesses = []
-    for band_hz in _SEARCH_BANDS_HZ:
-        band = fft.irfft(spectrum / (1 + (frequency_hz / band_hz) ** 8), len(signal))
-        band *= 1 if np.mean(band**3) >= 0 else -1
-        guesses += [_settle(band, period, rate_hz) for period in periods]
+    upright = [band if np.mean(band**3) >= 0 else -band for band in bands]
+    guesses = [_settle(band, period, rate_hz) for band in upright for period in periods]
     guesses = [guess for guess in guesses if guess[0] > 0]
     if not guesses:
         return np.empty(0, np.intp)
@@ -139,7 +139,9 @@ def _settle(signal: Floats, period: float, rate_hz: float) -> tuple[float, Integ
         if step < 3:
             match = shape.match(signal)
     model = shape.train(position.astype(float), np.ones(len(position)), len(signal))
-    explained = 2 * signal @ model - model @ model - len(shape.samples) * signal.var()
+    # A long shape learnt from few beats fits their noise, so it pays for its freedom.
+    freedom = len(shape.samples) * signal.var()
+    explained = 2 * signal @ model - model @ model - 3 * freedom
     # Free to land anywhere, beats explain some of any noise, but then they keep no rhythm.
     change = np.diff(np.log(np.diff(position)))
     if period < _LONGEST_HALF_S * rate_hz and _alternates(signal, shape, position):
@@ -160,11 +162,14 @@ def _alternates(signal: Floats, shape: Shape, position: Integers) -> bool:
 
 def _fit(signal: Floats, calm: Floats, position: Floats, rate_hz: float) -> tuple[Shape, Floats]:
     """The mean shape of the beats at calm moments, and the signal without its beats."""
-    shape = mean_shape(signal * calm, position, float(np.median(np.diff(position))))
-    shape = denoised(shape, 1 / len(position), rate_hz)
+    weight = calm[position.astype(np.intp)]
+    trusted = weight >= min(0.5, np.sort(weight)[-FEWEST_BEATS])
+    period = float(np.median(np.diff(position)[trusted[1:]]))
+    shape = mean_shape(signal * calm, position[trusted], period)
+    shape = denoised(shape, 1 / trusted.sum(), rate_hz)
     size = _sizes(signal, shape, position)
     residual = signal - shape.train(position, size, len(signal))
-    return Shape(shape.samples * np.median(size), shape.lead), residual
+    return Shape(shape.samples * np.median(size[trusted]), shape.lead), residual
 
 
 def _sizes(signal: Floats, shape: Shape, position: Floats) -> Floats:

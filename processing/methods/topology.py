@@ -29,6 +29,7 @@ _BLOCK_LENGTH = 1 << 13
 # Room for the neighbouring feature points that the topology signal is drawn through.
 _NEIGHBOURS_S = 2.0
 _SUPPORT_S = 11
+_LEAST_SEARCHED_S = 7
 # Intervals are alike if within three of these steps, about 12 %.
 _LIKE_STEP = 0.04
 
@@ -149,14 +150,16 @@ def _pair_up(signal: Signal, span: Span, parameters: TopologyParameters) -> _Pai
     best = order[np.unique(first[order], return_index=True)[1]]
     # Where a gap hides one candidate, the best of the others is no evidence.
     best = best[~np.isin(first[best], first[np.isnan(correlation)])]
+    searched_s = (time_s[first[best]] + time_s[second[best]]) / 2
     best = best[correlation[best] >= parameters.min_correlation]
     best = best[_same_order(features, len(samples), first[best], lag[best], parameters)]
-    best = best[_support(time_s[first[best]], time_s[second[best]]) >= parameters.min_support]
+    support = _support(time_s[first[best]], time_s[second[best]], searched_s)
+    best = best[support >= parameters.min_support]
     return _Pairs(time_s, features.kind, first, second, correlation, best)
 
 
-def _support(start_s: Floats, end_s: Floats) -> Floats:
-    """For each pair, the share of the seconds around it that hold one of about its length.
+def _support(start_s: Floats, end_s: Floats, searched_s: Floats) -> Floats:
+    """For each pair, the share of the searched seconds around it that hold one of about its length.
 
     Filtered noise often resembles itself for a moment, but only a heart does so for long. A pair
     has no support if half its length is found nearly as often, since it then spans two beats.
@@ -164,13 +167,16 @@ def _support(start_s: Floats, end_s: Floats) -> Floats:
     if not len(start_s):
         return start_s
     cells = np.floor([(start_s + end_s) / 2, np.log(end_s - start_s) / _LIKE_STEP]).astype(np.intp)
+    known = np.unique(np.floor(searched_s))
+    low, high = np.searchsorted(known, cells[0] + np.array([[-0.5], [0.5]]) * _SUPPORT_S)
+    searched = np.maximum(high - low, _LEAST_SEARCHED_S)
     cells -= cells.min(axis=1, keepdims=True)
     held = np.zeros(cells.max(axis=1) + 1, np.intp)
     held[*cells] = 1
     alike = ndimage.maximum_filter1d(held, 7, axis=1, mode="constant")
     seconds = ndimage.convolve1d(alike, np.ones(_SUPPORT_S), axis=0, mode="constant")
     halved = np.pad(seconds, ((0, 0), (round(np.log(2) / _LIKE_STEP), 0)))[*cells]
-    return np.asarray(np.where(halved < 0.6 * seconds[*cells], seconds[*cells] / _SUPPORT_S, 0))
+    return np.asarray(np.where(halved < 0.6 * seconds[*cells], seconds[*cells] / searched, 0))
 
 
 def _candidates(

@@ -83,7 +83,7 @@ def test_the_shape_is_relearnt_after_a_change_of_posture():
 
 def test_motion_costs_beats_and_not_accuracy():
     source = simulated_radar(3, motion=0.2)
-    assert_timed(displacement_of(source), source.devices[1].events[0].time_s, 6, share=0.72)
+    assert_timed(displacement_of(source), source.devices[1].events[0].time_s, 3, share=0.75)
 
 
 def test_confidence_falls_with_noise():
@@ -100,7 +100,9 @@ def test_the_phase_steps_of_a_real_radar_are_not_beats():
     assert not len(run(METHOD, fmcw()[0], span=Span(0, 40)))
 
 
-@pytest.mark.parametrize(("rate_hz", "expected_hz"), [(8.3, 4.15), (20, 10), (500, np.inf)])
+@pytest.mark.parametrize(
+    ("rate_hz", "expected_hz"), [(8.3, 4.15), (20, 10), (64, 32), (500, np.inf)]
+)
 def test_the_rate_before_interpolation_is_recognised(rate_hz, expected_hz):
     noise = ArraySignal(np.random.default_rng(0).standard_normal(round(40 * rate_hz)), rate_hz)
     samples = Resampled(noise, 125).read(0, 4900)

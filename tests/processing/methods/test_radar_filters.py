@@ -9,12 +9,12 @@ from pulsescope.processing.dsp.chain import design_filter
 from pulsescope.processing.methods import matched_filter, topology
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import prepared
-from pulsescope.processing.model.errors import ParameterError
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.span import Span
 from pulsescope.processing.simulation.rhythm import simulated_rhythm
 from support.data import needs_data
 from support.radar import HEARTLESS, RATE_HZ, heartless, iwr6843, paper_metrics, plain_chest, run
+from support.sliders import slider_settings
 
 BEATS_S = simulated_rhythm(150, 70).time_s
 CHEST = plain_chest(BEATS_S, 150, "two pulses")
@@ -91,19 +91,7 @@ def test_a_real_60_ghz_waveform_gives_the_rate_of_its_ecg(method, sample, ecg_bp
 @settings(max_examples=60)
 @given(data=st.data())
 def test_sliders_at_their_ends_work_or_are_refused(method, data):
-    specs = st.lists(st.sampled_from(method.parameters().specs()), min_size=1, max_size=3)
-    changes = {
-        spec.name: data.draw(
-            st.booleans()
-            if spec.kind is bool
-            else st.sampled_from(spec.choices or (spec.low, spec.high))
-        )
-        for spec in data.draw(specs)
-    }
-    try:
-        parameters = method.parameters("default", changes)
-    except ParameterError:
-        return
+    parameters = data.draw(slider_settings(method.parameters()))
     inputs = prepared(Inputs(signals=(ArraySignal(CHEST.read(0, 1300), RATE_HZ),)), parameters)
     series = method.estimate(inputs, parameters)
     assert np.all(series.rate_bpm > 0) and np.all(
