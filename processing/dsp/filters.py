@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import signal as sps
@@ -14,6 +15,7 @@ from .resampling import lowpass_taps
 
 # What may be left of a block's edge effect where its own samples begin.
 _SETTLED = 1e-9
+_ROUNDING = 1e-13
 _IIR_FAMILIES = {"butterworth": "butter", "chebyshev": "cheby1", "bessel": "bessel_mag"}
 _CHEBYSHEV_RIPPLE_DB = 0.5
 IIR_KINDS = tuple(_IIR_FAMILIES)
@@ -26,7 +28,7 @@ class IirFilter:
     sections: Floats
     zero_phase: bool
 
-    @property
+    @cached_property
     def reach(self) -> int:
         """Samples until the slowest pole has died away."""
         radius = max(np.abs(np.roots(section[3:])).max() for section in self.sections)
@@ -140,5 +142,11 @@ class Filtered(BlockSignal):
     def _compute(self, start: int, stop: int) -> Floats:
         samples = self._source.read(start - self._margin, stop + self._margin)
         for first, last in zip(*runs(~np.isnan(samples)), strict=True):
-            samples[first:last] = self._design.apply(samples[first:last])
+            samples[first:last] = self._through(samples[first:last])
         return self._sign * samples[self._margin : self._margin + stop - start]
+
+    def _through(self, stretch: Floats) -> Floats:
+        # A filtered constant is only rounding errors, whose pattern an estimator takes for a pulse.
+        if np.ptp(stretch) <= _ROUNDING * abs(stretch[0]):
+            return np.full_like(stretch, stretch[0] * self._design.gain(np.zeros(1))[0])
+        return self._design.apply(stretch)

@@ -13,6 +13,9 @@ from ..model.signal import Signal
 from ..model.span import ALWAYS, Span
 from .blocks import block_ranges
 
+# Frames this many lengths apart are read one by one, without what lies between them.
+_SPARSE = 4
+
 
 @dataclass(frozen=True, eq=False)
 class FrameGrid:
@@ -45,6 +48,8 @@ class FrameGrid:
     def read(self, signal: Signal) -> Floats:
         """A new array with a frame in each row, NaN in gaps. The grid must not be empty."""
         first = int(self.starts[0])
+        if self.starts[-1] - first > _SPARSE * self.length * len(self):
+            return np.array([signal.read(at, at + self.length) for at in self.starts.tolist()])
         samples = signal.read(first, int(self.starts[-1]) + self.length)
         return np.asarray(sliding_window_view(samples, self.length)[self.starts - first])
 

@@ -13,6 +13,7 @@ LONGEST_BRIDGED_GAP_S = 0.1
 # The cheap first stage stops at this many times the target rate and leaves the rest to a sharp one.
 _OVERSAMPLING = 4
 _KAISER_BETA = 6.0
+_MOST_DIRECT_TAPS = 400
 
 
 class Resampled(BlockSignal):
@@ -49,7 +50,7 @@ class Resampled(BlockSignal):
                 samples[flat_start:flat_stop] = np.nan
         missing = fill_gaps(samples, bridged)
         positions = np.arange(start, stop) * self._step - first
-        smooth = np.convolve(decimate(samples, self._factor), self._taps, "same")
+        smooth = _convolve(decimate(samples, self._factor), self._taps)
         result: Floats
         if self._linear:
             result = np.interp(positions, np.arange(len(smooth)), smooth)
@@ -93,6 +94,15 @@ def lowpass_taps(half_length: int, cutoff: float, window: Floats | None = None) 
         window = np.kaiser(2 * half_length + 1, _KAISER_BETA)
     taps = np.sinc(2 * cutoff * np.arange(-half_length, half_length + 1)) * window
     return np.asarray(taps / taps.sum())
+
+
+def _convolve(samples: Floats, taps: Floats) -> Floats:
+    if len(taps) <= _MOST_DIRECT_TAPS:
+        return np.convolve(samples, taps, "same")
+    # Imported here because it is slow to load, and only the thesis's long filter needs it.
+    from scipy.signal import oaconvolve
+
+    return np.asarray(oaconvolve(samples, taps, "same"))
 
 
 def _antialias_taps(step: float, order: int) -> Floats:
