@@ -40,7 +40,7 @@ def axis_at_best(scores: Floats, axis: Floats, refine_on: Floats | None = None) 
 
 def column(curves: Floats, index: Integers) -> Floats:
     """One value of each row; an index beyond either end takes the end."""
-    return curves[np.arange(len(curves)), index.clip(0, curves.shape[1] - 1)]
+    return np.asarray(curves[np.arange(len(curves)), index.clip(0, curves.shape[1] - 1)])
 
 
 def with_harmonics(strength: Floats) -> Floats:

@@ -47,7 +47,7 @@ class DistributionParameters(vital.VitalParameters):
         label="Window share",
         low=0.1,
         high=1,
-        help="The test function's part of the frame; it slides over the rest for a least-squares fit",
+        help="The test function's part of the frame; the fit slides it over the rest",
     )
     limit_range: bool = parameter(
         True,
@@ -85,8 +85,8 @@ def distribution(frames: Floats, parameters: DistributionParameters) -> Picks:
     With one position and the Gaussian this is the paper's equation 20. A frame with any gap has no
     estimate, as the identity fails there.
     """
-    whole = ~np.isnan(frames).any(axis=1)
-    usable = frames if whole.all() else np.where(whole[:, None], frames, 0)
+    whole = ~np.isnan(frames.sum(axis=1, keepdims=True))
+    usable = frames if whole.all() else np.where(whole, frames, 0)
     length = parameters.window_length
     spare = frames.shape[1] - length
     count = -(-spare * _STEPS_IN_WINDOW[parameters.test_function] // length) + 1

@@ -24,7 +24,7 @@ class FftParameters(vital.VitalParameters):
     harmonics: bool = parameter(
         True,
         label="Count harmonics",
-        help="Add each peak's harmonics to it, so that a strong second one is not taken for the rate",
+        help="Add each peak's harmonics to it, so that a strong second one cannot win",
     )
 
 

@@ -81,7 +81,8 @@ def music(frames: Floats, parameters: MusicParameters) -> Picks:
 
 
 _ESTIMATOR = FrameEstimator(music, plot("MUSIC", "Pseudospectrum (dB)", "rate_bpm"))
-_DEFAULT = MusicParameters().changed(pitch.PULSE_BAND)
+# A lower band than the others use, so that a slow pulse's fundamental stays in the subspace.
+_DEFAULT = MusicParameters().changed(pitch.PULSE_BAND | {"highpass_hz": 0.3, "lowpass_hz": 5.0})
 _PAPER = pitch.THESIS | {"hop_s": 51.2, "piece_s": 12.8, "sinusoids": 1}
 
 METHOD = Method(

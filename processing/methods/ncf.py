@@ -12,7 +12,7 @@ def ncf(frames: Floats, parameters: pitch.FirstPeakParameters) -> Picks:
 
     The thesis takes the largest value in range, which is often two periods: whole lags can miss
     the first peak's top, and breathing lifts later ones. `refine` takes the first peak that is
-    nearly the highest (as McLeod and Wyvill, 2005), between lags.
+    nearly the highest, between lags.
     """
     samples, lags = pitch.conditioned(frames, parameters), parameters.lags
     curves = pitch.autocorrelation(samples, parameters.lag_count)

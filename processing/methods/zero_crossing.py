@@ -1,4 +1,4 @@
-"""The zero-crossing method, the baseline of Kajitani's thesis (section 1.2)."""
+"""The zero-crossing method, the baseline of Kajitani's thesis (chapter 1)."""
 
 from dataclasses import dataclass
 
