@@ -22,8 +22,11 @@ from .output import progress_bar
 
 def read_options(source: SourceOptions) -> ReadOptions:
     roles = split_pairs(source.role, "--role", "CH=ROLE")
+    plain = [rate for rate in source.rate or () if "=" not in rate]
+    named = split_pairs([rate for rate in source.rate or () if "=" in rate], "--rate", "CH=HZ")
     return ReadOptions(
-        rate_hz=source.rate,
+        rate_hz=_hertz(plain[-1]) if plain else None,
+        channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
         start=_moment(source.start) if source.start else None,
         roles=tuple((name, _role(role)) for name, role in roles),
         names=tuple(split_pairs(source.name, "--name", "CH=NAME")),
@@ -99,6 +102,13 @@ def _role(name: str) -> Role:
         raise PulsescopeError(
             f"There is no role {name!r}. Choose from: {', '.join(Role)}."
         ) from None
+
+
+def _hertz(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise PulsescopeError(f"--rate takes a number of hertz, not {text!r}.") from None
 
 
 def _moment(text: str) -> datetime:

@@ -28,7 +28,9 @@ To = Annotated[str | None, Option("--to", metavar="T", help="Seconds, clock time
 
 @dataclass(frozen=True, kw_only=True)
 class SourceOptions:
-    rate: Annotated[float | None, Option(metavar="HZ", help="Sampling rate of the source.")] = None
+    rate: Annotated[
+        list[str] | None, Option(metavar="HZ", help="The source's sampling rate, or CH=HZ.")
+    ] = None
     start: Annotated[str | None, Option(metavar="ISO-TIME", help="Time of its first sample.")] = (
         None
     )

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ...processing.model.errors import PulsescopeError
 from .options import AnalysisOptions, Force, From, Output, Rec, SourceOptions, To
 
 
@@ -15,14 +14,18 @@ def open_window(
     files: Annotated[list[Path] | None, Argument(metavar="[REC]...")] = None,
 ) -> None:
     """Open the window; the word "open" may be left out."""
+    from ...processing.analysis.opening import check_readable
     from ..launch import run_window
     from .loading import read_options
 
-    for path in files or ():
-        if not path.exists():
-            raise PulsescopeError(f"There is no file {path}.")
     options = read_options(source)
-    run_window(lambda window: window.files.open(files or [], options, source.scenes, source.trials))
+    for path in files or ():
+        check_readable(path, options)
+    run_window(
+        lambda window: window.files.open_as_given(
+            files or [], options, source.scenes, source.trials
+        )
+    )
 
 
 def demo(

@@ -64,13 +64,11 @@ def unedited_beats(study: Study, channel: Channel, progress: Progress = SILENT) 
     )
 
 
-def shared_faults(
-    study: Study, channel: Channel, progress: Progress = SILENT
-) -> tuple[BadStretch, ...]:
-    """Gaps, flat lines and clipping of a recorded channel that has no beats to judge by."""
+def own_faults(study: Study, channel: Channel, progress: Progress = SILENT) -> Beats:
+    """Only the gaps, flat lines and clipping of a recorded channel that has no beats."""
     signal = study.stored_signal(channel)
     faults = RESULTS.get(("faults", signal.key), lambda: find_faults(signal, progress))
-    return tuple(map(study.clock(channel).span_to_shared, faults))
+    return Beats(np.empty(0), faults)
 
 
 def apply_edits(beats: Beats, edits: BeatEdits) -> Beats:

@@ -18,6 +18,8 @@ from .estimation import estimate
 from .references import are_unaligned, read_reference, reference_channel
 from .study import Study
 
+_ROWS_AROUND = 4096
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
@@ -41,6 +43,17 @@ class Comparison:
     def error_bpm(self) -> Floats:
         """Estimate minus reference, NaN in every row that is not scored."""
         return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
+
+    def row_at(self, time_s: float) -> int | None:
+        """The row whose middle is nearest, if it is near enough to speak for that moment."""
+        series = self.series
+        after = int(np.searchsorted(series.start_s, time_s))
+        # Rows are in order of their middles, so the nearest is among those that began just before.
+        near = series.rows(slice(first := max(after - _ROWS_AROUND, 0), after + 1))
+        if not len(near):
+            return None
+        row = int(np.argmin(np.abs(near.time_s - time_s)))
+        return first + row if near.start_s[row] - 1 <= time_s <= near.end_s[row] + 1 else None
 
     def scored_rows(self, span: Span = ALWAYS) -> Integers:
         return np.flatnonzero(~np.isnan(self.error_bpm) & span.holds(self.series.time_s))

@@ -1,11 +1,12 @@
 """Turning source files into a recording."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Role, Source
 from ..readers.options import ReadOptions
@@ -25,11 +26,7 @@ def import_files(
     """Write one recording from sources that each have their own options."""
     _refuse_overwriting([path for path, _ in requests], output)
     with ExitStack() as stack:
-        shares = progress.part(0, 0.5).split(len(requests))
-        sources = [
-            _open(stack, path, options, share)
-            for (path, options), share in zip(requests, shares, strict=True)
-        ]
+        sources = _open_all(stack, requests, progress.part(0, 0.5))
         write_recording(output, sources, progress.part(0.5, 1), check)
 
 
@@ -49,23 +46,10 @@ def import_together(
         import_files([(paths[0], options)], output, progress, check)
         return
     _refuse_overwriting(paths, output)
-    general = replace(options, rate_hz=None, start=None, roles=())
+    general = replace(options, roles=(), shared=True)
     with ExitStack() as stack:
-        sources, rate_used = [], False
-        for path, share in zip(paths, progress.part(0, 0.5).split(len(paths)), strict=True):
-            try:
-                sources.append(_open(stack, path, general, share))
-            except OptionNeededError as error:
-                if error.option != "rate_hz" or options.rate_hz is None:
-                    raise
-                sources.append(_open(stack, path, replace(general, rate_hz=options.rate_hz), share))
-                rate_used = True
-        if options.rate_hz is not None and not rate_used:
-            raise PulsescopeError(
-                "Every source states its own rate, so it is unclear which --rate is meant for. "
-                "Leave it out, or import that source alone."
-            )
-        write_recording(output, _completed(sources, options), progress.part(0.5, 1), check)
+        sources = _open_all(stack, [(path, general) for path in paths], progress.part(0, 0.5))
+        write_recording(output, _with_roles(sources, options), progress.part(0.5, 1), check)
 
 
 def set_aside_stale_workspace(output: Path) -> list[str]:
@@ -80,11 +64,12 @@ def set_aside_stale_workspace(output: Path) -> list[str]:
     return [f"{path.name} belonged to another recording, and is kept as {kept.name}."]
 
 
-def _open(stack: ExitStack, path: Path, options: ReadOptions, progress: Progress) -> Source:
+def _open_all(stack: ExitStack, requests: Sequence[Request], progress: Progress) -> list[Source]:
     # Imported on use, so that opening a stored recording does not wait for the readers.
     from ..readers.registry import open_source
 
-    return stack.enter_context(open_source(path, options, progress))
+    shares = zip(requests, progress.split(len(requests)), strict=True)
+    return [stack.enter_context(open_source(*request, share)) for request, share in shares]
 
 
 def _refuse_overwriting(paths: Sequence[Path], output: Path) -> None:
@@ -92,16 +77,15 @@ def _refuse_overwriting(paths: Sequence[Path], output: Path) -> None:
         raise PulsescopeError(f"{output.name} is one of the sources. Choose another output name.")
 
 
-def _completed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
+def _with_roles(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
     roles = _roles_by_position(sources, options)
-    positions = iter(range(1, 1 << 30))
+    positions = itertools.count(1)
     return [
         replace(
             source,
             devices=tuple(
                 replace(
                     device,
-                    start=device.start or options.start,
                     channels=tuple(
                         replace(channel, role=roles.get(next(positions), channel.role))
                         for channel in device.channels

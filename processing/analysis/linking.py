@@ -53,3 +53,31 @@ def _seconds_between(earlier: datetime, later: datetime) -> float:
         # One file does not say its zone, so all that can be compared is what the clocks showed.
         earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
     return (later - earlier).total_seconds()
+
+
+def without_device(workspace: Workspace, name: str) -> Workspace:
+    """The workspace with a device and all that names it left out. Its recording stays on disk."""
+
+    def stays(channel_id: str | None) -> bool:
+        return not (channel_id or "").startswith(f"{name}/")
+
+    devices = [device for device in workspace.devices if device.name != name]
+    used = sorted({device.recording for device in devices})
+    has_trials = workspace.trial_device != name
+    return replace(
+        workspace,
+        recordings=tuple(workspace.recordings[number] for number in used),
+        devices=tuple(replace(each, recording=used.index(each.recording)) for each in devices),
+        roles={key: role for key, role in workspace.roles.items() if stays(key)},
+        beat_edits={key: edits for key, edits in workspace.beat_edits.items() if stays(key)},
+        trials=workspace.trials if has_trials else (),
+        trial_device=workspace.trial_device if has_trials else None,
+        reference=workspace.reference if stays(workspace.reference) else None,
+        breathing_reference=(
+            workspace.breathing_reference if stays(workspace.breathing_reference) else None
+        ),
+        hrv=workspace.hrv if stays(workspace.hrv.channel) else replace(workspace.hrv, channel=None),
+        analyses=tuple(
+            replace(each, signals=tuple(filter(stays, each.signals))) for each in workspace.analyses
+        ),
+    )

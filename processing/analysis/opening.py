@@ -42,6 +42,17 @@ def open_study(
     return with_options(open_stored(path)[0], options)
 
 
+def check_readable(path: Path, options: ReadOptions) -> None:
+    """Refuse an empty, cut or wrong file at once, but not one that a question could settle."""
+    if is_stored(path):
+        with suppress(MissingRecordingError):
+            open_stored(path)[0].close()
+    else:
+        from ..readers.registry import preview_source
+
+        preview_source(path, options)
+
+
 def open_stored(path: Path, found: Mapping[str, Path] | None = None) -> tuple[Study, WorkspaceFile]:
     """Open a workspace, or a recording with its workspace. `found` points to moved recordings."""
     is_workspace = path.suffix.lower() == SUFFIX

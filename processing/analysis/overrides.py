@@ -54,9 +54,13 @@ def with_scoring(study: Study, reference: str | None, min_confidence: float | No
     return study.edited(workspace)
 
 
-def moment_s(study: Study, moment: str | float) -> float:
-    """Seconds, a clock time or an ISO time, as seconds on the shared timeline."""
-    return parse_moment(str(moment), start=study.start, duration_s=study.span.end_s)
+def moment_s(study: Study, moment: str | float, *, elapsed: bool = False) -> float:
+    """Seconds, a clock time or an ISO time, as seconds on the shared timeline.
+
+    With `elapsed`, h:mm:ss counts from the start even if the clock time is known.
+    """
+    start = None if elapsed else study.start
+    return parse_moment(str(moment), start=start, duration_s=study.span.end_s)
 
 
 def span_between(study: Study, first: str | float | None, last: str | float | None) -> Span:

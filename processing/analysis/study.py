@@ -43,7 +43,8 @@ class Study:
     @property
     def start(self) -> datetime | None:
         """The wall-clock time of the shared timeline's zero."""
-        return self.stored(self.workspace.devices[0].name).header.start
+        devices = self.workspace.devices
+        return self.stored(devices[0].name).header.start if devices else None
 
     @property
     def simulated(self) -> bool:
@@ -52,7 +53,8 @@ class Study:
     @cached_property
     def span(self) -> Span:
         spans = [self.device_span(device.name) for device in self.workspace.devices]
-        return Span(min(span.start_s for span in spans), max(span.end_s for span in spans))
+        start_s = min((span.start_s for span in spans), default=0.0)
+        return Span(start_s, max((span.end_s for span in spans), default=1.0))
 
     def device_span(self, device: str) -> Span:
         return self.workspace.device(device).clock.span_to_shared(

@@ -105,7 +105,7 @@ class ChainParameters(Parameters):
         low=1,
         high=1000,
         log=True,
-        stage="filter",
+        stage="resample",
         help="The signal is resampled to this rate before it is filtered",
     )
     antialias_order: int = parameter(
@@ -114,7 +114,7 @@ class ChainParameters(Parameters):
         low=0,
         high=4000,
         log=True,
-        stage="filter",
+        stage="resample",
         help="Order of a single FIR low-pass before resampling; 0 decimates in stages, faster",
     )
     flat_s: float = parameter(
@@ -124,7 +124,7 @@ class ChainParameters(Parameters):
         low=0,
         high=60,
         log=True,
-        stage="filter",
+        stage="resample",
         help="A value that stays the same this long counts as a gap; 0 turns it off",
     )
 

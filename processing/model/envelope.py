@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
+from .span import Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,20 @@ class Envelope:
     low: Floats
     high: Floats
     bin_length: int
+
+    def within(self, span: Span) -> "Envelope":
+        """The bins in `span`, and one beyond each end."""
+        first, stop = np.searchsorted(self.time_s, [span.start_s, span.end_s])
+        rows = slice(max(first - 1, 0), stop + 1)
+        return Envelope(self.time_s[rows], self.low[rows], self.high[rows], self.bin_length)
+
+    def peak_at(self, time_s: Floats) -> Floats:
+        """Where to mark a beat: on the samples, or on its bin's extreme away from the baseline."""
+        if self.bin_length == 1 or np.isnan(self.low).all():
+            return np.asarray(np.interp(time_s, self.time_s, self.low))
+        rows = np.searchsorted((self.time_s[1:] + self.time_s[:-1]) / 2, time_s)
+        low, high = self.low[rows], self.high[rows]
+        return np.where(low + high >= np.nanmedian(self.low + self.high), high, low)
 
     def line(self) -> tuple[Floats, Floats]:
         """One polyline that touches every extreme."""

@@ -11,7 +11,7 @@ from typing import Literal, Self, TypeAlias, TypeVar
 from .errors import ParameterError
 
 Value: TypeAlias = bool | int | float | str
-Stage: TypeAlias = Literal["filter", "estimate", "smooth"]
+Stage: TypeAlias = Literal["resample", "filter", "estimate", "smooth"]
 V = TypeVar("V", bool, int, float, str)
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}

@@ -44,9 +44,13 @@ class WorkspaceFile:
         self._seen = content, workspace
         return workspace
 
-    def save(self, workspace: Workspace) -> None:
+    def differs_from(self, workspace: Workspace) -> bool:
+        """Whether `workspace` is other than what the file held when it was last seen."""
+        return self._seen is None or self._seen[1] != workspace
+
+    def save(self, workspace: Workspace, *, overwrite: bool = False) -> None:
         """Replace the file, unless that would lose work saved there since it was last seen."""
-        if self._changed_elsewhere():
+        if not overwrite and self._changed_elsewhere():
             if self._seen is not None and workspace.same_work(self._seen[1]):
                 return
             raise ConflictError(f"{self.path.name} was changed by another window or command.")

@@ -1,0 +1,92 @@
+"""The panels around the timeline, and their places."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+_Area = Qt.DockWidgetArea
+_PLACES = {
+    _Area.LeftDockWidgetArea: ("Channels", "Scenes and trials"),
+    _Area.RightDockWidgetArea: ("Align", "Analyses", "Inspector"),
+    _Area.BottomDockWidgetArea: ("Results",),
+}
+_WIDTHS = {"Channels": 222, "Analyses": 310}
+_HEIGHTS = {
+    "Results": 172,
+    "Analyses": 425,
+    "Inspector": 270,
+    "Channels": 215,
+    "Scenes and trials": 285,
+}
+
+
+class Docks:
+    """They are hidden while nothing is open. In its mode, Align stands in for the tuning panels."""
+
+    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
+        self._window = window
+        self._docks = {title: _dock(title, panel, window) for title, panel in panels.items()}
+        self._shown, self._aligning = True, False
+        self._docks["Align"].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+        window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        self._arrange()
+        self._state: QByteArray | None = None
+
+    def switches(self) -> list[QAction]:
+        return [dock.toggleViewAction() for title, dock in self._docks.items() if title != "Align"]
+
+    def reset(self) -> None:
+        self._state = None
+        if not self._aligning:
+            self._arrange()
+
+    def state(self) -> QByteArray | None:
+        """The usual arrangement, whatever is shown just now."""
+        return self._window.saveState() if self._shown and not self._aligning else self._state
+
+    def restore(self, state: QByteArray) -> None:
+        self._state = state
+
+    def show(self, *, shown: bool, aligning: bool) -> None:
+        if (shown, aligning) == (self._shown, self._aligning):
+            return
+        if self._window.isVisible():
+            self._state = self.state()
+        self._shown, self._aligning = shown, aligning
+        if not shown:
+            for dock in self._docks.values():
+                dock.hide()
+        elif aligning:
+            width = self._docks["Analyses"].width()
+            for title in _PLACES[_Area.RightDockWidgetArea]:
+                self._docks[title].setVisible(title == "Align")
+            self._resize({"Align": width}, Qt.Orientation.Horizontal)
+        elif self._state is None or not self._window.restoreState(self._state):
+            self._arrange()
+
+    def _arrange(self) -> None:
+        for area, titles in _PLACES.items():
+            for title in titles:
+                dock = self._docks[title]
+                dock.setFloating(False)
+                self._window.removeDockWidget(dock)
+                self._window.addDockWidget(area, dock)
+                dock.setVisible(title != "Align")
+        self._resize(_WIDTHS, Qt.Orientation.Horizontal)
+        self._resize(_HEIGHTS, Qt.Orientation.Vertical)
+
+    def _resize(self, sizes: Mapping[str, int], orientation: Qt.Orientation) -> None:
+        docks = [self._docks[title] for title in sizes]
+        self._window.resizeDocks(docks, list(sizes.values()), orientation)
+
+
+def _dock(title: str, panel: QWidget, window: QMainWindow) -> QDockWidget:
+    dock = QDockWidget(title, window)
+    dock.setObjectName(title)
+    dock.setWidget(panel)
+    if isinstance(panel, QTabWidget):
+        # Its tabs say what it is, and on a small screen the lanes need the height.
+        dock.setTitleBarWidget(QWidget())
+    return dock

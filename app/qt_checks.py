@@ -1,0 +1,64 @@
+"""Turning Qt's ways of failing to start into a message that says what to do."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..processing.model.errors import PulsescopeError
+
+_DEBIAN_PACKAGES = (
+    "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 libxcb-cursor0 "
+    "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
+)
+_INSTALL = f"On Debian or Ubuntu, run: sudo apt install {_DEBIAN_PACKAGES}"
+_WITHOUT_WINDOW = "The other commands, pulsescope screenshot among them, need no display."
+
+
+def check_display() -> None:
+    named = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+    if sys.platform not in ("win32", "darwin") and not named:
+        raise PulsescopeError(
+            "There is no display to open the window on. Start Pulsescope from a desktop, or "
+            f"connect with ssh -X. {_WITHOUT_WINDOW}"
+        )
+
+
+def missing_library(detail: str) -> PulsescopeError:
+    remedy = _INSTALL if sys.platform == "linux" else "Install PySide6-Essentials again with pip."
+    return PulsescopeError(f"Qt cannot be loaded ({detail}). {remedy}")
+
+
+@contextmanager
+def explain_qt_failures() -> Iterator[None]:
+    """Qt aborts the process when no platform plugin starts, so the message is printed from here."""
+    from PySide6.QtCore import QtMsgType, qInstallMessageHandler
+
+    heard: list[str] = []
+
+    def listen(kind: QtMsgType, _: object, message: str) -> None:
+        heard.append(message)
+        if kind == QtMsgType.QtFatalMsg:
+            print(f"Error: {_diagnosis(heard)}", file=sys.stderr, flush=True)
+            os._exit(2)
+
+    qInstallMessageHandler(listen)
+    try:
+        yield
+    finally:
+        qInstallMessageHandler(_print_unless_harmless)
+
+
+def _print_unless_harmless(_: object, __: object, message: str) -> None:
+    # Without a display, Qt remarks on every window hint that has nowhere to go.
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)
+
+
+def _diagnosis(heard: list[str]) -> str:
+    if any("could not connect to display" in message for message in heard):
+        return (
+            f"The display {os.environ.get('DISPLAY', '')} does not answer. Check DISPLAY, or "
+            f"connect with ssh -X. {_WITHOUT_WINDOW}"
+        )
+    return str(missing_library(heard[0].splitlines()[0].rstrip(".")))

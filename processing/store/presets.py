@@ -1,0 +1,35 @@
+"""Settings that a user saved under a name, for use on any recording."""
+
+import json
+from pathlib import Path
+
+from ..model.errors import PulsescopeError
+from ..model.workspace import Analysis
+from .atomic import atomic_write
+from .folders import home_folder
+from .typed_json import from_plain, to_plain
+
+
+def saved_presets() -> tuple[Analysis, ...]:
+    """Each as an analysis with only its name, method, preset and settings."""
+    path = _path()
+    if not path.exists():
+        return ()
+    try:
+        return tuple(from_plain(tuple[Analysis, ...], json.loads(path.read_bytes())))
+    except (OSError, ValueError) as error:
+        raise PulsescopeError(f"Cannot read your presets in {path}: {error}.") from error
+
+
+def save_preset(name: str, analysis: Analysis) -> None:
+    """A preset of the same name and method is replaced."""
+    new = Analysis(
+        name=name, method=analysis.method, preset=analysis.preset, settings=analysis.settings
+    )
+    others = [old for old in saved_presets() if (old.name, old.method) != (name, new.method)]
+    with atomic_write(_path()) as file:
+        file.write(json.dumps(to_plain([*others, new]), indent=1).encode())
+
+
+def _path() -> Path:
+    return home_folder() / "presets.json"

@@ -1,0 +1,120 @@
+"""Working the real window with mouse and keys."""
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QStyle, QStyleOptionSlider
+
+from pulsescope.app.launch import wait_until_settled
+from pulsescope.app.main_window import MainWindow
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    """Every step returns once the window has caught up."""
+
+    def __init__(self):
+        self.window = MainWindow()
+        self.timeline = self.window.timeline
+        self.window.show()
+        self.settle()
+
+    @property
+    def workspace(self):
+        return self.window.document.workspace
+
+    @property
+    def message(self):
+        return self.window.banner.label.text() if self.window.banner.isVisible() else ""
+
+    def settle(self):
+        wait_until_settled(QApplication.instance(), self.window)
+
+    def open(self, *paths):
+        self.window.files.open(list(paths))
+        self.settle()
+
+    def dialog(self):
+        return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
+
+    def press(self, keys):
+        self.window.activateWindow()
+        self.timeline.setFocus()
+        QApplication.processEvents()
+        QTest.keySequence(self.timeline, keys)
+        self.settle()
+
+    def push(self, button):
+        QTest.mouseClick(button, LEFT)
+        self.settle()
+
+    def type_into(self, box, text):
+        box.setFocus()
+        box.selectAll()
+        QTest.keyClicks(box, text)
+        QTest.keyClick(box, Qt.Key.Key_Return)
+        self.settle()
+
+    def choose(self, combo, text):
+        index = combo.findText(text)
+        assert index >= 0, [combo.itemText(row) for row in range(combo.count())]
+        combo.setCurrentIndex(index)
+        combo.activated.emit(index)
+        self.settle()
+
+    def pick_from(self, menu: QMenu, text):
+        menu.aboutToShow.emit()
+        next(action for action in menu.actions() if action.text() == text).trigger()
+        menu.close()
+        self.settle()
+
+    def do(self, action):
+        self.window.registry[action].trigger()
+        self.settle()
+
+    def show_tab(self, title):
+        bar = self.window.result_tabs.panel.tabBar()
+        index = next(index for index in range(bar.count()) if bar.tabText(index) == title)
+        QTest.mouseClick(bar, LEFT, PLAIN, bar.tabRect(index).center())
+        self.settle()
+
+    def point(self, place, time_s):
+        self.timeline.repaint()
+        y = self.timeline.places[place].center().y()
+        return QPoint(round(self.timeline.x_at(time_s)), round(y))
+
+    def click(self, place, time_s, button=LEFT, keys=PLAIN):
+        QTest.mouseClick(self.timeline, button, keys, self.point(place, time_s))
+        self.settle()
+
+    def drag(self, place, from_s, to_s, keys=PLAIN):
+        self._drag(self.timeline, self.point(place, from_s), self.point(place, to_s), keys)
+
+    def wheel(self, place, time_s, notches):
+        at = QPointF(self.point(place, time_s))
+        turn, no_button = QPoint(0, 120 * notches), Qt.MouseButton.NoButton
+        event = QWheelEvent(at, at, QPoint(), turn, no_button, PLAIN, Qt.ScrollPhase(0), False)
+        QApplication.sendEvent(self.timeline, event)
+        self.settle()
+
+    def slide(self, name, by_px):
+        slider, option = self.window.tuning.panel.form.fields[name].slider, QStyleOptionSlider()
+        slider.initStyleOption(option)
+        control, handle = QStyle.ComplexControl.CC_Slider, QStyle.SubControl.SC_SliderHandle
+        start = slider.style().subControlRect(control, option, handle, slider).center()
+        self._drag(slider, start, start + QPoint(by_px, 0), PLAIN)
+
+    def metric(self, column, scene="all", method=None):
+        table = self.window.result_tabs.panel.table.table
+        rows = zip(table["method"], table["scene"], table[column], strict=True)
+        return next(value for name, label, value in rows if label == scene and method in (None, name))
+
+    def _drag(self, widget, start, end, keys):
+        QTest.mousePress(widget, LEFT, keys, start)
+        for step in (1, 2, 3, 4):
+            QTest.mouseMove(widget, start + (end - start) * step / 4)
+            QApplication.processEvents()
+        QTest.mouseRelease(widget, LEFT, keys, end)
+        self.settle()

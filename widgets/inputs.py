@@ -1,0 +1,70 @@
+"""Input boxes that behave well in a scrolling panel."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QLocale, QObject, QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        unfocused = isinstance(watched, QWidget) and not watched.hasFocus()
+        if unfocused and event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False
+
+
+def guard_wheel(widget: QWidget) -> None:
+    """Scrolling past an input must not change it."""
+    widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    widget.installEventFilter(_WheelGuard(widget))
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows no more decimals than its value has, and reports a typed value once it is whole."""
+
+    def __init__(self, low: float, high: float, unit: str = "", decimals: int = 4) -> None:
+        super().__init__()
+        self.setLocale(QLocale.c())
+        self.setDecimals(decimals)
+        self.setRange(low, high)
+        self.setSuffix(f" {unit}" if unit else "")
+        self.setKeyboardTracking(False)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        if decimals:
+            self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        guard_wheel(self)
+
+    def show_value(self, value: float) -> None:
+        if value != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.10g}"
+
+
+class Choice(QComboBox):
+    """`activated` fires for the user's choices alone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._options: Sequence[tuple[str, object]] = ()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        guard_wheel(self)
+
+    @property
+    def chosen(self) -> object:
+        return self._options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Sequence[tuple[str, object]], chosen: object) -> None:
+        """`options` pairs what is shown with what it stands for."""
+        if options != self._options:
+            self._options = options
+            self.clear()
+            self.addItems([text for text, _ in options])
+        values = [value for _, value in options]
+        self.setCurrentIndex(values.index(chosen) if chosen in values else -1)
