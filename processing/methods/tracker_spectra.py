@@ -1,0 +1,81 @@
+"""Spectra of the tracker's frames, and how far they stand above their own noise floor."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal.windows import tukey
+
+from ..model.arrays import Floats, Integers, Mask
+from .tracker_cleaning import FRAME, HOP, RATE_HZ
+
+# An 8 s frame resolves 7.5 bpm, and the phase stage does the fine work, so this grid is enough.
+STEP_BPM = 2
+BINS_BPM = np.arange(0, 500, STEP_BPM, dtype=np.float32)
+RATES_BPM = np.arange(30, 241, STEP_BPM, dtype=np.float32)
+
+_FLOOR_REACH_BPM = 80
+_TAPERED_SHARE = 0.3
+TINY = 1e-20
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """By frame and bin. `strength` is log(1 + power over the noise floor), about 1 in noise."""
+
+    power: Floats
+    strength: Floats
+
+
+def pulse_spectra(ppg: Floats, usable: Mask) -> Spectra:
+    """Each channel is set against its own floor, so one of mere noise adds no line."""
+    power = _power(ppg) * usable[..., None]
+    channels = np.maximum(usable.sum(axis=0, dtype=np.float32), 1)[:, None]
+    return Spectra(power.sum(axis=0), np.log1p(_contrast(power).sum(axis=0) / channels))
+
+
+def summed_spectra(axes: Floats) -> Spectra:
+    """The axes' powers are added first, so the sensor's orientation does not matter."""
+    power = _power(axes).sum(axis=0)
+    return Spectra(power, np.log1p(_contrast(power)))
+
+
+def bins_at(rates_bpm: Floats) -> Integers:
+    """The nearest of `BINS_BPM`."""
+    return np.minimum((rates_bpm / STEP_BPM + 0.5).astype(np.intp), len(BINS_BPM) - 1)
+
+
+def _power(samples: Floats) -> Floats:
+    """Power by channel, frame and bin."""
+    frames = np.ascontiguousarray(sliding_window_view(samples, FRAME, axis=1)[:, ::HOP])
+    squares = np.square(frames @ _fourier_basis())
+    return np.asarray(squares[..., : len(BINS_BPM)] + squares[..., len(BINS_BPM) :])
+
+
+def _contrast(power: Floats) -> Floats:
+    """Power over the geometric mean of the bins around it, which a narrow line barely lifts."""
+    return np.asarray(power / np.exp(np.log(power[..., ::2] + TINY) @ _floor_weights()))
+
+
+def relative_amplitude(power: Floats) -> Floats:
+    """Each frame's amplitude at `RATES_BPM` as a share of its largest."""
+    chosen = power[:, bins_at(RATES_BPM)]
+    return np.asarray(np.sqrt(chosen / (chosen.max(axis=1, keepdims=True) + TINY)))
+
+
+@cache
+def _fourier_basis() -> Floats:
+    """One matrix product gives just the wanted bins, faster than a padded FFT."""
+    angle = 2 * np.pi * np.outer(np.arange(FRAME) / RATE_HZ, BINS_BPM / 60)
+    taper = tukey(FRAME, _TAPERED_SHARE)[:, None]
+    return np.asarray(np.hstack([np.cos(angle), np.sin(angle)]) * taper, np.float32)
+
+
+@cache
+def _floor_weights() -> Floats:
+    source_bpm = BINS_BPM[::2, None]
+    weights = np.maximum(1 - np.abs(source_bpm - BINS_BPM) / _FLOOR_REACH_BPM, 0)
+    # The high-pass empties the lowest bins, which would drag the floor down.
+    weights *= source_bpm >= RATES_BPM[0]
+    return np.asarray(weights / weights.sum(axis=0))
