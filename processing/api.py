@@ -21,7 +21,7 @@ from .analysis.study import Study
 from .api_arrays import public_beats
 from .api_results import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score
 from .beats.hrv import Hrv
-from .export.figure_options import CHANNEL_KINDS, FigureOptions, figure_format
+from .export.figure_options import CHANNEL_KINDS, FigureOptions
 from .export.figures import draw_figure
 from .export.provenance import provenance
 from .export.tables import score_record
@@ -30,7 +30,6 @@ from .model.errors import PulsescopeError
 from .model.parameters import Value
 from .model.span import Span
 from .model.workspace import Analysis
-from .store.atomic import atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -203,7 +202,6 @@ class Recording:
     ) -> Figure:
         """A matplotlib figure, also saved if `path` is given. Its notes come as warnings."""
         study, of_channels = with_scoring(self._study, reference), kind in CHANNEL_KINDS
-        form = path and figure_format(Path(path))
         options = FigureOptions(
             kind=kind,
             span=self._span(start, end),
@@ -218,10 +216,7 @@ class Recording:
         )
         analyses = [] if of_channels else _analyses(study, methods, preset, settings, signals)
         page = draw_figure(study, analyses, options)
-        if path and form:
-            with atomic_write(Path(path)) as file:
-                file.write(page.encoded(str(form), dpi))
-        for note in page.notes:
+        for note in page.notes if path is None else page.save(Path(path), dpi):
             warnings.warn(note, stacklevel=2)
         return page
 

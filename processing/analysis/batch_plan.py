@@ -16,6 +16,8 @@ from ..model.workspace import Analysis
 from ..readers.options import ReadOptions
 from . import by_scene
 
+# Each process already uses several cores, and may take 600 MB.
+USUAL_JOBS = min(os.cpu_count() or 1, 4)
 _MOST_RUNS = 2000
 
 

@@ -1,13 +1,12 @@
 """Scoring a cohort into one table."""
 
-import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..analysis.batch_plan import BatchPlan, Run
+from ..analysis.batch_plan import USUAL_JOBS, BatchPlan, Run
 from ..analysis.executors import Crash, DaskExecutor, Executor, LocalExecutor
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
@@ -27,8 +26,6 @@ _PROVENANCE = "provenance.json"
 _COHORT = ("cohort.csv", "cohort.svg", "cohort.png")
 _MEMORY = ".finished"
 _RUN_COLUMNS = ("recording", "method", "preset", "setting")
-# Each process already uses several cores, and may take 600 MB.
-_USUAL_JOBS = min(os.cpu_count() or 1, 4)
 
 
 @dataclass(frozen=True)
@@ -45,15 +42,12 @@ class RecordingResult:
         return list(dict.fromkeys(each.error for each in self.outcomes if each.error))
 
     @property
-    def verdict(self) -> str:
-        if not self.errors:
-            return "done earlier" if self.reused else "done"
-        partly = "" if all(each.error for each in self.outcomes) else "partly "
-        return f"{partly}failed. {' '.join(self.errors)}"
-
-    @property
     def status(self) -> str:
-        return f"{self.name}: {self.verdict}"
+        if not self.errors:
+            return f"{self.name}: {'done earlier' if self.reused else 'done'}"
+        partly = "" if all(each.error for each in self.outcomes) else "partly "
+        causes = " ".join(error.removeprefix(f"{self.path.name}: ") for error in self.errors)
+        return f"{self.name}: {partly}failed. {causes}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +128,7 @@ class _Work:
 def _executor(plan: BatchPlan) -> Executor:
     if plan.scheduler is not None:
         return DaskExecutor(plan.scheduler)
-    return LocalExecutor(plan.jobs or _USUAL_JOBS)
+    return LocalExecutor(plan.jobs or USUAL_JOBS)
 
 
 def _prepare(plan: BatchPlan, folder: Path) -> None:

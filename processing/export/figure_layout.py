@@ -1,5 +1,6 @@
 """Laying a sheet out on a page of an exact size."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Iterator
@@ -38,7 +39,7 @@ def _texts(sheet: Sheet) -> Iterator[str]:
 
 
 class _Layout:
-    """Text is wrapped to the plots and the plots are fitted round the text, in two goes."""
+    """Text is wrapped to the plots, and the plots are fitted round the text, in turns."""
 
     def __init__(self, page: Page, sheet: Sheet, options: FigureOptions) -> None:
         self._page, self._sheet, self._options = page, sheet, options
@@ -47,26 +48,38 @@ class _Layout:
         # Larger letters need taller plots to stand beside.
         scale = max(self._size_pt / _USUAL_SIZE_PT, 1)
         self._heights_mm = [row.height_mm * scale for row in sheet.rows]
-        self._wanted_mm: dict[Axes, float] = {}
-        self._panels: list[tuple[Axes, Panel]] = []
+        self._scale = 1.0
+        self._axes: list[list[Axes]] = []
 
     def draw(self, *, simulated: bool) -> None:
         page, options = self._page, self._options
         self._set_height(100)
         top_mm, bottom_mm = self._add_heading(simulated=simulated), self._add_legend()
         self._add_panels()
-        plots_mm = sum(self._heights_mm)
         # The first go has room to spare, and shows how much the text really takes.
-        height_mm = top_mm + bottom_mm + plots_mm + 12 * self._line_mm * len(self._heights_mm)
+        spare_mm = 12 * self._line_mm * len(self._heights_mm)
+        height_mm = top_mm + bottom_mm + sum(self._heights_mm) + spare_mm
         self._fit(height_mm, top_mm, bottom_mm)
-        self._add_text(automatic=True)
-        self._fit(height_mm, top_mm, bottom_mm)
-        height_mm = options.height_mm or math.ceil(height_mm + plots_mm - self._plots_mm())
-        if options.height_mm:
+        for _ in range(2):
+            self._add_text()
             self._fit(height_mm, top_mm, bottom_mm)
-            self._add_text(automatic=False)
+            text_mm = height_mm - sum(self._size_mm(row[0])[1] for row in self._axes)
+            height_mm = options.height_mm or math.ceil(text_mm + sum(self._wanted_mm()))
+            self._scale = (height_mm - text_mm) / sum(self._heights_mm)
         self._fit(height_mm, top_mm, bottom_mm)
+        for axes, panel in self._panels():
+            # Only now, because matplotlib's layout misjudges the text round a square.
+            axes.set_box_aspect(1 if panel.square else None)
         page.set_layout_engine("none")
+
+    def _panels(self) -> Iterator[tuple[Axes, Panel]]:
+        return zip(itertools.chain(*self._axes), self._sheet.panels, strict=True)
+
+    def _wanted_mm(self) -> Iterator[float]:
+        for row, axes, height_mm in zip(
+            self._sheet.rows, self._axes, self._heights_mm, strict=True
+        ):
+            yield min(height_mm, self._size_mm(axes[0])[0]) if row.panels[0].square else height_mm
 
     def _set_height(self, height_mm: float) -> None:
         self._page.set_size_inches(self._options.width_mm / MM_PER_INCH, height_mm / MM_PER_INCH)
@@ -118,39 +131,40 @@ class _Layout:
             len(sheet.rows), sheet.columns, height_ratios=self._heights_mm
         )
         for index, row in enumerate(sheet.rows):
+            self._axes.append([])
             for column, panel in enumerate(row.panels):
                 axes = self._page.add_subplot(grid[index, :] if row.wide else grid[index, column])
                 draw_panel(axes, panel, len(sheet.panels))
-                set_x_ticks(
-                    axes, panel, self._options.width_mm / len(row.panels) - 20, self._size_pt
-                )
+                set_x_ticks(axes, panel, 0, self._size_pt)
                 axes.set_ylabel("0" if panel.y_label else "")
                 if panel.categories:
                     room_mm = 0.35 * self._options.width_mm
                     names = [wrapped(name, room_mm, self._size_pt) for name in panel.categories]
-                    axes.set_yticks(range(len(names)), names if column == 0 else [])
-                self._wanted_mm[axes] = self._heights_mm[index]
-                self._panels.append((axes, panel))
+                    axes.set_yticks(range(len(names)), names if column == 0 else [""] * len(names))
+                self._axes[-1].append(axes)
 
-    def _add_text(self, *, automatic: bool) -> None:
-        for axes, panel in self._panels:
-            wide_mm, high_mm = self._size_mm(axes)
-            if automatic:
-                high_mm = self._wanted_mm[axes]
-            if panel.square:
-                wide_mm = high_mm = min(wide_mm, high_mm)
-            set_x_ticks(axes, panel, wide_mm, self._size_pt)
-            axes.set_xlabel(wrapped(panel.x_label, wide_mm + 2, self._size_pt))
-            axes.set_ylabel(wrapped(panel.y_label, high_mm + 3, self._size_pt))
-            self._add_title(axes, panel, wide_mm)
+    def _add_text(self) -> None:
+        for row, places, height_mm in zip(
+            self._sheet.rows, self._axes, self._heights_mm, strict=True
+        ):
+            # A title may run on over neighbours that have none.
+            reach = 1 if any(panel.title for panel in row.panels[1:]) else len(row.panels)
+            for axes, panel in zip(places, row.panels, strict=True):
+                wide_mm, high_mm = self._size_mm(axes)[0], height_mm * self._scale
+                if panel.square:
+                    wide_mm = high_mm = min(wide_mm, high_mm)
+                set_x_ticks(axes, panel, wide_mm, self._size_pt)
+                axes.set_xlabel(wrapped(panel.x_label, wide_mm + 2, self._size_pt))
+                axes.set_ylabel(
+                    wrapped(panel.y_label, max(high_mm, _SMALLEST_PLOT_MM) + 3, self._size_pt)
+                )
+                self._add_title(axes, panel, reach * wide_mm)
 
     def _add_title(self, axes: Axes, panel: Panel, room_mm: float) -> None:
         """The numbers stand opposite the title if they fit, else below it."""
         title, detail = (wrapped(t, room_mm, self._size_pt) for t in (panel.title, panel.detail))
-        if (
-            detail
-            and width_mm(title, self._size_pt) + width_mm(detail, self._size_pt) + 5 > room_mm
-        ) or "\n" in title + detail:
+        both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
+        if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""
         pad = 16 if panel.pointers else None
         axes.set_title(title, loc="left", y=1, pad=pad)
@@ -162,11 +176,11 @@ class _Layout:
         pad = _EDGE_MM / MM_PER_INCH
         rect = (0, bottom_mm / height_mm, 1, share)
         engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=0, wspace=0.02, rect=rect)
-        self._page.align_ylabels([axes for axes, _ in self._panels])
+        self._page.align_ylabels([axes for axes, _ in self._panels()])
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("always", "constrained_layout not applied")
             engine.execute(self._page)
-        smallest_mm = min(min(self._size_mm(axes)) for axes, _ in self._panels)
+        smallest_mm = min(min(self._size_mm(axes)) for axes, _ in self._panels())
         collapsed = any("not applied" in str(each.message) for each in caught)
         if collapsed or smallest_mm < _SMALLEST_PLOT_MM:
             raise PulsescopeError(
@@ -177,7 +191,3 @@ class _Layout:
     def _size_mm(self, axes: Axes) -> tuple[float, float]:
         size = self._page.get_size_inches() * axes.get_position(original=True).size * MM_PER_INCH
         return float(size[0]), float(size[1])
-
-    def _plots_mm(self) -> float:
-        firsts = {id(row.panels[0]) for row in self._sheet.rows}
-        return sum(self._size_mm(axes)[1] for axes, panel in self._panels if id(panel) in firsts)

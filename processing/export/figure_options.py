@@ -8,7 +8,7 @@ from ..model.span import Span
 
 FIGURE_KINDS = {
     "traces": "Traces",
-    "day": "Overview with a close-up of each scene",
+    "day": "Overview and close-ups",
     "rate": "Estimate and reference",
     "bland-altman": "Bland–Altman plot",
     "scatter": "Estimate against reference",

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from threading import RLock
 from typing import Any
 
@@ -14,6 +15,8 @@ from matplotlib.figure import Figure
 
 from ..model.errors import PulsescopeError
 from ..model.version import VERSION
+from ..store.atomic import atomic_write
+from .figure_options import figure_format
 from .figure_parts import INK
 from .figure_text import Fonts
 
@@ -38,7 +41,6 @@ _STYLE: dict[str, Any] = {
     "legend.handlelength": 1.6,
     "legend.handletextpad": 0.5,
     "legend.labelspacing": 0.3,
-    "pdf.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "pulsescope",
     "text.hinting": "none",
@@ -64,6 +66,8 @@ class Page(Figure):
         """The caller's own settings neither reach the figure nor are changed by it."""
         font = {"font.family": [*self.fonts.families, "sans-serif"], "font.size": self.size_pt}
         font |= {"font.sans-serif": [self.fonts.families[0], "Arial", "Helvetica"]}
+        # matplotlib would embed any font as TrueType, and strict viewers refuse one that is not.
+        font |= {"pdf.fonttype": 3 if self.fonts.not_truetype else 42}
         with _TURN, matplotlib.style.context(["default", _STYLE | font]), warnings.catch_warnings():
             # `notes` says this once, with the remedy.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
@@ -97,6 +101,20 @@ class Page(Figure):
         finally:
             self.set_size_inches(*size)
         return content.getvalue()
+
+    def save(self, path: Path, dpi: float) -> list[str]:
+        """Write the format that the name ends in. Returns what the user should know."""
+        form = figure_format(path)
+        content = self.encoded(form, dpi)
+        with atomic_write(path) as file:
+            file.write(content)
+        if form != "pdf" or not (unfit := self.fonts.not_truetype):
+            return self.notes
+        return [
+            *self.notes,
+            f"{unfit[0]} is not a TrueType font, so this PDF's text is Type 3, which some journals "
+            "refuse. Save as SVG, or install a TrueType font for that script.",
+        ]
 
     def _repr_png_(self) -> bytes:
         """How a notebook shows a figure that pyplot does not know."""

@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -25,7 +25,9 @@ _LINES: dict[str, dict[str, Any]] = {
     "dots": {"linestyle": "", "marker": "o", "markersize": 3.5, "markeredgewidth": 0},
     "rings": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
 }
-_SHADE_ALPHA = 0.22
+_SHADE_ALPHA = 0.2
+# Pale enough for black and coloured lines to stand out, and never the white of a gap.
+_LEVELS = LinearSegmentedColormap.from_list("levels", ["#f2f2f2", "#787878"])
 # More dots than this in a figure become an image, since each takes 120 bytes of SVG.
 _MOST_VECTOR_DOTS = 4000
 _MOST_VECTOR_SHADES = 1000
@@ -58,8 +60,6 @@ def draw_panel(axes: Axes, panel: Panel, panels: int) -> None:
         axes.set_ylim(panel.y_limits)
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
     axes.tick_params(labelbottom=bool(panel.x_label))
-    if panel.square:
-        axes.set_box_aspect(1)
     if panel.message:
         box = {"facecolor": "white", "edgecolor": "none", "pad": 2}
         place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "center"}
@@ -124,7 +124,7 @@ def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
 def _draw_picture(axes: Axes, picture: Picture) -> None:
     image = axes.imshow(
         picture.level.T,
-        cmap="Oranges",
+        cmap=_LEVELS,
         vmin=0,
         vmax=1,
         origin="lower",
@@ -132,7 +132,7 @@ def _draw_picture(axes: Axes, picture: Picture) -> None:
         interpolation="none",
         extent=(*picture.x_limits, *picture.y_limits),
     )
-    beside = axes.inset_axes((1.02, 0, 0.018, 1))
+    beside = axes.inset_axes((1.02, 0, 0.02, 1))
     bar = axes.figure.colorbar(image, cax=beside, ticks=[0, 1])
     bar.set_label(picture.label)
 

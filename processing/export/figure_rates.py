@@ -19,6 +19,7 @@ from .figure_subject import Subject, notes_of, rate_unit
 
 # Pictures hardly compress, so their columns are shared out among the panels.
 _PICTURE_COLUMNS = 1400
+_MOST_JOINED = 1500
 
 
 def rate(subject: Subject, progress: Progress) -> Sheet:
@@ -41,12 +42,11 @@ def rate(subject: Subject, progress: Progress) -> Sheet:
 
 
 def spectrogram(subject: Subject, progress: Progress) -> Sheet:
-    columns = min(
-        round(subject.options.width_mm * 4), _PICTURE_COLUMNS // len(subject.analyses or "1")
-    )
+    shares = subject.shares(progress.part(0, 0.4))
+    columns = min(round(subject.options.width_mm * 4), _PICTURE_COLUMNS // len(shares))
     found = [
         spectrogram_of(subject.study, analysis, subject.span, columns, share)
-        for analysis, share in subject.shares(progress.part(0, 0.4))
+        for analysis, share in shares
     ]
     drawn = [
         (each, picture) for each, picture in zip(subject.analyses, found, strict=True) if picture
@@ -74,7 +74,7 @@ def _rate_panel(subject: Subject, comparison: Comparison, index: int) -> Panel:
     bins = subject.bins(2 * len(subject.analyses))
     shown = series.rows(subject.scored_span.holds(series.time_s))
     # Joined up, thousands of estimates would hide how few of them stray.
-    joined = series.kind == "frames" and len(shown) <= bins
+    joined = series.kind == "frames" and len(shown) <= _MOST_JOINED
     colour = analysis_colour(analysis.colour)
     layers = [
         Layer("line" if joined else "dots", shown.time_s, shown.rate_bpm, colour, analysis.name)

@@ -22,8 +22,9 @@ from .figure_subject import Subject, notes_of, rate_unit
 
 _NARROWEST_PANEL_MM = 55.0
 _LARGEST_PLOT_MM = 95.0
-_AXIS_LABELS_MM = 16.0
+_AXIS_LABELS_MM = 12.0
 _FILTER_FLOOR_DB = -80.0
+_MOST_SHARED_RATIO = 5.0
 
 
 class _Pairs:
@@ -52,13 +53,14 @@ class _Pairs:
 def bland_altman(subject: Subject, progress: Progress) -> Sheet:
     everyone = _pairs(subject, progress)
     x_limits = limits_around([each.mean_bpm for each in everyone], 5)
-    bounds = [np.array(each.rates.limits_of_agreement) for each in everyone]
-    y_limits = limits_around([*(each.error_bpm for each in everyone), *bounds, np.zeros(1)], 1)
+    drawn = [np.append(each.error_bpm, [0, *each.rates.limits_of_agreement]) for each in everyone]
     panels = []
-    for pairs in everyone:
+    for pairs, alike in zip(everyone, _sharing_a_scale(drawn), strict=True):
         bias, (low, high) = pairs.rates.bias, pairs.rates.limits_of_agreement
         across, agreement = np.array(x_limits), f"Bias ± {AGREEMENT_SDS} SD"
-        numbers = f"bias {number(bias, 2)}, limits {number(low, 2)} to {number(high, 2)}"
+        numbers = (
+            f"bias {number(bias, 2)}, limits {number(low, 2)} to {number(high, 2)} {pairs.unit}"
+        )
         layers = [
             *_dots(subject, pairs, pairs.mean_bpm, pairs.error_bpm),
             Layer("line", across, np.full(2, bias), INK, "Bias"),
@@ -71,7 +73,7 @@ def bland_altman(subject: Subject, progress: Progress) -> Sheet:
                 x_label=f"Mean of estimate and reference ({pairs.unit})",
                 y_label=f"Estimate − reference ({pairs.unit})",
                 x_limits=x_limits,
-                y_limits=y_limits,
+                y_limits=limits_around(alike, 1),
             )
         )
     return Sheet(_grid(subject, panels, 0.7), _notes(everyone) + subject.scene_notes())
@@ -84,7 +86,8 @@ def scatter(subject: Subject, progress: Progress) -> Sheet:
     panels = [
         replace(
             pairs.panel(
-                f"r = {number(pairs.rates.pearson_r, 3)}, MAE {number(pairs.rates.mae, 2)}"
+                f"r = {number(pairs.rates.pearson_r, 3)}, "
+                f"MAE {number(pairs.rates.mae, 2)} {pairs.unit}"
             ),
             layers=[*_dots(subject, pairs, pairs.reference_bpm, pairs.estimate_bpm), identity],
             x_label=f"Reference ({pairs.unit})",
@@ -100,24 +103,25 @@ def scatter(subject: Subject, progress: Progress) -> Sheet:
 
 def histogram(subject: Subject, progress: Progress) -> Sheet:
     everyone = _pairs(subject, progress)
-    edges = _error_edges([each.error_bpm for each in everyone])
+    errors_bpm = [each.error_bpm for each in everyone]
     panels = []
-    for pairs in everyone:
+    for pairs, alike in zip(everyone, _sharing_a_scale(errors_bpm), strict=True):
+        edges = _error_edges(alike)
         counts, _ = np.histogram(pairs.error_bpm, edges)
-        numbers = f"bias {number(pairs.rates.bias, 2)}, SD {number(pairs.rates.sd, 2)}"
+        percent = 100 * counts / max(pairs.rates.n, 1)
+        numbers = f"bias {number(pairs.rates.bias, 2)}, SD {number(pairs.rates.sd, 2)} {pairs.unit}"
         if beyond := pairs.rates.n - counts.sum():
             numbers += f", {beyond:,} beyond the axis"
         panels.append(
             replace(
                 pairs.panel(numbers),
-                layers=[Layer("bars", edges, 100 * counts / max(pairs.rates.n, 1), pairs.colour)],
+                layers=[Layer("bars", edges, percent, pairs.colour)],
                 x_label=f"Estimate − reference ({pairs.unit})",
                 y_label="Share of estimates (%)",
                 x_limits=(edges[0], edges[-1]),
+                y_limits=(0, 1.05 * percent.max() or 1),
             )
         )
-    top = 1.05 * max(panel.layers[0].y.max() for panel in panels) or 1
-    panels = [replace(panel, y_limits=(0, top)) for panel in panels]
     return Sheet(_grid(subject, panels, 0.6), _notes(everyone))
 
 
@@ -194,18 +198,26 @@ def _dots(subject: Subject, pairs: _Pairs, x: Floats, y: Floats) -> list[Layer]:
     return sorted(layers, key=lambda layer: -len(layer.x))
 
 
+def _sharing_a_scale(errors_bpm: Sequence[Floats]) -> list[Sequence[Floats]]:
+    """For each panel, what its axis must hold: all of them, unless that would flatten one."""
+    reaches = [_reach(each) for each in errors_bpm]
+    alike = max(reaches) <= _MOST_SHARED_RATIO * min(reaches)
+    return [errors_bpm if alike else [each] for each in errors_bpm]
+
+
+def _reach(error_bpm: Floats) -> float:
+    """The size of all but the largest hundredth."""
+    known = np.abs(error_bpm[~np.isnan(error_bpm)])
+    return float(np.percentile(known, 99, method="higher")) if len(known) else 1.0
+
+
 def _error_edges(errors_bpm: Sequence[Floats]) -> Floats:
     """Round bins, one centred on zero. A few gross errors must not squeeze the rest into it."""
-    reach = max(
-        (np.percentile(np.abs(e), 99, method="higher") for e in errors_bpm if len(e)), default=1
-    )
+    reach = max(map(_reach, errors_bpm))
     count = min(max(math.sqrt(max(map(len, errors_bpm))), 5), 30)
     least = max(reach / count, 0.01)
-    step = next(
-        step
-        for digit in (1, 2, 5, 10)
-        if (step := digit * 10 ** math.floor(math.log10(least))) >= least
-    )
+    decade = 10.0 ** math.floor(math.log10(least))
+    step = decade * next((digit for digit in (1, 2, 5) if digit * decade >= least), 10)
     side = math.ceil(reach / step) + 1
     return np.asarray((np.arange(-side, side + 2) - 0.5) * step)
 

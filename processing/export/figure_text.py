@@ -24,6 +24,10 @@ class Fonts:
     families: tuple[str, ...]
     missing: str
 
+    @property
+    def not_truetype(self) -> list[str]:
+        return [family for family in self.families if not _is_truetype(family)]
+
     def notes(self) -> list[str]:
         if not self.missing:
             return []
@@ -94,8 +98,16 @@ def _fonts_for(characters: str) -> Fonts:
 
 
 def _fallbacks(known: set[str]) -> Iterable[str]:
-    def plain_first(name: str) -> tuple[bool, bool, bool, bool, str]:
-        return name != "DejaVu Sans", "Sans" not in name, "Mono" in name, "JP" not in name, name
+    def plain_first(name: str) -> tuple[tuple[bool, ...], str]:
+        ornate = not any(word in name for word in ("Sans", "Gothic", "Arial", "Segoe"))
+        flaws = (
+            name != "DejaVu Sans",
+            ornate,
+            not _is_truetype(name),
+            "Mono" in name,
+            "JP" not in name,
+        )
+        return flaws, name
 
     yield from sorted(known, key=plain_first)
     # matplotlib lists the fonts once and keeps that list, so it misses any installed since.
@@ -118,10 +130,23 @@ def _upright_families() -> set[str]:
     }
 
 
+def _file(family: str) -> str:
+    return str(font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False))
+
+
+@cache
+def _is_truetype(family: str) -> bool:
+    try:
+        # Only TrueType outlines fill in this entry.
+        limits = FT2Font(_file(family)).get_sfnt_table("maxp")
+    except (OSError, RuntimeError, ValueError):
+        return False
+    return bool(limits and limits["maxPoints"])
+
+
 def _lacking(family: str, characters: str) -> str:
     try:
-        path = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
-        font = FT2Font(str(path))
+        font = FT2Font(_file(family))
     except (OSError, RuntimeError, ValueError):
         return characters
     return "".join(each for each in characters if not font.get_char_index(ord(each)))

@@ -14,13 +14,14 @@ from ..model.progress import Progress
 from ..model.source import Role
 from ..model.span import Span
 from ..model.timebase import format_moment
-from .figure_parts import INK, Layer, Panel, Row, Sheet, lettered
+from .figure_parts import Layer, Panel, Row, Sheet, lettered
 from .figure_subject import Subject
 
 _VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
 _USUAL_CHANNELS = 8
 _MOST_CHANNELS = 40
 _MOST_CLOSE_UPS = 6
+_BAND_COLOUR = "#454545"
 _CLOSE_UP_S = 6.0
 _CLOSE_UP_MM = 38.0
 
@@ -46,7 +47,9 @@ def day(subject: Subject, progress: Progress) -> Sheet:
     lanes[0] = replace(lanes[0], title=letters[0], pointers=pointers)
     bins = subject.bins(2 * len(channels) * len(places))
     groups = [
-        _close_up(subject, channels, f"{letter} {label}", span, bins, progress)
+        _close_up(
+            subject, channels, f"{letter} {label}," if label else letter, span, bins, progress
+        )
         for (label, span), letter in zip(places, letters[1:], strict=True)
     ]
     return Sheet(
@@ -84,7 +87,7 @@ def _trace(study: Study, channel: Channel, span: Span, bins: int, progress: Prog
     if envelope.bin_length == 1:
         layer = Layer("thin", envelope.time_s, envelope.low)
     else:
-        layer = Layer("band", envelope.time_s, envelope.low, INK, high=envelope.high)
+        layer = Layer("band", envelope.time_s, envelope.low, _BAND_COLOUR, high=envelope.high)
     recorded = span.holds(envelope.time_s) & ~np.isnan(envelope.low)
     return Panel(
         layers=[layer],
@@ -139,10 +142,10 @@ def _close_up(
                 panel,
                 layers=[replace(layer, x=layer.x - span.start_s) for layer in panel.layers],
                 x_limits=(0, span.duration_s),
-                x_label=f"Time from {format_moment(span.start_s, start)} (s)",
+                x_label="Time (s)",
             )
         )
-    return [replace(panels[0], title=title), *panels[1:]]
+    return [replace(panels[0], title=f"{title} {format_moment(span.start_s, start)}"), *panels[1:]]
 
 
 def _arranged(groups: Sequence[Sequence[Panel]], width_mm: float) -> list[Row]:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.study import Study
 from ..model.progress import SILENT, Progress
 from ..model.workspace import Analysis
-from ..store.atomic import atomic_write
 from ..store.typed_json import to_plain
 from . import figure_rates, figure_statistics, figure_traces
 from .figure_options import CHANNEL_KINDS, FigureOptions, figure_format
@@ -60,12 +59,8 @@ def save_figure(
     progress: Progress = SILENT,
 ) -> list[str]:
     """Write SVG, PDF or PNG, by the name's ending. Returns what the user should know."""
-    form = figure_format(path)
-    with atomic_write(path) as file:
-        page = draw_figure(study, analyses, options, progress)
-        file.write(page.encoded(form, options.dpi))
-        progress.check()
-    return page.notes
+    figure_format(path)
+    return draw_figure(study, analyses, options, progress).save(path, options.dpi)
 
 
 def figure_png(
