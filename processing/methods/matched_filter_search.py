@@ -155,7 +155,7 @@ def _alternates(signal: Floats, shape: Shape, position: Integers) -> bool:
     if len(rows) < 12:
         return False
     # Whitened noise alternates too, but only over the nearest beats.
-    excess = np.einsum("ij,ij->i", rows[:-6], rows[6:] - rows[5:-1])
+    excess = np.einsum("ij,ij->i", rows[:-4], rows[4:] - rows[3:-1])
     chance = 2 * excess.std() / math.sqrt(len(excess))
     return bool(excess.mean() > max(chance, _ALTERNATION * shape.energy))
 

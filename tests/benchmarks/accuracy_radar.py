@@ -12,9 +12,9 @@ from support import radar
 from support.frame_rates import markdown_table
 
 TOPOLOGY, MATCHED = find_method("topology"), find_method("matched-filter")
-# The constants were chosen on hours 1 and 14.
-HOURS = (2, 5, 8, 11, 17, 20)
-MINUTES = 4
+# The constants were chosen on hours 1 and 14, and the record starts without beats.
+HOURS = [hour for hour in range(2, 22) if hour != 14]
+MINUTES = 2
 PAPER_AR = {1: "16 / 27", 2: "23 / 46", 3: "37 / 76", 4: "36 / 75", 5: "7 / 24"}
 COLUMNS = [
     "`filter3` AR (%)",
@@ -26,8 +26,9 @@ COLUMNS = [
 
 SIMULATED = f"""\
 **These figures are simulated**: no real radar with a synchronised ECG was available. The beat times
-are real: {MINUTES} minutes from each of {len(HOURS)} hours of nsr001 that were not used in tuning.
-Figures are means over these. The paper's are of eight real people, and much lower."""
+are real: the first {MINUTES} minutes of {len(HOURS)} hours of nsr001, leaving out the two used for most
+tuning. Figures are means over these. The paper's presets look only for 46 to 100 bpm, so they score
+nothing where this heart beats faster. The paper's own figures are of eight real people."""
 DEGRADING = """\
 The heartbeat is about 130 µm. Both RMSEs are untrimmed. "By beat" compares each interval with its
 own R-R interval. "By time" is the metric of `evaluate`, against R-R intervals interpolated at the
@@ -53,7 +54,7 @@ def recordings(noise=0.02, motion=0.0):
 
 
 def shaped(shape):
-    beats = [radar.holter_beats_s(hour, 60 * MINUTES) for hour in HOURS[::2]]
+    beats = [radar.holter_beats_s(hour, 60 * MINUTES) for hour in HOURS[::3]]
     return [(radar.plain_chest(b, 60 * MINUTES, shape, seed=len(b)), b) for b in beats]
 
 
@@ -67,14 +68,25 @@ def topology_scores(cases, preset):
 
 
 def filter_table():
+    in_range = [np.quantile(np.diff(beats_s), 0.05) >= 0.6 for _, beats_s in recordings()]
     rows = []
     for number, paper in PAPER_AR.items():
         scores = topology_scores(recordings(), f"filter{number}")
         shares = [
             cell([getattr(s, name) for s in scores], 100) for name in ("ar_1", "ar_all", "ar")
         ]
-        rows.append([f"`filter{number}`", *shares, cell([s.rmse_ms for s in scores], 1, 1), paper])
-    titles = ["AR_1 (%)", "AR_all (%)", "AR (%)", "RMSE (ms)", "Paper's AR, chest / shoulder"]
+        ranged = cell([s.ar for s, fits in zip(scores, in_range, strict=True) if fits], 100)
+        rows.append(
+            [f"`filter{number}`", *shares, ranged, cell([s.rmse_ms for s in scores], 1, 1), paper]
+        )
+    titles = [
+        "AR_1 (%)",
+        "AR_all (%)",
+        "AR (%)",
+        f"AR, the {sum(in_range)} stretches under 100 bpm",
+        "RMSE (ms)",
+        "Paper's AR, chest / shoulder",
+    ]
     return markdown_table(["`topology`, still", *titles], rows)
 
 
@@ -106,7 +118,7 @@ def false_beats():
     ]
     return (
         f"On ten simulated minutes each without a heartbeat ({', '.join(radar.HEARTLESS)}), "
-        f"`matched-filter` gives {counts[0]} intervals in all, and the default `topology` {counts[1]}."
+        f"`matched-filter` gives {counts[0]} intervals and the default `topology` {counts[1]}."
     )
 
 

@@ -49,6 +49,18 @@ def test_no_beat_is_skipped_at_200_bpm(shape):
     assert_timed(plain_chest(beats_s, 40, shape), beats_s, 5)
 
 
+@needs_data
+def test_a_second_sound_halfway_between_beats_is_not_a_beat():
+    beats_s = holter_beats_s(2, 66)
+    assert_timed(plain_chest(beats_s, 66, "two fast rings", seed=401), beats_s, 4)
+
+
+@pytest.mark.parametrize("shape", ["smooth pulse", "damped oscillation"])
+def test_a_signal_without_noise_is_no_harder(shape):
+    beats_s = simulated_rhythm(60, 70).time_s
+    assert_timed(plain_chest(beats_s, 60, shape, noise_mm=0), beats_s, 3)
+
+
 @pytest.mark.parametrize(
     ("beats_s", "share"),
     [
