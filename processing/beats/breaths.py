@@ -17,9 +17,9 @@ _SMALLEST_SWING = 0.35
 _JUDGED_REACH_S = 60.003
 
 
-def find_breaths(trace: Trace, polarity: float) -> Picks:
+def find_breaths(trace: Trace) -> Picks:
     """The middle of each crest, taken at half its height because a capnogram's top is flat."""
-    smooth = smoothed(trace, polarity)
+    smooth = trace.filtered(gaussian(_SMOOTHING_SD_S, trace.rate_hz))
     x, turns = smooth.samples, _turns(smooth)
     crest = np.flatnonzero(x[turns[1:-1]] > np.maximum(x[turns[:-2]], x[turns[2:]])) + 1
     crest = crest[~smooth.missing[turns[crest]]]
@@ -27,7 +27,7 @@ def find_breaths(trace: Trace, polarity: float) -> Picks:
         return NO_PICKS
     start, top, end = turns[crest - 1], turns[crest], turns[crest + 1]
     time_s = smooth.time_s((_half_way(x, start, top) + _half_way(x, top, end)) / 2)
-    summed = np.cumsum(np.abs(polarity * trace.samples - x) * ~trace.missing)
+    summed = np.cumsum(np.abs(trace.samples - x) * ~trace.missing)
     roughness = (summed[end] - summed[start]) / (end - start) / (x[top] - x[start])
     rough, unsteady = (
         local_quantile(time_s, values, JUDGED_NEIGHBOURS, _JUDGED_REACH_S)
@@ -35,10 +35,6 @@ def find_breaths(trace: Trace, polarity: float) -> Picks:
     )
     convincing = ((rough < 0.25) & (unsteady < 0.1)) | ((rough < 0.06) & (unsteady < 0.3))
     return judged(time_s, convincing, rough < 0.25, _JUDGED_REACH_S)
-
-
-def smoothed(trace: Trace, polarity: float) -> Trace:
-    return trace.filtered(polarity * gaussian(_SMOOTHING_SD_S, trace.rate_hz))
 
 
 def _turns(smooth: Trace) -> Integers:

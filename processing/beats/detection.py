@@ -21,7 +21,7 @@ from .picks import Picks
 from .quality import FaultLimits, joined_faults
 from .trace import Trace, read_trace
 
-BLOCK_S = 1800.0
+BLOCK_S = 3600.0
 _PROBE_S = 30.0
 _MOST_PROBES = 120
 _ENOUGH_VOTES = 250
@@ -33,49 +33,49 @@ class Detector:
     """`margin_s` exceeds the distance over which a sample can affect a pick."""
 
     events: str
-    find: Callable[[Trace, float], Picks]
-    smoothed: Callable[[Trace, float], Trace]
+    find: Callable[[Trace], Picks]
     polarity_votes: Callable[[Trace], Floats] | None
     working_rate_hz: float
+    smoothing_s: float
     lowest_rate_hz: float
     limits: FaultLimits
     margin_s: float
     longest_interval_s: float
 
     def read(self, signal: Signal, span: Span) -> tuple[Trace, list[BadStretch]]:
-        return read_trace(signal, span, self.working_rate_hz, self.limits)
+        return read_trace(signal, span, self.working_rate_hz, self.smoothing_s, self.limits)
 
 
 _DETECTORS = {
     Role.ECG: Detector(
         events="R peaks",
         find=ecg.find_r_peaks,
-        smoothed=ecg.smoothed,
         polarity_votes=ecg.polarity_votes,
-        working_rate_hz=220.0,
+        working_rate_hz=125.0,
+        smoothing_s=0.005,
         lowest_rate_hz=40.0,
         # Saturated tips of R and T waves are briefer, and hide no beat.
-        limits=FaultLimits(clipped_s=0.2),
-        margin_s=60.0,
+        limits=FaultLimits(clipped_s=0.2, baseline_share=0.5),
+        margin_s=75.0,
         longest_interval_s=6.0,
     ),
     Role.PPG: Detector(
         events="pulses",
         find=pulse.find_pulses,
-        smoothed=pulse.smoothed,
         polarity_votes=pulse.polarity_votes,
         working_rate_hz=60.0,
+        smoothing_s=0.01,
         lowest_rate_hz=8.0,
         limits=FaultLimits(clipped_s=0.5),
-        margin_s=60.0,
+        margin_s=75.0,
         longest_interval_s=4.0,
     ),
     Role.RESP: Detector(
         events="breaths",
         find=breaths.find_breaths,
-        smoothed=breaths.smoothed,
         polarity_votes=None,
         working_rate_hz=20.0,
+        smoothing_s=0.025,
         lowest_rate_hz=2.0,
         # A capnogram rests at exactly zero between breaths.
         limits=FaultLimits(flat_s=15.0, clipped_s=15.0),
@@ -96,7 +96,7 @@ def detect_beats(signal: Signal, role: Role, progress: Progress = SILENT) -> Bea
     def in_block(number: int) -> tuple[Picks, list[BadStretch]]:
         span = Span(number * BLOCK_S, min((number + 1) * BLOCK_S, signal.duration_s))
         trace, faults = detector.read(signal, span.widened(detector.margin_s))
-        picks = detector.find(trace, sign)
+        picks = detector.find(trace.signed(sign))
         return picks.rows(span.holds(picks.time_s)), faults
 
     numbers = range(math.ceil(signal.duration_s / BLOCK_S))

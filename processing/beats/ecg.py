@@ -6,10 +6,8 @@ from ..model.arrays import Floats, Integers
 from .neighbours import local_quantile
 from .picks import JUDGED_NEIGHBOURS, Picks, judged, unsteadiness
 from .qrs import Complexes, find_complexes
-from .trace import Trace, gaussian
+from .trace import Trace
 
-# Enough smoothing to find the middle of a saturated or coarsely quantised tip.
-_TIP_SD_S = 0.005
 _QRS_REACH_S = 0.07
 _BASELINE_REACH_S = 0.16
 # R comes before S, so the earlier wave is taken for it unless it is this much smaller.
@@ -17,44 +15,38 @@ _SMALLEST_R_SHARE = 0.4
 _JUDGED_REACH_S = 6.003
 
 
-def find_r_peaks(trace: Trace, polarity: float) -> Picks:
-    """Each complex's tip on the side of `polarity`.
+def find_r_peaks(trace: Trace) -> Picks:
+    """Each complex's tip in an upright trace.
 
     A complex that points clearly the other way, as many ventricular beats do, is marked there.
     Clearly means twice as much as its neighbours do, so breathing cannot make the mark hop.
     """
-    found, smooth = find_complexes(trace), smoothed(trace, polarity)
-    first, waves = _waves(smooth, found.time_s)
+    found = find_complexes(trace)
+    first, waves = _waves(trace, found.time_s)
     along, against = waves.max(axis=1), -waves.min(axis=1)
     ratio = np.divide(against, along, out=np.full(len(along), 1e3), where=along > 1e-3 * against)
     usual = local_quantile(found.time_s, ratio, 8, 8.003, share=0.25)
-    turned = ratio > np.clip(2 * usual, 2, 4)
-    waves[turned] *= -1
-    return _judged(found, smooth.crest_s(first, waves))
+    sign = np.where(ratio > np.clip(2 * usual, 2, 4), -1.0, 1.0)
+    return _judged(found, trace.crest_s(first, waves * sign[:, np.newaxis], sign))
 
 
 def polarity_votes(trace: Trace) -> Floats:
     """For each trusted complex, 1 if its R wave points up and -1 if down."""
     found = find_complexes(trace)
-    waves = _waves(smoothed(trace, 1), found.time_s[_judged(found, found.time_s).trusted])[1]
+    waves = _waves(trace, found.time_s[_judged(found, found.time_s).trusted])[1]
     up_first = waves.argmax(axis=1) < waves.argmin(axis=1)
     handicap = np.where(up_first, _SMALLEST_R_SHARE, 1 / _SMALLEST_R_SHARE)
     return np.asarray(np.sign(waves.max(axis=1) + handicap * waves.min(axis=1)))
 
 
-def smoothed(trace: Trace, polarity: float) -> Trace:
-    """The upright wave on which R peaks are timed."""
-    return trace.filtered(polarity * gaussian(_TIP_SD_S, trace.rate_hz))
-
-
-def _waves(smooth: Trace, time_s: Floats) -> tuple[Integers, Floats]:
+def _waves(trace: Trace, time_s: Floats) -> tuple[Integers, Floats]:
     """Where each complex's row starts, and its samples above the median around it."""
-    index = smooth.index(time_s)
-    reach, wide = smooth.count(_QRS_REACH_S), smooth.count(_BASELINE_REACH_S)
-    rows = smooth.windows(index, wide, wide)
+    index = trace.index(time_s)
+    reach, wide = trace.count(_QRS_REACH_S), trace.count(_BASELINE_REACH_S)
+    rows = trace.windows(index, wide, wide)
     # An odd number of samples has a middle one, the same one when the ECG is inverted.
-    ordered = np.sort(rows[:, wide % 3 :: 3], axis=1)
-    baseline = ordered[:, wide // 3, np.newaxis]
+    ordered = np.sort(rows[:, wide % 2 :: 2], axis=1)
+    baseline = ordered[:, wide // 2, np.newaxis]
     return index - reach, rows[:, wide - reach : wide + reach + 1] - baseline
 
 

@@ -136,12 +136,13 @@ def _band_powers_ms2(time_s: Floats, interval_ms: Floats, bands: HrvBands) -> tu
     edges_hz = np.array([low_hz, [bands.lf_high_hz, bands.hf_high_hz]])
     # Bins that straddle an edge count in part, so a power changes smoothly with its band.
     bin_ends_hz = (np.arange(_FFT_LENGTH // 2 + 1) + 0.5) * _RATE_HZ / _FFT_LENGTH
+    shortest_s = _FEWEST_CYCLES / low_hz.min()
     total, weight_s = np.zeros(2), np.zeros(2)
     for start, stop in zip(*runs(~np.isnan(interval_ms)), strict=True):
         duration_s = time_s[stop - 1] - time_s[start]
         counts = duration_s * low_hz >= _FEWEST_CYCLES
         if counts.any():
-            power = _bin_powers_ms2(time_s[start:stop], interval_ms[start:stop])
+            power = _bin_powers_ms2(time_s[start:stop], interval_ms[start:stop], shortest_s)
             below, above = np.interp(edges_hz, bin_ends_hz, np.cumsum(power))
             total += counts * duration_s * (above - below)
             weight_s += counts * duration_s
@@ -149,14 +150,16 @@ def _band_powers_ms2(time_s: Floats, interval_ms: Floats, bands: HrvBands) -> tu
     return lf_ms2, hf_ms2
 
 
-def _bin_powers_ms2(time_s: Floats, interval_ms: Floats) -> Floats:
+def _bin_powers_ms2(time_s: Floats, interval_ms: Floats, shortest_s: float) -> Floats:
     """Welch's spectrum of a cubic spline through the intervals; its sum is their variance."""
     from scipy.interpolate import CubicSpline  # Slow to import, and needed only here.
 
     rising = np.diff(time_s, prepend=-np.inf) > 0
     grid_s = np.arange(time_s[0], time_s[-1], 1 / _RATE_HZ)
     even_ms = CubicSpline(time_s[rising], interval_ms[rising])(grid_s)
-    length = min(round(_SEGMENT_S * _RATE_HZ), len(even_ms))
+    # One window would all but ignore a stretch's ends, so there are three if the bands allow.
+    segment_s = np.clip((time_s[-1] - time_s[0]) / 2, shortest_s, _SEGMENT_S)
+    length = min(math.ceil(segment_s * _RATE_HZ) + 1, len(even_ms))
     # Segments overlap by half or a little more, so that the last one ends with the stretch.
     spare = len(even_ms) - length
     starts = np.linspace(0, spare, math.ceil(2 * spare / length) + 1).round().astype(np.intp)

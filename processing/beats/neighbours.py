@@ -16,15 +16,21 @@ def local_quantile(
     """For each event, a quantile over itself and up to `count` to each side within `reach_s`."""
     if not len(values):
         return values
-    times_s, rows = (
-        sliding_window_view(np.concatenate([beyond, each, beyond]), 2 * count + 1)
-        for beyond in [np.full(count, np.inf)]
-        for each in (time_s, values)
+    beyond, index = np.full(count, np.inf), np.arange(len(values))
+    rows = sliding_window_view(np.concatenate([beyond, values, beyond]), 2 * count + 1).copy()
+    times_s = np.concatenate([-beyond, time_s, beyond])
+    spread_s = np.maximum(times_s[2 * count :] - time_s, time_s - times_s[: len(time_s)])
+    sizes = np.full(len(values), 2 * count + 1)
+    # Most events have all their neighbours within reach.
+    cut = np.flatnonzero(spread_s > reach_s)
+    near = (
+        np.abs(times_s[cut[:, np.newaxis] + np.arange(2 * count + 1)] - time_s[cut, np.newaxis])
+        <= reach_s
     )
-    near = np.abs(times_s - time_s[:, None]) <= reach_s
-    ordered = np.sort(np.where(near, rows, np.inf), axis=1)
-    rank = (share * (np.count_nonzero(near, axis=1) - 1) + 0.5).astype(np.intp)
-    return np.asarray(ordered[np.arange(len(rank)), rank])
+    rows[cut] = np.where(near, rows[cut], np.inf)
+    sizes[cut] = near.sum(axis=1)
+    rows.sort(axis=1)
+    return np.asarray(rows[index, (share * (sizes - 1) + 0.5).astype(np.intp)])
 
 
 def beat_level(cell_s: Floats, tallest: Floats, reach_s: float) -> Floats:
@@ -55,7 +61,7 @@ def unit_rows(rows: Floats) -> Floats:
 def template_match(time_s: Floats, shapes: Floats, models: Mask, reach_s: float) -> Floats:
     """Each unit shape's correlation with the mean of the other `models` within `reach_s`."""
     sums = np.zeros((np.count_nonzero(models) + 1, shapes.shape[1]))
-    np.cumsum(shapes[models], axis=0, out=sums[1:])
+    np.cumsum(shapes[models], axis=0, dtype=float, out=sums[1:])
     low, high = np.searchsorted(time_s[models], [time_s - reach_s, time_s + reach_s])
     template = sums[high] - sums[low] - shapes * models[:, None]
     length = np.sqrt(np.einsum("ij,ij->i", template, template))

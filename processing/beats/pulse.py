@@ -14,9 +14,8 @@ from .neighbours import (
 )
 from .picks import JUDGED_NEIGHBOURS, Picks, judged, unsteadiness
 from .rhythm import best_sequence
-from .trace import Trace, gaussian, gaussian_band
+from .trace import Trace, gaussian_band
 
-_TIP_SD_S = 0.01
 _REFRACTORY_S = 0.24
 _LONGEST_RISE_S = 0.35
 # Sizes are shares of the steepness of the usual upstroke nearby.
@@ -28,8 +27,8 @@ _EVEN_ODDS_MATCH = 0.6
 _JUDGED_REACH_S = 6.003
 
 
-def find_pulses(trace: Trace, polarity: float) -> Picks:
-    slope = _slope(trace, polarity)
+def find_pulses(trace: Trace) -> Picks:
+    slope = _slope(trace)
     index, size = _upstrokes(slope)
     time_s = slope.vertex_s(index)
     shapes = unit_rows(slope.around(time_s, 0.25, 0.35))
@@ -39,7 +38,11 @@ def find_pulses(trace: Trace, polarity: float) -> Picks:
     # A well-formed pulse may come early; a misshapen one must keep time.
     weight = np.interp(match, [0.7, 0.9], [0.9, 0.3])
     chosen = best_sequence(time_s, evidence, sure, weight, _REFRACTORY_S)
-    peaks_s = _crests_s(smoothed(trace, polarity), index[chosen])
+    half = trace.count(_LONGEST_RISE_S / 2)
+    chosen[chosen] = ~trace.drowned(
+        time_s[chosen], np.ptp(trace.windows(index[chosen], half, half), axis=1)
+    )
+    peaks_s = _crests_s(trace, index[chosen])
     return _judged(peaks_s, time_s[chosen], match[chosen], shapes[chosen])
 
 
@@ -48,21 +51,16 @@ def polarity_votes(trace: Trace) -> Floats:
 
     Raw light readings do the opposite, and get -1.
     """
-    cell_s, cells = _slope(trace, 1).cells(2.0)
-    picks = Picks.joined([find_pulses(trace, sign) for sign in (1, -1)])
+    cell_s, cells = _slope(trace).cells(2.0)
+    picks = Picks.joined([find_pulses(trace.signed(sign)) for sign in (1, -1)])
     clean = (np.abs(cell_s[:, np.newaxis] - picks.time_s[picks.trusted]) < 1).any(axis=1)
     return np.asarray(np.sign(cells.max(axis=1) + cells.min(axis=1))[clean])
 
 
-def smoothed(trace: Trace, polarity: float) -> Trace:
-    """The upright wave on which systolic peaks are timed."""
-    return trace.filtered(polarity * gaussian(_TIP_SD_S, trace.rate_hz))
-
-
-def _slope(trace: Trace, polarity: float) -> Trace:
+def _slope(trace: Trace) -> Trace:
     """The slope between about 0.5 and 6 Hz."""
-    taps = gaussian_band(0.025, 0.4, trace.rate_hz)
-    return trace.filtered(np.convolve(taps, [-polarity, 0, polarity]))
+    taps = gaussian_band(0.023, 0.4, trace.rate_hz)
+    return trace.filtered(np.convolve(taps, [-1, 0, 1]))
 
 
 def _upstrokes(slope: Trace) -> tuple[Integers, Floats]:
@@ -74,13 +72,13 @@ def _upstrokes(slope: Trace) -> tuple[Integers, Floats]:
     return index[kept], slope.samples[index[kept]] / level[kept]
 
 
-def _crests_s(smooth: Trace, upstrokes: Integers) -> Floats:
+def _crests_s(trace: Trace, upstrokes: Integers) -> Floats:
     """The highest point after each upstroke, well before the next."""
-    reach = smooth.count(_LONGEST_RISE_S)
-    rows = smooth.windows(upstrokes, 0, reach)
-    room = 0.6 * np.diff(upstrokes, append=len(smooth.samples))
+    reach = trace.count(_LONGEST_RISE_S)
+    rows = trace.windows(upstrokes, 0, reach)
+    room = 0.6 * np.diff(upstrokes, append=len(trace.samples))
     rows = np.where(np.arange(reach + 1) > room[:, np.newaxis], rows[:, :1], rows)
-    return smooth.crest_s(upstrokes, rows)
+    return trace.crest_s(upstrokes, rows)
 
 
 def _judged(peaks_s: Floats, upstrokes_s: Floats, match: Floats, shapes: Floats) -> Picks:

@@ -1,6 +1,7 @@
 """Finding the QRS complexes of an ECG, whichever way they point."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from ..dsp.resampling import lowpass_taps
 from ..model.arrays import Floats, Mask
 from .neighbours import beat_level, local_quantile, strongest, template_match, unit_rows
 from .rhythm import best_sequence
-from .trace import Trace, gaussian, gaussian_band
+from .trace import Trace, gaussian
 
 # Wide ventricular beats stand out in the first band, and motion hardly reaches the second.
-_BANDS_HZ = ((5.0, 18.0), (15.0, 40.0))
+_BANDS_HZ = ((7.0, 18.0), (15.0, 40.0))
+_BAND_REACH_S = 0.14
 _ENVELOPE_SD_S = 0.025
 _REFRACTORY_S = 0.2
 _T_WAVE_REACH_S = 0.4
@@ -45,15 +47,14 @@ class _Band:
 
 
 def find_complexes(trace: Trace) -> Complexes:
-    wide = trace.filtered(gaussian_band(0.005, 0.06, trace.rate_hz), trace.step_to(110.0))
-    low, high = (_band(wide, *edges_hz) for edges_hz in _BANDS_HZ)
+    low, high = (_band(trace, *edges_hz) for edges_hz in _BANDS_HZ)
     if not len(low.cell_s):
         return Complexes(*np.empty((3, 0)))
     envelope, cell_noise = _blended(low, high)
     index = envelope.maxima(0.08, _SMALLEST_SIZE)
     time_s, size = envelope.vertex_s(index), envelope.samples[index]
     noise = np.interp(time_s, low.cell_s, cell_noise)
-    shapes = unit_rows(np.diff(wide.around(time_s, _SHAPE_REACH_S, _SHAPE_REACH_S), axis=1))
+    shapes = unit_rows(np.diff(trace.around(time_s, _SHAPE_REACH_S, _SHAPE_REACH_S), axis=1))
     sure = strongest(time_s, size, 0.25) & (size > _SURE_SIZE)
     match = np.maximum(template_match(time_s, shapes, sure, 8.003), 0) - _EVEN_ODDS_MATCH
     # In a quiet stretch an odd shape or time is an ectopic beat; only in noise is it suspect.
@@ -63,22 +64,25 @@ def find_complexes(trace: Trace) -> Complexes:
     evidence -= 0.5 * _like_t_wave(time_s, high.envelope.samples[index])
     likely = strongest(time_s, evidence, 0.25) & (evidence > 0.15 * murk)
     chosen = best_sequence(time_s, evidence, likely, 0.35 + 0.5 * murk, _REFRACTORY_S)
-    return Complexes(
-        time_s[chosen],
-        size[chosen] / np.maximum(noise[chosen], 1e-3),
-        match[chosen] + _EVEN_ODDS_MATCH,
-    )
+    time_s, clarity = time_s[chosen], size[chosen] / np.maximum(noise[chosen], 1e-3)
+    clarity[trace.drowned(time_s, np.interp(time_s, low.cell_s, low.level))] = 0
+    return Complexes(time_s, clarity, match[chosen] + _EVEN_ODDS_MATCH)
 
 
-def _band(wide: Trace, low_hz: float, high_hz: float) -> _Band:
-    half, rate_hz = wide.count(0.12), wide.rate_hz
-    taps = lowpass_taps(half, min(high_hz / rate_hz, 0.5)) - lowpass_taps(half, low_hz / rate_hz)
-    power = wide.holding(np.square(wide.filtered(taps).samples))
-    power = power.filtered(gaussian(_ENVELOPE_SD_S, rate_hz), wide.step_to(50.0))
+@lru_cache(maxsize=16)
+def _band_taps(low_hz: float, high_hz: float, rate_hz: float) -> Floats:
+    half = round(_BAND_REACH_S * rate_hz)
+    return lowpass_taps(half, min(high_hz / rate_hz, 0.5)) - lowpass_taps(half, low_hz / rate_hz)
+
+
+def _band(trace: Trace, low_hz: float, high_hz: float) -> _Band:
+    power = trace.filtered(_band_taps(low_hz, high_hz, trace.rate_hz))
+    np.square(power.samples, out=power.samples)
+    power = power.filtered(gaussian(_ENVELOPE_SD_S, trace.rate_hz), trace.step_to(40.0))
     envelope = power.holding(np.sqrt(power.samples))
     cell_s, cells = envelope.cells(0.5)
     cells = np.sort(cells, axis=1)
-    level = np.maximum(beat_level(cell_s, cells[:, -1], 7.2), np.finfo(float).tiny)
+    level = np.maximum(beat_level(cell_s, cells[:, -1], 7.2), 1e-200)
     floor = local_quantile(cell_s, cells[:, int(0.3 * cells.shape[1])], 2, 1.2)
     return _Band(envelope, cell_s, level, floor / level)
 

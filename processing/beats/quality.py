@@ -7,13 +7,13 @@ import numpy as np
 
 from ..dsp.blocks import block_ranges, map_blocks
 from ..dsp.gaps import flat_runs, runs
-from ..model.arrays import Floats, Integers, Mask
+from ..model.arrays import Floats, Integers
 from ..model.beats import BadStretch, Fault
 from ..model.progress import SILENT, Progress
 from ..model.signal import Signal
 
 # Small enough to stay in the processor's cache between the passes over it.
-CHUNK_LENGTH = 1 << 18
+CHUNK_LENGTH = 1 << 17
 # A clipped value is the highest or lowest this far to either side.
 _RAIL_REACH_S = 2.0
 # The signal meets a rail at speed, where a coarsely quantised crest only creeps up to its top:
@@ -27,10 +27,14 @@ _JOINED_S = 0.1
 
 @dataclass(frozen=True)
 class FaultLimits:
-    """How long one value must last to count as a flat line, or at a rail as clipping."""
+    """How long one value must last to count as a flat line, or at a rail as clipping.
+
+    A value that fills more than `baseline_share` of its surroundings is a baseline, not a rail.
+    """
 
     flat_s: float = 2.0
     clipped_s: float = 0.06
+    baseline_share: float = 1.0
 
     @property
     def reach_s(self) -> float:
@@ -99,18 +103,24 @@ def _stuck_runs(
     flat = stops - starts >= limits.flat_s * rate_hz
     found = {Fault.FLAT: (starts[flat], stops[flat])}
     starts, stops = starts[~flat], stops[~flat]
-    clipped = _at_rail(samples, starts, stops, rate_hz)
+    clipped = _at_rail(samples, starts, stops, rate_hz, limits)
     return found | {Fault.CLIPPED: (starts[clipped], stops[clipped])}
 
 
-def _at_rail(samples: Floats, starts: Integers, stops: Integers, rate_hz: float) -> Mask:
-    """Which runs of equal samples hold the extreme of their surroundings, and reach it at speed."""
-    # Looking 200 times a second finds the range well enough, at a fraction of the cost.
-    step = max(int(rate_hz / 200), 1)
+def _at_rail(
+    samples: Floats, starts: Integers, stops: Integers, rate_hz: float, limits: FaultLimits
+) -> Integers:
+    """The runs of equal samples that hold the extreme around them, and reach it at speed."""
+    approach = max(round(_APPROACH_S * rate_hz), 1)
+    outside = samples.take([starts - approach, stops - 1 + approach], mode="clip") - samples[starts]
+    crests = np.flatnonzero(~(np.sign(outside).prod(axis=0) < 0))
+    value, moved = samples[starts[crests]], np.fmax(*np.abs(outside[:, crests]))
+    # Looking 100 times a second finds the range well enough, at a fraction of the cost.
+    step = max(int(rate_hz / 100), 1)
     reach = round(_RAIL_REACH_S * rate_hz / step)
-    around = samples.take(starts[:, None] + step * np.arange(-reach, reach + 1), mode="clip")
+    around = samples.take(starts[crests, None] + step * np.arange(-reach, reach + 1), mode="clip")
     low, high = np.fmin.reduce(around, axis=1), np.fmax.reduce(around, axis=1)
-    value, approach = samples[starts], max(round(_APPROACH_S * rate_hz), 1)
-    before, after = samples.take([starts - approach, stops - 1 + approach], mode="clip")
-    moved = np.fmax(np.abs(before - value), np.abs(after - value))
-    return np.asarray(((value == low) | (value == high)) & (moved > _APPROACH_SHARE * (high - low)))
+    clipped = ((value == low) | (value == high)) & (moved > _APPROACH_SHARE * (high - low))
+    share = np.count_nonzero(around == value[:, None], axis=1)
+    clipped &= share <= limits.baseline_share * np.isfinite(around).sum(axis=1)
+    return np.asarray(crests[clipped])

@@ -9,6 +9,9 @@ from ..model.source import Role
 from ..model.span import Span
 from .detection import detector_for, polarity
 from .intervals import irregular
+from .trace import Trace
+
+_WIDEST_TOP_S = 0.4
 
 
 def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> float:
@@ -22,16 +25,31 @@ def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> f
     reach = Span(time_s, time_s).widened(min(reach_s, detector.margin_s))
     if signal.rate_hz < detector.lowest_rate_hz:
         return time_s
-    trace = detector.read(signal, reach.widened(detector.margin_s))[0]
-    picks_s = detector.find(trace, sign).time_s
+    trace = detector.read(signal, reach.widened(detector.margin_s))[0].signed(sign)
+    picks_s = detector.find(trace).time_s
     picks_s = picks_s[reach.holds(picks_s)]
     if len(picks_s):
         return float(picks_s[np.abs(picks_s - time_s).argmin()])
-    smooth = detector.smoothed(trace, sign)
-    index = smooth.maxima()
-    peaks_s, heights = smooth.vertex_s(index), smooth.samples[index]
-    near = reach.holds(peaks_s)
-    return float(peaks_s[near][heights[near].argmax()]) if near.any() else time_s
+    return _tallest_peak_s(trace, reach, either_way=role is Role.ECG) or time_s
+
+
+def _tallest_peak_s(trace: Trace, reach: Span, *, either_way: bool) -> float | None:
+    """With `either_way`, a trough twice as deep wins, as that of a ventricular beat may."""
+    around = trace.samples[reach.widened(1.0).holds(trace.time_s(np.arange(len(trace.samples))))]
+    centred = trace.holding(trace.samples - np.median(around))
+    best_height, best_s = -np.inf, None
+    for sign in (1, -1) if either_way else (1,):
+        upright = centred.signed(sign)
+        index = upright.maxima()
+        index = index[reach.holds(trace.time_s(index))]
+        if len(index) and upright.samples[index].max() > 2 * best_height:
+            tallest = index[[upright.samples[index].argmax()]]
+            best_height, half = upright.samples[tallest[0]], trace.count(_WIDEST_TOP_S / 2)
+            # The row shows whether the top is cut off; a taller neighbour is hidden from it.
+            row = upright.windows(tallest, half, half)
+            row[row > best_height] = row.min()
+            best_s = float(upright.crest_s(tallest - half, row)[0])
+    return best_s
 
 
 def suspicious_times_s(beats: Beats) -> Floats:

@@ -4,7 +4,7 @@ Only numpy is used, because importing scipy.signal takes as long as finding a da
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,7 +12,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..dsp.blocks import block_ranges
 from ..dsp.extrema import parabola_vertex
 from ..dsp.gaps import fill_gaps
-from ..dsp.resampling import lowpass_taps
 from ..model.arrays import Floats, Integers, Mask
 from ..model.beats import BadStretch
 from ..model.signal import Signal
@@ -23,34 +22,47 @@ from .quality import CHUNK_LENGTH, FaultLimits, read_checked
 # A straight line across so short a gap still shows where the beat is.
 _HARMLESS_GAP_S = 0.02
 _BRIDGED_GAP_S = 1.0
-_OUTPUTS_A_ROW = 16
-_GRID = 36
-_LEVEL_SHARE = 1e-3
+_ROWS_A_PRODUCT = 64
+_GRID = 12
+_HUM_LEAK = 0.06
+_LEVEL_SHARE = 1e-4
+# Takes seven samples to the polynomial through them, at eighths of a sample around the middle one.
+_EIGHTHS = np.arange(-9, 10) / 8
+_UPSAMPLING = (np.vander(_EIGHTHS, 7) @ np.linalg.inv(np.vander(np.arange(-3, 4)))).T
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Finite samples from `start_s` on. Where `missing` is set they are only filler."""
+    """Finite samples from `start_s` on. Where `missing` is set they are only filler.
+
+    `removed` is what the first smoothing took away at each sample.
+    """
 
     samples: Floats
     missing: Mask
+    removed: Floats
     rate_hz: float
     start_s: float
 
     def filtered(self, taps: Floats, step: int = 1) -> "Trace":
         """Every `step`-th sample after a centred filter."""
         samples = fir(self.samples, taps, step)
-        return Trace(samples, self.missing[::step], self.rate_hz / step, self.start_s)
+        return Trace(
+            samples, self.missing[::step], self.removed[::step], self.rate_hz / step, self.start_s
+        )
 
     def holding(self, samples: Floats) -> "Trace":
-        return Trace(samples, self.missing, self.rate_hz, self.start_s)
+        return replace(self, samples=samples)
+
+    def signed(self, polarity: float) -> "Trace":
+        return self if polarity > 0 else self.holding(-self.samples)
 
     def count(self, duration_s: float) -> int:
         return max(round(duration_s * self.rate_hz), 1)
 
     def step_to(self, lowest_rate_hz: float) -> int:
-        """The largest step that keeps this rate; all steps in turn divide `_GRID`."""
-        return min(max(int(self.rate_hz / lowest_rate_hz), 1), 3)
+        """The largest step that keeps this rate and divides `_GRID`."""
+        return min(max(int(self.rate_hz / lowest_rate_hz), 1), 4)
 
     def time_s(self, index: Floats | Integers) -> Floats:
         return np.asarray(self.start_s + index / self.rate_hz)
@@ -84,73 +96,93 @@ class Trace:
         """The time of the extreme at each index, between samples."""
         return self.time_s(index + parabola_vertex(*self.windows(index, 1, 1).T)[0])
 
-    def crest_s(self, first: Integers, rows: Floats) -> Floats:
-        """When each of `rows`, which start at `first`, is highest; the middle if its top is cut."""
-        top = rows.argmax(axis=1)
-        height = rows[np.arange(len(top)), top]
+    def crest_s(self, first: Integers, rows: Floats, sign: Floats | float = 1) -> Floats:
+        """When each of `rows` is highest, or the middle of its top if that is cut off.
+
+        The rows start at `first`, and are upside down where `sign` is -1.
+        """
+        each, top = np.arange(len(rows)), rows.argmax(axis=1)
+        height = rows[each, top]
         level = rows >= (height - _LEVEL_SHARE * (height - rows.min(axis=1)))[:, np.newaxis]
         low, high = level.argmax(axis=1), rows.shape[1] - 1 - level[:, ::-1].argmax(axis=1)
-        cut = (high - low >= 3) & level[np.arange(len(top)), (low + high) // 2]
-        return np.where(cut, self.time_s(first + (low + high) / 2), self.vertex_s(first + top))
+        cut = (high - low >= 2) & level[each, (low + high) // 2]
+        fine = self.windows(first + top, 3, 3) @ _UPSAMPLING * np.reshape(sign, (-1, 1))
+        best = fine[:, 1:-1].argmax(axis=1) + 1
+        offset = parabola_vertex(*(fine[each, best + shift] for shift in (-1, 0, 1)))[0]
+        return self.time_s(
+            first + np.where(cut, (low + high) / 2, top + _EIGHTHS[best] + offset / 8)
+        )
+
+    def drowned(self, time_s: Floats, height: Floats) -> Mask:
+        """Whether waves of `height` are so slight that they may be a leak of mains hum."""
+        removed = self.holding(self.removed).windows(self.index(time_s), 4, 4)
+        return np.asarray(height < _HUM_LEAK * np.abs(removed).mean(axis=1))
 
     def cells(self, cell_s: float) -> tuple[Floats, Floats]:
         """Times and samples of cells on a grid that all traces of the channel share.
 
-        A cell with filler in it is left out.
+        A cell that is mostly filler is left out.
         """
         length = self.count(cell_s)
         first = -round(self.start_s * self.rate_hz) % length
         count = (len(self.samples) - first) // length
         whole = slice(first, first + count * length)
-        real = ~self.missing[whole].reshape(count, length).any(axis=1)
+        real = np.count_nonzero(self.missing[whole].reshape(count, length), axis=1) < length / 2
         middles = first + length * np.flatnonzero(real) + (length - 1) / 2
         return self.time_s(middles), self.samples[whole].reshape(count, length)[real]
 
 
 def read_trace(
-    signal: Signal, span: Span, lowest_rate_hz: float, limits: FaultLimits
+    signal: Signal, span: Span, lowest_rate_hz: float, smoothing_s: float, limits: FaultLimits
 ) -> tuple[Trace, list[BadStretch]]:
-    """`span` decimated by a whole factor to `lowest_rate_hz` or above, and its faults."""
+    """`span` at `lowest_rate_hz` or a little above, and its faults.
+
+    A Gaussian of SD `smoothing_s` guards the decimation, since it adds no ringing to a sharp wave.
+    """
     factor = max(int(signal.rate_hz / lowest_rate_hz), 1)
     rate_hz = signal.rate_hz / factor
     # Starting on a common grid lets further decimation pick the same samples in every trace.
     first = math.floor(span.start_s * rate_hz / _GRID) * _GRID
     length = math.ceil(span.end_s * rate_hz) - first
     margin = math.ceil(limits.reach_s * rate_hz)
-    taps = lowpass_taps(3 * factor, 0.5 / factor)
-    samples, faults = np.empty(length), []
+    taps = gaussian(smoothing_s, signal.rate_hz)
+    samples, removed, faults = np.empty(length), np.empty(length), []
     for start, stop in block_ranges(0, length, max(CHUNK_LENGTH // factor, 4 * margin)):
         edges = (first + start) * factor, (first + stop) * factor
         raw, found = read_checked(signal, *edges, margin * factor, limits)
         faults += found
         lost = fill_gaps(raw, max(round(_HARMLESS_GAP_S * signal.rate_hz), 1))
-        samples[start:stop] = (fir(raw, taps, factor) if factor > 1 else raw)[margin:-margin]
+        samples[start:stop] = fir(raw, taps, factor)[margin:-margin]
+        removed[start:stop] = raw[::factor][margin:-margin] - samples[start:stop]
         if lost is not None:
             samples[start:stop][lost[::factor][margin:-margin]] = np.nan
     missing = np.isnan(samples)
     fill_gaps(samples, round(_BRIDGED_GAP_S * rate_hz))
-    return Trace(samples, missing, rate_hz, first / rate_hz), faults
+    return Trace(samples, missing, removed, rate_hz, first / rate_hz), faults
 
 
 def fir(samples: Floats, taps: Floats, step: int = 1) -> Floats:
-    """Every `step`-th value of the centred correlation with `taps`, with zeros beyond the ends.
+    """Every `step`-th value of the centred correlation with `taps`, with the end values held.
 
-    As products with a banded matrix it runs several times faster than `np.convolve`.
+    As small products with a banded matrix it runs several times faster than `np.convolve`.
     """
-    width = _OUTPUTS_A_ROW * step
-    parts = math.ceil((len(taps) - step) / width) + 1
-    band = np.zeros((parts * width, _OUTPUTS_A_ROW), samples.dtype)
-    outputs = np.arange(_OUTPUTS_A_ROW)
-    band[np.arange(len(taps))[:, None] + step * outputs, outputs] = taps[:, None]
-    rows, half = math.ceil(len(samples) / width), len(taps) // 2
-    padded = np.empty((rows + parts) * width, samples.dtype)
-    padded[:half] = padded[half + len(samples) :] = 0
+    outputs = max(16 // step, 4)
+    advance = outputs * step
+    band = np.zeros((advance + len(taps) - step, outputs), samples.dtype)
+    column = np.arange(outputs)
+    band[np.arange(len(taps))[:, np.newaxis] + step * column, column] = taps[:, np.newaxis]
+    # BLAS takes no overlapping rows, so neighbouring rows go to separate products.
+    apart = math.ceil(len(band) / advance)
+    groups = math.ceil(len(samples) / (advance * apart * _ROWS_A_PRODUCT))
+    shape, half = (groups, _ROWS_A_PRODUCT, apart, -1), len(taps) // 2
+    count = groups * _ROWS_A_PRODUCT * apart
+    padded = np.empty(count * advance + len(taps), samples.dtype)
+    padded[:half], padded[half + len(samples) :] = samples[0], samples[-1]
     padded[half : half + len(samples)] = samples
-    table = padded.reshape(-1, width)
-    result = table[:rows] @ band[:width]
-    for part in range(1, parts):
-        result += table[part : part + rows] @ band[part * width : (part + 1) * width]
-    return np.asarray(result.ravel()[: math.ceil(len(samples) / step)])
+    rows = sliding_window_view(padded, len(band))[::advance][:count].reshape(shape)
+    result = np.empty((*rows.shape[:-1], outputs), samples.dtype)
+    np.matmul(rows.swapaxes(1, 2), band, out=result.swapaxes(1, 2))
+    return result.ravel()[: math.ceil(len(samples) / step)]
 
 
 def gaussian(sd_s: float, rate_hz: float, half_length: int = 0) -> Floats:

@@ -3,13 +3,12 @@
 from functools import cache
 
 import numpy as np
-import wfdb
 
 from support.data import DATA
-from support.mitdb import BEAT_SYMBOLS
+from support.mitdb import BEAT_SYMBOLS, annotations
 
 
 @cache
 def beat_times_s() -> np.ndarray:
-    labels = wfdb.rdann(str(DATA / "holter_beats" / "nsr001"), "ecg")
+    labels = annotations(DATA / "holter_beats" / "nsr001", "ecg")
     return labels.sample[np.isin(labels.symbol, BEAT_SYMBOLS)] / labels.fs

@@ -1,13 +1,17 @@
 """The MIT-BIH Arrhythmia Database with its cardiologists' labels, and its noise stress test."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import wfdb
 
 from pulsescope.processing.model.span import Span
 from support.data import DATA
+
+# wfdb uses pandas in deprecated ways, on import and for annotations.
+with warnings.catch_warnings(action="ignore"):
+    import wfdb
 
 RATE_HZ = 360.0
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
@@ -29,9 +33,14 @@ def names() -> list[str]:
     return sorted(path.stem for path in (DATA / "mitdb").glob("*.atr"))
 
 
+def annotations(path, extension):
+    with warnings.catch_warnings(action="ignore"):
+        return wfdb.rdann(str(path), extension)
+
+
 def load(name: str, lead: int = 0) -> Record:
     path = str(DATA / "mitdb" / name)
-    labels = wfdb.rdann(path, "atr")
+    labels = annotations(path, "atr")
     time_s, symbols = labels.sample / RATE_HZ, np.array(labels.symbol)
     ecg = wfdb.rdrecord(path, channels=[lead]).p_signal[:, 0]
     is_beat = np.isin(symbols, BEAT_SYMBOLS)
