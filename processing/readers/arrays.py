@@ -13,7 +13,7 @@ from .draft import Channel, Device, Job, NotDataError, Sheet
 from .events import from_intervals, from_times, interval_unit
 from .limits import MAX_CHANNELS, MAX_EVENTS, check_channels
 from .options import SECONDS_IN
-from .role_names import words_of
+from .role_names import role_from_name, words_of
 from .table_time import guess_unit, start_of, stated_unit
 from .timeline import Stamped, timed_sheet
 from .tree import Key, Matrix, Tree
@@ -94,7 +94,8 @@ def _add_events(key: Key, matrix: Matrix, tree: Tree, device: Device, job: Job) 
     if kind != "beats" and not (_BEATS.fullmatch(_words(key)) and _rises(matrix)):
         return False
     time = matrix.column()
-    rate_hz = stated_rate_hz(key, tree) or job.options.rate_hz
+    longest = max(tree.matrices, key=lambda other: tree.matrices[other].rows)
+    rate_hz = stated_rate_hz(longest, tree) or job.options.rate_hz
     unit = job.options.time_unit or stated_unit(name)
     if unit in SECONDS_IN or np.median(np.diff(time)) < 3:
         device.events.append(from_times(name, time * SECONDS_IN.get(unit or "s", 1.0)))
@@ -169,7 +170,7 @@ def _timed(key: Key, sheet: Sheet, clocks: dict[Key, Matrix], device: Device, jo
     whole, name = sheet, _path(fitting[0]) if fitting else sheet.channels[0].name
     if fitting:
         read = clocks[fitting[0]].read
-    elif len(sheet.channels) > 1 and _is_ramp(sheet.read(0, min(sheet.rows, 2000))[0]):
+    elif len(sheet.channels) > 1 and _opens_with_ramp(sheet):
         read = whole.read  # type: ignore[assignment]
         sheet = replace(sheet, channels=sheet.channels[1:], read=lambda a, b: whole.read(a, b)[1:])
     else:
@@ -193,6 +194,11 @@ def _timed(key: Key, sheet: Sheet, clocks: dict[Key, Matrix], device: Device, jo
     return timed_sheet(sheet, times, device, job)
 
 
-def _is_ramp(values: Numbers) -> bool:
-    steps = np.diff(values.astype(np.float64))
-    return bool(steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95)
+def _opens_with_ramp(sheet: Sheet) -> bool:
+    """Whether the first channel climbs evenly, both at first and over the whole length."""
+    steps = np.diff(sheet.read(0, min(sheet.rows, 500))[0].astype(np.float64))
+    if not (steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95):
+        return False
+    rows = np.linspace(0, sheet.rows - 1, min(sheet.rows, 20)).astype(int)
+    spread = np.array([sheet.read(row, row + 1)[0][0] for row in rows], np.float64)
+    return role_from_name(sheet.channels[0]) is None and bool(np.all(np.diff(spread) > 0))

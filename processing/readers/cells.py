@@ -13,6 +13,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?", re.ASCII),
 }
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _MISSING = re.compile(r"|[+-]?(?:nan|inf|infinity)|#?n/?a|null|none|[-–—?.]+|#[a-z/0]+[!?]", re.I)
 _DECORATED = re.compile(r"(?:=\"|')?(.*?)(?:[\"']| ?%)?")
 
@@ -46,7 +47,7 @@ class Dialect:
         """The cell spelled as Python and pandas read it, or None if it is no number."""
         if NUMBER.fullmatch(cell) and ("," if self.decimal == "." else ".") not in cell:
             return cell.replace(",", ".")
-        cell = bare(cell)
+        cell = _SPACED.sub("", bare(cell))
         if self.grouping and _GROUPED[self.decimal].fullmatch(cell):
             return re.sub(rf"[^-\d{self.decimal}]", "", cell).replace(",", ".")
         return cell.replace(",", ".") if NUMBER.fullmatch(cell) else None

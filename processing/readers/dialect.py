@@ -1,7 +1,7 @@
 """Guessing a table's separator and decimal mark from its first lines."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from ..model.errors import OptionNeededError
 from .cells import Dialect, Kind, decimal_marks, kind_of
@@ -35,20 +35,27 @@ def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> 
     )
     if options.decimal:
         return Dialect(separator, options.decimal, grouping=True)
-    cells = [cell for line in sample for cell in Dialect(separator).split(line)]
+    rows = [Dialect(separator).split(line) for line in sample]
+    cells = [cell for row in rows for cell in row]
     certain, possible = decimal_marks(cells)
     if len(certain) == 1:
         return Dialect(separator, certain.pop(), grouping=True)
-    if certain or possible == {"."}:
-        return Dialect(separator)
-    if possible and (separator != ";" or len(possible) > 1):
-        example = next(cell for cell in cells if "," in decimal_marks([cell])[1])
+    usual = {"," if separator == ";" else "."} if "," in possible else possible
+    doubtful = possible != usual or any(map(_straddles_1000, zip_longest(*rows, fillvalue="")))
+    if doubtful and not certain:
+        example = next(cell for cell in cells if decimal_marks([cell])[1])
         raise OptionNeededError(
-            f"In {example} the comma could be a decimal mark or stand between thousands. "
-            "Give --decimal comma or --decimal point.",
+            f"In {example} the mark could be a decimal one or stand between thousands. "
+            "Say which sign is the decimal mark: --decimal point or --decimal comma.",
             "decimal",
         )
-    return Dialect(separator, "," if separator == ";" else ".")
+    return Dialect(separator, "," if separator == ";" and "." not in certain | possible else ".")
+
+
+def _straddles_1000(column: tuple[str, ...]) -> bool:
+    """As in 958, 988, 1.027."""
+    below = any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in column)
+    return below and any(re.fullmatch(r"-?[1-9][.,]\d{3}", cell) for cell in column)
 
 
 def _separator(lines: list[str], sample: list[str], options: ReadOptions) -> str:
@@ -64,6 +71,8 @@ def _separator(lines: list[str], sample: list[str], options: ReadOptions) -> str
     # Commas and blanks also occur inside cells; the other signs hardly ever do.
     strong = [each for each in candidates if each != "," and scores[each][0] >= len(sample) / 2]
     best = max(strong or scores, key=scores.__getitem__)
+    if best == " " and "," in scores and scores[" "][1] <= scores[","][1] and scores[","][0]:
+        return ","
     if best == " " and sum(len(line.split()) > 1 for line in sample) <= len(sample) / 2:
         return ";" if any("," in line for line in sample) else ","
     return best

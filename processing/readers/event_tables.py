@@ -48,7 +48,7 @@ def read_special(text: TextFile, lines: list[str], device: Device, job: Job) -> 
 
 def row_as_column(lines: list[str]) -> str | None:
     """A file whose numbers all stand in one row, with one number a line instead."""
-    filled = [line for line in lines[:50] if line.strip(" \t,;")]
+    filled = [line for line in lines if line.strip(" \t,;")]
     if not 0 < len(filled) <= 4 or any(len(NUMBER.findall(line)) > 5 for line in filled[:-1]):
         return None
     row = filled[-1].strip(" []")
@@ -113,7 +113,10 @@ def _has_rate(body: Body, job: Job) -> bool:
 def _interval_column(body: Body, device: Device, job: Job) -> int | None:
     named = [i for i, column in enumerate(body.values) if _says(_INTERVAL_NAME, column.name)]
     if job.options.kind:
-        return named[0] if named else len(body.values) - 1 if body.values else None
+        fitting = named or [i for i in range(len(body.values)) if interval_unit(_values(body, i))]
+        if not named and len(fitting) > 1:
+            raise PulsescopeError("Several columns could hold the intervals. Head one of them RR.")
+        return fitting[0] if fitting else 0 if len(body.values) == 1 else None
     if len(body.values) == 1 and not named:
         head = _values(body, 0, 5000)
         if _says(_INTERVAL_NAME, device.name) and not body.values[0].name:
@@ -189,12 +192,18 @@ def _add_times(body: Body, device: Device, job: Job) -> bool:
         kind: Literal["beats", "breaths"] = "beats"
         if re.search("breath|resp", f"{name} {device.name}", re.IGNORECASE):
             kind = "breaths"
-        elif not job.options.kind and not 0.2 < np.median(np.diff(time_s)) < 3:
+        elif not job.options.kind and not _could_be_beats(time_s):
             device.events.clear()
             return False
         device.events.append(from_times(name or kind, time_s, kind))
         job.guesses["time_unit"] = chosen
     return bool(lists)
+
+
+def _could_be_beats(time_s: Floats) -> bool:
+    """Times that tick like a clock are those of samples whose values are missing."""
+    steps_s = np.diff(time_s)
+    return bool(len(steps_s) and 0.2 < np.median(steps_s) < 3 and np.ptp(steps_s) > 1e-6)
 
 
 def _holds_times(body: Body, index: int, device: Device, job: Job) -> bool:

@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import zip_longest
 
 from ..model.errors import PulsescopeError
-from .cells import Dialect, Kind, kind_of
+from .cells import Dialect, Kind, is_missing, kind_of
 from .dialect import body_sample, guess_dialect
 from .draft import NotDataError
 from .limits import MAX_HEADER_LINES, check_channels
@@ -93,7 +93,8 @@ def find_layout(lines: list[str], options: ReadOptions) -> Layout:
             column.name = name
     elif not arrows:
         _name_columns(layout)
-    layout.width = max(layout.width, len(layout.columns))
+    used = [c.index + 1 for c in layout.columns if c.name or c.kind is not Kind.MISSING]
+    layout.width = max(layout.width, *used)
     fill_heads(layout, lines)
     return layout
 
@@ -147,7 +148,7 @@ def _is_data(row: list[str], columns: list[Column]) -> bool:
     fitting = sum(kind is column.kind for kind, column in zip(kinds, wanted, strict=True))
     missing = kinds.count(Kind.MISSING)
     if not fitting:
-        return 0 < missing == len(wanted) and (row == [""] or any(cells))
+        return False
     return kinds[0] in (wanted[0].kind, Kind.MISSING) and fitting + missing > 0.6 * len(wanted)
 
 
@@ -160,15 +161,29 @@ def _first_data_line(lines: list[str], layout: Layout) -> int:
         return len(row) >= layout.width > 1 and all(kind_of(x) is Kind.TEXT for x in row[:2])
 
     headed = False
+    begun: int | None = None
     for number, line in enumerate(lines[: MAX_HEADER_LINES + 1]):
-        if not line.strip() or line.startswith("#"):
-            continue
         row = row_of(line)
-        if not _is_data(row, layout.columns) or (not headed and _is_numbering(row)):
-            headed = headed or is_header(line)
-        elif headed or not any(map(is_header, lines[number + 1 : number + 4])):
-            return number
+        if not line.strip() or (line.startswith("#") and not is_missing(row[0])):
+            continue
+        if _is_data(row, layout.columns) and (headed or not _is_numbering(row)):
+            if headed or not any(map(is_header, lines[number + 1 : number + 4])):
+                return number if begun is None else begun
+        elif _is_flawed_data(row, layout, headed=headed):
+            begun = number if begun is None else begun
+        elif any(row):
+            headed, begun = headed or is_header(line), None
     raise _no_table(lines)
+
+
+def _is_flawed_data(row: list[str], layout: Layout, *, headed: bool) -> bool:
+    """A row that counts as data only if a sound one follows: all missing, or partly garbled."""
+    if all(map(is_missing, row)):
+        # Dashes there are a row of units that has none to give.
+        return set(row) != {"-"} and (any(row) or len(row) == layout.width == 1)
+    kinds = [kind_of(cell) for cell in row]
+    sound = any(k is c.kind is not Kind.TEXT for k, c in zip(kinds, layout.columns, strict=False))
+    return headed and sound and len(row) >= layout.width and Kind.MISSING not in kinds[1:2]
 
 
 def _is_numbering(row: list[str]) -> bool:

@@ -19,7 +19,8 @@ MAX_LOADED_BYTES = 4 << 30
 def check_channels(count: int) -> None:
     if count > MAX_CHANNELS:
         raise PulsescopeError(
-            f"It has {count:,} channels, and the limit is {MAX_CHANNELS:,}. Export fewer."
+            f"It has {count:,} channels, and the limit is {MAX_CHANNELS:,}. Export fewer, "
+            "with time running down the rows."
         )
 
 

@@ -3,12 +3,12 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from ..model.errors import PulsescopeError
 from .cells import Dialect
-from .stamps import DAY_S, UNKNOWN_DATE, StampParser, form_of
+from .stamps import DAY_S, EXCEL_EPOCH, UNKNOWN_DATE, StampParser, form_of
 
 _UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")
@@ -24,12 +24,25 @@ class Timescale:
     date_order: str = "dmy"
     dialect: Dialect = Dialect(",")  # noqa: RUF009
     unit_s: float = 1.0
+    zero_s: float = 0.0
+
+    def for_numbers(self, numbers: list[str | None]) -> "Timescale":
+        """Spreadsheets turn dates into days since 1899, which show by all lying at the start."""
+        if self.start is None or not numbers or self.unit_s != 1:
+            return self
+        since_s = (self.start.replace(tzinfo=None) - EXCEL_EPOCH).total_seconds()
+        times_s = [float(number or "nan") * DAY_S - since_s for number in numbers]
+        if all(-DAY_S < time_s < self.duration_s for time_s in times_s) and any(
+            len(number or "") > 9 for number in numbers
+        ):
+            return replace(self, unit_s=DAY_S, zero_s=since_s)
+        return self
 
     def seconds(self, text: str) -> tuple[float, bool]:
         """The time, and whether it is a clock time, which comes round again each day."""
         text = unicodedata.normalize("NFKC", text).strip()
         if number := self.dialect.number(text):
-            return self._from_number(float(number) * self.unit_s, text), False
+            return self._from_number(float(number) * self.unit_s - self.zero_s, text), False
         amounts = _AMOUNT.findall(text.lower())
         if amounts and not _AMOUNT.sub("", text.lower()):
             return sum(float(n.replace(",", ".")) * _UNIT_S[unit] for n, unit in amounts), False

@@ -180,7 +180,8 @@ def _is_accelerometer(axes: list[_Trace]) -> bool:
 
 
 def _is_radar(first: _Trace, second: _Trace) -> bool:
-    if first.rate_hz != second.rate_hz or first.rate_hz <= SLOW_HZ:
+    alike = (first.rate_hz, len(first.values)) == (second.rate_hz, len(second.values))
+    if not alike or first.rate_hz <= SLOW_HZ:
         return False
     nameless = is_nameless(first.channel) and is_nameless(second.channel)
     # The jolt of each beat makes I and Q both look a little like an ECG.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.scenes import Scene, Trial
-from .cells import Dialect, Kind, decimal_marks, kind_of
+from .cells import Dialect, Kind, decimal_marks, is_missing, kind_of
 from .failures import explained
 from .limits import MAX_LINE_BYTES
 from .moments import Timescale, date_order_for, parse_moment
@@ -34,6 +34,7 @@ _HEADINGS = {
 }
 _GUARDED = re.compile(r"'+[=+\-@]")
 _RANGE_MARK = re.compile(r"\s*(?:-+>|[-–—―~〜～→]+|\bto\b|\bbis\b)\s*|\s+")
+_NARROW = str.maketrans("０１２３４５６７８９：", "0123456789:")
 _FALSE = ("", "0", "false", "no", "n", "f")
 _TRUE = ("1", "true", "yes", "y", "t", "x", "excluded")
 
@@ -113,13 +114,19 @@ def _text_of(path: Path, encoding: str | None) -> str:
     check_encoding(encoding)
     with ExitStack() as resources:
         data = b""
-        for chunk in TextFile(
-            resources.enter_context(path.open("rb")), encoding, resources
-        ).chunks():
+        file = TextFile(resources.enter_context(path.open("rb")), encoding, resources)
+        for chunk in file.chunks():
             data += chunk
             if len(data) > MAX_LINE_BYTES:
                 raise PulsescopeError(f"It is over {MAX_LINE_BYTES >> 20} MiB: no table of scenes.")
-        return data.decode()
+    text = data.decode()
+    if not encoding and file.encoding == "cp1252" and re.search("[\x80-\xff]{4}", text):
+        raise OptionNeededError(
+            "Its labels are in an unknown code page. Name it with --encoding, such as cp1251 or "
+            "gbk, or save the file as UTF-8.",
+            "encoding",
+        )
+    return text
 
 
 def _is_time(cell: str) -> bool:
@@ -191,7 +198,7 @@ def _headed(
         cell = {name: "".join(cells[index : index + 1]) for name, index in places.items()}
         timed = any(re.search(r"\d", cell[name]) for name in ("start", end))
         alone = sum(map(bool, cells)) == 1 and not _is_time(cell["start"])
-        if not timed or alone or cells[0].startswith("#"):
+        if not timed or alone or (cells[0].startswith("#") and not is_missing(cells[0])):
             continue
         if any(cells[len(header) :]):
             if places.get("label") != len(header) - 1 or _is_time(cell["label"]):
@@ -219,7 +226,7 @@ def _positional(number: int, cells: list[str]) -> _Row | None:
 
 def _typed(number: int, line: str) -> _Row | None:
     """`23:03 – 07:30 Sleep`, or with the label first. The longest times that fit are taken."""
-    line = line.lstrip("-*• ")
+    line = line.lstrip("-*• ").translate(_NARROW)
     if line.startswith("#") or len(line) > 300:
         return None
     openings = [0, *(mark.end() for mark in re.finditer(r"[\s,;]+(?=\d)", line))]
@@ -255,6 +262,7 @@ def _spans(
     parser.parse(cells)
     order = date_order_for(parser, cells, start)
     scale = Timescale(start, duration_s, order, _dialect(table, cells), table.unit_s)
+    scale = scale.for_numbers([scale.dialect.number(row.start) for row in table.rows])
     spans: list[tuple[float, float]] = []
     for row in table.rows:
         try:
@@ -277,8 +285,10 @@ def _span(
 ) -> tuple[float, float]:
     start_s, start_recurs = scale.seconds(row.start)
     if table.durations:
-        unknown = kind_of(row.end) is Kind.MISSING
-        end_s = start_s + (0.0 if unknown else replace(scale, start=None).seconds(row.end)[0])
+        unknown = is_missing(row.end)
+        end_s = start_s + (
+            0.0 if unknown else replace(scale, start=None, zero_s=0.0).seconds(row.end)[0]
+        )
     else:
         end_s, end_recurs = scale.seconds(row.end)
         if end_recurs:
@@ -290,7 +300,10 @@ def _span(
             f"it ends ({row.end}) before it starts ({row.start})."
             + (" Clock times need the recording's start; give it with --start." if clock else "")
         )
-    shift_s = _day_shift_s(start_s, end_s, scale.duration_s, before_s) if start_recurs else 0.0
+    # The first of several rows may well have begun before the recording did.
+    opens = before_s is None and len(table.rows) > 1 and end_s > DAY_S
+    shift_s = -DAY_S if opens else _day_shift_s(start_s, end_s, scale.duration_s, before_s)
+    shift_s *= start_recurs
     return start_s + shift_s, end_s + shift_s
 
 
@@ -307,4 +320,4 @@ def _day_shift_s(start_s: float, end_s: float, duration_s: float, before_s: floa
         shift_s = -((start_s - before_s) // DAY_S) * DAY_S
         if recorded_s(shift_s) >= min(end_s - start_s, duration_s) / 2:
             return shift_s
-    return max((0.0, -DAY_S), key=recorded_s)
+    return max((0.0, -float(DAY_S)), key=recorded_s)

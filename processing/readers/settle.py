@@ -81,8 +81,8 @@ def _channel_header(channel: Channel, device: Device) -> ChannelHeader:
     if channel.rate_hz is None:
         listed = " If it lists beat intervals, give --content intervals."
         raise OptionNeededError(
-            f"It does not state the sampling rate of {channel.name!r}. Give it with --rate HZ."
-            + (listed if len(device.channels) == 1 else ""),
+            f"The sampling rate of {channel.name!r} in {device.name} is not stated. "
+            "Give it with --rate HZ." + (listed if len(device.channels) == 1 else ""),
             "rate_hz",
         )
     if not (math.isfinite(channel.rate_hz) and channel.rate_hz > 0):

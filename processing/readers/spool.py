@@ -58,10 +58,12 @@ class Spool:
 
 
 def _narrowed(column: Numbers) -> Numbers:
-    if column.dtype.kind == "f" and not all(
-        np.array_equal(part, np.rint(part)) for part in (column[:16], column)
-    ):
-        return column
+    """Infinities become missing samples."""
+    if column.dtype.kind == "f":
+        if (endless := np.isinf(column)).any():
+            return np.where(endless, np.nan, column)
+        if not all(np.array_equal(part, np.rint(part)) for part in (column[:16], column)):
+            return column
     low, high = column.min(), column.max()
     for dtype in (np.int16, np.int32):
         if np.iinfo(dtype).min < low and high <= np.iinfo(dtype).max:

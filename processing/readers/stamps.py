@@ -18,6 +18,7 @@ from ..model.errors import OptionNeededError
 
 DAY_S = 86_400
 EPOCH = datetime(1970, 1, 1)
+EXCEL_EPOCH = datetime(1899, 12, 30)
 # The day that EDF also gives a recording whose date is unknown.
 UNKNOWN_DATE = date(1985, 1, 1)
 

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from datetime import datetime
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import IO
 
@@ -16,7 +16,7 @@ from . import event_tables
 from .cells import Dialect, Kind
 from .draft import Channel, Device, Job, NotDataError, Sheet
 from .layout import HEAD_LINES, Column, Layout, find_layout
-from .options import SECONDS_IN
+from .options import DATE_ORDERS, SECONDS_IN
 from .role_names import is_slow, role_from_name
 from .stamps import UNKNOWN_DATE, StampParser, form_of, orders_of, parse_datetime
 from .table_rows import Body
@@ -55,6 +55,7 @@ def read_table(path: Path, raw: IO[bytes], job: Job) -> list[Device]:
     job.guesses["time_column"] = time.clock[-1].label if time.clock else "none"
     if not time.values and not time.clock:
         raise NotDataError("It holds no column of samples. Check that it is the recording itself.")
+    device.notes += _text_column_notes(layout, time)
     body = _parse(text, layout, time, job)
     device.notes += [*layout.notes, *_flaw_notes(body)]
     device.start = body.start or _first_stamp(time, job) or layout.start
@@ -75,12 +76,26 @@ def _show(job: Job, lines: list[str], dialect: Dialect) -> None:
     ]
 
 
+def _text_column_notes(layout: Layout, time: TimeColumns) -> list[str]:
+    worded = [c for c in layout.columns if c.kind is Kind.TEXT and c not in time.clock]
+    for column in worded:
+        changes = sum(a != b for a, b in pairwise(column.head))
+        sensors = {role_from_name(Channel(name=cell)) for cell in set(column.head[:200])} - {None}
+        if len(sensors) > 1 and changes > len(column.head) / 20:
+            raise PulsescopeError(
+                f"Its rows take turns between the sensors named in column {column.label!r}. "
+                "Save it with one column for each sensor."
+            )
+    listed = ", ".join(column.label for column in worded)
+    return [f"Columns that are not numbers were left out: {listed}."] if worded else []
+
+
 def _parse(text: TextFile, layout: Layout, time: TimeColumns, job: Job) -> Body:
     """A date such as 01/02 may only show its order on a later day, and then needs a second go."""
     given = job.options.date_order
     cells = _stamp_cells(time.clock)
     minutes = _pairs_are_minutes(cells, job)
-    orders = orders_of(cells, given)
+    orders = [given] if given else list(dict.fromkeys([*orders_of(cells, None), *DATE_ORDERS]))
     for order in orders:
         parser = StampParser(given, pairs_are_minutes=minutes)
         parser.order = order

@@ -1,6 +1,5 @@
 """Which of a table's columns tell the time or count rows, and in what unit."""
 
-import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -9,12 +8,13 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import OptionNeededError
+from ..model.source import Role
 from .cells import Kind
+from .draft import Channel
 from .layout import Column, Layout
 from .options import SECONDS_IN, ReadOptions
-from .role_names import EVENT_TIMES, words_of
-from .stamps import form_of, from_unix
-from .vendors import EXCEL_EPOCH
+from .role_names import EVENT_TIMES, role_from_name, words_of
+from .stamps import EXCEL_EPOCH, form_of, from_unix
 
 _UNIT_WORDS = {
     "s": "s sec secs second seconds 秒",
@@ -27,7 +27,7 @@ _UNIT_WORDS = {
 }
 _UNIT_OF = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _SURELY_TIME = re.compile(
-    r"(?:elapsed |unix |sensor |phone )?(?:time ?(?:stamps?)?|date ?time|zeit|時刻|時間|経過時間)"
+    r"(?:elapsed |unix |sensor |phone )?(?:time ?(?:stamps?)?|date(?: ?time)?|zeit|時刻|時間|経過時間)"
 )
 _PERHAPS_TIME = re.compile(r"time|stamp|^ts?\b|elapsed|epoch|unix|utc|clock|date|temps|tiempo|時")
 _COUNTER = re.compile(
@@ -65,6 +65,8 @@ def find_time(layout: Layout, options: ReadOptions) -> TimeColumns:
     stamp = _stamp_columns(layout)
     times, counters = [], []
     for column in usable if layout.has_time and len(usable) + len(stamp) > 1 else ():
+        if _names_signal(column):
+            continue
         head = numbers_of(column, layout)
         if _is_time(
             column, head, leading=all(c in counters for c in usable if c.index < column.index)
@@ -90,7 +92,7 @@ def guess_unit(
     """
     for unit in ("s", "ms", "us", "ns"):
         seconds = SECONDS_IN[unit]
-        if _UNIX_S[0] < first * seconds < _UNIX_S[1] and step * seconds < (3600 if slow else 2):
+        if _UNIX_S[0] < first * seconds < _UNIX_S[1] and step * seconds < (3600 if slow else 61):
             return unit
     if 30_000 < first < 70_000 and 0 < step < 2e-5:
         return "d"
@@ -99,10 +101,10 @@ def guess_unit(
         return next(fits, None)
     if step <= (100 if slow else 0.25):
         return "s"
-    if slow or step > 1:
+    if slow or step != 1:
         return "ms" if slow or step <= 250 else "us" if step <= 250_000 else "ns"
     raise OptionNeededError(
-        f"The time in column {name!r} steps by {step:g}, which could be seconds, milliseconds or "
+        f"The time in column {name!r} steps by 1, which could be seconds, milliseconds or "
         "samples. Give --time-unit s or ms, or the sampling rate with --rate HZ.",
         "time_unit",
     )
@@ -152,6 +154,13 @@ def _chosen(layout: Layout, wanted: str, stamp: list[Column]) -> list[Column]:
     )
 
 
+def _names_signal(column: Column) -> bool:
+    """A signal may well begin with a steady climb."""
+    name = " ".join(words_of(column.name))
+    timed = _PERHAPS_TIME.search(name) or stated_unit(column.name, column.unit) in SECONDS_IN
+    return not timed and role_from_name(Channel(name=name)) not in (None, Role.OTHER)
+
+
 def _is_time(column: Column, head: Floats, *, leading: bool) -> bool:
     words = words_of(column.name)
     name = " ".join(word for word in words if word not in _UNIT_OF)
@@ -171,7 +180,7 @@ def _is_time(column: Column, head: Floats, *, leading: bool) -> bool:
     unnamed = not column.name or column.name.isdigit() or name == "x"
     climbs = np.mean(steps > 0) > 0.95 or (unnamed and head[0] > _UNIX_S[0])
     even = np.ptp(steps) <= 0.02 * np.median(steps)
-    return bool(climbs and (even or (len(steps) >= 50 and math.prod(np.sign(quarters)) > 0)))
+    return bool(climbs and (even or (len(steps) >= 50 and quarters.min() > quarters.max() / 3)))
 
 
 def _is_counter(column: Column, head: Floats) -> bool:

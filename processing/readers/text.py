@@ -42,7 +42,10 @@ def guess_encoding(head: bytes) -> str:
     even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
     if max(even, odd) > len(head[:4096]) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
-    if _decoded(head, "utf-8") is not None:
+    lenient = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    faults = lenient.count("\ufffd")
+    # A stray byte among sound accents does not make the rest another encoding.
+    if not faults or 3 * faults < len(re.findall("[\x80-\xff]", lenient)):
         return "utf-8"
     japanese = _decoded(head, "cp932") or ""
     if _JAPANESE_RUN.search(_LONE_KANJI_IN_WORD.sub("", japanese)):

@@ -13,9 +13,8 @@ from .cells import NUMBER, Kind
 from .draft import Run
 from .layout import Layout, fill_heads
 from .options import SECONDS_IN, ReadOptions
-from .stamps import from_unix, parse_datetime
+from .stamps import EXCEL_EPOCH, from_unix, parse_datetime
 
-EXCEL_EPOCH = datetime(1899, 12, 30)
 _BETWEEN = r"[\s:=,;\"']*"
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|^\W*(?:fs|s?rate|frequency|fps)(?![a-z])|abtastrate"

@@ -9,6 +9,7 @@ import numpy as np
 import pyxdf
 
 from ..model.arrays import Floats
+from ..model.errors import PulsescopeError
 from ..model.scenes import Scene
 from .draft import Channel, Device, Job, Run, Sheet, cut_short, sheet_of
 from .limits import check_channels, check_loadable
@@ -45,8 +46,11 @@ def _check_whole(path: Path) -> None:
     """pyxdf only logs a damaged chunk, and carries on with what it has."""
     size = path.stat().st_size
     with path.open("rb") as file:
-        if file.read(4) != b"XDF:":
+        magic = file.read(4)
+        if magic.startswith(b"\x1f\x8b") and path.suffix == ".xdfz":
             return
+        if magic != b"XDF:":
+            raise PulsescopeError("It is not an XDF file. Check that it is the recording itself.")
         while width := file.read(1):
             length = int.from_bytes(file.read(width[0]), "little")
             if width[0] not in (1, 4, 8) or not 2 <= length <= size - file.tell():

@@ -1,0 +1,139 @@
+"""Reading a source into arrays, and writing small files of each format."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from pulsescope.processing.model.progress import SILENT
+from pulsescope.processing.readers.options import ReadOptions
+from pulsescope.processing.readers.registry import open_source
+
+
+@dataclass
+class Read:
+    """Lists run over all devices' channels. `values` are physical, with NaN in gaps."""
+
+    devices: tuple
+    channels: list
+    values: list
+    delivered: list
+    dtypes: list
+
+    @property
+    def device(self):
+        return self.devices[0]
+
+    @property
+    def names(self):
+        return [channel.name for channel in self.channels]
+
+    @property
+    def roles(self):
+        return [str(channel.role) for channel in self.channels]
+
+    @property
+    def rates_hz(self):
+        return [channel.rate_hz for channel in self.channels]
+
+    @property
+    def notes(self):
+        return " ".join(note for device in self.devices for note in device.notes)
+
+
+def read(path, *, whole=True, **options):
+    """Also checks the promises of the block stream. Without `whole`, gaps are left out."""
+    with open_source(path, ReadOptions(**options)) as source:
+        blocks = list(source.blocks(SILENT))
+    found = Read(source.devices, [], [], [], [])
+    for number, device in enumerate(source.devices):
+        for index, channel in enumerate(device.channels):
+            own = [block for block in blocks if block[:2] == (number, index)]
+            (dtype,) = {block.samples.dtype for block in own}
+            parts, end = [], 0
+            for _, _, start, samples in own:
+                assert start >= end
+                assert start == end or dtype.kind == "f" or channel.missing is not None
+                values = samples.astype(float) * channel.gain + channel.offset
+                values[samples == channel.missing] = np.nan
+                parts += [np.full((start - end) * whole, np.nan), values]
+                end = start + len(samples)
+            found.channels.append(channel)
+            found.values.append(np.concatenate(parts))
+            found.delivered.append(sum(len(block.samples) for block in own))
+            found.dtypes.append(dtype)
+    return found
+
+
+def write(folder, text, name="table.csv", encoding="utf-8"):
+    path = folder / name
+    path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+    return path
+
+
+def table(header, *columns, separator=","):
+    rows = [separator.join(map(str, row)) for row in zip(*columns, strict=True)]
+    return "\n".join([header] * bool(header) + rows) + "\n"
+
+
+def pulse(time_s):
+    return np.sin(2 * np.pi * 1.2 * time_s) + 0.3 * np.sin(2 * np.pi * 2.4 * time_s + 1)
+
+
+def spikes(time_s):
+    """Narrow R waves and broad T waves at 75 a minute."""
+    phase_s = time_s % 0.8
+    return np.exp(-(((phase_s - 0.2) / 0.012) ** 2)) + 0.2 * np.exp(
+        -(((phase_s - 0.5) / 0.05) ** 2)
+    )
+
+
+def edf_bytes(signals, *, annotations=None, kind="", date="15.03.24", bdf=False, low="-100"):
+    """`signals` pairs a label with counts[record, sample], scaled from ±1000 to `low`…100."""
+    width = 3 if bdf else 2
+    count = len(signals[0][1])
+    labels = [label for label, _ in signals] + ["EDF Annotations"] * bool(annotations)
+    lengths = [counts.shape[1] for _, counts in signals] + [60] * bool(annotations)
+    head = [("", 80), ("", 80), (date, 8), ("23.59.58", 8), (256 * (len(labels) + 1), 8)]
+    head += [(kind, 44), (count, 8), (1, 8), (len(labels), 4), *((label, 16) for label in labels)]
+    for text, size in (("", 80), ("µV", 8), (low, 8), (100, 8), (-1000, 8), (1000, 8), ("", 80)):
+        head += [(text, size)] * len(labels)
+    head += [(length, 8) for length in lengths] + [("", 32)] * len(labels)
+    data = bytearray(b"\xffBIOSEMI" if bdf else b"0       ")
+    data += "".join(str(text).ljust(size) for text, size in head).encode("latin-1")
+    for record in range(count):
+        for _, counts in signals:
+            data += counts[record].astype("<i4").view("u1").reshape(-1, 4)[:, :width].tobytes()
+        if annotations:
+            data += annotations[record].encode().ljust(60 * width, b"\0")
+    return bytes(data)
+
+
+def write_wfdb(folder, counts, name="rec"):
+    """Format 16 at 250 Hz, 200 counts a millivolt, with a normal beat every 200 samples."""
+    lines = [f"{name} 2 250 {len(counts)} 10:00:00 15/03/2024"]
+    lines += [f"{name}.dat 16 200(10)/mV 16 0 0 0 0 {label}" for label in ("MLII", "PLETH")]
+    (folder / f"{name}.dat").write_bytes(counts.astype("<i2").tobytes())
+    beats = [1 << 10 | 200] * (len(counts) // 200 - 1)
+    (folder / f"{name}.atr").write_bytes(np.array([*beats, 28 << 10 | 5, 0], "<u2").tobytes())
+    return write(folder, "\n".join(lines) + "\n", f"{name}.hea")
+
+
+def xdf_bytes(time_s, samples, rate_hz):
+    """One stream of floats with a channel labelled PPG."""
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    about = (
+        "<info><name>watch</name><type>x</type><channel_count>1</channel_count>"
+        f"<nominal_srate>{rate_hz}</nominal_srate><channel_format>float32</channel_format>"
+        "<desc><channels><channel><label>PPG</label></channel></channels></desc></info>"
+    )
+    rows = b"".join(struct.pack("<Bdf", 8, *row) for row in zip(time_s, samples, strict=True))
+    return (
+        b"XDF:"
+        + chunk(1, b"<info><version>1.0</version></info>")
+        + chunk(2, struct.pack("<I", 1) + about.encode())
+        + chunk(3, struct.pack("<IBI", 1, 4, len(samples)) + rows)
+    )
