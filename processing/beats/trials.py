@@ -1,38 +1,48 @@
 """Splitting a run of touches into trials, and finding when each finger landed.
 
-It follows Sakaguchi and Yatani. They give no threshold, so here it is a multiple of the level
-nearby, which needs no unit. They had no long pauses either, so here a trial must hold a pulse.
+It follows Sakaguchi and Yatani. They give no threshold, so here it is a multiple of the nearest
+pulse's size, which needs no unit. They had no long pauses, so here a trial must hold a pulse.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import signal as sps
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..dsp.blocks import block_ranges, map_blocks
 from ..dsp.gaps import fill_gaps, runs
 from ..dsp.offset import without_offset
 from ..dsp.resampling import Resampled
-from ..model.arrays import Floats, Mask
+from ..model.arrays import Floats, Integers, Mask
 from ..model.progress import SILENT, Progress
 from ..model.scenes import Trial
 from ..model.signal import Signal
 from ..model.span import Span, merged
+from .periodicity import LONGEST_BEAT_S, periodicity
 
 SHORTEST_TRIAL_S = 6.0
 _RATE_HZ = 50.0
 _OFFSET_MEMORY_S = 0.1
 _DILATION = 5
-_THRESHOLD = 2.5
-_LONGEST_BEAT_S = 1.7
-_SHORTEST_BEAT_S = 0.3
-_LEVEL_S = 6.0
+_THRESHOLD = 2.3
+# A pulse is looked for in a window around each second, and its size holds for a while around it.
+_HOP, _WINDOW = 50, 200
+_SIZE_HOPS = 9
+_REACH_S = 15.0
 # A finger that wobbles as it lands makes several jolts, and they count as one.
 _SAME_JOLT_S = 0.5
 _LANDING_SEARCH_S = 3.0
-_LEAST_PERIODICITY = 0.35
-_BLOCK = 1 << 16
+_LEAST_PERIODICITY = 0.55
+_LEAST_PULSE_SHARE = 0.3
+_BLOCK = 1000 * _HOP
+
+
+class _Survey(NamedTuple):
+    jolts: list[Span]
+    quiet: list[Span]
+    pulse_s: Floats
 
 
 def find_trials(signals: Sequence[Signal], progress: Progress = SILENT) -> tuple[Trial, ...]:
@@ -42,31 +52,32 @@ def find_trials(signals: Sequence[Signal], progress: Progress = SILENT) -> tuple
     """
     channels = [Resampled(signal, _RATE_HZ) for signal in signals]
     length = min((channel.length for channel in channels), default=0)
+    if not length:
+        return ()
     ranges = block_ranges(0, length, _BLOCK)
-    found = list(map_blocks(lambda part: _survey(channels, *part), ranges, progress))
-    jolts = merged(jolt.widened(_SAME_JOLT_S / 2) for each, _ in found for jolt in each)
-    jolts = [jolt.widened(-_SAME_JOLT_S / 2) for jolt in jolts]
-    jolt_ends_s = np.array([jolt.end_s for jolt in jolts])
+    surveys = list(map_blocks(lambda part: _survey(channels, *part), ranges, progress))
+    jolts = merged(jolt.widened(_SAME_JOLT_S / 2) for each in surveys for jolt in each.jolts)
+    jolt_starts_s = {round(jolt.end_s - _SAME_JOLT_S / 2, 3): jolt.start_s for jolt in jolts}
+    pulse_s = np.concatenate([each.pulse_s for each in surveys])
     trials = []
-    for quiet in merged(span for _, each in found for span in each):
+    for quiet in merged(span for each in surveys for span in each.quiet):
         progress.check()
-        if quiet.duration_s < SHORTEST_TRIAL_S or not _holds_pulse(channels, quiet):
+        if quiet.duration_s < SHORTEST_TRIAL_S or not _holds_pulse(quiet, pulse_s):
             continue
-        start_s = quiet.start_s
-        for index in np.flatnonzero(np.abs(jolt_ends_s - start_s) < 0.5 / _RATE_HZ):
-            search = Span(max(jolts[index].start_s, start_s - _LANDING_SEARCH_S), start_s)
-            start_s = find_landing_s(signals, search)
-        trials.append(Trial(start_s, quiet.end_s))
-    if not trials and 0 < length < 2 * SHORTEST_TRIAL_S * _RATE_HZ:
-        shows_anything = _offset_removed(channels, 0, length)[0].any()
-        return (Trial(0.0, min(each.duration_s for each in signals)),) if shows_anything else ()
+        jolt_s = jolt_starts_s.get(round(quiet.start_s, 3), quiet.start_s)
+        search = Span(max(jolt_s, quiet.start_s - _LANDING_SEARCH_S, 0.0), quiet.start_s)
+        trials.append(Trial(find_landing_s(signals, search), quiet.end_s))
+    brief = length < 2 * SHORTEST_TRIAL_S * _RATE_HZ
+    if not trials and brief and _offset_removed(channels, 0, length)[0].any():
+        return (Trial(0.0, min(each.duration_s for each in signals)),)
     return tuple(trials)
 
 
 def find_landing_s(signals: Sequence[Signal], span: Span) -> float:
-    """The extreme in `span` that ends the steepest line from the one before; else its start.
+    """The extreme in `span` that ends the steepest edge, or the span's start if there is none.
 
-    The paper takes a maximum. Here it may be a minimum, since sensors differ in polarity.
+    The paper takes a maximum; here it may be a minimum, since sensors differ in polarity. An edge
+    is as steep as its steepest step, since the extreme before a landing may lie far back.
     """
     channels = [Resampled(signal, _RATE_HZ) for signal in signals]
     start, stop = channels[0].indices(span) if channels else (0, 0)
@@ -82,7 +93,7 @@ def find_landing_s(signals: Sequence[Signal], span: Span) -> float:
     outward = (rise * swing[extremes[1:]] > 0) & (np.abs(rise) > 0.5 * np.abs(swing).max())
     if not outward.any():
         return span.start_s
-    steepest = np.argmax(outward * np.abs(rise) / np.diff(extremes))
+    steepest = np.argmax(outward * np.maximum.reduceat(np.abs(np.diff(swing)), extremes[:-1]))
     return float(start + extremes[steepest + 1]) / _RATE_HZ
 
 
@@ -100,18 +111,40 @@ def _offset_removed(channels: Sequence[Signal], start: int, stop: int) -> tuple[
     return np.array(rows), absent
 
 
-def _survey(channels: Sequence[Signal], start: int, stop: int) -> tuple[list[Span], list[Span]]:
-    """The jolts and the quiet stretches of one block."""
-    side = round(_LEVEL_S * _RATE_HZ) | 1
-    first, last = max(start - 2 * side, 0), min(stop + 2 * side, channels[0].length)
+def _survey(channels: Sequence[Signal], start: int, stop: int) -> _Survey:
+    """The jolts, the quiet stretches and the seconds with a pulse in one block."""
+    margin = round(2 * _REACH_S) * _HOP
+    first, last = max(start - margin, 0), min(stop + margin, channels[0].length)
     swings, absent = _offset_removed(channels, first, last)
     size = maximum_filter1d(np.abs(swings).sum(axis=0), 2 * _DILATION + 1)
-    beat_size = maximum_filter1d(size, round(_LONGEST_BEAT_S * _RATE_HZ))
-    # The larger of the levels before and after, so that a pulse beside silence is no jolt.
-    level = np.pad(median_filter(beat_size, side, mode="reflect"), side // 2, "edge")
-    jolt = size > _THRESHOLD * np.maximum(level[: len(size)], level[-len(size) :])
-    own = slice(start - first, stop - first)
-    return _spans(jolt[own], start), _spans(~(jolt | absent)[own], start)
+    middles, pulse_sizes = _pulses(swings, size)
+    if not len(middles):
+        return _Survey([], [], np.empty(0))
+    index = np.arange(start, stop) - first
+    nearest = np.searchsorted((middles[:-1] + middles[1:]) / 2, index)
+    near = np.abs(middles[nearest] - index) <= _REACH_S * _RATE_HZ
+    jolt = size[index] > _THRESHOLD * pulse_sizes[nearest]
+    own = middles[(middles >= index[0]) & (middles <= index[-1])]
+    return _Survey(
+        jolts=_spans(jolt & near, start),
+        quiet=_spans(~jolt & near & ~absent[index], start),
+        pulse_s=(own + first) / _RATE_HZ,
+    )
+
+
+def _pulses(swings: Floats, size: Floats) -> tuple[Integers, Floats]:
+    """The middles of the windows in which a channel repeats, and the size of a beat there."""
+    if len(size) < _WINDOW:
+        return np.empty(0, np.intp), np.empty(0)
+    windows = sliding_window_view(swings, _WINDOW, axis=1)[:, ::_HOP]
+    repeats = np.max([periodicity(each, _RATE_HZ) for each in windows], axis=0) > _LEAST_PERIODICITY
+    beat_size = maximum_filter1d(size, round(LONGEST_BEAT_S * _RATE_HZ))
+    sizes = np.median(sliding_window_view(beat_size, _WINDOW)[::_HOP], axis=1)
+    padded = np.pad(np.where(repeats, sizes, np.nan), _SIZE_HOPS // 2, constant_values=np.nan)
+    around = sliding_window_view(padded, _SIZE_HOPS)
+    # One window alone may be chance, or two jolts a beat apart.
+    repeats &= np.count_nonzero(np.isfinite(around), axis=1) > 1
+    return np.flatnonzero(repeats) * _HOP + _WINDOW // 2, np.nanmedian(around[repeats], axis=1)
 
 
 def _spans(mask: Mask, first: int) -> list[Span]:
@@ -119,24 +152,7 @@ def _spans(mask: Mask, first: int) -> list[Span]:
     return list(map(Span, starts_s.tolist(), ends_s.tolist()))
 
 
-def _holds_pulse(channels: Sequence[Signal], span: Span) -> bool:
-    """Whether a channel repeats at a heart's pace in most of a few samples of `span`."""
-    start, stop = channels[0].indices(span)
-    length = round(5 * _RATE_HZ)
-    firsts = np.linspace(start, stop - length, 9).astype(int)
-    periodicities = [
-        [periodicity(row, _RATE_HZ) for row in _offset_removed(channels, at, at + length)[0]]
-        for at in firsts
-    ]
-    return bool(np.median(periodicities, axis=0).max() >= _LEAST_PERIODICITY)
-
-
-def periodicity(samples: Floats, rate_hz: float) -> float:
-    """The highest peak of the autocorrelation at a beat's length, from 0 to 1."""
-    centred = sps.detrend(samples)
-    sums = sps.correlate(centred, centred)[len(centred) - 1 :]
-    if sums[0] <= 0:
-        return 0.0
-    lags = sps.find_peaks(sums)[0]
-    lags = lags[(lags >= _SHORTEST_BEAT_S * rate_hz) & (lags <= _LONGEST_BEAT_S * rate_hz)]
-    return float(sums[lags].max(initial=0) / sums[0])
+def _holds_pulse(span: Span, pulse_s: Floats) -> bool:
+    inside = span.widened(-_WINDOW / 2 / _RATE_HZ)
+    first, last = np.searchsorted(pulse_s, [inside.start_s, inside.end_s])
+    return bool((last - first) * _HOP / _RATE_HZ >= _LEAST_PULSE_SHARE * inside.duration_s)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal as sps
 
-from ..beats.trials import periodicity
+from ..beats.periodicity import periodicity
 from ..dsp.filters import iir_band
 from ..dsp.gaps import fill_gaps, flat_runs
 from ..dsp.resampling import LONGEST_BRIDGED_GAP_S
@@ -24,6 +24,8 @@ _LOWEST_RATE_HZ = 8.0
 _WORKING_RATE_HZ = 50.0
 # The share of a touch after which the landing has mostly died away.
 _SETTLED_SHARE = 0.25
+_PULSE_BAND_HZ = 6.0
+_LEAST_PERIODICITY = 0.55
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +54,9 @@ class SpotParameters(Parameters):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LowpassParameters(SpotParameters):
+class PeakParameters(SpotParameters):
+    """For the methods that time peaks."""
+
     lowpass_hz: float = parameter(
         7.0,
         label="Low-pass",
@@ -60,6 +64,12 @@ class LowpassParameters(SpotParameters):
         low=2,
         high=20,
         help="Faster waves are removed first",
+    )
+    refine: bool = parameter(
+        True,
+        label="Refine",
+        help="Guard against the landing, reflected waves and noise, and time peaks between "
+        "samples; off follows the paper",
     )
 
 
@@ -100,6 +110,10 @@ class Touch:
         lowpass = iir_band("butterworth", 0, cutoff_hz, 2, self.rate_hz, zero_phase=True)
         return replace(self, samples=lowpass.apply(self.samples))
 
+    def periodicity(self) -> float:
+        slope = self.lowpassed(_PULSE_BAND_HZ).settled_slope
+        return float(periodicity(sps.detrend(slope), self.rate_hz))
+
     def is_inverted(self, polarity: str) -> bool:
         """A pulse rises faster than it falls, so its slope is skewed upwards."""
         if polarity != "auto":
@@ -137,10 +151,12 @@ def _touch(signal: Signal, channel: int, trial: Span, duration_s: float) -> Touc
     return Touch(samples - samples[-1], signal.rate_hz, channel).coarser(_WORKING_RATE_HZ)
 
 
-def clearest(found: list[Touch], parameters: LowpassParameters) -> Touch:
-    """The most periodic of the channels, low-passed and upright."""
-    smooth = [touch.lowpassed(parameters.lowpass_hz) for touch in found]
-    touch = max(smooth, key=lambda each: periodicity(each.settled_slope, each.rate_hz))
+def clearest(found: list[Touch], parameters: PeakParameters) -> Touch | None:
+    """The most periodic channel, low-passed and upright; if refining, None where none is."""
+    scores = [touch.periodicity() for touch in found]
+    if parameters.refine and max(scores) < _LEAST_PERIODICITY:
+        return None
+    touch = found[int(np.argmax(scores))].lowpassed(parameters.lowpass_hz)
     inverted = touch.is_inverted(parameters.polarity)
     return replace(touch, samples=-touch.samples) if inverted else touch
 

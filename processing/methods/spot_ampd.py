@@ -1,21 +1,19 @@
 """Spot pulse by automatic multiscale peak detection (Scholkmann, Boss and Wolf, 2012)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal as sps
 
 from ..beats.trimmed_rate import trimmed_rate_bpm
 from ..dsp.extrema import parabola_vertex
-from ..dsp.offset import without_offset
 from ..model.arrays import Floats, Integers
 from ..model.inspection import Curve, Inspection
-from ..model.parameters import parameter
 from ..model.rate_series import RateSeries
 from .method import Inputs, Method
 from .spot import (
     NO_SPOT,
-    LowpassParameters,
+    PeakParameters,
     Spot,
     Touch,
     clearest,
@@ -24,19 +22,9 @@ from .spot import (
     touches_at,
 )
 
-_OFFSET_MEMORY_S = 0.1
+_SETTLING_S = np.array([0.15, 0.4, 1.2])
 # Half a beat at 35 bpm. The best scale is about half a period.
 _LARGEST_SCALE_S = 0.86
-
-
-@dataclass(frozen=True, kw_only=True)
-class AmpdParameters(LowpassParameters):
-    refine: bool = parameter(
-        True,
-        label="Refine",
-        help="Remove the landing's offset, keep peaks near the ends and time them between "
-        "samples; off removes only a straight line, as the paper does",
-    )
 
 
 def multiscale_peaks(samples: Floats, largest_scale: int, *, near_ends: bool) -> Integers:
@@ -56,24 +44,31 @@ def multiscale_peaks(samples: Floats, largest_scale: int, *, near_ends: bool) ->
     return np.flatnonzero(above[: best + 1].all(axis=0))
 
 
-def _peaks(found: list[Touch], parameters: AmpdParameters) -> tuple[Touch, Floats]:
+def _without_landing(touch: Touch) -> Floats:
+    """What a line and a few decaying exponentials leave over."""
+    time_s = touch.time_s[:, None]
+    shapes = np.hstack([np.ones_like(time_s), time_s, np.exp(-time_s / _SETTLING_S)])
+    return np.asarray(touch.samples - shapes @ np.linalg.lstsq(shapes, touch.samples)[0])
+
+
+def _peaks(touch: Touch, parameters: PeakParameters) -> tuple[Touch, Floats]:
     """The signal that was searched, and its peaks in seconds since the landing."""
-    touch = clearest(found, parameters)
     if not parameters.refine:
         level = sps.detrend(touch.samples)
         peaks = multiscale_peaks(level, (len(level) - 1) // 2, near_ends=False)
         return replace(touch, samples=level), peaks / touch.rate_hz
-    level = without_offset(touch.samples, _OFFSET_MEMORY_S * touch.rate_hz)
+    level = _without_landing(touch)
     peaks = multiscale_peaks(level, round(_LARGEST_SCALE_S * touch.rate_hz), near_ends=True)
     between, _ = parabola_vertex(level[peaks - 1], level[peaks], level[peaks + 1])
     return replace(touch, samples=level), (peaks + between) / touch.rate_hz
 
 
-def spot_ampd(inputs: Inputs, parameters: AmpdParameters) -> RateSeries:
+def spot_ampd(inputs: Inputs, parameters: PeakParameters) -> RateSeries:
     """The z-trimmed mean of the intervals between peaks: the baseline of `spot-xcorr`."""
 
     def measure(found: list[Touch]) -> Spot:
-        intervals_s = np.diff(_peaks(found, parameters)[1])
+        touch = clearest(found, parameters)
+        intervals_s = np.diff(_peaks(touch, parameters)[1]) if touch else np.empty(0)
         if not len(intervals_s):
             return NO_SPOT
         rate_bpm = trimmed_rate_bpm(intervals_s)
@@ -82,15 +77,16 @@ def spot_ampd(inputs: Inputs, parameters: AmpdParameters) -> RateSeries:
     return spot_series(inputs, parameters, measure)
 
 
-def _inspect(inputs: Inputs, parameters: AmpdParameters, time_s: float) -> tuple[Inspection, ...]:
+def _inspect(inputs: Inputs, parameters: PeakParameters, time_s: float) -> tuple[Inspection, ...]:
     found = touches_at(inputs, parameters, time_s)
-    if not found:
+    touch = clearest(found, parameters) if found else None
+    if touch is None:
         return ()
-    touch, peaks_s = _peaks(found, parameters)
+    touch, peaks_s = _peaks(touch, parameters)
     heights = np.interp(peaks_s, touch.time_s, touch.samples)
     return (
         Inspection(
-            title=f"Channel {touch.channel}, offset removed",
+            title=f"Channel {touch.channel}, baseline removed",
             x_label="Time since landing (s)",
             y_label="Signal",
             curves=(
@@ -105,7 +101,7 @@ METHOD = Method(
     name="spot-ampd",
     title="Spot: multiscale peaks",
     summary="One rate from the first seconds of a touch, by automatic multiscale peak detection.",
-    presets={"default": AmpdParameters(), "paper": AmpdParameters(refine=False)},
+    presets={"default": PeakParameters(lowpass_hz=4.0), "paper": PeakParameters(refine=False)},
     estimate=spot_ampd,
     needs=("all_channels", "trials"),
     inspect=_inspect,

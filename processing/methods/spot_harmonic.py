@@ -1,5 +1,6 @@
 """Spot pulse by fitting harmonics and the finger's landing together."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,15 +15,19 @@ from .spot import NO_SPOT, Spot, SpotParameters, Touch, spot_series, touches_at
 from .spot_model import HARMONIC_SIZES, Fit, touch_model
 
 _FIT_RATE_HZ = 25.0
-_LEAST_EVIDENCE = 3.0
-_TEMPERATURE = 3.0
+# Noise that wanders at about a heart's pace seldom reaches this log likelihood ratio.
+_LEAST_EVIDENCE, _EVIDENCE_SPREAD = 8.0, 3.0
+# The model is too sure of itself, so rival rates are weighed at half their log likelihood.
+_TEMPERATURE = 2.0
+_SAME_PEAK = 0.12
+_LEAST_SHARE = 0.7
 _CLOSE_BPM = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class HarmonicParameters(SpotParameters):
     min_bpm: float = parameter(
-        40.0, label="Lowest rate", unit="bpm", low=30, high=240, help="No slower rate is tried"
+        35.0, label="Lowest rate", unit="bpm", low=30, high=240, help="No slower rate is tried"
     )
     max_bpm: float = parameter(
         200.0, label="Highest rate", unit="bpm", low=30, high=240, help="No faster rate is tried"
@@ -57,16 +62,22 @@ def _best_fit(found: list[Touch], parameters: HarmonicParameters) -> tuple[Touch
 
 
 def _spot(fit: Fit) -> Spot:
-    best = int(np.argmax(fit.evidence))
-    if fit.evidence[best] < _LEAST_EVIDENCE:
+    evidence = float(fit.evidence.max())
+    same_peak = np.abs(fit.grid_bpm / fit.rate_bpm - 1) < _SAME_PEAK
+    share = softmax(fit.evidence / _TEMPERATURE)[same_peak].sum()
+    in_range = fit.grid_bpm[0] <= fit.rate_bpm <= fit.grid_bpm[-1]
+    if evidence < _LEAST_EVIDENCE or share < _LEAST_SHARE or not in_range:
         return NO_SPOT
-    close = np.abs(fit.grid_bpm - fit.grid_bpm[best]) <= _CLOSE_BPM
-    share = softmax(fit.evidence / _TEMPERATURE)[close].sum()
-    return Spot(fit.rate_bpm, float(share * expit(fit.evidence[best] / _TEMPERATURE - 2)))
+    is_pulse = expit((evidence - _LEAST_EVIDENCE) / _EVIDENCE_SPREAD)
+    is_close = math.erf(_CLOSE_BPM / (math.sqrt(2) * max(fit.sd_bpm, 1e-6)))
+    return Spot(fit.rate_bpm, float(is_pulse * share * is_close))
 
 
 def spot_harmonic(inputs: Inputs, parameters: HarmonicParameters) -> RateSeries:
-    """The most likely rate of each trial; its confidence is the chance of being within 2 bpm."""
+    """The most likely rate of each trial; its confidence is the chance of being within 2 bpm.
+
+    There is no estimate where no pulse explains the samples nearly as well, or another rate does.
+    """
     return spot_series(inputs, parameters, lambda found: _spot(_best_fit(found, parameters)[1]))
 
 

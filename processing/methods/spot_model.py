@@ -6,6 +6,7 @@ form. The sizes of the last three are unknown, so the likelihood is summed over 
 """
 
 import itertools
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,8 +18,8 @@ from ..model.arrays import Floats
 # Sizes are SDs, relative to that of the fundamental's amplitude.
 HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04)
 _NOISE_SIZES = (0.04, 0.12, 0.35)
-_WANDER_SIZES = (0.5, 2.5)
-_WANDER_S = 0.55
+# Size, and the time within which it is alike. The last stands for a finger that keeps moving.
+_WANDERS = ((0.5, 0.55), (2.5, 0.55), (2.5, 0.16))
 # Size at the landing, the time in which it falls to 1/e, and the time within which it is alike.
 _WOBBLES = (
     (0.5, 0.2, 0.2),
@@ -34,18 +35,24 @@ _LINE_SIZE = 100.0
 _UNEVENNESS_S = (0.012, 0.035)
 _UNEVENNESS_SMOOTHNESS_S = 0.8
 _PACE_SIZE = 0.03
+_WEAK_FUNDAMENTAL_COST = 8.0
+# Real errors exceed the model's own, the more so the more the rate changes within the touch.
+_FIT_SD_FACTOR, _UNEVEN_SD_FACTOR = 1.8, 0.6
+# A mild log-normal prior, since a very slow rate with many harmonics can mimic almost anything.
+_USUAL_BPM, _USUAL_SPREAD = 85.0, 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """The log likelihood of each of `grid_bpm` over that of no pulse, and the best fit.
 
-    `rate_bpm` is the best rate corrected for uneven beats, and so is not on the grid.
+    `rate_bpm` is the best rate corrected for uneven beats, and `sd_bpm` its uncertainty.
     """
 
     grid_bpm: Floats
     evidence: Floats
     rate_bpm: float
+    sd_bpm: float
     pulse: Floats
     baseline: Floats
 
@@ -80,29 +87,33 @@ class TouchModel:
         unexplained = weighted @ samples
         left = unexplained[:, None] - np.sum(amplitudes * projections, axis=2)
         with_pulse = _log_likelihood(left, self._volume, len(samples))
+        with_pulse -= _weak_fundamental_cost(amplitudes)
         without = _log_likelihood(unexplained, self._background_volume, len(samples))
         evidence = logsumexp(with_pulse, axis=0) - logsumexp(without)
+        evidence -= 0.5 * (np.log(self._grid_bpm / _USUAL_BPM) / _USUAL_SPREAD) ** 2
         rate = int(np.argmax(evidence))
         background = int(np.argmax(with_pulse[:, rate]))
         best = amplitudes[background, rate]
         pulse = best @ self._waves[rate]
         noise = self._noise[background] ** 2 * (self._precisions[background] @ (samples - pulse))
         size = np.sqrt(left[background, rate] / len(samples))
+        rate_bpm, sd_bpm = self._mean_rate_bpm(samples / size, best / size, background, rate)
         return Fit(
             grid_bpm=self._grid_bpm,
             evidence=evidence,
-            rate_bpm=self._mean_rate_bpm(samples / size, best / size, background, rate),
+            rate_bpm=rate_bpm,
+            sd_bpm=sd_bpm,
             pulse=scale * pulse,
             baseline=level + scale * (samples - pulse - noise),
         )
 
     def _mean_rate_bpm(
         self, samples: Floats, amplitudes: Floats, background: int, rate: int
-    ) -> float:
-        """The rate from the first beat to the last, where a strict period favours the clear ones.
+    ) -> tuple[float, float]:
+        """The rate from the first beat to the last, and its SD.
 
-        Running ahead by a small time adds that time multiplied by the pulse's slope, which is one
-        more Gaussian part.
+        A strict period would favour the clearest beats. Running ahead of it by a small time adds
+        that time multiplied by the pulse's slope, which is one more Gaussian part.
         """
         time_s, waves, even_bpm = self._time_s, self._waves[rate], self._grid_bpm[rate]
         cosines, sines = np.split(amplitudes, 2)
@@ -114,11 +125,30 @@ class TouchModel:
         whole = self._covariances[background] + waves.T @ waves + leads * np.outer(slope, slope)
         weighted = np.linalg.solve(whole, samples)
         likelihood = _log_likelihood(weighted @ samples, np.linalg.slogdet(whole)[1], len(samples))
-        ahead_s = np.einsum("u,uij,uj->i", softmax(likelihood), leads, slope * weighted)
+        shares = softmax(likelihood)
+        ahead_s = np.einsum("u,uij,uj->i", shares, leads, slope * weighted)
         # On average the first and the last beat lie half a period from the ends.
-        margin_s = min(30 / even_bpm, time_s[-1] / 3)
-        first_s, last_s = np.interp([margin_s, time_s[-1] - margin_s], time_s, ahead_s)
-        return float(even_bpm * (1 + (last_s - first_s) / (time_s[-1] - 2 * margin_s)))
+        margin = min(int(np.searchsorted(time_s, 30 / even_bpm)), len(time_s) // 3)
+        first, last = margin, len(time_s) - 1 - margin
+        bpm_for_a_second = even_bpm / (time_s[last] - time_s[first])
+        gained = leads[:, last] - leads[:, first]
+        seen = (gained * slope)[..., None]
+        known = np.sum(seen * np.linalg.solve(whole, seen), axis=(1, 2))
+        variance = shares @ (gained[:, last] - gained[:, first] - known)
+        uneven_bpm = even_bpm * np.std(np.diff(ahead_s) / time_s[1])
+        fit_sd_bpm = bpm_for_a_second * np.sqrt(max(variance, 0))
+        return (
+            float(even_bpm + bpm_for_a_second * (ahead_s[last] - ahead_s[first])),
+            math.hypot(_FIT_SD_FACTOR * fit_sd_bpm, _UNEVEN_SD_FACTOR * uneven_bpm),
+        )
+
+
+def _weak_fundamental_cost(amplitudes: Floats) -> Floats:
+    """Half the true rate fits too, but only with a second harmonic far above its first."""
+    cosines, sines = np.split(amplitudes, 2, axis=-1)
+    sizes = np.hypot(cosines, sines) * HARMONIC_SIZES[: sines.shape[-1]] + 1e-30
+    excess = sizes.max(axis=-1) / sizes[..., 0]
+    return np.asarray(_WEAK_FUNDAMENTAL_COST * np.log(np.minimum(excess, 10)))
 
 
 def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Floats:
@@ -126,7 +156,7 @@ def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Flo
     return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-300)) + log_volume))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def touch_model(
     length: int, rate_hz: float, low_bpm: float, high_bpm: float, harmonics: int
 ) -> TouchModel:
@@ -148,13 +178,13 @@ def _backgrounds(time_s: Floats) -> tuple[Floats, Floats]:
     settling = _SETTLING_SIZE * np.exp(-time_s / np.array(_SETTLING_S)[:, None])
     baseline = line.T @ line + settling.T @ settling
     covariances, noises = [], []
-    for noise, wander, (size, decay_s, smooth_s) in itertools.product(
-        _NOISE_SIZES, _WANDER_SIZES, _WOBBLES
+    for noise, (wander, wander_s), (size, decay_s, smooth_s) in itertools.product(
+        _NOISE_SIZES, _WANDERS, _WOBBLES
     ):
         envelope = size * np.exp(-time_s / decay_s)
         wobble = np.outer(envelope, envelope) * _smooth(time_s, smooth_s)
         white = np.diag(noise**2 + (size * np.exp(-time_s / 0.05)) ** 2)
-        covariances.append(baseline + wobble + wander**2 * _smooth(time_s, _WANDER_S) + white)
+        covariances.append(baseline + wobble + wander**2 * _smooth(time_s, wander_s) + white)
         noises.append(noise)
     return np.array(covariances), np.array(noises)
 

@@ -17,7 +17,7 @@ from ..model.rate_series import RateSeries
 from .method import Inputs, Method
 from .spot import (
     NO_SPOT,
-    LowpassParameters,
+    PeakParameters,
     Spot,
     Touch,
     clearest,
@@ -31,9 +31,9 @@ _LEAST_BEAT_CORRELATION = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
-class XcorrParameters(LowpassParameters):
+class XcorrParameters(PeakParameters):
     template_s: float = parameter(
-        0.5,
+        0.7,
         label="Template",
         unit="s",
         low=0.2,
@@ -57,12 +57,6 @@ class XcorrParameters(LowpassParameters):
         high=1,
         help="A peak of the correlation must be the highest within this time either way",
     )
-    refine: bool = parameter(
-        True,
-        label="Refine",
-        help="Use only maxima that resemble the template, timed between samples; "
-        "off uses all maxima and minima, as the paper does",
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +76,8 @@ class _Slide:
 
 def _slide(found: list[Touch], parameters: XcorrParameters) -> _Slide | None:
     touch = clearest(found, parameters)
+    if touch is None:
+        return None
     half = max(round(parameters.template_s * touch.rate_hz / 2), 1)
     peaks = sps.find_peaks(touch.samples)[0]
     peaks = peaks[peaks >= len(touch.samples) / 2]
@@ -114,11 +110,12 @@ def _maxima(values: Floats, reach: int) -> Integers:
 
 
 def _beats(correlation: Floats, reach: int) -> Floats:
-    # The template's own match counts even when it is the last cut.
-    mirrored = np.append(correlation, correlation[-2] if correlation[-1] > 1 - 1e-9 else np.inf)
-    peaks = _maxima(np.minimum(mirrored, 1.0 + 1e-9), reach)
-    peaks = peaks[mirrored[peaks] >= _LEAST_BEAT_CORRELATION]
-    return peaks + parabola_vertex(mirrored[peaks - 1], mirrored[peaks], mirrored[peaks + 1])[0]
+    if np.argmax(correlation) == len(correlation) - 1:
+        # The template is the last cut, and its own match needs a neighbour to be a peak.
+        correlation = np.append(correlation, correlation[-2])
+    peaks = _maxima(correlation, reach)
+    peaks = peaks[correlation[peaks] >= _LEAST_BEAT_CORRELATION]
+    return peaks + parabola_vertex(*(correlation[peaks + side] for side in (-1, 0, 1)))[0]
 
 
 def _spot(slide: _Slide | None) -> Spot:
@@ -171,7 +168,10 @@ METHOD = Method(
     name="spot-xcorr",
     title="Spot: template correlation",
     summary="One rate from the first seconds of a touch, by sliding its sharpest beat along it.",
-    presets={"default": XcorrParameters(), "paper": XcorrParameters(refine=False)},
+    presets={
+        "default": XcorrParameters(),
+        "paper": XcorrParameters(template_s=0.5, offset_s=0.5, refine=False),
+    },
     estimate=spot_xcorr,
     needs=("all_channels", "trials"),
     inspect=_inspect,

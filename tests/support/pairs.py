@@ -13,6 +13,7 @@ from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.simulation.rhythm import random_wave
 from support import capnobase
+from support.touches import travel_s
 
 TRAVEL_S = 0.25
 
@@ -39,8 +40,8 @@ def simulated_pair(
     of the `noise` spans holds only made-up beats, with nothing to mark them.
     """
     random = np.random.default_rng(seed)
-    travel_s = TRAVEL_S + 0.01 * random_wave(beat_s, 120.0, seed)
-    pulse_s = clock.to_device(beat_s + travel_s + random.normal(0, jitter_s, len(beat_s)))
+    late_s = TRAVEL_S + 0.01 * random_wave(beat_s, 120.0, seed)
+    pulse_s = clock.to_device(beat_s + late_s + random.normal(0, jitter_s, len(beat_s)))
     extra_s = random.uniform(pulse_s[0], pulse_s[-1], round(lost * len(pulse_s)))
     pulse_s = np.append(pulse_s[random.random(len(pulse_s)) >= lost], extra_s)
     for span in noise:
@@ -65,6 +66,5 @@ def capnobase_pair(name: str, start_s: float, duration_s: float) -> Pair:
     first = round(start_s * record.rate_hz)
     cut = record.ppg[first : first + round(duration_s * record.rate_hz)]
     pulses = detect_beats(ArraySignal(resample_poly(cut, 1, 5), 60.0), Role.PPG)
-    before = np.searchsorted(record.r_peaks_s, record.pulses_s) - 1
-    travel_s = float(np.median(record.pulses_s - record.r_peaks_s[before]))
-    return Pair(pulses, capnobase_r_peaks(name), Clock(first / record.rate_hz - travel_s))
+    truth = Clock(first / record.rate_hz - travel_s(record))
+    return Pair(pulses, capnobase_r_peaks(name), truth)

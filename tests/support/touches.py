@@ -22,15 +22,25 @@ TOUCH_S = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Touches:
-    """`beats_s` holds the reference's beats around each trial, in seconds since its landing."""
+    """The heartbeats and any labelled pulses around each trial, in seconds since its landing.
+
+    The beats are moved onto the pulses, as aligning the devices would.
+    """
 
     inputs: Inputs
     beats_s: list[np.ndarray]
+    pulses_s: list[np.ndarray]
 
-    def reference_bpm(self, duration_s: float) -> np.ndarray:
-        """The z-trimmed rate of the beats inside the first `duration_s` of each trial."""
+    def reference_bpm(self, duration_s: float, *, pulses=False, trimmed=True) -> np.ndarray:
+        """The rate of the beats inside the first `duration_s` of each trial."""
         inside = Span(0, duration_s).holds
-        return np.array([trimmed_rate_bpm(np.diff(each[inside(each)])) for each in self.beats_s])
+        rate_bpm = trimmed_rate_bpm if trimmed else _mean_rate_bpm
+        lists_s = self.pulses_s if pulses else self.beats_s
+        return np.array([rate_bpm(np.diff(each[inside(each)])) for each in lists_s])
+
+
+def _mean_rate_bpm(intervals_s: np.ndarray) -> float:
+    return 60 / intervals_s.mean() if len(intervals_s) else np.nan
 
 
 def landing(time_s: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -42,23 +52,39 @@ def landing(time_s: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return step * np.exp(-time_s / random.uniform(0.15, 0.8)) + wobble * np.sin(phase) + noise
 
 
+def slow_landing(time_s: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """As `landing`, but the wobble is a slow wave that never dies away."""
+    step = random.uniform(5, 30) * random.choice([-1, 1])
+    phase = 2 * np.pi * (random.uniform(0.1, 0.5) * time_s + random.random())
+    wave = random.uniform(0.5, 2) * np.sin(phase) + random.normal(0, 0.1, len(time_s))
+    return step * np.exp(-time_s / random.uniform(0.1, 0.6)) + wave
+
+
+def travel_s(record: capnobase.Record) -> float:
+    """The usual time from one of the rater's R peaks to the pulse after it."""
+    before = np.searchsorted(record.r_peaks_s, record.pulses_s) - 1
+    return float(np.median(record.pulses_s - record.r_peaks_s[before]))
+
+
 def capnobase_touches(names: list[str], count: int, seed: int = 0, landing=landing) -> Touches:
     """`count` stretches without artefact labels from each record, inverted, at 50 Hz."""
     random = np.random.default_rng(seed)
     time_s = np.arange(round(TOUCH_S * RATE_HZ)) / RATE_HZ
-    pieces, beats_s = [], []
+    pieces, beats_s, pulses_s = [], [], []
     for record in map(capnobase.load, names):
         ppg = resample_poly(record.ppg, 1, round(record.rate_hz / RATE_HZ))
         starts_s = np.arange(2, len(ppg) / RATE_HZ - 2 * TOUCH_S, TOUCH_S / 2)
-        clean = overlap_s(record.ppg_artefacts, starts_s, starts_s + TOUCH_S) == 0
+        artefacts = record.ppg_artefacts + record.ecg_artefacts
+        clean = overlap_s(artefacts, starts_s, starts_s + TOUCH_S) == 0
         for start_s in random.choice(starts_s[clean], count, replace=False):
             pulse = ppg[round(start_s * RATE_HZ) :][: len(time_s)]
             pieces.append([landing(time_s, random) - pulse / pulse.std()])
-            beats_s.append(record.pulses_s - start_s)
-    return _in_a_row(pieces, RATE_HZ, beats_s)
+            beats_s.append(record.r_peaks_s + travel_s(record) - start_s)
+            pulses_s.append(record.pulses_s - start_s)
+    return _in_a_row(pieces, RATE_HZ, beats_s, pulses_s)
 
 
-def welltory_touches(step_s: float = TOUCH_S) -> Touches:
+def welltory_touches() -> Touches:
     """Stretches of the three colours, as recorded, of each pair that aligns without doubt."""
     pieces, beats_s = [], []
     length = round(TOUCH_S * welltory.RATE_HZ)
@@ -69,14 +95,14 @@ def welltory_touches(step_s: float = TOUCH_S) -> Touches:
             continue
         strap_s = Clock(found.offset_s, found.drift_ppm).to_device(record.strap_s)
         end_s = min(strap_s[-1], record.colours[0].duration_s)
-        for start_s in np.arange(np.ceil(max(strap_s[0], 0)), end_s - TOUCH_S, step_s):
+        for start_s in np.arange(np.ceil(max(strap_s[0], 0)), end_s - TOUCH_S, TOUCH_S):
             first = round(start_s * welltory.RATE_HZ)
             pieces.append([colour.read(first, first + length) for colour in record.colours])
             beats_s.append(strap_s - start_s)
-    return _in_a_row(pieces, welltory.RATE_HZ, beats_s)
+    return _in_a_row(pieces, welltory.RATE_HZ, beats_s, [])
 
 
-def _in_a_row(pieces, rate_hz: float, beats_s) -> Touches:
+def _in_a_row(pieces, rate_hz: float, beats_s, pulses_s) -> Touches:
     trials = tuple(Span(index * TOUCH_S, (index + 1) * TOUCH_S) for index in range(len(pieces)))
     signals = tuple(ArraySignal(row, rate_hz) for row in np.hstack(pieces))
-    return Touches(Inputs(signals=signals, trials=trials), beats_s)
+    return Touches(Inputs(signals=signals, trials=trials), beats_s, pulses_s)
