@@ -44,11 +44,24 @@ def frame_means(values: Numbers, hop: int = HOP) -> Floats:
     return np.asarray(sliding_window_view(hops, FRAME // HOP, axis=1).mean(axis=2))
 
 
+def by_sample(by_frame: Numbers) -> Floats:
+    """Values of frames, drawn straight from one frame's middle to the next."""
+    middles = np.arange(len(by_frame)) * HOP + FRAME // 2
+    return np.interp(np.arange(middles[-1] + FRAME // 2), middles, by_frame).astype(np.float32)
+
+
 def emphasised(samples: Floats) -> Floats:
     """Samples with NaN, in any unit, as float32 within ±1 with slow waves turned down."""
     result = np.zeros_like(samples)
     result[:, 1:] = samples[:, 1:] - _PRE_EMPHASIS * samples[:, :-1]
-    result[np.isnan(result)] = 0
+    missing = np.isnan(result)
+    missing[:, 0] = True
+    result[missing] = 0
+    # The filter chain may have been told to keep the offset.
+    result -= result.sum(axis=1, keepdims=True) / np.maximum(
+        (~missing).sum(axis=1, keepdims=True), 1
+    )
+    result[missing] = 0
     return (result / (np.abs(result).max(initial=0) or 1)).astype(np.float32)
 
 

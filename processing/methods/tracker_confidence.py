@@ -10,12 +10,10 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from ..model.arrays import Floats, Mask
 from .tracker_cleaning import ramp
 from .tracker_evidence import Evidence
-from .tracker_spectra import BINS_BPM, RATES_BPM, STEP_BPM, TINY, Spectra, bins_at
+from .tracker_spectra import RATE_BINS, STEP_BPM, TINY, Spectra, bins_at
 
-# A stride shows in the PPG at multiples, and at half, of the accelerometer's lines.
-_STRIDE_RATIOS = (1, 1 / 2, 1 / 3, 2)
-_GAIT_STRENGTH = 3.0
-_IN_RANGE = (BINS_BPM >= RATES_BPM[0]) & (BINS_BPM <= RATES_BPM[-1])
+# A stride also shows in the PPG at multiples, and at half, of the accelerometer's lines.
+_STRIDE_RATIOS = (1 / 2, 1 / 3, 2)
 _FAINTEST_PULSE = 0.15
 _SUPPORT_FRAMES = 61
 
@@ -23,7 +21,7 @@ _SUPPORT_FRAMES = 61
 def pulse_belief(spectra: Spectra, rate_bpm: Floats, phase_weight: Floats) -> Floats:
     """Whether there is a line at the rate, among the largest, with a phase that can be followed."""
     strength = _along(spectra.strength, rate_bpm)
-    largest = spectra.power[:, _IN_RANGE].max(axis=1) + TINY
+    largest = spectra.power[:, RATE_BINS].max(axis=1) + TINY
     size = np.sqrt(_along(spectra.power, rate_bpm) / largest)
     return np.asarray(
         ramp(uniform_filter1d(strength, 15), 1.4, 2.2)
@@ -47,14 +45,16 @@ def stride_belief(motion: Spectra, rate_bpm: Floats) -> Floats:
     """Low where the rate keeps step with the motion: it may be right, but nothing shows that."""
     crests = motion.power / (maximum_filter1d(motion.power, 16 // STEP_BPM + 1) + TINY)
     lines = ramp(crests, 0.5, 0.8) * ramp(uniform_filter1d(motion.strength, 5, axis=0), 1.6, 2.4)
-    shared = [uniform_filter1d(_along(lines, rate_bpm * ratio), 11) for ratio in _STRIDE_RATIOS]
+    # A grip that tightens and loosens leaves side bands, which the cancelling cannot reach.
+    near = maximum_filter1d(lines, 3)
+    shared = [uniform_filter1d(_along(near, rate_bpm), 11)]
+    shared += [uniform_filter1d(_along(lines, rate_bpm * ratio), 11) for ratio in _STRIDE_RATIOS]
     return np.asarray(1 - 0.7 * ramp(np.max(shared, axis=0), 0.3, 0.8))
 
 
-def worn(pulse: Floats, motion: Spectra) -> Mask:
+def worn(pulse: Floats, gait: Floats) -> Mask:
     """Frames within a minute of any sign of a pulse or a gait. Elsewhere a rate is invented."""
-    gait = uniform_filter1d(motion.strength[:, _IN_RANGE], 5, axis=0).max(axis=1) > _GAIT_STRENGTH
-    return np.asarray(maximum_filter1d(gait | (pulse > _FAINTEST_PULSE), _SUPPORT_FRAMES))
+    return np.asarray(maximum_filter1d((gait > 0.5) | (pulse > _FAINTEST_PULSE), _SUPPORT_FRAMES))
 
 
 def _along(values: Floats, rate_bpm: Floats) -> Floats:

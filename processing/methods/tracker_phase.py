@@ -71,8 +71,13 @@ def _fit(ppg: Floats, path_hz: Floats, first_ticks: int, easing: float) -> _Fit:
     turns = np.angle((amplitude[:, 1:] * amplitude[:, :-1].conj()).sum(axis=0))
     lead = np.concatenate([[0.0], np.cumsum(turns, dtype=np.float64)])
     in_band = _ORDERS * path_hz < 0.4 * RATE_HZ
+    present = ppg != 0
+    share = present.reshape(len(ppg), -1, _TICK).mean(axis=2, dtype=np.float32)
+    # Averages count only the samples that are there, and harmonics only below the Nyquist limit.
+    scale = in_band / np.maximum(smooth(share, _SHAPE_TICKS), 0.05)
     for _ in range(_STEPS):
-        weight, pull, residual = _phase_errors(ppg, path_phase + lead, in_band)
+        weight, pull, residual = _phase_errors(ppg, path_phase + lead, present, scale)
+        weight *= share
         total = easing * weight.sum(axis=0, dtype=np.float64)
         lead = _stiff_curve(total, total * lead + easing * pull.sum(axis=0))
     return _Fit(path_phase + lead, weight, residual)
@@ -95,13 +100,15 @@ def _demodulated(samples: Floats, carriers: Complexes) -> Complexes:
     return np.asarray(amplitude.reshape(*mixed.shape[:-1], -1))
 
 
-def _phase_errors(ppg: Floats, phase: Floats, in_band: Mask) -> tuple[Floats, Floats, Floats]:
+def _phase_errors(
+    ppg: Floats, phase: Floats, present: Mask, scale: Floats
+) -> tuple[Floats, Floats, Floats]:
     """By channel: the weight of the phase error seen, its product with that error, the residual."""
     first = _carrier(phase)
     second = first * first
     carriers = np.array([first, second, second * first])[:, None]
-    shape = smooth(_demodulated(ppg, carriers), _SHAPE_TICKS) * in_band
-    residual = ppg - (np.repeat(shape.conj(), _TICK, axis=-1) * carriers).real.sum(axis=0)
+    shape = smooth(_demodulated(ppg, carriers), _SHAPE_TICKS) * scale
+    residual = ppg - present * (np.repeat(shape.conj(), _TICK, axis=-1) * carriers).real.sum(axis=0)
     rest = _demodulated(residual, carriers)
     power = np.abs(shape) ** 2
     noise = np.abs(smooth(np.abs(smooth(rest, _NOISE_BAND_TICKS)) ** 2, _NOISE_TICKS))

@@ -14,6 +14,7 @@ from .tracker_cleaning import FRAME, HOP, RATE_HZ
 STEP_BPM = 2
 BINS_BPM = np.arange(0, 500, STEP_BPM, dtype=np.float32)
 RATES_BPM = np.arange(30, 241, STEP_BPM, dtype=np.float32)
+RATE_BINS = slice(30 // STEP_BPM, 240 // STEP_BPM + 1)
 
 _FLOOR_REACH_BPM = 80
 _TAPERED_SHARE = 0.3
@@ -30,14 +31,14 @@ class Spectra:
 
 def pulse_spectra(ppg: Floats, usable: Mask) -> Spectra:
     """Each channel is set against its own floor, so one of mere noise adds no line."""
-    power = _power(ppg) * usable[..., None]
+    power = power_spectra(ppg) * usable[..., None]
     channels = np.maximum(usable.sum(axis=0, dtype=np.float32), 1)[:, None]
     return Spectra(power.sum(axis=0), np.log1p(_contrast(power).sum(axis=0) / channels))
 
 
 def summed_spectra(axes: Floats) -> Spectra:
     """The axes' powers are added first, so the sensor's orientation does not matter."""
-    power = _power(axes).sum(axis=0)
+    power = power_spectra(axes).sum(axis=0)
     return Spectra(power, np.log1p(_contrast(power)))
 
 
@@ -46,7 +47,7 @@ def bins_at(rates_bpm: Floats) -> Integers:
     return np.minimum((rates_bpm / STEP_BPM + 0.5).astype(np.intp), len(BINS_BPM) - 1)
 
 
-def _power(samples: Floats) -> Floats:
+def power_spectra(samples: Floats) -> Floats:
     """Power by channel, frame and bin."""
     frames = np.ascontiguousarray(sliding_window_view(samples, FRAME, axis=1)[:, ::HOP])
     squares = np.square(frames @ _fourier_basis())
@@ -60,7 +61,7 @@ def _contrast(power: Floats) -> Floats:
 
 def relative_amplitude(power: Floats) -> Floats:
     """Each frame's amplitude at `RATES_BPM` as a share of its largest."""
-    chosen = power[:, bins_at(RATES_BPM)]
+    chosen = power[:, RATE_BINS]
     return np.asarray(np.sqrt(chosen / (chosen.max(axis=1, keepdims=True) + TINY)))
 
 

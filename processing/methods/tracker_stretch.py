@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Numbers
-from .tracker_cleaning import emphasised, frame_means, levelled, motion_in
+from ..model.arrays import Floats, Mask, Numbers
+from .tracker_cleaning import by_sample, emphasised, frame_means, levelled, motion_in
 from .tracker_confidence import pulse_belief, source_belief, stride_belief, worn
-from .tracker_evidence import weighed
+from .tracker_evidence import at_rest, weighed
 from .tracker_path import likeliest, posterior
 from .tracker_phase import refined
-from .tracker_spectra import RATES_BPM, STEP_BPM, summed_spectra, pulse_spectra, relative_amplitude
+from .tracker_spectra import (
+    RATES_BPM,
+    STEP_BPM,
+    Spectra,
+    power_spectra,
+    pulse_spectra,
+    relative_amplitude,
+    summed_spectra,
+)
 
 FULL_LEVEL = 255
 
@@ -30,17 +39,25 @@ class Track:
         return Track(*(part[chosen].copy() for part in parts))
 
 
+class _Cleaned(NamedTuple):
+    """The PPG without motion, with the accelerometer's spectra and the frames they were used in."""
+
+    ppg: Floats
+    motion: Spectra
+    sensed: Mask
+
+
 def track(ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm: float) -> Track:
     """Follow the rate through whole hops of channels given a row each, with NaN in gaps."""
     ppg = np.vstack([emphasised(channel[np.newaxis]) for channel in ppg])
-    axes = emphasised(axes)
     present = ppg != 0
     usable = frame_means(present) > 0.5
-    seen, sensed = usable.any(axis=0), (frame_means(axes != 0) > 0.5).any(axis=0)
-    pulse = levelled(ppg - motion_in(ppg, axes) if sensed.any() else ppg, present)
-    spectra, motion = pulse_spectra(pulse, usable), summed_spectra(axes)
+    seen = np.asarray(usable.any(axis=0))
+    cleaned, motion, sensed = _without_motion(ppg, emphasised(axes))
+    pulse = levelled(cleaned, present)
+    spectra = pulse_spectra(pulse, usable)
 
-    evidence = weighed(spectra, blind=(~sensed).astype(np.float32))
+    evidence = weighed(spectra, motion, sensed)
     allowed = np.abs(RATES_BPM - np.clip(RATES_BPM, *range_bpm)) < STEP_BPM
     score, rates_bpm = evidence.score[:, allowed] * seen[:, None], RATES_BPM[allowed]
     path_bpm, mass = likeliest(posterior(score, rates_bpm, change_bpm), rates_bpm)
@@ -48,10 +65,22 @@ def track(ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm:
     rate_bpm = np.clip(rate_bpm, *range_bpm)
 
     belief = pulse_belief(spectra, rate_bpm, phase_weight)
-    doubts = source_belief(spectra, rate_bpm, evidence) * stride_belief(motion, rate_bpm)
-    kept = seen & worn(belief, motion)
+    kept = seen & worn(belief, evidence.gait)
+    belief *= mass * source_belief(spectra, rate_bpm, evidence)
+    if sensed.any():
+        belief *= np.where(sensed, stride_belief(motion, rate_bpm), 1)
     return Track(
         np.where(kept, rate_bpm, np.nan),
-        np.where(kept, np.clip(mass * belief * doubts, 0, 1), 0),
+        np.where(kept, np.clip(belief, 0, 1), 0),
         (FULL_LEVEL * relative_amplitude(spectra.power)).round().astype(np.uint8),
     )
+
+
+def _without_motion(ppg: Floats, axes: Floats) -> _Cleaned:
+    motion = summed_spectra(axes)
+    sensed = np.asarray((frame_means(axes != 0) > 0.5).any(axis=0))
+    if sensed.any():
+        sensed &= ~at_rest(power_spectra(levelled(ppg, ppg != 0)).sum(axis=0), motion.power)
+    if sensed.any():
+        ppg = ppg - by_sample(sensed) * motion_in(ppg, axes)
+    return _Cleaned(ppg, motion, sensed)

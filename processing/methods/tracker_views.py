@@ -11,7 +11,7 @@ from ..model.signal import Signal
 from ..model.span import Span
 from .tracker_blocks import Tracking, stacked
 from .tracker_cleaning import FRAME, HOP, RATE_HZ, emphasised
-from .tracker_spectra import RATES_BPM, summed_spectra, relative_amplitude
+from .tracker_spectra import RATES_BPM, relative_amplitude, summed_spectra
 from .tracker_stretch import FULL_LEVEL
 
 _AROUND_S = 60.0
