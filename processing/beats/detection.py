@@ -30,7 +30,11 @@ _POLARITIES = Cache(limit_bytes=1 << 16)
 
 @dataclass(frozen=True, kw_only=True)
 class Detector:
-    """`margin_s` exceeds the distance over which a sample can affect a pick."""
+    """How one role's channel is read and searched.
+
+    `find` gets an upright trace. `margin_s` exceeds the distance over which a sample can affect a
+    pick. A stretch longer than `longest_interval_s` without a pick counts as noisy.
+    """
 
     events: str
     find: Callable[[Trace], Picks]

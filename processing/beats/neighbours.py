@@ -1,7 +1,8 @@
 """Statistics over neighbouring events.
 
 Each looks no further than a stated time, which is why blocks with a margin give the same beats
-as the whole signal.
+as the whole signal. Callers give reaches such as 8.003 s, which no two evenly spaced events are
+likely to be apart, so that rounding error never decides who is a neighbour.
 """
 
 import numpy as np
@@ -36,9 +37,9 @@ def local_quantile(
 def beat_level(cell_s: Floats, tallest: Floats, reach_s: float) -> Floats:
     """The height of the usual beat, from the tallest value in each half second.
 
-    Any three cells hold a beat at 40 bpm, and their median ignores artefacts and pauses.
+    Most runs of five cells hold a beat even in heart block, and their median ignores artefacts.
     """
-    spanning = local_quantile(cell_s, tallest, 1, 0.7, share=1)
+    spanning = local_quantile(cell_s, tallest, 2, 1.2, share=1)
     return local_quantile(cell_s, spanning, int(2 * reach_s), reach_s)
 
 

@@ -28,6 +28,7 @@ _JUDGED_REACH_S = 6.003
 
 
 def find_pulses(trace: Trace) -> Picks:
+    """Weigh each upstroke by steepness and shape, follow the rhythm, then climb to the crest."""
     slope = _slope(trace)
     index, size = _upstrokes(slope)
     time_s = slope.vertex_s(index)
@@ -66,7 +67,7 @@ def _slope(trace: Trace) -> Trace:
 def _upstrokes(slope: Trace) -> tuple[Integers, Floats]:
     cell_s, cells = slope.cells(0.5)
     index = slope.maxima(0.12, above=0.0)
-    level = beat_level(cell_s, cells.max(axis=1), 4.2)
+    level = beat_level(cell_s, cells.max(axis=1), 5.2)
     level = nearest_value(cell_s, level, slope.time_s(index), 2.003)
     kept = (slope.samples[index] > _SMALLEST_SIZE * level) & (level > 0)
     return index[kept], slope.samples[index[kept]] / level[kept]

@@ -47,6 +47,7 @@ class _Band:
 
 
 def find_complexes(trace: Trace) -> Complexes:
+    """Weigh each peak of the envelope by height, shape and steepness, then follow the rhythm."""
     low, high = (_band(trace, *edges_hz) for edges_hz in _BANDS_HZ)
     if not len(low.cell_s):
         return Complexes(*np.empty((3, 0)))

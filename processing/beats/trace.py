@@ -23,8 +23,11 @@ from .quality import CHUNK_LENGTH, FaultLimits, read_checked
 _HARMLESS_GAP_S = 0.02
 _BRIDGED_GAP_S = 1.0
 _ROWS_A_PRODUCT = 64
+# Traces start on multiples of this, so further decimation picks the same samples in each.
 _GRID = 12
+# More than the share of mains hum that gets through the filters.
 _HUM_LEAK = 0.06
+# Samples this close to a wave's top, as a share of its height, are level with it.
 _LEVEL_SHARE = 1e-4
 # Takes seven samples to the polynomial through them, at eighths of a sample around the middle one.
 _EIGHTHS = np.arange(-9, 10) / 8
@@ -141,7 +144,6 @@ def read_trace(
     """
     factor = max(int(signal.rate_hz / lowest_rate_hz), 1)
     rate_hz = signal.rate_hz / factor
-    # Starting on a common grid lets further decimation pick the same samples in every trace.
     first = math.floor(span.start_s * rate_hz / _GRID) * _GRID
     length = math.ceil(span.end_s * rate_hz) - first
     margin = math.ceil(limits.reach_s * rate_hz)
@@ -153,7 +155,7 @@ def read_trace(
         faults += found
         lost = fill_gaps(raw, max(round(_HARMLESS_GAP_S * signal.rate_hz), 1))
         samples[start:stop] = fir(raw, taps, factor)[margin:-margin]
-        removed[start:stop] = raw[::factor][margin:-margin] - samples[start:stop]
+        np.subtract(raw[::factor][margin:-margin], samples[start:stop], out=removed[start:stop])
         if lost is not None:
             samples[start:stop][lost[::factor][margin:-margin]] = np.nan
     missing = np.isnan(samples)

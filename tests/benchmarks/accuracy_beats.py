@@ -197,8 +197,8 @@ def report() -> str:
                 breathing_table(),
                 "### HRV",
                 "Both programs get the same labelled beats: twenty stretches of 5 min from a "
-                "Holter record (nsr2db). NeuroKit2 runs with `normalize=False`. Its spectrum uses "
-                "shorter segments, so the last three columns differ as two estimates do.",
+                "Holter record (nsr2db). NeuroKit2 runs with `normalize=False`. It places its "
+                "segments differently, so the last three columns differ as two estimates do.",
                 hrv_table(),
             ]
         )

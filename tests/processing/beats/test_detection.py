@@ -188,7 +188,7 @@ def test_a_few_seconds_are_enough(role):
 
 
 @pytest.mark.parametrize("role", HEART)
-@pytest.mark.parametrize("pattern_s", [(0.6, 1.1), (0.8, 0.8, 0.8, 3.2), None])
+@pytest.mark.parametrize("pattern_s", [(0.6, 1.1), (0.8, 0.8, 0.8, 3.2), (3.0, 3.6), None])
 def test_bigeminy_pauses_and_fibrillation_stay_usable(role, pattern_s):
     random = np.random.default_rng(3)
     beats_s = np.cumsum(np.resize(pattern_s, 60) if pattern_s else random.uniform(0.55, 1.2, 60))
