@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 TYPING := build/typing/pulsescope
+APP_VENV := build/app-venv
 
-.PHONY: demo test lint typing-links accuracy bench app clean
+.PHONY: demo test lint typing-links accuracy bench manual app clean
 
 demo: $(VENV)/.base
 	$(BIN)/pulsescope demo
@@ -21,16 +22,33 @@ typing-links:
 	mkdir -p $(TYPING)
 	for part in __init__.py app widgets processing resources; do ln -sfn ../../../$$part $(TYPING)/$$part; done
 
+accuracy: $(VENV)/.bench
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/accuracy.py docs/accuracy.md
+
+bench: $(VENV)/.bench
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py docs/speed.md
+
+# The parts of the manual that are made from the code: the parameter reference and the screenshots.
+manual: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python -m support.manual
+
+# PyInstaller cannot follow an editable install, so the app is built from an ordinary one.
+app:
+	rm -rf build/lib
+	$(PYTHON) -m venv $(APP_VENV)
+	$(APP_VENV)/bin/python -m pip install --quiet ".[app]"
+	$(APP_VENV)/bin/pyinstaller --noconfirm --log-level WARN --workpath build/app packaging/pulsescope.spec
+	cp packaging/install-desktop.sh packaging/pulsescope.desktop packaging/pulsescope-mime.xml resources/icon.svg LICENSE dist/pulsescope/
+
 clean:
 	rm -rf $(VENV) build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.base: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e .
-	touch $@
+EXTRAS.dev := [dev,cluster]
+EXTRAS.bench := [dev,bench]
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dev,cluster]"
+$(VENV)/.base $(VENV)/.dev $(VENV)/.bench: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".$(EXTRAS$(@F))"
 	touch $@

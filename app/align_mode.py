@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 
 from ..processing.alignment.suggestion import Suggestion
 from ..processing.analysis.aligning import aligned, suggest
+from ..processing.analysis.trials import shared_trials
 from ..processing.model.arrays import Floats
 from ..processing.model.channel import Channel
 from ..processing.model.clock import Anchor, Clock
@@ -20,7 +21,7 @@ from .align_view import OVERLAY, AlignView, Pair
 from .browsing import Browsing
 from .context import Context
 
-_OPENING_VIEW_S = 20.0
+_OPENING_VIEW_S = 12.0
 
 
 class AlignMode(Tool):
@@ -64,7 +65,12 @@ class AlignMode(Tool):
         self.view.set_active(active)
         if active and (pair := self.view.pair) and not any(c.role is Role.RATE for c in pair):
             timeline = self._context.timeline
-            timeline.zoom(min(_OPENING_VIEW_S / timeline.span.duration_s, 1))
+            middle_s = timeline.span.middle_s
+            # Between touches there is no pulse to align by.
+            touches_s = [trial.middle_s for trial in shared_trials(self._context.study)]
+            middle_s = min(touches_s, key=lambda time_s: abs(time_s - middle_s), default=middle_s)
+            if timeline.span.duration_s > _OPENING_VIEW_S:
+                timeline.set_span(Span(middle_s, middle_s).widened(_OPENING_VIEW_S / 2))
 
     def nudge(self, direction: int, by_beat: bool) -> None:
         if not self._active or (pair := self.view.pair) is None:

@@ -130,7 +130,7 @@ class AlignView:
         lanes = self._browsing.signal_lanes
         label = f"{channel.id} (moves)" if scale else channel.id
         beats_s, envelope = lanes.beats_in(channel, span), lanes.envelope(channel, span, width_px)
-        traces = [Trace(beats_s, beats_s, colour, label, "rules", 0.9 if channel.is_list else 0.25)]
+        traces = [Trace(beats_s, beats_s, colour, label, "rules", 0.9 if channel.is_list else 0.18)]
         if envelope is not None and len(envelope.time_s):
             traces.append(envelope_trace(envelope, colour, scale=scale))
             traces.append(
@@ -162,6 +162,9 @@ def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
     moving_s, fixed_s = (shared_beats(study, channel, progress).time_s for channel in pair)
     beat_ms = 1000 * beat_mismatch_s(moving_s, fixed_s)
     interval_ms = np.append(np.nan, 1000 * interval_mismatch_s(moving_s, fixed_s))[: len(moving_s)]
+    if len(fixed_s) > 1:
+        # Further than a whole interval from any beat, the other device was not recording.
+        beat_ms[np.abs(beat_ms) > 1000 * np.median(np.diff(fixed_s))] = np.nan
     known = ~np.isnan(beat_ms)
     if not known.any():
         return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message="The two do not overlap."))

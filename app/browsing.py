@@ -135,7 +135,7 @@ class Browsing:
             *rate_lanes(
                 list(results.results.values()),
                 results.selected,
-                self.details.spectrogram,
+                None if self._mode_lanes else self.details.spectrogram,
                 span,
                 width_px,
                 intervals=self._context.study.workspace.view.intervals,

@@ -114,9 +114,8 @@ def inspection_chart(
     inspection: Inspection, colour: str, reference_bpm: float = np.nan, *, square: bool = False
 ) -> Chart:
     colours = [colour, "muted", "beat", "edited", "text"]
-    labelled = len(inspection.curves) > 1
     series = [
-        Series(c.x, c.y, colours[n % len(colours)], c.label * labelled, c.style)
+        Series(c.x, c.y, colours[n % len(colours)], _legend(c.label, inspection), c.style)
         for n, c in enumerate(inspection.curves)
     ]
     guides = []
@@ -132,6 +131,11 @@ def inspection_chart(
         guides=guides,
         square=square,
     )
+
+
+def _legend(label: str, inspection: Inspection) -> str:
+    """The legend has little room, and need not repeat the axis."""
+    return label if len(inspection.curves) > 1 and label != inspection.y_label else ""
 
 
 def points(

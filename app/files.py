@@ -97,6 +97,8 @@ class Files(QObject):
             study, file = open_stored(path)
             if kind == "fingertip" and not file.path.exists():
                 study = with_found_trials(study, study.workspace.devices[0].name)
+                advice = "The oximeter's file has no times. Choose Align, then Suggest."
+                return _Opened(study, file, path, [advice])
             return _Opened(study, file, path)
 
         self._run(work, description="Simulating")

@@ -126,7 +126,11 @@ class ResultTabs:
 
         def work(_: Progress) -> Table:
             scored = [each for each in comparisons if each.reference is not None]
-            return scores_table([s for each in scored for s in _scores(each, scope, span, scenes)])
+            by_analysis = [_scores(each, scope, span, scenes) for each in scored]
+            # Scene by scene, so that the rows to be compared stand together.
+            return scores_table(
+                [score for rows in zip(*by_analysis, strict=True) for score in rows]
+            )
 
         self._context.jobs.run("metrics", work, show, interrupt=False)
 

@@ -66,6 +66,7 @@ class SignalLanes:
             key=channel.id,
             title=study.label(channel),
             unit="per minute" if channel.is_list else channel.unit,
+            weight=2.0 if self._has_marks(channel) else 1.0,
             traces=traces,
             shading=marked.shared_faults(study.clock(channel)) if marked else None,
             message="Demodulating…" if channel.kind == "derived" and not envelope else "",
@@ -82,15 +83,19 @@ class SignalLanes:
         if filtered and analysis:
             colour = analysis_colour(analysis.colour, dark=theme.dark)
             traces.append(envelope_trace(filtered.within(span), colour, "filtered", scale=1))
-            traces += self._marks(span) if channel.id == next(iter(self._details.filtered)) else []
+            traces += self._marks(span) if self._has_marks(channel) else []
         return traces + self._beat_points(channel, envelope, span)
+
+    def _has_marks(self, channel: Channel) -> bool:
+        return bool(self._details.marks) and channel.id == next(iter(self._details.filtered), None)
 
     def _marks(self, span: Span) -> list[Trace]:
         dark, traces = current_theme().dark, []
         for number, curve in enumerate(self._details.marks, 1):
             y = np.where(span.widened(2).holds(curve.x), curve.y, np.nan)
             colour = analysis_colour(number, dark=dark)
-            traces.append(Trace(curve.x, y, colour, curve.label, curve.style, scale=1))
+            opacity = 0.4 if curve.style == "line" else 1.0
+            traces.append(Trace(curve.x, y, colour, curve.label, curve.style, opacity, scale=1))
         return traces
 
     def _beat_points(self, channel: Channel, envelope: Envelope, span: Span) -> list[Trace]:

@@ -1,4 +1,7 @@
+import gc
 import os
+import shutil
+from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,3 +19,63 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("PULSESCOPE_HOME", str(home))
     return home
+
+
+@pytest.fixture(scope="session")
+def short_day_file(tmp_path_factory):
+    """Twelve simulated minutes with all scenes. Tests that write beside it use `short_day`."""
+    from pulsescope.processing.simulation.day import simulated_day
+    from pulsescope.processing.store.writer import write_recording
+
+    path = tmp_path_factory.mktemp("day") / "day.h5"
+    write_recording(path, [simulated_day(0.2)])
+    return path
+
+
+@pytest.fixture
+def short_day(short_day_file, tmp_path):
+    return Path(shutil.copy(short_day_file, tmp_path))
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command line in this process, and returns its exit code, output and errors."""
+    from pulsescope.app.cli import run
+
+    def call(*arguments):
+        code = run([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    """The application as users get it, which also collects garbage on the GUI thread alone."""
+    from pulsescope.app.launch import start_application
+
+    return start_application()
+
+
+@pytest.fixture(autouse=True)
+def collect_between_tests():
+    yield
+    if not gc.isenabled():
+        gc.collect(1)
+
+
+@pytest.fixture
+def user(qtbot, private_home):
+    from pulsescope.resources.themes import LIGHT
+    from pulsescope.widgets.style import apply_theme
+    from support.window import User
+
+    apply_theme(LIGHT)
+    person = User()
+    yield person
+    person.window.document.autosave.flush()
+    person.window.document.autosave.failure = ""
+    person.window.close()
+    person.window.deleteLater()
+    log = private_home / "errors.log"
+    assert not log.exists(), log.read_text()

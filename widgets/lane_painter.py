@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, qPremultiply
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from ..processing.model.arrays import Floats, Integers
 from ..processing.model.inspection import Spectrogram
@@ -39,7 +39,7 @@ class Canvas:
 
     def y(self, values: Floats, extent: Range) -> Floats:
         share = (values - extent[0]) / (extent[1] - extent[0])
-        return self.rect.bottom() - np.clip(share, -4, 5) * self.rect.height()
+        return np.asarray(self.rect.bottom() - np.clip(share, -4, 5) * self.rect.height())
 
     def text(self, rect: QRectF, text: str, colour: str, align: _Align = _Align.AlignLeft) -> None:
         self.painter.setPen(QColor(colour))
@@ -190,9 +190,17 @@ def _paint_band(
     first = np.nan_to_num((top - rect.top()) * density - spare, nan=height).astype(np.int16)
     last = np.nan_to_num((bottom - rect.top()) * density + spare).astype(np.int16)
     rows = np.arange(height, dtype=np.int16)[:, None]
-    pixels = ((rows >= first) & (rows <= last)) * np.uint32(qPremultiply(colour.rgba()))
+    pixels = ((rows >= first) & (rows <= last)) * _premultiplied(colour)
     image = QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
     canvas.painter.drawImage(rect, image)
+
+
+def _premultiplied(colour: QColor) -> np.uint32:
+    alpha = colour.alpha()
+    red, green, blue = (
+        part * alpha // 255 for part in (colour.red(), colour.green(), colour.blue())
+    )
+    return np.uint32(alpha << 24 | red << 16 | green << 8 | blue)
 
 
 def _by_column(x: Floats, top: Floats, bottom: Floats, width: int) -> tuple[Floats, Floats]:

@@ -24,7 +24,9 @@ def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None
     if lane.centred:
         high = max(abs(low), abs(high))
         low = -high
-    spread = max(high - low, lane.least_range) or abs(high) or 1.0
+    # A spread at the level of rounding is a flat line, and would give no usable ticks.
+    spread = max(high - low, lane.least_range, 1e-9 * abs(high)) or 1.0
+    spread = abs(high) if high == low and high and not lane.least_range else spread
     holds = previous and previous[0] <= low and high <= previous[1]
     if previous and holds and spread >= _WELL_FILLED * (previous[1] - previous[0]):
         return previous
@@ -34,10 +36,15 @@ def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None
 
 
 def value_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    rough = (high - low) / max(most, 3.5)
+    """Round values away from the lane's edges: about `most`, but two at least, to give a scale."""
+    rough, margin = (high - low) / max(most, 2), (high - low) * _PADDING
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(digit * power for digit in (1, 2, 5, 10) if digit * power >= rough * 0.999)
-    values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    values: list[float] = []
+    for step in (digit * power for digit in (10, 5, 2, 1, 0.5, 0.2)):
+        if step < 0.999 * rough and len(values) >= 2:
+            break
+        first, last = math.ceil((low + margin) / step), math.floor((high - margin) / step)
+        values = [index * step for index in range(first, last + 1)]
     return [(value, f"{value:.7g}") for value in values]
 
 

@@ -117,6 +117,7 @@ class Plot(QWidget):
             axis.setLabel(html.escape(label), color=theme.muted)
         plot.getAxis("bottom").setTicks(_LOG_TICKS if chart.log_x else None)
         plot.setAspectLocked(chart.square)
+        self._canvas.setMaximumWidth(2 * max(self.height(), 160) if chart.square else 1 << 20)
         for series in chart.series:
             plot.addItem(self._item(series, chart))
         for guide in chart.guides:

@@ -83,13 +83,13 @@ def method_marks(
 def spectrogram_of(
     study: Study, analysis: Analysis, span: Span, columns: int, progress: Progress = SILENT
 ) -> Spectrogram | None:
-    """The method's own picture, else a plain one of its filtered signal if it has a filter."""
+    """The method's own picture, else a plain one of its filtered signal if it works in frames."""
     configured = configure(study, analysis, span.middle_s)
     method, parameters = configured.method, configured.parameters
     inputs = method_inputs(study, configured, span, progress)
     if method.spectrogram is not None:
         found = method.spectrogram(inputs, parameters, columns)
-    elif isinstance(parameters, ChainParameters) and parameters.filter_kind != "hann":
+    elif isinstance(parameters, ChainParameters) and "frame_s" in parameters.values():
         range_bpm = _RATE_RANGES_BPM[configured.quantity]
         found = rate_spectrogram(inputs.signals[0], inputs.span, columns, *range_bpm)
     else:

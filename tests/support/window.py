@@ -3,10 +3,11 @@
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QMenu, QStyle, QStyleOptionSlider
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QPushButton, QStyle, QStyleOptionSlider
 
 from pulsescope.app.launch import wait_until_settled
 from pulsescope.app.main_window import MainWindow
+from pulsescope.widgets.import_form import ImportForm
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -38,6 +39,19 @@ class User:
 
     def dialog(self):
         return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
+
+    def accept_import(self, rate=None):
+        dialog = self.dialog()
+        button = next(each for each in dialog.findChildren(QPushButton) if "Import" in each.text())
+        if rate is not None:
+            assert not button.isEnabled()
+            QTest.keyClicks(dialog.findChild(ImportForm).boxes["rate_hz"], str(rate))
+        for _ in range(100):
+            if not button.isEnabled():
+                QTest.qWait(50)
+                self.settle()
+        assert button.isEnabled()
+        self.push(button)
 
     def press(self, keys):
         self.window.activateWindow()
@@ -109,7 +123,9 @@ class User:
     def metric(self, column, scene="all", method=None):
         table = self.window.result_tabs.panel.table.table
         rows = zip(table["method"], table["scene"], table[column], strict=True)
-        return next(value for name, label, value in rows if label == scene and method in (None, name))
+        return next(
+            value for name, label, value in rows if label == scene and method in (None, name)
+        )
 
     def _drag(self, widget, start, end, keys):
         QTest.mousePress(widget, LEFT, keys, start)

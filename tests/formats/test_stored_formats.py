@@ -1,0 +1,93 @@
+"""Files of every format version keep opening, whole. The files here are never written again."""
+
+from contextlib import closing
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from pulsescope.processing.analysis.channel_beats import shared_beats
+from pulsescope.processing.analysis.configuration import configure
+from pulsescope.processing.analysis.opening import open_study
+from pulsescope.processing.model.scenes import Scene, Trial
+from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.workspace import HrvSettings, View
+from pulsescope.processing.store import layout, workspace_file
+
+HERE = Path(__file__).parent
+PPG = np.where(np.arange(200) == 5, np.nan, 1 + np.arange(200) / 2)
+
+
+@pytest.fixture
+def first():
+    with closing(open_study(HERE / "1" / "tiny.pulsescope")) as study:
+        yield study
+
+
+def test_there_is_a_file_for_each_version():
+    for version, suffix in (
+        (layout.FORMAT_VERSION, "h5"),
+        (workspace_file.FORMAT_VERSION, "pulsescope"),
+    ):
+        assert all((HERE / str(each) / f"tiny.{suffix}").exists() for each in range(1, version + 1))
+
+
+def test_a_version_1_recording_opens_whole(first):
+    ppg, finger = first.find("PPG"), first.stored("finger").header
+    assert (ppg.role, ppg.unit, ppg.rate_hz, ppg.samples) == ("ppg", "µV", 20.5, 200)
+    np.testing.assert_array_equal(first.stored_signal(ppg).read(0, 200), PPG)
+    assert first.stored_signal(ppg).envelope(Span(0, 10), 1).high.tolist() == [64.5, 100.5]
+    np.testing.assert_array_equal(first.stored_signal(first.find("I")).read(0, 3), [1.5, np.nan, 3])
+    assert first.start.isoformat() == "2024-05-31T23:59:58+09:00"
+    assert (finger.scenes, finger.notes, finger.simulated) == (
+        (Scene(0, 4, "睡眠"),),
+        ("a note",),
+        True,
+    )
+    assert first.events(first.find("beats")).bad == (Span(3, 4),)
+
+
+def test_a_version_1_workspace_opens_whole(first):
+    workspace, beats = first.workspace, shared_beats(first, first.find("beats"))
+    assert beats.time_s == pytest.approx([1.525, 3.1, 3.575, 4.525])
+    assert [stretch.fault for stretch in beats.bad] == ["excluded"]
+    assert (workspace.device("radar").carrier_hz, workspace.device("radar").range_bin) == (79e9, 0)
+    assert (first.find("I").role, workspace.reference, workspace.min_confidence) == (
+        "other",
+        "radar/beats",
+        0.25,
+    )
+    assert (workspace.scenes[1], workspace.trials) == (Scene(4, 8, "=1+1"), (Trial(1, 2, True),))
+    assert workspace.hrv == HrvSettings(channel="radar/beats", hf_high_hz=0.5, drop_ectopic=True)
+    assert workspace.view == View(
+        span=Span(1, 3),
+        channels=("finger/PPG",),
+        selected_analysis=1,
+        clock_time=False,
+        intervals=True,
+        spectrogram=False,
+    )
+    mine, mixed = workspace.analyses
+    tuned, asleep = configure(first, mine).parameters, configure(first, mixed, 1.0).parameters
+    assert (tuned.frame_s, tuned.invert, tuned.filter_kind, tuned.median_frames) == (
+        8,
+        True,
+        "bessel",
+        12,
+    )
+    assert (mine.visible, mine.colour, asleep.hop_s, mixed.chosen_on) == (
+        False,
+        2,
+        1,
+        (Span(0, 2),),
+    )
+
+
+def test_the_documented_way_to_read_a_recording_with_h5py_alone(monkeypatch):
+    page = (HERE.parents[1] / "docs" / "file-formats.md").read_text("utf-8")
+    example, names = page.split("```python\n")[1].split("```")[0], {"h5py": h5py}
+    monkeypatch.chdir(HERE / "1")
+    exec(example.replace("night.h5", "tiny.h5"), names)
+    np.testing.assert_array_equal(names["values"], PPG)
+    assert names["time_s"][41] == 2
