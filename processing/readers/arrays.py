@@ -110,7 +110,9 @@ def _add_events(key: Key, matrix: Matrix, tree: Tree, device: Device, job: Job) 
 def _short_name(key: Key, all_keys: list[Key]) -> str:
     """The path without what all signals share."""
     shared = 0
-    while all(len(other) > shared + 1 and other[shared] == key[shared] for other in all_keys):
+    while all(other[shared:-1][:1] == key[shared : shared + 1] for other in all_keys):
+        if key[shared + 1].isdigit():
+            break
         shared += 1
     if (
         len(key) > 1

@@ -16,6 +16,8 @@ _OPENS_WITH_DIGITS = re.compile(r"[\s,;|\"'\[+-]*\.?\d")
 
 def body_sample(lines: list[str]) -> list[str]:
     """Lines from all over the part of the head that is most likely data."""
+    if len(lines) > 15 * _SAMPLE_LINES and len(sample := body_sample(lines[::11])) > 50:
+        return sample
     filled = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
     numeric = [line for line in filled if _OPENS_WITH_DIGITS.match(line)]
     if len(numeric) > len(filled) / 2 or len(numeric) > 10:

@@ -94,8 +94,6 @@ def _recordings(folder: Path) -> list[Path]:
         if FORMAT_OF_SUFFIX.get(path.suffix.lower(), "zip") != "zip"
         and path not in parts
         and not _NO_RECORDING.fullmatch(path.name)
-        # Pulsescope's own recordings lie beside their sources, and would double them.
-        and not (path.suffix == ".h5" and any(p != path and p.stem == path.stem for p in files))
     ]
 
 

@@ -14,11 +14,12 @@ from .limits import MAX_HEADER_LINES, check_channels
 from .options import ReadOptions
 
 HEAD_LINES = 2 * MAX_HEADER_LINES + 2000
+_VALUES = (Kind.NUMBER, Kind.STAMP)
 _HEAD_CELLS = 60_000
 _UNIT = re.compile(
     r"[\[(].*[\])]|[mµμunk]?(?:s|v|a|m|g|hz|pa|ohms?)|(?:milli|micro)?(?:sec(?:ond)?s?|volts?)|min"
     r"|value|bpm|%|-|°.*|deg.*|mmhg|cmh2o|a\.?u\.?|n\.?u\.?|adu|adc|lsb|counts?|no[_ ]?units?"
-    r"|ticks|\w+/\(?s.*|1/min|hh:mm.*|yyyy.*|local_flux|kohms|rad",
+    r"|ticks|msecs|mvolts|\w+/\(?s.*|1/min|hh:mm.*|yyyy.*|local_flux|kohms|rad",
     re.IGNORECASE,
 )
 _NAME_AND_UNIT = re.compile(r"(.+?)\s*[\[(（]([^\[(]*)[\])）]")
@@ -86,7 +87,7 @@ def find_layout(lines: list[str], options: ReadOptions) -> Layout:
     layout.columns = _columns(rows)
     check_channels(sum(column.kind is Kind.NUMBER for column in layout.columns) - 1)
     layout.first_line = _first_data_line(lines, layout)
-    layout.lead = next(c for c in layout.columns if c.kind in (Kind.NUMBER, Kind.STAMP))
+    layout.lead = next(c for c in layout.columns if c.kind in _VALUES)
     layout.preamble = [line for line in lines[: layout.first_line] if line.strip(' \t,;"')]
     if names:
         for column, name in zip(layout.columns[arrows:], names, strict=False):
@@ -101,7 +102,7 @@ def find_layout(lines: list[str], options: ReadOptions) -> Layout:
 
 def fill_heads(layout: Layout, lines: list[str]) -> None:
     """Give each column its first cells, from which its meaning is guessed."""
-    count = min(max(_HEAD_CELLS // layout.width, 50), 3000)
+    count = min(max(_HEAD_CELLS // layout.width, 50), 1000)
     rows = (layout.dialect.split(layout.unwrapped(x)) for x in lines[layout.first_line :][:count])
     kept = [row for row in rows if _is_data(row, layout.columns)]
     for column in layout.columns:
@@ -142,7 +143,7 @@ def _columns(rows: list[list[str]]) -> list[Column]:
 
 
 def _is_data(row: list[str], columns: list[Column]) -> bool:
-    wanted = [column for column in columns if column.kind in (Kind.NUMBER, Kind.STAMP)]
+    wanted = [column for column in columns if column.kind in _VALUES]
     cells = [row[column.index] if column.index < len(row) else None for column in wanted]
     kinds = [None if cell is None else kind_of(cell) for cell in cells]
     fitting = sum(kind is column.kind for kind, column in zip(kinds, wanted, strict=True))
@@ -160,19 +161,20 @@ def _first_data_line(lines: list[str], layout: Layout) -> int:
         row = row_of(line)
         return len(row) >= layout.width > 1 and all(kind_of(x) is Kind.TEXT for x in row[:2])
 
-    headed = False
+    header = ""
     begun: int | None = None
     for number, line in enumerate(lines[: MAX_HEADER_LINES + 1]):
         row = row_of(line)
         if not line.strip() or (line.startswith("#") and not is_missing(row[0])):
             continue
-        if _is_data(row, layout.columns) and (headed or not _is_numbering(row)):
-            if headed or not any(map(is_header, lines[number + 1 : number + 4])):
+        if _is_data(row, layout.columns) and (header or not _is_numbering(row)):
+            # Numbers just above a new header belong to a title.
+            if not any(x != header and is_header(x) for x in lines[number + 1 : number + 4]):
                 return number if begun is None else begun
-        elif _is_flawed_data(row, layout, headed=headed):
+        elif _is_flawed_data(row, layout, headed=bool(header)):
             begun = number if begun is None else begun
         elif any(row):
-            headed, begun = headed or is_header(line), None
+            header, begun = line if is_header(line) else header, None
     raise _no_table(lines)
 
 
@@ -182,7 +184,8 @@ def _is_flawed_data(row: list[str], layout: Layout, *, headed: bool) -> bool:
         # Dashes there are a row of units that has none to give.
         return set(row) != {"-"} and (any(row) or len(row) == layout.width == 1)
     kinds = [kind_of(cell) for cell in row]
-    sound = any(k is c.kind is not Kind.TEXT for k, c in zip(kinds, layout.columns, strict=False))
+    pairs = zip(kinds, layout.columns, strict=False)
+    sound = any(kind is column.kind and kind in _VALUES for kind, column in pairs)
     return headed and sound and len(row) >= layout.width and Kind.MISSING not in kinds[1:2]
 
 
@@ -227,15 +230,15 @@ def _is_units_row(row: list[str], above: list[str]) -> bool:
 
 def _header_cells(line: str, layout: Layout) -> list[str]:
     """The line's cells if they could head the columns, else none."""
-    wanted = [c.index for c in layout.columns if c.kind in (Kind.NUMBER, Kind.STAMP)]
-    if len(layout.columns) == 1 and re.search(r"[:=]|^sep|\S+ \S+ \S+ \S+ \S", line):
+    wanted = [c.index for c in layout.columns if c.kind in _VALUES]
+    if len(layout.columns) == 1 and re.search(r"[:=]|^\w+[,;]\S|\S+ \S+ \S+ \S+ \S", line):
         return []
     line = re.sub(r"^(?:#+|%|//) ?", "", line)
     for cells in _splittings(line, layout):
         cells = [cell.strip("'\" ") for cell in cells]
         named = [cells[index] for index in wanted if index < len(cells) and cells[index]]
         unnamed_index = len(cells) > 1 and not cells[0]
-        numbers = sum(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in named)
+        numbers = sum(kind_of(cell) in _VALUES for cell in named)
         # `Rate,100` above two columns is a setting; `time,660,940` names wavelengths.
         setting = len(named) == 2 and numbers == 1 and not unnamed_index
         if len(named) + unnamed_index > len(wanted) / 2 and not setting:

@@ -16,8 +16,8 @@ _NOT_CARDIAC = (
 _RULES = tuple(
     (role, re.compile(rf"(?:^| )(?:{pattern})(?: |$)"))
     for role, pattern in (
-        (Role.OTHER, r"(?:resp\w*|breath\w*) rate|rr (?:ecg|co 2)|peaks?|quality|ambient"),
-        (Role.RATE, r"hr|bpm|pr|(?:heart|pulse) ?rate|herzfrequenz|心拍数?|脈拍数?"),
+        (Role.OTHER, r"(?:resp\w*|breath\w*) rate|rr (?:ecg|co 2)|peaks?|quality|ambient|status"),
+        (Role.RATE, r"hr|ppgto ?hr|bpm|pr|(?:heart|pulse) ?rate|herzfrequenz|心拍数?|脈拍数?"),
         (Role.ECG, r"\w*(?:ecg|ekg)\w*|心電図?"),
         (Role.PPG, r"\w*ppg\w*|\w*pleth\w*|bvp|ppu|(?:pulse|spo 2) wave\w*|脈波"),
         (Role.OTHER, _NOT_CARDIAC),

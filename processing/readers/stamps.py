@@ -154,7 +154,7 @@ class StampParser:
         hour, minute, second = fields["h"], fields["m"], fields["s"]
         short = not any(map(fields.text, ("s", "year", "half")))
         if short and (fields.text("fraction") or self.pairs_are_minutes):
-            valid, hour, minute, second = minute < 60, second, hour, minute
+            valid, hour, minute, second = minute <= 60, second, hour, minute
         else:
             valid = (minute < 60) & (second <= 60)
         if half := fields.text("half"):

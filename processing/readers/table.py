@@ -51,6 +51,8 @@ def read_table(path: Path, raw: IO[bytes], job: Job) -> list[Device]:
     _show(job, lines[max(layout.first_line - 3, 0) :], layout.dialect)
     job.columns = [column.label for column in layout.columns if column.kind is not Kind.TEXT]
     job.guesses |= {"separator": layout.dialect.separator, "decimal": layout.dialect.decimal}
+    if {"start", "end"} <= {column.name.lower() for column in layout.columns}:
+        raise NotDataError("It lists scenes or trials. Give it with --scenes or --trials.")
     time = find_time(layout, job.options)
     job.guesses["time_column"] = time.clock[-1].label if time.clock else "none"
     if not time.values and not time.clock:

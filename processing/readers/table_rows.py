@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -124,6 +125,7 @@ class Body:
         return [*arrays[:-1], self._since_first(arrays[-1])] if self.clock else arrays
 
     def _frame(self, chunk: bytes, dialect: Dialect, clock: list[int]) -> pd.DataFrame:
+        head = chunk[:2000]
         return pd.read_csv(
             io.BytesIO(chunk),
             sep=r"\s+" if dialect.separator == " " else dialect.separator,
@@ -131,7 +133,8 @@ class Body:
             header=None,
             dtype=dict.fromkeys(clock, object) if self._stamped else None,
             skip_blank_lines=False,
-            skipinitialspace=dialect.separator in ",;",
+            # It costs a third of the speed, so it is on only where it is needed.
+            skipinitialspace=dialect.separator in ",;" and (b", " in head or b"; " in head),
             low_memory=False,
         )
 
@@ -244,12 +247,12 @@ class Body:
         return np.asarray(time - self.first_time, np.float64)
 
     def _stamp_seconds(self, parts: list[Numbers]) -> Floats | None:
-        if any(pd.isna(part).any() for part in parts):
+        try:
+            cells = reduce(lambda left, right: left + " " + right, parts)
+            stamps, form = self.parser.parse(cells), form_of(cells[0])
+        except TypeError:
+            # pandas gives an empty cell as a float.
             return None
-        cells = parts[0]
-        for part in parts[1:]:
-            cells = cells + " " + part
-        stamps, form = self.parser.parse(cells), form_of(cells[0])
         if form is None or not stamps.valid.all():
             return None
         whole_s = stamps.day * DAY_S - stamps.zone_s

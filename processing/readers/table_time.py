@@ -18,7 +18,7 @@ from .stamps import EXCEL_EPOCH, form_of, from_unix
 
 _UNIT_WORDS = {
     "s": "s sec secs second seconds 秒",
-    "ms": "ms msec millis millisecond milliseconds millisec ミリ秒",
+    "ms": "ms msec msecs millis millisecond milliseconds millisec ミリ秒",
     "us": "us μs usec micros microsecond microseconds",
     "ns": "ns nsec nanos nanosecond nanoseconds",
     "min": "min mins minute minutes",
@@ -27,7 +27,8 @@ _UNIT_WORDS = {
 }
 _UNIT_OF = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _SURELY_TIME = re.compile(
-    r"(?:elapsed |unix |sensor |phone )?(?:time ?(?:stamps?)?|date(?: ?time)?|zeit|時刻|時間|経過時間)"
+    r"(?:elapsed |unix |sensor |phone )?(?:time ?(?:stamps?)?|date(?: ?time)?"
+    r"|zeit|時刻|時間|経過時間)"
 )
 _PERHAPS_TIME = re.compile(r"time|stamp|^ts?\b|elapsed|epoch|unix|utc|clock|date|temps|tiempo|時")
 _COUNTER = re.compile(
@@ -64,7 +65,8 @@ def find_time(layout: Layout, options: ReadOptions) -> TimeColumns:
     ]
     stamp = _stamp_columns(layout)
     times, counters = [], []
-    for column in usable if layout.has_time and len(usable) + len(stamp) > 1 else ():
+    alone = len(usable) == 1 and all(c in usable or c.kind is Kind.MISSING for c in layout.columns)
+    for column in usable if layout.has_time and not alone else ():
         if _names_signal(column):
             continue
         head = numbers_of(column, layout)

@@ -1,6 +1,7 @@
 """Listing the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
 
 import math
+import warnings
 import zipfile
 from collections.abc import Iterator
 from operator import itemgetter
@@ -14,6 +15,7 @@ from ..model.errors import PulsescopeError
 from .arrays import device_from
 from .draft import Device, Job, NotDataError, cut_short
 from .limits import check_loadable
+from .mat_check import check_mat
 from .tree import Key, Matrix, Tree
 
 _MAX_DEPTH = 12
@@ -22,21 +24,25 @@ _LOADED_SIZE = 4096
 
 
 def read_mat(path: Path, job: Job) -> list[Device]:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     with path.open("rb") as file:
-        try:
-            listed = whosmat(file)
-        except ValueError as error:
-            raise PulsescopeError(f"It is not a MATLAB file ({error}). Save it again.") from None
-        size = sum(8 * math.prod(shape) for _, shape, _ in listed)
-        check_loadable(max(size, path.stat().st_size), "Save it with -v7.3, which is streamed.")
+        check_mat(file)
         file.seek(0)
-        content = loadmat(file, simplify_cells=True)
-    if any(kind in ("opaque", "object") for *_, kind in listed) and len(listed) == 1:
-        raise PulsescopeError("It holds a MATLAB object, such as a table. Save plain arrays.")
+        # scipy warns of what it skips, such as MATLAB's own objects.
+        with warnings.catch_warnings(action="ignore"):
+            content = loadmat(file, simplify_cells=True)
+    objects = "__function_workspace__" in content
     named = {name: value for name, value in content.items() if not name.startswith("__")}
-    return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+    try:
+        return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+    except NotDataError:
+        if not objects:
+            raise
+        raise PulsescopeError(
+            "It holds MATLAB objects, such as a table, that only MATLAB can read. "
+            "Save plain arrays, or export the table with writetable."
+        ) from None
 
 
 def read_hdf5(path: Path, job: Job) -> list[Device]:

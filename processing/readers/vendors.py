@@ -39,7 +39,8 @@ def apply_vendor(path: Path, lines: list[str], layout: Layout, options: ReadOpti
     _opensignals(layout)
     _labchart(layout)
     _side_settings(layout)
-    if _empatica(path, layout):
+    _rigol(layout)
+    if _acqknowledge(layout) or _empatica(path, layout):
         fill_heads(layout, lines)
 
 
@@ -101,15 +102,15 @@ def _settings(layout: Layout, options: ReadOptions) -> None:
         elif start := _START.search(line):
             layout.start = layout.start or parse_datetime(start[1], options.date_order)
         elif labels := re.search(r"^# ?Labels:= ?(.*)", line):
-            _rename(layout, labels[1].split(), first=0)
+            _rename(layout, labels[1].split())
 
 
 def _commas(layout: Layout) -> bool:
     return layout.dialect.decimal == ","
 
 
-def _rename(layout: Layout, names: list[str], first: int) -> None:
-    for column, name in zip(layout.columns[first:], names, strict=False):
+def _rename(layout: Layout, names: list[str]) -> None:
+    for column, name in zip(layout.columns, names, strict=False):
         column.name = name
 
 
@@ -130,7 +131,7 @@ def _bids(path: Path, layout: Layout) -> None:
         return
     if len(names) != sum(column.kind is not Kind.MISSING for column in layout.columns):
         layout.notes.append("Its JSON file lists another number of columns than the table has.")
-    _rename(layout, list(map(str, names)), first=0)
+    _rename(layout, list(map(str, names)))
     layout.has_time = any("time" in column.name.lower() for column in layout.columns)
     for column in layout.columns:
         if isinstance(about := settings.get(column.name), dict):
@@ -178,7 +179,7 @@ def _labchart(layout: Layout) -> None:
     fields = {line.split("=")[0]: layout.dialect.split(line)[1:] for line in layout.preamble}
     titles = [title for title in fields["ChannelTitle"] if title]
     layout.columns = [c for c in layout.columns if c.kind is Kind.NUMBER][-len(titles) :]
-    _rename(layout, titles, first=0)
+    _rename(layout, titles)
     units = fields.get("UnitName") or [text.partition(" ")[2] for text in fields.get("Range", [])]
     for column, unit in zip(layout.columns, units, strict=False):
         column.unit = unit.strip("*")
@@ -196,6 +197,36 @@ def _side_settings(layout: Layout) -> None:
     trace.name, trace.unit = settings.get("Source", ""), settings.get("Vertical Units", "")
 
 
+def _rigol(layout: Layout) -> None:
+    """Rigol scopes number their rows, and give the step under a heading of its own."""
+    rows = [layout.dialect.split(line) for line in layout.preamble[-2:]]
+    if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
+        return
+    step_s = _float(rows[1][rows[0].index("Increment")])
+    layout.rate_hz, layout.has_time = float(f"{1 / step_s:.12g}"), False
+    layout.columns = layout.columns[1 : rows[0].index("Start")]
+    for column in layout.columns:
+        column.name, column.unit = rows[0][column.index], rows[1][column.index]
+
+
+def _acqknowledge(layout: Layout) -> bool:
+    """BIOPAC's text lists a name and a unit for each channel, and their lengths as a first row."""
+    text = "\n".join(layout.preamble)
+    match = re.search(rf"^({NUMBER.pattern}) msec/sample\s*\n(\d+) channels?\s*\n", text, re.M)
+    if match is None:
+        return False
+    count, about = int(match[2]), text[match.end() :].split("\n")
+    layout.rate_hz, layout.has_time = float(f"{1000 / _float(match[1]):.12g}"), False
+    layout.columns = [column for column in layout.columns if column.kind is Kind.NUMBER][-count:]
+    lengths = [column.head[0] for column in layout.columns]
+    layout.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
+    # A blank unit leaves no line, and the pairs can then not be told apart.
+    if len(about) == 2 * count + 1:
+        for column, name, unit in zip(layout.columns, about[::2], about[1::2], strict=False):
+            column.name, column.unit = name.strip(), unit.strip()
+    return True
+
+
 def _empatica(path: Path, layout: Layout) -> bool:
     """An E4 file has no names: its first row is the start, its second the rate."""
     rows = [layout.dialect.split(line) for line in layout.preamble]
@@ -209,7 +240,7 @@ def _empatica(path: Path, layout: Layout) -> bool:
     layout.start, layout.rate_hz, layout.has_time = start, _float(rate), False
     words = re.findall(r"ACC|BVP|EDA|TEMP|HR", path.stem.upper())
     sensor = words[-1] if words else {64: "BVP", 32: "ACC", 1: "HR"}.get(int(_float(rate)), "")
-    _rename(layout, _EMPATICA_NAMES.get(sensor, [sensor]), first=0)
+    _rename(layout, _EMPATICA_NAMES.get(sensor, [sensor]))
     for column in layout.columns:
         column.unit, column.hint = _EMPATICA_UNITS.get(sensor, ""), "Empatica"
     return True

@@ -108,6 +108,19 @@ def test_an_npz_gives_signals_and_beats(tmp_path):
     np.testing.assert_allclose(found.device.events[0].time_s, np.arange(0.2, 20, 0.8))
 
 
+def test_no_damaged_byte_of_a_matlab_file_crashes_its_reader(tmp_path):
+    savemat(tmp_path / "a.mat", {"d": {"ppg": np.arange(10, dtype=np.int16) % 3, "fs": 50}})
+    sound = (tmp_path / "a.mat").read_bytes()
+    refused = 0
+    for place in range(128, len(sound)):
+        data = sound[:place] + bytes([sound[place] ^ 0x28]) + sound[place + 1 :]
+        try:
+            read(write(tmp_path, data, "a.mat"))
+        except PulsescopeError:
+            refused += 1
+    assert refused > 50
+
+
 def test_pickles_are_refused(tmp_path):
     np.save(tmp_path / "a.npy", np.array([{"ppg": PPG}]))
     np.savez(tmp_path / "a.npz", ppg=np.array([{}]))

@@ -37,7 +37,8 @@ NIGHT = (Scene(18_180, 48_600, "Sleep"), Scene(48_600, 68_400, "Hard exercise"))
         "23:03 - 07:30,Sleep\n07:30 - 13:00,Hard exercise",
         "23:03\t07:30\tSleep\n07:30\t13:00\tHard exercise",
         "2024-03-04 23:03 - 2024-03-05 07:30 Sleep\n2024-03-05T07:30 - 13:00 Hard exercise",
-        "start,end,label\n03/04/2024 23:03,03/05/2024 7:30,Sleep\n03/05/2024 7:30,13:00,Hard exercise",
+        "start,end,label\n03/04/2024 23:03,03/05/2024 7:30,Sleep\n"
+        "03/05/2024 7:30,13:00,Hard exercise",
         "date,from,to,label\n4.3.2024,23:03,07:30,Sleep\n5.3.2024,07:30,13:00,Hard exercise",
         "start,end,label,start_clock,end_clock\n18180,48600,Sleep,1:00,2:00\n"
         "48600,68400,Hard exercise,2:00,3:00",

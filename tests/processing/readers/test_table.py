@@ -43,6 +43,10 @@ SPELLINGS = {
     "titles": "Study 12, subject 3\n2024\n\n" + CLEAN,
     "commented header": "# logger v2\n# " + CLEAN,
     "units row": joined("time,ppg,ecg", "s,a.u.,mV", *LINES[1:]),
+    "units and trailing tabs": joined("time,ppg,ecg", "s,a.u.,mV", *LINES[1:])
+    .replace(",", "\t")
+    .replace("\n", "\t\n"),
+    "numbers in a title": "Subject 3, trial 2, left\n1,2,3\n\n" + CLEAN,
     "footers": CLEAN + "\nMean,1500,0.5\nEnd of export\n",
     "repeated header": joined(*LINES[:90], *LINES[:1], *LINES[90:]),
     "empty rows": joined(*LINES[:50], "", ",,", *LINES[50:], ",,", ""),
@@ -246,6 +250,20 @@ def test_an_empatica_file_has_start_and_rate_in_its_first_rows(tmp_path):
     found = read(write(tmp_path, table("", [1560279825.0, 64.0, *PPG]), "BVP.csv"))
     assert (found.roles, found.rates_hz, found.delivered) == (["ppg"], [64], [200])
     assert found.device.start == datetime(2019, 6, 11, 19, 3, 45, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("head", "first"),
+    [
+        ("X,PPG,Start,Increment\nSequence,Volts,-0.6,2.0e-02", range(200)),
+        ("a.acq\n20 msec/sample\n1 channels\nPPG\nVolts\nmin,CH1\n,200", TIME_S / 60),
+    ],
+    ids=["Rigol", "AcqKnowledge"],
+)
+def test_an_instruments_preamble_gives_name_unit_and_rate(tmp_path, head, first):
+    found = read(write(tmp_path, table(head, first, PPG)))
+    assert (found.names, found.channels[0].unit, found.rates_hz) == (["PPG"], "Volts", [50])
+    np.testing.assert_array_equal(found.values[0], PPG)
 
 
 def test_sensors_that_take_turns_by_row_are_refused(tmp_path):
