@@ -39,6 +39,7 @@ _LIKE_SIZES = 0.22
 _RIVAL_SIZE = 0.7
 # An interval this many times its neighbours' has lost a beat.
 _MISSED_BEAT = 1.65
+_ODD_INTERVAL = 0.2
 _SIZES = (0.35, 2.5)
 # The expected timing error at which the confidence is halved.
 _HALF_CONFIDENCE_S = 0.015
@@ -140,6 +141,9 @@ def _rows(stretch: _Stretch, rate_hz: float, parameters: MatchedFilterParameters
     kept = clear[:-1] & clear[1:] & (overlap_s(gaps, beat_s[:-1], beat_s[1:]) <= 0)
     kept &= (interval_s >= 0.9 * parameters.shortest_s) & (interval_s <= 1.1 * parameters.longest_s)
     kept &= (interval_s < _MISSED_BEAT * found.period / rate_hz) & (found.rival < _RIVAL_SIZE)
+    # Among faint beats, an interval far from its neighbours' is likelier a twitch than the heart.
+    faint = np.minimum(found.clarity[:-1], found.clarity[1:]) < 2 * parameters.min_clarity
+    kept &= ~faint | (np.abs(interval_s * rate_hz - found.period) < _ODD_INTERVAL * found.period)
     doubt_s = np.hypot(found.doubt[:-1], found.doubt[1:]) / rate_hz
     return RateSeries(
         start_s=stretch.start_s + beat_s[:-1][kept],

@@ -26,7 +26,7 @@ COLUMNS = [
 
 SIMULATED = f"""\
 **These figures are simulated**: no real radar with a synchronised ECG was available. The beat times
-are real: the first {MINUTES} minutes of {len(HOURS)} hours of nsr001, leaving out the two used for most
+are real: the first {MINUTES} minutes of {len(HOURS)} hours of nsr001, without the two used for most
 tuning. Figures are means over these. The paper's presets look only for 46 to 100 bpm, so they score
 nothing where this heart beats faster. The paper's own figures are of eight real people."""
 DEGRADING = """\
