@@ -1,5 +1,6 @@
 """A batch's finished work, kept under a checksum of all that went into it."""
 
+import glob
 import hashlib
 import json
 from contextlib import suppress
@@ -10,12 +11,11 @@ from ..analysis.batch_plan import BatchPlan
 from ..model.errors import PulsescopeError
 from ..model.version import VERSION
 from ..model.workspace import Analysis, View
+from ..readers.folder import files_of
 from ..store.atomic import atomic_write
 from ..store.recording import is_recording
 from ..store.workspace_file import SUFFIX, WorkspaceFile, workspace_path
 from .batch_task import Outcome
-
-_LONGEST_HEADER_BYTES = 1 << 20
 
 
 class Memory:
@@ -62,26 +62,16 @@ def _state(path: Path, results: Path) -> object:
 
 
 def _source_files(path: Path, results: Path) -> list[Path]:
-    """A folder's files, or a file with those that readers open beside it."""
+    """With any JSON file that could be its BIDS sidecar, which may lie some folders up."""
+    ending = glob.escape(path.name.partition(".")[0].rpartition("_")[2])
     try:
-        if path.is_dir():
-            inside = (each for each in path.rglob("*") if results not in each.parents)
-            return sorted(each for each in inside if each.is_file())
-        stem = path.name.partition(".")[0]
-        named = {stem} | _record_names(path.with_name(f"{stem}.hea"))
-        beside = (each for each in path.parent.iterdir() if each.name.partition(".")[0] in named)
-        return [path, *sorted(each for each in beside if each.is_file())]
-    except OSError:
+        sidecars = [each for folder in path.parents[:4] for each in folder.glob(f"*{ending}.json")]
+        files = files_of(path)
+    except (OSError, PulsescopeError):
         return [path]
-
-
-def _record_names(header: Path) -> set[str]:
-    """A WFDB header starts each line with the name of a signal file or a segment."""
-    if not header.is_file():
-        return set()
-    with header.open(errors="replace") as file:
-        lines = file.read(_LONGEST_HEADER_BYTES).splitlines()
-    return {words[0].partition(".")[0] for line in lines if (words := line.split())}
+    # A batch may write into the very folder that it reads.
+    own = [each for each in files if not (path in results.parents and results in each.parents)]
+    return own + sorted(sidecars)
 
 
 def _stamp(path: Path) -> object:

@@ -70,6 +70,7 @@ class _Layout:
         for axes, panel in self._panels():
             # Only now, because matplotlib's layout misjudges the text round a square.
             axes.set_box_aspect(1 if panel.square else None)
+        page.align_ylabels([axes for axes, _ in self._panels()])
         page.set_layout_engine("none")
 
     def _panels(self) -> Iterator[tuple[Axes, Panel]]:
@@ -162,7 +163,9 @@ class _Layout:
 
     def _add_title(self, axes: Axes, panel: Panel, room_mm: float) -> None:
         """The numbers stand opposite the title if they fit, else below it."""
-        title, detail = (wrapped(t, room_mm, self._size_pt) for t in (panel.title, panel.detail))
+        title = wrapped(panel.title, room_mm, self._size_pt)
+        # A number must never be cut short.
+        detail = wrapped(panel.detail, room_mm, self._size_pt, most_lines=math.inf)
         both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
         if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""
@@ -175,8 +178,7 @@ class _Layout:
         share = 1 - (top_mm + bottom_mm) / height_mm
         pad = _EDGE_MM / MM_PER_INCH
         rect = (0, bottom_mm / height_mm, 1, share)
-        engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=0, wspace=0.02, rect=rect)
-        self._page.align_ylabels([axes for axes, _ in self._panels()])
+        engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=0, wspace=0.05, rect=rect)
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("always", "constrained_layout not applied")
             engine.execute(self._page)

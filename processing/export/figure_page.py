@@ -32,7 +32,7 @@ _STYLE: dict[str, Any] = {
     **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
     "agg.path.chunksize": 10_000,
     "axes.edgecolor": INK,
-    "axes.formatter.limits": (-5, 8),
+    "axes.formatter.limits": (-5, 11),
     "axes.formatter.useoffset": False,
     "axes.titlepad": 4,
     "legend.borderaxespad": 0.3,

@@ -61,6 +61,9 @@ def draw_panel(axes: Axes, panel: Panel, panels: int) -> None:
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
     axes.tick_params(labelbottom=bool(panel.x_label))
     if panel.message:
+        if not panel.categories and all(np.isnan(layer.y).all() for layer in panel.layers):
+            # Numbers beside nothing would be matplotlib's own invention.
+            axes.tick_params(left=False, labelleft=False)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 2}
         place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "center"}
         axes.text(0.5, 0.5, panel.message, bbox=box, in_layout=False, **place)
@@ -74,9 +77,11 @@ def set_x_ticks(axes: Axes, panel: Panel, room_mm: float, size_pt: float) -> Non
     if panel.x_axis == "linear":
         count = int(min(max(room_mm / width_mm("000000", size_pt), 2), 8))
         axes.xaxis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10]))
+        if panel.square:
+            axes.yaxis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10]))
     if not isinstance(panel.x_axis, TimeAxis) or panel.x_limits is None:
         return
-    for most in range(12, 0, -1):
+    for most in range(9, 0, -1):
         ticks = time_ticks(*panel.x_limits, most, panel.x_axis.start)
         # The axis names the first date, and within two days a second would only crowd it.
         if panel.x_limits[1] - panel.x_limits[0] < 2 * 86400:

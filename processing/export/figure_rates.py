@@ -110,7 +110,7 @@ def _reference(subject: Subject, comparison: Comparison, bins: int) -> Layer:
     if series.kind == "trials" and len(series):
         return Layer("rings", time_s, rate_bpm, INK, label)
     if len(time_s) <= 2 * bins:
-        return Layer("wide", time_s, rate_bpm, INK, label)
+        return Layer("line" if series.kind == "intervals" else "wide", time_s, rate_bpm, INK, label)
     group = math.ceil(len(time_s) / bins)
     low, high = binned(rate_bpm, rate_bpm, group)
     first_s, last_s = binned(time_s, time_s, group)

@@ -162,7 +162,7 @@ def poincare(subject: Subject, progress: Progress) -> Sheet:
         layers.append(Layer("line", x, y, INK, "SD1 and SD2"))
         detail = f"SD1 {number(found.sd1_ms)} ms, SD2 {number(found.sd2_ms)} ms, n = {len(x_ms):,}"
     panel = Panel(
-        layers=layers,
+        layers=layers if len(x_ms) else [],
         title=study.label(hrv_channel(study)),
         detail=detail,
         message="" if len(x_ms) else "No beat intervals",

@@ -14,7 +14,6 @@ from matplotlib.textpath import text_to_path
 MM_PER_POINT = 25.4 / 72
 # Journals ask for the first two; the third has their widths; the last comes with matplotlib.
 _USUAL_FAMILIES = ("Arial", "Helvetica", "Liberation Sans", "DejaVu Sans")
-_MOST_LINES = 4
 
 
 @dataclass(frozen=True)
@@ -51,12 +50,12 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
     return _fonts_for("".join(sorted(set(printable("".join(texts))))))
 
 
-def wrapped(text: str, room_mm: float, size_pt: float) -> str:
+def wrapped(text: str, room_mm: float, size_pt: float, most_lines: float = 4) -> str:
     """Lines no wider than `room_mm`, broken after commas if possible and in words if need be."""
     lines = [""]
     for piece in _pieces(printable(text), room_mm, size_pt):
         if lines[-1] and width_mm((lines[-1] + piece).rstrip(), size_pt) > room_mm:
-            if len(lines) == _MOST_LINES:
+            if len(lines) == most_lines:
                 lines[-1] = lines[-1].rstrip()[:-1] + "…"
                 break
             lines.append("")

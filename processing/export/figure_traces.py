@@ -19,7 +19,7 @@ from .figure_subject import Subject
 
 _VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
 _USUAL_CHANNELS = 8
-_MOST_CHANNELS = 40
+_MOST_CHANNELS = 24
 _MOST_CLOSE_UPS = 6
 _BAND_COLOUR = "#454545"
 _CLOSE_UP_S = 6.0

@@ -36,12 +36,17 @@ _CAPTIONS = {
 _SCORES = {
     **{"method": "Analysis", "scene": "Scene", "n": "n", "coverage": "Coverage", "mae": "MAE"},
     **{"bias": "Bias", "sd": "SD", "rms": "RMSE", "pearson_r": "r", "gpe_0.10": "GPE (%)"},
-    **{"fpe_0.10": "FPE", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)", "ar": "AR"},
+    **{"fpe_0.10": "FPE", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)"},
+    **{"rmse_untrimmed_ms": "Untrimmed (ms)", "ar": "AR"},
 }
 _SCORES_KEY = (
     "Errors are estimate minus reference, in beats or breaths a minute. Coverage is the share of "
     "the reference that has an estimate. GPE is the percentage of errors over 10% of the "
     "reference, and FPE the SD of the others. Rows whose reference is bad are left out."
+)
+_INTERVALS_KEY = (
+    " Interval RMSE leaves out errors of 0.1 s or more, which the untrimmed one keeps. AR is the "
+    "accuracy ratio of intervals within 5% of the true one."
 )
 _HRV = {
     **{"scene": "Scene", "intervals": "Intervals", "mean_nn_ms": "Mean NN (ms)"},
@@ -103,7 +108,7 @@ class _Report:
             ]
             yield html.heading("Metrics by scene")
             yield html.table(scores_table(scores), _SCORES)
-            yield html.aside(_SCORES_KEY)
+            yield html.aside(_SCORES_KEY + _INTERVALS_KEY * any(s.intervals for s in scores))
             for kind in ("bland-altman", "histogram"):
                 yield self._figure(kind, [each.analysis for each in scored])
 
