@@ -215,7 +215,7 @@ def _name_columns(layout: Layout) -> None:
     for column, name, unit in zip(layout.columns, names, units + [""] * len(names), strict=False):
         column.name, column.unit = split_unit(name)
         if unit and unit.lower() not in ("value", "-", "no_units"):
-            column.unit = unit.strip("[]()")
+            column.unit = unit[1:-1] if unit[0] + unit[-1] in ("[]", "()") else unit
 
 
 def _has_row_names(layout: Layout) -> bool:

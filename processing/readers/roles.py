@@ -52,6 +52,8 @@ class _Trace:
     def holds_rates(self) -> bool:
         if not within_heart_rates(self.values):
             return False
+        if self.channel.unit.lower() == "bpm":
+            return True
         return self.rate_hz <= SLOW_HZ or swing(self.values, self.rate_hz) < _RATE_SWING_BPM
 
 

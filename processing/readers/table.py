@@ -236,12 +236,16 @@ def _time_unit(body: Body, sheet: Sheet, device: Device, job: Job) -> str | None
     return unit
 
 
-def _is_slow(sheet: Sheet) -> bool:
-    """Whether the table is of the kind that oximeters write once a second."""
+def _is_slow(sheet: Sheet) -> bool | None:
+    """Whether the table is of the kind that oximeters write, or None if it only may be."""
     roles = [role_from_name(channel) for channel in sheet.channels]
     if {Role.PPG, Role.ECG, Role.RADAR_I} & set(roles):
         return False
-    return any(
-        is_slow(channel) and within_heart_rates(channel.physical(samples))
+    readings = [
+        channel
         for channel, samples in zip(sheet.channels, sheet.read(0, 2000), strict=True)
-    )
+        if within_heart_rates(channel.physical(samples))
+    ]
+    if any(map(is_slow, readings)):
+        return True
+    return None if len(readings) == len(sheet.channels) else False

@@ -86,11 +86,11 @@ def find_time(layout: Layout, options: ReadOptions) -> TimeColumns:
 
 
 def guess_unit(
-    first: float, step: float, *, slow: bool, name: str, rate_hz: float | None
+    first: float, step: float, *, slow: bool | None, name: str, rate_hz: float | None
 ) -> str | None:
-    """The unit of bare times. `slow` says that the table holds rates and not waveforms.
+    """The unit of bare times. `slow` says whether the table holds rates and not waveforms.
 
-    None means that the times are of no use, and the given rate will do.
+    It is None if that is unclear. None comes back if the given rate is to serve instead.
     """
     for unit in ("s", "ms", "us", "ns"):
         seconds = SECONDS_IN[unit]
@@ -103,11 +103,11 @@ def guess_unit(
         return next(fits, None)
     if step <= (100 if slow else 0.25):
         return "s"
-    if slow or step != 1:
+    if slow or step > (10 if slow is None else 1):
         return "ms" if slow or step <= 250 else "us" if step <= 250_000 else "ns"
     raise OptionNeededError(
-        f"The time in column {name!r} steps by 1, which could be seconds, milliseconds or "
-        "samples. Give --time-unit s or ms, or the sampling rate with --rate HZ.",
+        f"The time in column {name!r} steps by {step:g}, which could be seconds or "
+        "milliseconds. Give --time-unit s or ms, or the sampling rate with --rate HZ.",
         "time_unit",
     )
 

@@ -57,6 +57,13 @@ def test_a_counter_is_neither_signal_nor_time(tmp_path):
     assert timed(tmp_path, np.arange(COUNT) % 256, header="", rate_hz=100).names == ["ch1"]
 
 
+def test_nameless_values_that_could_be_heart_rates_every_2_s_are_asked_about(tmp_path):
+    time, bpm = np.arange(50) * 2, 70 + np.arange(50) % 7
+    with pytest.raises(OptionNeededError, match="--time-unit"):
+        timed(tmp_path, time, bpm, "time,value")
+    assert timed(tmp_path, time, bpm, "time,pulse").rates_hz == [0.5]
+
+
 def test_times_that_step_by_one_are_asked_about(tmp_path):
     with pytest.raises(OptionNeededError, match="--time-unit"):
         timed(tmp_path, np.arange(COUNT))
