@@ -16,6 +16,8 @@ from .picks import JUDGED_NEIGHBOURS, Picks, judged, unsteadiness
 from .rhythm import best_sequence
 from .trace import Trace, gaussian_band
 
+# These keep about 0.5 to 6 Hz.
+_BAND_SD_S = (0.023, 0.4)
 _REFRACTORY_S = 0.24
 _LONGEST_RISE_S = 0.35
 # Sizes are shares of the steepness of the usual upstroke nearby.
@@ -48,20 +50,25 @@ def find_pulses(trace: Trace) -> Picks:
 
 
 def polarity_votes(trace: Trace) -> Floats:
-    """For each 2 s of clean pulses, 1 if the wave rises faster than it falls, as blood volume does.
+    """For each 2 s of clean pulses, 1 if the wave is upright and -1 if it is a raw light reading.
 
-    Raw light readings do the opposite, and get -1.
+    Blood volume rises faster than it falls. Where a sensor's filter has evened that out, its
+    crests still stand further from the mean than its troughs.
     """
-    cell_s, cells = _slope(trace).cells(2.0)
+    cell_s, slopes = _slope(trace).cells(2.0)
+    waves = trace.filtered(gaussian_band(*_BAND_SD_S, trace.rate_hz)).cells(2.0)[1]
     picks = Picks.joined([find_pulses(trace.signed(sign)) for sign in (1, -1)])
     clean = (np.abs(cell_s[:, np.newaxis] - picks.time_s[picks.trusted]) < 1).any(axis=1)
-    return np.asarray(np.sign(cells.max(axis=1) + cells.min(axis=1))[clean])
+    return np.asarray(np.sign(_lopsidedness(slopes[clean]) + _lopsidedness(waves[clean]) / 2))
+
+
+def _lopsidedness(rows: Floats) -> Floats:
+    high, low = rows.max(axis=1), rows.min(axis=1)
+    return np.asarray((high + low) / np.where(high > low, high - low, np.inf))
 
 
 def _slope(trace: Trace) -> Trace:
-    """The slope between about 0.5 and 6 Hz."""
-    taps = gaussian_band(0.023, 0.4, trace.rate_hz)
-    return trace.filtered(np.convolve(taps, [-1, 0, 1]))
+    return trace.filtered(np.convolve(gaussian_band(*_BAND_SD_S, trace.rate_hz), [-1, 0, 1]))
 
 
 def _upstrokes(slope: Trace) -> tuple[Integers, Floats]:

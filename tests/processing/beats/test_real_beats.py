@@ -1,12 +1,13 @@
 """Quick checks on labelled recordings, which stop the accuracy report's figures from sliding."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.scoring.beat_matching import BeatScore, score_beats
 from support import bidmc, capnobase, mitdb, spc2015
-from support.data import needs_data
+from support.data import DATA, needs_data
 from support.heartbeats import beats_of, score_outside
 from support.rated import frame_rates_bpm
 
@@ -48,3 +49,9 @@ def test_breaths_agree_with_the_labels_of_bidmc():
     for record in bidmc.records():
         found_s = beats_of(record.resp, record.rate_hz, Role.RESP).time_s
         assert score_beats(found_s, record.breaths_s[0], 1.0).f1 > 0.97
+
+
+def test_a_pulse_that_falls_as_fast_as_it_rises_is_marked_on_its_crests():
+    samples = pd.read_csv(DATA / "formats" / "heartpy" / "data3.csv")["hr"].to_numpy()
+    beats = beats_of(samples, 100.0, Role.PPG)
+    assert np.mean(samples[np.round(100 * beats.time_s).astype(int)] > samples.mean()) > 0.95
