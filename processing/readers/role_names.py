@@ -8,7 +8,7 @@ from .draft import Channel
 
 _NOT_CARDIAC = (
     r"s[ap] ?o ?2|eeg|eog|emg|eda|gsr|temp\w*|gyr\w*|mag\w*|ambient|trig\w*|markers?|events?|status"
-    r"|abp|art|bp|pap|cvp|icg|pcg|press\w*|crc|noise|battery|quality|sqi|confidence|pi|gain|drv|drive"
+    r"|abp|art|bp|pap|cvp|icg|pcg|press\w*|crc|^noise|battery|quality|sqi|confidence|pi|gain|drv|drive"
     r"|fi ?o ?2|et ?co ?2|tv|vol(?:ume)?|valid|flag"
     r"|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
 )
