@@ -13,12 +13,12 @@ from ..model.arrays import Floats
 from ..model.progress import Progress
 from ..model.signal import Signal
 from ..model.span import Span
-from .tracker_cleaning import FRAME, HOP, RATE_HZ
+from .tracker_cleaning import FRAME, FRAMES_PER_FIT, HOP, RATE_HZ
 from .tracker_stretch import Track, track
 
-BLOCK_FRAMES = 512
-# Each block also sees this much on either side, over three minutes, for the path to settle.
-MARGIN_FRAMES = 100
+BLOCK_FRAMES = 90 * FRAMES_PER_FIT
+# Each block also sees this much on either side, three minutes, for the path to settle.
+MARGIN_FRAMES = 13 * FRAMES_PER_FIT
 # Holds ten days, so that the spectrogram costs nothing once the rates are known.
 _TRACKS = Cache(limit_bytes=56 << 20)
 

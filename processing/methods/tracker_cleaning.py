@@ -12,35 +12,45 @@ from ..model.arrays import Complexes, Floats, Mask, Numbers
 RATE_HZ = 25
 FRAME = 8 * RATE_HZ
 HOP = 2 * RATE_HZ
+# What changes slowly is kept once in so many samples.
+TICK = 5
 
 _PRE_EMPHASIS = 0.8
-_LEVEL_SAMPLES = 80
-# The motion's way into the PPG is fitted on 5 s pieces that overlap by three quarters.
-_PIECE = 128
-_STEP = _PIECE // 4
+_LEVEL_TICKS = 24
+# The motion's way into the PPG is fitted on pieces of 5.6 s that overlap by half.
+_PIECE = 140
+_STEP = _PIECE // 2
 _TAPER = np.sin(np.pi * np.arange(_PIECE) / _PIECE).astype(np.float32)
-_PIECES_PER_FIT = 12
+_PIECES_PER_FIT = 5
+# Stretches that start a multiple of this many frames apart make the same fits.
+FRAMES_PER_FIT = _PIECES_PER_FIT * _STEP // HOP
 # Long pooling keeps the fit from swallowing a pulse that only crosses the stride's rate.
-_POOLED_FITS = 3
-_POOLED_BINS = 2
+_OVER_FITS = (1, 2, 3, 4, 3, 2, 1)
+_OVER_BINS = (1, 2, 1)
 _RIDGE = 0.1
 
 
-def smooth(values: Numbers, length: int, axis: int = -1) -> Numbers:
-    """A triangular average that reaches `length - 1` each way, with zeros beyond the ends."""
-    once = ndimage.uniform_filter1d(values, length, axis, mode="constant")
+def smooth(values: Numbers, length: int) -> Numbers:
+    """A triangular average that reaches `length - 1` each way along rows, with zeros beyond."""
+    once = ndimage.uniform_filter1d(values, length, mode="constant")
     # An even box is half a sample off centre, so the second leans the other way.
     origin = length % 2 - 1
-    return np.asarray(ndimage.uniform_filter1d(once, length, axis, mode="constant", origin=origin))
+    return np.asarray(ndimage.uniform_filter1d(once, length, mode="constant", origin=origin))
 
 
 def ramp(values: Floats, zero_at: float, one_at: float) -> Floats:
     return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
 
 
+def run_means(values: Numbers, length: int) -> Floats:
+    """The mean of every `length` values in each row."""
+    means = values.reshape(-1, length) @ np.full(length, 1 / length, np.float32)
+    return np.asarray(means.reshape(len(values), values.shape[1] // length))
+
+
 def frame_means(values: Numbers, hop: int = HOP) -> Floats:
     """The mean of each row in each frame, where `hop` values span the time between frames."""
-    hops = values.reshape(len(values), values.shape[1] // hop, hop).mean(axis=2, dtype=np.float32)
+    hops = run_means(values, hop)
     return np.asarray(sliding_window_view(hops, FRAME // HOP, axis=1).mean(axis=2))
 
 
@@ -52,37 +62,35 @@ def by_sample(by_frame: Numbers) -> Floats:
 
 def emphasised(samples: Floats) -> Floats:
     """Samples with NaN, in any unit, as float32 within ±1 with slow waves turned down."""
-    result = np.zeros_like(samples)
+    result = np.full_like(samples, np.nan)
     result[:, 1:] = samples[:, 1:] - _PRE_EMPHASIS * samples[:, :-1]
-    missing = np.isnan(result)
-    missing[:, 0] = True
-    result[missing] = 0
-    # The filter chain may have been told to keep the offset.
-    result -= result.sum(axis=1, keepdims=True) / np.maximum(
-        (~missing).sum(axis=1, keepdims=True), 1
-    )
-    result[missing] = 0
+    for row in result:
+        missing = np.isnan(row)
+        row[missing] = 0
+        # The filter chain may have been told to keep the offset.
+        row -= row.sum() / max(np.count_nonzero(~missing), 1)
+        row[missing] = 0
     return (result / (np.abs(result).max(initial=0) or 1)).astype(np.float32)
 
 
 def levelled(ppg: Floats, present: Mask) -> Floats:
     """Each channel at unit power, so that a burst counts no more than the seconds around it."""
     ppg = ppg * present
-    share = smooth(present.astype(np.float32), _LEVEL_SAMPLES)
-    power = smooth(ppg * ppg, _LEVEL_SAMPLES) / np.maximum(share, 0.01)
-    return np.asarray(ppg / np.sqrt(np.maximum(power, 1e-14)))
+    share, power = (smooth(run_means(each, TICK), _LEVEL_TICKS) for each in (present, ppg * ppg))
+    gain = np.sqrt(share.clip(0.01) / power.clip(1e-14))
+    return np.asarray(ppg * np.repeat(gain, TICK, axis=1))
 
 
 def motion_in(ppg: Floats, motion: Floats) -> Floats:
     """The part of each PPG channel that the accelerometer's axes predict.
 
-    A ridge regression for each frequency, pooled over about a minute: a multichannel Wiener
+    A ridge regression for each frequency, pooled over about 100 s: a multichannel Wiener
     filter. It allows any delay and gain between each axis and each channel.
     """
     axes = len(motion)
     pieces = _analysed(np.vstack([motion, ppg]))
-    products = pieces[..., :axes].conj().swapaxes(-1, -2) @ pieces
-    products = smooth(smooth(products, _POOLED_FITS, axis=0), _POOLED_BINS, axis=1)
+    products: Complexes = pieces[..., :axes].conj().swapaxes(-1, -2) @ pieces
+    products = _pooled(_pooled(products, _OVER_FITS).swapaxes(0, 1), _OVER_BINS).swapaxes(0, 1)
     gram, cross = products[..., :axes], products[..., axes:]
     power = np.abs(np.trace(gram, axis1=-1, axis2=-2))
     ridge = _RIDGE * power / axes + 1e-10 * power.max() + 1e-20
@@ -90,11 +98,21 @@ def motion_in(ppg: Floats, motion: Floats) -> Floats:
     return _synthesised(pieces[..., :axes] @ gains, ppg.shape[1])
 
 
+def _pooled(values: Complexes, weights: tuple[int, ...]) -> Complexes:
+    """Weighted sums of neighbours along the first axis."""
+    middle = len(weights) // 2
+    total = weights[middle] * values
+    for shift, weight in enumerate(weights[middle + 1 :], 1):
+        total[shift:] += weight * values[:-shift]
+        total[:-shift] += weight * values[shift:]
+    return total
+
+
 def _analysed(samples: Floats) -> Complexes:
     """Short-time spectra, indexed by fit, frequency, piece within the fit, and channel."""
     channels, length = samples.shape
-    fits = (length + _PIECE) // (_STEP * _PIECES_PER_FIT) + 1
-    padded = np.pad(samples, ((0, 0), (_PIECE, (fits * _PIECES_PER_FIT - 1) * _STEP - length)))
+    fits = (length + _STEP) // (_STEP * _PIECES_PER_FIT) + 1
+    padded = np.pad(samples, ((0, 0), (_STEP, fits * _PIECES_PER_FIT * _STEP - length)))
     spectra = fft.rfft(sliding_window_view(padded, _PIECE, axis=1)[:, ::_STEP] * _TAPER)
     return np.ascontiguousarray(
         spectra.reshape(channels, fits, _PIECES_PER_FIT, -1).transpose(1, 3, 2, 0)
@@ -104,10 +122,5 @@ def _analysed(samples: Floats) -> Complexes:
 def _synthesised(spectra: Complexes, length: int) -> Floats:
     """The inverse of `_analysed`."""
     channels = spectra.shape[-1]
-    pieces = fft.irfft(spectra.transpose(3, 0, 2, 1)) * (_TAPER / 2)
-    quarters = pieces.reshape(channels, -1, 4, _STEP)
-    count = quarters.shape[1]
-    total = np.zeros((channels, count + 3, _STEP), np.float32)
-    for quarter in range(4):
-        total[:, quarter : quarter + count] += quarters[:, :, quarter]
-    return total.reshape(channels, -1)[:, _PIECE : _PIECE + length]
+    halves = (fft.irfft(spectra.transpose(3, 0, 2, 1)) * _TAPER).reshape(channels, -1, 2, _STEP)
+    return np.asarray(halves[:, 1:, 0] + halves[:, :-1, 1]).reshape(channels, -1)[:, :length]

@@ -33,7 +33,7 @@ _DOUBLE_COSINES = 2 * _COSINES**2 - 1
 _ORDERS = np.maximum(np.round(BINS_BPM[:, None] / RATES_BPM), 1)
 # Which bins lie on a harmonic of each rate; higher harmonics wander more.
 _COMBS = np.clip((10 + _ORDERS - np.abs(BINS_BPM[:, None] - _ORDERS * RATES_BPM)) / 4, 0, 1)
-_RIVAL_BINS = (BINS_BPM >= 28) & (BINS_BPM < 200)
+_RIVAL_BINS = slice(14, 100)  # 28 to 200 bpm
 # The arm swings at under 90 a minute and running steps come at over 150.
 _GAIT_LIKE = np.maximum(75 - RATES_BPM, 0) / 80 + np.maximum(RATES_BPM - 150, 0) / 100
 # A weak prior for someone who walks, runs or cycles; any visible pulse outweighs it.
@@ -44,13 +44,13 @@ _UNDO_EMPHASIS = 1 / (1 + (BINS_BPM / 60) ** 2)
 class Evidence(NamedTuple):
     """The score by frame and rate, and for each frame from 0 to 1 what kind it is.
 
-    A `clean` frame holds one rhythm and little else, a `contested` one two with nothing to tell
+    A `clean` frame holds one rhythm and little else, one with `rivalry` two with nothing to tell
     them apart, and in one with `gait` the accelerometer shows a steady rhythm.
     """
 
     score: Floats
     clean: Floats
-    contested: Floats
+    rivalry: Floats
     gait: Floats
 
 
@@ -60,7 +60,8 @@ def weighed(spectra: Spectra, motion: Spectra, sensed: Mask) -> Evidence:
     shares = _shares(spectra.power)
     correlation = shares @ _COSINES
     clean = ramp(uniform_filter1d(correlation.max(axis=1), 9), 0.7, 0.9)[:, None]
-    contested = _rivalry(spectra.strength)[:, None] * (1 - clean) * blind
+    rivalry = blind if sensed.all() else blind * _rivalry(spectra.strength)[:, None]
+    contested = rivalry * (1 - clean)
     gait = _gait(motion.strength)[:, None] * (1 - blind)
     lines = _saturated(spectra.strength, _LINE_CEILING)
 
@@ -74,7 +75,7 @@ def weighed(spectra: Spectra, motion: Spectra, sensed: Mask) -> Evidence:
     # A cadence holds its rate for minutes, while a working heart drifts.
     steady = uniform_filter1d(_at(lines, 1), 41, axis=0)
     score -= contested * (0.65 * steady + _GAIT_LIKE) + gait * _UNLIKE_EFFORT
-    return Evidence(score, clean[:, 0], contested[:, 0], gait[:, 0])
+    return Evidence(score, clean[:, 0], rivalry[:, 0], gait[:, 0])
 
 
 def at_rest(ppg_power: Floats, motion_power: Floats) -> Mask:
@@ -94,7 +95,7 @@ def _shares(power: Floats) -> Floats:
 
 
 def _at(values: Floats, multiple: float) -> Floats:
-    return values[:, bins_at(RATES_BPM * multiple)]
+    return np.take(values, bins_at(RATES_BPM * multiple), axis=1)
 
 
 def _saturated(values: Floats, ceiling: float) -> Floats:
@@ -132,8 +133,10 @@ def _rivalry(strength: Floats) -> Floats:
 
     It holds for 100 s each way, since a pulse may hide on a harmonic of the stride for that long.
     """
-    lines = np.maximum(uniform_filter1d(strength, 5, axis=0) - _LINE_STRENGTH, 0) * _RIVAL_BINS
-    covered = (lines @ _COMBS) * np.minimum(2 * lines[:, bins_at(RATES_BPM)], 1)
+    lasting = uniform_filter1d(strength[:, _RIVAL_BINS], 5, axis=0)
+    lines = np.zeros_like(strength)
+    lines[:, _RIVAL_BINS] = np.maximum(lasting - _LINE_STRENGTH, 0)
+    covered = (lines @ _COMBS) * np.minimum(2 * lines[:, RATE_BINS], 1)
     share = (covered.max(axis=1) + 0.5) / (lines.sum(axis=1) + 0.5)
     lowest = minimum_filter1d(uniform_filter1d(share, 9), 101)
     return ramp(uniform_filter1d(lowest, 15), 1.0, 0.85)

@@ -13,11 +13,10 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from ..model.arrays import Complexes, Floats, Mask
-from .tracker_cleaning import FRAME, HOP, RATE_HZ, frame_means, ramp, smooth
+from .tracker_cleaning import FRAME, HOP, RATE_HZ, TICK, frame_means, ramp, run_means, smooth
 
-# The phase is kept at 5 Hz, and the lengths below count such ticks.
-_TICK = 5
-_TICK_HZ = RATE_HZ / _TICK
+# The phase is kept once a tick.
+_TICK_HZ = RATE_HZ / TICK
 _STEADY_TICKS = 40
 _LIVELY_TICKS = 10
 _SHAPE_TICKS = 100
@@ -48,7 +47,7 @@ def refined(ppg: Floats, path_bpm: Floats) -> tuple[Floats, Floats]:
     A steady fit rides out noise but slips a cycle when the rate swings within a few beats, as it
     does at rest. A lively one takes over where it leaves clearly less of the signal unexplained.
     """
-    tick_s = (np.arange(ppg.shape[1] // _TICK) * _TICK + _TICK // 2) / RATE_HZ
+    tick_s = (np.arange(ppg.shape[1] // TICK) * TICK + TICK // 2) / RATE_HZ
     middle_s = (np.arange(len(path_bpm)) * HOP + FRAME / 2) / RATE_HZ
     path_hz = np.interp(tick_s, middle_s, path_bpm) / 60
     fits = (_fit(ppg, path_hz, _STEADY_TICKS, 1), _fit(ppg, path_hz, _LIVELY_TICKS, _LIVELY_EASING))
@@ -60,7 +59,7 @@ def refined(ppg: Floats, path_bpm: Floats) -> tuple[Floats, Floats]:
         for fit in fits
     )
     lively = ramp(steady_left / lively_left, 1.15, 1.35)
-    weight = frame_means(np.maximum(fits[0].weight, fits[1].weight), HOP // _TICK).max(axis=0)
+    weight = frame_means(np.maximum(fits[0].weight, fits[1].weight), HOP // TICK).max(axis=0)
     return steady_bpm + lively * (lively_bpm - steady_bpm), weight
 
 
@@ -72,7 +71,7 @@ def _fit(ppg: Floats, path_hz: Floats, first_ticks: int, easing: float) -> _Fit:
     lead = np.concatenate([[0.0], np.cumsum(turns, dtype=np.float64)])
     in_band = _ORDERS * path_hz < 0.4 * RATE_HZ
     present = ppg != 0
-    share = present.reshape(len(ppg), -1, _TICK).mean(axis=2, dtype=np.float32)
+    share = run_means(present, TICK)
     # Averages count only the samples that are there, and harmonics only below the Nyquist limit.
     scale = in_band / np.maximum(smooth(share, _SHAPE_TICKS), 0.05)
     for _ in range(_STEPS):
@@ -85,9 +84,9 @@ def _fit(ppg: Floats, path_hz: Floats, first_ticks: int, easing: float) -> _Fit:
 
 def _carrier(phase: Floats) -> Complexes:
     """exp(-j phase) at every sample."""
-    within = (np.arange(_TICK, dtype=np.float32) - _TICK // 2) / _TICK
+    within = (np.arange(TICK, dtype=np.float32) - TICK // 2) / TICK
     wrapped = (phase % (2 * np.pi)).astype(np.float32)
-    angle = (wrapped[:, None] + np.gradient(phase).astype(np.float32)[:, None] * within).ravel()
+    angle = (wrapped + within[:, None] * np.gradient(phase).astype(np.float32)).T.ravel()
     carrier = np.empty(len(angle), np.complex64)
     carrier.real, carrier.imag = np.cos(angle), -np.sin(angle)
     return carrier
@@ -96,7 +95,7 @@ def _carrier(phase: Floats) -> Complexes:
 def _demodulated(samples: Floats, carriers: Complexes) -> Complexes:
     """The complex amplitude at each tick."""
     mixed = samples * carriers
-    amplitude = mixed.reshape(-1, _TICK) @ np.full(_TICK, 2 / _TICK, np.complex64)
+    amplitude = mixed.reshape(-1, TICK) @ np.full(TICK, 2 / TICK, np.complex64)
     return np.asarray(amplitude.reshape(*mixed.shape[:-1], -1))
 
 
@@ -108,7 +107,7 @@ def _phase_errors(
     second = first * first
     carriers = np.array([first, second, second * first])[:, None]
     shape = smooth(_demodulated(ppg, carriers), _SHAPE_TICKS) * scale
-    residual = ppg - present * (np.repeat(shape.conj(), _TICK, axis=-1) * carriers).real.sum(axis=0)
+    residual = ppg - present * (np.repeat(shape.conj(), TICK, axis=-1) * carriers).real.sum(axis=0)
     rest = _demodulated(residual, carriers)
     power = np.abs(shape) ** 2
     noise = np.abs(smooth(np.abs(smooth(rest, _NOISE_BAND_TICKS)) ** 2, _NOISE_TICKS))

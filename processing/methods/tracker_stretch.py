@@ -62,11 +62,12 @@ def track(ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm:
     score, rates_bpm = evidence.score[:, allowed] * seen[:, None], RATES_BPM[allowed]
     path_bpm, mass = likeliest(posterior(score, rates_bpm, change_bpm), rates_bpm)
     rate_bpm, phase_weight = refined(pulse, path_bpm)
-    rate_bpm = np.clip(rate_bpm, *range_bpm)
+    # What is left of a stride disturbs the phase more than it does the path.
+    rate_bpm = np.clip(rate_bpm + 0.4 * evidence.gait * (path_bpm - rate_bpm), *range_bpm)
 
     belief = pulse_belief(spectra, rate_bpm, phase_weight)
     kept = seen & worn(belief, evidence.gait)
-    belief *= mass * source_belief(spectra, rate_bpm, evidence)
+    belief *= mass * source_belief(spectra, rate_bpm, evidence, belief)
     if sensed.any():
         belief *= np.where(sensed, stride_belief(motion, rate_bpm), 1)
     return Track(

@@ -4,6 +4,9 @@ import numpy as np
 
 from support.rated import RatedRecord, frame_rates_bpm
 
+# The pulse follows the heartbeat by about this long.
+ARRIVAL_S = 0.25
+
 
 def cycles(rate_bpm, time_s):
     """Cycles since the start, for a constant rate or a function of time."""
@@ -12,17 +15,18 @@ def cycles(rate_bpm, time_s):
 
 
 def harmonics(turns, sizes, phases):
-    waves = (size * np.cos(2 * np.pi * order * turns + phase)
-             for order, (size, phase) in enumerate(zip(sizes, phases, strict=True), 1))  # fmt: skip
-    return sum(waves)
+    orders = np.arange(1, len(sizes) + 1)
+    return np.cos(2 * np.pi * np.outer(turns, orders) + phases) @ sizes
 
 
-def simulated(rate_bpm, duration_s=120, *, rate_hz=50.0, noise=0.05, stride_bpm=None, pulse=1.0, seed=0):
+def simulated(
+    rate_bpm, duration_s=120, *, rate_hz=50.0, noise=0.05, stride_bpm=None, pulse=1.0, seed=0
+):
     """One PPG channel. A stride comes with three axes, and is thrice the pulse in the PPG."""
     random = np.random.default_rng(seed)
     time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
     beats = cycles(rate_bpm, time_s)
-    ppg = pulse * harmonics(beats, (1, 0.4, 0.15), (0, -1, -2))
+    ppg = pulse * harmonics(cycles(rate_bpm, time_s - ARRIVAL_S), (1, 0.4, 0.15), (0, -1, -2))
     ppg += noise * random.normal(size=len(time_s))
     acc = np.empty((0, len(time_s)))
     if stride_bpm is not None:

@@ -1,6 +1,6 @@
 """A recording whose heart rate is known for 8 s frames every 2 s."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,15 @@ class RatedRecord:
             signals=tuple(ArraySignal(row, self.rate_hz) for row in self.ppg),
             motion=tuple(ArraySignal(row, self.rate_hz) for row in self.acc),
         )
+
+    def alone(self, channel):
+        """One PPG channel, and no accelerometer."""
+        return replace(self, ppg=self.ppg[[channel]], acc=self.acc[:0])
+
+    def scored(self, series):
+        """The absolute error and the confidence of every labelled frame."""
+        confidence = np.interp(self.time_s, series.time_s, series.confidence)
+        return self.errors_bpm(series), confidence[np.isfinite(self.reference_bpm)]
 
     def errors_bpm(self, series):
         """The absolute error of every labelled frame, with missing estimates bridged."""
