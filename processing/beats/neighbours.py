@@ -17,7 +17,7 @@ def local_quantile(
     """For each event, a quantile over itself and up to `count` to each side within `reach_s`."""
     if not len(values):
         return values
-    beyond, index = np.full(count, np.inf), np.arange(len(values))
+    beyond, index = np.full(count, np.inf, values.dtype), np.arange(len(values))
     rows = sliding_window_view(np.concatenate([beyond, values, beyond]), 2 * count + 1).copy()
     times_s = np.concatenate([-beyond, time_s, beyond])
     spread_s = np.maximum(times_s[2 * count :] - time_s, time_s - times_s[: len(time_s)])

@@ -48,7 +48,8 @@ class _Band:
 
 def find_complexes(trace: Trace) -> Complexes:
     """Weigh each peak of the envelope by height, shape and steepness, then follow the rhythm."""
-    low, high = (_band(trace, *edges_hz) for edges_hz in _BANDS_HZ)
+    steps = _steps(trace)
+    low, high = (_band(steps, *edges_hz) for edges_hz in _BANDS_HZ)
     if not len(low.cell_s):
         return Complexes(*np.empty((3, 0)))
     envelope, cell_noise = _blended(low, high)
@@ -70,20 +71,33 @@ def find_complexes(trace: Trace) -> Complexes:
     return Complexes(time_s, clarity, match[chosen] + _EVEN_ODDS_MATCH)
 
 
+def _steps(trace: Trace) -> Trace:
+    """The step from each sample to the next. Rid of the offset, it fits in single precision.
+
+    That halves the cost of the envelopes; the limit keeps their squares from overflowing.
+    """
+    steps = np.zeros(len(trace.samples), np.float32)
+    with np.errstate(over="ignore"):
+        np.subtract(trace.samples[1:], trace.samples[:-1], out=steps[:-1], casting="same_kind")
+    return trace.holding(steps.clip(-1e17, 1e17, out=steps))
+
+
 @lru_cache(maxsize=16)
 def _band_taps(low_hz: float, high_hz: float, rate_hz: float) -> Floats:
+    """Taps that take a wave's steps to the wave's own band."""
     half = round(_BAND_REACH_S * rate_hz)
-    return lowpass_taps(half, min(high_hz / rate_hz, 0.5)) - lowpass_taps(half, low_hz / rate_hz)
+    taps = lowpass_taps(half, min(high_hz / rate_hz, 0.5)) - lowpass_taps(half, low_hz / rate_hz)
+    return -np.cumsum(taps)
 
 
-def _band(trace: Trace, low_hz: float, high_hz: float) -> _Band:
-    power = trace.filtered(_band_taps(low_hz, high_hz, trace.rate_hz))
+def _band(steps: Trace, low_hz: float, high_hz: float) -> _Band:
+    power = steps.filtered(_band_taps(low_hz, high_hz, steps.rate_hz))
     np.square(power.samples, out=power.samples)
-    power = power.filtered(gaussian(_ENVELOPE_SD_S, trace.rate_hz), trace.step_to(40.0))
+    power = power.filtered(gaussian(_ENVELOPE_SD_S, steps.rate_hz), steps.step_to(40.0))
     envelope = power.holding(np.sqrt(power.samples))
     cell_s, cells = envelope.cells(0.5)
     cells = np.sort(cells, axis=1)
-    level = np.maximum(beat_level(cell_s, cells[:, -1], 7.2), 1e-200)
+    level = np.maximum(beat_level(cell_s, cells[:, -1], 7.2), 1e-100, dtype=float)
     floor = local_quantile(cell_s, cells[:, int(0.3 * cells.shape[1])], 2, 1.2)
     return _Band(envelope, cell_s, level, floor / level)
 

@@ -130,7 +130,8 @@ class Trace:
         first = -round(self.start_s * self.rate_hz) % length
         count = (len(self.samples) - first) // length
         whole = slice(first, first + count * length)
-        real = np.count_nonzero(self.missing[whole].reshape(count, length), axis=1) < length / 2
+        lost = np.bincount(np.flatnonzero(self.missing[whole]) // length, minlength=count)
+        real = lost < length / 2
         middles = first + length * np.flatnonzero(real) + (length - 1) / 2
         return self.time_s(middles), self.samples[whole].reshape(count, length)[real]
 
