@@ -30,7 +30,7 @@ _MOST_CLIMBS = 4
 _ABOVE_CHANCE = 2.0
 # Travel time follows the heart rate a little, which can favour a neighbour however long one looks.
 # So the lead in evidence must grow with the beats, or with the evidence if that is thinly spread.
-_LEAST_LEAD, _LEAD_FOR_A_BEAT, _LEAD_SHARE = 12.0, 0.1, 0.3
+_LEAST_LEAD, _LEAD_FOR_A_BEAT, _LEAD_SHARE = 10.0, 0.07, 0.3
 _SURE_BLOCK_EVIDENCE = 20.0
 
 

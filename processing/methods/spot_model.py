@@ -16,7 +16,9 @@ from scipy.special import logsumexp, softmax
 from ..model.arrays import Floats
 
 # Sizes are SDs, relative to that of the fundamental's amplitude.
-HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04)
+HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04, 0.02, 0.01)
+# A slow pulse rises as quickly as any other, so more of it lies in the higher harmonics.
+_PEAKED_BELOW_BPM = 65.0
 _NOISE_SIZES = (0.04, 0.12, 0.35)
 # Size, and the time within which it is alike. The last stands for a finger that keeps moving.
 _WANDERS = ((0.5, 0.55), (2.5, 0.55), (2.5, 0.16))
@@ -35,7 +37,7 @@ _LINE_SIZE = 100.0
 _UNEVENNESS_S = (0.012, 0.035)
 _UNEVENNESS_SMOOTHNESS_S = 0.8
 _PACE_SIZE = 0.03
-_WEAK_FUNDAMENTAL_COST = 8.0
+_WEAK_FUNDAMENTAL_COST, _LEAST_FUNDAMENTAL = 8.0, 1.0
 # Real errors exceed the model's own, the more so the more the rate changes within the touch.
 _FIT_SD_FACTOR, _UNEVEN_SD_FACTOR = 1.8, 0.6
 # A mild log-normal prior, since a very slow rate with many harmonics can mimic almost anything.
@@ -85,9 +87,10 @@ class TouchModel:
         projections = np.moveaxis(self._waves @ weighted.T, 2, 0)
         amplitudes = np.einsum("bfij,bfj->bfi", self._posteriors, projections)
         unexplained = weighted @ samples
-        left = unexplained[:, None] - np.sum(amplitudes * projections, axis=2)
+        left = np.maximum(unexplained[:, None] - np.sum(amplitudes * projections, axis=2), 1e-30)
         with_pulse = _log_likelihood(left, self._volume, len(samples))
-        with_pulse -= _weak_fundamental_cost(amplitudes)
+        sizes = np.sqrt(left / len(samples))
+        with_pulse -= _weak_fundamental_cost(amplitudes / sizes[..., None])
         without = _log_likelihood(unexplained, self._background_volume, len(samples))
         evidence = logsumexp(with_pulse, axis=0) - logsumexp(without)
         evidence -= 0.5 * (np.log(self._grid_bpm / _USUAL_BPM) / _USUAL_SPREAD) ** 2
@@ -96,7 +99,7 @@ class TouchModel:
         best = amplitudes[background, rate]
         pulse = best @ self._waves[rate]
         noise = self._noise[background] ** 2 * (self._precisions[background] @ (samples - pulse))
-        size = np.sqrt(left[background, rate] / len(samples))
+        size = sizes[background, rate]
         rate_bpm, sd_bpm = self._mean_rate_bpm(samples / size, best / size, background, rate)
         return Fit(
             grid_bpm=self._grid_bpm,
@@ -144,16 +147,16 @@ class TouchModel:
 
 
 def _weak_fundamental_cost(amplitudes: Floats) -> Floats:
-    """Half the true rate fits too, but only with a second harmonic far above its first."""
+    """Wrong rates fit by their higher harmonics, or by leaving the pulse to the wander."""
     cosines, sines = np.split(amplitudes, 2, axis=-1)
     sizes = np.hypot(cosines, sines) * HARMONIC_SIZES[: sines.shape[-1]] + 1e-30
-    excess = sizes.max(axis=-1) / sizes[..., 0]
+    excess = np.maximum(sizes.max(axis=-1), _LEAST_FUNDAMENTAL) / sizes[..., 0]
     return np.asarray(_WEAK_FUNDAMENTAL_COST * np.log(np.minimum(excess, 10)))
 
 
 def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Floats:
     """With the overall scale integrated out, which leaves the log of what is unexplained."""
-    return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-300)) + log_volume))
+    return np.asarray(-0.5 * (length * np.log(unexplained) + log_volume))
 
 
 @lru_cache(maxsize=2)
@@ -169,6 +172,7 @@ def _waves(time_s: Floats, rate_bpm: Floats, harmonics: int) -> Floats:
     orders = np.arange(1, harmonics + 1)[:, None]
     phase = 2 * np.pi * rate_bpm[:, None, None] / 60 * orders * time_s
     sizes = np.array(HARMONIC_SIZES[:harmonics])[:, None]
+    sizes = sizes ** np.minimum(rate_bpm / _PEAKED_BELOW_BPM, 1)[:, None, None]
     return np.concatenate([sizes * np.cos(phase), sizes * np.sin(phase)], axis=1)
 
 

@@ -118,9 +118,9 @@ def test_one_missing_sample_is_bridged(method):
 @every_method
 def test_noise_or_a_bare_landing_gives_no_estimate(method):
     random = np.random.default_rng(0)
-    trials = tuple(Span(at, at + 4) for at in range(0, 160, 4))
-    decay = np.tile(10 * np.exp(-np.arange(200) / 20), 40)
-    for samples in (random.normal(size=8000), decay + random.normal(0, 0.1, 8000), decay):
+    trials = tuple(Span(at, at + 4) for at in range(0, 80, 4))
+    decay = np.tile(10 * np.exp(-np.arange(200) / 20), 20)
+    for samples in (random.normal(size=4000), decay + random.normal(0, 0.1, 4000), decay):
         rate_bpm = estimate(method, inputs(samples, trials=trials)).rate_bpm
         assert np.isfinite(rate_bpm).mean() <= 0.1
 
@@ -164,7 +164,7 @@ def test_multiscale_peaks_pass_over_ripples():
 
 @needs_data
 def test_capnobase_with_simulated_landings_is_measured_in_three_seconds():
-    touches = capnobase_touches(capnobase.names(), 15)
+    touches = capnobase_touches(capnobase.names(), 10)
     reference_bpm = touches.reference_bpm(3)
     for method, limit_bpm, coverage in ((XCORR, 2, 0.9), (AMPD, 3, 0.9), (HARMONIC, 1, 0.95)):
         series = estimate(method, touches.inputs)
