@@ -103,8 +103,7 @@ def _parse(text: TextFile, layout: Layout, time: TimeColumns, job: Job) -> Body:
         parser.order = order
         body = Body(layout, time.values, time.clock, parser, job.resources)
         try:
-            for chunk in islice(_body_chunks(text, layout, job), 2 if job.quick else None):
-                body.add(chunk)
+            body.extend(islice(_body_chunks(text, layout, job), 2 if job.quick else None))
         except PulsescopeError:
             if order == orders[-1] or parser.fitting_orders() == [order]:
                 raise

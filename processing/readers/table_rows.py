@@ -8,14 +8,16 @@ import io
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import reduce
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
+from ..dsp.blocks import map_blocks
 from ..model.arrays import Floats, Numbers
 from ..model.errors import PulsescopeError
 from .cells import Dialect, Kind, is_missing, kind_of
@@ -24,6 +26,7 @@ from .spool import Spool
 from .stamps import DAY_S, StampParser, form_of
 from .text import plain
 
+_BATCH_CHUNKS = 12
 _MAX_ASIDES = 100_000
 # So many rows of bare separators in a row are a dropout, not a spreadsheet's spacing.
 _DROPOUT_ROWS = 5
@@ -88,10 +91,22 @@ class Body:
             offset = int(np.flatnonzero(np.unpackbits(kept))[offset])
         return f"line {line + offset}"
 
-    def add(self, chunk: bytes) -> None:
+    def extend(self, chunks: Iterator[bytes]) -> None:
+        """pandas lets go of the interpreter while it parses, so that runs on all cores."""
+        while batch := list(islice(chunks, _BATCH_CHUNKS)):
+            for chunk, frame in map_blocks(self._parsed, batch):
+                self._add(chunk, frame)
+
+    def _parsed(self, chunk: bytes) -> tuple[bytes, pd.DataFrame | None]:
         if self.layout.arrows or self.layout.labels:
             chunk = self.layout.unwrapped(chunk.decode()).encode()
-        columns = self._regular(chunk) if chunk.endswith(b"\n") and b"\0" not in chunk else None
+        if chunk.endswith(b"\n") and b"\0" not in chunk:
+            with suppress(ValueError, OverflowError):
+                return chunk, self._frame(chunk, self.layout.dialect, [c.index for c in self.clock])
+        return chunk, None
+
+    def _add(self, chunk: bytes, frame: pd.DataFrame | None) -> None:
+        columns = None if frame is None else self._regular(chunk, frame)
         if columns is None:
             self._add_irregular(chunk)
             return
@@ -100,12 +115,8 @@ class Body:
         self._line += len(columns[0])
         self.spool.append(columns)
 
-    def _regular(self, chunk: bytes) -> list[Numbers] | None:
+    def _regular(self, chunk: bytes, frame: pd.DataFrame) -> list[Numbers] | None:
         used = [*self.values, *self.clock]
-        try:
-            frame = self._frame(chunk, self.layout.dialect, [c.index for c in self.clock])
-        except (ValueError, OverflowError):
-            return None
         if not max(c.index for c in used) < frame.shape[1] <= self.layout.width:
             return None
         # A stray quote swallows line ends, and with them rows.
