@@ -21,6 +21,8 @@ _LEVEL_TICKS = 24
 _PIECE = 140
 _STEP = _PIECE // 2
 _TAPER = np.sin(np.pi * np.arange(_PIECE) / _PIECE).astype(np.float32)
+# Above 8.4 Hz nothing is looked at, so nothing need be cancelled.
+_BINS = 48
 _PIECES_PER_FIT = 5
 # Stretches that start a multiple of this many frames apart make the same fits.
 FRAMES_PER_FIT = _PIECES_PER_FIT * _STEP // HOP
@@ -42,10 +44,16 @@ def ramp(values: Floats, zero_at: float, one_at: float) -> Floats:
     return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
 
 
-def run_means(values: Numbers, length: int) -> Floats:
+def run_means(values: Numbers, length: int) -> Numbers:
     """The mean of every `length` values in each row."""
-    means = values.reshape(-1, length) @ np.full(length, 1 / length, np.float32)
-    return np.asarray(means.reshape(len(values), values.shape[1] // length))
+    runs = values.reshape(*values.shape[:-1], values.shape[-1] // length, length)
+    # For such short runs `mean` is slow, and BLAS now and then raises a false warning.
+    if length > TICK:
+        return np.asarray(runs.mean(axis=-1, dtype=np.float32))
+    total = runs[..., 0] * np.float32(1)
+    for place in range(1, length):
+        total += runs[..., place]
+    return np.asarray(total * np.float32(1 / length))
 
 
 def frame_means(values: Numbers, hop: int = HOP) -> Floats:
@@ -113,7 +121,9 @@ def _analysed(samples: Floats) -> Complexes:
     channels, length = samples.shape
     fits = (length + _STEP) // (_STEP * _PIECES_PER_FIT) + 1
     padded = np.pad(samples, ((0, 0), (_STEP, fits * _PIECES_PER_FIT * _STEP - length)))
-    spectra = fft.rfft(sliding_window_view(padded, _PIECE, axis=1)[:, ::_STEP] * _TAPER)
+    spectra = fft.rfft(sliding_window_view(padded, _PIECE, axis=1)[:, ::_STEP] * _TAPER)[
+        ..., :_BINS
+    ]
     return np.ascontiguousarray(
         spectra.reshape(channels, fits, _PIECES_PER_FIT, -1).transpose(1, 3, 2, 0)
     )
@@ -122,5 +132,7 @@ def _analysed(samples: Floats) -> Complexes:
 def _synthesised(spectra: Complexes, length: int) -> Floats:
     """The inverse of `_analysed`."""
     channels = spectra.shape[-1]
-    halves = (fft.irfft(spectra.transpose(3, 0, 2, 1)) * _TAPER).reshape(channels, -1, 2, _STEP)
+    halves = (fft.irfft(spectra.transpose(3, 0, 2, 1), _PIECE) * _TAPER).reshape(
+        channels, -1, 2, _STEP
+    )
     return np.asarray(halves[:, 1:, 0] + halves[:, :-1, 1]).reshape(channels, -1)[:, :length]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from ..model.arrays import Floats, Mask
-from .tracker_cleaning import ramp
+from .tracker_cleaning import FRAMES_PER_FIT, ramp
 from .tracker_spectra import (
     BINS_BPM,
     RATE_BINS,
@@ -20,6 +20,7 @@ from .tracker_spectra import (
     TINY,
     Spectra,
     bins_at,
+    power_spectra,
     relative_amplitude,
 )
 
@@ -73,21 +74,23 @@ def weighed(spectra: Spectra, motion: Spectra, sensed: Mask) -> Evidence:
     score -= (0.3 + 0.5 * (1 - contested) * (1 - gait)) * _odd_halves(lines)
     score -= 2 * (1 - gait) * _repeats_at_half(correlation, shares @ _DOUBLE_COSINES)
     # A cadence holds its rate for minutes, while a working heart drifts.
-    steady = uniform_filter1d(_at(lines, 1), 41, axis=0)
+    steady = uniform_filter1d(lines[:, RATE_BINS], 41, axis=0)
     score -= contested * (0.65 * steady + _GAIT_LIKE) + gait * _UNLIKE_EFFORT
     return Evidence(score, clean[:, 0], rivalry[:, 0], gait[:, 0])
 
 
-def at_rest(ppg_power: Floats, motion_power: Floats) -> Mask:
+def at_rest(ppg: Floats, motion_power: Floats) -> Mask:
     """Frames where the PPG is far more periodic than the motion, which so cannot be its cause.
 
     A still accelerometer feels the heartbeat faintly, and cancelling that would cancel the pulse.
     """
+    every = FRAMES_PER_FIT
     pulse, motion = (
-        uniform_filter1d((_shares(power) @ _COSINES).max(axis=1), 21)
-        for power in (ppg_power, motion_power)
+        uniform_filter1d((_shares(power) @ _COSINES).max(axis=1), 3)
+        for power in (power_spectra(ppg, every).sum(axis=0), motion_power[::every])
     )
-    return np.asarray(pulse > np.maximum(motion + 0.3, 0.55))
+    lead = pulse - np.maximum(motion + 0.3, 0.55)
+    return np.interp(np.arange(len(motion_power)) / every, np.arange(len(lead)), lead) > 0
 
 
 def _shares(power: Floats) -> Floats:
@@ -104,7 +107,7 @@ def _saturated(values: Floats, ceiling: float) -> Floats:
 
 def _harmonic_sum(lines: Floats) -> Floats:
     """A harmonic counts only as far as those below it are there, or half the rate would gain."""
-    first = _at(lines, 1)
+    first = lines[:, RATE_BINS]
     second = np.minimum(_at(lines, 2), first)
     return np.asarray(first + 0.6 * second + 0.3 * np.minimum(_at(lines, 3), second))
 

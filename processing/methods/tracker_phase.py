@@ -94,9 +94,7 @@ def _carrier(phase: Floats) -> Complexes:
 
 def _demodulated(samples: Floats, carriers: Complexes) -> Complexes:
     """The complex amplitude at each tick."""
-    mixed = samples * carriers
-    amplitude = mixed.reshape(-1, TICK) @ np.full(TICK, 2 / TICK, np.complex64)
-    return np.asarray(amplitude.reshape(*mixed.shape[:-1], -1))
+    return run_means(2 * samples * carriers, TICK)
 
 
 def _phase_errors(

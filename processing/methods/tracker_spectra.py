@@ -47,9 +47,9 @@ def bins_at(rates_bpm: Floats) -> Integers:
     return np.minimum((rates_bpm / STEP_BPM + 0.5).astype(np.intp), len(BINS_BPM) - 1)
 
 
-def power_spectra(samples: Floats) -> Floats:
-    """Power by channel, frame and bin."""
-    frames = sliding_window_view(samples, FRAME, axis=1)[:, ::HOP]
+def power_spectra(samples: Floats, every: int = 1) -> Floats:
+    """Power by channel, frame and bin, of every so many frames."""
+    frames = sliding_window_view(samples, FRAME, axis=1)[:, :: HOP * every]
     early, late = frames[..., : FRAME // 2], frames[..., : FRAME // 2 - 1 : -1]
     cosines, sines = _fourier_basis()
     real, imaginary = (early + late) @ cosines, (early - late) @ sines

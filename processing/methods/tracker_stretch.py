@@ -17,7 +17,6 @@ from .tracker_spectra import (
     RATES_BPM,
     STEP_BPM,
     Spectra,
-    power_spectra,
     pulse_spectra,
     relative_amplitude,
     summed_spectra,
@@ -81,7 +80,7 @@ def _without_motion(ppg: Floats, axes: Floats) -> _Cleaned:
     motion = summed_spectra(axes)
     sensed = np.asarray((frame_means(axes != 0) > 0.5).any(axis=0))
     if sensed.any():
-        sensed &= ~at_rest(power_spectra(levelled(ppg, ppg != 0)).sum(axis=0), motion.power)
+        sensed &= ~at_rest(levelled(ppg, ppg != 0), motion.power)
     if sensed.any():
         ppg = ppg - by_sample(sensed) * motion_in(ppg, axes)
     return _Cleaned(ppg, motion, sensed)

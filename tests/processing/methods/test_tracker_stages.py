@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 from scipy.signal.windows import tukey
 
 from pulsescope.processing.methods.tracker_cleaning import motion_in, smooth
@@ -26,7 +27,7 @@ def test_smoothing_is_a_centred_triangle_for_an_even_length_too():
 
 
 def test_a_delayed_mix_of_the_axes_is_predicted():
-    axes = noise(3, 3000)
+    axes = sosfilt(butter(8, 6, fs=25, output="sos"), noise(3, 3000)).astype(np.float32)
     artefact = (2 * np.roll(axes[0], 3) - axes[2])[np.newaxis]
     assert np.std(artefact - motion_in(artefact, axes)) < 0.2 * np.std(artefact)
 
