@@ -94,7 +94,7 @@ def start_application() -> QApplication:
     application.setStyle("Fusion")
     _collect_on_gui_thread(application)
     # A worker otherwise keeps the interpreter for 5 ms at each of the GUI's many small calls.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.0002)
     return application
 
 

@@ -57,7 +57,7 @@ class LiveResults(QObject):
         super().__init__(context.window)
         self._context = context
         self.results: dict[str, Result] = {}
-        self._rest = Delay(self, _REST_MS, self._start_wholes)
+        self._rest = Delay(context.window, _REST_MS, self._start_wholes)
         context.document.replaced.connect(self.results.clear)
         context.document.changed.connect(self._follow)
 

@@ -75,9 +75,8 @@ class MainWindow(QMainWindow):
     @property
     def settled(self) -> bool:
         """Whether everything on screen is up to date."""
-        pending = (
-            delay.isActive() for delay in self.findChildren(Delay) if delay.interval() < 1000
-        )
+        delays = [child for child in self.children() if isinstance(child, Delay)]
+        pending = (delay.isActive() for delay in delays if delay.interval() < 1000)
         return self.jobs.idle and not any(pending)
 
     def restore_layout(self) -> None:

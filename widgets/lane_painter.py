@@ -5,11 +5,12 @@ layout and signals than in drawing, and that cost would be paid on every step of
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QStaticText, QTransform
 
 from ..processing.model.arrays import Floats, Integers
 from ..processing.model.inspection import Spectrogram
@@ -21,7 +22,7 @@ from .style import tint
 
 _NAMED_FROM_PX = 36
 _FAR_PX = 30_000
-_Align = Qt.AlignmentFlag
+LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,43 @@ class Canvas:
     theme: Theme
 
     def x(self, time_s: Floats) -> Floats:
-        share = (time_s - self.span.start_s) / self.span.duration_s
-        return np.asarray(np.clip(self.rect.left() + share * self.rect.width(), -_FAR_PX, _FAR_PX))
+        x = (time_s - self.span.start_s) * (self.rect.width() / self.span.duration_s)
+        return _bounded(x + self.rect.left(), -_FAR_PX, _FAR_PX)
 
     def y(self, values: Floats, extent: Range) -> Floats:
-        share = (values - extent[0]) / (extent[1] - extent[0])
-        return np.asarray(self.rect.bottom() - np.clip(share, -4, 5) * self.rect.height())
+        height = self.rect.height()
+        rise = (values - extent[0]) * (height / (extent[1] - extent[0]))
+        return self.rect.bottom() - _bounded(rise, -4 * height, 5 * height)
 
-    def text(self, rect: QRectF, text: str, colour: str, align: _Align = _Align.AlignLeft) -> None:
-        self.painter.setPen(QColor(colour))
-        fitting = self.painter.fontMetrics().elidedText(
-            text, Qt.TextElideMode.ElideRight, int(rect.width())
-        )
-        self.painter.drawText(rect, align | _Align.AlignVCenter, fitting)
+    def text(self, rect: QRectF, text: str, colour: str, align: float = LEFT) -> None:
+        """`align` is the share of the spare room that goes to the left."""
+        painter, font = self.painter, self.painter.font()
+        laid_out, width, height = _laid_out(text, font.pointSizeF())
+        if width > rect.width() + 1:
+            elide = Qt.TextElideMode.ElideRight
+            short = painter.fontMetrics().elidedText(text, elide, int(rect.width()))
+            laid_out, width, height = _laid_out(short, font.pointSizeF())
+        painter.setPen(tint(colour))
+        left = rect.left() + align * (rect.width() - width)
+        painter.drawStaticText(round(left), round(rect.center().y() - height / 2), laid_out)
+
+    def text_width(self, text: str) -> float:
+        return _laid_out(text, self.painter.font().pointSizeF())[1]
+
+
+@lru_cache(maxsize=2000)
+def _laid_out(text: str, size_pt: float) -> tuple[QStaticText, float, float]:
+    """Laying text out takes longer than drawing it, and most labels stay from frame to frame."""
+    font, laid_out = QFont(), QStaticText(" ".join(text.splitlines()))
+    font.setPointSizeF(size_pt)
+    laid_out.setTextFormat(Qt.TextFormat.PlainText)
+    laid_out.prepare(QTransform(), font)
+    return laid_out, laid_out.size().width(), laid_out.size().height()
+
+
+def _bounded(values: Floats, low: Floats | float, high: float) -> Floats:
+    """As `np.clip`, without its overhead on short arrays."""
+    return np.asarray(np.minimum(np.maximum(values, low), high))
 
 
 def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> None:
@@ -64,7 +89,7 @@ def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> N
     painter.restore()
     _paint_legend(canvas, lane)
     if lane.message:
-        canvas.text(canvas.rect, lane.message, canvas.theme.muted, _Align.AlignHCenter)
+        canvas.text(canvas.rect, lane.message, canvas.theme.muted, CENTRE)
 
 
 def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
@@ -92,8 +117,8 @@ def paint_bands(canvas: Canvas, bands: Bands, opacity: float, rows: Integers | N
     width, left = int(canvas.rect.width()), canvas.rect.left()
     if not len(rows) or width < 1:
         return
-    first = np.clip(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
-    stop = np.clip(canvas.x(bands.end_s[rows]) - left, first + 1, width).astype(np.intp)
+    first = _bounded(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
+    stop = _bounded(canvas.x(bands.end_s[rows]) - left, first + 1.0, width).astype(np.intp)
     pixels = np.zeros(width, np.uint32)
     for index, colour in enumerate(bands.colours):
         own = bands.colour_index[rows] == index
@@ -108,7 +133,7 @@ def paint_bands(canvas: Canvas, bands: Bands, opacity: float, rows: Integers | N
 def paint_strip(canvas: Canvas, strip: Strip) -> None:
     bands, theme, rect = strip.bands, canvas.theme, canvas.rect
     gutter = QRectF(0, rect.top(), rect.left() - 6, rect.height())
-    canvas.text(gutter, strip.title, theme.muted, _Align.AlignRight)
+    canvas.text(gutter, strip.title, theme.muted, RIGHT)
     if not len(bands.start_s):
         canvas.text(rect.adjusted(6, 0, 0, 0), strip.hint, theme.muted)
     shown, height = bands.within(canvas.span), rect.height() / strip.levels
@@ -180,19 +205,27 @@ def _paint_band(
     width, height = round(rect.width() * density), round(rect.height() * density)
     if width < 1 or height < 1:
         return
-    # Reaching halfway to each neighbour joins the columns of a steep slope.
-    middle = np.pad((top + bottom) / 2, 1, "edge")
-    joints = (middle[1:] + middle[:-1]) / 2
-    top = np.minimum(top, np.fmin(top, np.fmin(joints[1:], joints[:-1])))
-    bottom = np.maximum(bottom, np.fmax(bottom, np.fmax(joints[1:], joints[:-1])))
-    top, bottom = _by_column((x - rect.left()) * density, top, bottom, width)
+    top, bottom = _by_column((x - rect.left()) * density, *_joined(top, bottom), width)
     spare = (0.8 if bold else 0.3) * density
-    first = np.nan_to_num((top - rect.top()) * density - spare, nan=height).astype(np.int16)
-    last = np.nan_to_num((bottom - rect.top()) * density + spare).astype(np.int16)
-    rows = np.arange(height, dtype=np.int16)[:, None]
+    # NaN gives way to the bound in fmin and fmax, which leaves a gap's columns empty.
+    first = np.fmin((top - rect.top()) * density - spare, height).astype(np.int16)
+    last = np.fmax((bottom - rect.top()) * density + spare, -1).astype(np.int16)
+    low, high = max(int(first.min()), 0), min(int(last.max()) + 1, height)
+    if low >= high:
+        return
+    rows = np.arange(low, high, dtype=np.int16)[:, None]
     pixels = ((rows >= first) & (rows <= last)) * _premultiplied(colour)
-    image = QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
-    canvas.painter.drawImage(rect, image)
+    image = QImage(pixels.data, width, high - low, QImage.Format.Format_ARGB32_Premultiplied)
+    place = QRectF(rect.left(), rect.top() + low / density, rect.width(), (high - low) / density)
+    canvas.painter.drawImage(place, image)
+
+
+def _joined(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+    """Each bin stretched to touch the next, so that a steep slope has no holes."""
+    top, bottom, next_top = top.copy(), bottom.copy(), top[1:]
+    np.copyto(top[:-1], bottom[1:], where=bottom[1:] < top[:-1])
+    np.copyto(bottom[:-1], next_top, where=next_top > bottom[:-1])
+    return top, bottom
 
 
 def _premultiplied(colour: QColor) -> np.uint32:
@@ -205,11 +238,11 @@ def _premultiplied(colour: QColor) -> np.uint32:
 
 def _by_column(x: Floats, top: Floats, bottom: Floats, width: int) -> tuple[Floats, Floats]:
     """The extremes of the bins in each pixel column; a column without one borrows the next."""
-    edges = np.searchsorted(x, np.arange(width + 1))
-    top, bottom, x = (np.append(values, np.nan) for values in (top, bottom, x))
-    steps = np.diff(x[:-1])
-    reach = 2 * np.median(steps) + 1 if len(steps) else 1
-    near = x[edges[:-1]] - np.arange(width) <= reach
+    columns = np.arange(width + 1)
+    edges = np.searchsorted(x, columns)
+    reach = 2 * (x[-1] - x[0]) / max(len(x) - 1, 1) + 1
+    top, bottom, x = (np.concatenate([values, [np.nan]]) for values in (top, bottom, x))
+    near = x[edges[:-1]] - columns[:-1] <= reach
     return (
         np.where(near, np.fmin.reduceat(top, edges)[:-1], np.nan),
         np.where(near, np.fmax.reduceat(bottom, edges)[:-1], np.nan),
@@ -262,9 +295,7 @@ def _paint_ticks(canvas: Canvas, extent: Range, *, zero_line: bool) -> None:
             QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, strength)
         )
         if rect.top() + 5 < y < rect.bottom() - 5:
-            canvas.text(
-                QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, _Align.AlignRight
-            )
+            canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
 
 
 def _paint_legend(canvas: Canvas, lane: Lane) -> None:
@@ -274,7 +305,7 @@ def _paint_legend(canvas: Canvas, lane: Lane) -> None:
     left, top = canvas.rect.left(), canvas.rect.top() + 1
     for text, colour in entries:
         indent = 18 if colour else 5
-        width = min(metrics.horizontalAdvance(text) + indent + 7, canvas.rect.right() - left)
+        width = min(canvas.text_width(text) + indent + 7, canvas.rect.right() - left)
         if width < indent + 12:
             return
         box = QRectF(left, top, width, metrics.height() + 2)

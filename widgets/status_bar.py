@@ -21,9 +21,12 @@ class StatusBar(QStatusBar):
         self.setSizeGripEnabled(False)
         # The same height with and without the button, or the lanes would jump as jobs start.
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 4)
-        self.show_job("", 0.0)
+        for part in (self.job, self.bar, self.cancel_button):
+            part.hide()
 
     def show_job(self, description: str, fraction: float) -> None:
+        if not description and self.bar.isHidden():
+            return
         self.job.setText(description)
         self.bar.setValue(round(100 * fraction))
         for part in (self.job, self.bar, self.cancel_button):

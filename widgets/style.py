@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import cache
 
 import qtawesome
 from PySide6.QtCore import QObject, Qt
@@ -60,7 +61,8 @@ def set_icon(owner: QAction | QAbstractButton, name: str) -> None:
     owner.setIcon(qtawesome.icon(f"mdi6.{name}", color=theme.trace, color_disabled=disabled))
 
 
-def tint(colour: str, opacity: float) -> QColor:
+@cache
+def tint(colour: str, opacity: float = 1.0) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent
 from ..processing.model.span import Span
 from ..processing.model.timebase import time_ticks
 from .lane import Lane, Strip
-from .lane_painter import Canvas, paint_bands, paint_lane, paint_strip
+from .lane_painter import CENTRE, Canvas, paint_bands, paint_lane, paint_strip
 from .lane_scaling import Range, fitted_range
 from .pointer import Pointer, Tool
 from .style import current_theme, tint
@@ -229,6 +229,6 @@ class Timeline(TimeView):
         for time_s, label in time_ticks(self.span.start_s, self.span.end_s, most, self.start):
             x = round(self.x_at(time_s))
             painter.fillRect(QRectF(x, rect.top(), 1, rect.height() + 4), tint(theme.muted, 0.18))
-            width = painter.fontMetrics().horizontalAdvance(label) + 4
+            width = area.text_width(label) + 4
             box = QRectF(min(x - width / 2, self.width() - width), rect.bottom() + 3, width, 16)
-            area.text(box, label, theme.text, Qt.AlignmentFlag.AlignHCenter)
+            area.text(box, label, theme.text, CENTRE)

@@ -22,10 +22,9 @@ from .output import progress_bar
 
 def read_options(source: SourceOptions) -> ReadOptions:
     roles = split_pairs(source.role, "--role", "CH=ROLE")
-    plain = [rate for rate in source.rate or () if "=" not in rate]
-    named = split_pairs([rate for rate in source.rate or () if "=" in rate], "--rate", "CH=HZ")
+    named = split_pairs(source.channel_rate, "--channel-rate", "CH=HZ")
     return ReadOptions(
-        rate_hz=_hertz(plain[-1]) if plain else None,
+        rate_hz=source.rate,
         channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
         start=_moment(source.start) if source.start else None,
         roles=tuple((name, _role(role)) for name, role in roles),
@@ -108,7 +107,7 @@ def _hertz(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise PulsescopeError(f"--rate takes a number of hertz, not {text!r}.") from None
+        raise PulsescopeError(f"--channel-rate takes a number of hertz, not {text!r}.") from None
 
 
 def _moment(text: str) -> datetime:

@@ -28,8 +28,9 @@ To = Annotated[str | None, Option("--to", metavar="T", help="Seconds, clock time
 
 @dataclass(frozen=True, kw_only=True)
 class SourceOptions:
-    rate: Annotated[
-        list[str] | None, Option(metavar="HZ", help="The source's sampling rate, or CH=HZ.")
+    rate: Annotated[float | None, Option(metavar="HZ", help="The source's sampling rate.")] = None
+    channel_rate: Annotated[
+        list[str] | None, Option(metavar="CH=HZ", help="One channel's rate, where they differ.")
     ] = None
     start: Annotated[str | None, Option(metavar="ISO-TIME", help="Time of its first sample.")] = (
         None

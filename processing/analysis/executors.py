@@ -1,6 +1,7 @@
 """Running tasks in other processes, here or on a Dask cluster. A crash costs only its own task."""
 
 import multiprocessing
+import re
 import signal
 import time
 from collections import deque
@@ -17,6 +18,7 @@ from ..model.progress import SILENT, Progress
 T = TypeVar("T")
 R = TypeVar("R")
 _POLL_S = 0.1
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})")
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,14 @@ class DaskExecutor:
     connect_s: float = 10.0
     without_workers_s: float = 120.0
 
+    def __post_init__(self) -> None:
+        # A client that fails on a malformed address also hangs when it is cleared away.
+        found = _ADDRESS.fullmatch(self.address)
+        if not found or not 0 < int(found["port"]) < 1 << 16:
+            raise PulsescopeError(
+                f"A Dask scheduler's address is written tcp://HOST:PORT, not {self.address!r}."
+            )
+
     def run(
         self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
     ) -> Results[R]:
@@ -161,8 +171,8 @@ class DaskExecutor:
             return distributed.Client(self.address, timeout=self.connect_s, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise PulsescopeError(
-                f"No Dask scheduler answers at {self.address!r}. Check that it is running, and "
-                "give its address as tcp://HOST:PORT."
+                f"No Dask scheduler answers at {self.address}. Check that it is running there, "
+                "and for tls:// that Dask is configured with its certificates."
             ) from error
 
     def _last_staffed(self, client: Any, before: float) -> float:

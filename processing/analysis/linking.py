@@ -1,9 +1,10 @@
 """Bringing a recording's devices into a workspace."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, time
 
 from ..model.clock import Clock
+from ..model.timebase import UNKNOWN_DATE
 from ..model.workspace import Device, RecordingLink, Workspace, unused_name
 from ..store.recording import Recording, StoredDevice
 from .study import Study
@@ -44,6 +45,13 @@ def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
     if first.header.start is None or other.header.start is None:
         return 0.0
     offset_s = _seconds_between(first.header.start, other.header.start)
+    starts = first.header.start, other.header.start
+    if any(start.date() == UNKNOWN_DATE for start in starts):
+        if datetime.combine(UNKNOWN_DATE, time()) in starts:
+            return 0.0
+        # Only the times of day are known: take the day on which the two overlap most.
+        middles_s = offset_s + (other.duration_s - first.duration_s) / 2
+        return offset_s - round(middles_s / 86400) * 86400
     near = -other.duration_s - _MOST_APART_S < offset_s < first.duration_s + _MOST_APART_S
     return offset_s if near else 0.0
 

@@ -20,6 +20,7 @@ from ..model.scenes import Scene, spans_by_label
 from ..model.signal import Signal
 from ..model.span import Span, rows_within
 from ..model.table import Cell, Column, Table, table_from_rows
+from ..model.timebase import UNKNOWN_DATE
 
 _DECIMALS = 6
 
@@ -98,11 +99,17 @@ def samples_tables(
 
 
 def clock_times(start: datetime, time_s: Floats) -> Numbers:
-    """ISO 8601 in the recording's own time, with its offset from UTC if the source gave one."""
+    """ISO 8601 in the recording's own time, with its offset from UTC if the source gave one.
+
+    Where it gave no date, only the time of day is written.
+    """
     local = start.replace(tzinfo=None)
     moments = np.datetime64(local, "us") + np.round(time_s * 1e6).astype("timedelta64[us]")
     zone = start.isoformat().removeprefix(local.isoformat())
-    return np.char.add(np.datetime_as_string(moments, "us"), zone)
+    texts = np.datetime_as_string(moments, "us")
+    if start.date() == UNKNOWN_DATE and len(texts):
+        texts = np.char.partition(texts, "T")[:, 2]
+    return np.char.add(texts, zone)
 
 
 def _plain_metrics(score: Score) -> dict[str, float]:

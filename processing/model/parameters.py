@@ -6,6 +6,7 @@ import difflib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Literal, Self, TypeAlias, TypeVar
 
 from .errors import ParameterError
@@ -107,6 +108,7 @@ class Parameters:
         """Raise `ParameterError` if fields contradict each other. Overrides call `super()`."""
 
     @classmethod
+    @cache
     def specs(cls) -> tuple[FieldSpec, ...]:
         return tuple(replace(each.metadata["spec"], name=each.name) for each in fields(cls))
 

@@ -26,6 +26,6 @@ def spans_by_label(scenes: Iterable[Scene]) -> dict[str, list[Span]]:
     """Labels in order of first use. A mark, which has no duration, holds nothing to score."""
     found: dict[str, list[Span]] = {}
     for scene in scenes:
-        if scene.duration_s > 0:
+        if scene.end_s > scene.start_s:
             found.setdefault(scene.label, []).append(scene)
     return found

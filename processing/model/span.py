@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
@@ -38,13 +39,7 @@ AnySpan = TypeVar("AnySpan", bound=Span)
 
 def merged(spans: Iterable[Span]) -> list[Span]:
     """The same time as `spans`, sorted, with touching ones joined."""
-    joined: list[Span] = []
-    for span in sorted(spans, key=lambda span: span.start_s):
-        if joined and span.start_s <= joined[-1].end_s:
-            joined[-1] = Span(joined[-1].start_s, max(joined[-1].end_s, span.end_s))
-        else:
-            joined.append(Span(span.start_s, span.end_s))
-    return joined
+    return [Span(*pair) for pair in _edges_s(spans).reshape(-1, 2).tolist()]
 
 
 def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
@@ -85,4 +80,14 @@ def without(spans: Iterable[AnySpan], holes: Iterable[Span]) -> list[AnySpan]:
 
 
 def _edges_s(spans: Iterable[Span]) -> Floats:
-    return np.array([(span.start_s, span.end_s) for span in merged(spans)], float).ravel()
+    """Start, end, start, end and so on, of the time that `spans` cover."""
+    listed = list(spans)
+    if not listed:
+        return np.empty(0)
+    start_s, end_s = (np.fromiter(map(attrgetter(e), listed), float) for e in ("start_s", "end_s"))
+    order = np.argsort(start_s, kind="stable")
+    start_s, reached_s = start_s[order], np.maximum.accumulate(end_s[order])
+    apart = start_s[1:] > reached_s[:-1]
+    return np.column_stack(
+        [start_s[np.append(True, apart)], reached_s[np.append(apart, True)]]
+    ).ravel()

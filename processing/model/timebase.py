@@ -1,6 +1,9 @@
 """Writing moments and durations as people read them."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+
+# Stands in where a file gives clock times but no date, as it does in EDF.
+UNKNOWN_DATE = date(1985, 1, 1)
 
 
 def format_moment(time_s: float, start: datetime | None, decimals: int = 0) -> str:
@@ -17,7 +20,9 @@ def format_moment(time_s: float, start: datetime | None, decimals: int = 0) -> s
 
 
 def format_date(time_s: float, start: datetime) -> str:
-    """The recording's own date, or nothing beyond the calendar's ends."""
+    """The recording's own date, or nothing if it is unknown or beyond the calendar's ends."""
+    if start.date() == UNKNOWN_DATE:
+        return ""
     try:
         return (start + timedelta(seconds=time_s)).date().isoformat()
     except OverflowError:
@@ -63,4 +68,4 @@ def _tick_label(time_s: float, step_s: float, start: datetime | None) -> str:
     text = format_moment(time_s, start, decimals)
     if start is None or step_s < 60:
         return text
-    return format_date(time_s + 1, start) if text == "00:00:00" else text[:-3]
+    return (format_date(time_s + 1, start) if text == "00:00:00" else "") or text[:-3]

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from .clock import Clock
 from .parameters import Value
@@ -123,7 +124,7 @@ class Workspace:
         return self.with_device(replace(self.device(device), clock=clock))
 
     def with_scenes(self, scenes: Iterable[Scene]) -> Workspace:
-        ordered = sorted(scenes, key=lambda scene: (scene.start_s, scene.end_s))
+        ordered = sorted(scenes, key=attrgetter("start_s", "end_s"))
         return replace(self, scenes=tuple(ordered))
 
     def with_analysis(self, index: int, changed: Analysis) -> Workspace:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from ..model.errors import PulsescopeError
+from ..model.timebase import UNKNOWN_DATE
 from .cells import Dialect
-from .stamps import DAY_S, EXCEL_EPOCH, UNKNOWN_DATE, StampParser, form_of
+from .stamps import DAY_S, EXCEL_EPOCH, StampParser, form_of
 
 _UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")

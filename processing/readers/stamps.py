@@ -15,12 +15,11 @@ from numpy.typing import ArrayLike
 
 from ..model.arrays import Floats, Integers, Mask, Numbers
 from ..model.errors import OptionNeededError
+from ..model.timebase import UNKNOWN_DATE
 
 DAY_S = 86_400
 EPOCH = datetime(1970, 1, 1)
 EXCEL_EPOCH = datetime(1899, 12, 30)
-# The day that EDF also gives a recording whose date is unknown.
-UNKNOWN_DATE = date(1985, 1, 1)
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"

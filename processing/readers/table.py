@@ -12,13 +12,14 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.source import Role
+from ..model.timebase import UNKNOWN_DATE
 from . import event_tables
 from .cells import Dialect, Kind
 from .draft import Channel, Device, Job, NotDataError, Sheet
 from .layout import HEAD_LINES, Column, Layout, find_layout
 from .options import DATE_ORDERS, SECONDS_IN
 from .role_names import is_slow, role_from_name
-from .stamps import UNKNOWN_DATE, StampParser, form_of, orders_of, parse_datetime
+from .stamps import StampParser, form_of, orders_of, parse_datetime
 from .table_rows import Body
 from .table_time import TimeColumns, find_time, guess_unit, start_of, stated_unit
 from .text import TextFile

@@ -71,20 +71,28 @@ class RateReference:
         return self.time_s, self.rate_bpm
 
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
-        """The mean of the readings in each row, or the reading interpolated at a short one."""
+        """The mean over each row of the straight lines between the readings."""
         if len(self.time_s) < 2:
             return np.full(len(series), np.nan), np.zeros(len(series), bool)
-        first = np.searchsorted(self.time_s, series.start_s)
-        stop = np.searchsorted(self.time_s, series.end_s)
-        sums = np.concatenate([[0], np.nancumsum(self.rate_bpm)])
+        # From the reading at or before a row's start to the one at or after its end.
+        first = np.maximum(np.searchsorted(self.time_s, series.start_s, "right") - 1, 0)
+        stop = np.minimum(np.searchsorted(self.time_s, series.end_s) + 1, len(self.time_s))
         holes = np.concatenate([[0], np.cumsum(np.isnan(self.rate_bpm))])
-        rate_bpm = np.interp(series.time_s, self.time_s, self.rate_bpm)
-        np.divide(sums[stop] - sums[first], stop - first, out=rate_bpm, where=stop > first)
+        area = self._area_until(series.end_s) - self._area_until(series.start_s)
+        rate_bpm = area / (series.end_s - series.start_s)
         step_s = self.time_s[1] - self.time_s[0]
         covered = series.start_s >= self.time_s[0] - step_s
         covered &= series.end_s <= self.time_s[-1] + step_s
-        bad = covered & ((holes[stop] > holes[first]) | np.isnan(rate_bpm))
+        bad = covered & (holes[stop] > holes[first])
         return np.where(covered & ~bad, rate_bpm, np.nan), bad
+
+    def _area_until(self, until_s: Floats) -> Floats:
+        """The integral of the readings, which are held beyond their ends and 0 where missing."""
+        time_s, rate_bpm = self.time_s, np.nan_to_num(self.rate_bpm)
+        areas = np.append(0, np.cumsum(np.diff(time_s) * (rate_bpm[1:] + rate_bpm[:-1]) / 2))
+        before = np.maximum(np.searchsorted(time_s, until_s, "right") - 1, 0)
+        mean_bpm = (rate_bpm[before] + np.interp(until_s, time_s, rate_bpm)) / 2
+        return np.asarray(areas[before] + mean_bpm * (until_s - time_s[before]))
 
 
 Reference = BeatReference | RateReference

@@ -1,22 +1,21 @@
 """Frozen dataclasses to and from JSON values, checked against their annotations."""
 
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 
-def to_plain(value: Any) -> Any:
-    if isinstance(value, str | int | float | None):
-        return value
-    if is_dataclass(value):
-        return {each.name: to_plain(getattr(value, each.name)) for each in fields(value)}
-    if isinstance(value, Mapping):
-        return {key: to_plain(item) for key, item in value.items()}
-    return [to_plain(item) for item in value]
+def to_json(value: object) -> str:
+    """Dataclasses become objects, and tuples lists."""
+    return json.dumps(value, default=vars, ensure_ascii=False, allow_nan=False)
+
+
+def to_plain(value: object) -> Any:
+    return json.loads(to_json(value))
 
 
 def from_plain(kind: Any, value: Any, where: str = "") -> Any:

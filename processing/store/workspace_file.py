@@ -9,7 +9,7 @@ from typing import Any
 from ..model.errors import PulsescopeError
 from ..model.workspace import Workspace, unused_name
 from .atomic import atomic_write
-from .typed_json import from_plain, to_plain
+from .typed_json import from_plain, to_json
 
 SUFFIX = ".pulsescope"
 FORMAT = "pulsescope-workspace"
@@ -37,6 +37,7 @@ class WorkspaceFile:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         self._seen: tuple[bytes, Workspace] | None = None
+        self._lines: dict[str, tuple[object, str]] = {}
 
     def load(self) -> Workspace:
         content = self._content()
@@ -55,17 +56,19 @@ class WorkspaceFile:
                 return
             raise ConflictError(f"{self.path.name} was changed by another window or command.")
         links = [replace(link, path=self._relative(link.path)) for link in workspace.recordings]
-        plain = to_plain(replace(workspace, recordings=tuple(links)))
-        entries = {"format": FORMAT, "format_version": FORMAT_VERSION, **plain}
-        lines = [
-            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
-            for key, value in entries.items()
-        ]
+        entries = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(workspace)}
+        lines = [self._line(key, value) for key, value in (entries | {"recordings": links}).items()]
         # A lone surrogate, from a file name that is not UTF-8, becomes a JSON escape.
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
         with atomic_write(self.path) as file:
             file.write(content)
         self._seen = content, workspace
+
+    def _line(self, key: str, value: object) -> str:
+        """Most edits leave the long entries as the very same objects, which costs nothing here."""
+        if key not in self._lines or self._lines[key][0] is not value:
+            self._lines[key] = value, f' "{key}": {to_json(value)}'
+        return self._lines[key][1]
 
     def _changed_elsewhere(self) -> bool:
         if not self.path.exists():

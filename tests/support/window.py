@@ -16,11 +16,12 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 class User:
     """Every step returns once the window has caught up."""
 
-    def __init__(self):
+    def __init__(self, *, settle=True):
         self.window = MainWindow()
         self.timeline = self.window.timeline
         self.window.show()
-        self.settle()
+        if settle:
+            self.settle()
 
     @property
     def workspace(self):

@@ -85,6 +85,12 @@ def test_devices_are_placed_by_their_start_times(tmp_path):
     assert "not aligned" in " ".join(compare(with_scoring(study, "old/beats"), YIN).notes)
 
 
+def test_a_device_with_clock_times_but_no_date_is_placed_by_its_time_of_day(tmp_path):
+    dated = sine_device(start=datetime(2024, 5, 1, 23, 59, 30))
+    study = study_of(tmp_path, dated, beat_device([1, 2], start=datetime(1985, 1, 1, 0, 0, 10)))
+    assert study.workspace.device("strap").clock.offset_s == 40
+
+
 @pytest.mark.parametrize("names", [("PPG", "beats"), ("beats", "PPG")])
 def test_an_alignment_holds_whichever_device_moves(study, names):
     signal, reference = map(study.find, names)

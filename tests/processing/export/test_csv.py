@@ -50,3 +50,7 @@ def test_missing_values_are_empty_and_text_never_becomes_a_formula(tmp_path):
 def test_clock_times_keep_the_recordings_zone(zone):
     start = datetime.fromisoformat(f"2704-12-31T23:59:59{zone}")
     assert clock_times(start, np.array([1.25])).tolist() == [f"2705-01-01T00:00:00.250000{zone}"]
+
+
+def test_no_date_is_invented_for_a_source_that_had_only_clock_times():
+    assert clock_times(datetime(1985, 1, 1, 23), np.array([3601.0])).tolist() == ["00:00:01.000000"]

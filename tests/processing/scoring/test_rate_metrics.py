@@ -59,6 +59,8 @@ def test_rows_that_touch_a_bad_stretch_are_left_out_and_marked():
 
 def test_a_monitors_readings_are_averaged_and_its_dropouts_left_out():
     readings = np.array([60, 62, 64, 66, NAN, 70, 70, 70])
-    rate_bpm, bad = RateReference(np.arange(8.0), readings).rates_for(rows((0, 4), (2, 6), (6, 14)))
-    assert rate_bpm == pytest.approx([63, NAN, NAN], nan_ok=True)
-    assert bad.tolist() == [False, True, False]
+    rate_bpm, bad = RateReference(np.arange(8.0), readings).rates_for(
+        rows((0, 3), (0.2, 0.8), (2, 6), (6, 14))
+    )
+    assert rate_bpm == pytest.approx([63, 61, NAN, NAN], nan_ok=True)
+    assert bad.tolist() == [False, False, True, False]
