@@ -90,7 +90,8 @@ def at_rest(ppg: Floats, motion_power: Floats) -> Mask:
         for power in (power_spectra(ppg, every).sum(axis=0), motion_power[::every])
     )
     lead = pulse - np.maximum(motion + 0.3, 0.55)
-    return np.interp(np.arange(len(motion_power)) / every, np.arange(len(lead)), lead) > 0
+    places = np.arange(len(motion_power)) / every
+    return np.asarray(np.interp(places, np.arange(len(lead)), lead) > 0)
 
 
 def _shares(power: Floats) -> Floats:
