@@ -137,4 +137,6 @@ def listed_values(text: str) -> tuple[str, ...]:
 
 
 def _text(value: Value) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     return f"{value:.13g}" if isinstance(value, float) else str(value)

@@ -135,7 +135,6 @@ class DaskExecutor:
     without_workers_s: float = 120.0
 
     def __post_init__(self) -> None:
-        # A client that fails on a malformed address also hangs when it is cleared away.
         found = _ADDRESS.fullmatch(self.address)
         if not found or not 0 < int(found["port"]) < 1 << 16:
             raise PulsescopeError(
@@ -167,13 +166,17 @@ class DaskExecutor:
                 "--scheduler needs Dask, which is not installed. "
                 "Install it with: pip install 'pulsescope[cluster]'"
             ) from None
+        # Made in two steps, because one that failed hangs the exit unless it is closed.
+        client = distributed.Client.__new__(distributed.Client)
         try:
-            return distributed.Client(self.address, timeout=self.connect_s, set_as_default=False)
+            client.__init__(self.address, timeout=self.connect_s, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
+            client.close()
             raise PulsescopeError(
                 f"No Dask scheduler answers at {self.address}. Check that it is running there, "
                 "and for tls:// that Dask is configured with its certificates."
             ) from error
+        return client
 
     def _last_staffed(self, client: Any, before: float) -> float:
         """When the cluster last had a worker. Without one, Dask would wait for ever."""

@@ -1,7 +1,7 @@
 """Scoring a cohort into one table."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -81,8 +81,26 @@ def run_batch(
 
     `on_result` is called on this thread, once for each recording.
     """
-    runs, recordings = plan.runs(), plan.named_recordings()
+    runs, is_new = plan.runs(), not folder.exists()
     _prepare(plan, folder)
+    try:
+        return _write(plan, folder, runs, _results(plan, runs, folder, progress, on_result))
+    finally:
+        # Only empty folders can be removed, so this undoes a batch that achieved nothing.
+        with suppress(OSError):
+            (folder / _MEMORY).rmdir()
+            if is_new:
+                folder.rmdir()
+
+
+def _results(
+    plan: BatchPlan,
+    runs: Sequence[Run],
+    folder: Path,
+    progress: Progress,
+    on_result: Callable[[RecordingResult], None] | None,
+) -> list[RecordingResult]:
+    recordings = plan.named_recordings()
     results: dict[str, RecordingResult] = {}
 
     def finish(name: str, outcomes: Sequence[Outcome], *, reused: bool) -> None:
@@ -105,7 +123,7 @@ def run_batch(
             for index, new in finished:
                 finish(pending[index].name, pending[index].completed(new), reused=False)
     progress.update(0.95)
-    return _write(plan, folder, runs, [results[name] for name in recordings])
+    return [results[name] for name in recordings]
 
 
 class _Work:

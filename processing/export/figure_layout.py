@@ -61,7 +61,11 @@ class _Layout:
         height_mm = top_mm + bottom_mm + sum(self._heights_mm) + spare_mm
         self._fit(height_mm, top_mm, bottom_mm)
         for _ in range(2):
+            before = self._line_breaks()
             self._add_text()
+            # Fitting is the slow part, and the second turn seldom breaks a line elsewhere.
+            if self._line_breaks() == before:
+                break
             self._fit(height_mm, top_mm, bottom_mm)
             text_mm = height_mm - sum(self._size_mm(row[0])[1] for row in self._axes)
             height_mm = options.height_mm or math.ceil(text_mm + sum(self._wanted_mm()))
@@ -75,6 +79,9 @@ class _Layout:
 
     def _panels(self) -> Iterator[tuple[Axes, Panel]]:
         return zip(itertools.chain(*self._axes), self._sheet.panels, strict=True)
+
+    def _line_breaks(self) -> list[tuple[str, str, str]]:
+        return [(a.get_title("left"), a.get_xlabel(), a.get_ylabel()) for a, _ in self._panels()]
 
     def _wanted_mm(self) -> Iterator[float]:
         for row, axes, height_mm in zip(

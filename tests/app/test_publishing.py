@@ -72,6 +72,7 @@ def test_batch_goes_on_past_bad_files_and_exits_1(command, folder):
         ("batch s.h5 --method yin --jobs 0 -o out", "1 or more"),
         ("batch s.h5 --method yin --jobs 1 --scheduler unused -o out", "not both"),
         ("batch s.h5 --method yin --scenes nope.csv -o out", "no file"),
+        ("batch s.h5 --method yin --scheduler nonsense:// -o out", "Dask"),
         ("batch s.h5 --method yin -o s.h5", "is a file"),
     ],
 )

@@ -30,7 +30,13 @@ def test_cancelling_stops_a_process_in_the_middle_of_its_task():
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(PulsescopeError, match=r"pulsescope\[cluster\]"):
-        list(DaskExecutor("unused").run(chore, [1], SILENT))
+        list(DaskExecutor("tcp://127.0.0.1:8786").run(chore, [1], SILENT))
+
+
+@pytest.mark.parametrize("address", ["", "8786", "tcp://", "tcp://127.0.0.1", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused_before_connecting(address):
+    with pytest.raises(PulsescopeError, match="tcp://HOST:PORT"):
+        DaskExecutor(address)
 
 
 def test_an_address_without_a_scheduler_is_explained():
