@@ -33,7 +33,7 @@ class HarmonicParameters(SpotParameters):
         200.0, label="Highest rate", unit="bpm", low=30, high=240, help="No faster rate is tried"
     )
     harmonics: int = parameter(
-        7,
+        6,
         label="Harmonics",
         low=1,
         high=len(HARMONIC_SIZES),

@@ -18,7 +18,7 @@ from ..model.arrays import Floats
 # Sizes are SDs, relative to that of the fundamental's amplitude.
 HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04, 0.02, 0.01)
 # A slow pulse rises as quickly as any other, so more of it lies in the higher harmonics.
-_PEAKED_BELOW_BPM = 65.0
+_PEAKED_BELOW_BPM = 55.0
 _NOISE_SIZES = (0.04, 0.12, 0.35)
 # Size, and the time within which it is alike. The last stands for a finger that keeps moving.
 _WANDERS = ((0.5, 0.55), (2.5, 0.55), (2.5, 0.16))
@@ -37,7 +37,9 @@ _LINE_SIZE = 100.0
 _UNEVENNESS_S = (0.012, 0.035)
 _UNEVENNESS_SMOOTHNESS_S = 0.8
 _PACE_SIZE = 0.03
-_WEAK_FUNDAMENTAL_COST, _LEAST_FUNDAMENTAL = 8.0, 1.0
+# The log likelihood lost for each factor of e by which the fundamental falls short of its expected
+# size, and of the largest harmonic.
+_FAINT_COST, _OUTGROWN_COST = 8.0, 30.0
 # Real errors exceed the model's own, the more so the more the rate changes within the touch.
 _FIT_SD_FACTOR, _UNEVEN_SD_FACTOR = 1.8, 0.6
 # A mild log-normal prior, since a very slow rate with many harmonics can mimic almost anything.
@@ -80,8 +82,7 @@ class TouchModel:
         self._volume = self._background_volume[:, None] + np.linalg.slogdet(grams)[1]
 
     def fit(self, samples: Floats) -> Fit:
-        """`samples` must not all be equal."""
-        level, scale = samples.mean(), samples.std()
+        level, scale = samples.mean(), samples.std() or 1.0
         samples = (samples - level) / scale
         weighted = self._precisions @ samples
         projections = np.moveaxis(self._waves @ weighted.T, 2, 0)
@@ -150,13 +151,14 @@ def _weak_fundamental_cost(amplitudes: Floats) -> Floats:
     """Wrong rates fit by their higher harmonics, or by leaving the pulse to the wander."""
     cosines, sines = np.split(amplitudes, 2, axis=-1)
     sizes = np.hypot(cosines, sines) * HARMONIC_SIZES[: sines.shape[-1]] + 1e-30
-    excess = np.maximum(sizes.max(axis=-1), _LEAST_FUNDAMENTAL) / sizes[..., 0]
-    return np.asarray(_WEAK_FUNDAMENTAL_COST * np.log(np.minimum(excess, 10)))
+    faint = np.clip(1 / sizes[..., 0], 1, 10)
+    outgrown = sizes.max(axis=-1) / sizes[..., 0]
+    return np.asarray(_FAINT_COST * np.log(faint) + _OUTGROWN_COST * np.log(outgrown))
 
 
 def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Floats:
     """With the overall scale integrated out, which leaves the log of what is unexplained."""
-    return np.asarray(-0.5 * (length * np.log(unexplained) + log_volume))
+    return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-30)) + log_volume))
 
 
 @lru_cache(maxsize=2)

@@ -43,7 +43,7 @@ def duration_table(touches):
 
 def reference_table():
     rows = []
-    for people, first in (("tuning", 0), ("held out", 1)):
+    for people, first in (("tuning", 0), ("the others", 1)):
         for wobble, shape in (("damped, 1 to 6 Hz", landing), ("lasting, slow", slow_landing)):
             touches = capnobase_touches(capnobase.names()[first::2], STRETCHES, SEED + 1, shape)
             series = estimate(touches)
@@ -75,7 +75,7 @@ def report() -> str:
     camera = welltory_touches()
     parts = [
         "## Spot pulse",
-        "Errors are in bpm, against the z-trimmed rate of the reference's beats in the same seconds.",
+        "Errors are in bpm, against the z-trimmed rate of the reference in the same seconds.",
         f"**CapnoBase**: {len(finger.beats_s)} stretches without artefact labels, inverted, at 50 "
         "Hz, each with a simulated landing (a decaying step of 5 to 30 SDs of the pulse, a damped "
         "wobble, noise). The reference is the rater's R peaks, moved onto the pulses.",
@@ -84,7 +84,8 @@ def report() -> str:
         "recorded, against a chest strap placed by `align`. A pair that it calls ambiguous is left "
         "out. These recordings were also used in tuning.",
         duration_table(camera),
-        "MAE of `spot-harmonic` at 3 s by reference. It was tuned on every other CapnoBase record. "
+        "MAE of `spot-harmonic` at 3 s by reference. It was tuned on every other CapnoBase record, "
+        "except that its guard against half the rate was set on all of them. "
         "The rater's pulse peaks are timed less sharply than R peaks, and trimming so few "
         "intervals adds to that.",
         reference_table(),

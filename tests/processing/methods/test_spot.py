@@ -109,6 +109,11 @@ def test_a_trial_that_cannot_be_measured_keeps_an_empty_row(method):
 
 
 @every_method
+def test_a_converter_that_only_toggles_its_last_bit_gives_no_estimate(method):
+    assert np.isnan(estimate(method, inputs(np.arange(700) % 2)).rate_bpm[0])
+
+
+@every_method
 def test_one_missing_sample_is_bridged(method):
     samples = touch()
     samples[190] = np.nan
