@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
     from ..processing.analysis.study import Study
-    from .main_window import MainWindow
+    from .window.main_window import MainWindow
 
 
 def run_window(begin: Callable[[MainWindow], object]) -> None:
@@ -33,8 +33,8 @@ def run_window(begin: Callable[[MainWindow], object]) -> None:
 
     check_display()
     application = start_application()
-    from .main_window import MainWindow
-    from .settings import Settings
+    from .window.main_window import MainWindow
+    from .window.settings import Settings
 
     _apply_theme(str(Settings().value("theme", "")))
     window = MainWindow()
@@ -61,7 +61,7 @@ def save_screenshot(
     from PySide6.QtCore import QBuffer
 
     from ..processing.analysis.starting import with_default_analysis
-    from .main_window import MainWindow
+    from .window.main_window import MainWindow
 
     _apply_theme(theme)
     window, study = MainWindow(), with_default_analysis(study)

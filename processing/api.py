@@ -14,7 +14,7 @@ import numpy as np
 
 from .analysis import aligning, comparison, scores, variability
 from .analysis.channel_beats import shared_beats
-from .analysis.configuration import analyses_from_names, default_analysis, default_beat_channel
+from .analysis.configuration import analyses_from_names, default_beat_channel, usual_analyses
 from .analysis.overrides import span_between, with_scoring
 from .analysis.signals import channel_signal
 from .analysis.study import Study
@@ -244,16 +244,10 @@ def _analyses(
     settings: Mapping[str, Value] | None,
     signals: Names,
 ) -> list[Analysis]:
-    if named := _listed(methods):
-        return analyses_from_names(
-            study, named, preset=preset, settings=settings, signals=_listed(signals)
-        )
-    if preset or settings or signals:
-        raise PulsescopeError("A preset, settings and signals need a method to apply to.")
-    shown = [analysis for analysis in study.workspace.analyses if analysis.visible]
-    if usual := shown or list(filter(None, [default_analysis(study)])):
-        return usual
-    raise PulsescopeError(f"No method suits the roles of {study.channel_list()}. Set a role.")
+    named = analyses_from_names(
+        study, _listed(methods), preset=preset, settings=settings, signals=_listed(signals)
+    )
+    return named or usual_analyses(study)
 
 
 def _score(score: scores.Score) -> Score:

@@ -75,10 +75,7 @@ def _options(
 ) -> ReadOptions:
     if not isinstance(start, datetime | None):
         raise PulsescopeError(f"start must be a datetime, not {start!r}.")
-    given = {name: role.lower() for name, role in (roles or {}).items()}
-    if unknown := set(given.values()) - set(Role):
-        raise PulsescopeError(f"There is no role {min(unknown)!r}. Choose from: {', '.join(Role)}.")
-    named = tuple((name, Role(role)) for name, role in given.items())
+    named = tuple((name, Role.named(role)) for name, role in (roles or {}).items())
     return ReadOptions(
         rate_hz=rate_hz, start=start, roles=named, carrier_hz=carrier_hz, encoding=encoding
     )

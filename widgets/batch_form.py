@@ -14,7 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..processing.analysis.batch_plan import USUAL_JOBS, BatchPlan, listed_values, parameter_specs
+from ..processing.analysis.batch_plan import USUAL_JOBS, BatchPlan, listed_values
+from ..processing.analysis.configuration import parameter_specs
 from ..processing.methods.registry import METHOD_NAMES, find_method
 from ..processing.model.errors import PulsescopeError
 from ..processing.readers.options import ReadOptions

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ...processing.analysis import by_scene
-from ...processing.analysis.configuration import analyses_from_names, default_analysis
+from ...processing.analysis.configuration import analyses_from_names, usual_analyses
 from ...processing.analysis.opening import open_study
 from ...processing.analysis.overrides import with_scoring, with_tables
 from ...processing.analysis.scene_choice import choose_by_scene
@@ -27,7 +27,7 @@ def read_options(source: SourceOptions) -> ReadOptions:
         rate_hz=source.rate,
         channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
         start=_moment(source.start) if source.start else None,
-        roles=tuple((name, _role(role)) for name, role in roles),
+        roles=tuple((name, Role.named(role)) for name, role in roles),
         names=tuple(split_pairs(source.name, "--name", "CH=NAME")),
         carrier_hz=source.carrier,
         encoding=source.encoding,
@@ -59,12 +59,11 @@ def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list
     study = with_scoring(study, options.reference, options.min_confidence)
     settings = dict(split_pairs(options.settings, "--set", "KEY=VALUE"))
     signals = options.signal or ()
-    if not options.method and (settings or signals or options.preset):
-        raise PulsescopeError("--set, --signal and --preset need a --method to apply to.")
     named = analyses_from_names(
         study, options.method or (), preset=options.preset, settings=settings, signals=signals
     )
-    analyses = named + [_saved(study, name) for name in options.analysis or ()] or _usual(study)
+    saved = [_saved(study, name) for name in options.analysis or ()]
+    analyses = named + saved or usual_analyses(study)
     if options.choose_from:
         if all(analysis.method != by_scene.NAME for analysis in analyses):
             raise PulsescopeError("--choose-from goes with --method by-scene.")
@@ -82,25 +81,6 @@ def _saved(study: Study, name: str) -> Analysis:
         names = ", ".join(analysis.name for analysis in saved.values()) or "none"
         raise PulsescopeError(f"The workspace has no analysis {name!r}. It has: {names}.")
     return saved[name.casefold()]
-
-
-def _usual(study: Study) -> list[Analysis]:
-    if visible := [analysis for analysis in study.workspace.analyses if analysis.visible]:
-        return visible
-    if default := default_analysis(study):
-        return [default]
-    raise PulsescopeError(
-        f"No method works on these channels: {study.channel_list()}. Set a role with --role."
-    )
-
-
-def _role(name: str) -> Role:
-    try:
-        return Role(name.lower())
-    except ValueError:
-        raise PulsescopeError(
-            f"There is no role {name!r}. Choose from: {', '.join(Role)}."
-        ) from None
 
 
 def _hertz(text: str) -> float:

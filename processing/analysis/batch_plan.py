@@ -6,15 +6,15 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 
 from ..methods.registry import find_method
 from ..model.errors import ParameterError, PulsescopeError
-from ..model.parameters import FieldSpec, Value
+from ..model.parameters import Value
 from ..model.workspace import Analysis
 from ..readers.options import ReadOptions
 from . import by_scene
+from .configuration import named_analyses
 
 # Each process already uses several cores, and may take 600 MB.
 USUAL_JOBS = min(os.cpu_count() or 1, 4)
@@ -82,11 +82,11 @@ class BatchPlan:
             dict(zip(self.sweeps, values, strict=True))
             for values in itertools.product(*self.sweeps.values())
         ]
-        runs = [
-            self._checked(self._analysis(written, {**self.settings, **chosen}))
-            for written in self.methods
+        by_choice = [
+            named_analyses(self.methods, self.preset, {**self.settings, **chosen})
             for chosen in choices
         ]
+        runs = [self._checked(each) for one in zip(*by_choice, strict=True) for each in one]
         return list({run.label: run for run in runs}.values())
 
     def named_recordings(self) -> dict[str, Path]:
@@ -101,20 +101,6 @@ class BatchPlan:
                 break
         return dict(zip(names, paths, strict=True))
 
-    def _analysis(self, written: str, settings: Mapping[str, Value]) -> Analysis:
-        """What no method knows goes to `by-scene`, or else to the first, which refuses it."""
-        method, _, preset = written.partition(":")
-        names = [each.partition(":")[0] for each in self.methods]
-        taken = {name for each in names for name in parameter_specs(each)}
-        takes_rest = method == (by_scene.NAME if by_scene.NAME in names else names[0])
-        own = {
-            name: value
-            for name, value in settings.items()
-            if name in parameter_specs(method) or (takes_rest and name not in taken)
-        }
-        preset = preset or self.preset or "default"
-        return Analysis(name=written, method=method, preset=preset, settings=own)
-
     def _checked(self, analysis: Analysis) -> Run:
         values = analysis.settings
         if analysis.method == by_scene.NAME:
@@ -123,12 +109,6 @@ class BatchPlan:
         else:
             values = find_method(analysis.method).parameters(analysis.preset, values).values()
         return Run(analysis, {n: values[n] for n in self.sweeps if n in analysis.settings})
-
-
-@cache
-def parameter_specs(method: str) -> dict[str, FieldSpec]:
-    specs = () if method == by_scene.NAME else find_method(method).parameters().specs()
-    return {spec.name: spec for spec in specs}
 
 
 def listed_values(text: str) -> tuple[str, ...]:

@@ -67,7 +67,8 @@ def compare(
     series = estimate(study, analysis, span, progress.part(0, 0.7))
     if floor := study.workspace.min_confidence:
         rate_bpm = np.where(series.confidence < floor, np.nan, series.rate_bpm)
-        series = replace(series, rate_bpm=rate_bpm)
+        reason = series.reason or f"None reaches the least confidence, {floor:g}."
+        series = replace(series, rate_bpm=rate_bpm, reason=reason * bool(np.isnan(rate_bpm).all()))
     reference = read_reference(study, channel, progress.part(0.7, 1)) if channel else None
     if reference is None:
         reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)

@@ -1,14 +1,14 @@
 """From the names a user gives to a method, its parameters and its channels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..methods.method import Method, Quantity
 from ..methods.registry import METHOD_NAMES, find_method
 from ..model.channel import Channel
 from ..model.errors import ParameterError, PulsescopeError
-from ..model.parameters import Parameters, Value
+from ..model.parameters import FieldSpec, Parameters, Value
 from ..model.scenes import spans_by_label
 from ..model.source import Role
 from ..model.workspace import Analysis
@@ -63,19 +63,33 @@ def analyses_from_names(
     settings: Mapping[str, Value] | None = None,
     signals: Sequence[str] = (),
 ) -> list[Analysis]:
-    """One checked analysis for each `METHOD` or `METHOD:PRESET`.
+    """As `named_analyses`, on the given channels of a study and checked against it."""
+    if not methods and (preset or settings or signals):
+        raise PulsescopeError("A preset, settings and signals need a method to apply to.")
+    ids = tuple(study.find(signal).id for signal in signals)
+    analyses = [
+        replace(each, signals=ids) for each in named_analyses(methods, preset, settings or {})
+    ]
+    for analysis in analyses:
+        _check(study, analysis)
+    return analyses
 
-    A setting goes to every method that has it, and must fit at least one.
+
+def named_analyses(
+    methods: Sequence[str], preset: str | None, settings: Mapping[str, Value]
+) -> list[Analysis]:
+    """One analysis for each `METHOD` or `METHOD:PRESET`.
+
+    A setting goes to every method that has it. One that none has goes to `by-scene`, or else to
+    the first method, which will refuse it.
     """
-    settings = settings or {}
     names = [name.partition(":")[0] for name in methods]
     if unknown := [name for name in names if name not in ALL_METHOD_NAMES]:
         choices = ", ".join(ALL_METHOD_NAMES)
         raise PulsescopeError(f"There is no method {unknown[0]!r}. Choose from: {choices}.")
-    known = {name: _parameter_names(name) for name in names}
-    strays = {key for key in settings if not any(key in keys for keys in known.values())}
+    strays = settings.keys() - {key for name in names for key in parameter_specs(name)}
     stray_taker = by_scene.NAME if by_scene.NAME in names else next(iter(names), None)
-    analyses = [
+    return [
         Analysis(
             name=written,
             method=name,
@@ -83,16 +97,28 @@ def analyses_from_names(
             settings={
                 key: value
                 for key, value in settings.items()
-                if key in known[name] or (key in strays and name == stray_taker)
+                if key in parameter_specs(name) or (key in strays and name == stray_taker)
             },
-            signals=tuple(study.find(signal).id for signal in signals),
             colour=index,
         )
         for index, (written, name) in enumerate(zip(methods, names, strict=True))
     ]
-    for analysis in analyses:
-        _check(study, analysis)
-    return analyses
+
+
+def parameter_specs(method: str) -> dict[str, FieldSpec]:
+    specs = () if method == by_scene.NAME else find_method(method).parameters().specs()
+    return {spec.name: spec for spec in specs}
+
+
+def usual_analyses(study: Study) -> list[Analysis]:
+    """What runs when nothing is named: the workspace's ticked analyses, or else the default."""
+    if visible := [analysis for analysis in study.workspace.analyses if analysis.visible]:
+        return visible
+    if default := default_analysis(study):
+        return [default]
+    raise PulsescopeError(
+        f"No method works on these channels: {study.channel_list()}. Set a role with --role."
+    )
 
 
 def default_analysis(study: Study) -> Analysis | None:
@@ -116,10 +142,6 @@ def default_beat_channel(study: Study) -> Channel:
     for channel in (*study.with_role(Role.ECG), *study.with_role(Role.PPG), *lists):
         return channel
     raise _no_channel(study, "Finding beats", (Role.ECG, Role.PPG))
-
-
-def _parameter_names(method: str) -> set[str]:
-    return set() if method == by_scene.NAME else set(find_method(method).parameters().values())
 
 
 def _check(study: Study, analysis: Analysis) -> None:

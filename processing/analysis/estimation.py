@@ -8,7 +8,7 @@ import numpy as np
 from ..dsp.retiming import Retimed
 from ..methods.method import Inputs
 from ..methods.pipeline import prepared
-from ..methods.smoothing import smoothed
+from ..methods.smoothing import reach_s, smoothed
 from ..model.channel import Channel
 from ..model.clock import Clock
 from ..model.progress import SILENT, Progress
@@ -33,12 +33,15 @@ def estimate(
     if analysis.method == by_scene.NAME:
         return _estimate_by_scene(study, analysis, span, progress)
     configured = configure(study, analysis)
-    inputs = method_inputs(study, configured, span, progress)
+    inputs = method_inputs(
+        study, configured, span.widened(reach_s(configured.parameters)), progress
+    )
     series = RESULTS.get(
         _estimate_key(study, configured, inputs),
         lambda: configured.method.estimate(inputs, configured.parameters),
     )
-    return _on_clock(smoothed(series, configured.parameters), study.clock(configured.signals[0]))
+    series = _on_clock(smoothed(series, configured.parameters), study.clock(configured.signals[0]))
+    return series if span == ALWAYS else series.rows(span.holds(series.time_s))
 
 
 def method_inputs(

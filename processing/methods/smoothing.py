@@ -49,3 +49,10 @@ def smoothed(series: RateSeries, parameters: Parameters) -> RateSeries:
     if not isinstance(parameters, MedianParameters):
         return series
     return replace(series, rate_bpm=moving_median(series.rate_bpm, parameters.median_frames))
+
+
+def reach_s(parameters: Parameters) -> float:
+    """How far to either side the median looks. Rows without a hop are beats, at most 2 s apart."""
+    if not isinstance(parameters, MedianParameters):
+        return 0.0
+    return parameters.median_frames // 2 * max(float(parameters.values().get("hop_s", 0)), 2.0)

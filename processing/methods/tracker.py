@@ -37,13 +37,6 @@ class TrackerParameters(ChainParameters):
     use_motion: bool = parameter(
         True, label="Use accelerometer", help="Remove what the accelerometer explains of the PPG"
     )
-    min_confidence: float = parameter(
-        0.0,
-        label="Lowest confidence",
-        low=0,
-        high=1,
-        help="A frame with less confidence than this gets no estimate",
-    )
 
     def check(self) -> None:
         super().check()
@@ -64,20 +57,16 @@ def estimate(inputs: Inputs, parameters: TrackerParameters) -> RateSeries:
         return RateSeries.empty("The stretch is shorter than the tracker's frame of 8 s.")
     parts = [(part.rate_bpm, part.confidence) for part in tracking.tracks(grid, inputs.progress)]
     rate_bpm, confidence = np.concatenate(parts, axis=1)
-    kept = np.isfinite(rate_bpm) & (confidence >= parameters.min_confidence)
+    kept = np.isfinite(rate_bpm)
     return RateSeries(
         start_s=grid.start_s,
         end_s=grid.end_s,
         rate_bpm=np.where(kept, rate_bpm, np.nan),
         confidence=np.where(kept, confidence, 0.0),
-        reason="" if kept.any() else _reason(bool(np.isfinite(rate_bpm).any())),
+        reason=""
+        if kept.any()
+        else "No pulse was found: the signal is missing, flat or only noise.",
     )
-
-
-def _reason(tracked: bool) -> str:
-    if tracked:
-        return "No frame reaches the lowest confidence; lower min_confidence to see the rates."
-    return "No pulse was found: the signal is missing, flat or only noise."
 
 
 def inspect(inputs: Inputs, parameters: TrackerParameters, time_s: float) -> tuple[Inspection, ...]:

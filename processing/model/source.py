@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from .arrays import Floats, Numbers
+from .errors import PulsescopeError
 from .progress import Progress
 from .scenes import Scene
 from .span import Span
@@ -22,6 +23,12 @@ class Role(StrEnum):
     RESP = "resp"
     RATE = "rate"
     OTHER = "other"
+
+    @classmethod
+    def named(cls, name: str) -> "Role":
+        if name.lower() not in set(cls):
+            raise PulsescopeError(f"There is no role {name!r}. Choose from: {', '.join(cls)}.")
+        return cls(name.lower())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from pulsescope.app.align_view import OVERLAY
+from pulsescope.app.window.align_view import OVERLAY
 from pulsescope.processing.model.clock import Clock
 from pulsescope.processing.model.span import Span
 from pulsescope.processing.simulation.radar import simulated_radar

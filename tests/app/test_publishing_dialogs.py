@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from pulsescope.app.batch_runs import open_batch_dialog
-from pulsescope.app.figure_export import open_figure_dialog
-from pulsescope.app.jobs import Jobs
+from pulsescope.app.window.batch_runs import open_batch_dialog
+from pulsescope.app.window.figure_export import open_figure_dialog
+from pulsescope.app.window.jobs import Jobs
 from pulsescope.processing.analysis.opening import open_study
 from pulsescope.processing.model.span import Span
 from support.cohorts import write_cohort, write_subject

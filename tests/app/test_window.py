@@ -13,7 +13,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDockWidget, QLineEdit, QMenu
 
-from pulsescope.app import prompts
+from pulsescope.app.window import prompts
 from pulsescope.processing.analysis import comparison
 from pulsescope.processing.model.scenes import Scene
 from pulsescope.processing.model.span import Span

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QPushButton, QStyle, QStyleOptionSlider
 
 from pulsescope.app.launch import wait_until_settled
-from pulsescope.app.main_window import MainWindow
+from pulsescope.app.window.main_window import MainWindow
 from pulsescope.widgets.import_form import ImportForm
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

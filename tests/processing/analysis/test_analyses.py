@@ -76,6 +76,22 @@ def test_every_method_gives_a_reason_on_a_signal_too_short_for_it(tmp_path, meth
     assert "gives no estimate" in comparison.notes[0]
 
 
+@pytest.mark.parametrize("name", ["tracker", "peaks", "yin:paper", "music", "by-scene"])
+def test_the_visible_stretch_has_the_rows_of_the_whole(short_day_file, name):
+    study, view = open_study(short_day_file), Span(300, 420)
+    (analysis,) = analyses_from_names(study, [name])
+    part, whole = estimate(study, analysis, view), estimate(study, analysis)
+    assert len(part) > 5
+    assert part.rate_bpm == pytest.approx(whole.rate_bpm[view.holds(whole.time_s)], nan_ok=True)
+
+
+def test_dropping_doubtful_estimates_lowers_coverage(short_day_file):
+    study, analysis = open_study(short_day_file), Analysis(name="", method="yin")
+    every, sure = (compare(with_scoring(study, None, least), analysis) for least in (0, 0.8))
+    np.testing.assert_array_equal(np.isnan(sure.series.rate_bpm), every.series.confidence < 0.8)
+    assert Scorer(sure).score().rates.coverage < Scorer(every).score().rates.coverage
+
+
 def test_devices_are_placed_by_their_start_times(tmp_path):
     early = sine_device(start=datetime.fromisoformat("2024-05-01T23:59:00+02:00"))
     late = beat_device([1, 2], start=datetime.fromisoformat("2024-05-01T22:00:30+00:00"))

@@ -193,11 +193,8 @@ def test_noise_is_never_believed(seed, channels, axes, brown):
     assert tracked(record).confidence.max() < 0.5
 
 
-def test_frames_under_the_lowest_confidence_are_dropped():
-    record = simulated(100, stride_bpm=80, pulse=0)
-    series = tracked(record, min_confidence=0.5)
-    assert np.isnan(series.rate_bpm).all()
-    assert "min_confidence" in series.reason
+def test_a_stride_without_a_pulse_never_gets_confidence():
+    assert tracked(simulated(100, stride_bpm=80, pulse=0)).confidence.max() < 0.5
 
 
 @pytest.mark.parametrize("span", [Span(0, 30), Span(1250, 1300), Span(1401.5, 1e9)])

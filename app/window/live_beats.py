@@ -1,0 +1,78 @@
+"""Keeping the beats and bad stretches of the channels on screen up to date."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from ...processing.analysis.channel_beats import edits_of, own_beats, own_faults
+from ...processing.analysis.study import Study
+from ...processing.model.beats import Beats, Fault
+from ...processing.model.channel import Channel
+from ...processing.model.clock import Clock
+from ...processing.model.progress import Progress
+from ...widgets.lane import Bands
+from .context import Context
+
+_FAULT_COLOURS = {
+    Fault.GAP: "#8c8c8c",
+    Fault.FLAT: "#8c8c8c",
+    Fault.CLIPPED: "#e0a800",
+    Fault.NOISY: "#e5484d",
+    Fault.EXCLUDED: "#8b5cf6",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Marked:
+    """In the device's own seconds, so that dragging a clock needs nothing recomputed."""
+
+    beats: Beats
+    faults: Bands
+
+    def shared_faults(self, clock: Clock) -> Bands:
+        start_s, end_s = clock.to_shared(self.faults.start_s), clock.to_shared(self.faults.end_s)
+        return replace(self.faults, start_s=start_s, end_s=end_s)
+
+
+class LiveBeats(QObject):
+    changed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window)
+        self._context = context
+        self.marked: dict[str, Marked] = {}
+        self._asked: dict[str, object] = {}
+        context.document.replaced.connect(self.marked.clear)
+        context.document.replaced.connect(self.forget)
+
+    def forget(self) -> None:
+        """Ask for everything again at the next `want`."""
+        self._asked.clear()
+
+    def want(self, channels: Iterable[Channel]) -> None:
+        study = self._context.study
+        for channel in channels:
+            inputs = channel, edits_of(study, channel)
+            if channel.kind != "derived" and self._asked.get(channel.id) != inputs:
+                self._asked[channel.id] = inputs
+                self._find(study, channel)
+
+    def _find(self, study: Study, channel: Channel) -> None:
+        def arrive(marked: Marked) -> None:
+            self.marked[channel.id] = marked
+            self.changed.emit()
+
+        self._context.jobs.run(
+            f"beats {channel.id}",
+            lambda progress: _marked(study, channel, progress),
+            arrive,
+            description=f"Examining {channel.name}",
+            interrupt=False,
+        )
+
+
+def _marked(study: Study, channel: Channel, progress: Progress) -> Marked:
+    beats = (own_beats if channel.has_beats else own_faults)(study, channel, progress)
+    colours = [_FAULT_COLOURS[stretch.fault] for stretch in beats.bad]
+    return Marked(beats, Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours))

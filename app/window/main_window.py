@@ -1,0 +1,193 @@
+"""The main window: it builds the parts and connects them, and does nothing itself."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QLineEdit,
+    QMainWindow,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from ...processing.analysis.demos import DEMOS
+from ...resources.themes import DARK, LIGHT
+from ...widgets.banner import Banner
+from ...widgets.status_bar import StatusBar
+from ...widgets.style import apply_theme, column, current_theme, muted_label, show_text
+from ...widgets.timeline import Timeline
+from ...widgets.welcome import Welcome
+from .actions import Actions
+from .browsing import Browsing
+from .channel_choices import ChannelChoices
+from .context import Context, Delay
+from .docks import Docks
+from .document import Document
+from .exports import Exports
+from .files import Files
+from .inspecting import Inspecting
+from .jobs import Jobs
+from .live_results import LiveResults
+from .menus import build_menus, build_toolbar
+from .modes import Mode, Modes
+from .result_tabs import ResultTabs
+from .settings import Settings
+from .sweeping import Sweeping
+from .tuning import Tuning
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.resize(1366, 768)
+        self.setAcceptDrops(True)
+        self.settings, self.document, self.jobs = Settings(), Document(self), Jobs(self)
+        self.timeline, self.banner, self.status = Timeline(), Banner(), StatusBar()
+        self.welcome, self.go_to, self._hint = Welcome(DEMOS), QLineEdit(), muted_label()
+        self._pages = QStackedWidget()
+        self.context = context = Context(
+            window=self,
+            document=self.document,
+            jobs=self.jobs,
+            timeline=self.timeline,
+            banner=self.banner,
+        )
+        self.setStatusBar(self.status)
+        self.results = LiveResults(context)
+        self.browsing = Browsing(context, self.results)
+        self.channels, self.tuning = ChannelChoices(context), Tuning(context, self.results)
+        self.result_tabs = ResultTabs(context, self.results)
+        self.sweeping = Sweeping(context, self.result_tabs.panel.sweep, self.tuning)
+        self.inspecting = Inspecting(context, self.results)
+        self.modes = Modes(context, self.browsing, self.result_tabs.panel)
+        self.files, self.exports = Files(context, self.settings), Exports(context, self.settings)
+        self._lay_out_centre()
+        self.docks = Docks(self, self._panels())
+        self.registry = Actions(self)
+        build_menus(self)
+        self.addToolBar(build_toolbar(self))
+        self._connect()
+        self._follow()
+
+    @property
+    def settled(self) -> bool:
+        """Whether everything on screen is up to date."""
+        delays = [child for child in self.children() if isinstance(child, Delay)]
+        pending = (delay.isActive() for delay in delays if delay.interval() < 1000)
+        return self.jobs.idle and not any(pending)
+
+    def restore_layout(self) -> None:
+        if isinstance(geometry := self.settings.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        if isinstance(state := self.settings.value("docks"), QByteArray):
+            self.docks.restore(state)
+
+    def save_layout(self) -> None:
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.setValue("docks", self.docks.state())
+
+    def toggle_theme(self) -> None:
+        apply_theme(LIGHT if current_theme().dark else DARK)
+        self.settings.setValue("theme", "dark" if current_theme().dark else "light")
+        self.document.changed.emit()
+
+    def run_again(self) -> None:
+        self.browsing.beats.forget()
+        self.browsing.details.forget()
+        self.browsing.follow()
+        self.results.run_again()
+
+    def open_batch(self) -> None:
+        from .batch_runs import open_batch_dialog
+
+        open_batch_dialog(self, self.jobs)
+
+    def copy_timeline(self) -> None:
+        QApplication.clipboard().setPixmap(self.timeline.grab())
+        self.context.tell("Copied to the clipboard.")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.files.close())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        self.files.open(paths)
+
+    def _lay_out_centre(self) -> None:
+        traces, centre = QWidget(), QWidget()
+        self._hint.setMargin(3)
+        column(
+            traces, self._hint, self.timeline, self.browsing.overview, grow=self.timeline, margin=0
+        ).setSpacing(0)
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(traces)
+        column(centre, self.banner, self._pages, grow=self._pages, margin=0).setSpacing(0)
+        self.setCentralWidget(centre)
+
+    def _panels(self) -> dict[str, QWidget]:
+        spans = QTabWidget()
+        spans.setDocumentMode(True)
+        spans.addTab(self.modes.scenes.panel, "Scenes")
+        spans.addTab(self.modes.trials.panel, "Trials")
+        return {
+            "Channels": self.channels.panel,
+            "Scenes and trials": spans,
+            "Analyses": self.tuning.panel,
+            "Align": self.modes.align.panel,
+            "Inspector": self.inspecting.panel,
+            "Results": self.result_tabs.panel,
+        }
+
+    def _connect(self) -> None:
+        self.document.replaced.connect(self.timeline.setFocus)
+        self.document.changed.connect(self._follow)
+        self.modes.changed.connect(self._follow_mode)
+        self.jobs.problem.connect(self.banner.show_problem)
+        self.document.autosave.problem.connect(self.banner.show_problem)
+        self.welcome.open_button.clicked.connect(self.files.choose_and_open)
+        self.welcome.demo_wanted.connect(self.files.open_demo)
+        self.welcome.file_wanted.connect(lambda path: self.files.open([path]))
+        self.channels.panel.add_button.clicked.connect(self.files.choose_and_add_device)
+        self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
+        self.timeline.hovered.connect(self._show_readout)
+        self.status.cancel_button.clicked.connect(self._cancel)
+        progress = QTimer(self)
+        progress.timeout.connect(lambda: self.status.show_job(*self.jobs.activity()))
+        progress.start(100)
+
+    def _follow(self) -> None:
+        document, history = self.document, self.document.history
+        if not document.is_open:
+            self.welcome.show_recent(self.settings.recent())
+        self._pages.setCurrentIndex(int(document.is_open))
+        # A hidden page would still claim its least size.
+        self.welcome.setMinimumSize(
+            0 if not document.is_open else 1, 0 if not document.is_open else 1
+        )
+        simulated = " (simulated)" * (document.study.simulated and "imulated" not in document.title)
+        self.setWindowTitle(f"{document.title}{simulated} – Pulsescope".removeprefix(" – "))
+        self.go_to.setEnabled(document.is_open)
+        self.go_to.setPlaceholderText("Go to 03:12:00" if self.timeline.start else "Go to 0:03:12")
+        self.registry["undo"].setText(f"&Undo {history.undo_description}".strip())
+        self.registry["redo"].setText(f"&Redo {history.redo_description}".strip())
+        self.tuning.panel.add_menu.menuAction().setEnabled(document.is_open)
+        self._follow_mode()
+
+    def _follow_mode(self) -> None:
+        show_text(self._hint, self.modes.hint)
+        self.docks.show(shown=self.document.is_open, aligning=self.modes.is_on(Mode.ALIGN))
+        self.registry.refresh(self.document.is_open)
+
+    def _show_readout(self, time_s: float | None) -> None:
+        self.status.readout.setText("" if time_s is None else self.browsing.readout(time_s))
+
+    def _cancel(self) -> None:
+        self.jobs.cancel_all()
+        self.results.mark_cancelled()

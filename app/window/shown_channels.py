@@ -1,0 +1,34 @@
+"""Which channels have a lane."""
+
+from contextlib import suppress
+
+from ...processing.analysis.configuration import configure
+from ...processing.analysis.references import reference_channel
+from ...processing.analysis.study import Study
+from ...processing.model.channel import Channel
+from ...processing.model.errors import PulsescopeError
+
+_MOST_SIGNALS = 2
+_MOST_UNASKED = 5
+
+
+def shown_channels(study: Study) -> list[Channel]:
+    """The user's choice; until there is one, what the first analysis reads and is scored by."""
+    chosen = study.workspace.view.channels
+    wanted = set(chosen) if chosen is not None else {channel.id for channel in _usual(study)}
+    order = {device.name: index for index, device in enumerate(study.workspace.devices)}
+    shown = [channel for channel in study.channels if channel.id in wanted]
+    return sorted(shown, key=lambda channel: order[channel.device])
+
+
+def _usual(study: Study) -> list[Channel]:
+    with suppress(PulsescopeError):
+        for analysis in study.workspace.analyses[:1]:
+            configured = configure(study, analysis)
+            reference = reference_channel(study, configured.quantity, configured.signals)
+            return [
+                *configured.signals[:_MOST_SIGNALS],
+                *configured.motion[:3],
+                *([reference] if reference else []),
+            ]
+    return list(study.channels[:_MOST_UNASKED])
