@@ -26,6 +26,7 @@ accuracy: $(VENV)/.bench
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/accuracy.py docs/accuracy.md
 
 bench: $(VENV)/.bench
+	$(BIN)/python -m compileall -q __init__.py app widgets processing resources
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py docs/speed.md
 
 # The parts of the manual that are made from the code: the parameter reference and the screenshots.

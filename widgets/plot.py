@@ -70,6 +70,7 @@ class Plot(QWidget):
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         # Made on first use: each costs more to build than a whole panel.
         self._canvas: Any = None
+        self._frame: object = None
         self._layout = column(self, self._message, self._legend, grow=self._message, margin=0)
         self._layout.setSpacing(0)
         font = self.font()
@@ -104,9 +105,26 @@ class Plot(QWidget):
             self._canvas = pg.PlotWidget(enableMenu=False)
             self._canvas.getPlotItem().setContentsMargins(0, 4, 8, 0)
             self._layout.addWidget(self._canvas, 1)
+        plot = self._canvas.getPlotItem()
+        # Otherwise the range is worked out anew for each item that comes or goes.
+        plot.disableAutoRange()
+        plot.clear()
+        frame = current_theme(), chart.x_label, chart.y_label, chart.log_x, chart.square
+        if frame != self._frame:
+            self._frame = frame
+            self._draw_frame(chart)
+        self._canvas.setMaximumWidth(2 * max(self.height(), 160) if chart.square else 1 << 20)
+        for series in chart.series:
+            plot.addItem(self._item(series, chart))
+        for guide in chart.guides:
+            plot.addItem(_guide_item(guide), ignoreBounds=True)
+        plot.enableAutoRange()
+        if chart.y_range is not None:
+            plot.setYRange(*chart.y_range)
+
+    def _draw_frame(self, chart: Chart) -> None:
         theme, plot = current_theme(), self._canvas.getPlotItem()
         self._canvas.setBackground(theme.base)
-        plot.clear()
         for side, label in (("bottom", chart.x_label), ("left", chart.y_label)):
             axis = plot.getAxis(side)
             axis.setPen(theme.line)
@@ -117,14 +135,6 @@ class Plot(QWidget):
             axis.setLabel(html.escape(label), color=theme.muted)
         plot.getAxis("bottom").setTicks(_LOG_TICKS if chart.log_x else None)
         plot.setAspectLocked(chart.square)
-        self._canvas.setMaximumWidth(2 * max(self.height(), 160) if chart.square else 1 << 20)
-        for series in chart.series:
-            plot.addItem(self._item(series, chart))
-        for guide in chart.guides:
-            plot.addItem(_guide_item(guide), ignoreBounds=True)
-        plot.enableAutoRange()
-        if chart.y_range is not None:
-            plot.setYRange(*chart.y_range)
 
     def _item(self, series: Series, chart: Chart) -> Any:
         colour, x = _resolved(series.colour), np.log10(series.x) if chart.log_x else series.x

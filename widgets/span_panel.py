@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSignalBlocker,
+    Qt,
+    Signal,
+)
 from PySide6.QtWidgets import (
     QCompleter,
     QHeaderView,
@@ -19,8 +26,9 @@ from PySide6.QtWidgets import (
 from ..processing.model.scenes import Scene, Trial
 from ..processing.model.timebase import format_duration, format_moment
 from .style import column, muted_label, row, tool_button, tooltip
-from .table_view import Index, compact
+from .table_view import compact
 
+Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 START, END, LAST = range(3)
 

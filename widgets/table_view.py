@@ -1,66 +1,17 @@
 """A read-only table of results, which can be copied."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
+from PySide6.QtWidgets import QApplication, QTableView, QTableWidget, QTableWidgetItem
 
 from ..processing.export.csv_file import table_text
-from ..processing.model.table import Table, cell_text, row_count
+from ..processing.model.table import Cell, Table, cell_text, row_count
 from .headings import HEADINGS, Heading
-from .style import current_theme, swatch, tooltip
+from .style import current_theme, swatch, tint, tooltip
 
-Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
-
-
-class _Model(QAbstractTableModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.table: Table = {}
-        self.keys: list[str] = []
-        self.colours: Mapping[str, str] = {}
-        self.outdated = False
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return row_count(self.table)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.keys)
-
-    def heading(self, section: int) -> Heading:
-        return HEADINGS.get(self.keys[section], Heading(self.keys[section]))
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.keys):
-            return None
-        if role == _Role.TextAlignmentRole:
-            return self._alignment(section)
-        heading = self.heading(section)
-        return {0: heading.title, int(_Role.ToolTipRole): tooltip(heading.help)}.get(role)
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        if role == _Role.DisplayRole:
-            return self.text(index.row(), index.column())
-        if role == _Role.TextAlignmentRole:
-            return self._alignment(index.column())
-        if role == _Role.ForegroundRole and self.outdated:
-            return QColor(current_theme().muted)
-        if role == _Role.DecorationRole and self.keys[index.column()] == "method":
-            colour = self.colours.get(self.table["method"][index.row()])
-            return swatch(colour) if colour else None
-        return None
-
-    def text(self, row: int, section: int) -> str:
-        cell, form = self.table[self.keys[section]][row], self.heading(section).form
-        return format(cell, form) if form and cell is not None and cell == cell else cell_text(cell)
-
-    def _alignment(self, section: int) -> Qt.AlignmentFlag:
-        is_text = isinstance(next(iter(self.table[self.keys[section]]), 0), str)
-        side = Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight
-        return side | Qt.AlignmentFlag.AlignVCenter
+_MOST_ROWS = 120
 
 
 def compact(view: QTableView) -> None:
@@ -77,38 +28,68 @@ def compact(view: QTableView) -> None:
     view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
 
 
-class TableView(QTableView):
+class TableView(QTableWidget):
+    """Qt holds the texts: painting through a model in Python would wait on every busy worker."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._model = _Model()
-        self.setModel(self._model)
+        self.table: Table = {}
+        self._outdated = False
+        self._shape: object = None
         compact(self)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-
-    @property
-    def table(self) -> Table:
-        return self._model.table
+        self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
 
     def show_table(
         self, table: Table, colours: Mapping[str, str] | None = None, first: Sequence[str] = ()
     ) -> None:
         """`colours` mark the methods; the columns in `first` go before the others."""
-        model = self._model
-        model.beginResetModel()
-        model.table, model.colours = table, colours or {}
-        model.keys = [key for key in dict.fromkeys([*first, *table]) if key in table]
-        model.endResetModel()
-        # Qt's own fitting asks the model for every role of every cell, which is far slower.
-        for section, key in enumerate(model.keys):
-            rows = range(min(row_count(table), 30))
-            texts = [model.heading(section).title, *(model.text(row, section) for row in rows)]
-            width = max(map(self.fontMetrics().horizontalAdvance, texts))
-            self.setColumnWidth(section, min(width, 240) + (38 if key == "method" else 18))
+        self.table, colours = table, colours or {}
+        keys = [key for key in dict.fromkeys([*first, *table]) if key in table]
+        shape = keys, list(table.get("method", ())), row_count(table), colours
+        if shape != self._shape:
+            self._shape = shape
+            self._lay_out(keys, colours)
+        for section, key in enumerate(keys):
+            heading = _heading(key)
+            texts = [_text(cell, heading) for cell in table[key][:_MOST_ROWS]]
+            for row, text in enumerate(texts):
+                if item := self.item(row, section):
+                    item.setText(text)
+            longest = max([heading.title, *texts], key=len)
+            width = min(self.fontMetrics().horizontalAdvance(longest), 300)
+            self.setColumnWidth(section, width + (40 if key == "method" else 20))
 
     def set_outdated(self, outdated: bool) -> None:
         """Grey the numbers while newer ones are on their way."""
-        self._model.outdated = outdated
-        self.viewport().update()
+        if outdated != self._outdated:
+            self._outdated, palette = outdated, QPalette()
+            if outdated:
+                palette.setColor(QPalette.ColorRole.Text, tint(current_theme().muted))
+            self.setPalette(palette)
+
+    def _lay_out(self, keys: Sequence[str], colours: Mapping[str, str]) -> None:
+        rows = min(row_count(self.table), _MOST_ROWS)
+        self.clear()
+        self.clearSpans()
+        self.setColumnCount(len(keys))
+        self.setRowCount(rows + (row_count(self.table) > rows))
+        for section, key in enumerate(keys):
+            cells, title = self.table[key], QTableWidgetItem(_heading(key).title)
+            title.setToolTip(tooltip(_heading(key).help))
+            self.setHorizontalHeaderItem(section, title)
+            items = [QTableWidgetItem() for _ in range(rows)]
+            is_text = any(isinstance(cell, str) for cell in cells[:1])
+            side = Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight
+            for item in (title, *items):
+                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+            for row, item in enumerate(items):
+                if key == "method" and cells[row] in colours:
+                    item.setIcon(swatch(colours[cells[row]]))
+                self.setItem(row, section, item)
+        if self.rowCount() > rows:
+            more = f"Copy or export the table to see all {row_count(self.table):,} rows."
+            self.setItem(rows, 0, QTableWidgetItem(more))
+            self.setSpan(rows, 0, 1, len(keys))
 
     def copy(self) -> None:
         QApplication.clipboard().setText(table_text(self.table))
@@ -118,3 +99,12 @@ class TableView(QTableView):
             self.copy()
         else:
             super().keyPressEvent(event)
+
+
+def _heading(key: str) -> Heading:
+    return HEADINGS.get(key, Heading(key))
+
+
+def _text(cell: Cell, heading: Heading) -> str:
+    known = cell is not None and cell == cell
+    return format(cell, heading.form) if heading.form and known else cell_text(cell)

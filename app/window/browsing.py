@@ -1,6 +1,7 @@
 """Filling the timeline and its overview, and moving through the recording."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,8 +32,13 @@ class Browsing:
         self.overview = Overview()
         self.shown: list[Channel] = []
         self._mode_lanes: LaneMaker | None = None
+        self._overview_content: object = None
+        self._lanes_content: object = None
+        self._results_drawn: object = None
         self._mode_channels: list[Channel] = []
-        self._fetch = Delay(context.window, 25, lambda: self.details.want(self._drawn))
+        self._fetch = Delay(context.window, 25, self._want_details)
+        # Results come in bursts, and painting after each would hold up the next.
+        self._repaint = Delay(context.window, 30, context.timeline.redraw)
         self._remember = Delay(context.window, 1500, self.remember_view)
         timeline = context.timeline
         timeline.lanes, self.overview.traces = self._lanes, self._overview_traces
@@ -40,9 +46,9 @@ class Browsing:
         self.overview.view_wanted.connect(timeline.set_span)
         context.document.replaced.connect(self._start_view)
         context.document.changed.connect(self.follow)
-        for source in (results, self.beats, self.details):
-            source.changed.connect(timeline.redraw)
-        results.changed.connect(self.overview.redraw)
+        for source in (self.beats, self.details):
+            source.changed.connect(self._repaint.request)
+        results.changed.connect(self._follow_results)
 
     @property
     def _drawn(self) -> list[Channel]:
@@ -100,9 +106,29 @@ class Browsing:
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
         self.beats.want(self._drawn)
-        self.details.want(self._drawn)
-        timeline.redraw()
-        self.overview.redraw()
+        # A slider changes nothing in the lanes until its result arrives.
+        untuned = [replace(each, settings={}) for each in study.workspace.analyses]
+        drawn = replace(study.workspace, analyses=tuple(untuned)), self._drawn, self._mode_lanes
+        if drawn != self._lanes_content:
+            self._lanes_content = drawn
+            timeline.redraw()
+        self._follow_results()
+
+    def _follow_results(self) -> None:
+        results = [(each.newest, each.problem) for each in self._results.results.values()]
+        if results != self._results_drawn:
+            self._results_drawn = results
+            self._context.timeline.redraw()
+        leading = self._results.leading
+        content = leading and leading.whole, self.shown, self._context.study.workspace.devices
+        if content != self._overview_content:
+            self._overview_content = content
+            self.overview.redraw()
+        self._fetch.request()
+
+    def _want_details(self) -> None:
+        result = self._results.selected
+        self.details.want(self._drawn, estimated=result is None or not result.is_awaited)
 
     def _set_limits(self) -> None:
         study, timeline = self._context.study, self._context.timeline
@@ -115,6 +141,7 @@ class Browsing:
     def _start_view(self) -> None:
         timeline = self._context.timeline
         self.shown, timeline.pin_s = [], None
+        self._overview_content = self._lanes_content = None
         self._set_limits()
         timeline.set_span(self._context.study.workspace.view.span or timeline.limits)
         self._remember.stop()

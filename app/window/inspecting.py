@@ -26,7 +26,7 @@ class Inspecting:
         self._hover_s: float | None = None
         self._shown: object = None
         self._visited: tuple[Comparison | None, list[float]] = (None, [])
-        self._soon = Delay(context.window, 60, self._refresh)
+        self._soon = Delay(context.window, 90, self._refresh)
         self._after_pan = Delay(context.window, 250, self._refresh)
         self.panel.worst_button.clicked.connect(self.go_to_next_worst)
         context.timeline.hovered.connect(self._hover)

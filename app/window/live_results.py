@@ -16,7 +16,7 @@ from .rate_curves import RateCurves, rate_curves
 # Previewing more of the recording than this would only delay the whole.
 _PREVIEW_SHARE = 0.3
 _PREVIEW_FROM_S = 1800.0
-# The whole waits this long for a slider to come to rest, leaving the cores to the preview.
+# The whole waits for the preview, and this long for a slider to come to rest.
 _REST_MS = 120
 
 
@@ -48,6 +48,11 @@ class Result:
     @property
     def newest(self) -> Outcome | None:
         return self.preview or self.whole
+
+    @property
+    def is_awaited(self) -> bool:
+        """Whether not even the visible stretch has caught up with the settings."""
+        return not self.problem and (self.newest is None or self.newest.inputs != self.inputs)
 
 
 class LiveResults(QObject):
@@ -111,7 +116,7 @@ class LiveResults(QObject):
 
     def _start_wholes(self) -> None:
         for result in self.results.values():
-            if not result.started:
+            if not result.started and not result.is_awaited and not result.problem:
                 result.started = True
                 self._run(result, "whole", ALWAYS, interrupt=True)
 
@@ -137,6 +142,8 @@ class LiveResults(QObject):
             result.preview = None if result.is_current else result.preview
         elif not result.is_current and not result.problem:
             result.preview = outcome
+            if not self._rest.isActive():
+                self._start_wholes()
         self.changed.emit()
 
     def _fail(self, result: Result, message: str) -> None:

@@ -36,8 +36,9 @@ class ResultTabs:
     def __init__(self, context: Context, results: LiveResults) -> None:
         self._context, self._results = context, results
         self.panel = panel = ResultsPanel()
+        self._asked: object = None
         self._hrv = HrvTab(context, panel)
-        self._soon = Delay(context.window, 10, self._refresh)
+        self._soon = Delay(context.window, 0, self._refresh)
         self._after_pan = Delay(context.window, 90, self._view_moved)
         for source in (results.changed, panel.currentChanged, panel.scope_changed):
             source.connect(lambda *_: self._soon.request())
@@ -118,6 +119,9 @@ class ResultTabs:
         outdated = not all(result.is_current or result.problem for result in results)
         if outdated:
             panel.table.set_outdated(True)
+            if scope is not Scope.VIEW and self._asked == (comparisons, scope):
+                return
+        self._asked = comparisons, scope
         self._show_notes(results, comparisons)
 
         def show(table: Table) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib import import_module
 
 from PySide6.QtCore import Qt
 
 from ...processing.analysis import by_scene
 from ...processing.analysis.configuration import ALL_METHOD_NAMES, configure, method_title
 from ...processing.analysis.references import can_be_reference, reference_channel
-from ...processing.methods.registry import find_method
+from ...processing.methods.registry import METHOD_NAMES, find_method
 from ...processing.model.errors import ParameterError, PulsescopeError
 from ...processing.model.parameters import Value
 from ...processing.model.source import Role
@@ -29,6 +30,7 @@ class Tuning:
         self.panel = panel = AnalysisPanel()
         self._scene_methods = SceneMethods(context, panel)
         self._form_method = ""
+        _load_numerics()
         self._saved: tuple[Analysis, ...] = ()
         with context.explaining():
             self._saved = saved_presets()
@@ -232,6 +234,13 @@ class Tuning:
     def _change(self, description: str, analysis: Analysis, gesture: object = None) -> None:
         changed = self._document.workspace.with_analysis(self._document.selected, analysis)
         self._document.edit(description, changed, gesture)
+
+
+def _load_numerics() -> None:
+    """Before the window shows, since loading them later would make it stutter for a second."""
+    import_module("scipy.signal")
+    for name in METHOD_NAMES:
+        find_method(name)
 
 
 def _with_labels(message: str, form: ParameterForm) -> str:

@@ -40,7 +40,8 @@ class ViewDetails(QObject):
         self.filtered, self.marks, self.spectrogram, self.derived = {}, (), None, {}
         self._asked.clear()
 
-    def want(self, shown: Sequence[Channel]) -> None:
+    def want(self, shown: Sequence[Channel], *, estimated: bool) -> None:
+        """Until the view is `estimated`, the spectrogram waits and leaves the cores to that."""
         study, analysis = self._context.study, self._context.document.analysis
         workspace, view_s = study.workspace, self._context.timeline.span.duration_s
         bins = 3 * self._context.timeline.plot_width
@@ -69,6 +70,8 @@ class ViewDetails(QObject):
             lambda span, progress: method_marks(study, analysis, span, progress),
             (),
         )
+        if not estimated:
+            return
         self._keep(
             "spectrogram",
             inputs if workspace.view.spectrogram and not workspace.view.intervals else None,

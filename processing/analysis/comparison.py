@@ -1,5 +1,6 @@
 """An estimate laid beside its reference, row by row."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,12 +65,16 @@ def compare(
 ) -> Comparison:
     configured = configure(study, analysis)
     channel = reference_channel(study, configured.quantity, configured.signals)
-    series = estimate(study, analysis, span, progress.part(0, 0.7))
+    # Side by side, because neither keeps all cores busy by itself.
+    with ThreadPoolExecutor(1) as beside:
+        only_cancel = Progress(cancel=progress.cancel)
+        reading = beside.submit(read_reference, study, channel, only_cancel) if channel else None
+        series = estimate(study, analysis, span, progress)
+        reference = reading.result() if reading else None
     if floor := study.workspace.min_confidence:
         rate_bpm = np.where(series.confidence < floor, np.nan, series.rate_bpm)
         reason = series.reason or f"None reaches the least confidence, {floor:g}."
         series = replace(series, rate_bpm=rate_bpm, reason=reason * bool(np.isnan(rate_bpm).all()))
-    reference = read_reference(study, channel, progress.part(0.7, 1)) if channel else None
     if reference is None:
         reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
     else:

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..dsp.blocks import block_ranges
 from ..dsp.extrema import parabola_vertex
+from ..dsp.fir import fir
 from ..dsp.gaps import fill_gaps
 from ..model.arrays import Floats, Integers, Mask
 from ..model.beats import BadStretch
@@ -22,7 +23,6 @@ from .quality import CHUNK_LENGTH, FaultLimits, read_checked
 # A straight line across so short a gap still shows where the beat is.
 _HARMLESS_GAP_S = 0.02
 _BRIDGED_GAP_S = 1.0
-_ROWS_A_PRODUCT = 64
 # Traces start on multiples of this, so further decimation picks the same samples in each.
 _GRID = 12
 # More than the share of mains hum that gets through the filters.
@@ -162,30 +162,6 @@ def read_trace(
     missing = np.isnan(samples)
     fill_gaps(samples, round(_BRIDGED_GAP_S * rate_hz))
     return Trace(samples, missing, removed, rate_hz, first / rate_hz), faults
-
-
-def fir(samples: Floats, taps: Floats, step: int = 1) -> Floats:
-    """Every `step`-th value of the centred correlation with `taps`, with the end values held.
-
-    As small products with a banded matrix it runs several times faster than `np.convolve`.
-    """
-    outputs = max(16 // step, 4)
-    advance = outputs * step
-    band = np.zeros((advance + len(taps) - step, outputs), samples.dtype)
-    column = np.arange(outputs)
-    band[np.arange(len(taps))[:, np.newaxis] + step * column, column] = taps[:, np.newaxis]
-    # BLAS takes no overlapping rows, so neighbouring rows go to separate products.
-    apart = math.ceil(len(band) / advance)
-    groups = math.ceil(len(samples) / (advance * apart * _ROWS_A_PRODUCT))
-    shape, half = (groups, _ROWS_A_PRODUCT, apart, -1), len(taps) // 2
-    count = groups * _ROWS_A_PRODUCT * apart
-    padded = np.empty(count * advance + len(taps), samples.dtype)
-    padded[:half], padded[half + len(samples) :] = samples[0], samples[-1]
-    padded[half : half + len(samples)] = samples
-    rows = sliding_window_view(padded, len(band))[::advance][:count].reshape(shape)
-    result = np.empty((*rows.shape[:-1], outputs), samples.dtype)
-    np.matmul(rows.swapaxes(1, 2), band, out=result.swapaxes(1, 2))
-    return result.ravel()[: math.ceil(len(samples) / step)]
 
 
 def gaussian(sd_s: float, rate_hz: float, half_length: int = 0) -> Floats:

@@ -1,6 +1,7 @@
 """The filter chain in front of an estimator: resample, filter, invert."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..model.errors import ParameterError
 from ..model.parameters import Parameters, parameter
@@ -147,6 +148,7 @@ class ChainParameters(Parameters):
             )
 
 
+@lru_cache(maxsize=32)
 def design_filter(chain: ChainParameters) -> Filter:
     """The chain's filter, at its target rate."""
     kind, common = chain.filter_kind, (chain.target_rate_hz, chain.zero_phase)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import signal as sps
+
+# Not `scipy.signal` itself: that takes a second to load, and some commands filter nothing.
+import scipy
 
 from ..model.arrays import Floats
 from ..model.signal import Signal
@@ -37,12 +39,12 @@ class IirFilter:
     def apply(self, samples: Floats) -> Floats:
         if self.zero_phase:
             padding = min(self.reach, len(samples) - 1)
-            return np.asarray(sps.sosfiltfilt(self.sections, samples, padlen=padding))
-        at_rest = sps.sosfilt_zi(self.sections) * samples[0]
-        return np.asarray(sps.sosfilt(self.sections, samples, zi=at_rest)[0])
+            return np.asarray(scipy.signal.sosfiltfilt(self.sections, samples, padlen=padding))
+        at_rest = scipy.signal.sosfilt_zi(self.sections) * samples[0]
+        return np.asarray(scipy.signal.sosfilt(self.sections, samples, zi=at_rest)[0])
 
     def gain(self, cycles_per_sample: Floats) -> Floats:
-        once = np.abs(sps.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
+        once = np.abs(scipy.signal.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
         return np.asarray(once**2 if self.zero_phase else once)
 
 
@@ -63,10 +65,12 @@ class FirFilter:
             padded = np.pad(samples, half, "reflect", reflect_type="odd")
         else:
             padded = np.pad(samples, (2 * half, 0), "edge")
-        return np.asarray(sps.convolve(padded, self.taps, "valid"))
+        return np.asarray(scipy.signal.convolve(padded, self.taps, "valid"))
 
     def gain(self, cycles_per_sample: Floats) -> Floats:
-        return np.asarray(np.abs(sps.freqz(self.taps, 1, 2 * np.pi * cycles_per_sample)[1]))
+        return np.asarray(
+            np.abs(scipy.signal.freqz(self.taps, 1, 2 * np.pi * cycles_per_sample)[1])
+        )
 
 
 Filter = IirFilter | FirFilter
@@ -78,7 +82,7 @@ def iir_band(
 ) -> Filter:
     """A high-pass and a low-pass of `order` each; a cut-off of 0 leaves that side open."""
     sections = [
-        sps.iirfilter(
+        scipy.signal.iirfilter(
             order,
             cutoff_hz,
             rp=_CHEBYSHEV_RIPPLE_DB,

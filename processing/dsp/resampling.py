@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import scipy
 
 from ..model.arrays import Floats
 from ..model.signal import Signal
 from .blocks import BlockSignal
+from .fir import fir
 from .gaps import fill_gaps, flat_runs
 
 LONGEST_BRIDGED_GAP_S = 0.1
@@ -83,9 +85,18 @@ def interpolate_cubic(samples: Floats, positions: Floats) -> Floats:
     """Values at fractional indices, by the cubic through the four nearest samples."""
     index = np.clip(positions.astype(np.intp), 1, len(samples) - 3)
     t = positions - index
-    before, low, high, after = (samples[index + shift] for shift in (-1, 0, 1, 2))
-    inner = (t + 1) * (t - 2) / 2 * ((t - 1) * low - t * high)
-    return np.asarray(inner + t * (t - 1) / 6 * ((t + 1) * after - (t - 2) * before))
+    index -= 1
+    before, low, high, after = (samples[shift:].take(index) for shift in range(4))
+    # Newton's form, worked in place: the temporaries would cost more than the arithmetic.
+    rise = high - low
+    bend = rise - low + before
+    after -= high + rise + bend
+    after *= (t + 1) / 3
+    after += bend
+    after *= (t - 1) / 2
+    after += rise
+    after *= t
+    return np.asarray(after + low)
 
 
 def lowpass_taps(half_length: int, cutoff: float, window: Floats | None = None) -> Floats:
@@ -97,12 +108,11 @@ def lowpass_taps(half_length: int, cutoff: float, window: Floats | None = None) 
 
 
 def _convolve(samples: Floats, taps: Floats) -> Floats:
+    if len(taps) == 1:
+        return samples
     if len(taps) <= _MOST_DIRECT_TAPS:
-        return np.convolve(samples, taps, "same")
-    # Imported here because it is slow to load, and only the thesis's long filter needs it.
-    from scipy.signal import oaconvolve
-
-    return np.asarray(oaconvolve(samples, taps, "same"))
+        return fir(samples, taps)
+    return np.asarray(scipy.signal.oaconvolve(samples, taps, "same"))
 
 
 def _antialias_taps(step: float, order: int) -> Floats:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal.windows import tukey
 
 from ..model.arrays import Floats, Integers, Mask
 from .tracker_cleaning import FRAME, HOP, RATE_HZ
@@ -74,7 +74,7 @@ def _fourier_basis() -> Floats:
     """For a frame folded about its middle: thrice as fast as a padded FFT for the wanted bins."""
     time_s = (np.arange(FRAME // 2) - (FRAME - 1) / 2) / RATE_HZ
     angle = 2 * np.pi * np.outer(time_s, BINS_BPM / 60)
-    taper = tukey(FRAME, _TAPERED_SHARE)[: FRAME // 2, None]
+    taper = scipy.signal.windows.tukey(FRAME, _TAPERED_SHARE)[: FRAME // 2, None]
     return np.asarray([np.cos(angle) * taper, np.sin(angle) * taper], np.float32)
 
 
