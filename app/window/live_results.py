@@ -105,7 +105,12 @@ class LiveResults(QObject):
     def _restart(self, result: Result, *, retuned: bool) -> None:
         context, view = self._context, self._context.timeline.span
         whole_s = context.study.span.duration_s
-        if retuned and whole_s > _PREVIEW_FROM_S and view.duration_s < _PREVIEW_SHARE * whole_s:
+        if result.is_current:
+            # Back at the settings of the last whole, as after an undo.
+            result.preview, result.started = None, True
+            for kind in ("whole", "preview"):
+                context.jobs.cancel(f"{kind} {result.analysis.name}")
+        elif retuned and whole_s > _PREVIEW_FROM_S and view.duration_s < _PREVIEW_SHARE * whole_s:
             context.jobs.cancel(f"whole {result.analysis.name}")
             self._run(result, "preview", view.widened(view.duration_s / 4 + 60), interrupt=False)
             self._rest.restart()

@@ -7,6 +7,7 @@ The shapes are invented. Every sample depends only on its time, so blocks join w
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,7 @@ from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, 
 from .rhythm import random_wave, simulated_rhythm
 from .waveforms import ecg_waveform
 
+_START = datetime(2025, 3, 4, 14, 0)
 CARRIER_HZ = 79e9
 _RADAR_HZ = 1 / SUMMED_STEP_S
 _ECG_HZ = 500.0
@@ -126,6 +128,7 @@ def simulated_radar(
         raise PulsescopeError(f"The simulated noise must be 0 or more, not {noise}.")
     radar = DeviceHeader(
         name="radar",
+        start=_START,
         channels=(
             ChannelHeader(name="radar_i", rate_hz=_RADAR_HZ, role=Role.RADAR_I, unit="V"),
             ChannelHeader(name="radar_q", rate_hz=_RADAR_HZ, role=Role.RADAR_Q, unit="V"),
@@ -136,6 +139,7 @@ def simulated_radar(
     )
     worn = DeviceHeader(
         name="chest",
+        start=_START,
         channels=(
             ChannelHeader(name="ECG", rate_hz=_ECG_HZ, role=Role.ECG, unit="mV"),
             ChannelHeader(name="respiration", rate_hz=_BELT_HZ, role=Role.RESP, unit="mm"),

@@ -13,7 +13,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDockWidget, QLineEdit, QMenu
 
-from pulsescope.app.window import prompts
+from pulsescope.app.window import live_results, prompts
 from pulsescope.processing.analysis import comparison
 from pulsescope.processing.model.scenes import Scene
 from pulsescope.processing.model.span import Span
@@ -278,6 +278,26 @@ def test_nothing_is_estimated_on_the_gui_thread(user, short_day, monkeypatch):
     assert threading.main_thread() not in threads
 
 
+def test_the_view_comes_first_and_an_undo_drops_its_preview(working, monkeypatch):
+    monkeypatch.setattr(live_results, "_PREVIEW_FROM_S", 60)
+    working.timeline.set_span(Span(300, 360))
+    results, seen = working.window.results, []
+    results.changed.connect(lambda: seen.append(results.selected.newest.span))
+    working.slide("highpass_hz", 8)
+    assert Span(225, 435) in seen
+    assert (results.selected.is_current, results.selected.preview) == (True, None)
+
+    def undo_once_previewed():
+        if results.selected.preview:
+            working.window.document.undo()
+
+    before = results.selected.whole
+    results.changed.connect(undo_once_previewed)
+    working.window.tuning.set_parameter("highpass_hz", 1.5)
+    working.settle()
+    assert results.selected.newest is before
+
+
 def test_two_windows_keep_both_pieces_of_work(working, short_day):
     other = User()
     other.open(short_day)
@@ -363,7 +383,7 @@ def test_a_dropped_file_without_a_rate_is_asked_about_and_imported_once(user, tm
         ("bidmc/bidmc_01_Signals.csv", None, 1),
         ("capnobase/0009_8min.mat", None, 1),
         ("spc2015/DATA_05_TYPE02.mat", 125, 2),
-        ("wrist_exercise/s3_low_resistance_bike.edf", None, 10),
+        ("wrist_exercise/s3_run.edf", None, 2),
     ],
 )
 def test_a_real_recording_opens_and_is_scored_without_a_further_click(

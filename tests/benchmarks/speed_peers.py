@@ -73,6 +73,8 @@ def browse(path):
     import mne
     from PySide6.QtWidgets import QApplication
 
+    # With an application running, mne does not insist on a display.
+    application = QApplication([])
     mne.set_log_level("error")
     mne.viz.set_browser_backend("qt")
     samples = np.array([counts(path, PPG), counts(path, ECG)]) * 1e-6
@@ -85,7 +87,7 @@ def browse(path):
         for _ in range(6):
             began_s = time.perf_counter()
             figure.hscroll("right")
-            QApplication.processEvents()
+            application.processEvents()
             times_s.append(time.perf_counter() - began_s)
         pans_s[view] = statistics.median(times_s[1:])
         figure.close()
