@@ -295,6 +295,7 @@ def test_the_view_comes_first_and_an_undo_drops_its_preview(working, monkeypatch
     results.changed.connect(undo_once_previewed)
     working.window.tuning.set_parameter("highpass_hz", 1.5)
     working.settle()
+    results.changed.disconnect()
     assert results.selected.newest is before
 
 
