@@ -17,7 +17,7 @@ from .context import Context
 
 _MARKS_UP_TO_S = 40.0
 # Further out, a filtered trace is a solid band that hides the raw one and tells nothing.
-_FILTERED_UP_TO_S = 600.0
+_FILTERED_UP_TO_S = 150.0
 _MOST_COLUMNS = 900
 
 
