@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -57,8 +57,13 @@ class BatchDialog(QDialog):
     def show_progress(self, fraction: float) -> None:
         self.bar.setValue(round(fraction * _STEPS))
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A stray Escape must not end a long run; Stop does."""
+        if event.key() != Qt.Key.Key_Escape or not self.stop_button.isEnabled():
+            super().keyPressEvent(event)
+
     def show_result(self, result: RecordingResult) -> None:
-        self.log.appendPlainText(result.status)
+        self.log.appendPlainText(result.status.replace("with --rate HZ", "under Rate"))
 
     def show_summary(self, summary: BatchSummary) -> None:
         self._set_running(False)

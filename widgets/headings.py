@@ -27,6 +27,9 @@ HEADINGS = {
     "loa_low": Heading("LoA low", "Lower limit of agreement: bias − 1.96 SD", "+z.2f"),
     "loa_high": Heading("LoA high", "Upper limit of agreement: bias + 1.96 SD", "+z.2f"),
     "left_out": Heading("Left out", "Rows not scored because the reference is bad there", ",d"),
+    "frame_s": Heading(
+        "Frame s", "The reference is averaged over this, so longer frames are easier", ".3g"
+    ),
     "rmse_ms": Heading("RMSE ms", "Interval error, without errors of 0.1 s or more", ".1f"),
     "rmse_untrimmed_ms": Heading("Untrimmed ms", "Interval RMSE with every error", ".1f"),
     "ar_all": Heading("AR_all", "Share of estimates within 5 % of the true interval", ".3f"),

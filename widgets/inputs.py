@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QLocale, QObject, QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
 
@@ -41,6 +42,16 @@ class NumberBox(QDoubleSpinBox):
         if value != self.value():
             with QSignalBlocker(self):
                 self.setValue(value)
+
+    def event(self, event: QEvent) -> bool:
+        """Once a value is entered, undo and the letter keys belong to the window again."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            history = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+            entered = self.cleanText() == self.textFromValue(self.value())
+            if entered and (event.text().isalpha() or any(map(event.matches, history))):
+                event.ignore()
+                return False
+        return super().event(event)
 
     def textFromValue(self, value: float) -> str:
         return f"{value:.10g}"

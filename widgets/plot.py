@@ -103,6 +103,9 @@ class Plot(QWidget):
     def _draw(self, chart: Chart) -> None:
         if self._canvas is None:
             self._canvas = pg.PlotWidget(enableMenu=False)
+            for side in ("bottom", "left"):
+                # Once, and before any label: later it would freeze the last range's prefix in.
+                self._canvas.getPlotItem().getAxis(side).enableAutoSIPrefix(False)
             self._canvas.getPlotItem().setContentsMargins(0, 4, 8, 0)
             self._layout.addWidget(self._canvas, 1)
         plot = self._canvas.getPlotItem()
@@ -129,7 +132,6 @@ class Plot(QWidget):
             axis = plot.getAxis(side)
             axis.setPen(theme.line)
             axis.setTextPen(theme.muted)
-            axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, tickFont=self.font())
             axis.label.setFont(self.font())
             axis.setLabel(html.escape(label), color=theme.muted)

@@ -24,6 +24,8 @@ class ResultsPanel(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setDocumentMode(True)
+        # Its widest page must not set how narrow the window can be.
+        self.setMinimumWidth(320)
         self.table, self.notes = TableView(), muted_label()
         self.notes.setMargin(3)
         self.metrics = QWidget()

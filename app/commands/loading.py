@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...processing.analysis import by_scene
 from ...processing.analysis.configuration import analyses_from_names, usual_analyses
-from ...processing.analysis.opening import open_study
+from ...processing.analysis.opening import is_stored, open_study
 from ...processing.analysis.overrides import with_scoring, with_tables
 from ...processing.analysis.scene_choice import choose_by_scene
 from ...processing.analysis.study import Study
@@ -17,7 +17,7 @@ from ...processing.model.workspace import Analysis
 from ...processing.readers.options import ReadOptions
 from ...processing.store.workspace_file import workspace_path
 from .options import AnalysisOptions, SourceOptions, split_pairs
-from .output import progress_bar
+from .output import progress_bar, warn
 
 
 def read_options(source: SourceOptions) -> ReadOptions:
@@ -41,7 +41,9 @@ def read_options(source: SourceOptions) -> ReadOptions:
 
 
 @contextmanager
-def loaded(rec: Path, source: SourceOptions, output: Path | None = None) -> Iterator[Study]:
+def loaded(
+    rec: Path, source: SourceOptions, output: Path | None = None, *, tell_notes: bool = True
+) -> Iterator[Study]:
     """The study of `rec`, after making sure that `output` would not replace an input."""
     options = read_options(source)
     with progress_bar(f"Reading {rec.name}") as progress:
@@ -51,6 +53,8 @@ def loaded(rec: Path, source: SourceOptions, output: Path | None = None) -> Iter
         inputs += map(Path, study.recordings)
         if output and output.resolve() in [path.resolve() for path in inputs if path]:
             raise PulsescopeError(f"{output.name} is one of the inputs. Choose another output.")
+        if tell_notes and not is_stored(rec):
+            warn(study.reading_notes)
         yield with_tables(study, source.scenes, source.trials, options)
 
 

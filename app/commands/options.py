@@ -70,7 +70,7 @@ class AnalysisOptions:
     ] = None
     signal: Annotated[
         list[str] | None,
-        Option(metavar="CH", help="Exactly these channels. By default those the method needs."),
+        Option(metavar="CH", help="The channels to read. By default those the method needs."),
     ] = None
     reference: Annotated[str | None, Option(metavar="CH", help="By default the first ECG.")] = None
     preset: Annotated[str | None, Option(metavar="P", help="Such as paper.")] = None

@@ -42,7 +42,7 @@ def info(
     from .loading import loaded
     from .output import print_json, progress_bar
 
-    with loaded(rec, source) as study, progress_bar("Reading") as progress:
+    with loaded(rec, source, tell_notes=as_json) as study, progress_bar("Reading") as progress:
         description = describe_study(study, stats=stats, progress=progress)
     if as_json:
         print_json(description)

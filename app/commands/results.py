@@ -11,7 +11,7 @@ from .options import AnalysisOptions, CsvOutput, Json, OneSignal, Rec, SourceOpt
 
 _READ_COLUMNS = (
     *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms", "gpe_0.10", "fpe_0.10"),
-    *("left_out", "rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar"),
+    *("frame_s", "left_out", "rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar"),
     *("kept", "kept_bias", "kept_sd", "kept_rms"),
 )
 _AlsoCsv = Annotated[Path | None, Option("--output", "-o", help="Also write the table as CSV.")]

@@ -1,6 +1,6 @@
 """What the Align mode shows: the two traces overlaid, and how far their beats lie apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,9 +12,10 @@ from ...processing.model.arrays import Floats
 from ...processing.model.channel import Channel
 from ...processing.model.colours import analysis_colour
 from ...processing.model.progress import Progress
+from ...processing.model.source import Role
 from ...processing.model.span import Span
 from ...widgets.align_panel import AlignPanel
-from ...widgets.lane import Lane, Trace, envelope_trace
+from ...widgets.lane import Lane, Trace, envelope_trace, thinned
 from ...widgets.plot import Chart, Guide
 from ...widgets.results_panel import ResultsPanel
 from ...widgets.style import current_theme
@@ -57,11 +58,12 @@ class AlignView:
         results.offer_page(results.mismatch, False)
         results.mismatch.picked.connect(context.timeline.go_to)
         context.timeline.span_changed.connect(self._summary.request)
+        browsing.results.changed.connect(self._summary.request)
 
     def set_active(self, active: bool) -> None:
         self._browsing.replace_signal_lanes(self._lanes if active else None)
         self._results.offer_page(self._results.mismatch, active)
-        if active:
+        if active and self.pair and all(channel.has_beats for channel in self.pair):
             self._results.setCurrentWidget(self._results.mismatch)
 
     def pick(self, own_s: float | None) -> None:
@@ -93,8 +95,10 @@ class AlignView:
 
     def _summarise(self) -> None:
         found = self._mismatch
+        if self.pair is None:
+            return
         if found is None:
-            self._panel.mismatch.setText("")
+            self._panel.mismatch.setText("\n".join(self._errors()))
             return
         view = self._context.timeline.span
         rows = slice(*np.searchsorted(found.time_s, [view.start_s, view.end_s]))
@@ -105,7 +109,31 @@ class AlignView:
             f"{name}: {_median(values[rows])} here, {_median(values[sample])} in all"
             for name, values in measures.items()
         ]
-        self._panel.mismatch.setText("\n".join(lines))
+        self._panel.mismatch.setText("\n".join(lines + self._errors()))
+
+    def _errors(self) -> list[str]:
+        """The point of aligning, in view while the Metrics tab is not."""
+        result = self._browsing.results.leading
+        if result is None or result.whole is None:
+            return []
+        comparison = result.whole.comparison
+        errors = np.abs(comparison.error_bpm[comparison.scored_rows()])
+        return [f"{result.analysis.name}: MAE {errors.mean():.2f}"] if len(errors) else []
+
+    def _estimated_rate(
+        self, channel: Channel, colour: str, span: Span, width_px: int
+    ) -> list[Trace]:
+        """Against a column of readings, a waveform is compared by the rate estimated from it."""
+        for result in self._browsing.results.results.values():
+            if (
+                result.whole
+                and result.whole.comparison.configured.signals[0].device == channel.device
+            ):
+                rates = thinned(
+                    result.whole.curves.time_s, result.whole.curves.rate_bpm, span, width_px
+                )
+                return [envelope_trace(rates, colour, f"{channel.device}: {result.analysis.name}")]
+        return []
 
     def _lanes(self, span: Span, width_px: int) -> list[Lane]:
         if self.pair is None:
@@ -114,7 +142,12 @@ class AlignView:
         colours = theme.trace, analysis_colour(1, dark=theme.dark)
         traces: list[Trace] = []
         for scale, channel in enumerate((self.pair.fixed, self.pair.moving)):
-            traces += self._traces(channel, colours[scale], scale, span, width_px)
+            by_rate = any(each.role is Role.RATE for each in self.pair)
+            if by_rate and channel.role is not Role.RATE:
+                traces += self._estimated_rate(channel, colours[scale], span, width_px)
+            else:
+                own = self._traces(channel, colours[scale], scale, span, width_px)
+                traces += [replace(trace, scale=0) for trace in own] if by_rate else own
         clock = self._context.study.clock(self.pair.moving)
         anchors_s = [anchor.shared_s for anchor in clock.anchors]
         anchors_s += [] if self.picked_s is None else [clock.to_shared(self.picked_s)]
@@ -167,7 +200,9 @@ def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
         beat_ms[np.abs(beat_ms) > 1000 * np.median(np.diff(fixed_s))] = np.nan
     known = ~np.isnan(beat_ms)
     if not known.any():
-        return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message="The two do not overlap."))
+        empty = [c.id for c, found in zip(pair, (moving_s, fixed_s), strict=True) if not len(found)]
+        why = f"No beats were found in {empty[0]}." if empty else "The two do not overlap."
+        return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message=why))
     unit, unit_s = ("h", 3600) if study.span.duration_s > 7200 else ("min", 60)
     series = points(moving_s[known] / unit_s, beat_ms[known], "accent", values=moving_s[known])
     chart = Chart(

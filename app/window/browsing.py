@@ -26,7 +26,7 @@ LaneMaker = Callable[[Span, int], list[Lane]]
 
 class Browsing:
     def __init__(self, context: Context, results: LiveResults) -> None:
-        self._context, self._results = context, results
+        self._context, self.results = context, results
         self.beats, self.details = LiveBeats(context), ViewDetails(context)
         self.signal_lanes = SignalLanes(context, self.beats, self.details)
         self.overview = Overview()
@@ -92,7 +92,7 @@ class Browsing:
             index = round(study.clock(channel).to_device(time_s) * channel.rate_hz)
             value = study.stored_signal(channel).read(index, index + 1)[0]
             parts += [] if np.isnan(value) else [f"{channel.name} {value:.5g} {channel.unit}"]
-        for name, result in self._results.results.items():
+        for name, result in self.results.results.items():
             if result.newest and (row := result.newest.comparison.row_at(time_s)) is not None:
                 rate_bpm = result.newest.comparison.series.rate_bpm[row]
                 parts += [] if np.isnan(rate_bpm) else [f"{name} {rate_bpm:.1f}"]
@@ -115,11 +115,11 @@ class Browsing:
         self._follow_results()
 
     def _follow_results(self) -> None:
-        results = [(each.newest, each.problem) for each in self._results.results.values()]
+        results = [(each.newest, each.problem) for each in self.results.results.values()]
         if results != self._results_drawn:
             self._results_drawn = results
             self._context.timeline.redraw()
-        leading = self._results.leading
+        leading = self.results.leading
         content = leading and leading.whole, self.shown, self._context.study.workspace.devices
         if content != self._overview_content:
             self._overview_content = content
@@ -127,7 +127,7 @@ class Browsing:
         self._fetch.request()
 
     def _want_details(self) -> None:
-        result = self._results.selected
+        result = self.results.selected
         self.details.want(self._drawn, estimated=result is None or not result.is_awaited)
 
     def _set_limits(self) -> None:
@@ -156,7 +156,7 @@ class Browsing:
             lanes = self._mode_lanes(span, width_px)
         else:
             lanes = self.signal_lanes.lanes(self.shown, span, width_px)
-        results = self._results
+        results = self.results
         return [
             *lanes,
             *rate_lanes(
@@ -171,7 +171,7 @@ class Browsing:
 
     def _overview_traces(self, span: Span, width_px: int) -> Sequence[Trace]:
         """The reference rate says most about a day; failing that an estimate, or any samples."""
-        colour, leading = current_theme().trace, self._results.leading
+        colour, leading = current_theme().trace, self.results.leading
         if leading and leading.whole:
             curves = leading.whole.curves
             for line in (
@@ -180,6 +180,10 @@ class Browsing:
             ):
                 if not curves.as_points and not np.isnan(line[1]).all():
                     return [envelope_trace(thinned(*line, span, width_px), colour)]
-        recorded = [channel for channel in self.shown if channel.kind == "samples"][:1]
+        recorded = [
+            channel
+            for channel in (*self.shown, *self._context.study.channels)
+            if channel.kind == "samples"
+        ][:1]
         envelopes = [self.signal_lanes.envelope(channel, span, width_px) for channel in recorded]
         return [envelope_trace(envelope, colour) for envelope in envelopes if envelope]

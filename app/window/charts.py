@@ -44,7 +44,7 @@ def bland_altman(results: Coloured, span: Span) -> Chart:
                     Guide(high, "horizontal", colour),
                 ]
     unit = _unit(results)
-    labels = {"x_label": f"Mean of estimate and reference ({unit})", "y_label": f"Error ({unit})"}
+    labels = {"x_label": f"Mean of estimate and reference ({unit})", "y_label": "Error"}
     return (
         Chart(series=series, guides=guides, x_label=labels["x_label"], y_label=labels["y_label"])
         if series
@@ -61,9 +61,7 @@ def scatter(results: Coloured, span: Span) -> Chart:
     if not series:
         return _NOTHING_SCORED
     unit, guides = _unit(results), [Guide(0, "diagonal")]
-    return Chart(
-        x_label=f"Reference ({unit})", y_label=f"Estimate ({unit})", series=series, guides=guides
-    )
+    return Chart(x_label=f"Reference ({unit})", y_label="Estimate", series=series, guides=guides)
 
 
 def histogram(results: Coloured, span: Span) -> Chart:

@@ -15,10 +15,14 @@ from .autosave import Autosave
 
 
 class Document(QObject):
-    """`replaced` comes before `changed` when another study is opened, or this one closed."""
+    """`replaced` comes before `changed` when another study is opened, or this one closed.
+
+    `edited` comes before it when the user did something that can be undone.
+    """
 
     replaced = Signal()
     changed = Signal()
+    edited = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -62,6 +66,8 @@ class Document(QObject):
     def edit(self, description: str, workspace: Workspace, gesture: object = None) -> None:
         if workspace != self.workspace:
             self.history.record(description, workspace, gesture)
+            if description:
+                self.edited.emit()
             self._publish()
 
     def extend(self, description: str, study: Study) -> None:

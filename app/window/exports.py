@@ -21,6 +21,7 @@ from ...processing.export.provenance import as_command, write_provenance
 from ...processing.model.channel import Channel
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.progress import Progress
+from ...processing.model.source import Role
 from ...processing.model.table import Table
 from ...processing.model.workspace import Analysis
 from ...widgets.table_dialog import TableDialog
@@ -62,6 +63,8 @@ class Exports:
 
     def beats(self) -> None:
         channels = [channel for channel in self._context.study.channels if channel.has_beats]
+        edited = self._context.study.workspace.beat_edits
+        channels.sort(key=lambda each: (each.id not in edited, each.role is not Role.ECG))
         if (
             index := self._ask_which("Beats of which channel?", self._labels(channels))
         ) is not None:
@@ -191,6 +194,7 @@ class Exports:
         )
         if path is not None:
             self._settings.set_folder(path.parent)
+            context.banner.expire()
             context.jobs.run(
                 f"export {path}",
                 lambda progress: write(path, progress),

@@ -77,7 +77,7 @@ class _Export(QObject):
             return
         self._dialog.show_status("Saving…")
         self._jobs.run(
-            f"figure {path}",
+            f"export {path}",
             lambda progress: save_figure(self._study, self._analyses, options, path, progress),
             lambda notes: self._report(f"Saved {path.name}.", notes),
             self._fail,

@@ -31,6 +31,7 @@ from .context import Context
 from .settings import Settings
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+_STILL_WRITING = "An export or a batch is still running, and would be lost."
 
 
 @dataclass(frozen=True)
@@ -146,9 +147,14 @@ class Files(QObject):
             self._settings.add_recent(file.path)
             context.banner.show_message(f"Your work is now saved in {file.path}.")
 
-    def close(self) -> bool:
+    def close(self, *, quitting: bool = False) -> bool:
         """Whether the study was closed; the user may keep one that could not be saved."""
         context, document = self._context, self._context.document
+        writing = context.jobs.is_running("export ") or (
+            quitting and context.jobs.is_running("batch ")
+        )
+        if writing and not prompts.confirm(context.window, _STILL_WRITING, "Stop it"):
+            return False
         document.remember_span(context.timeline.span)
         document.autosave.flush()
         if document.autosave.failure and document.history.undo_description:
@@ -158,7 +164,8 @@ class Files(QObject):
             if failure and not prompts.confirm(context.window, failure, "Discard my edits"):
                 return False
         study = context.study
-        context.jobs.stop()
+        # A batch opens its own files.
+        context.jobs.stop(sparing=() if quitting else ("batch ",))
         document.show_study(Study(Workspace(), {}), None, "")
         study.close()
         context.banner.hide()

@@ -57,7 +57,7 @@ class Inspecting:
             visited_s[-1], _WORST_VIEW_S if series.kind == "frames" else 20
         )
         self._context.tell(
-            f"Worst error {len(visited_s)}: {comparison.error_bpm[row]:+.1f} a minute"
+            f"Worst error {len(visited_s)}: {comparison.error_bpm[row]:+.1f} off the reference"
         )
 
     def _hover(self, time_s: float | None) -> None:

@@ -77,10 +77,15 @@ class Jobs(QObject):
         for name in list(self._running):
             self.cancel(name)
 
-    def stop(self) -> None:
-        """Cancel everything, and wait until nothing reads the recordings any more."""
-        self.cancel_all()
-        for job in self._running.values():
+    def is_running(self, prefix: str) -> bool:
+        return any(n.startswith(prefix) and not j.cancel.is_set() for n, j in self._running.items())
+
+    def stop(self, sparing: tuple[str, ...] = ()) -> None:
+        """Cancel all whose names do not start with one of `sparing`, and wait until they end."""
+        stopped = [job for name, job in self._running.items() if not name.startswith(sparing)]
+        for job in stopped:
+            self.cancel(job.name)
+        for job in stopped:
             if job.thread is not None:
                 job.thread.join()
 

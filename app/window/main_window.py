@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QApplication,
     QLineEdit,
     QMainWindow,
-    QStackedWidget,
     QTabWidget,
     QWidget,
 )
@@ -47,7 +46,7 @@ class MainWindow(QMainWindow):
         self.settings, self.document, self.jobs = Settings(), Document(self), Jobs(self)
         self.timeline, self.banner, self.status = Timeline(), Banner(), StatusBar()
         self.welcome, self.go_to, self._hint = Welcome(DEMOS), QLineEdit(), muted_label()
-        self._pages = QStackedWidget()
+        self._traces = QWidget()
         self.context = context = Context(
             window=self,
             document=self.document,
@@ -82,6 +81,8 @@ class MainWindow(QMainWindow):
     def restore_layout(self) -> None:
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
+        elif not self.screen().availableGeometry().adjusted(0, 0, 0, -40).contains(self.rect()):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         if isinstance(state := self.settings.value("docks"), QByteArray):
             self.docks.restore(state)
 
@@ -105,12 +106,19 @@ class MainWindow(QMainWindow):
 
         open_batch_dialog(self, self.jobs)
 
+    def delete_selected(self) -> None:
+        """What Delete removes depends on where the user is working."""
+        if self.tuning.panel.list.hasFocus():
+            self.tuning.remove()
+        else:
+            self.modes.remove_selected()
+
     def copy_timeline(self) -> None:
         QApplication.clipboard().setPixmap(self.timeline.grab())
         self.context.tell("Copied to the clipboard.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.setAccepted(self.files.close())
+        event.setAccepted(self.files.close(quitting=True))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -121,14 +129,14 @@ class MainWindow(QMainWindow):
         self.files.open(paths)
 
     def _lay_out_centre(self) -> None:
-        traces, centre = QWidget(), QWidget()
+        centre, lanes = QWidget(), (self._hint, self.timeline, self.browsing.overview)
         self._hint.setMargin(3)
-        column(
-            traces, self._hint, self.timeline, self.browsing.overview, grow=self.timeline, margin=0
-        ).setSpacing(0)
-        self._pages.addWidget(self.welcome)
-        self._pages.addWidget(traces)
-        column(centre, self.banner, self._pages, grow=self._pages, margin=0).setSpacing(0)
+        column(self._traces, *lanes, grow=self.timeline, margin=0).setSpacing(0)
+        layout = column(
+            centre, self.banner, self.welcome, self._traces, grow=self._traces, margin=0
+        )
+        layout.setSpacing(0)
+        layout.setStretchFactor(self.welcome, 1)
         self.setCentralWidget(centre)
 
     def _panels(self) -> dict[str, QWidget]:
@@ -150,7 +158,8 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._follow)
         self.modes.changed.connect(self._follow_mode)
         self.jobs.problem.connect(self.banner.show_problem)
-        self.document.autosave.problem.connect(self.banner.show_problem)
+        self.document.autosave.problem.connect(self.banner.show_lasting_problem)
+        self.document.edited.connect(self.banner.expire)
         self.welcome.open_button.clicked.connect(self.files.choose_and_open)
         self.welcome.demo_wanted.connect(self.files.open_demo)
         self.welcome.file_wanted.connect(lambda path: self.files.open([path]))
@@ -166,11 +175,8 @@ class MainWindow(QMainWindow):
         document, history = self.document, self.document.history
         if not document.is_open:
             self.welcome.show_recent(self.settings.recent())
-        self._pages.setCurrentIndex(int(document.is_open))
-        # A hidden page would still claim its least size.
-        self.welcome.setMinimumSize(
-            0 if not document.is_open else 1, 0 if not document.is_open else 1
-        )
+        (self.welcome if document.is_open else self._traces).hide()
+        (self._traces if document.is_open else self.welcome).show()
         simulated = " (simulated)" * (document.study.simulated and "imulated" not in document.title)
         self.setWindowTitle(f"{document.title}{simulated} – Pulsescope".removeprefix(" – "))
         self.go_to.setEnabled(document.is_open)

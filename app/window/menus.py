@@ -139,7 +139,7 @@ def _edit(window: MainWindow, menu: QMenu) -> None:
         menu,
         Entry("type scenes", "&Type scenes…", modes.scenes.type_scenes),
         Entry("find trials", "&Find trials", modes.trials.find),
-        Entry("delete", "&Delete selected scene or trial", modes.remove_selected, "Del Backspace"),
+        Entry("delete", "&Delete selected", window.delete_selected, "Del Backspace"),
     )
     nudges = [
         Entry(

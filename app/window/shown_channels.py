@@ -8,7 +8,6 @@ from ...processing.analysis.study import Study
 from ...processing.model.channel import Channel
 from ...processing.model.errors import PulsescopeError
 
-_MOST_SIGNALS = 2
 _MOST_UNASKED = 5
 
 
@@ -27,7 +26,7 @@ def _usual(study: Study) -> list[Channel]:
             configured = configure(study, analysis)
             reference = reference_channel(study, configured.quantity, configured.signals)
             return [
-                *configured.signals[:_MOST_SIGNALS],
+                configured.signals[0],
                 *configured.motion[:3],
                 *([reference] if reference else []),
             ]

@@ -90,8 +90,9 @@ class SignalLanes:
         return bool(self._details.marks) and channel.id == next(iter(self._details.filtered), None)
 
     def _marks(self, span: Span) -> list[Trace]:
-        dark, traces = current_theme().dark, []
-        for number, curve in enumerate(self._details.marks, 1):
+        dark, analysis, traces = current_theme().dark, self._context.document.analysis, []
+        # In the colours after the filtered trace's own.
+        for number, curve in enumerate(self._details.marks, analysis.colour + 1 if analysis else 0):
             y = np.where(span.widened(2).holds(curve.x), curve.y, np.nan)
             colour = analysis_colour(number, dark=dark)
             opacity = 0.4 if curve.style == "line" else 1.0

@@ -43,7 +43,7 @@ class Tuning:
         panel.signal_menu.aboutToShow.connect(self._offer_signals)
         panel.signal_toggled.connect(self._toggle_signal)
         panel.duplicate_button.clicked.connect(self.duplicate)
-        panel.remove_button.clicked.connect(self._remove)
+        panel.remove_button.clicked.connect(self.remove)
         panel.save_button.clicked.connect(self._save_preset)
         panel.preset.activated.connect(self._choose_preset)
         panel.reference.activated.connect(self._choose_reference)
@@ -109,7 +109,7 @@ class Tuning:
         ]
         current = analysis.preset, analysis.settings
         if current not in [value for _, value in options]:
-            options.append((f"{analysis.preset}, changed", current))
+            options.append(("(changed)", current))
         self.panel.preset.offer(options, current)
         if isinstance(self.panel.form, ParameterForm):
             values = method.parameters(analysis.preset, analysis.settings).values()
@@ -152,7 +152,7 @@ class Tuning:
         study, analysis = self._context.study, self._document.analysis
         if analysis is not None:
             used = self._used_signals(analysis)
-            unfit = (Role.RATE, Role.RADAR_I, Role.RADAR_Q)
+            unfit = (Role.RATE, Role.RADAR_I, Role.RADAR_Q, Role.ACC)
             channels = [
                 (study.label(c), c.id, c.id in used) for c in study.channels if c.role not in unfit
             ]
@@ -163,7 +163,7 @@ class Tuning:
             configured = configure(self._context.study, analysis)
         except PulsescopeError:
             return []
-        return [channel.id for channel in (*configured.signals, *configured.motion)]
+        return [channel.id for channel in configured.signals]
 
     def _toggle_signal(self, channel_id: str | None) -> None:
         if (analysis := self._document.analysis) is None:
@@ -221,7 +221,7 @@ class Tuning:
         )
         self.follow()
 
-    def _remove(self) -> None:
+    def remove(self) -> None:
         workspace = self._document.workspace
         others = tuple(each for each in workspace.analyses if each is not self._document.analysis)
         self._document.edit("Remove analysis", replace(workspace, analyses=others))

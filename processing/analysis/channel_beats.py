@@ -12,9 +12,12 @@ from ..model.channel import Channel
 from ..model.clock import Clock
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
+from ..model.signal import Signal
+from ..model.source import Role
 from ..model.span import without
 from ..model.workspace import BeatEdits
 from .results import RESULTS
+from .signals import channel_signal
 from .study import Study
 
 # Edits still find their beat if a later release times it a little differently.
@@ -53,10 +56,16 @@ def unedited_beats(study: Study, channel: Channel, progress: Progress = SILENT) 
         events = study.events(channel)
         bad = (BadStretch(span.start_s, span.end_s, Fault.NOISY) for span in events.bad)
         return Beats(events.time_s, tuple(bad))
+    if channel.role is Role.DISPLACEMENT:
+        key = "beats", _origin_key(study, channel)
+        return RESULTS.get(
+            key, lambda: _radar_beats(channel_signal(study, channel, progress), progress)
+        )
     if not channel.has_beats:
         raise PulsescopeError(
-            f"{channel.name} has the role {channel.role}, and beats are found only in ecg, ppg and "
-            f"resp channels. If it is one, say so with --role '{channel.name}=ppg' or the like."
+            f"{channel.name} has the role {channel.role}, and beats are found only in ecg, ppg, "
+            "resp and displacement channels. If it is one, say so, as with "
+            f"--role '{channel.name}=ppg'."
         )
     signal = study.stored_signal(channel)
     return RESULTS.get(
@@ -68,6 +77,8 @@ def own_faults(study: Study, channel: Channel, progress: Progress = SILENT) -> B
     """Only the gaps, flat lines and clipping of a recorded channel that has no beats."""
     signal = study.stored_signal(channel)
     faults = RESULTS.get(("faults", signal.key), lambda: find_faults(signal, progress))
+    # A monitor's reading is rightly steady.
+    faults = tuple(f for f in faults if channel.role is not Role.RATE or f.fault is Fault.GAP)
     return Beats(np.empty(0), faults)
 
 
@@ -85,6 +96,19 @@ def apply_edits(beats: Beats, edits: BeatEdits) -> Beats:
     return Beats(time_s, tuple(sorted(bad)), "" if len(time_s) else beats.reason)
 
 
+def _radar_beats(displacement: Signal, progress: Progress) -> Beats:
+    """The ends of the matched filter's intervals; where they do not join, a beat may be missing."""
+    from ..methods import matched_filter, method, pipeline
+
+    inputs = method.Inputs(signals=(displacement,), progress=progress)
+    found = pipeline.run_method(matched_filter.METHOD, inputs, matched_filter.METHOD.parameters())
+    found = found.rows(~np.isnan(found.rate_bpm))
+    apart = found.start_s[1:] - found.end_s[:-1] > SAME_BEAT_S
+    lost_s = zip(found.end_s[:-1][apart].tolist(), found.start_s[1:][apart].tolist(), strict=True)
+    time_s = np.unique(np.concatenate([found.start_s[:1], found.start_s[1:][apart], found.end_s]))
+    return Beats(time_s, tuple(BadStretch(*span, Fault.NOISY) for span in lost_s), found.reason)
+
+
 def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
     firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
     stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)
@@ -94,4 +118,4 @@ def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
 def _origin_key(study: Study, channel: Channel) -> Hashable:
     if channel.is_list:
         return study.events(channel)
-    return study.stored_signal(channel).key if channel.kind == "samples" else None, channel.role
+    return channel_signal(study, channel).key, channel.role

@@ -128,11 +128,22 @@ def _notes(
             f"{first.device} and {reference.device} are not aligned: "
             "the scores assume that they started together."
         )
-    ignored = not configured.motion and study.with_role(Role.ACC, first.device)
-    if ignored and "motion" in configured.method.needs:
-        notes.append(
-            f"{analysis.name} runs without the accelerometer: it is not among its signals."
-        )
+    return notes + _setting_notes(study, analysis, configured)
+
+
+def _setting_notes(study: Study, analysis: Analysis, configured: Configured) -> list[str]:
+    first, values, notes = configured.signals[0], configured.parameters.values(), []
+    if first.role is Role.OTHER and not first.is_list and not analysis.signals:
+        notes.append(f"No channel has a role, so {analysis.name} reads {first.name}.")
+    if analysis.signals and any(each.id not in analysis.signals for each in configured.motion):
+        notes.append(f"{analysis.name} also uses the accelerometer; use_motion turns that off.")
+    if float(values.get("hop_s", 0)) > float(values.get("frame_s", np.inf)):
+        notes.append(f"{analysis.name} skips part of the signal: its hop is longer than its frame.")
+    whole = study.span
+    if any(s.start_s >= whole.end_s or s.end_s < whole.start_s for s in study.workspace.scenes):
+        notes.append("A scene lies outside the recording. Seconds count from its first sample.")
     if analysis.chosen_on:
-        notes.append(f"{analysis.name} is scored only where it was not chosen.")
+        notes.append(
+            f"{analysis.name} was chosen on half of each scene, and is scored on the rest."
+        )
     return notes

@@ -16,6 +16,7 @@ from . import by_scene
 from .study import Study
 
 ALL_METHOD_NAMES = (*METHOD_NAMES, by_scene.NAME)
+_FASTEST_REST_BREATHING = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +30,9 @@ class Configured:
 
     @property
     def quantity(self) -> Quantity:
-        return self.method.quantity(self.parameters)
+        """Whatever is found in a respiration channel is a breathing rate."""
+        breathing = self.signals[0].shows_breathing
+        return "breathing" if breathing else self.method.quantity(self.parameters)
 
 
 def method_title(name: str) -> str:
@@ -52,6 +55,13 @@ def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> 
         signals, motion = _given_channels(study, method, analysis.signals)
     else:
         signals, motion = _channels_by_role(study, method, method.quantity(parameters))
+    values = parameters.values()
+    if signals[0].shows_breathing and float(values.get("min_bpm", 0)) > _FASTEST_REST_BREATHING:
+        raise PulsescopeError(
+            f"{signals[0].name} shows breathing, and {method.name} is set to look for a heart "
+            "rate. Use fft or distribution with the preset breathing."
+        )
+    motion = motion if values.get("use_motion", True) else ()
     return Configured(method=method, parameters=parameters, signals=signals, motion=motion)
 
 
@@ -68,7 +78,8 @@ def analyses_from_names(
         raise PulsescopeError("A preset, settings and signals need a method to apply to.")
     ids = tuple(study.find(signal).id for signal in signals)
     analyses = [
-        replace(each, signals=ids) for each in named_analyses(methods, preset, settings or {})
+        replace(each, signals=ids, preset=_fitting_preset(study, each, ids))
+        for each in named_analyses(methods, preset, settings or {})
     ]
     for analysis in analyses:
         _check(study, analysis)
@@ -139,9 +150,24 @@ def default_analysis(study: Study) -> Analysis | None:
 
 def default_beat_channel(study: Study) -> Channel:
     lists = [channel for channel in study.channels if channel.kind == "beats"]
-    for channel in (*study.with_role(Role.ECG), *study.with_role(Role.PPG), *lists):
+    waveforms = [
+        c for role in (Role.ECG, Role.PPG, Role.DISPLACEMENT) for c in study.with_role(role)
+    ]
+    for channel in (*waveforms, *lists):
         return channel
     raise _no_channel(study, "Finding beats", (Role.ECG, Role.PPG))
+
+
+def _fitting_preset(study: Study, analysis: Analysis, signals: Sequence[str]) -> str:
+    """With nothing but breathing to look at, `breathing` stands in for the default."""
+    if analysis.preset != "default" or analysis.method == by_scene.NAME:
+        return analysis.preset
+    method = find_method(analysis.method)
+    channels = list(map(study.find, signals)) or [
+        c for c in study.channels if c.role in method.roles
+    ]
+    only_breathing = bool(channels) and all(channel.shows_breathing for channel in channels)
+    return "breathing" if only_breathing and "breathing" in method.presets else "default"
 
 
 def _check(study: Study, analysis: Analysis) -> None:
@@ -164,6 +190,9 @@ def _given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> 
     motion = [channel for channel in given if channel not in signals and "motion" in method.needs]
     if len(signals) > 1 and "all_channels" not in method.needs:
         raise PulsescopeError(f"{method.name} works on one channel; {len(signals)} were given.")
+    if "motion" in method.needs and not motion:
+        # Naming a PPG channel must not silently cost the wearer's motion; `use_motion` does that.
+        motion = [each for each in _motion_for(study, signals[0]) if each not in signals]
     return tuple(signals), tuple(motion)
 
 
@@ -184,6 +213,13 @@ def _channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> 
     fitting = [channel for role in roles for channel in study.with_role(role)]
     if "beats" in method.needs:
         fitting += [channel for channel in study.channels if channel.kind == "beats"]
+    if not fitting and Role.RESP in method.roles:
+        fitting = study.with_role(Role.RESP)
+    if not fitting and "beats" not in method.needs:
+        unnamed = study.with_role(Role.OTHER)
+        fitting = (
+            unnamed if len(unnamed) + len(study.with_role(Role.ACC)) == len(study.channels) else []
+        )
     if not fitting:
         raise _no_channel(study, method.name, roles)
     workspace = study.workspace

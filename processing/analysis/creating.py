@@ -36,6 +36,4 @@ def create_recording(
     if scenes or trials:
         study = with_tables(study, scenes, trials, options)
         file.save(study.workspace)
-    for device in study.workspace.devices:
-        notes += [f"{device.name}: {note}" for note in study.stored(device.name).header.notes]
-    return study, notes
+    return study, notes + study.reading_notes

@@ -83,4 +83,7 @@ def _candidates(study: Study, quantity: Quantity, signals: Sequence[Channel]) ->
     lists = [channel for channel in study.channels if channel.kind == "beats"]
     own = {channel.device for channel in signals}
     oximeters = [c for c in study.with_role(Role.PPG) if signals and c.device not in own]
-    return study.with_role(Role.ECG) + lists + oximeters + study.with_role(Role.RATE)
+    ecgs = study.with_role(Role.ECG)
+    # An ECG's beats are better judged by labels than by the same detector on another lead.
+    best = lists + ecgs if signals and signals[0].role is Role.ECG else ecgs + lists
+    return best + oximeters + study.with_role(Role.RATE)

@@ -7,16 +7,18 @@ import numpy as np
 
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
+from ..model.rate_series import RateSeries
 from ..model.scenes import spans_by_label
 from ..model.span import Span, merged
 from ..model.workspace import Analysis
 from . import by_scene
-from .comparison import compare_with_reference
+from .comparison import Comparison, compare_with_reference
 from .scores import Score, Scorer
 from .study import Study
 
 # Of the best coverage. Otherwise a method could win by answering only where that is easy.
 _FAIR_COVERAGE = 0.8
+_FRAME_S, _HOP_S = 8.0, 2.0
 
 
 def choose_by_scene(
@@ -34,7 +36,7 @@ def choose_by_scene(
         raise PulsescopeError("Choosing from the scores needs scenes, and methods to choose from.")
     candidates = [replace(each, signals=analysis.signals) for each in candidates]
     scorers = [
-        Scorer(compare_with_reference(study, each, share))
+        Scorer(_on_common_frames(compare_with_reference(study, each, share), study.span))
         for each, share in zip(candidates, progress.split(len(candidates)), strict=True)
     ]
     parts = {}
@@ -46,6 +48,33 @@ def choose_by_scene(
         raise PulsescopeError("No scene has both a reference and an estimate to choose by.")
     chosen_on = tuple(merged(span for label in parts for span in halves[label]))
     return replace(analysis, settings=by_scene.scene_settings(parts), chosen_on=chosen_on)
+
+
+def _on_common_frames(comparison: Comparison, whole: Span) -> Comparison:
+    """Scored on its own frames, a method with long ones would be excused every quick swing."""
+    start_s = np.arange(whole.start_s, whole.end_s - _FRAME_S, _HOP_S)
+    series, middle_s = comparison.series, start_s + _FRAME_S / 2
+    rate_bpm = np.full(len(start_s), np.nan)
+    if len(series):
+        begun = np.searchsorted(np.sort(series.start_s), middle_s, "right")
+        spanned = begun > np.searchsorted(np.sort(series.end_s), middle_s)
+        rate_bpm[spanned] = np.interp(middle_s[spanned], series.time_s, series.rate_bpm)
+    common = RateSeries(
+        start_s=start_s,
+        end_s=start_s + _FRAME_S,
+        rate_bpm=rate_bpm,
+        confidence=np.ones(len(start_s)),
+    )
+    assert comparison.reference is not None
+    reference_bpm, left_out = comparison.reference.rates_for(common)
+    everywhere = np.ones(len(common), bool)
+    return replace(
+        comparison,
+        series=common,
+        reference_bpm=reference_bpm,
+        left_out=left_out,
+        held_out=everywhere,
+    )
 
 
 def _best(scores: Sequence[Score]) -> int | None:

@@ -20,7 +20,7 @@ BASELINE_LIMIT_BPM = 20.0
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """`left_out` counts rows whose reference is bad.
+    """`left_out` counts rows whose reference is bad, and `frame_s` is a row's usual length.
 
     `intervals` is for methods that give beat intervals. `near_baseline` is for trials: the metrics
     of the estimates that baseline rejection keeps.
@@ -30,6 +30,7 @@ class Score:
     scene: str
     rates: RateMetrics
     left_out: int
+    frame_s: float
     intervals: IntervalMetrics | None = None
     near_baseline: RateMetrics | None = None
 
@@ -44,7 +45,10 @@ class Score:
 def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[Score]:
     """The whole, then each label."""
     scorer = Scorer(comparison, scenes)
-    labelled = [scorer.score(spans, label) for label, spans in spans_by_label(scenes).items()]
+    labelled = [
+        scorer.score(spans, f"{label} (scene)" if label == WHOLE else label)
+        for label, spans in spans_by_label(scenes).items()
+    ]
     return [scorer.score(), *labelled]
 
 
@@ -62,10 +66,12 @@ class Scorer:
     def score(self, spans: Sequence[Span] = (ALWAYS,), scene: str = WHOLE) -> Score:
         rows = rows_within(spans, self._time_s)
         estimate_bpm, reference_bpm = self._series.rate_bpm[rows], self._reference_bpm[rows]
+        length_s = self._series.end_s[rows] - self._series.start_s[rows]
         score = Score(
             method=self._comparison.analysis.name,
             scene=scene,
             rates=rate_metrics(estimate_bpm, reference_bpm),
+            frame_s=float(np.median(length_s)) if len(rows) else np.nan,
             left_out=int(self._comparison.left_out[rows].sum()),
         )
         if self._baseline_bpm is not None:

@@ -50,6 +50,12 @@ class Study:
     def simulated(self) -> bool:
         return any(self.stored(device.name).header.simulated for device in self.workspace.devices)
 
+    @property
+    def reading_notes(self) -> list[str]:
+        """What the readers assumed or changed."""
+        devices = self.workspace.devices
+        return [f"{d.name}: {note}" for d in devices for note in self.stored(d.name).header.notes]
+
     @cached_property
     def span(self) -> Span:
         spans = [self.device_span(device.name) for device in self.workspace.devices]

@@ -9,16 +9,18 @@ from ..model.channel import Channel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.scenes import spans_by_label
+from ..model.source import Role
 from ..model.span import Span
 from .channel_beats import shared_beats
 from .configuration import default_beat_channel
+from .references import reference_channel
 from .scores import WHOLE
 from .study import Study
 
 
 def hrv_channel(study: Study) -> Channel:
     chosen = study.workspace.hrv.channel
-    channel = study.find(chosen) if chosen else default_beat_channel(study)
+    channel = study.find(chosen) if chosen else _usual_channel(study)
     if channel.shows_breathing:
         raise PulsescopeError(f"{channel.name} shows breaths. HRV needs a channel with heartbeats.")
     return channel
@@ -45,6 +47,15 @@ def poincare_within(
     study: Study, spans: Sequence[Span] | None, progress: Progress = SILENT
 ) -> tuple[Floats, Floats]:
     return poincare_ms(_beats(study, progress), spans, _ectopic(study))
+
+
+def _usual_channel(study: Study) -> Channel:
+    """A sensor that is only touched now and then has no unbroken run of beats."""
+    touched = study.workspace.trial_device
+    reference = (
+        reference_channel(study, "heart", study.with_role(Role.PPG, touched)) if touched else None
+    )
+    return reference if reference and reference.has_beats else default_beat_channel(study)
 
 
 def _beats(study: Study, progress: Progress) -> Beats:

@@ -117,7 +117,7 @@ def _plain_metrics(score: Score) -> dict[str, float]:
     low, high = rates.limits_of_agreement
     values = {name: getattr(rates, name) for name in ("n", "coverage", "mae", "bias", "sd", "mse")}
     values |= {"rms": rates.rms, "pearson_r": rates.pearson_r, "loa_low": low, "loa_high": high}
-    values |= {"left_out": score.left_out, **score.baseline_values()}
+    values |= {"left_out": score.left_out, "frame_s": score.frame_s, **score.baseline_values()}
     return values | (asdict(score.intervals) if score.intervals else {})
 
 

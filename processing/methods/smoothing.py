@@ -18,7 +18,6 @@ class MedianParameters(Parameters):
     median_frames: int = parameter(
         1,
         label="Median of",
-        unit="rows",
         low=1,
         high=101,
         log=True,

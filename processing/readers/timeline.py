@@ -19,6 +19,7 @@ _STRETCH_ROWS = 1 << 14
 # Stamps that stay this close to an even grid only jitter.
 _JITTER_SAMPLES = 2.5
 _JITTER_S = 0.025
+_SLIP_ROWS = 32
 _LONGEST_PACKET_S = 2.5
 _REMEDY = "Mend or remove it, or ignore the stamps with --time-column none --rate HZ."
 
@@ -61,7 +62,11 @@ def fit_timeline(times: Stamped) -> Timeline:
     rate_hz = _rate_hz(times, edges, habit)
     runs = tuple(Run(row, float(round(times.at(row) * rate_hz))) for row in edges[:-1])
     stray_s = _stray_s(times, edges, rate_hz)
-    uneven = not habit.bursty and stray_s > max(_JITTER_SAMPLES / rate_hz, _JITTER_S)
+    uneven = (
+        not habit.bursty
+        and stray_s > _JITTER_S
+        and (stray_s > _JITTER_SAMPLES / rate_hz or _slips(times, edges, rate_hz))
+    )
     notes = []
     if len(runs) > 1:
         notes.append(f"Pauses in the time stamps became gaps: {len(runs) - 1:,}.")
@@ -85,6 +90,9 @@ def timed_sheet(sheet: Sheet, times: Stamped, device: Device, job: Job) -> Sheet
     sheet = replace(sheet, channels=channels)
     given_hz = None if job.options.shared else job.options.rate_hz
     if given_hz and abs(given_hz / timeline.rate_hz - 1) > 0.1:
+        device.notes.append(
+            f"The given {given_hz:g} Hz replaces the {timeline.rate_hz:.6g} Hz of its time stamps."
+        )
         return sheet
     device.notes += timeline.notes
     sheet.runs = timeline.runs
@@ -203,6 +211,19 @@ def _stray_s(times: Stamped, edges: list[int], rate_hz: float) -> float:
             due_s = origin_s + (start - first) / rate_hz
             worst_s = max(worst_s, lag_s.max() - due_s, due_s - lag_s.min())
     return float(worst_s)
+
+
+def _slips(times: Stamped, edges: list[int], rate_hz: float) -> bool:
+    """Whether the stamps move off the grid and stay there, as they do after a lost frame."""
+    limit_s = max(0.75 / rate_hz, _JITTER_S)
+    for first, last in pairwise(edges):
+        for start, stop in block_ranges(first, last, _BLOCK_ROWS):
+            rows = (stop - start) // _SLIP_ROWS * _SLIP_ROWS
+            lag_s = times.read(start, stop)[:rows] - np.arange(rows) / rate_hz
+            usual_s = lag_s.reshape(-1, _SLIP_ROWS).mean(axis=1)
+            if np.any(np.abs(usual_s[2:] - usual_s[:-2]) > limit_s):
+                return True
+    return False
 
 
 def _regridded(sheet: Sheet, times: Stamped, rate_hz: float, resources: ExitStack) -> Sheet:

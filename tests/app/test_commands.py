@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -126,6 +127,35 @@ def test_a_source_is_analysed_without_writing_beside_it(command, bare_column):
     )
     assert (code, float(output.splitlines()[1].split(",")[1])) == (0, pytest.approx(72, abs=0.05))
     assert list(bare_column.parent.iterdir()) == [bare_column]
+
+
+def test_lost_frames_do_not_shift_beats_and_the_user_is_told(command, tmp_path):
+    time_s = np.delete(np.arange(3600) / 30, np.random.default_rng(1).choice(3500, 12) + 50)
+    pulse = np.exp(2 * np.cos(2 * np.pi * time_s / 0.8))
+    pd.DataFrame({"time_s": time_s, "ppg": pulse}).to_csv(tmp_path / "camera.csv", index=False)
+    _, output, errors = command("beats", tmp_path / "camera.csv", "-o", "-")
+    beats_s = pd.read_csv(io.StringIO(output)).time_s[1:-1]
+    assert beats_s.tolist() == pytest.approx((beats_s / 0.8).round() * 0.8, abs=0.02)
+    assert "even grid" in errors
+    assert "replaces the" in command("hrv", tmp_path / "camera.csv", "--rate", 60)[2]
+
+
+def test_a_respiration_channel_gives_a_breathing_rate(command, tmp_path):
+    time_s = np.arange(6000) / 50
+    columns = {
+        "resp": np.sin(2 * np.pi * 0.3 * time_s),
+        "ecg": np.exp(30 * np.cos(7 * time_s) - 30),
+    }
+    pd.DataFrame({"time_s": time_s, **columns}).to_csv(path := tmp_path / "a.csv", index=False)
+    rows = pd.read_csv(io.StringIO(command("estimate", path, "--method", "fft", "-o", "-")[1]))
+    assert (rows.rate_bpm.median(), "reference_bpm" in rows) == (pytest.approx(18, abs=0.1), False)
+    assert "preset breathing" in command("evaluate", path, "--method", "yin", "--signal", "resp")[2]
+
+
+def test_a_radar_is_aligned_to_an_ecg_by_its_beats(command, tmp_path):
+    command("demo", "--kind", "radar", "--hours", 0.06, "-o", path := tmp_path / "radar.h5")
+    found = printed(command, "align", path, "--signal", "displacement", "--reference", "ECG")
+    assert (found["ambiguous"], found["offset_s"]) == (False, pytest.approx(-0.11, abs=0.1))
 
 
 def test_among_several_sources_a_rate_goes_to_the_one_that_lacks_it(command, bare_column, tmp_path):

@@ -138,6 +138,32 @@ def test_an_impossible_value_is_explained_at_its_field(working):
     assert field.problem.isHidden()
 
 
+def test_undo_works_straight_after_typing_a_value(working):
+    box = working.window.tuning.panel.form.fields["highpass_hz"].box
+    working.window.activateWindow()
+    working.type_into(box, "0.7")
+    QTest.keySequence(box, "Ctrl+Z")
+    assert (working.workspace.analyses[0].settings, box.value()) == ({}, 0.5)
+
+
+def test_delete_in_the_list_of_analyses_spares_the_selected_scene(working):
+    working.click("scenes", 10)
+    working.window.activateWindow()
+    (analyses := working.window.tuning.panel.list).setFocus()
+    QApplication.processEvents()
+    QTest.keySequence(analyses, "Del")
+    assert (len(working.workspace.analyses), len(working.workspace.scenes)) == (0, 5)
+
+
+def test_a_running_export_is_not_dropped_unasked(working, monkeypatch):
+    release = threading.Event()
+    working.window.jobs.run("export x", lambda _: release.wait(30), bool)
+    monkeypatch.setattr(prompts, "confirm", lambda *_: False)
+    closed = working.window.files.close()
+    release.set()
+    assert (closed, working.window.document.is_open) == (False, True)
+
+
 def test_a_saved_preset_and_a_copied_command_reproduce_an_analysis(working, monkeypatch, command):
     user, panel = working, working.window.tuning.panel
     user.push(panel.duplicate_button)
@@ -225,7 +251,7 @@ def test_by_scene_is_set_by_hand_or_from_the_scores(working):
     assert working.workspace.analyses[1].settings["Sleep"] == "yin"
     working.push(form.choose_button)
     assert form.choices["Hard exercise"].currentText() == "Tracker"
-    assert "only where it was not chosen" in working.window.result_tabs.panel.notes.text()
+    assert "is scored on the rest" in working.window.result_tabs.panel.notes.text()
 
 
 def test_roles_and_lanes_are_changed_in_the_channel_panel(working):

@@ -157,23 +157,37 @@ def breathing_table():
     return markdown_table(["32 s frames", "MAE (breaths a minute)", "Frames usable (%)"], rows)
 
 
+def neurokit_hrv(peaks, names):
+    found = neurokit2.hrv_time(peaks).join(neurokit2.hrv_nonlinear(peaks))
+    found = found.join(neurokit2.hrv_frequency(peaks, normalize=False)).iloc[0]
+    return np.array([found[f"HRV_{name}"] for name in names])
+
+
 def hrv_table():
     """Twenty stretches of five minutes, an hour apart."""
     names = {"mean_nn_ms": "MeanNN", "sdnn_ms": "SDNN", "rmssd_ms": "RMSSD"}
     names |= {"pnn50_percent": "pNN50", "sd1_ms": "SD1", "sd2_ms": "SD2"}
     names |= {"lf_ms2": "LF", "hf_ms2": "HF", "lf_hf": "LFHF"}
-    all_s, shares = holter.beat_times_s(), []
+    all_s, shares, own_shares = holter.beat_times_s(), [], []
     for hour in range(1, 21):
         peaks = np.round(1000 * all_s[Span(3600 * hour, 3600 * hour + 300).holds(all_s)])
         ours, peaks = hrv(Beats(peaks / 1000)), peaks.astype(int)
-        theirs = neurokit2.hrv_time(peaks).join(neurokit2.hrv_nonlinear(peaks))
-        theirs = theirs.join(neurokit2.hrv_frequency(peaks, normalize=False)).iloc[0]
-        pairs = np.array([(getattr(ours, a), theirs[f"HRV_{b}"]) for a, b in names.items()])
-        shares.append(100 * np.abs(pairs[:, 0] - pairs[:, 1]) / np.maximum(pairs[:, 1], 1e-9))
+        theirs, backwards = (
+            neurokit_hrv(each, names.values()) for each in (peaks, peaks[-1] + 1000 - peaks[::-1])
+        )
+        scale = 100 / np.maximum(theirs, 1e-9)
+        shares.append(scale * np.abs([getattr(ours, name) for name in names] - theirs))
+        own_shares.append(scale * np.abs(backwards - theirs))
     rows = [
         [title, *(f"{share:.2f}" for share in summary(shares, axis=0))]
         for title, summary in (("Median", np.median), ("Largest", np.max))
     ]
+    rows.append(
+        [
+            "NeuroKit2 on the beats in reverse, largest",
+            *(f"{s:.2f}" for s in np.max(own_shares, axis=0)),
+        ]
+    )
     return markdown_table(["Difference from NeuroKit2 (%)", *names.values()], rows)
 
 

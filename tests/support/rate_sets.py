@@ -19,6 +19,7 @@ def _capnobase(record):
 SETS = {
     "Cup, training": lambda: [spc2015.load(name) for name in spc2015.TRAINING],
     "Cup, extra record": lambda: [spc2015.load(spc2015.EXTRA)],
+    "Cup, alone": lambda: [spc2015.load(name).alone(0) for name in spc2015.TRAINING],
     "BAMI-1": lambda: [bami1.load(name) for name in bami1.NAMES],
     "BAMI-1, alone": lambda: [bami1.load(name).alone(0) for name in bami1.NAMES],
     "Wrist exercise": lambda: [wrist.load(name) for name in wrist.NAMES],

@@ -92,6 +92,12 @@ def test_dropping_doubtful_estimates_lowers_coverage(short_day_file):
     assert Scorer(sure).score().rates.coverage < Scorer(every).score().rates.coverage
 
 
+def test_naming_the_ppg_keeps_the_accelerometer_unless_told_otherwise(short_day_file):
+    study, named = open_study(short_day_file), Analysis(name="", method="tracker", signals=("PPG",))
+    assert len(configure(study, named).motion) == 3
+    assert configure(study, replace(named, settings={"use_motion": False})).motion == ()
+
+
 def test_devices_are_placed_by_their_start_times(tmp_path):
     early = sine_device(start=datetime.fromisoformat("2024-05-01T23:59:00+02:00"))
     late = beat_device([1, 2], start=datetime.fromisoformat("2024-05-01T22:00:30+00:00"))
