@@ -1,8 +1,8 @@
 """The `pulsescope` command."""
 
 import difflib
+import gc
 import multiprocessing
-import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,6 +15,7 @@ from ..processing.model.version import VERSION
 from .commands import publishing, recordings, results, window
 from .commands.options import expand_groups
 from .error_log import log_unexpected
+from .process_tuning import tune_for_threads
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "open": window.open_window,
@@ -85,13 +86,13 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # In the frozen app, a batch's worker processes start here too.
     multiprocessing.freeze_support()
-    # Blocks are spread over the cores already; BLAS threads on top would only fight for them.
-    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    tune_for_threads()
     for stream in (sys.stdout, sys.stderr):
         # A label must not crash a console that cannot show it.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Loading numpy and scipy makes many objects and no garbage.
+    gc.set_threshold(50_000)
     sys.exit(run(sys.argv[1:]))
 
 

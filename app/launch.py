@@ -129,6 +129,8 @@ def _collect_on_gui_thread(application: QApplication) -> None:
             gc.collect(max(due))
 
     gc.disable()
+    # Small collections and often, rather than a rare one that the user would notice.
+    gc.set_threshold(700)
     timer = QTimer(application)
     timer.timeout.connect(collect)
     timer.start(300)

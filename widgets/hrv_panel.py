@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
 
 from ..processing.model.workspace import HrvSettings
 from .inputs import Choice, NumberBox
@@ -26,7 +26,8 @@ class HrvPanel(QWidget):
         self.ectopic.setToolTip("Leave out intervals more than 20 % from the median around them")
         self.ectopic.clicked.connect(lambda on: self.edited.emit("drop_ectopic", on))
         self.table, self.plot, self.problem = TableView(), Plot(), warning_label()
-        self.plot.setFixedWidth(250)
+        self.plot.setFixedWidth(230)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         lf_low, lf_high, hf_low, hf_high = self.edges.values()
         bands = plain_label("  LF"), lf_low, lf_high, plain_label("  HF"), hf_low, hf_high
         settings = row(self.channel, *bands, self.ectopic, None)

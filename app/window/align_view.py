@@ -163,6 +163,11 @@ class AlignView:
         lanes = self._browsing.signal_lanes
         label = f"{channel.id} (moves)" if scale else channel.id
         beats_s, envelope = lanes.beats_in(channel, span), lanes.envelope(channel, span, width_px)
+        marked = self._browsing.beats.marked.get(channel.id)
+        if envelope is not None and marked is not None and marked.upside_down:
+            # So that the peaks to be matched point the same way.
+            envelope = replace(envelope, low=-envelope.high, high=-envelope.low)
+            label = f"{label}, inverted"
         traces = [Trace(beats_s, beats_s, colour, label, "rules", 0.9 if channel.is_list else 0.18)]
         if envelope is not None and len(envelope.time_s):
             traces.append(envelope_trace(envelope, colour, scale=scale))

@@ -31,6 +31,7 @@ from .context import Context
 from .settings import Settings
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+_FIRST_PAINT_MS = 250
 _STILL_WRITING = "An export or a batch is still running, and would be lost."
 
 
@@ -244,6 +245,8 @@ class Files(QObject):
         if not self.close():
             opened.study.close()
             return
+        # The traces come first.
+        self._context.jobs.hold(_FIRST_PAINT_MS)
         document, study = self._context.document, with_default_analysis(opened.study)
         document.show_study(study, opened.file, opened.path.stem)
         if opened.file.differs_from(study.workspace):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from threading import Event, Thread
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...processing.model.errors import CancelledError, PulsescopeError
 from ...processing.model.progress import Progress
@@ -43,11 +43,12 @@ class Jobs(QObject):
         super().__init__(parent)
         self._running: dict[str, _Job] = {}
         self._waiting: dict[str, _Job] = {}
+        self._held = False
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
     def idle(self) -> bool:
-        return not self._running
+        return not self._running and not self._waiting
 
     def run(
         self,
@@ -61,12 +62,22 @@ class Jobs(QObject):
     ) -> None:
         """Without `interrupt` the running job may finish first, so a drag keeps getting answers."""
         job = _Job(name, work, done, failed, description)
-        if name not in self._running:
+        if name not in self._running and not self._held:
             self._start(job)
             return
         self._waiting[name] = job
-        if interrupt:
+        if interrupt and name in self._running:
             self._running[name].cancel.set()
+
+    def hold(self, duration_ms: int) -> None:
+        """Start nothing new for a moment, so that the GUI thread has the interpreter to itself."""
+        self._held = True
+        QTimer.singleShot(duration_ms, self, self._release)
+
+    def _release(self) -> None:
+        self._held = False
+        for name in self._waiting.keys() - self._running.keys():
+            self._start(self._waiting.pop(name))
 
     def cancel(self, name: str) -> None:
         self._waiting.pop(name, None)
@@ -74,7 +85,7 @@ class Jobs(QObject):
             self._running[name].cancel.set()
 
     def cancel_all(self) -> None:
-        for name in list(self._running):
+        for name in [*self._running, *self._waiting]:
             self.cancel(name)
 
     def is_running(self, prefix: str) -> bool:
@@ -83,8 +94,9 @@ class Jobs(QObject):
     def stop(self, sparing: tuple[str, ...] = ()) -> None:
         """Cancel all whose names do not start with one of `sparing`, and wait until they end."""
         stopped = [job for name, job in self._running.items() if not name.startswith(sparing)]
-        for job in stopped:
-            self.cancel(job.name)
+        for name in [*self._running, *self._waiting]:
+            if not name.startswith(sparing):
+                self.cancel(name)
         for job in stopped:
             if job.thread is not None:
                 job.thread.join()

@@ -7,10 +7,12 @@ from PySide6.QtCore import QObject, Signal
 
 from ...processing.analysis.channel_beats import edits_of, own_beats, own_faults
 from ...processing.analysis.study import Study
+from ...processing.beats.detection import polarity
 from ...processing.model.beats import Beats, Fault
 from ...processing.model.channel import Channel
 from ...processing.model.clock import Clock
 from ...processing.model.progress import Progress
+from ...processing.model.source import Role
 from ...widgets.lane import Bands
 from .context import Context
 
@@ -29,6 +31,7 @@ class Marked:
 
     beats: Beats
     faults: Bands
+    upside_down: bool
 
     def shared_faults(self, clock: Clock) -> Bands:
         start_s, end_s = clock.to_shared(self.faults.start_s), clock.to_shared(self.faults.end_s)
@@ -75,4 +78,8 @@ class LiveBeats(QObject):
 def _marked(study: Study, channel: Channel, progress: Progress) -> Marked:
     beats = (own_beats if channel.has_beats else own_faults)(study, channel, progress)
     colours = [_FAULT_COLOURS[stretch.fault] for stretch in beats.bad]
-    return Marked(beats, Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours))
+    faults = Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours)
+    pulsing = channel.role in (Role.PPG, Role.ECG) and len(beats.time_s) > 0
+    return Marked(
+        beats, faults, pulsing and polarity(study.stored_signal(channel), channel.role) < 0
+    )

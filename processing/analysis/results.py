@@ -2,4 +2,4 @@
 
 from ..dsp.cache import Cache
 
-RESULTS = Cache(limit_bytes=100 << 20)
+RESULTS = Cache(limit_bytes=50 << 20)

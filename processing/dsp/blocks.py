@@ -17,8 +17,8 @@ from .cache import Cache
 T = TypeVar("T")
 R = TypeVar("R")
 
-# Holds a day of five channels at 25 Hz, resampled and filtered.
-BLOCK_CACHE = Cache(limit_bytes=180 << 20)
+# Holds a day of four channels at 25 Hz, resampled and filtered.
+BLOCK_CACHE = Cache(limit_bytes=140 << 20)
 # Each worker holds a block's temporaries, so more of them would cost memory for little speed.
 WORKERS = min(os.cpu_count() or 1, 4)
 

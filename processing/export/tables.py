@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -112,6 +113,20 @@ def clock_times(start: datetime, time_s: Floats) -> Numbers:
     return np.char.add(texts, zone)
 
 
+class _ClockColumn(Sequence[Any]):
+    """Written out a slice at a time: as texts, ten days' times would take hundreds of megabytes."""
+
+    def __init__(self, start: datetime, time_s: Floats) -> None:
+        self._start, self._time_s = start, time_s
+
+    def __len__(self) -> int:
+        return len(self._time_s)
+
+    def __getitem__(self, rows: int | slice) -> Any:
+        texts = clock_times(self._start, np.atleast_1d(self._time_s[rows]))
+        return texts if isinstance(rows, slice) else texts[0]
+
+
 def _plain_metrics(score: Score) -> dict[str, float]:
     rates = score.rates
     low, high = rates.limits_of_agreement
@@ -122,7 +137,7 @@ def _plain_metrics(score: Score) -> dict[str, float]:
 
 
 def _clock_column(study: Study, time_s: Floats, heading: str = "clock_time") -> dict[str, Column]:
-    return {heading: clock_times(study.start, time_s)} if study.start else {}
+    return {heading: _ClockColumn(study.start, time_s)} if study.start else {}
 
 
 def _spans_table(study: Study, spans: Sequence[Span], more: Table) -> Table:

@@ -218,6 +218,7 @@ def test_plots_follow_the_scope_and_lead_back_to_the_traces(working):
     assert panel.histogram.chart.series[0].y.sum() == pytest.approx(100)
     user.show_tab("HRV")
     assert panel.hrv.table.table["intervals"][0] == len(panel.hrv.plot.chart.series[0].x) + 1
+    assert panel.rect().contains(panel.hrv.plot.geometry())
     user.show_tab("Filter response")
     response = panel.response.chart.series[-1]
     assert np.interp(0.5, response.x, response.y) == pytest.approx(-6.02, abs=0.05)

@@ -10,7 +10,9 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from pulsescope.app.process_tuning import tune_for_threads
+
+tune_for_threads()
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
@@ -29,7 +31,7 @@ from pulsescope.widgets.style import apply_theme
 application = start_application()
 apply_theme(LIGHT)
 
-from support.window import LEFT, PLAIN, User  # noqa: E402 (needs the application)
+from support.window import LEFT, PLAIN, User
 
 VIEWS_S = {"1 s": 1, "10 s": 10, "5 min": 300, "1 h": 3600, "20 h": 72_000}
 STEPS = 60
