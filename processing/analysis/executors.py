@@ -164,7 +164,7 @@ class DaskExecutor:
         except ImportError:
             raise PulsescopeError(
                 "--scheduler needs Dask, which is not installed. "
-                "Install it with: pip install distributed"
+                "In Pulsescope's clone, run: pip install '.[cluster]'"
             ) from None
         # Made in two steps, because one that failed hangs the exit unless it is closed.
         client = distributed.Client.__new__(distributed.Client)

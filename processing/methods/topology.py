@@ -293,14 +293,15 @@ _DEFAULT = replace(
     _FILTERS["filter3"],
     trend_width_s=0.2,
     smooth_width_s=0.2,
-    shortest_s=0.3,
+    # Any shorter, and the two sounds of one resting beat pair up.
+    shortest_s=0.4,
     longest_s=1.5,
     min_correlation=0.5,
     octave_cost=0.2,
     min_support=0.7,
 )
 # Sampled at 8 to 20 Hz, a displacement holds only the lowest harmonics.
-_LOW_RATE = replace(_DEFAULT, shortest_s=0.4, min_correlation=0.6, min_support=0.6).changed(
+_LOW_RATE = replace(_DEFAULT, min_correlation=0.6, min_support=0.6).changed(
     PAPER_FILTERS["filter2"]
 )
 

@@ -13,7 +13,8 @@ from speed_processes import answer_of, table
 OPENING = """# Speed and memory
 
 `make bench` measures all of this in one run and writes this page. Times are wall-clock, so run it
-on an idle machine; it needs 10 GB of disk and, for the peers, 8 GB of memory.
+on an idle machine; it needs 10 GB of disk and, for the peers, 8 GB of memory. On a shared
+virtual machine the times differ by half from run to run, and the ratios less.
 
 Hardware: {hardware}. Python {python}, {versions}.
 
@@ -101,7 +102,7 @@ def window_report(files):
         table(["Edit", "Metrics follow in", "Longest hold"], edits),
         f"The process peaked at {own['peak_mb']:.0f} MB through all of the above.\n",
         "From the start of the process to the first painted traces, best of three. The memory\n"
-        "is the peak after panning at every scale, with no analysis ticked.\n",
+        "is the peak after panning at every scale, with beats found but no analysis ticked.\n",
         table(["Window", "Start", "Beyond the empty one", "Memory"], opening),
     ]
 

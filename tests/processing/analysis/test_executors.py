@@ -29,7 +29,7 @@ def test_cancelling_stops_a_process_in_the_middle_of_its_task():
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(PulsescopeError, match=r"pulsescope\[cluster\]"):
+    with pytest.raises(PulsescopeError, match=r"pip install '\.\[cluster\]'"):
         list(DaskExecutor("tcp://127.0.0.1:8786").run(chore, [1], SILENT))
 
 
