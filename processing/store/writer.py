@@ -31,12 +31,11 @@ def write_recording(
     with atomic_write(path) as file:
         guarded = _GuardedFile(file)
         # Without a chunk cache, blocks go straight to the disk instead of being copied first.
-        with h5py.File(guarded, "w", rdcc_nbytes=0) as root:
+        with guarded, h5py.File(guarded, "w", rdcc_nbytes=0) as root:
             root.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, written_by=VERSION)
             devices = root.create_group("devices")
             for source, share in zip(sources, progress.split(len(sources)), strict=True):
                 _write_source(devices, source, guarded, share)
-        guarded.raise_failure()
         if check is not None:
             check(Path(file.name))
         progress.check()
@@ -113,6 +112,19 @@ class _GuardedFile:
         self._failure: OSError | None = None
         self.seek, self.tell, self.read = self._file.seek, self._file.tell, self._file.read
         self.flush = self._file.flush
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        """A failed write is the cause of whatever HDF5 then finds wrong with its file."""
+        self.raise_failure()
+
+    def readinto(self, buffer: memoryview) -> int:
+        """HDF5 expects zeros beyond the end, and would otherwise get what was in memory."""
+        target = memoryview(buffer).cast("B")
+        target[:] = self._file.read(len(target)).ljust(len(target), b"\0")
+        return len(target)
 
     def write(self, data: bytes) -> int:
         rest = memoryview(data)

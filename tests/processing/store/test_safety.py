@@ -84,7 +84,7 @@ def test_a_kill_at_any_point_of_an_import_or_a_save_loses_nothing(tmp_path):
     assert min(map(int, done.stdout.split())) >= 25
 
 
-@pytest.mark.parametrize("room_bytes", [1, 3000, 200_000])
+@pytest.mark.parametrize("room_bytes", [1, 3000, 20_000, 200_000])
 def test_a_full_disk_says_so_and_keeps_the_earlier_recording(tmp_path, short_day, room_bytes):
     import resource
 
