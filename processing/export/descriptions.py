@@ -11,6 +11,7 @@ from ..model.channel import Channel
 from ..model.parameters import FieldSpec, Value
 from ..model.progress import SILENT, Progress
 from ..model.workspace import Device
+from .provenance import device_origin
 
 
 def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) -> dict[str, Any]:
@@ -51,10 +52,7 @@ def _channel(channel: Channel) -> dict[str, Any]:
 def _device(study: Study, device: Device) -> dict[str, Any]:
     stored = study.stored(device.name)
     return {
-        "name": device.name,
-        "source": stored.source_name,
-        "source_sha256": stored.source_sha256,
-        "start": stored.header.start and stored.header.start.isoformat(),
+        **device_origin(study, device),
         "duration_s": stored.duration_s,
         "offset_s": device.clock.offset_s,
         "drift_ppm": device.clock.drift_ppm,

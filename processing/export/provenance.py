@@ -59,13 +59,19 @@ def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
     return shlex.join(words)
 
 
-def _device(study: Study, device: Device) -> dict[str, Any]:
+def device_origin(study: Study, device: Device) -> dict[str, Any]:
     stored = study.stored(device.name)
     return {
         "name": device.name,
         "source": stored.source_name,
         "source_sha256": stored.source_sha256,
         "start": stored.header.start and stored.header.start.isoformat(),
+    }
+
+
+def _device(study: Study, device: Device) -> dict[str, Any]:
+    return {
+        **device_origin(study, device),
         "clock": to_plain(device.clock),
         "carrier_hz": device.carrier_hz,
         "range_bin": device.range_bin,
