@@ -128,8 +128,7 @@ class ParameterForm(QWidget):
         """Fields that depart from the preset are set in bold."""
         for name, field in self.fields.items():
             field.show_value(values[name])
-            when = field.spec.when
-            field.setVisible(when is None or values[when[0]] in when[1])
+            field.setVisible(field.spec.applies(values))
             font = field.label.font()
             font.setBold(name in changed)
             field.label.setFont(font)

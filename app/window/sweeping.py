@@ -53,8 +53,7 @@ class Sweeping:
         specs = [
             spec
             for spec in (parameters.specs() if parameters else ())
-            if spec.kind in (int, float)
-            and (spec.when is None or values[spec.when[0]] in spec.when[1])
+            if spec.kind in (int, float) and spec.applies(values)
         ]
         self._panel.offer(specs, values)
 

@@ -56,8 +56,7 @@ def _on_common_frames(comparison: Comparison, whole: Span) -> Comparison:
     series, middle_s = comparison.series, start_s + _FRAME_S / 2
     rate_bpm = np.full(len(start_s), np.nan)
     if len(series):
-        begun = np.searchsorted(np.sort(series.start_s), middle_s, "right")
-        spanned = begun > np.searchsorted(np.sort(series.end_s), middle_s)
+        spanned = series.covers(middle_s)
         rate_bpm[spanned] = np.interp(middle_s[spanned], series.time_s, series.rate_bpm)
     common = RateSeries(
         start_s=start_s,

@@ -86,9 +86,8 @@ class Scorer:
         """A missed beat has no row, so coverage is counted over the reference's intervals."""
         beats_s = self._beats_s[rows_within(spans, self._beats_s)]
         known = rows[~np.isnan(self._series.rate_bpm[rows])]
-        begun = np.searchsorted(np.sort(self._series.start_s[known]), beats_s, "right")
-        ended = np.searchsorted(np.sort(self._series.end_s[known]), beats_s, "left")
-        coverage = float(np.mean(begun > ended)) if len(beats_s) else np.nan
+        covered = self._series.rows(known).covers(beats_s)
+        coverage = float(np.mean(covered)) if len(beats_s) else np.nan
         intervals = None
         if isinstance(self._comparison.reference, BeatReference):
             intervals = interval_metrics(

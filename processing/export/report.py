@@ -198,7 +198,7 @@ class _Report:
         rows: list[dict[str, Cell]] = [
             {"Parameter": s.label, "Key": s.name, "Value": f"{values[s.name]} {s.unit}".strip()}
             for s in configured.parameters.specs()
-            if s.when is None or values[s.when[0]] in s.when[1]
+            if s.applies(values)
         ]
         yield html.table(table_from_rows(rows)) if rows else ""
 

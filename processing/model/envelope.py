@@ -34,16 +34,6 @@ class Envelope:
         low, high = self.low[rows], self.high[rows]
         return np.where(low + high >= np.nanmedian(self.low + self.high), high, low)
 
-    def line(self) -> tuple[Floats, Floats]:
-        """One polyline that touches every extreme."""
-        if self.bin_length == 1:
-            return self.time_s, self.low
-        values = np.column_stack([self.low, self.high])
-        # Going on from where the last stroke ended halves the length to be drawn.
-        falling = np.diff(self.low + self.high, append=np.nan) < 0
-        values[falling] = values[falling, ::-1]
-        return np.repeat(self.time_s, 2), values.ravel()
-
 
 def binned(low: Floats, high: Floats, group: int) -> tuple[Floats, Floats]:
     """The extremes of every `group` neighbours, NaN only where all of them are."""

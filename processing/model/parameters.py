@@ -35,6 +35,10 @@ class FieldSpec:
     stage: Stage
     when: tuple[str, tuple[Value, ...]] | None
 
+    def applies(self, values: Mapping[str, Value]) -> bool:
+        """Whether this parameter has any effect beside these values of the others."""
+        return self.when is None or values[self.when[0]] in self.when[1]
+
     def parse(self, given: Value) -> Value:
         """`given`, perhaps typed as text, as a valid value of this parameter."""
         if self.kind is str:

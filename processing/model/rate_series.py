@@ -36,6 +36,11 @@ class RateSeries:
     def time_s(self) -> Floats:
         return (self.start_s + self.end_s) / 2
 
+    def covers(self, time_s: Floats) -> Mask:
+        """For each moment, whether it lies within some row's stretch, ends included."""
+        begun = np.searchsorted(np.sort(self.start_s), time_s, "right")
+        return np.asarray(begun > np.searchsorted(np.sort(self.end_s), time_s, "left"))
+
     def rows(self, chosen: Mask | Integers | slice) -> RateSeries:
         return replace(
             self,
