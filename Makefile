@@ -23,11 +23,11 @@ typing-links:
 	for part in __init__.py app widgets processing resources; do ln -sfn ../../../$$part $(TYPING)/$$part; done
 
 accuracy: $(VENV)/.bench
-	PYTHONPATH=tests $(BIN)/python tests/benchmarks/accuracy.py docs/accuracy.md
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/accuracy.py docs/reference/accuracy.md
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m compileall -q __init__.py app widgets processing resources
-	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py docs/speed.md
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py docs/reference/speed.md
 
 # The parts of the manual that are made from the code: the parameter reference and the screenshots.
 manual: $(VENV)/.dev

@@ -1,6 +1,6 @@
 """Pulsescope: heart rate from long PPG, ECG and radar recordings.
 
-The names in `__all__` are the public API, described in docs/python.md. The subpackages are not.
+The names in `__all__` are the public API; see docs/reference/python.md. The subpackages are not.
 """
 
 from importlib import import_module as _import_module
@@ -30,24 +30,32 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .processing.api import Recording
-    from .processing.api_arrays import detect_beats, estimate, hrv, methods
-    from .processing.api_files import import_recording, open_recording
-    from .processing.api_results import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score
-    from .processing.beats.hrv import Hrv
+    from .processing.api.array_functions import detect_beats, estimate, hrv, methods
+    from .processing.api.file_functions import import_recording, open_recording
+    from .processing.api.recording import Recording
+    from .processing.api.result_types import (
+        Alignment,
+        Beats,
+        Channel,
+        Evaluation,
+        Rates,
+        Samples,
+        Score,
+    )
+    from .processing.beats.hrv.hrv_measures import Hrv
 else:
     _HOMES = {
-        "Hrv": "beats.hrv",
-        "Recording": "api",
-        **dict.fromkeys(("import_recording", "open_recording"), "api_files"),
-        **dict.fromkeys(("detect_beats", "estimate", "hrv", "methods"), "api_arrays"),
+        "Hrv": "beats.hrv.hrv_measures",
+        "Recording": "api.recording",
+        **dict.fromkeys(("import_recording", "open_recording"), "api.file_functions"),
+        **dict.fromkeys(("detect_beats", "estimate", "hrv", "methods"), "api.array_functions"),
     }
 
     def __getattr__(name: str) -> object:
         """Names load on first use, so that `pulsescope --help` does not wait for numpy."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        home = _import_module(f".processing.{_HOMES.get(name, 'api_results')}", __name__)
+        home = _import_module(f".processing.{_HOMES.get(name, 'api.result_types')}", __name__)
         return getattr(home, name)
 
     def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from ..processing.model.errors import PulsescopeError
 from ..processing.model.version import VERSION
-from ..processing.store.folders import home_folder
+from ..processing.store.home_folder import home_folder
 
 _LONGEST_LOG_BYTES = 1 << 20
 

@@ -13,8 +13,8 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from ..processing.model.errors import PulsescopeError
-from ..processing.model.span import Span
-from ..processing.store.atomic import atomic_write
+from ..processing.model.time.span import Span
+from ..processing.store.atomic_write import atomic_write
 from ..resources import ICON
 from ..resources.themes import THEMES
 from .error_log import log_unexpected
@@ -23,8 +23,8 @@ from .qt_checks import check_display, explain_qt_failures, missing_library
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
-    from ..processing.analysis.study import Study
-    from .window.main_window import MainWindow
+    from ..processing.study.study import Study
+    from .window.shell.main_window import MainWindow
 
 
 def run_window(begin: Callable[[MainWindow], object]) -> None:
@@ -33,8 +33,8 @@ def run_window(begin: Callable[[MainWindow], object]) -> None:
 
     check_display()
     application = start_application()
-    from .window.main_window import MainWindow
-    from .window.settings import Settings
+    from .window.common.settings import Settings
+    from .window.shell.main_window import MainWindow
 
     _apply_theme(str(Settings().value("theme", "")))
     window = MainWindow()
@@ -60,8 +60,8 @@ def save_screenshot(
     application = start_application()
     from PySide6.QtCore import QBuffer
 
-    from ..processing.analysis.starting import with_default_analysis
-    from .window.main_window import MainWindow
+    from ..processing.analysis.default_analysis import with_default_analysis
+    from .window.shell.main_window import MainWindow
 
     _apply_theme(theme)
     window, study = MainWindow(), with_default_analysis(study)
@@ -112,7 +112,7 @@ def _apply_theme(name: str) -> None:
     from PySide6.QtCore import Qt
     from PySide6.QtGui import QGuiApplication
 
-    from ..widgets.style import apply_theme
+    from ..widgets.common.style import apply_theme
 
     dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     apply_theme(THEMES.get(name) or THEMES["dark" if dark else "light"])

@@ -1,6 +1,6 @@
 """The frozen app's entry point."""
 
-from pulsescope.app.cli import main
+from pulsescope.app.cli.entry_point import main
 
 if __name__ == "__main__":
     main()

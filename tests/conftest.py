@@ -25,7 +25,7 @@ def private_home(tmp_path_factory, monkeypatch):
 def short_day_file(tmp_path_factory):
     """Twelve simulated minutes with all scenes. Tests that write beside it use `short_day`."""
     from pulsescope.processing.simulation.day import simulated_day
-    from pulsescope.processing.store.writer import write_recording
+    from pulsescope.processing.store.recording_writer import write_recording
 
     path = tmp_path_factory.mktemp("day") / "day.h5"
     write_recording(path, [simulated_day(0.2)])
@@ -40,7 +40,7 @@ def short_day(short_day_file, tmp_path):
 @pytest.fixture
 def command(capsys):
     """Runs a command line in this process, and returns its exit code, output and errors."""
-    from pulsescope.app.cli import run
+    from pulsescope.app.cli.entry_point import run
 
     def call(*arguments):
         code = run([str(argument) for argument in arguments])
@@ -67,7 +67,7 @@ def collect_between_tests():
 @pytest.fixture
 def user(qtbot, private_home):
     from pulsescope.resources.themes import LIGHT
-    from pulsescope.widgets.style import apply_theme
+    from pulsescope.widgets.common.style import apply_theme
     from support.window import User
 
     apply_theme(LIGHT)

@@ -19,11 +19,13 @@ RANKS = {
         f"processing.{part}": 3
         for part in ("methods", "alignment", "scoring", "store", "readers", "simulation")
     },
-    "processing.analysis": 4,
-    "processing.export": 5,
-    "processing": 6,
-    "widgets": 7,
-    "app": 8,
+    "processing.study": 4,
+    "processing.analysis": 5,
+    "processing.export": 8,
+    "processing.batch": 9,
+    "processing.api": 9,
+    "widgets": 10,
+    "app": 11,
 }
 QT = ("PySide6", "pyqtgraph", "qtawesome")
 SOURCES = [
@@ -66,12 +68,12 @@ def test_every_package_is_listed_for_the_wheel():
 
 
 def test_the_parameter_reference_is_current():
-    page = (ROOT / "docs" / "parameters.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "parameters.md").read_text("utf-8")
     assert page == parameter_reference(), "run: make manual"
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *(ROOT / "docs").glob("*.md")], ids=lambda p: p.name
+    "page", [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")], ids=lambda p: p.name
 )
 def test_links_in_the_manual_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Integers
+from ..model.array_types import Floats, Integers
 
 
 def beat_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:

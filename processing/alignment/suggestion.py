@@ -7,13 +7,13 @@ import numpy as np
 
 from ..dsp.blocks import map_blocks
 from ..dsp.gaps import runs
-from ..model.beats import Beats
-from ..model.clock import Clock
 from ..model.progress import SILENT, Progress
-from .matching import FEWEST_INTERVALS, Match, in_sds, refined, scored
-from .rates import suggest_from_rates
-from .rhythm import Rhythm, rhythm_of, sound_intervals
-from .search import propose_clocks
+from ..model.results.beat_sequence import BeatSequence
+from ..model.time.clock import Clock
+from .beat_refinement import FEWEST_INTERVALS, Match, in_sds, refined, scored
+from .clock_search import propose_clocks
+from .interval_pattern import IntervalPattern, interval_pattern, sound_intervals
+from .rate_alignment import suggest_from_rates
 from .verdict import Candidate, Doubt, Suggestion, undecided, verdict
 
 __all__ = ["Candidate", "Suggestion", "suggest_alignment", "suggest_from_rates"]
@@ -34,7 +34,9 @@ _LEAST_LEAD, _LEAD_FOR_A_BEAT, _LEAD_SHARE = 10.0, 0.07, 0.3
 _SURE_BLOCK_EVIDENCE = 20.0
 
 
-def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILENT) -> Suggestion:
+def suggest_alignment(
+    signal: BeatSequence, reference: BeatSequence, progress: Progress = SILENT
+) -> Suggestion:
     """The clock that lays the signal's beats onto the reference's, each in its own seconds.
 
     The offset includes the pulse's travel time, which cannot be told from a clock's error.
@@ -46,7 +48,7 @@ def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILE
                 f"The {name} has {count} usable beat intervals, too few to compare. "
                 "Choose a clearer channel, or align by hand."
             )
-    matches = _ranked_matches(rhythm_of(signal), rhythm_of(reference), progress)
+    matches = _ranked_matches(interval_pattern(signal), interval_pattern(reference), progress)
     if not matches:
         return undecided("The beat intervals do not vary, so every beat fits alike. Align by hand.")
     best = matches[0]
@@ -58,7 +60,9 @@ def suggest_alignment(signal: Beats, reference: Beats, progress: Progress = SILE
     )
 
 
-def _ranked_matches(signal: Rhythm, reference: Rhythm, progress: Progress) -> list[Match]:
+def _ranked_matches(
+    signal: IntervalPattern, reference: IntervalPattern, progress: Progress
+) -> list[Match]:
     """The proposed clocks, and the beats around the best until none of those is better."""
 
     def match(clock: Clock) -> Match | None:

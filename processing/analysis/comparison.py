@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import Floats, Integers, Mask
-from ..model.channel import Channel
+from ..model.array_types import Floats, Integers, Mask
+from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
-from ..model.rate_series import RateSeries
+from ..model.results.rate_series import RateSeries
 from ..model.source import Role
-from ..model.span import ALWAYS, Span, overlap_s
+from ..model.time.span import ALWAYS, Span, overlap_s
 from ..model.workspace import Analysis
 from ..scoring.reference import Reference
-from .configuration import Configured, configure
+from ..study.study import Study
+from .channels.reference_choice import are_unaligned, read_reference, reference_channel
+from .configuration import ConfiguredAnalysis, configure
 from .estimation import estimate
-from .references import are_unaligned, read_reference, reference_channel
-from .study import Study
 
 _ROWS_AROUND = 4096
 
@@ -30,10 +30,10 @@ class Comparison:
     """
 
     analysis: Analysis
-    configured: Configured
+    configured: ConfiguredAnalysis
     series: RateSeries
     signal_span: Span
-    reference_channel: Channel | None
+    reference_channel: StudyChannel | None
     reference: Reference | None
     reference_bpm: Floats
     left_out: Mask
@@ -109,9 +109,9 @@ def compare_with_reference(
 def _notes(
     study: Study,
     analysis: Analysis,
-    configured: Configured,
+    configured: ConfiguredAnalysis,
     series: RateSeries,
-    reference: Channel | None,
+    reference: StudyChannel | None,
     reference_bpm: Floats,
 ) -> list[str]:
     """What a reader of the numbers has to know."""
@@ -131,7 +131,7 @@ def _notes(
     return notes + _setting_notes(study, analysis, configured)
 
 
-def _setting_notes(study: Study, analysis: Analysis, configured: Configured) -> list[str]:
+def _setting_notes(study: Study, analysis: Analysis, configured: ConfiguredAnalysis) -> list[str]:
     first, values, notes = configured.signals[0], configured.parameters.values(), []
     if first.role is Role.OTHER and not first.is_list and not analysis.signals:
         notes.append(f"No channel has a role, so {analysis.name} reads {first.name}.")

@@ -5,28 +5,28 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..methods.method import Method, Quantity
-from ..methods.registry import METHOD_NAMES, find_method
-from ..model.channel import Channel
+from ..methods.method_registry import METHOD_NAMES, find_method
+from ..model.channel import StudyChannel
 from ..model.errors import ParameterError, PulsescopeError
 from ..model.parameters import FieldSpec, Parameters, Value
-from ..model.scenes import spans_by_label
 from ..model.source import Role
+from ..model.time.scenes import spans_by_label
 from ..model.workspace import Analysis
+from ..study.study import Study
 from . import by_scene
-from .study import Study
 
 ALL_METHOD_NAMES = (*METHOD_NAMES, by_scene.NAME)
 _FASTEST_REST_BREATHING = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Configured:
+class ConfiguredAnalysis:
     """An analysis of one method, with every choice made."""
 
     method: Method[Any]
     parameters: Parameters
-    signals: tuple[Channel, ...]
-    motion: tuple[Channel, ...]
+    signals: tuple[StudyChannel, ...]
+    motion: tuple[StudyChannel, ...]
 
     @property
     def quantity(self) -> Quantity:
@@ -39,7 +39,7 @@ def method_title(name: str) -> str:
     return by_scene.TITLE if name == by_scene.NAME else find_method(name).title
 
 
-def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> Configured:
+def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> ConfiguredAnalysis:
     """For `by-scene`, the part that applies at `time_s`, or else outside its scenes."""
     if analysis.method == by_scene.NAME:
         parts = by_scene.scene_parts(analysis)
@@ -62,7 +62,7 @@ def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> 
             "rate. Use fft or distribution with the preset breathing."
         )
     motion = motion if values.get("use_motion", True) else ()
-    return Configured(method=method, parameters=parameters, signals=signals, motion=motion)
+    return ConfiguredAnalysis(method=method, parameters=parameters, signals=signals, motion=motion)
 
 
 def analyses_from_names(
@@ -148,7 +148,7 @@ def default_analysis(study: Study) -> Analysis | None:
     return None
 
 
-def default_beat_channel(study: Study) -> Channel:
+def default_beat_channel(study: Study) -> StudyChannel:
     lists = [channel for channel in study.channels if channel.kind == "beats"]
     waveforms = [
         c for role in (Role.ECG, Role.PPG, Role.DISPLACEMENT) for c in study.with_role(role)
@@ -181,7 +181,7 @@ def _check(study: Study, analysis: Analysis) -> None:
         configure(study, part)
 
 
-_Channels = tuple[tuple[Channel, ...], tuple[Channel, ...]]
+_Channels = tuple[tuple[StudyChannel, ...], tuple[StudyChannel, ...]]
 
 
 def _given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> _Channels:
@@ -196,7 +196,7 @@ def _given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> 
     return tuple(signals), tuple(motion)
 
 
-def _waveform(study: Study, channel: Channel) -> Channel:
+def _waveform(study: Study, channel: StudyChannel) -> StudyChannel:
     if channel.role is Role.RATE:
         raise PulsescopeError(
             f"{channel.name} holds rates, not a waveform, so it can only be the reference. "
@@ -231,7 +231,7 @@ def _channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> 
     return tuple(signals), _motion_for(study, first) if "motion" in method.needs else ()
 
 
-def _motion_for(study: Study, signal: Channel) -> tuple[Channel, ...]:
+def _motion_for(study: Study, signal: StudyChannel) -> tuple[StudyChannel, ...]:
     """The sensor's own accelerometer, else one that came in a file by itself."""
     devices = [signal.device] + [
         device.name

@@ -5,25 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dsp.retiming import Retimed
+from ..dsp.filtering.retiming import Retimed
 from ..methods.method import Inputs
-from ..methods.pipeline import prepared
-from ..methods.smoothing import reach_s, smoothed
-from ..model.channel import Channel
-from ..model.clock import Clock
+from ..methods.pipeline import apply_filter_chain
+from ..methods.smoothing import reach_s, smooth_rates
+from ..model.channel import StudyChannel
 from ..model.progress import SILENT, Progress
-from ..model.rate_series import RateSeries
-from ..model.scenes import spans_by_label
+from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
-from ..model.span import ALWAYS, Span, rows_within
+from ..model.time.clock import Clock
+from ..model.time.scenes import spans_by_label
+from ..model.time.span import ALWAYS, Span, rows_within
 from ..model.workspace import Analysis
+from ..study.study import Study
 from . import by_scene
-from .channel_beats import beats_key, own_beats
-from .configuration import Configured, configure
-from .results import RESULTS
-from .signals import channel_signal
-from .study import Study
-from .trials import trials_for
+from .channels.channel_beats import beats_key, own_beats
+from .channels.channel_signals import channel_signal
+from .channels.channel_trials import trials_for
+from .configuration import ConfiguredAnalysis, configure
+from .result_cache import RESULTS
 
 
 def estimate(
@@ -40,17 +40,19 @@ def estimate(
         _estimate_key(study, configured, inputs),
         lambda: configured.method.estimate(inputs, configured.parameters),
     )
-    series = _on_clock(smoothed(series, configured.parameters), study.clock(configured.signals[0]))
+    series = _on_clock(
+        smooth_rates(series, configured.parameters), study.clock(configured.signals[0])
+    )
     return series if span == ALWAYS else series.rows(span.holds(series.time_s))
 
 
 def method_inputs(
-    study: Study, configured: Configured, span: Span = ALWAYS, progress: Progress = SILENT
+    study: Study, configured: ConfiguredAnalysis, span: Span = ALWAYS, progress: Progress = SILENT
 ) -> Inputs:
     """All the method may see, through its filter chain and in its first signal's seconds."""
     first, needs = configured.signals[0], configured.method.needs
 
-    def signal(channel: Channel) -> Signal:
+    def signal(channel: StudyChannel) -> Signal:
         own = channel_signal(study, channel, progress)
         if channel.device == first.device:
             return own
@@ -66,10 +68,10 @@ def method_inputs(
         span=span if span == ALWAYS else study.clock(first).span_to_device(span),
         progress=progress,
     )
-    return prepared(raw, configured.parameters)
+    return apply_filter_chain(raw, configured.parameters)
 
 
-def _estimate_key(study: Study, configured: Configured, inputs: Inputs) -> Hashable:
+def _estimate_key(study: Study, configured: ConfiguredAnalysis, inputs: Inputs) -> Hashable:
     parameters = configured.parameters
     return (
         configured.method.name,

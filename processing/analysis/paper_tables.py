@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
-from ..model.table import Cell, Table, table_from_rows
+from ..model.results.table import Cell, Table, table_from_rows
 from ..model.workspace import Analysis
+from ..study.study import Study
 from .comparison import compare_with_reference
-from .scores import Score, Scorer, score_scenes
-from .study import Study
+from .scores import SceneScore, Scorer, score_scenes
 
 RADAR_FILTERS = ("filter1", "filter2", "filter3", "filter4", "filter5")
 SPOT_METHODS = ("spot-harmonic", "spot-xcorr", "spot-ampd")
@@ -61,7 +61,7 @@ def compare_spot_durations(
     return table_from_rows(rows)
 
 
-def _spot_row(score: Score, duration_s: float) -> dict[str, Cell]:
+def _spot_row(score: SceneScore, duration_s: float) -> dict[str, Cell]:
     rates = score.rates
     return {
         "method": score.method,

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import Floats, Integers
-from ..model.scenes import Scene, spans_by_label
-from ..model.span import ALWAYS, Span, rows_within
+from ..model.array_types import Floats, Integers
+from ..model.time.scenes import Scene, spans_by_label
+from ..model.time.span import ALWAYS, Span, rows_within
 from ..scoring.interval_metrics import IntervalMetrics, interval_metrics
 from ..scoring.rate_metrics import RateMetrics, rate_metrics
 from ..scoring.reference import BeatReference
@@ -19,7 +19,7 @@ BASELINE_LIMIT_BPM = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Score:
+class SceneScore:
     """`left_out` counts rows whose reference is bad, and `frame_s` is a row's usual length.
 
     `intervals` is for methods that give beat intervals. `near_baseline` is for trials: the metrics
@@ -42,7 +42,7 @@ class Score:
         return {"kept": share, "kept_bias": kept.bias, "kept_sd": kept.sd, "kept_rms": kept.rms}
 
 
-def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[Score]:
+def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[SceneScore]:
     """The whole, then each label."""
     scorer = Scorer(comparison, scenes)
     labelled = [
@@ -63,11 +63,11 @@ class Scorer:
         self._baseline_bpm = self._baselines_bpm(scenes) if series.kind == "trials" else None
         self._beats_s, self._seconds_s = self._reference_times_s()
 
-    def score(self, spans: Sequence[Span] = (ALWAYS,), scene: str = WHOLE) -> Score:
+    def score(self, spans: Sequence[Span] = (ALWAYS,), scene: str = WHOLE) -> SceneScore:
         rows = rows_within(spans, self._time_s)
         estimate_bpm, reference_bpm = self._series.rate_bpm[rows], self._reference_bpm[rows]
         length_s = self._series.end_s[rows] - self._series.start_s[rows]
-        score = Score(
+        score = SceneScore(
             method=self._comparison.analysis.name,
             scene=scene,
             rates=rate_metrics(estimate_bpm, reference_bpm),
@@ -82,7 +82,9 @@ class Scorer:
             self._with_intervals(score, spans, rows) if self._series.kind == "intervals" else score
         )
 
-    def _with_intervals(self, score: Score, spans: Sequence[Span], rows: Integers) -> Score:
+    def _with_intervals(
+        self, score: SceneScore, spans: Sequence[Span], rows: Integers
+    ) -> SceneScore:
         """A missed beat has no row, so coverage is counted over the reference's intervals."""
         beats_s = self._beats_s[rows_within(spans, self._beats_s)]
         known = rows[~np.isnan(self._series.rate_bpm[rows])]

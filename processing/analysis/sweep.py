@@ -7,11 +7,11 @@ from ..model.errors import ParameterError, PulsescopeError
 from ..model.parameters import Value
 from ..model.progress import SILENT, Progress
 from ..model.workspace import Analysis
+from ..study.study import Study
 from . import by_scene
 from .comparison import compare_with_reference
 from .configuration import configure
-from .scores import Score, Scorer
-from .study import Study
+from .scores import SceneScore, Scorer
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class SweepPoint:
     """A value with its score over the whole recording, or else the `problem` with it."""
 
     value: Value
-    score: Score | None
+    score: SceneScore | None
     problem: str = ""
 
 

@@ -8,7 +8,7 @@ likely to be apart, so that rounding error never decides who is a neighbour.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model.arrays import Floats, Integers, Mask
+from ..model.array_types import Floats, Integers, Mask
 
 
 def local_quantile(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 
 # Two intervals lie exactly one SD from their mean, and rounding must not drop either.
 _ROUNDING_S = 1e-9

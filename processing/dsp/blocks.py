@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 from ..model.progress import SILENT, Progress
 from ..model.signal import Signal
 from .cache import Cache

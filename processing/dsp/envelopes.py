@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.envelope import Envelope, binned, envelope_from
+from ..model.array_types import Floats
 from ..model.progress import SILENT, Progress
+from ..model.results.envelope import Envelope, bin_extremes, envelope_from
 from ..model.signal import Signal
-from ..model.span import Span
+from ..model.time.span import Span
 from .blocks import block_ranges, map_blocks
 
 
@@ -19,7 +19,7 @@ def scan_envelope(signal: Signal, span: Span, bins: int, progress: Progress = SI
 
     def extremes(block: tuple[int, int]) -> tuple[Floats, Floats]:
         samples = signal.read(*block)
-        return binned(samples, samples, bin_length)
+        return bin_extremes(samples, samples, bin_length)
 
     blocks = block_ranges(first, last, max((1 << 16) // bin_length, 1) * bin_length)
     parts = [(np.empty(0), np.empty(0)), *map_blocks(extremes, blocks, progress)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 
 
 def parabola_vertex(before: Floats, at: Floats, after: Floats) -> tuple[Floats, Floats]:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model.arrays import Floats, Integers, Mask
+from ..model.array_types import Floats, Integers, Mask
 from ..model.signal import Signal
-from ..model.span import ALWAYS, Span
+from ..model.time.span import ALWAYS, Span
 from .blocks import block_ranges
 
 # Frames this many lengths apart are read one by one, without what lies between them.

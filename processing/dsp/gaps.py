@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Integers, Mask
+from ..model.array_types import Floats, Integers, Mask
 
 
 def runs(mask: Mask) -> tuple[Integers, Integers]:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import fft
 
-from ..model.arrays import Floats
-from ..model.inspection import Spectrogram
+from ..model.array_types import Floats
+from ..model.results.inspection import Spectrogram
 from ..model.signal import Signal
-from ..model.span import Span
+from ..model.time.span import Span
 from .framing import FrameGrid, centred, has_signal
 
 # A frame holds this many periods of the lowest rate shown: 8 s at 30 bpm.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 from .blocks import block_ranges
 
 _COVARIANCE_VALUES = 1 << 21

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from ..analysis import by_scene
-from ..analysis.signals import mean_and_sd
-from ..analysis.study import Study
-from ..methods.registry import METHOD_NAMES, find_method
-from ..model.channel import Channel
+from ..analysis.channels.channel_signals import mean_and_sd
+from ..methods.method_registry import METHOD_NAMES, find_method
+from ..model.channel import StudyChannel
 from ..model.parameters import FieldSpec, Value
 from ..model.progress import SILENT, Progress
 from ..model.workspace import Device
+from ..study.study import Study
 from .provenance import device_origin
 
 
@@ -44,7 +44,7 @@ def describe_methods() -> list[dict[str, Any]]:
     return [*map(_method, METHOD_NAMES), combined | bare]
 
 
-def _channel(channel: Channel) -> dict[str, Any]:
+def _channel(channel: StudyChannel) -> dict[str, Any]:
     names = ("name", "device", "role", "unit", "rate_hz", "samples")
     return {name: getattr(channel, name) for name in names}
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import by_scene
+from ..analysis.channels.reference_choice import reference_channel
 from ..analysis.configuration import configure
-from ..analysis.references import reference_channel
-from ..analysis.study import Study
 from ..model.version import VERSION
 from ..model.workspace import Analysis, Device
-from ..store.atomic import atomic_write
+from ..store.atomic_write import atomic_write
 from ..store.typed_json import to_plain
+from ..study.study import Study
 
 
 def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any]:

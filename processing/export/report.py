@@ -6,25 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis import by_scene
+from ..analysis.channels.channel_hrv import hrv_by_scene, hrv_channel
 from ..analysis.comparison import Comparison, compare
 from ..analysis.configuration import configure, method_title
 from ..analysis.scores import WHOLE, score_scenes
-from ..analysis.study import Study
-from ..analysis.variability import hrv_by_scene, hrv_channel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
-from ..model.scenes import spans_by_label
-from ..model.span import ALWAYS, rows_within
-from ..model.table import Cell, table_from_rows
-from ..model.timebase import format_duration
+from ..model.results.table import Cell, table_from_rows
+from ..model.time.scenes import spans_by_label
+from ..model.time.span import ALWAYS, rows_within
+from ..model.time.time_format import format_duration
 from ..model.version import VERSION
 from ..model.workspace import Analysis
-from ..store.atomic import atomic_write
+from ..store.atomic_write import atomic_write
+from ..study.study import Study
 from . import report_html as html
-from .figure_options import FIGURE_KINDS, ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions
-from .figures import draw_figure
+from .figures.draw_figure import draw_figure
+from .figures.figure_options import FIGURE_KINDS, ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions
 from .provenance import json_text, provenance
-from .tables import hrv_table, scores_table
+from .result_tables import hrv_table, scores_table
 
 _CAPTIONS = {
     "day": "The whole recording, with a few seconds from the middle of each part.",

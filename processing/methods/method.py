@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeAlias, TypeVar
 
-from ..model.beats import Beats
 from ..model.errors import ParameterError
-from ..model.inspection import Curve, Inspection, Spectrogram
 from ..model.parameters import Parameters, Value
 from ..model.progress import SILENT, Progress
-from ..model.rate_series import RateSeries
+from ..model.results.beat_sequence import BeatSequence
+from ..model.results.inspection import Curve, Inspection, Spectrogram
+from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
 from ..model.source import Role
-from ..model.span import ALWAYS, Span
+from ..model.time.span import ALWAYS, Span
 
 P = TypeVar("P", bound=Parameters)
 Quantity: TypeAlias = Literal["heart", "breathing"]
@@ -30,7 +30,7 @@ class Inputs:
 
     signals: tuple[Signal, ...]
     motion: tuple[Signal, ...] = ()
-    beats: Beats | None = None
+    beats: BeatSequence | None = None
     trials: tuple[Span, ...] = ()
     span: Span = ALWAYS
     progress: Progress = SILENT

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..beats.intervals import departures
-from ..model.beats import Beats
-from ..model.inspection import Curve, Inspection
-from ..model.rate_series import RateSeries
+from ..beats.hrv.irregular_intervals import departures
+from ..model.results.beat_sequence import BeatSequence
+from ..model.results.inspection import Curve, Inspection
+from ..model.results.rate_series import RateSeries
 from ..model.source import Role
-from ..model.span import Span
+from ..model.time.span import Span
 from .method import Inputs, Method
 from .smoothing import MedianParameters
 
 # An interval this far from the median around it, as a share of it, has confidence one half.
 _HALF_CONFIDENCE = 0.25
 _SHOWN_S = 4.0
-_NO_BEATS = Beats(np.empty(0), reason="No beats were given.")
+_NO_BEATS = BeatSequence(np.empty(0), reason="No beats were given.")
 
 
 @dataclass(frozen=True, kw_only=True)

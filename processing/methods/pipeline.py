@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..dsp.chain import ChainParameters, filtered
+from ..dsp.filtering.filter_chain import ChainParameters, filter_signal
 from ..model.parameters import Parameters
-from ..model.rate_series import RateSeries
+from ..model.results.rate_series import RateSeries
 from .method import Inputs, Method, P
-from .smoothing import smoothed
+from .smoothing import smooth_rates
 
 
-def prepared(raw: Inputs, parameters: Parameters) -> Inputs:
+def apply_filter_chain(raw: Inputs, parameters: Parameters) -> Inputs:
     """`raw` through the filter chain, if the method has one. Nothing is computed until read."""
     if not isinstance(parameters, ChainParameters):
         return raw
@@ -17,10 +17,12 @@ def prepared(raw: Inputs, parameters: Parameters) -> Inputs:
     motion_chain = replace(parameters, flat_s=0.0)
     return replace(
         raw,
-        signals=tuple(filtered(signal, parameters) for signal in raw.signals),
-        motion=tuple(filtered(signal, motion_chain) for signal in raw.motion),
+        signals=tuple(filter_signal(signal, parameters) for signal in raw.signals),
+        motion=tuple(filter_signal(signal, motion_chain) for signal in raw.motion),
     )
 
 
 def run_method(method: Method[P], raw: Inputs, parameters: P) -> RateSeries:
-    return smoothed(method.estimate(prepared(raw, parameters), parameters), parameters)
+    return smooth_rates(
+        method.estimate(apply_filter_chain(raw, parameters), parameters), parameters
+    )

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..dsp.blocks import block_ranges
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 from ..model.parameters import Parameters, parameter
-from ..model.rate_series import RateSeries
+from ..model.results.rate_series import RateSeries
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,7 @@ def moving_median(values: Floats, length: int) -> Floats:
     return np.where(np.isnan(values), np.nan, result)
 
 
-def smoothed(series: RateSeries, parameters: Parameters) -> RateSeries:
+def smooth_rates(series: RateSeries, parameters: Parameters) -> RateSeries:
     if not isinstance(parameters, MedianParameters):
         return series
     return replace(series, rate_bpm=moving_median(series.rate_bpm, parameters.median_frames))

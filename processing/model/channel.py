@@ -7,7 +7,7 @@ from .source import Role
 
 
 @dataclass(frozen=True, kw_only=True)
-class Channel:
+class StudyChannel:
     """`kind` is "samples" for what was recorded and "derived" for a radar's displacement.
 
     Lists of "beats" or "breaths" stand beside them, since either can be a reference.

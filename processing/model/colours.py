@@ -5,7 +5,7 @@ The hues are Okabe and Ito's, which stay apart for people with any common colour
 
 from collections.abc import Iterable
 
-from .scenes import OFFERED_LABELS
+from .time.scenes import OFFERED_LABELS
 
 _ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a6d00", "#6f4fb3")
 _ON_DARK = ("#56b4e9", "#ff8a3d", "#20c997", "#e89ac7", "#f0e442", "#7f9cff", "#e69f00", "#b79cf0")

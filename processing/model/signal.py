@@ -7,9 +7,9 @@ from collections.abc import Hashable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .array_types import Floats
 from .errors import PulsescopeError
-from .span import Span
+from .time.span import Span
 
 
 class Signal(ABC):

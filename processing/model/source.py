@@ -6,11 +6,11 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
-from .arrays import Floats, Numbers
+from .array_types import Floats, Numbers
 from .errors import PulsescopeError
 from .progress import Progress
-from .scenes import Scene
-from .span import Span
+from .time.scenes import Scene
+from .time.span import Span
 
 
 class Role(StrEnum):

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
-from .clock import Clock
 from .parameters import Value
-from .scenes import Scene, Trial
 from .source import Role
-from .span import Span
+from .time.clock import Clock
+from .time.scenes import Scene, Trial
+from .time.span import Span
 
 
 @dataclass(frozen=True, kw_only=True)

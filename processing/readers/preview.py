@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 from ..model.source import Role
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 
 # Errors this large come from pairing the wrong beats, and would swamp the timing error.
 TRIM_S = 0.1

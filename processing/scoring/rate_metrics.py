@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 
 GROSS_SHARES = (0.10, 0.15, 0.20, 0.25, 0.50)
 AGREEMENT_SDS = 1.96

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..beats.trimmed_rate import trimmed_rate_bpm
-from ..model.arrays import Floats, Mask
-from ..model.beats import Beats
-from ..model.rate_series import RateSeries
-from ..model.span import overlap_s
+from ..model.array_types import Floats, Mask
+from ..model.results.beat_sequence import BeatSequence
+from ..model.results.rate_series import RateSeries
+from ..model.time.span import overlap_s
 
 # A row may reach this many intervals beyond the first or last beat and still count as covered.
 _EDGE_INTERVALS = 2.5
@@ -18,7 +18,7 @@ _EDGE_INTERVALS = 2.5
 class BeatReference:
     """Beats or breaths on the shared timeline."""
 
-    beats: Beats
+    beats: BeatSequence
 
     def own_series(self) -> tuple[Floats, Floats]:
         """Time and rate of each interval, NaN across a bad stretch."""

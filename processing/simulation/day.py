@@ -8,11 +8,11 @@ from datetime import datetime
 import numpy as np
 
 from ..dsp.blocks import map_blocks
-from ..model.arrays import Floats, Numbers
+from ..model.array_types import Floats, Numbers
 from ..model.errors import PulsescopeError
 from ..model.progress import Progress
 from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, Source
-from .rhythm import Rhythm, breathing_wave, random_wave, simulated_rhythm
+from .heart_rhythm import HeartRhythm, breathing_wave, random_wave, simulated_rhythm
 from .routine import Routine, daily_routine, each_second_at
 from .waveforms import ecg_waveform, ppg_waveform
 
@@ -67,7 +67,7 @@ class _Day:
     rate_hz: float
     seed: int
     routine: Routine
-    rhythm: Rhythm
+    rhythm: HeartRhythm
 
     def headers(self) -> tuple[DeviceHeader, ...]:
         def channel(name: str, rate_hz: float, role: Role, unit: str, gain: float) -> ChannelHeader:

@@ -6,12 +6,12 @@ from datetime import datetime
 import numpy as np
 from scipy.special import expit
 
-from ..model.arrays import Floats
+from ..model.array_types import Floats
 from ..model.progress import Progress
-from ..model.scenes import Scene
 from ..model.source import Block, ChannelHeader, DeviceHeader, Role, Source
-from ..model.span import Span
-from .rhythm import random_wave, simulated_rhythm
+from ..model.time.scenes import Scene
+from ..model.time.span import Span
+from .heart_rhythm import random_wave, simulated_rhythm
 from .waveforms import ppg_waveform
 
 # The oximeter was started this long before the sensor: a beat at the sensor's second t is at its

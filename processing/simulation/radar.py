@@ -14,13 +14,13 @@ import numpy as np
 from scipy import constants
 
 from ..dsp.blocks import block_ranges
-from ..dsp.iq_track import SUMMED_STEP_S
-from ..model.arrays import Floats
+from ..dsp.radar.iq_track import SUMMED_STEP_S
+from ..model.array_types import Floats
 from ..model.errors import PulsescopeError
 from ..model.progress import Progress
-from ..model.scenes import Scene
 from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, Source
-from .rhythm import random_wave, simulated_rhythm
+from ..model.time.scenes import Scene
+from .heart_rhythm import random_wave, simulated_rhythm
 from .waveforms import ecg_waveform
 
 _START = datetime(2025, 3, 4, 14, 0)

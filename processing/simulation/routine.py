@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.scenes import OFFERED_LABELS, Scene
-from ..model.span import Span
-from .rhythm import random_wave
+from ..model.array_types import Floats
+from ..model.time.scenes import OFFERED_LABELS, Scene
+from ..model.time.span import Span
+from .heart_rhythm import random_wave
 
 _DAY_S = 86400.0
 _SLEEP, _MODERATE, _EXERCISE = OFFERED_LABELS

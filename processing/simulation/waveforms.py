@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ..model.arrays import Floats, Mask
+from ..model.array_types import Floats, Mask
 
 _TEMPLATE_STEP_S = 2e-5
 _LONGEST_INTERVAL_S = 2.0

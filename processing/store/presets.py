@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..model.errors import PulsescopeError
 from ..model.workspace import Analysis
-from .atomic import atomic_write
-from .folders import home_folder
+from .atomic_write import atomic_write
+from .home_folder import home_folder
 from .typed_json import from_plain, to_plain
 
 

@@ -4,8 +4,8 @@ import h5py
 import numpy as np
 
 from ..dsp.blocks import block_ranges
-from ..model.arrays import Floats, Numbers
-from ..model.envelope import binned
+from ..model.array_types import Floats, Numbers
+from ..model.results.envelope import bin_extremes
 from ..model.source import ChannelHeader
 
 # Below this many samples a bin, reducing the samples themselves is as quick as reading a level.
@@ -66,7 +66,7 @@ class PyramidWriter:
             level.resize(-(-len(finer) // LEVEL_STEP), axis=0)
             for start, stop in block_ranges(0, len(finer), LEVEL_STEP << 15):
                 rows = finer[start:stop]
-                coarse = np.column_stack(binned(rows[:, 0], rows[:, 1], LEVEL_STEP))
+                coarse = np.column_stack(bin_extremes(rows[:, 0], rows[:, 1], LEVEL_STEP))
                 level[start // LEVEL_STEP : start // LEVEL_STEP + len(coarse)] = coarse
             finer = level
 

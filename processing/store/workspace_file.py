@@ -8,7 +8,7 @@ from typing import Any
 
 from ..model.errors import PulsescopeError
 from ..model.workspace import Workspace, unused_name
-from .atomic import atomic_write
+from .atomic_write import atomic_write
 from .typed_json import from_plain, to_json
 
 SUFFIX = ".pulsescope"

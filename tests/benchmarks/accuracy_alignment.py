@@ -6,12 +6,12 @@ from collections import Counter
 import numpy as np
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment, suggest_from_rates
-from pulsescope.processing.beats.detection import detect_beats
-from pulsescope.processing.model.beats import Beats
-from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.span import Span
-from support import capnobase, holter, phone_oximetry, welltory
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.span import Span
+from support.datasets import capnobase, holter, phone_oximetry, welltory
 from support.frame_rates import markdown_table
 from support.pairs import capnobase_pair, capnobase_r_peaks, simulated_pair
 
@@ -65,7 +65,7 @@ def phone_table():
     for own in welltory.records():
         beats = detect_beats(own.colours[0], Role.PPG)
         for other in welltory.records():
-            straps.append((own is other, suggest_alignment(beats, Beats(other.strap_s))))
+            straps.append((own is other, suggest_alignment(beats, BeatSequence(other.strap_s))))
     for own in phone_oximetry.records():
         beats = detect_beats(own.colours[0], Role.PPG)
         rates = ((beats.time_s[1:] + beats.time_s[:-1]) / 2, 60 / beats.intervals_s())

@@ -8,15 +8,15 @@ import neurokit2
 import numpy as np
 import sleepecg
 
-from pulsescope.processing.beats.hrv import hrv
-from pulsescope.processing.model.beats import Beats
+from pulsescope.processing.beats.hrv.hrv_measures import hrv
+from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.span import Span, overlap_s
-from pulsescope.processing.scoring.beat_matching import BeatScore
-from support import bidmc, capnobase, holter, mitdb, spc2015, wrist
+from pulsescope.processing.model.time.span import Span, overlap_s
+from support.beat_matching import BeatScore
+from support.datasets import bidmc, capnobase, holter, mitdb, spc2015, wrist
+from support.datasets.rated import FRAME_S, frame_rates_bpm
 from support.frame_rates import markdown_table
 from support.heartbeats import Labelled, beats_of, score_outside
-from support.rated import FRAME_S, frame_rates_bpm
 
 NOISE_S = 600
 BREATHING_FRAME_S = 32
@@ -171,7 +171,7 @@ def hrv_table():
     all_s, shares, own_shares = holter.beat_times_s(), [], []
     for hour in range(1, 21):
         peaks = np.round(1000 * all_s[Span(3600 * hour, 3600 * hour + 300).holds(all_s)])
-        ours, peaks = hrv(Beats(peaks / 1000)), peaks.astype(int)
+        ours, peaks = hrv(BeatSequence(peaks / 1000)), peaks.astype(int)
         theirs, backwards = (
             neurokit_hrv(each, names.values()) for each in (peaks, peaks[-1] + 1000 - peaks[::-1])
         )
@@ -199,8 +199,8 @@ def report() -> str:
                 "Every detector runs with its defaults on the same samples. Beats are matched one "
                 "to one with the data set's labels and pooled; flutter episodes and labelled "
                 "artefacts are left out. Stretches that Pulsescope marks bad are scored too. "
-                "Its constants were chosen on these files ([how](beats.md#how-the-constants-were-"
-                "chosen)), and the peers' were not.",
+                "Its constants were chosen on these files "
+                "([how](../methods/beats.md#how-the-constants-were-chosen)), and the peers' were not.",
                 "### R peaks",
                 f1_table(ECG_DETECTORS, ecg_sets(), Role.ECG),
                 "The rate from the detected beats, against the Cup's own rates, while running:",

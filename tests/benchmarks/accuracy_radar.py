@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from pulsescope.processing.beats.detection import detect_beats
-from pulsescope.processing.methods.registry import find_method
+from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.simulation.radar import simulated_radar
 from support import radar

@@ -1,6 +1,6 @@
 """`distribution` beside `fft`: heart and breathing error, and the delay after a step."""
 
-from pulsescope.processing.methods.registry import find_method
+from pulsescope.processing.methods.method_registry import find_method
 from support import frame_rates
 from support.frame_rates import Score, markdown_table, step_delay_s
 

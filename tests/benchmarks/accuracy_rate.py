@@ -7,15 +7,15 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from pulsescope.processing.beats.detection import detect_beats
+from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.methods.pipeline import run_method
-from pulsescope.processing.methods.registry import find_method
-from pulsescope.processing.model.rate_series import RateSeries
+from pulsescope.processing.model.results.rate_series import RateSeries
 from pulsescope.processing.model.source import Role
-from support import bami1
+from support.datasets import bami1
+from support.datasets.rate_sets import SETS, held_out
+from support.datasets.rated import FRAME_S, HOP_S
 from support.frame_rates import markdown_table
-from support.rate_sets import SETS, held_out
-from support.rated import FRAME_S, HOP_S
 
 OTHERS = ("peaks", "ncf", "cepstrum", "yin", "music", "zero-crossing", "fft", "distribution")
 THRESHOLDS = (0.0, 0.2, 0.5, 0.8)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pulsescope.processing.methods.registry import find_method
-from support import capnobase
+from pulsescope.processing.methods.method_registry import find_method
+from support.datasets import capnobase
 from support.frame_rates import markdown_table
 from support.touches import capnobase_touches, landing, slow_landing, welltory_touches
 

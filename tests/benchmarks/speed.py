@@ -36,12 +36,12 @@ without handling events.
 LIMITS = """## Limits
 
 Work is spread over threads, and Python's interpreter lock lets two of them do about 1.4 times the
-work of one. For many recordings, [batch](batch.md) uses processes. Loading the libraries is a fixed
-cost of every command, and the larger part of it is scipy's.
+work of one. For many recordings, [batch](../guides/batch.md) uses processes.
+Loading the libraries is a fixed cost of every command, and the larger part of it is scipy's.
 
 Results are kept in memory, so `distribution` with the preset `paper`, which gives a row for every
 sample, needs about 500 MB for a day; set `hop_s` for long recordings. The formats that cannot be
-streamed are listed in [importing.md](importing.md#limits).
+streamed are listed in [importing.md](../guides/importing.md#limits).
 """
 PACKAGES = ("numpy", "PySide6-Essentials", "pyqtgraph", "sleepecg", "neurokit2", "mne-qt-browser")
 

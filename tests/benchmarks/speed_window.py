@@ -20,13 +20,13 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
 from pulsescope.app.launch import start_application
-from pulsescope.processing.analysis import beat_editing
-from pulsescope.processing.model.clock import Clock
-from pulsescope.processing.model.scenes import OFFERED_LABELS, Scene
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.scenes import OFFERED_LABELS, Scene
+from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import Analysis, View
+from pulsescope.processing.study import beat_edits
 from pulsescope.resources.themes import LIGHT
-from pulsescope.widgets.style import apply_theme
+from pulsescope.widgets.common.style import apply_theme
 
 application = start_application()
 apply_theme(LIGHT)
@@ -174,7 +174,7 @@ def work(path):
     methods = "ncf", "cepstrum", "yin", "music", "tracker"
     found["sliders"] = {method: sliders(user, method) for method in methods}
     changes = {
-        "A beat": lambda n: beat_editing.remove_beat(document.study, ecg, beats_s[500 + 90 * n]),
+        "A beat": lambda n: beat_edits.remove_beat(document.study, ecg, beats_s[500 + 90 * n]),
         "A scene": lambda n: user.workspace.with_scenes(user.workspace.scenes[1:]),
         "A clock": lambda n: user.workspace.with_clock("chest", Clock(0.1 + n, 20)),
     }

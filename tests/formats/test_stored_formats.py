@@ -7,13 +7,13 @@ import h5py
 import numpy as np
 import pytest
 
-from pulsescope.processing.analysis.channel_beats import shared_beats
+from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.configuration import configure
-from pulsescope.processing.analysis.opening import open_study
-from pulsescope.processing.model.scenes import Scene, Trial
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.time.scenes import Scene, Trial
+from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import HrvSettings, View
-from pulsescope.processing.store import layout, workspace_file
+from pulsescope.processing.store import hdf5_schema, workspace_file
+from pulsescope.processing.study.open_study import open_study
 
 HERE = Path(__file__).parent
 PPG = np.where(np.arange(200) == 5, np.nan, 1 + np.arange(200) / 2)
@@ -27,7 +27,7 @@ def first():
 
 def test_there_is_a_file_for_each_version():
     for version, suffix in (
-        (layout.FORMAT_VERSION, "h5"),
+        (hdf5_schema.FORMAT_VERSION, "h5"),
         (workspace_file.FORMAT_VERSION, "pulsescope"),
     ):
         assert all((HERE / str(each) / f"tiny.{suffix}").exists() for each in range(1, version + 1))
@@ -85,7 +85,7 @@ def test_a_version_1_workspace_opens_whole(first):
 
 
 def test_the_documented_way_to_read_a_recording_with_h5py_alone(monkeypatch):
-    page = (HERE.parents[1] / "docs" / "file-formats.md").read_text("utf-8")
+    page = (HERE.parents[1] / "docs" / "reference" / "file-formats.md").read_text("utf-8")
     example, names = page.split("```python\n")[1].split("```")[0], {"h5py": h5py}
     monkeypatch.chdir(HERE / "1")
     exec(example.replace("night.h5", "tiny.h5"), names)

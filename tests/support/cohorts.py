@@ -4,9 +4,8 @@ from datetime import datetime
 
 import numpy as np
 
-from pulsescope.processing.store.writer import write_recording
-
-from .recordings import beat_device, sine_device
+from pulsescope.processing.store.recording_writer import write_recording
+from support.recordings import beat_device, sine_device
 
 START = datetime(2024, 5, 31, 23, 59)
 

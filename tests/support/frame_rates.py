@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pulsescope.processing.beats.detection import detect_beats
+from pulsescope.processing.beats.detectors.detection import detect_beats
 from pulsescope.processing.methods.method import Inputs
+from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.methods.pipeline import run_method
-from pulsescope.processing.methods.registry import find_method
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.span import ALWAYS, Span, overlap_s
-from support import bidmc, capnobase
+from pulsescope.processing.model.time.span import ALWAYS, Span, overlap_s
+from support.datasets import bidmc, capnobase
 
 
 class Case(NamedTuple):

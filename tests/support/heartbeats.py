@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pulsescope.processing.beats.detection import detect_beats
+from pulsescope.processing.beats.detectors.detection import detect_beats
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.scoring.beat_matching import score_beats
-from pulsescope.processing.simulation.rhythm import simulated_rhythm
+from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
 from pulsescope.processing.simulation.waveforms import ecg_waveform, ppg_waveform
+from support.beat_matching import score_beats
 
 
 class Labelled(NamedTuple):

@@ -4,7 +4,7 @@ import os
 import tempfile
 
 from pulsescope.processing.export.descriptions import describe_methods
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.time.span import Span
 from support.data import ROOT
 
 _OPENING = """# Parameters
@@ -21,7 +21,7 @@ defaults for these.
 
 def parameter_reference():
     methods = [method for method in describe_methods() if method["parameters"]]
-    from pulsescope.processing.dsp.chain import ChainParameters
+    from pulsescope.processing.dsp.filtering.filter_chain import ChainParameters
 
     usual = ChainParameters().values()
     chain = [each for each in methods[0]["parameters"] if each["name"] in usual]
@@ -64,7 +64,7 @@ def take_screenshots(folder):
 
     from pulsescope.app.launch import start_application
     from pulsescope.resources.themes import LIGHT
-    from pulsescope.widgets.style import apply_theme
+    from pulsescope.widgets.common.style import apply_theme
 
     start_application()
     apply_theme(LIGHT)
@@ -108,7 +108,7 @@ def take_screenshots(folder):
 
 
 if __name__ == "__main__":
-    (ROOT / "docs" / "parameters.md").write_text(parameter_reference(), "utf-8")
+    (ROOT / "docs" / "reference" / "parameters.md").write_text(parameter_reference(), "utf-8")
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(PULSESCOPE_HOME=home, QT_QPA_PLATFORM="offscreen")
         take_screenshots(ROOT / "docs" / "images")

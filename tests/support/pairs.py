@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 from scipy.signal import resample_poly
 
-from pulsescope.processing.beats.detection import detect_beats
-from pulsescope.processing.model.beats import Beats
-from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.simulation.rhythm import random_wave
-from support import capnobase
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.simulation.heart_rhythm import random_wave
+from support.datasets import capnobase
 from support.touches import travel_s
 
 TRAVEL_S = 0.25
@@ -20,8 +20,8 @@ TRAVEL_S = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    signal: Beats
-    reference: Beats
+    signal: BeatSequence
+    reference: BeatSequence
     truth: Clock
 
     def error_s(self, found) -> float:
@@ -48,11 +48,11 @@ def simulated_pair(
         made_up_s = span.start_s + np.cumsum(random.uniform(0.4, 1.2, round(2 * span.duration_s)))
         pulse_s = np.append(pulse_s[~span.holds(pulse_s)], made_up_s[span.holds(made_up_s)])
     pulse_s = np.unique(pulse_s[(pulse_s >= signal_s[0]) & (pulse_s < signal_s[1])])
-    return Pair(Beats(pulse_s), Beats(beat_s), clock.shifted(-TRAVEL_S))
+    return Pair(BeatSequence(pulse_s), BeatSequence(beat_s), clock.shifted(-TRAVEL_S))
 
 
 @cache
-def capnobase_r_peaks(name: str) -> Beats:
+def capnobase_r_peaks(name: str) -> BeatSequence:
     record = capnobase.load(name)
     return detect_beats(ArraySignal(record.ecg, record.rate_hz), Role.ECG)
 

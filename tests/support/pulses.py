@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from support.rated import RatedRecord, frame_rates_bpm
+from support.datasets.rated import RatedRecord, frame_rates_bpm
 
 # The pulse follows the heartbeat by about this long.
 ARRIVAL_S = 0.25

@@ -3,15 +3,15 @@
 import numpy as np
 from scipy.io import loadmat
 
-from pulsescope.processing.dsp.demodulation import demodulate
+from pulsescope.processing.dsp.radar.demodulation import demodulate
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import run_method
 from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.signal import ArraySignal
-from pulsescope.processing.model.span import ALWAYS
+from pulsescope.processing.model.time.span import ALWAYS
 from pulsescope.processing.scoring.interval_metrics import interval_metrics
-from support import holter
 from support.data import DATA
+from support.datasets import holter
 
 RATE_HZ = 1 / 0.0076
 HEARTLESS = ("white", "white at 10 Hz", "random walk", "phase steps", "breathing")

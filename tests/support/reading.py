@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulsescope.processing.model.progress import SILENT
-from pulsescope.processing.readers.options import ReadOptions
-from pulsescope.processing.readers.registry import open_source
+from pulsescope.processing.readers.common.read_options import ReadOptions
+from pulsescope.processing.readers.open_source import open_source
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pulsescope.processing.analysis.linking import new_study
 from pulsescope.processing.model.source import (
     Block,
     ChannelHeader,
@@ -11,8 +10,9 @@ from pulsescope.processing.model.source import (
     Role,
     Source,
 )
-from pulsescope.processing.store.recording import Recording
-from pulsescope.processing.store.writer import write_recording
+from pulsescope.processing.store.recording_writer import write_recording
+from pulsescope.processing.store.stored_recording import StoredRecording
+from pulsescope.processing.study.devices import new_study
 
 
 def source_of(name, channels, *, block=1000, **device):
@@ -40,4 +40,4 @@ def beat_device(time_s, name="strap", bad=(), **device):
 
 def study_of(folder, *sources):
     write_recording(folder / "test.h5", sources)
-    return new_study(Recording(folder / "test.h5"))
+    return new_study(StoredRecording(folder / "test.h5"))

@@ -18,7 +18,7 @@ from typing import Literal, get_args, get_origin
 import typer.main
 
 import pulsescope
-from pulsescope.app.cli import build_app, run
+from pulsescope.app.cli.entry_point import build_app, run
 
 # A script breaks if one of these facts is added, so they are compared the other way round.
 REQUIRED = "required"

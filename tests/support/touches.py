@@ -6,15 +6,15 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detection import detect_beats
+from pulsescope.processing.beats.detectors.detection import detect_beats
 from pulsescope.processing.beats.trimmed_rate import trimmed_rate_bpm
 from pulsescope.processing.methods.method import Inputs
-from pulsescope.processing.model.beats import Beats
-from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.span import Span, overlap_s
-from support import capnobase, welltory
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.span import Span, overlap_s
+from support.datasets import capnobase, welltory
 
 RATE_HZ = 50.0
 TOUCH_S = 6.0
@@ -90,7 +90,7 @@ def welltory_touches() -> Touches:
     length = round(TOUCH_S * welltory.RATE_HZ)
     for record in welltory.records():
         pulses = detect_beats(record.colours[0], Role.PPG)
-        found = suggest_alignment(pulses, Beats(record.strap_s))
+        found = suggest_alignment(pulses, BeatSequence(record.strap_s))
         if found.ambiguous:
             continue
         strap_s = Clock(found.offset_s, found.drift_ppm).to_device(record.strap_s)

@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QPushButton, QStyle, QStyleOptionSlider
 
 from pulsescope.app.launch import wait_until_settled
-from pulsescope.app.window.main_window import MainWindow
-from pulsescope.widgets.import_form import ImportForm
+from pulsescope.app.window.shell.main_window import MainWindow
+from pulsescope.widgets.shell.import_form import ImportForm
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier

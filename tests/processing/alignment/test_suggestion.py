@@ -6,16 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detection import detect_beats
-from pulsescope.processing.model.beats import BadStretch, Beats, Fault
-from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.beats.detectors.detection import detect_beats
 from pulsescope.processing.model.errors import CancelledError
 from pulsescope.processing.model.progress import Progress
+from pulsescope.processing.model.results.beat_sequence import BadStretch, BeatSequence, Fault
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.span import Span
-from pulsescope.processing.simulation.rhythm import simulated_rhythm
-from support import capnobase, holter, welltory
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.span import Span
+from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
 from support.data import needs_data
+from support.datasets import capnobase, holter, welltory
 from support.pairs import capnobase_pair, simulated_pair
 
 
@@ -59,7 +59,7 @@ def test_a_minute_is_found_in_hours_whichever_is_the_reference():
 def test_recordings_that_overlap_only_at_their_ends_align():
     beat_s = heart(7000)
     pair = simulated_pair(beat_s, Clock(3300.0), signal_s=(0, 3600))
-    found = suggest_alignment(pair.signal, Beats(beat_s[beat_s < 3600]))
+    found = suggest_alignment(pair.signal, BeatSequence(beat_s[beat_s < 3600]))
     assert not found.ambiguous
     assert pair.error_s(found) < 0.03
 
@@ -76,7 +76,9 @@ def test_a_rhythm_as_irregular_as_fibrillation_aligns():
 
 def test_beats_in_bad_stretches_are_not_evidence():
     beat_s = heart(300)
-    found = suggest_alignment(Beats(beat_s, (BadStretch(0, 298, Fault.NOISY),)), Beats(beat_s))
+    found = suggest_alignment(
+        BeatSequence(beat_s, (BadStretch(0, 298, Fault.NOISY),)), BeatSequence(beat_s)
+    )
     assert found.ambiguous
 
 
@@ -85,7 +87,7 @@ def test_beats_in_bad_stretches_are_not_evidence():
 def test_a_metronome_or_a_strictly_repeating_rhythm_is_ambiguous(breath_beats, jitter_s):
     beat_s = np.cumsum(0.8 + 0.04 * np.sin(2 * np.pi * np.arange(500) / breath_beats))
     cut_s = beat_s[100:350] - 70 + np.random.default_rng(0).normal(0, jitter_s, 250)
-    found = suggest_alignment(Beats(cut_s), Beats(beat_s))
+    found = suggest_alignment(BeatSequence(cut_s), BeatSequence(beat_s))
     assert found.ambiguous
     assert found.confidence < 0.5
     assert len(found.candidates) > 1
@@ -95,13 +97,13 @@ def test_a_metronome_or_a_strictly_repeating_rhythm_is_ambiguous(breath_beats, j
 @given(seed=st.integers(0, 999), duration_s=st.sampled_from([20, 60, 600]))
 def test_two_people_at_one_rate_are_ambiguous(seed, duration_s):
     one, other = heart(duration_s, seed), heart(600, seed + 1000)
-    assert suggest_alignment(Beats(one), Beats(other)).ambiguous
+    assert suggest_alignment(BeatSequence(one), BeatSequence(other)).ambiguous
 
 
 def test_a_clock_that_jumps_is_ambiguous_and_both_parts_are_offered():
     beat_s = heart(900)
     jumped_s = beat_s + np.where(beat_s > 600, 7.3, 0)
-    found = suggest_alignment(Beats(jumped_s), Beats(beat_s))
+    found = suggest_alignment(BeatSequence(jumped_s), BeatSequence(beat_s))
     assert found.ambiguous
     assert "anchors" in found.reason
     assert {0.0, -7.3} <= {round(each.offset_s, 1) for each in found.candidates}
@@ -116,14 +118,14 @@ def test_candidates_come_best_first():
 
 @pytest.mark.parametrize("count", [0, 1, 2, 8])
 def test_too_few_beats_give_a_reason(count):
-    found = suggest_alignment(Beats(heart(60)), Beats(np.arange(count, dtype=float)))
+    found = suggest_alignment(BeatSequence(heart(60)), BeatSequence(np.arange(count, dtype=float)))
     assert (found.ambiguous, found.confidence, found.candidates) == (True, 0, ())
     assert "reference" in found.reason
 
 
 @given(st.lists(st.floats(0, 4), max_size=40), st.lists(st.floats(0.3, 0.5), max_size=40))
 def test_odd_lists_of_beats_give_finite_numbers(one, other):
-    found = suggest_alignment(Beats(np.cumsum(one)), Beats(np.cumsum(other)))
+    found = suggest_alignment(BeatSequence(np.cumsum(one)), BeatSequence(np.cumsum(other)))
     assert np.isfinite([found.offset_s, found.drift_ppm]).all()
     assert 0 <= found.confidence <= 1
 
@@ -132,7 +134,7 @@ def test_it_can_be_cancelled():
     cancel = Event()
     cancel.set()
     with pytest.raises(CancelledError):
-        suggest_alignment(Beats(heart(60)), Beats(heart(60)), Progress(cancel=cancel))
+        suggest_alignment(BeatSequence(heart(60)), BeatSequence(heart(60)), Progress(cancel=cancel))
 
 
 @needs_data
@@ -155,7 +157,7 @@ def test_capnobase_aligns_to_the_right_beat_and_is_never_confidently_wrong():
 @needs_data
 def test_a_phone_camera_aligns_with_a_strap_started_about_the_same_time():
     found = [
-        suggest_alignment(detect_beats(record.colours[0], Role.PPG), Beats(record.strap_s))
+        suggest_alignment(detect_beats(record.colours[0], Role.PPG), BeatSequence(record.strap_s))
         for record in welltory.records()
     ]
     offsets_s = [each.offset_s for each in found if not each.ambiguous]

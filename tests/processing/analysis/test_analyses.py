@@ -4,23 +4,24 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from pulsescope.processing.analysis import beat_editing
-from pulsescope.processing.analysis.aligning import aligned
-from pulsescope.processing.analysis.channel_beats import shared_beats
+from pulsescope.processing.analysis.by_scene_choice import choose_by_scene
+from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.comparison import compare
 from pulsescope.processing.analysis.configuration import analyses_from_names, configure
+from pulsescope.processing.analysis.device_alignment import apply_alignment
 from pulsescope.processing.analysis.estimation import estimate
-from pulsescope.processing.analysis.opening import open_study
-from pulsescope.processing.analysis.overrides import with_scoring
-from pulsescope.processing.analysis.scene_choice import choose_by_scene
 from pulsescope.processing.analysis.scores import Scorer, score_scenes
-from pulsescope.processing.dsp.resampling import Resampled
-from pulsescope.processing.methods import registry, yin
-from pulsescope.processing.model.clock import Clock
+from pulsescope.processing.dsp.filtering.resampling import Resampled
+from pulsescope.processing.methods import method_registry
+from pulsescope.processing.methods.pitch import yin
 from pulsescope.processing.model.errors import PulsescopeError
-from pulsescope.processing.model.scenes import Scene, Trial
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.scenes import Scene, Trial
+from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import Analysis
+from pulsescope.processing.study import beat_edits
+from pulsescope.processing.study.open_study import open_study
+from pulsescope.processing.study.overrides import with_scoring
 from support.recordings import beat_device, sine_device, study_of
 
 YIN = Analysis(name="yin", method="yin", settings={"frame_s": 8, "hop_s": 2})
@@ -68,7 +69,7 @@ def test_an_estimate_does_not_depend_on_the_reference(short_day_file, method):
     assert "chest" not in {channel.device for channel in configure(study, analysis).signals}
 
 
-@pytest.mark.parametrize("method", registry.METHOD_NAMES)
+@pytest.mark.parametrize("method", method_registry.METHOD_NAMES)
 def test_every_method_gives_a_reason_on_a_signal_too_short_for_it(tmp_path, method):
     study = study_of(tmp_path, sine_device(seconds=0.3))
     comparison = compare(study, Analysis(name=method, method=method, signals=("PPG",)))
@@ -116,7 +117,7 @@ def test_a_device_with_clock_times_but_no_date_is_placed_by_its_time_of_day(tmp_
 @pytest.mark.parametrize("names", [("PPG", "beats"), ("beats", "PPG")])
 def test_an_alignment_holds_whichever_device_moves(study, names):
     signal, reference = map(study.find, names)
-    after = study.edited(aligned(study, signal, reference, Clock(5, 300)))
+    after = study.edited(apply_alignment(study, signal, reference, Clock(5, 300)))
     assert after.workspace.devices[0].clock == Clock()
     shared_s = after.clock(signal).to_shared(1000.0)
     assert after.clock(reference).to_device(shared_s) == pytest.approx(5 + 1000 * 1.0003)
@@ -126,18 +127,18 @@ def test_the_first_and_last_beat_can_be_deleted_and_edits_follow_the_clock(tmp_p
     study = study_of(tmp_path, sine_device(), beat_device([1, 2, 3, 4, 5]))
     study, beats = study.edited(study.workspace.with_clock("strap", Clock(10))), study.find("beats")
     for time_s in (11, 15):
-        study = study.edited(beat_editing.remove_beat(study, beats, time_s))
-    study = study.edited(beat_editing.move_beat(study, beats, 13, 13.25, 0))
+        study = study.edited(beat_edits.remove_beat(study, beats, time_s))
+    study = study.edited(beat_edits.move_beat(study, beats, 13, 13.25, 0))
     study = study.edited(study.workspace.with_clock("strap", Clock(20)))
     assert shared_beats(study, beats).time_s.tolist() == [22, 23.25, 24]
 
 
 def test_excluded_stretches_leave_the_scores_and_are_counted(study):
     beats = study.find("beats")
-    study = study.edited(beat_editing.exclude_stretch(study, beats, Span(41, 49)))
+    study = study.edited(beat_edits.exclude_stretch(study, beats, Span(41, 49)))
     score = Scorer(compare(study, YIN)).score()
     assert (score.rates.n, score.left_out, score.rates.coverage) == (49, 8, 1)
-    study = study.edited(beat_editing.trust_stretch(study, beats, Span(40, 50)))
+    study = study.edited(beat_edits.trust_stretch(study, beats, Span(40, 50)))
     assert Scorer(compare(study, YIN)).score().left_out == 0
 
 

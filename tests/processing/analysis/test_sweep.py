@@ -1,9 +1,9 @@
 import pytest
 
-from pulsescope.processing.analysis.opening import open_study
 from pulsescope.processing.analysis.sweep import sweep_parameter
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.workspace import Analysis
+from pulsescope.processing.study.open_study import open_study
 from support.cohorts import write_subject
 from support.recordings import sine_device, study_of
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.dsp.cache import Cache
-from pulsescope.processing.model.beats import Beats
+from pulsescope.processing.model.results.beat_sequence import BeatSequence
 
 
 def test_what_was_used_longest_ago_is_dropped():
@@ -18,7 +18,7 @@ def test_what_was_used_longest_ago_is_dropped():
 
 def test_arrays_count_inside_tuples_and_dataclasses():
     cache = Cache(limit_bytes=10**6)
-    cache.get("key", lambda: (Beats(np.zeros(1000)), np.zeros(1000)))
+    cache.get("key", lambda: (BeatSequence(np.zeros(1000)), np.zeros(1000)))
     assert 16_000 < cache.used_bytes < 17_000
     cache.clear()
     assert cache.used_bytes == 0

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from pulsescope.processing.dsp.framing import centred, frame_at, frame_grid, has_signal
 from pulsescope.processing.model.signal import ArraySignal
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.time.span import Span
 
 RAMP = ArraySignal(np.arange(2500.0), 25)
 NAN = np.nan

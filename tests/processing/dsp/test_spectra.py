@@ -3,7 +3,7 @@ import pytest
 
 from pulsescope.processing.dsp.spectra import power_spectrum, rate_spectrogram
 from pulsescope.processing.model.signal import ArraySignal, Signal
-from pulsescope.processing.model.span import ALWAYS, Span
+from pulsescope.processing.model.time.span import ALWAYS, Span
 from support.signals import sine, whole
 
 

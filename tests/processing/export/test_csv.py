@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsescope.processing.analysis.opening import open_study
-from pulsescope.processing.analysis.overrides import with_shared_trials, with_tables
 from pulsescope.processing.export.csv_file import write_csv
-from pulsescope.processing.export.tables import clock_times, scenes_table, trials_table
-from pulsescope.processing.model.scenes import Scene, Trial
+from pulsescope.processing.export.result_tables import clock_times, scenes_table, trials_table
+from pulsescope.processing.model.time.scenes import Scene, Trial
+from pulsescope.processing.study.open_study import open_study
+from pulsescope.processing.study.overrides import with_shared_trials, with_tables
 
 LABELS = ["=1+1", "<b>", "$x^", "a/b", "睡眠", "'=x", "-", "@home", 'say "a, b"', "x;y", "12", "NA"]
 scenes = st.lists(

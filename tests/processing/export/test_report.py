@@ -1,9 +1,9 @@
 import re
 
-from pulsescope.processing.analysis.opening import open_study
 from pulsescope.processing.export.report import write_report
-from pulsescope.processing.model.scenes import Scene
+from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.model.workspace import Analysis
+from pulsescope.processing.study.open_study import open_study
 from support.cohorts import write_subject
 from support.recordings import sine_device, study_of
 

@@ -4,12 +4,12 @@ import pytest
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.peaks import METHOD
 from pulsescope.processing.methods.pipeline import run_method
-from pulsescope.processing.model.beats import BadStretch, Beats, Fault
-from pulsescope.processing.model.span import Span
+from pulsescope.processing.model.results.beat_sequence import BadStretch, BeatSequence, Fault
+from pulsescope.processing.model.time.span import Span
 from support.signals import sine
 
 SIGNALS = (sine(1, 30, 100),)
-BEATS = Beats(np.delete(np.arange(30) + 0.25, 10), (BadStretch(20.5, 20.6, Fault.GAP),))
+BEATS = BeatSequence(np.delete(np.arange(30) + 0.25, 10), (BadStretch(20.5, 20.6, Fault.GAP),))
 
 
 def run(beats=BEATS, **options):
@@ -38,7 +38,7 @@ def test_a_span_gives_the_rows_of_the_whole():
 
 
 def test_the_detectors_reason_is_passed_on():
-    series = run(Beats(np.empty(0), reason="Only noise."))
+    series = run(BeatSequence(np.empty(0), reason="Only noise."))
     assert (len(series), series.reason) == (0, "Only noise.")
 
 

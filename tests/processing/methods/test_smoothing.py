@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from pulsescope.processing.methods.smoothing import MedianParameters, moving_median, smoothed
+from pulsescope.processing.methods.smoothing import MedianParameters, moving_median, smooth_rates
 from pulsescope.processing.model.parameters import Parameters
-from pulsescope.processing.model.rate_series import RateSeries
+from pulsescope.processing.model.results.rate_series import RateSeries
 
 
 def test_the_window_shrinks_at_the_ends_and_an_even_one_reaches_back():
@@ -37,5 +37,5 @@ def test_only_methods_that_ask_for_it_are_smoothed():
     series = RateSeries(
         start_s=rows, end_s=rows + 1, rate_bpm=np.array([60.0, 120, 62]), confidence=rows / 2
     )
-    assert smoothed(series, Parameters()) is series
-    assert smoothed(series, MedianParameters(median_frames=3)).rate_bpm.tolist() == [90, 62, 91]
+    assert smooth_rates(series, Parameters()) is series
+    assert smooth_rates(series, MedianParameters(median_frames=3)).rate_bpm.tolist() == [90, 62, 91]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsescope.processing.model.span import Span, overlap_s, rows_within, without
-from pulsescope.processing.model.timebase import format_duration, format_moment, time_ticks
+from pulsescope.processing.model.time.span import Span, overlap_s, rows_within, subtract_spans
+from pulsescope.processing.model.time.time_format import format_duration, format_moment, time_ticks
 
 SECONDS = np.arange(80) + 0.5
 spans = st.lists(
@@ -23,7 +23,7 @@ def covered(stretches):
 def test_span_arithmetic_agrees_with_counting_seconds(some, holes):
     assert rows_within(some, SECONDS).tolist() == np.flatnonzero(covered(some)).tolist()
     assert overlap_s(some, np.array([10.0]), np.array([50.0]))[0] == covered(some)[10:50].sum()
-    assert np.array_equal(covered(without(some, holes)), covered(some) & ~covered(holes))
+    assert np.array_equal(covered(subtract_spans(some, holes)), covered(some) & ~covered(holes))
 
 
 def test_moments_are_in_the_recordings_own_zone_and_cross_midnight():

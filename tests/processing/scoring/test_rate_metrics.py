@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from pulsescope.processing.model.beats import BadStretch, Beats, Fault
-from pulsescope.processing.model.rate_series import RateSeries
+from pulsescope.processing.model.results.beat_sequence import BadStretch, BeatSequence, Fault
+from pulsescope.processing.model.results.rate_series import RateSeries
 from pulsescope.processing.scoring.rate_metrics import rate_metrics
 from pulsescope.processing.scoring.reference import BeatReference, RateReference
 
@@ -39,19 +39,19 @@ def test_nothing_to_score_is_undefined_rather_than_zero():
 
 
 def test_a_frames_reference_is_sixty_over_the_mean_interval_inside_it():
-    reference = BeatReference(Beats(np.array([0, 1, 1.5, 2, 3.5, 4.5, 5.5])))
+    reference = BeatReference(BeatSequence(np.array([0, 1, 1.5, 2, 3.5, 4.5, 5.5])))
     rate_bpm, bad = reference.rates_for(rows((0.9, 3.6), (0, 5.5), (20, 28)))
     assert rate_bpm == pytest.approx([60 / (2.5 / 3), 60 / (5.5 / 6), NAN], nan_ok=True)
     assert not bad.any()
 
 
 def test_intervals_are_scored_against_those_interpolated_between_their_midpoints():
-    reference = BeatReference(Beats(np.array([0, 1, 1.6, 2.2])))
+    reference = BeatReference(BeatSequence(np.array([0, 1, 1.6, 2.2])))
     assert 60 / reference.rates_for(rows((0.5, 1.3), kind="intervals"))[0] == pytest.approx([0.8])
 
 
 def test_rows_that_touch_a_bad_stretch_are_left_out_and_marked():
-    beats = Beats(np.arange(30.0), (BadStretch(10.2, 10.4, Fault.NOISY),))
+    beats = BeatSequence(np.arange(30.0), (BadStretch(10.2, 10.4, Fault.NOISY),))
     rate_bpm, bad = BeatReference(beats).rates_for(rows((2, 10), (4, 12), (11, 19)))
     assert rate_bpm == pytest.approx([60, NAN, 60], nan_ok=True)
     assert bad.tolist() == [False, True, False]

@@ -7,7 +7,7 @@ import pytest
 
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.progress import SILENT
-from pulsescope.processing.model.scenes import OFFERED_LABELS
+from pulsescope.processing.model.time.scenes import OFFERED_LABELS
 from pulsescope.processing.simulation.day import PULSE_DELAY_S, simulated_day
 
 

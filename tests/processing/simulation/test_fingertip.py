@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detection import detect_beats, polarity
-from pulsescope.processing.beats.trials import find_trials
+from pulsescope.processing.beats.detectors.detection import detect_beats, polarity
+from pulsescope.processing.beats.detectors.trial_detection import find_trials
 from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal as sps
 
-from pulsescope.processing.simulation.rhythm import simulated_rhythm
+from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
 from pulsescope.processing.simulation.waveforms import ecg_waveform, ppg_waveform
 
 TIME_S = np.arange(0, 60, 0.001)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pulsescope.processing.store.atomic import WriteError, atomic_write
+from pulsescope.processing.store.atomic_write import WriteError, atomic_write
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and resource limits")
 
@@ -18,10 +18,10 @@ KILLER = """
 import os, signal, sys
 from contextlib import closing
 from pathlib import Path
-from pulsescope.processing.analysis.importing import import_files
-from pulsescope.processing.analysis.opening import open_stored
-from pulsescope.processing.model.scenes import Scene
-from pulsescope.processing.readers.options import ReadOptions
+from pulsescope.processing.study.import_sources import import_files
+from pulsescope.processing.study.open_study import open_stored
+from pulsescope.processing.model.time.scenes import Scene
+from pulsescope.processing.readers.common.read_options import ReadOptions
 
 folder = Path(sys.argv[1])
 output = folder / "r.h5"
@@ -42,7 +42,7 @@ def state():
 def killed_at(step, job):
     def trace(frame, event, _):
         nonlocal step
-        if Path(frame.f_code.co_filename).name not in ("atomic.py", "writer.py"):
+        if Path(frame.f_code.co_filename).name not in ("atomic_write.py", "recording_writer.py"):
             return None
         step -= 1
         if step < 0:

@@ -1,0 +1,103 @@
+"""From a command's options to a study and its analyses."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from ...processing.analysis import by_scene
+from ...processing.analysis.by_scene_choice import choose_by_scene
+from ...processing.analysis.configuration import analyses_from_names, usual_analyses
+from ...processing.model.errors import PulsescopeError
+from ...processing.model.source import Role
+from ...processing.model.workspace import Analysis
+from ...processing.readers.common.read_options import ReadOptions
+from ...processing.store.workspace_file import workspace_path
+from ...processing.study.open_study import is_stored, open_study
+from ...processing.study.overrides import with_scoring, with_tables
+from ...processing.study.study import Study
+from .shared_options import AnalysisOptions, SourceOptions, split_pairs
+from .terminal_output import progress_bar, warn
+
+
+def read_options(source: SourceOptions) -> ReadOptions:
+    roles = split_pairs(source.role, "--role", "CH=ROLE")
+    named = split_pairs(source.channel_rate, "--channel-rate", "CH=HZ")
+    return ReadOptions(
+        rate_hz=source.rate,
+        channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
+        start=_moment(source.start) if source.start else None,
+        roles=tuple((name, Role.named(role)) for name, role in roles),
+        names=tuple(split_pairs(source.name, "--name", "CH=NAME")),
+        carrier_hz=source.carrier,
+        encoding=source.encoding,
+        separator=source.separator,
+        decimal=source.decimal,
+        time_column=source.time_column,
+        time_unit=source.time_unit,
+        date_order=source.date_order,
+        kind=source.content,
+    )
+
+
+@contextmanager
+def open_input(
+    rec: Path, source: SourceOptions, output: Path | None = None, *, tell_notes: bool = True
+) -> Iterator[Study]:
+    """The study of `rec`, after making sure that `output` would not replace an input."""
+    options = read_options(source)
+    with progress_bar(f"Reading {rec.name}") as progress:
+        study = open_study(rec, options, progress)
+    with closing(study):
+        inputs = [rec, workspace_path(rec), source.scenes, source.trials]
+        inputs += map(Path, study.recordings)
+        if output and output.resolve() in [path.resolve() for path in inputs if path]:
+            raise PulsescopeError(f"{output.name} is one of the inputs. Choose another output.")
+        if tell_notes and not is_stored(rec):
+            warn(study.reading_notes)
+        yield with_tables(study, source.scenes, source.trials, options)
+
+
+def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list[Analysis]]:
+    """The study with the reference asked for, and the analyses named, saved or usual."""
+    study = with_scoring(study, options.reference, options.min_confidence)
+    settings = dict(split_pairs(options.settings, "--set", "KEY=VALUE"))
+    signals = options.signal or ()
+    named = analyses_from_names(
+        study, options.method or (), preset=options.preset, settings=settings, signals=signals
+    )
+    saved = [_saved(study, name) for name in options.analysis or ()]
+    analyses = named + saved or usual_analyses(study)
+    if options.choose_from:
+        if all(analysis.method != by_scene.NAME for analysis in analyses):
+            raise PulsescopeError("--choose-from goes with --method by-scene.")
+        candidates = analyses_from_names(study, options.choose_from, signals=signals)
+        analyses = [
+            choose_by_scene(study, each, candidates) if each.method == by_scene.NAME else each
+            for each in analyses
+        ]
+    return study, analyses
+
+
+def _saved(study: Study, name: str) -> Analysis:
+    saved = {analysis.name.casefold(): analysis for analysis in study.workspace.analyses}
+    if name.casefold() not in saved:
+        names = ", ".join(analysis.name for analysis in saved.values()) or "none"
+        raise PulsescopeError(f"The workspace has no analysis {name!r}. It has: {names}.")
+    return saved[name.casefold()]
+
+
+def _hertz(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise PulsescopeError(f"--channel-rate takes a number of hertz, not {text!r}.") from None
+
+
+def _moment(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise PulsescopeError(
+            f"--start takes an ISO time such as 2024-05-31T18:00:00, not {text!r}."
+        ) from None

@@ -1,0 +1,57 @@
+"""Results go to standard output; progress and warnings to standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...processing.export.csv_file import csv_parts, write_csv
+from ...processing.export.provenance import json_text, write_provenance
+from ...processing.model.progress import SILENT, Progress
+from ...processing.model.results.table import Table, cell_text
+from ...processing.model.workspace import Analysis
+from ...processing.study.study import Study
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(filter(None, messages)):
+        print(f"Note: {message}", file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json_text(value), end="")
+
+
+def print_table(table: Table) -> None:
+    """Columns padded to line up, never wrapped or cut, with numbers to the right."""
+    from rich.cells import cell_len
+
+    columns = []
+    for heading, cells in table.items():
+        texts = [heading, *map(cell_text, cells)]
+        width = max(map(cell_len, texts))
+        pads = [" " * (width - cell_len(text)) for text in texts]
+        left = any(isinstance(cell, str) for cell in cells)
+        columns.append([t + pad if left else pad + t for t, pad in zip(texts, pads, strict=True)])
+    for row in zip(*columns, strict=True):
+        print("  ".join(row).rstrip())
+
+
+def save_table(output: Path, table: Table, study: Study, analyses: Sequence[Analysis] = ()) -> None:
+    if str(output) in ("-", "/dev/stdout"):
+        sys.stdout.writelines(csv_parts(table))
+    else:
+        write_csv(output, table)
+        write_provenance(output, study, analyses)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield SILENT
+        return
+    from rich import console, markup, progress
+
+    with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(markup.escape(description), total=1.0)
+        yield Progress(lambda fraction: bar.update(task, completed=fraction))

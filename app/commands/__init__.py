@@ -1,1 +1,0 @@
-"""The commands. Each imports its work when it runs, so that `--help` loads no numerics."""

@@ -1,0 +1,1 @@
+"""What all controllers share: the document, background jobs and live results."""

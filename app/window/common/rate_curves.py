@@ -1,0 +1,57 @@
+"""A comparison made ready for drawing, off the GUI thread."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....processing.analysis.comparison import Comparison
+from ....processing.model.array_types import Floats
+
+DOUBTFUL_BELOW = 0.5
+# Rows further apart than this are not joined by a line.
+_LONGEST_JOIN_S = 1.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RateCurves:
+    """`sure_bpm` is `rate_bpm` without its doubtful rows, or None if it has none."""
+
+    time_s: Floats
+    rate_bpm: Floats
+    sure_bpm: Floats | None
+    error_bpm: Floats
+    error_ms: Floats
+    reference_s: Floats
+    reference_bpm: Floats
+    as_points: bool
+
+
+def rate_curves(comparison: Comparison) -> RateCurves:
+    series = comparison.series
+    hop_s = np.median(np.diff(series.time_s)) if len(series) > 1 else 0.0
+    pauses = series.start_s[1:] - series.end_s[:-1] > max(_LONGEST_JOIN_S, hop_s)
+    breaks = np.flatnonzero(pauses) + 1
+
+    def broken(values: Floats) -> Floats:
+        return np.insert(values.astype(float), breaks, np.nan)
+
+    time_s = np.insert(series.time_s, breaks, series.time_s[breaks - 1])
+    doubtful = (series.confidence < DOUBTFUL_BELOW) & ~np.isnan(series.rate_bpm)
+    error_bpm = comparison.error_bpm
+    # Frames are drawn against the means that score them; beats and trials against the beats.
+    if (series.kind == "frames" and len(series)) or comparison.reference is None:
+        reference_s, reference_bpm = time_s, broken(comparison.reference_bpm)
+    else:
+        reference_s, reference_bpm = comparison.reference.own_series()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        error_ms = -60_000 * error_bpm / (series.rate_bpm * comparison.reference_bpm)
+    return RateCurves(
+        time_s=time_s,
+        rate_bpm=broken(series.rate_bpm),
+        sure_bpm=broken(np.where(doubtful, np.nan, series.rate_bpm)) if doubtful.any() else None,
+        error_bpm=broken(error_bpm),
+        error_ms=broken(error_ms),
+        reference_s=reference_s,
+        reference_bpm=reference_bpm,
+        as_points=series.kind == "trials",
+    )

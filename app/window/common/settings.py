@@ -1,0 +1,30 @@
+"""What the window remembers between runs."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+from ....processing.store.home_folder import home_folder
+
+_MOST_RECENT = 8
+
+
+class Settings(QSettings):
+    def __init__(self) -> None:
+        super().__init__(str(home_folder() / "window.ini"), QSettings.Format.IniFormat)
+
+    def recent(self) -> list[Path]:
+        names = str(self.value("recent", "")).splitlines()
+        return [path for path in map(Path, names) if path.exists()]
+
+    def add_recent(self, path: Path) -> None:
+        paths = dict.fromkeys([path.absolute(), *self.recent()])
+        self.setValue("recent", "\n".join(map(str, list(paths)[:_MOST_RECENT])))
+
+    def folder(self) -> Path:
+        """Where the user last opened or saved something."""
+        folder = Path(str(self.value("folder", Path.home())))
+        return folder if folder.is_dir() else Path.home()
+
+    def set_folder(self, folder: Path) -> None:
+        self.setValue("folder", str(folder.absolute()))

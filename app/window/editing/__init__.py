@@ -1,0 +1,1 @@
+"""Editing beats, scenes and trials."""

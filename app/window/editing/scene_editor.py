@@ -1,0 +1,77 @@
+"""Scenes in the window."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ....processing.model.colours import scene_colours, scene_labels
+from ....processing.model.errors import PulsescopeError
+from ....processing.model.time.scenes import OFFERED_LABELS, Scene
+from ....processing.model.time.span import Span
+from ....processing.model.workspace import Workspace
+from ....processing.readers.tables.scene_table import parse_scenes
+from ....widgets.common.style import tool_button
+from ....widgets.editing.span_panel import SpanPanel
+from ....widgets.timeline.lane import Bands, Strip
+from ....widgets.timeline.overview import Overview
+from ..common import prompts
+from ..common.context import Context
+from .span_editor import SpanEditor
+
+_EXAMPLE = "One scene a line, such as\n23:03 – 07:30  Sleep"
+
+
+class SceneEditor(SpanEditor[Scene]):
+    noun = "scene"
+    hint = "Drag to add a scene, or drag an edge to move it. Number keys label the selected one."
+
+    def __init__(self, context: Context, overview: Overview) -> None:
+        self._overview = overview
+        self.labels = list(OFFERED_LABELS)
+        self._next_label = OFFERED_LABELS[0]
+        self._typed_before = ""
+        typing = tool_button("keyboard-outline", "Type or paste scenes", self.type_scenes)
+        super().__init__(context, SpanPanel("Label", typing))
+
+    def current(self) -> Sequence[Scene]:
+        return self._context.study.workspace.scenes
+
+    def stored(self, spans: Sequence[Scene]) -> Workspace:
+        return self._context.study.workspace.with_scenes(spans)
+
+    def created(self, span: Span) -> Scene:
+        return Scene(span.start_s, span.end_s, self._next_label)
+
+    def with_last_column(self, span: Scene, value: object) -> Scene:
+        if not str(value).strip():
+            raise PulsescopeError("A scene needs a label.")
+        return replace(span, label=str(value).strip())
+
+    def show(self) -> Strip:
+        names = [scene.label for scene in self.spans]
+        self.labels, colours = scene_labels(names), scene_colours(names)
+        bands = self._overview.bands = Bands.of(self.spans, names, [colours[n] for n in names])
+        self._overview.redraw()
+        self.panel.show_spans(self.spans, self._context.timeline.start, self.labels)
+        keys = [f"{number} {label[:20]}" for number, label in enumerate(self.labels[:6], 1)]
+        self.panel.remark.setText("Keys: " + ", ".join(key.replace(" ", "\xa0") for key in keys))
+        return Strip("scenes", "Scenes", bands, "Drag here to mark what the wearer was doing")
+
+    def label_with(self, number: int) -> None:
+        """Give the selected scene, and those drawn next, the label with this number."""
+        if number > len(self.labels):
+            return
+        self._next_label = label = self.labels[number - 1]
+        if self.selected is None:
+            self._context.tell(f"New scenes are labelled {label}.")
+        else:
+            self.change_selected("Label scene", replace(self.spans[self.selected], label=label))
+
+    def type_scenes(self) -> None:
+        study = self._context.study
+        # Kept, so that one slip does not cost all that was typed.
+        text = self._typed_before = prompts.ask_lines(self.panel, _EXAMPLE, self._typed_before)
+        if text.strip():
+            with self._context.explaining():
+                typed = parse_scenes(text, start=study.start, duration_s=study.span.end_s)
+                self._context.document.edit("Add scenes", self.stored([*self.spans, *typed]))
+                self._typed_before = ""

@@ -1,0 +1,208 @@
+"""Editing scenes and trials: by dragging in the timeline, and in their tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from ....processing.model.errors import PulsescopeError
+from ....processing.model.time.scenes import Scene, Trial
+from ....processing.model.time.span import Span
+from ....processing.model.workspace import Workspace
+from ....processing.study.overrides import moment_s
+from ....widgets.editing.span_panel import LAST, START, SpanPanel
+from ....widgets.timeline.lane import Strip
+from ....widgets.timeline.pointer import Pointer, Tool
+from ..common.context import Context
+
+S = TypeVar("S", bound=Scene | Trial)
+
+
+class SpanEditor(Tool, Generic[S]):
+    """Works in its own strip in every mode, and in the lanes too while `everywhere` is set."""
+
+    noun = ""
+
+    def __init__(self, context: Context, panel: SpanPanel) -> None:
+        self._context, self.panel = context, panel
+        self.everywhere = False
+        self.on_select: Callable[[], None] = lambda: None
+        self.spans: Sequence[S] = ()
+        self.strip: Strip | None = None
+        self.selected: int | None = None
+        self._shown: object = None
+        # During a drag: all other spans, the one that is held, and which of its edges move.
+        self._held: tuple[list[S], S, tuple[bool, bool]] | None = None
+        self._gesture = object()
+        panel.edited.connect(self._typed)
+        panel.selected.connect(lambda row: self.select(row if row >= 0 else None))
+        panel.add_button.clicked.connect(self._add_in_view)
+        panel.remove_button.clicked.connect(self.remove_selected)
+        panel.zoom_button.clicked.connect(self._zoom_to_selected)
+        context.document.changed.connect(self._follow)
+
+    def current(self) -> Sequence[S]:
+        """The spans in the workspace, on the shared timeline."""
+        raise NotImplementedError
+
+    def stored(self, spans: Sequence[S]) -> Workspace:
+        raise NotImplementedError
+
+    def created(self, span: Span) -> S:
+        raise NotImplementedError
+
+    def with_last_column(self, span: S, value: object) -> S:
+        raise NotImplementedError
+
+    def show(self) -> Strip | None:
+        """Put `spans` in the panel, and return their strip if one is to be drawn."""
+        raise NotImplementedError
+
+    def select(self, index: int | None) -> None:
+        self.selected = index
+        if index is not None:
+            self.on_select()
+        if self.strip is not None:
+            self.strip.selected = index
+        self.panel.show_selected(index)
+        self._context.timeline.redraw()
+
+    def remove_selected(self) -> None:
+        if self.selected is not None:
+            self._commit(f"Remove {self.noun}", self._others(self.selected), None)
+
+    def change_selected(self, description: str, changed: S) -> None:
+        if self.selected is not None:
+            self._commit(description, self._others(self.selected), changed)
+
+    def cursor(self, at: Pointer) -> Qt.CursorShape | None:
+        if not self._reaches(at):
+            return None
+        index, edges = self._grip(at)
+        if index is None:
+            return Qt.CursorShape.CrossCursor
+        return Qt.CursorShape.OpenHandCursor if all(edges) else Qt.CursorShape.SizeHorCursor
+
+    def press(self, at: Pointer) -> None:
+        index, edges = self._grip(at)
+        self._held = None if index is None else (self._others(index), self.spans[index], edges)
+        self._gesture = object()
+
+    def click(self, at: Pointer) -> None:
+        index = self._grip(at)[0]
+        self.select(self._under(at) if index is None else index)
+
+    def drag(self, origin: Pointer, at: Pointer) -> None:
+        if self._held is None:
+            self._context.timeline.show_band(self._between(origin.time_s, at.time_s))
+            return
+        others, span, (start_moves, end_moves) = self._held
+        by_s = at.time_s - origin.time_s
+        if start_moves and end_moves:
+            moved = replace(span, start_s=span.start_s + by_s, end_s=span.end_s + by_s)
+        else:
+            edges = self._between(span.start_s + by_s * start_moves, span.end_s + by_s * end_moves)
+            moved = replace(span, start_s=edges.start_s, end_s=edges.end_s)
+        if moved.duration_s > 0 or span.duration_s == 0:
+            self._commit(f"Move {self.noun}", others, moved, self._gesture)
+
+    def drop(self, origin: Pointer, at: Pointer) -> None:
+        drawn = self._between(origin.time_s, at.time_s)
+        if self._held is None and drawn.duration_s > 0:
+            self._commit(f"Add {self.noun}", list(self.spans), self.created(drawn))
+
+    def _follow(self) -> None:
+        spans, timeline = self.current(), self._context.timeline
+        if (spans, timeline.start) == self._shown:
+            return
+        was = self.spans[self.selected] if self.selected is not None else None
+        self.spans, self._shown = spans, (spans, timeline.start)
+        others = [strip for strip in timeline.strips if strip is not self.strip]
+        self.strip = self.show()
+        timeline.strips = sorted([*others, *filter(None, [self.strip])], key=lambda s: s.key)
+        self.select(spans.index(was) if was is not None and was in spans else None)
+
+    def _commit(
+        self, description: str, others: list[S], new: S | None, gesture: object = None
+    ) -> None:
+        self._context.document.edit(
+            description, self.stored(others + ([new] if new else [])), gesture
+        )
+        if new is not None and self.strip is not None:
+            # Passing through a clock and back may have changed its last digits.
+            bands = self.strip.bands
+            off_s = np.abs(bands.start_s - new.start_s) + np.abs(bands.end_s - new.end_s)
+            self.select(len(off_s) - 1 - int(np.argmin(off_s[::-1])))
+
+    def _others(self, index: int) -> list[S]:
+        return [*self.spans[:index], *self.spans[index + 1 :]]
+
+    def _between(self, one_s: float, other_s: float) -> Span:
+        whole = self._context.study.span
+        first_s, last_s = np.clip(sorted((one_s, other_s)), whole.start_s, whole.end_s)
+        return Span(float(first_s), float(last_s))
+
+    def _reaches(self, at: Pointer) -> bool:
+        strips = [strip.key for strip in self._context.timeline.strips]
+        in_lane = bool(at.place) and at.place not in strips
+        return self.strip is not None and (
+            at.place == self.strip.key or (self.everywhere and in_lane)
+        )
+
+    def _grip(self, at: Pointer) -> tuple[int | None, tuple[bool, bool]]:
+        """The span that a press would hold, and whether its start and its end would move."""
+        assert self.strip is not None
+        bands = self.strip.bands
+        near = bands.within(Span(at.time_s, at.time_s).widened(at.reach_s))
+        # Where two meet, the mouse holds the one that it is inside; the selected one comes first.
+        under = self._under(at)
+        for index in sorted(near.tolist(), key=lambda i: (i != self.selected, i != under)):
+            start_off, end_off = (
+                abs(edge[index] - at.time_s) for edge in (bands.start_s, bands.end_s)
+            )
+            if min(start_off, end_off) <= at.reach_s:
+                return index, (start_off <= end_off, end_off <= start_off)
+        movable = at.place == self.strip.key and under is not None and under == self.selected
+        return (under if movable else None), (True, True)
+
+    def _under(self, at: Pointer) -> int | None:
+        assert self.strip is not None
+        rows, levels = self.strip.bands.within(Span(at.time_s, at.time_s)), self.strip.level
+        on_level = rows[levels[rows] == at.level] if at.place == self.strip.key else rows[:0]
+        return next((int(found[-1]) for found in (on_level, rows) if len(found)), None)
+
+    def _typed(self, row: int, column: int, value: object) -> None:
+        span = self.spans[row]
+        with self._context.explaining():
+            if column == LAST:
+                changed = self.with_last_column(span, value)
+            elif column == START:
+                changed = replace(span, start_s=self._moment_s(str(value), span.start_s))
+            else:
+                changed = replace(span, end_s=self._moment_s(str(value), span.end_s))
+            if changed.duration_s <= 0 < span.duration_s or changed.duration_s < 0:
+                raise PulsescopeError(f"A {self.noun} must end after it starts.")
+            self._commit(f"Edit {self.noun}", self._others(row), changed)
+
+    def _moment_s(self, text: str, before_s: float) -> float:
+        """A clock time means the one nearest the value it replaces, whichever day that is on."""
+        study, clock_time = self._context.study, self._context.timeline.start is not None
+        time_s = moment_s(study, text, elapsed=not clock_time)
+        if clock_time and ":" in text and "-" not in text:
+            options_s = time_s + 86400 * (round((before_s - time_s) / 86400) + np.array([0, -1, 1]))
+            inside_s = options_s[study.span.widened(1).holds(options_s)]
+            return float(inside_s[0]) if len(inside_s) else time_s
+        return time_s
+
+    def _add_in_view(self) -> None:
+        view = self._context.timeline.span
+        self._commit(
+            f"Add {self.noun}", list(self.spans), self.created(view.widened(-view.duration_s / 3))
+        )
+
+    def _zoom_to_selected(self) -> None:
+        if self.selected is not None:
+            span = self.spans[self.selected]
+            self._context.timeline.set_span(span.widened(span.duration_s / 20 or 5))

@@ -1,0 +1,1 @@
+"""Controllers of exports, figures and batches."""

@@ -1,0 +1,77 @@
+"""Running the batch dialog's plans in the background."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtWidgets import QWidget
+
+from ....processing.batch.plan import BatchPlan
+from ....processing.batch.runner import run_batch
+from ....processing.model.errors import CancelledError, PulsescopeError
+from ....processing.model.progress import Progress
+from ....widgets.publish.batch_dialog import BatchDialog
+from ..common.jobs import Jobs
+
+_REFRESH_MS = 100
+
+
+def open_batch_dialog(parent: QWidget | None, jobs: Jobs) -> BatchDialog:
+    """The window stays usable meanwhile. Closing the dialog stops its batch."""
+    dialog = BatchDialog(parent)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _Runs(dialog, jobs)
+    dialog.show()
+    return dialog
+
+
+class _Runs(QObject):
+    """All news reaches the dialog through one queue: in order, and never once it is gone."""
+
+    def __init__(self, dialog: BatchDialog, jobs: Jobs) -> None:
+        super().__init__(dialog)
+        self._dialog, self._jobs, self._name = dialog, jobs, f"batch {id(dialog)}"
+        self._news: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        timer = QTimer(self, interval=_REFRESH_MS)
+        timer.timeout.connect(self._deliver)
+        timer.start()
+        dialog.run_wanted.connect(self._run)
+        dialog.cancel_wanted.connect(self._cancel)
+        dialog.finished.connect(self._cancel)
+
+    def _run(self, plan: BatchPlan, folder: Path) -> None:
+        dialog, tell = self._dialog, self._news.put
+
+        def work(progress: Progress) -> None:
+            def on_update(fraction: float) -> None:
+                progress.update(fraction)
+                tell(partial(dialog.show_progress, fraction))
+
+            # Told from here, because a job that was cancelled calls nothing back.
+            try:
+                summary = run_batch(
+                    plan,
+                    folder,
+                    Progress(on_update, progress.cancel),
+                    lambda result: tell(partial(dialog.show_result, result)),
+                )
+            except CancelledError:
+                tell(dialog.show_stopped)
+            except PulsescopeError as error:
+                tell(partial(dialog.show_error, str(error)))
+            else:
+                tell(partial(dialog.show_summary, summary))
+
+        def failed(message: str) -> None:
+            tell(partial(dialog.show_error, message))
+
+        self._jobs.run(self._name, work, lambda _: None, failed, "Scoring the batch")
+
+    def _cancel(self) -> None:
+        self._jobs.cancel(self._name)
+
+    def _deliver(self) -> None:
+        while not self._news.empty():
+            self._news.get()()

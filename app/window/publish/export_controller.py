@@ -1,0 +1,225 @@
+"""The Export menu, and the tables that the Analyse menu makes."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from ....processing.analysis.channels.channel_beats import shared_beats
+from ....processing.analysis.channels.channel_hrv import hrv_by_scene
+from ....processing.analysis.channels.channel_signals import channel_signal
+from ....processing.analysis.comparison import compare, compare_with_reference
+from ....processing.analysis.configuration import configure
+from ....processing.analysis.diagnostics import filtered_signals
+from ....processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
+from ....processing.analysis.scores import score_scenes
+from ....processing.export import result_tables
+from ....processing.export.csv_file import write_csv
+from ....processing.export.provenance import as_command, write_provenance
+from ....processing.model.channel import StudyChannel
+from ....processing.model.errors import PulsescopeError
+from ....processing.model.progress import Progress
+from ....processing.model.results.table import Table
+from ....processing.model.source import Role
+from ....processing.model.workspace import Analysis
+from ....processing.study.study import Study
+from ....widgets.common.table_dialog import TableDialog
+from ..common import prompts
+from ..common.context import Context
+from ..common.settings import Settings
+from ..common.shown_channels import shown_channels
+
+_MakeTable = Callable[[Study, Progress], Table | Iterable[Table]]
+
+
+class ExportController:
+    """Each export computes from the workspace as it is now, never from what is on screen."""
+
+    def __init__(self, context: Context, settings: Settings) -> None:
+        self._context, self._settings = context, settings
+
+    def rates(self) -> None:
+        if analysis := self._selected():
+            self._save_csv(
+                f"{analysis.name} rates",
+                lambda study, p: result_tables.rates_table(
+                    study, compare(study, analysis, progress=p)
+                ),
+                [analysis],
+            )
+
+    def metrics(self) -> None:
+        analyses = self._context.document.visible_analyses
+
+        def make(study: Study, progress: Progress) -> Table:
+            comparisons = [compare_with_reference(study, each, progress) for each in analyses]
+            return result_tables.scores_table(
+                [s for c in comparisons for s in score_scenes(c, study.workspace.scenes)]
+            )
+
+        if analyses:
+            self._save_csv("metrics", make, analyses)
+        else:
+            self._context.warn("Tick an analysis first.")
+
+    def beats(self) -> None:
+        channels = [channel for channel in self._context.study.channels if channel.has_beats]
+        edited = self._context.study.workspace.beat_edits
+        channels.sort(key=lambda each: (each.id not in edited, each.role is not Role.ECG))
+        if (
+            index := self._ask_which("Beats of which channel?", self._labels(channels))
+        ) is not None:
+            channel = channels[index]
+            self._save_csv(
+                f"{channel.name} beats",
+                lambda study, p: result_tables.beats_table(study, shared_beats(study, channel, p)),
+            )
+
+    def hrv(self) -> None:
+        self._save_csv("HRV", lambda study, p: result_tables.hrv_table(hrv_by_scene(study, p)))
+
+    def scenes(self) -> None:
+        self._save_csv("scenes", lambda study, _: result_tables.scenes_table(study))
+
+    def trials(self) -> None:
+        self._save_csv("trials", lambda study, _: result_tables.trials_table(study))
+
+    def raw_samples(self) -> None:
+        channels, view = (
+            [c for c in self._context.study.channels if not c.is_list],
+            self._context.timeline.span,
+        )
+        if (index := self._ask_which("Samples of which channel?", self._labels(channels))) is None:
+            return
+        channel = channels[index]
+
+        def make(study: Study, progress: Progress) -> Iterable[Table]:
+            signal, clock = channel_signal(study, channel, progress), study.clock(channel)
+            return result_tables.samples_tables(
+                study, _heading(channel), signal, clock, view, progress
+            )
+
+        self._save_csv(f"{channel.name} samples", make)
+
+    def filtered_samples(self) -> None:
+        analysis, view = self._selected(), self._context.timeline.span
+        if analysis is None:
+            return
+        with self._context.explaining():
+            channels = configure(self._context.study, analysis, view.middle_s).signals
+            if (
+                index := self._ask_which("Which filtered channel?", self._labels(channels))
+            ) is None:
+                return
+            channel = channels[index]
+
+            def make(study: Study, progress: Progress) -> Iterable[Table]:
+                signals = filtered_signals(study, analysis, view.middle_s, progress)
+                if channel.id not in signals:
+                    raise PulsescopeError(f"{analysis.name} has no filter chain.")
+                heading, clock = f"filtered {_heading(channel)}", study.clock(channels[0])
+                return result_tables.samples_tables(
+                    study, heading, signals[channel.id], clock, view, progress
+                )
+
+            self._save_csv(f"{channel.name} filtered", make, [analysis])
+
+    def figure(self) -> None:
+        from .figure_controller import open_figure_dialog
+
+        context, shown = self._context, shown_channels(self._context.study)
+        analyses, folder = context.document.visible_analyses, self._settings.folder()
+        view = context.timeline.span
+        open_figure_dialog(
+            context.window, context.jobs, context.study, analyses, view, shown, folder
+        )
+
+    def report(self) -> None:
+        from ....processing.export.report import write_report
+
+        study, analyses = self._context.study, self._context.document.visible_analyses
+        self._save("report", ".html", lambda path, p: write_report(study, analyses, path, p))
+
+    def copy_command(self) -> None:
+        context = self._context
+        if (analysis := self._selected()) and (path := context.document.path):
+            with context.explaining():
+                command = as_command(context.study, analysis, path)
+                QApplication.clipboard().setText(command)
+                context.tell(f"Copied: {command}")
+
+    def compare_filters(self) -> None:
+        remark = "The topology method under each filter of Oishi et al., against the reference."
+        self._tabulate("Five radar filters", remark, compare_radar_filters, "topology")
+
+    def compare_durations(self) -> None:
+        remark = "Errors in bpm. Kept: without estimates 20 bpm or more from the scene's baseline."
+        self._tabulate("Spot pulse by duration", remark, compare_spot_durations, "spot")
+
+    def _tabulate(
+        self,
+        title: str,
+        remark: str,
+        make: Callable[[Study, Sequence[str], Progress], Table],
+        family: str,
+    ) -> None:
+        study, analysis = self._context.study, self._context.document.analysis
+        signals = analysis.signals if analysis and analysis.method.startswith(family) else ()
+
+        def show(table: Table) -> None:
+            note = remark + " The data are simulated." * study.simulated
+            dialog = TableDialog(self._context.window, title, table, note)
+            dialog.save_wanted.connect(lambda: self._save_csv(title, lambda *_: table, study=study))
+            dialog.show()
+
+        self._context.jobs.run(title, lambda p: make(study, signals, p), show, description=title)
+
+    def _save_csv(
+        self,
+        name: str,
+        make: _MakeTable,
+        analyses: Sequence[Analysis] = (),
+        study: Study | None = None,
+    ) -> None:
+        source = study or self._context.study
+
+        def write(path: Path, progress: Progress) -> None:
+            write_csv(path, make(source, progress))
+            write_provenance(path, source, analyses)
+
+        self._save(name, ".csv", write)
+
+    def _save(self, name: str, suffix: str, write: Callable[[Path, Progress], object]) -> None:
+        context = self._context
+        stem = re.sub(r'[\\/:*?"<>|]', "-", f"{context.document.title} {name}")
+        path = prompts.ask_save_path(
+            context.window, "Export", self._settings.folder() / (stem + suffix)
+        )
+        if path is not None:
+            self._settings.set_folder(path.parent)
+            context.banner.expire()
+            context.jobs.run(
+                f"export {path}",
+                lambda progress: write(path, progress),
+                lambda _: context.tell(f"Saved {path}"),
+                description=f"Writing {path.name}",
+            )
+
+    def _selected(self) -> Analysis | None:
+        if self._context.document.analysis is None:
+            self._context.warn("Add an analysis first.")
+        return self._context.document.analysis
+
+    def _labels(self, channels: Sequence[StudyChannel]) -> list[str]:
+        return [self._context.study.label(channel) for channel in channels]
+
+    def _ask_which(self, question: str, labels: list[str]) -> int | None:
+        if not labels:
+            self._context.warn("This recording has no channel for that.")
+            return None
+        return prompts.ask_choice(self._context.window, question, labels) if len(labels) > 1 else 0
+
+
+def _heading(channel: StudyChannel) -> str:
+    return f"{channel.name} ({channel.unit})" if channel.unit else f"{channel.name} (value)"

@@ -1,0 +1,130 @@
+"""The figure dialog's work: previews, files and the clipboard."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+from shiboken6 import isValid
+
+from ....processing.export.figures.draw_figure import draw_figure, figure_png, save_figure
+from ....processing.export.figures.figure_options import FORMATS, FigureOptions
+from ....processing.model.channel import StudyChannel
+from ....processing.model.progress import Progress
+from ....processing.model.time.span import Span
+from ....processing.model.workspace import Analysis
+from ....processing.study.study import Study
+from ....widgets.publish.figure_dialog import FigureDialog
+from ..common.jobs import Jobs
+
+_PREVIEW = "figure preview"
+_PREVIEW_PIXELS = 1700
+_FILTERS = {f"{form.upper()} (*.{form})": form for form in FORMATS}
+
+
+def open_figure_dialog(
+    parent: QWidget | None,
+    jobs: Jobs,
+    study: Study,
+    analyses: Sequence[Analysis],
+    span_in_view: Span | None,
+    channels_shown: Sequence[StudyChannel],
+    folder: Path,
+) -> FigureDialog:
+    """It blocks its window, so the study stays open beneath it."""
+    dialog = FigureDialog(span_in_view, [channel.id for channel in channels_shown], parent)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _Export(dialog, jobs, study, analyses, folder)
+    dialog.open()
+    return dialog
+
+
+class _Export(QObject):
+    def __init__(
+        self,
+        dialog: FigureDialog,
+        jobs: Jobs,
+        study: Study,
+        analyses: Sequence[Analysis],
+        folder: Path,
+    ) -> None:
+        super().__init__(dialog)
+        self._dialog, self._jobs, self._study, self._analyses = dialog, jobs, study, analyses
+        self._folder, self._filter = folder, next(iter(_FILTERS))
+        dialog.preview_wanted.connect(self._preview)
+        dialog.save_wanted.connect(self._save)
+        dialog.copy_wanted.connect(self._copy)
+        dialog.finished.connect(lambda: jobs.cancel(_PREVIEW))
+
+    def _preview(self, options: FigureOptions) -> None:
+        def work(progress: Progress) -> tuple[bytes, list[str]]:
+            page = draw_figure(self._study, self._analyses, options, progress)
+            return page.encoded("png", _PREVIEW_PIXELS / page.get_size_inches().max()), page.notes
+
+        def done(drawn: tuple[bytes, list[str]]) -> None:
+            if isValid(self._dialog):
+                self._dialog.show_preview(*drawn)
+
+        def failed(message: str) -> None:
+            if isValid(self._dialog):
+                self._dialog.show_error(message)
+
+        self._jobs.run(_PREVIEW, work, done, failed, "Drawing the figure")
+
+    def _save(self, options: FigureOptions) -> None:
+        if (path := self._ask_path(options.kind)) is None:
+            return
+        self._dialog.show_status("Saving…")
+        self._jobs.run(
+            f"export {path}",
+            lambda progress: save_figure(self._study, self._analyses, options, path, progress),
+            lambda notes: self._report(f"Saved {path.name}.", notes),
+            self._fail,
+            f"Saving {path.name}",
+        )
+
+    def _copy(self, options: FigureOptions) -> None:
+        def done(png: bytes) -> None:
+            QApplication.clipboard().setImage(QImage.fromData(png))
+            self._report("Copied.")
+
+        self._dialog.show_status("Copying…")
+        self._jobs.run(
+            "figure copy",
+            lambda progress: figure_png(self._study, self._analyses, options, progress),
+            done,
+            self._fail,
+            "Copying the figure",
+        )
+
+    def _ask_path(self, kind: str) -> Path | None:
+        """The dialog adds the ending itself, so that it asks before replacing that very file."""
+        chooser = QFileDialog(
+            self._dialog, "Save the figure", str(self._folder), ";;".join(_FILTERS)
+        )
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.filterSelected.connect(lambda name: chooser.setDefaultSuffix(_FILTERS[name]))
+        chooser.selectNameFilter(self._filter)
+        chooser.setDefaultSuffix(_FILTERS[self._filter])
+        chooser.selectFile(kind)
+        accepted = chooser.exec()
+        chooser.deleteLater()
+        if not accepted:
+            return None
+        path = Path(chooser.selectedFiles()[0])
+        self._folder, self._filter = path.parent, chooser.selectedNameFilter()
+        return path
+
+    def _report(self, text: str, notes: Sequence[str] = ()) -> None:
+        if isValid(self._dialog):
+            self._dialog.show_status(text)
+            if notes:
+                self._dialog.show_notes(notes)
+
+    def _fail(self, message: str) -> None:
+        """A file is still written after the dialog closes, so its failure may need the window."""
+        if isValid(self._dialog) and self._dialog.isVisible():
+            self._report("", [message])
+        else:
+            self._jobs.problem.emit(message)

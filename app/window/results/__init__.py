@@ -1,0 +1,1 @@
+"""Controllers of the tabs under the timeline."""

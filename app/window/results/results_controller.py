@@ -1,0 +1,190 @@
+"""Filling the tab that is in front under the timeline. The others wait until they are shown."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QApplication
+
+from ....processing.analysis.channels.channel_signals import demodulation
+from ....processing.analysis.comparison import Comparison
+from ....processing.analysis.diagnostics import filter_view, iq_view
+from ....processing.analysis.scores import WHOLE, SceneScore, Scorer, score_scenes
+from ....processing.export.result_tables import scores_table
+from ....processing.model.colours import analysis_colour
+from ....processing.model.progress import Progress
+from ....processing.model.results.table import Table
+from ....processing.model.time.scenes import Scene
+from ....processing.model.time.span import ALWAYS, Span
+from ....processing.model.workspace import Analysis
+from ....widgets.common.plot import Chart, Plot
+from ....widgets.common.style import current_theme, show_text
+from ....widgets.results.results_panel import ResultsPanel, Scope
+from ..common import window_charts
+from ..common.context import Context, Delay
+from ..common.live_results import LiveResult, LiveResults
+from .hrv_controller import HrvController
+
+_FIRST_COLUMNS = (
+    *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms"),
+    *("rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar", "kept", "kept_bias", "kept_sd"),
+    *("kept_rms", "frame_s", "left_out", "gpe_0.10", "fpe_0.10"),
+)
+_PICKED_VIEW_S = 120.0
+
+
+class ResultsController:
+    def __init__(self, context: Context, results: LiveResults) -> None:
+        self._context, self._results = context, results
+        self.panel = panel = ResultsPanel()
+        self._asked: object = None
+        self._hrv = HrvController(context, panel)
+        self._soon = Delay(context.window, 0, self._refresh)
+        self._after_pan = Delay(context.window, 90, self._view_moved)
+        for source in (results.changed, panel.currentChanged, panel.scope_changed):
+            source.connect(lambda *_: self._soon.request())
+        context.timeline.span_changed.connect(self._after_pan.request)
+        context.document.replaced.connect(self._clear)
+        context.document.changed.connect(self._follow)
+        panel.copy_button.clicked.connect(self.copy)
+        for plot in (panel.bland_altman, panel.scatter):
+            plot.picked.connect(lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S))
+
+    def copy(self) -> None:
+        panel, page = self.panel, self.panel.currentWidget()
+        if page in (panel.metrics, panel.hrv):
+            (panel.table if page is panel.metrics else panel.hrv.table).copy()
+        else:
+            QApplication.clipboard().setPixmap(
+                (panel.sweep.plot if page is panel.sweep else page).grab()
+            )
+        self._context.tell("Copied to the clipboard.")
+
+    @property
+    def _span(self) -> Span:
+        return self._context.timeline.span if self.panel.scope is Scope.VIEW else ALWAYS
+
+    def _follow(self) -> None:
+        study = self._context.study
+        self.panel.offer_page(self.panel.iq, any(c.kind == "derived" for c in study.channels))
+
+    def _clear(self) -> None:
+        self.panel.table.show_table({})
+        self.panel.hrv.table.show_table({})
+        for plot in self.panel.findChildren(Plot):
+            plot.show_chart(Chart())
+
+    def _view_moved(self) -> None:
+        panel = self.panel
+        if panel.scope is Scope.VIEW or panel.currentWidget() in (panel.response, panel.iq):
+            self._refresh()
+
+    def _refresh(self) -> None:
+        panel, page = self.panel, self.panel.currentWidget()
+        makers = {
+            panel.bland_altman: window_charts.bland_altman,
+            panel.scatter: window_charts.scatter,
+            panel.histogram: window_charts.histogram,
+        }
+        if not self._context.document.is_open:
+            return
+        if page is panel.metrics:
+            self._refresh_metrics()
+        elif isinstance(page, Plot) and page in makers:
+            coloured, span, make = self._coloured(), self._span, makers[page]
+            self._draw(page, lambda _: make(coloured, span))
+        elif page is panel.response:
+            self._refresh_response()
+        elif page is panel.iq:
+            self._refresh_iq()
+        elif page is panel.hrv:
+            self._hrv.refresh()
+
+    def _comparison(self, result: LiveResult) -> Comparison | None:
+        """A preview serves for the view, as long as it still covers it."""
+        preview, view = result.preview, self._span
+        if preview and preview.span.start_s <= view.start_s and view.end_s <= preview.span.end_s:
+            return preview.comparison
+        return result.whole.comparison if result.whole else None
+
+    def _coloured(self) -> window_charts.Coloured:
+        results = sorted(self._results.results.values(), key=lambda r: r is self._results.selected)
+        found = [(self._comparison(result), _colour(result.analysis)) for result in results]
+        return [(comparison, colour) for comparison, colour in found if comparison]
+
+    def _refresh_metrics(self) -> None:
+        panel, results = self.panel, list(self._results.results.values())
+        comparisons = [c for c in map(self._comparison, results) if c]
+        scope, span, scenes = panel.scope, self._span, self._context.study.workspace.scenes
+        colours = {result.analysis.name: _colour(result.analysis) for result in results}
+        outdated = not all(result.is_current or result.problem for result in results)
+        if outdated:
+            panel.table.set_outdated(True)
+            if scope is not Scope.VIEW and self._asked == (comparisons, scope):
+                return
+        self._asked = comparisons, scope
+        self._show_notes(results, comparisons)
+
+        def show(table: Table) -> None:
+            panel.table.show_table(table, colours, _FIRST_COLUMNS)
+            panel.table.set_outdated(outdated)
+
+        def work(_: Progress) -> Table:
+            scored = [each for each in comparisons if each.reference is not None]
+            by_analysis = [_scores(each, scope, span, scenes) for each in scored]
+            # Scene by scene, so that the rows to be compared stand together.
+            return scores_table(
+                [score for rows in zip(*by_analysis, strict=True) for score in rows]
+            )
+
+        self._context.jobs.run("metrics", work, show, interrupt=False)
+
+    def _show_notes(self, results: list[LiveResult], comparisons: list[Comparison]) -> None:
+        notes = [note for comparison in comparisons for note in comparison.notes]
+        if comparisons and all(comparison.reference is None for comparison in comparisons):
+            notes.append("There is no reference to score against. Add a device, or set a role.")
+        if not results:
+            notes.append("Add an analysis, or tick one, to see its scores.")
+        show_text(self.panel.notes, " ".join(dict.fromkeys(notes)))
+
+    def _refresh_response(self) -> None:
+        study, analysis = self._context.study, self._context.document.analysis
+        if analysis is None:
+            self.panel.response.show_chart(Chart(message="Add an analysis to see its filter."))
+            return
+        view, colour = self._context.timeline.span, _colour(analysis)
+        self._draw(
+            self.panel.response,
+            lambda progress: window_charts.filter_response(
+                filter_view(study, analysis, view, progress), colour
+            ),
+        )
+
+    def _refresh_iq(self) -> None:
+        study, view = self._context.study, self._context.timeline.span
+        device = next(channel.device for channel in study.channels if channel.kind == "derived")
+
+        def work(progress: Progress) -> Chart:
+            chart = window_charts.inspection_chart(
+                iq_view(study, device, view, progress), "accent", square=True
+            )
+            return replace(chart, message=" ".join(demodulation(study, device, progress).notes))
+
+        self._draw(self.panel.iq, work)
+
+    def _draw(self, plot: Plot, work: Callable[[Progress], Chart]) -> None:
+        def explain(message: str) -> None:
+            plot.show_chart(Chart(message=message))
+
+        self._context.jobs.run("chart", work, plot.show_chart, explain, interrupt=False)
+
+
+def _scores(
+    comparison: Comparison, scope: Scope, span: Span, scenes: tuple[Scene, ...]
+) -> list[SceneScore]:
+    if scope is Scope.SCENES:
+        return score_scenes(comparison, scenes)
+    return [Scorer(comparison, scenes).score([span], "view" if scope is Scope.VIEW else WHOLE)]
+
+
+def _colour(analysis: Analysis) -> str:
+    return analysis_colour(analysis.colour, dark=current_theme().dark)

@@ -1,0 +1,1 @@
+"""The main window. It builds the controllers and connects them."""

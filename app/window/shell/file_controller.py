@@ -1,0 +1,286 @@
+"""Opening, importing, adding and closing recordings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from ....processing.analysis.default_analysis import with_default_analysis, with_found_trials
+from ....processing.model.errors import OptionNeededError
+from ....processing.model.progress import Progress
+from ....processing.model.workspace import Workspace
+from ....processing.readers.common.read_options import ReadOptions
+from ....processing.store.atomic_write import sweep_leftovers
+from ....processing.store.stored_recording import StoredRecording, is_recording
+from ....processing.store.workspace_file import SUFFIX, WorkspaceFile
+from ....processing.study.demos import kept_demo
+from ....processing.study.devices import with_recording
+from ....processing.study.import_location import import_beside
+from ....processing.study.import_sources import Request
+from ....processing.study.open_study import (
+    MissingRecordingError,
+    is_stored,
+    open_stored,
+    with_options,
+)
+from ....processing.study.overrides import with_tables
+from ....processing.study.study import Study
+from ..common import prompts
+from ..common.context import Context
+from ..common.settings import Settings
+
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+_FIRST_PAINT_MS = 250
+_STILL_WRITING = "An export or a batch is still running, and would be lost."
+
+
+@dataclass(frozen=True)
+class _Opened:
+    study: Study
+    file: WorkspaceFile
+    path: Path
+    notes: Sequence[str] = field(default_factory=list)
+
+
+class FileController(QObject):
+    """`device_added` follows a device whose place in time is a guess."""
+
+    device_added = Signal()
+
+    def __init__(self, context: Context, settings: Settings) -> None:
+        super().__init__(context.window)
+        self._context, self._settings = context, settings
+
+    def choose_and_open(self) -> None:
+        self.open(self._ask_for_sources("Open"))
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """A recording or workspace opens at once; anything else goes through the import dialog."""
+        if len(paths) == 1 and is_stored(paths[0]):
+            self._open_stored(paths[0], {})
+        elif any(map(is_stored, paths)):
+            self._context.warn("Open one recording or workspace, then add others with Add device.")
+        elif paths:
+            self._ask_how_to_import(paths, self._import)
+
+    def open_as_given(
+        self, paths: Sequence[Path], options: ReadOptions, scenes: Path | None, trials: Path | None
+    ) -> None:
+        """From the command line: a source is imported unasked, unless something is unclear."""
+
+        def work(progress: Progress, requests: Sequence[Request] = ()) -> _Opened | None:
+            if is_stored(paths[0]):
+                study, file = open_stored(paths[0])
+                opened = _Opened(with_options(study, options), file, paths[0])
+            else:
+                try:
+                    opened = _imported(requests or [(paths[0], options)], progress)
+                except OptionNeededError:
+                    if requests:
+                        raise
+                    return None
+            study = with_tables(opened.study, scenes, trials, options)
+            return _Opened(study, opened.file, opened.path, opened.notes)
+
+        def ask(_: object = None) -> None:
+            self._ask_how_to_import(paths, lambda given: self._run(lambda p: work(p, given), ask))
+
+        if len(paths) == 1 and (
+            options != ReadOptions() or scenes or trials or not is_stored(paths[0])
+        ):
+            self._run(work, ask)
+        else:
+            self.open(paths)
+
+    def open_demo(self, kind: str, hours: float | None = None) -> None:
+        def work(progress: Progress) -> _Opened:
+            path = kept_demo(kind, hours, progress)
+            study, file = open_stored(path)
+            if kind == "fingertip" and not file.path.exists():
+                study = with_found_trials(study, study.workspace.devices[0].name)
+                advice = "The oximeter's file has no times. Choose Align, then Suggest."
+                return _Opened(study, file, path, [advice])
+            return _Opened(study, file, path)
+
+        self._run(work, description="Simulating")
+
+    def choose_and_add_device(self) -> None:
+        self.add_devices(self._ask_for_sources("Add device"))
+
+    def add_devices(self, paths: Sequence[Path]) -> None:
+        def import_and_add(requests: Sequence[Request]) -> None:
+            self._context.jobs.run(
+                "open",
+                lambda progress: import_beside(requests, progress)[0],
+                self._add_recording,
+                description="Importing",
+            )
+
+        for path in filter(is_recording, paths):
+            self._add_recording(path)
+        if sources := [path for path in paths if not is_recording(path)]:
+            self._ask_how_to_import(sources, import_and_add)
+
+    def read_table(self, kind: str) -> None:
+        """Replace the scenes or the trials by those of a file."""
+        context = self._context
+        if path := prompts.ask_file(
+            context.window, f"Read {kind}", self._settings.folder(), _TABLES
+        ):
+            with context.explaining():
+                tables = (path, None) if kind == "scenes" else (None, path)
+                context.document.edit(f"Read {kind}", with_tables(context.study, *tables).workspace)
+
+    def save_as(self) -> None:
+        context, document = self._context, self._context.document
+        proposed = self._settings.folder() / f"{document.title}{SUFFIX}"
+        path = prompts.ask_save_path(context.window, "Save workspace as", proposed)
+        if path is None:
+            return
+        with context.explaining():
+            document.autosave.flush()
+            file = WorkspaceFile(
+                path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
+            )
+            file.save(document.workspace, overwrite=file.path == path.absolute())
+            document.autosave.switch_to(file)
+            self._settings.add_recent(file.path)
+            context.banner.show_message(f"Your work is now saved in {file.path}.")
+
+    def close(self, *, quitting: bool = False) -> bool:
+        """Whether the study was closed; the user may keep one that could not be saved."""
+        context, document = self._context, self._context.document
+        writing = context.jobs.is_running("export ") or (
+            quitting and context.jobs.is_running("batch ")
+        )
+        if writing and not prompts.confirm(context.window, _STILL_WRITING, "Stop it"):
+            return False
+        document.remember_span(context.timeline.span)
+        document.autosave.flush()
+        if document.autosave.failure and document.history.undo_description:
+            document.autosave.save(document.workspace)
+            document.autosave.flush()
+            failure = document.autosave.failure
+            if failure and not prompts.confirm(context.window, failure, "Discard my edits"):
+                return False
+        study = context.study
+        # A batch opens its own files.
+        context.jobs.stop(sparing=() if quitting else ("batch ",))
+        document.show_study(Study(Workspace(), {}), None, "")
+        study.close()
+        context.banner.hide()
+        return True
+
+    def _ask_for_sources(self, title: str) -> list[Path]:
+        from ....processing.readers.open_source import FILE_PATTERNS
+
+        patterns = f"Recordings (*{SUFFIX} {' '.join(FILE_PATTERNS)});;All files (*)"
+        paths = prompts.ask_files(self._context.window, title, self._settings.folder(), patterns)
+        if paths:
+            self._settings.set_folder(paths[0].parent)
+        return paths
+
+    def _ask_how_to_import(
+        self, paths: Sequence[Path], then: Callable[[Sequence[Request]], None]
+    ) -> None:
+        from ....processing.readers.open_source import preview_source
+        from ....widgets.shell.import_dialog import ImportDialog
+
+        dialog, jobs = ImportDialog(paths, self._context.window), self._context.jobs
+
+        def preview(path: Path, options: ReadOptions) -> None:
+            jobs.run(
+                f"preview of {path}",
+                lambda _: preview_source(path, options),
+                lambda found: dialog.show_preview(path, options, found),
+                lambda problem: dialog.show_error(path, options, problem),
+            )
+
+        dialog.preview_wanted.connect(preview)
+        dialog.accepted.connect(lambda: then(dialog.requests()))
+        for path in paths:
+            dialog.finished.connect(lambda _, path=path: jobs.cancel(f"preview of {path}"))
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _import(self, requests: Sequence[Request]) -> None:
+        self._run(lambda progress: _imported(requests, progress), description="Importing")
+
+    def _open_stored(self, path: Path, found: Mapping[str, Path]) -> None:
+        def work(_: Progress) -> _Opened | MissingRecordingError:
+            try:
+                return _Opened(*open_stored(path, found), path)
+            except MissingRecordingError as error:
+                return error
+
+        def locate(error: MissingRecordingError) -> None:
+            self._context.warn(str(error))
+            title = f"Where is {Path(error.path).name}?"
+            if place := prompts.ask_file(self._context.window, title, path.parent, "*.h5"):
+                self._open_stored(path, {**found, error.path: place})
+
+        self._run(work, locate)
+
+    def _run(
+        self,
+        work: Callable[[Progress], object],
+        otherwise: Callable[..., None] | None = None,
+        description: str = "Opening",
+    ) -> None:
+        """Show what `work` opens; any other result goes to `otherwise`."""
+
+        def arrive(result: object) -> None:
+            if isinstance(result, _Opened):
+                self._show(result)
+            elif otherwise is not None:
+                otherwise(result)
+
+        # What is open must be on disk before it can be read again.
+        self._context.document.remember_span(self._context.timeline.span)
+        self._context.document.autosave.flush()
+        self._context.jobs.run("open", work, arrive, description=description)
+
+    def _show(self, opened: _Opened) -> None:
+        if not self.close():
+            opened.study.close()
+            return
+        # The traces come first.
+        self._context.jobs.hold(_FIRST_PAINT_MS)
+        document, study = self._context.document, with_default_analysis(opened.study)
+        document.show_study(study, opened.file, opened.path.stem)
+        if opened.file.differs_from(study.workspace):
+            document.autosave.save(study.workspace)
+        self._settings.add_recent(opened.path)
+        sweep_leftovers(opened.path.parent)
+        self._context.banner.show_message(" ".join(opened.notes))
+
+    def _add_recording(self, path: Path) -> None:
+        context = self._context
+        if str(path.absolute()) in [link.path for link in context.study.workspace.recordings]:
+            context.warn(f"{path.name} is part of this workspace already.")
+            return
+        with context.explaining():
+            known = context.study.recordings.get(str(path.absolute()))
+            study = with_default_analysis(
+                with_recording(context.study, known or StoredRecording(path))
+            )
+            context.document.extend("Add device", _with_new_lanes(context.study, study))
+            self.device_added.emit()
+
+
+def _imported(requests: Sequence[Request], progress: Progress) -> _Opened:
+    path, notes = import_beside(requests, progress)
+    return _Opened(*open_stored(path), path, notes)
+
+
+def _with_new_lanes(before: Study, study: Study) -> Study:
+    """If the user has chosen the lanes, the added device's first heart channel joins them."""
+    view = study.workspace.view
+    new = sorted(
+        (c for c in study.channels if c not in before.channels), key=lambda c: not c.has_beats
+    )
+    if view.channels is None or not new:
+        return study
+    view = replace(view, channels=(*view.channels, new[0].id))
+    return study.edited(replace(study.workspace, view=view))

@@ -1,0 +1,1 @@
+"""Controllers that fill the lanes and the Channels panel."""

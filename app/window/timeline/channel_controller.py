@@ -1,0 +1,103 @@
+"""The Channels panel: showing channels, their roles, and each device's settings."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QMenu
+
+from ....processing.analysis.default_analysis import with_default_analysis
+from ....processing.model.source import Role
+from ....processing.model.time.time_format import format_duration
+from ....processing.model.workspace import Device
+from ....processing.study.devices import without_device
+from ....widgets.timeline.channel_panel import ChannelPanel
+from ..common import prompts
+from ..common.context import Context
+from ..common.shown_channels import shown_channels
+
+
+class ChannelController:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.panel = ChannelPanel()
+        self.panel.toggled.connect(self._toggle, Qt.ConnectionType.QueuedConnection)
+        self.panel.channel_menu_wanted.connect(self._channel_menu)
+        self.panel.device_menu_wanted.connect(self._device_menu)
+        context.document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        study = self._context.study
+        devices = {device.name: self._describe(device) for device in study.workspace.devices}
+        shown = {channel.id for channel in shown_channels(study)}
+        self.panel.show_channels(study.channels, devices, shown)
+
+    def _describe(self, device: Device) -> str:
+        stored = self._context.study.stored(device.name)
+        start = stored.header.start
+        lines = [
+            f"{stored.source_name}, {format_duration(stored.duration_s)}",
+            f"Starts {start.isoformat(' ', 'seconds')}" if start else "No start time",
+            *stored.header.notes,
+        ]
+        return "\n".join(lines)
+
+    def _toggle(self, channel_id: str, show: bool) -> None:
+        others = [c.id for c in shown_channels(self._context.study) if c.id != channel_id]
+        self._context.document.change_view(channels=(*others, *[channel_id] * show))
+
+    def _channel_menu(self, channel_id: str, at: QPoint) -> None:
+        channel = self._context.study.find(channel_id)
+        if channel.kind != "samples":
+            self._device_menu(channel.device, at)
+            return
+        menu = self._new_menu()
+        for role in Role:
+            action = menu.addAction(role.value, lambda role=role: self._set_role(channel_id, role))
+            action.setCheckable(True)
+            action.setChecked(role is channel.role)
+        menu.popup(at)
+
+    def _device_menu(self, name: str, at: QPoint) -> None:
+        study, menu = self._context.study, self._new_menu()
+        device, bins = study.workspace.device(name), len(study.with_role(Role.RADAR_I, name))
+        if bins:
+            menu.addAction("Carrier frequency…", lambda: self._ask_carrier(device))
+        if bins > 1:
+            menu.addAction("Range bin…", lambda: self._ask_range_bin(device, bins))
+        remove = menu.addAction("Remove device", lambda: self._remove(name))
+        # The first device's clock is the timeline that everything else is placed on.
+        remove.setEnabled(device != study.workspace.devices[0])
+        menu.popup(at)
+
+    def _new_menu(self) -> QMenu:
+        menu = QMenu(self.panel)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        return menu
+
+    def _set_role(self, channel_id: str, role: Role) -> None:
+        study = self._context.study
+        workspace = replace(study.workspace, roles={**study.workspace.roles, channel_id: role})
+        self._context.document.edit(
+            "Change role", with_default_analysis(study.edited(workspace)).workspace
+        )
+
+    def _ask_carrier(self, device: Device) -> None:
+        now_ghz, question = (device.carrier_hz or 0) / 1e9, "Carrier in GHz (0 if unknown)"
+        answer = prompts.ask_number(self.panel, question, now_ghz, 1000, decimals=4)
+        if answer is not None:
+            self._change("Set carrier", replace(device, carrier_hz=answer * 1e9 or None))
+
+    def _ask_range_bin(self, device: Device, bins: int) -> None:
+        now = 0 if device.range_bin is None else device.range_bin + 1
+        answer = prompts.ask_number(self.panel, "Range bin from 1 (0 finds the person)", now, bins)
+        if answer is not None:
+            self._change(
+                "Set range bin", replace(device, range_bin=int(answer) - 1 if answer else None)
+            )
+
+    def _change(self, description: str, device: Device) -> None:
+        self._context.document.edit(description, self._context.study.workspace.with_device(device))
+
+    def _remove(self, name: str) -> None:
+        document = self._context.document
+        document.edit("Remove device", without_device(document.workspace, name))

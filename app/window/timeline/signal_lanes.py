@@ -1,0 +1,136 @@
+"""The lanes that show channels: samples, the filtered trace, beats and bad stretches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....processing.analysis.channels.channel_signals import channel_envelope
+from ....processing.model.array_types import Floats
+from ....processing.model.channel import StudyChannel
+from ....processing.model.colours import analysis_colour
+from ....processing.model.results.envelope import Envelope
+from ....processing.model.source import Role
+from ....processing.model.time.span import Span
+from ....processing.study.beat_edits import edits_of
+from ....widgets.common.style import current_theme
+from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
+from ..common.context import Context
+from ..common.live_beats import LiveBeats
+from ..common.view_details import ViewDetails
+
+_PX_A_BEAT = 5
+_PX_A_DOTTED_SAMPLE = 8
+
+
+class SignalLanes:
+    def __init__(self, context: Context, beats: LiveBeats, details: ViewDetails) -> None:
+        self._context, self._beats, self._details = context, beats, details
+
+    def lanes(self, shown: Sequence[StudyChannel], span: Span, width_px: int) -> list[Lane]:
+        """A lane for each channel, except that the axes of an accelerometer share one."""
+        groups: dict[object, list[StudyChannel]] = {}
+        for channel in shown:
+            key = (channel.device, channel.unit) if channel.role is Role.ACC else channel.id
+            groups.setdefault(key, []).append(channel)
+        return [
+            self._axes(group, span, width_px)
+            if len(group) > 1
+            else self._lane(group[0], span, width_px)
+            for group in groups.values()
+        ]
+
+    def envelope(self, channel: StudyChannel, span: Span, width_px: int) -> Envelope | None:
+        if channel.kind == "samples":
+            return channel_envelope(self._context.study, channel, span, width_px)
+        found = self._details.derived.get(channel.id)
+        return found and found.within(span)
+
+    def beats_in(self, channel: StudyChannel, span: Span) -> Floats:
+        """Beat times on the shared timeline; none while they are too dense to tell apart."""
+        marked, clock = self._beats.marked.get(channel.id), self._context.study.clock(channel)
+        if marked is None:
+            return np.empty(0)
+        own = clock.span_to_device(span)
+        first, stop = np.searchsorted(marked.beats.time_s, [own.start_s, own.end_s])
+        if stop - first > self._context.timeline.plot_width / _PX_A_BEAT:
+            return np.empty(0)
+        return clock.to_shared(marked.beats.time_s[first:stop])
+
+    def _lane(self, channel: StudyChannel, span: Span, width_px: int) -> Lane:
+        study, marked = self._context.study, self._beats.marked.get(channel.id)
+        envelope = self.envelope(channel, span, width_px)
+        traces = self._traces(channel, envelope, span, width_px) if envelope else []
+        if channel.is_list:
+            traces = self._listed(channel, span, width_px)
+        return Lane(
+            key=channel.id,
+            title=study.label(channel),
+            unit="per minute" if channel.is_list else channel.unit,
+            weight=2.0 if self._has_marks(channel) else 1.0,
+            traces=traces,
+            shading=marked.shared_faults(study.clock(channel)) if marked else None,
+            message="Demodulating…" if channel.kind == "derived" and not envelope else "",
+        )
+
+    def _traces(
+        self, channel: StudyChannel, envelope: Envelope, span: Span, width_px: int
+    ) -> list[Trace]:
+        theme, analysis = current_theme(), self._context.document.analysis
+        filtered = self._details.filtered.get(channel.id)
+        traces = [envelope_trace(envelope, theme.trace, opacity=0.6 if filtered else 1.0)]
+        if envelope.bin_length == 1 and len(envelope.time_s) * _PX_A_DOTTED_SAMPLE < width_px:
+            traces.append(Trace(envelope.time_s, envelope.low, theme.trace, style="dots"))
+        if filtered and analysis:
+            colour = analysis_colour(analysis.colour, dark=theme.dark)
+            traces.append(envelope_trace(filtered.within(span), colour, "filtered", scale=1))
+            traces += self._marks(span) if self._has_marks(channel) else []
+        return traces + self._beat_points(channel, envelope, span)
+
+    def _has_marks(self, channel: StudyChannel) -> bool:
+        return bool(self._details.marks) and channel.id == next(iter(self._details.filtered), None)
+
+    def _marks(self, span: Span) -> list[Trace]:
+        dark, analysis, traces = current_theme().dark, self._context.document.analysis, []
+        # In the colours after the filtered trace's own.
+        for number, curve in enumerate(self._details.marks, analysis.colour + 1 if analysis else 0):
+            y = np.where(span.widened(2).holds(curve.x), curve.y, np.nan)
+            colour = analysis_colour(number, dark=dark)
+            opacity = 0.4 if curve.style == "line" else 1.0
+            traces.append(Trace(curve.x, y, colour, curve.label, curve.style, opacity, scale=1))
+        return traces
+
+    def _beat_points(self, channel: StudyChannel, envelope: Envelope, span: Span) -> list[Trace]:
+        time_s = self.beats_in(channel, span)
+        if not len(time_s) or not len(envelope.time_s):
+            return []
+        study, theme, y = self._context.study, current_theme(), envelope.peak_at(time_s)
+        added_s = study.clock(channel).to_shared(np.array(edits_of(study, channel).added_s))
+        edited = np.isin(time_s, added_s)
+        traces = [Trace(time_s[~edited], y[~edited], theme.beat, style="points")]
+        if edited.any():
+            traces.append(Trace(time_s[edited], y[edited], theme.edited, "edited", "points"))
+        return traces
+
+    def _listed(self, channel: StudyChannel, span: Span, width_px: int) -> list[Trace]:
+        """A list has no waveform, so its lane shows the rate from one entry to the next."""
+        marked, theme = self._beats.marked.get(channel.id), current_theme()
+        if marked is None:
+            return []
+        time_s = self._context.study.clock(channel).to_shared(marked.beats.time_s)
+        rate = thin_series(time_s[1:], 60 / np.diff(time_s), span, width_px)
+        shown_s = self.beats_in(channel, span)
+        return [
+            Trace(shown_s, shown_s, theme.beat, style="rules", opacity=0.5),
+            envelope_trace(rate, theme.trace),
+        ]
+
+    def _axes(self, channels: Sequence[StudyChannel], span: Span, width_px: int) -> Lane:
+        study, dark, traces = self._context.study, current_theme().dark, []
+        for number, channel in enumerate(channels):
+            line = channel_envelope(study, channel, span, width_px)
+            traces.append(
+                envelope_trace(line, analysis_colour(number + 3, dark=dark), channel.name)
+            )
+        return Lane(
+            key=channels[0].id, title="Motion", unit=channels[0].unit, weight=0.7, traces=traces
+        )

@@ -1,0 +1,84 @@
+"""The samples behind a channel, whether recorded or derived."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...dsp.blocks import block_ranges, map_blocks
+from ...dsp.envelopes import scan_envelope
+from ...model.channel import StudyChannel
+from ...model.errors import PulsescopeError
+from ...model.progress import SILENT, Progress
+from ...model.results.envelope import Envelope
+from ...model.signal import Signal
+from ...model.source import Role
+from ...model.time.span import Span
+from ...study.study import Study
+from ..result_cache import RESULTS
+
+if TYPE_CHECKING:
+    from ...dsp.radar.demodulation import Demodulation
+
+
+def channel_signal(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> Signal:
+    if channel.is_list:
+        raise PulsescopeError(
+            f"{channel.name} is a list of {channel.kind}, not a waveform. "
+            "It can serve as the reference, or as the signal of the method peaks."
+        )
+    if channel.kind == "derived":
+        return demodulation(study, channel.device, progress).signal
+    return study.stored_signal(channel)
+
+
+def channel_envelope(
+    study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress = SILENT
+) -> Envelope:
+    """The envelope over a shared `span`, timed on the shared timeline. Quick if recorded."""
+    clock = study.clock(channel)
+    if channel.kind == "samples":
+        own = study.stored_signal(channel).envelope(clock.span_to_device(span), bins)
+    else:
+        signal = channel_signal(study, channel, progress)
+        own = scan_envelope(signal, clock.span_to_device(span), bins, progress)
+    return Envelope(clock.to_shared(own.time_s), own.low, own.high, own.bin_length)
+
+
+def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demodulation:
+    from ...dsp.radar.demodulation import demodulate
+
+    in_phase, quadrature = (
+        [study.stored_signal(channel) for channel in study.with_role(role, device)]
+        for role in (Role.RADAR_I, Role.RADAR_Q)
+    )
+    if len(in_phase) != len(quadrature):
+        raise PulsescopeError(
+            f"{device} has {len(in_phase)} I and {len(quadrature)} Q channels. "
+            "Set their roles so that they pair up."
+        )
+    pairs = list(zip(in_phase, quadrature, strict=True))
+    entry = study.workspace.device(device)
+    keys = tuple((i.key, q.key) for i, q in pairs)
+    return RESULTS.get(
+        ("demodulation", keys, entry.carrier_hz, entry.range_bin),
+        lambda: demodulate(pairs, entry.carrier_hz, progress, range_bin=entry.range_bin),
+    )
+
+
+def mean_and_sd(signal: Signal, progress: Progress = SILENT) -> tuple[float, float]:
+    """The mean and the population SD, gaps left out."""
+
+    def moments(block: tuple[int, int]) -> tuple[float, float, float]:
+        samples = signal.read(*block)
+        samples = samples[~np.isnan(samples)]
+        return (len(samples), samples.mean(), samples.var()) if len(samples) else (0, 0, 0)
+
+    parts = list(map_blocks(moments, block_ranges(0, signal.length, 1 << 19), progress))
+    counts, means, variances = np.reshape(parts, (-1, 3)).T
+    if not counts.sum():
+        return math.nan, math.nan
+    mean = float(np.average(means, weights=counts))
+    return mean, math.sqrt(np.average(variances + (means - mean) ** 2, weights=counts))

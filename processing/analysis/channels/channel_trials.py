@@ -1,0 +1,44 @@
+"""The trials of a study: the user's own, or else those found in the signal."""
+
+from collections.abc import Sequence
+
+from ...model.channel import StudyChannel
+from ...model.progress import SILENT, Progress
+from ...model.time.scenes import Trial
+from ...study.study import Study
+from ..result_cache import RESULTS
+from .channel_signals import channel_signal
+
+
+def shared_trials(study: Study) -> tuple[Trial, ...]:
+    """The workspace's trials on the shared timeline."""
+    workspace = study.workspace
+    if workspace.trial_device is None:
+        return ()
+    return tuple(
+        map(workspace.device(workspace.trial_device).clock.span_to_shared, workspace.trials)
+    )
+
+
+def found_trials(
+    study: Study, channels: Sequence[StudyChannel], progress: Progress = SILENT
+) -> tuple[Trial, ...]:
+    """The touches in `channels`, in their device's seconds."""
+    from ...beats.detectors.trial_detection import find_trials
+
+    signals = [
+        channel_signal(study, c, progress) for c in channels if c.device == channels[0].device
+    ]
+    key = ("trials", *(signal.key for signal in signals))
+    return RESULTS.get(key, lambda: find_trials(signals, progress))
+
+
+def trials_for(
+    study: Study, channels: Sequence[StudyChannel], progress: Progress = SILENT
+) -> tuple[Trial, ...]:
+    """All trials, excluded ones too, in the seconds of the device that has `channels`."""
+    if study.workspace.trial_device is None:
+        return found_trials(study, channels, progress)
+    if study.workspace.trial_device == channels[0].device:
+        return study.workspace.trials
+    return tuple(map(study.clock(channels[0]).span_to_device, shared_trials(study)))

@@ -1,0 +1,161 @@
+"""The Python API for samples that are already in memory."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..beats.detectors import detection
+from ..beats.detectors.trial_detection import find_trials
+from ..beats.hrv import hrv_measures as variability
+from ..methods.method import Inputs
+from ..methods.method_registry import METHOD_NAMES, find_method
+from ..methods.pipeline import run_method
+from ..model.errors import PulsescopeError
+from ..model.parameters import Value
+from ..model.results import beat_sequence as model
+from ..model.signal import ArraySignal
+from ..model.source import Role
+from ..model.time.span import Span
+from .result_types import Beats, Rates
+
+_BEAT_ROLES = (Role.ECG, Role.PPG, Role.RESP)
+_MOST_CHANNELS = 64
+
+
+def methods() -> dict[str, dict[str, dict[str, Value]]]:
+    """The parameter values of every preset of every method: `methods()[method][preset][name]`."""
+    return {
+        name: {preset: each.values() for preset, each in find_method(name).presets.items()}
+        for name in METHOD_NAMES
+    }
+
+
+def detect_beats(samples: ArrayLike, rate_hz: float, *, role: str) -> Beats:
+    """The R peaks of an "ecg", the pulse peaks of a "ppg" or the breaths of a "resp" signal."""
+    signals = _signals(samples, rate_hz)
+    if len(signals) > 1:
+        raise PulsescopeError(f"Beats are found in one channel; {len(signals)} were given.")
+    return public_beats(detection.detect_beats(signals[0], _beat_role(role)))
+
+
+def estimate(
+    samples: ArrayLike,
+    rate_hz: float,
+    method: str = "tracker",
+    *,
+    preset: str = "default",
+    settings: Mapping[str, Value] | None = None,
+    role: str = "ppg",
+    acc: ArrayLike | None = None,
+    acc_rate_hz: float | None = None,
+    trials_s: Sequence[tuple[float, float]] | None = None,
+) -> Rates:
+    """Rates from one channel, or from several as rows or columns. NaN marks a gap.
+
+    `acc` starts with the samples, at `acc_rate_hz` if that differs. `role` tells `peaks` what it
+    is looking at. `trials_s` gives the spot methods each touch's start and end, which they
+    otherwise find themselves.
+    """
+    name, _, own_preset = method.partition(":")
+    chosen = find_method(name)
+    parameters = chosen.parameters(own_preset or preset, settings)
+    signals, needs = _signals(samples, rate_hz), chosen.needs
+    if len(signals) > 1 and "all_channels" not in needs:
+        raise PulsescopeError(f"{name} works on one channel; {len(signals)} were given.")
+    notes: list[str] = []
+    motion: tuple[ArraySignal, ...] = ()
+    if acc is not None and "motion" in needs:
+        motion = _motion(acc, rate_hz if acc_rate_hz is None else acc_rate_hz, signals[0])
+    elif acc is not None:
+        notes.append(f"{name} does not use the accelerometer.")
+    inputs = Inputs(
+        signals=signals,
+        motion=motion,
+        beats=detection.detect_beats(signals[0], _beat_role(role)) if "beats" in needs else None,
+        trials=_trials(signals, trials_s) if "trials" in needs else (),
+    )
+    series = run_method(chosen, inputs, parameters)
+    if np.isnan(series.rate_bpm).all():
+        notes.append(series.reason or "No stretch of the signal was usable.")
+    return Rates(
+        time_s=series.time_s,
+        rate_bpm=series.rate_bpm.astype(float),
+        confidence=series.confidence.astype(float),
+        reference_bpm=None,
+        notes=tuple(notes),
+    )
+
+
+def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.Hrv:
+    """Heart-rate variability of detected beats, or of rising beat times in seconds."""
+    if isinstance(beats, Beats):
+        bad = tuple(model.BadStretch(*span, model.Fault.EXCLUDED) for span in beats.bad_s)
+        found = model.BeatSequence(beats.time_s, bad)
+    else:
+        time_s = _numbers(beats).astype(float)
+        if time_s.ndim != 1 or not (np.isfinite(time_s).all() and (np.diff(time_s) > 0).all()):
+            raise PulsescopeError(
+                "Beat times must be one row of rising seconds. For intervals, pass their cumsum."
+            )
+        found = model.BeatSequence(time_s)
+    return variability.hrv(found, ectopic="drop" if drop_ectopic else "keep")
+
+
+def public_beats(found: model.BeatSequence) -> Beats:
+    """With arrays of its own, since the caller may change what a cache still holds."""
+    return Beats(
+        time_s=found.time_s.copy(),
+        interval_s=np.append(np.nan, found.intervals_s())[: len(found.time_s)],
+        bad_s=tuple((float(span.start_s), float(span.end_s)) for span in found.bad),
+        reason=found.reason,
+    )
+
+
+def _numbers(given: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(given)
+        if np.ma.isMaskedArray(given):
+            return np.where(np.ma.getmaskarray(given), np.nan, array)
+        return array if array.dtype.kind in "biufc" else array.astype(float)
+    except (TypeError, ValueError):
+        raise PulsescopeError("Expected an array of numbers, with rows of one length.") from None
+
+
+def _signals(samples: ArrayLike, rate_hz: float) -> tuple[ArraySignal, ...]:
+    """Time runs along the longer axis."""
+    array = _numbers(samples)
+    if array.ndim != 2:
+        return (ArraySignal(array, rate_hz),)
+    if not 0 < min(array.shape) <= _MOST_CHANNELS:
+        raise PulsescopeError(f"An array of shape {array.shape} is not a few channels of samples.")
+    rows = array if array.shape[0] <= array.shape[1] else array.T
+    return tuple(ArraySignal(row, rate_hz) for row in rows)
+
+
+def _motion(acc: ArrayLike, rate_hz: float, signal: ArraySignal) -> tuple[ArraySignal, ...]:
+    motion = _signals(acc, rate_hz)
+    # A forgotten rate shows as a different length, and would silently misplace all motion.
+    if abs(motion[0].duration_s - signal.duration_s) > max(0.02 * signal.duration_s, 1):
+        raise PulsescopeError(
+            f"The accelerometer lasts {motion[0].duration_s:g} s and the signal "
+            f"{signal.duration_s:g} s. Give acc_rate_hz, or cut both to the same stretch."
+        )
+    return motion
+
+
+def _trials(
+    signals: Sequence[ArraySignal], given_s: Sequence[tuple[float, float]] | None
+) -> tuple[Span, ...]:
+    if given_s is None:
+        return tuple(Span(t.start_s, t.end_s) for t in find_trials(signals) if not t.excluded)
+    spans = sorted(Span(float(start_s), float(end_s)) for start_s, end_s in given_s)
+    if not all(0 < span.duration_s < np.inf for span in spans):
+        raise PulsescopeError("Each trial needs a start and a later end, in seconds.")
+    return tuple(spans)
+
+
+def _beat_role(role: str) -> Role:
+    if role.lower() not in _BEAT_ROLES:
+        raise PulsescopeError(f"The role must be one of {', '.join(_BEAT_ROLES)}, not {role!r}.")
+    return Role(role.lower())

@@ -1,0 +1,1 @@
+"""Scoring many recordings: plan, run and resume."""

@@ -1,0 +1,92 @@
+"""Comparing methods and settings over a cohort, in which each recording counts once."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..export.figures.figure_options import FigureOptions
+from ..export.figures.sheet import INK, Layer, Panel, Row, Sheet
+from ..model.array_types import Floats
+from ..model.colours import analysis_colour
+from ..model.results.table import Cell, Table, table_from_rows
+from .plan import BatchRun
+from .task import RunOutcome
+
+_MOST_PLOTTED = 40
+_LABEL_LETTERS = 36
+
+
+class Cohort:
+    """`outcomes[recording][run]`, of which only the scores over the whole recording are used."""
+
+    def __init__(self, runs: Sequence[BatchRun], outcomes: Sequence[Sequence[RunOutcome]]) -> None:
+        self._runs = runs
+        self._wholes = [
+            [each.rows[0] for each in column if each.rows] for column in zip(*outcomes, strict=True)
+        ]
+
+    def table(self) -> Table:
+        return table_from_rows(map(self._row, range(len(self._runs))))
+
+    def plots(self, record: str) -> tuple[bytes, bytes, list[str]]:
+        """The comparison as SVG and as PNG, and what the user should know of it."""
+        from ..export.figures.page_layout import lay_out
+
+        simulated = any(row["simulated"] for rows in self._wholes for row in rows)
+        page = lay_out(self._sheet(), FigureOptions(), simulated=simulated)
+        page.record = record
+        return page.encoded("svg", 300), page.encoded("png", 300), page.notes
+
+    def _values(self, run: int, metric: str) -> Floats:
+        values = np.array([row[metric] for row in self._wholes[run]], float)
+        return np.asarray(values[~np.isnan(values)])
+
+    def _row(self, run: int) -> dict[str, Cell]:
+        mae, coverage = self._values(run, "mae"), self._values(run, "coverage")
+        return {
+            "method": self._runs[run].analysis.name,
+            "setting": self._runs[run].setting,
+            "recordings": len(mae),
+            "mean_mae": float(mae.mean()) if len(mae) else None,
+            "sd_mae": float(mae.std(ddof=1)) if len(mae) > 1 else None,
+            "median_mae": float(np.median(mae)) if len(mae) else None,
+            "mean_coverage": float(coverage.mean()) if len(coverage) else None,
+        }
+
+    def _sheet(self) -> Sheet:
+        def median_error(run: int) -> float:
+            mae = self._values(run, "mae")
+            return float(np.median(mae)) if len(mae) else math.inf
+
+        shown = sorted(sorted(range(len(self._runs)), key=median_error)[:_MOST_PLOTTED])
+        notes = []
+        if len(shown) < len(self._runs):
+            notes.append(f"The plot shows the {len(shown)} settings with the least median error.")
+        panels = [
+            self._panel(shown, "mae", 1, "Mean absolute error (bpm)"),
+            self._panel(shown, "coverage", 100, "Coverage (%)"),
+        ]
+        lines = max(math.ceil(len(self._runs[run].label) / _LABEL_LETTERS) for run in shown)
+        return Sheet([Row(panels, max(len(shown) * (4 + 3.5 * min(lines, 4)), 20))], notes)
+
+    def _panel(self, shown: Sequence[int], metric: str, scale: float, label: str) -> Panel:
+        dots, medians = [], []
+        for place, run in enumerate(shown):
+            values = scale * self._values(run, metric)
+            # Each recording has its own height in the row, so that equal values stay apart.
+            heights = place + np.linspace(-0.3, 0.3, len(values) + 2)[1:-1]
+            dots.append(Layer("dots", values, heights, analysis_colour(0), "Recording"))
+            if len(values):
+                across = place + np.array([-0.36, 0.36])
+                medians.append(Layer("wide", np.full(2, np.median(values)), across, INK, "Median"))
+        highest = max(layer.x.max(initial=0) for layer in dots)
+        top = scale if metric == "coverage" else highest or 1
+        return Panel(
+            layers=medians + dots,
+            message="" if medians else "No scores",
+            x_label=label,
+            x_limits=(-0.02 * top, 1.05 * top),
+            y_limits=(len(shown) - 0.4, -0.6),
+            categories=[self._runs[run].label for run in shown],
+        )

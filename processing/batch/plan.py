@@ -1,0 +1,122 @@
+"""What a batch is to do: recordings × methods × swept values."""
+
+import itertools
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..analysis import by_scene
+from ..analysis.configuration import named_analyses
+from ..methods.method_registry import find_method
+from ..model.errors import ParameterError, PulsescopeError
+from ..model.parameters import Value
+from ..model.workspace import Analysis
+from ..readers.common.read_options import ReadOptions
+
+# Each process already uses several cores, and may take 600 MB.
+USUAL_JOBS = min(os.cpu_count() or 1, 4)
+_MOST_RUNS = 2000
+
+
+@dataclass(frozen=True)
+class BatchRun:
+    """One method at one setting. `swept` is the part of its settings that the sweeps chose."""
+
+    analysis: Analysis
+    swept: Mapping[str, Value]
+
+    @property
+    def setting(self) -> str:
+        return "; ".join(f"{name}={_text(value)}" for name, value in self.swept.items())
+
+    @property
+    def label(self) -> str:
+        return f"{self.analysis.name}, {self.setting}" if self.swept else self.analysis.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchPlan:
+    """`methods` are written `METHOD` or `METHOD:PRESET`.
+
+    A setting or a sweep goes to each method that has the parameter, and sweeps multiply. `jobs`
+    local processes do the work, unless `scheduler` is the address of a Dask scheduler.
+    """
+
+    recordings: tuple[Path, ...]
+    methods: tuple[str, ...]
+    preset: str | None = None
+    settings: Mapping[str, Value] = field(default_factory=dict)
+    sweeps: Mapping[str, Sequence[Value]] = field(default_factory=dict)
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    scenes: Path | None = None
+    trials: Path | None = None
+    reference: str | None = None
+    signals: tuple[str, ...] = ()
+    min_confidence: float | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.recordings or not self.methods:
+            raise PulsescopeError("A batch needs at least one recording and one method.")
+        if self.jobs is not None and self.scheduler is not None:
+            raise PulsescopeError("Give --jobs or --scheduler, not both.")
+        if self.jobs is not None and self.jobs < 1:
+            raise PulsescopeError(f"--jobs must be 1 or more, not {self.jobs}.")
+        if not 0 <= (self.min_confidence or 0) <= 1:
+            raise PulsescopeError(f"A confidence lies from 0 to 1, not at {self.min_confidence}.")
+        for name, values in self.sweeps.items():
+            if not values:
+                raise ParameterError(f"The sweep of {name} has no values. List some, as 1,2,3.")
+            if name in self.settings:
+                raise ParameterError(f"{name} is both set and swept. Choose one.")
+        if math.prod(map(len, self.sweeps.values())) > _MOST_RUNS:
+            raise PulsescopeError(f"The sweeps give over {_MOST_RUNS} settings. Use fewer values.")
+
+    def runs(self) -> list[BatchRun]:
+        """Every distinct method and setting, checked as far as can be without a recording."""
+        choices = [
+            dict(zip(self.sweeps, values, strict=True))
+            for values in itertools.product(*self.sweeps.values())
+        ]
+        by_choice = [
+            named_analyses(self.methods, self.preset, {**self.settings, **chosen})
+            for chosen in choices
+        ]
+        runs = [self._checked(each) for one in zip(*by_choice, strict=True) for each in one]
+        return list({run.label: run for run in runs}.values())
+
+    def named_recordings(self) -> dict[str, Path]:
+        """Each file once, under its name, with as many folders as it takes to tell it apart."""
+        by_file: dict[Path, Path] = {}
+        for path in self.recordings:
+            by_file.setdefault(path.resolve(), Path(os.path.abspath(path)))  # noqa: PTH100
+        paths = list(by_file.values())
+        for depth in itertools.count(1):
+            names = [Path(*path.parts[-depth:]).as_posix() for path in paths]
+            if max(Counter(names).values()) == 1:
+                break
+        return dict(zip(names, paths, strict=True))
+
+    def _checked(self, analysis: Analysis) -> BatchRun:
+        values = analysis.settings
+        if analysis.method == by_scene.NAME:
+            for part in by_scene.scene_parts(analysis).values():
+                find_method(part.method).parameters(part.preset, part.settings)
+        else:
+            values = find_method(analysis.method).parameters(analysis.preset, values).values()
+        return BatchRun(analysis, {n: values[n] for n in self.sweeps if n in analysis.settings})
+
+
+def listed_values(text: str) -> tuple[str, ...]:
+    """The values of a sweep as they are typed, between commas."""
+    return tuple(filter(None, (value.strip() for value in text.split(","))))
+
+
+def _text(value: Value) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.13g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Detectors of R peaks, pulses, breaths, trials and signal faults."""

@@ -1,0 +1,156 @@
+"""Filter designs, and a signal that applies one a block at a time."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+# Not `scipy.signal` itself: that takes a second to load, and some commands filter nothing.
+import scipy
+
+from ...model.array_types import Floats
+from ...model.signal import Signal
+from ..blocks import BlockSignal
+from ..gaps import runs
+from .resampling import lowpass_taps
+
+# What may be left of a block's edge effect where its own samples begin.
+_SETTLED = 1e-9
+_ROUNDING = 1e-13
+_IIR_FAMILIES = {"butterworth": "butter", "chebyshev": "cheby1", "bessel": "bessel_mag"}
+_CHEBYSHEV_RIPPLE_DB = 0.5
+IIR_KINDS = tuple(_IIR_FAMILIES)
+
+
+@dataclass(frozen=True, eq=False)
+class IirFilter:
+    """Second-order sections, since one polynomial of high order is unstable."""
+
+    sections: Floats
+    zero_phase: bool
+
+    @cached_property
+    def reach(self) -> int:
+        """Samples until the slowest pole has died away."""
+        radius = max(np.abs(np.roots(section[3:])).max() for section in self.sections)
+        return math.ceil(math.log(_SETTLED) / math.log(max(radius, 0.5)))
+
+    def apply(self, samples: Floats) -> Floats:
+        if self.zero_phase:
+            padding = min(self.reach, len(samples) - 1)
+            return np.asarray(scipy.signal.sosfiltfilt(self.sections, samples, padlen=padding))
+        at_rest = scipy.signal.sosfilt_zi(self.sections) * samples[0]
+        return np.asarray(scipy.signal.sosfilt(self.sections, samples, zi=at_rest)[0])
+
+    def gain(self, cycles_per_sample: Floats) -> Floats:
+        once = np.abs(scipy.signal.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
+        return np.asarray(once**2 if self.zero_phase else once)
+
+
+@dataclass(frozen=True, eq=False)
+class FirFilter:
+    """An odd number of symmetric taps."""
+
+    taps: Floats
+    zero_phase: bool
+
+    @property
+    def reach(self) -> int:
+        return len(self.taps)
+
+    def apply(self, samples: Floats) -> Floats:
+        half = len(self.taps) // 2
+        if self.zero_phase:
+            padded = np.pad(samples, half, "reflect", reflect_type="odd")
+        else:
+            padded = np.pad(samples, (2 * half, 0), "edge")
+        return np.asarray(scipy.signal.convolve(padded, self.taps, "valid"))
+
+    def gain(self, cycles_per_sample: Floats) -> Floats:
+        return np.asarray(
+            np.abs(scipy.signal.freqz(self.taps, 1, 2 * np.pi * cycles_per_sample)[1])
+        )
+
+
+Filter = IirFilter | FirFilter
+PASS_ALL = FirFilter(np.ones(1), zero_phase=True)
+
+
+def iir_band(
+    kind: str, highpass_hz: float, lowpass_hz: float, order: int, rate_hz: float, zero_phase: bool
+) -> Filter:
+    """A high-pass and a low-pass of `order` each; a cut-off of 0 leaves that side open."""
+    sections = [
+        scipy.signal.iirfilter(
+            order,
+            cutoff_hz,
+            rp=_CHEBYSHEV_RIPPLE_DB,
+            btype=side,
+            ftype=_IIR_FAMILIES[kind],
+            output="sos",
+            fs=rate_hz,
+        )
+        for side, cutoff_hz in (("highpass", highpass_hz), ("lowpass", lowpass_hz))
+        if cutoff_hz
+    ]
+    return IirFilter(np.vstack(sections), zero_phase) if sections else PASS_ALL
+
+
+def fir_band(
+    highpass_hz: float, lowpass_hz: float, length_s: float, rate_hz: float, zero_phase: bool
+) -> Filter:
+    """A Kaiser-windowed sinc; a cut-off of 0 leaves that side open."""
+    half = max(round(length_s * rate_hz / 2), 1)
+    taps = lowpass_taps(half, lowpass_hz / rate_hz if lowpass_hz else 0.5)
+    if highpass_hz:
+        taps = taps - lowpass_taps(half, highpass_hz / rate_hz)
+    return FirFilter(taps, zero_phase)
+
+
+def window_band(
+    kind: str, trend_s: float, smooth_s: float, rate_hz: float, zero_phase: bool
+) -> Filter:
+    """`(x - x * h1) * h2` with unit-area windows (Oishi et al.).
+
+    A Hann window is given by its full width, a Gaussian one by its standard deviation.
+    """
+    detrend = -_unit_window(kind, trend_s * rate_hz)
+    detrend[len(detrend) // 2] += 1
+    return FirFilter(np.convolve(detrend, _unit_window(kind, smooth_s * rate_hz)), zero_phase)
+
+
+def _unit_window(kind: str, width: float) -> Floats:
+    half = int(width / 2) if kind == "hann" else math.ceil(5 * width)
+    position = np.arange(-half, half + 1) / width
+    window = np.cos(np.pi * position) ** 2 if kind == "hann" else np.exp(-(position**2) / 2)
+    return np.asarray(window / window.sum())
+
+
+class Filtered(BlockSignal):
+    """`source` through a filter. Each stretch between gaps is filtered by itself."""
+
+    def __init__(self, source: Signal, design: Filter, *, invert: bool = False) -> None:
+        self._source = source
+        self._design = design
+        self._sign = -1.0 if invert else 1.0
+        self._margin = min(design.reach, source.length)
+        numbers = design.sections if isinstance(design, IirFilter) else design.taps
+        super().__init__(
+            rate_hz=source.rate_hz,
+            length=source.length,
+            key=("filtered", source.key, numbers.tobytes(), design.zero_phase, invert),
+            block_length=max(1 << 16, 2 * self._margin),
+        )
+
+    def _compute(self, start: int, stop: int) -> Floats:
+        samples = self._source.read(start - self._margin, stop + self._margin)
+        for first, last in zip(*runs(~np.isnan(samples)), strict=True):
+            samples[first:last] = self._through(samples[first:last])
+        return self._sign * samples[self._margin : self._margin + stop - start]
+
+    def _through(self, stretch: Floats) -> Floats:
+        # A filtered constant is only rounding errors, whose pattern an estimator takes for a pulse.
+        if np.ptp(stretch) <= _ROUNDING * abs(stretch[0]):
+            return np.full_like(stretch, stretch[0] * self._design.gain(np.zeros(1))[0])
+        return self._design.apply(stretch)

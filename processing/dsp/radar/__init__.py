@@ -1,0 +1,1 @@
+"""From a radar's I and Q to displacement."""

@@ -1,0 +1,79 @@
+"""Figures for a journal, redrawn from the data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...model.progress import SILENT, Progress
+from ...model.workspace import Analysis
+from ...store.typed_json import to_plain
+from ...study.study import Study
+from ..provenance import json_text, provenance
+from . import rate_figures, statistics_figures, trace_figures
+from .figure_content import FigureContent
+from .figure_options import CHANNEL_KINDS, FigureOptions, figure_format
+from .sheet import Sheet
+
+if TYPE_CHECKING:
+    from .page import Page
+
+_SHEETS: dict[str, Callable[[FigureContent, Progress], Sheet]] = {
+    "traces": trace_figures.traces,
+    "day": trace_figures.day,
+    "rate": rate_figures.rate,
+    "spectrogram": rate_figures.spectrogram,
+    "bland-altman": statistics_figures.bland_altman,
+    "scatter": statistics_figures.scatter,
+    "histogram": statistics_figures.histogram,
+    "filter": statistics_figures.filter_response,
+    "poincare": statistics_figures.poincare,
+}
+_LONGEST_ENTRY = 20_000
+
+
+def draw_figure(
+    study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
+) -> Page:
+    """A matplotlib `Figure` that pyplot does not know of. Any thread may call this."""
+    # Imported on use, because matplotlib is slow to load.
+    from .page_layout import lay_out
+
+    analyses = () if options.kind in CHANNEL_KINDS else analyses
+    sheet = _SHEETS[options.kind](FigureContent(study, analyses, options), progress.part(0, 0.9))
+    progress.update(0.9)
+    page = lay_out(sheet, options, simulated=study.simulated)
+    page.record = _record(provenance(study, analyses) | {"figure": to_plain(options)})
+    progress.update(1)
+    return page
+
+
+def save_figure(
+    study: Study,
+    analyses: Sequence[Analysis],
+    options: FigureOptions,
+    path: Path,
+    progress: Progress = SILENT,
+) -> list[str]:
+    """Write SVG, PDF or PNG, by the name's ending. Returns what the user should know."""
+    figure_format(path)
+    return draw_figure(study, analyses, options, progress).save(path, options.dpi)
+
+
+def figure_png(
+    study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
+) -> bytes:
+    return draw_figure(study, analyses, options, progress).encoded("png", options.dpi)
+
+
+def _record(entries: Mapping[str, Any]) -> str:
+    """Thousands of scenes or edits would outweigh the figure, so a checksum stands for them."""
+    record = json.loads(json_text(entries))
+    for name, entry in record.items():
+        text = json.dumps(entry)
+        if len(text) > _LONGEST_ENTRY and name in ("scenes", "trials", "beat_edits"):
+            record[name] = {"sha256": hashlib.sha256(text.encode()).hexdigest()}
+    return json.dumps(record)

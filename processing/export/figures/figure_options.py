@@ -1,0 +1,72 @@
+"""What a figure shows, and how large it is. Nothing here loads matplotlib."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...model.errors import ParameterError, PulsescopeError
+from ...model.time.span import Span
+
+FIGURE_KINDS = {
+    "traces": "Traces",
+    "day": "Overview and close-ups",
+    "rate": "Estimate and reference",
+    "bland-altman": "Bland–Altman plot",
+    "scatter": "Estimate against reference",
+    "histogram": "Histogram of errors",
+    "spectrogram": "Spectrogram",
+    "filter": "Filter response",
+    "poincare": "Poincaré plot",
+}
+# These draw channels; all others draw analyses.
+CHANNEL_KINDS = ("traces", "day", "poincare")
+TIME_KINDS = ("traces", "day", "rate", "spectrogram")
+FORMATS = ("svg", "pdf", "png")
+
+ONE_COLUMN_MM = 85.0
+TWO_COLUMNS_MM = 180.0
+WIDTH_PRESETS_MM = {"one-column": ONE_COLUMN_MM, "two-column": TWO_COLUMNS_MM}
+LIMITS = {
+    "width_mm": (40, 600),
+    "height_mm": (25, 1200),
+    "dpi": (50, 1200),
+    "font_size_pt": (5, 24),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureOptions:
+    """Without a `span` the whole recording, and without `channels` the usual ones.
+
+    A height of None follows from the panels. `scenes` shades them, or colours points by them.
+    """
+
+    kind: str = "traces"
+    span: Span | None = None
+    width_mm: float = TWO_COLUMNS_MM
+    height_mm: float | None = None
+    dpi: int = 300
+    font_size_pt: float = 8.0
+    title: str = ""
+    clock_time: bool = True
+    scenes: bool = True
+    channels: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in FIGURE_KINDS:
+            raise ParameterError(
+                f"There is no figure kind {self.kind!r}. Choose from: {', '.join(FIGURE_KINDS)}.",
+                "kind",
+            )
+        for name, (low, high) in LIMITS.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise ParameterError(
+                    f"A figure's {name} must be from {low} to {high}, not {value:g}.", name
+                )
+
+
+def figure_format(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in FORMATS:
+        raise PulsescopeError(f"A figure's name must end in .svg, .pdf or .png; {path} does not.")
+    return suffix

@@ -1,0 +1,121 @@
+"""A matplotlib figure that keeps its own style, whoever draws or saves it."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import RLock
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ...model.errors import PulsescopeError
+from ...model.version import VERSION
+from ...store.atomic_write import atomic_write
+from .figure_options import figure_format
+from .fonts import Fonts
+from .sheet import INK
+
+MM_PER_INCH = 25.4
+_MOST_PIXELS = 80e6
+# matplotlib reads its style from one table for the whole process, so figures take turns with it.
+_TURN = RLock()
+_STYLE: dict[str, Any] = {
+    **dict.fromkeys(("axes.titlesize", "axes.labelsize", "legend.fontsize"), "medium"),
+    **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.5),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
+    **dict.fromkeys(("xtick.major.pad", "ytick.major.pad", "axes.labelpad"), 2.5),
+    **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+    "agg.path.chunksize": 10_000,
+    "axes.edgecolor": INK,
+    "axes.formatter.limits": (-5, 11),
+    "axes.formatter.useoffset": False,
+    "axes.titlepad": 4,
+    "legend.borderaxespad": 0.3,
+    "legend.borderpad": 0.1,
+    "legend.columnspacing": 1.4,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pulsescope",
+    "text.hinting": "none",
+    "text.parse_math": False,
+    "xtick.minor.size": 1.5,
+    "xtick.minor.width": 0.5,
+}
+
+
+class Page(Figure):
+    """`notes` are what its reader has to know, and `record` is its provenance as JSON."""
+
+    def __init__(self, fonts: Fonts, size_pt: float) -> None:
+        self.notes: list[str] = []
+        self.record = ""
+        self.fonts, self.size_pt = fonts, size_pt
+        with self.styled():
+            super().__init__(dpi=150)
+            FigureCanvasAgg(self)
+
+    @contextmanager
+    def styled(self) -> Iterator[None]:
+        """The caller's own settings neither reach the figure nor are changed by it."""
+        font = {"font.family": [*self.fonts.families, "sans-serif"], "font.size": self.size_pt}
+        font |= {"font.sans-serif": [self.fonts.families[0], "Arial", "Helvetica"]}
+        # matplotlib would embed any font as TrueType, and strict viewers refuse one that is not.
+        font |= {"pdf.fonttype": 3 if self.fonts.not_truetype else 42}
+        with _TURN, matplotlib.style.context(["default", _STYLE | font]), warnings.catch_warnings():
+            # `notes` says this once, with the remedy.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            yield
+
+    def draw(self, renderer: Any) -> None:
+        with self.styled():
+            super().draw(renderer)
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with self.styled():
+            super().savefig(fname, **options)
+
+    def encoded(self, form: str, dpi: float) -> bytes:
+        """The file's content. It holds no date, so the same figure gives the same bytes."""
+        size = self.get_size_inches().copy()
+        if size.prod() * dpi**2 > _MOST_PIXELS:
+            raise PulsescopeError(f"At {dpi:g} dpi this figure has too many pixels. Lower the dpi.")
+        maker = f"Pulsescope {VERSION}"
+        metadata = {
+            "svg": {"Creator": maker, "Description": self.record, "Date": None},
+            "pdf": {"Creator": maker, "Subject": self.record, "CreationDate": None},
+            "png": {"Software": maker, "Description": self.record},
+        }
+        content = io.BytesIO()
+        if form == "png":
+            # matplotlib would drop the last part of a pixel instead of rounding.
+            self.set_size_inches(((size * dpi).round() + 1e-3) / dpi)
+        try:
+            self.savefig(content, format=form, dpi=dpi, metadata=metadata[form])
+        finally:
+            self.set_size_inches(*size)
+        return content.getvalue()
+
+    def save(self, path: Path, dpi: float) -> list[str]:
+        """Write the format that the name ends in. Returns what the user should know."""
+        form = figure_format(path)
+        content = self.encoded(form, dpi)
+        with atomic_write(path) as file:
+            file.write(content)
+        if form != "pdf" or not (unfit := self.fonts.not_truetype):
+            return self.notes
+        return [
+            *self.notes,
+            f"{unfit[0]} is not a TrueType font, so this PDF's text is Type 3, which some journals "
+            "refuse. Save as SVG, or install a TrueType font for that script.",
+        ]
+
+    def _repr_png_(self) -> bytes:
+        """How a notebook shows a figure that pyplot does not know."""
+        return self.encoded("png", self.dpi)

@@ -1,0 +1,202 @@
+"""Laying a sheet out on a page of an exact size."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import ScaledTranslation
+
+from ...model.errors import PulsescopeError
+from .figure_options import FigureOptions
+from .fonts import MM_PER_POINT, fonts_for, width_mm, wrapped
+from .page import MM_PER_INCH, Page
+from .panel_painter import draw_panel, legend_entries, set_x_ticks
+from .sheet import Panel, Sheet
+
+_SIMULATED = "Simulated data"
+_EDGE_MM = 1.0
+_SMALLEST_PLOT_MM = 5.0
+_USUAL_SIZE_PT = 8.0
+
+
+def lay_out(sheet: Sheet, options: FigureOptions, *, simulated: bool) -> Page:
+    page = Page(fonts_for([options.title, "−…", *_texts(sheet)]), options.font_size_pt)
+    page.notes = list(dict.fromkeys([*sheet.notes, *page.fonts.notes()]))
+    with page.styled():
+        _Layout(page, sheet, options).draw(simulated=simulated)
+    return page
+
+
+def _texts(sheet: Sheet) -> Iterator[str]:
+    for panel in sheet.panels:
+        yield from (panel.title, panel.detail, panel.x_label, panel.y_label, *panel.categories)
+        yield from (layer.label for layer in panel.layers)
+        yield from (shade.label for shade in panel.shades)
+
+
+class _Layout:
+    """Text is wrapped to the plots, and the plots are fitted round the text, in turns."""
+
+    def __init__(self, page: Page, sheet: Sheet, options: FigureOptions) -> None:
+        self._page, self._sheet, self._options = page, sheet, options
+        self._size_pt = options.font_size_pt
+        self._line_mm = 1.25 * self._size_pt * MM_PER_POINT
+        # Larger letters need taller plots to stand beside.
+        scale = max(self._size_pt / _USUAL_SIZE_PT, 1)
+        self._heights_mm = [row.height_mm * scale for row in sheet.rows]
+        self._scale = 1.0
+        self._axes: list[list[Axes]] = []
+
+    def draw(self, *, simulated: bool) -> None:
+        page, options = self._page, self._options
+        self._set_height(100)
+        top_mm, bottom_mm = self._add_heading(simulated=simulated), self._add_legend()
+        self._add_panels()
+        # The first go has room to spare, and shows how much the text really takes.
+        spare_mm = 12 * self._line_mm * len(self._heights_mm)
+        height_mm = top_mm + bottom_mm + sum(self._heights_mm) + spare_mm
+        self._fit(height_mm, top_mm, bottom_mm)
+        for _ in range(2):
+            before = self._line_breaks()
+            self._add_text()
+            # Fitting is the slow part, and the second turn seldom breaks a line elsewhere.
+            if self._line_breaks() == before:
+                break
+            self._fit(height_mm, top_mm, bottom_mm)
+            text_mm = height_mm - sum(self._size_mm(row[0])[1] for row in self._axes)
+            height_mm = options.height_mm or math.ceil(text_mm + sum(self._wanted_mm()))
+            self._scale = (height_mm - text_mm) / sum(self._heights_mm)
+        self._fit(height_mm, top_mm, bottom_mm)
+        for axes, panel in self._panels():
+            # Only now, because matplotlib's layout misjudges the text round a square.
+            axes.set_box_aspect(1 if panel.square else None)
+        page.align_ylabels([axes for axes, _ in self._panels()])
+        page.set_layout_engine("none")
+
+    def _panels(self) -> Iterator[tuple[Axes, Panel]]:
+        return zip(itertools.chain(*self._axes), self._sheet.panels, strict=True)
+
+    def _line_breaks(self) -> list[tuple[str, str, str]]:
+        return [(a.get_title("left"), a.get_xlabel(), a.get_ylabel()) for a, _ in self._panels()]
+
+    def _wanted_mm(self) -> Iterator[float]:
+        for row, axes, height_mm in zip(
+            self._sheet.rows, self._axes, self._heights_mm, strict=True
+        ):
+            yield min(height_mm, self._size_mm(axes[0])[0]) if row.panels[0].square else height_mm
+
+    def _set_height(self, height_mm: float) -> None:
+        self._page.set_size_inches(self._options.width_mm / MM_PER_INCH, height_mm / MM_PER_INCH)
+
+    def _add_heading(self, *, simulated: bool) -> float:
+        """The title and the mark of simulated data. Returns the height they take."""
+        page, room_mm, lines = self._page, self._options.width_mm - 2 * _EDGE_MM, 0.0
+        edge = _EDGE_MM / self._options.width_mm
+        lowered = page.transFigure + ScaledTranslation(
+            0, -_EDGE_MM / MM_PER_INCH, page.dpi_scale_trans
+        )
+        if simulated:
+            page.text(
+                1 - edge, 1, _SIMULATED, ha="right", va="top", color="#555555", transform=lowered
+            )
+            room_mm -= width_mm(f"{_SIMULATED}000", self._size_pt)
+            lines = 1
+        if title := self._options.title.strip():
+            text = wrapped(title, max(room_mm, 10), self._size_pt + 1)
+            page.text(edge, 1, text, va="top", fontsize=self._size_pt + 1, transform=lowered)
+            lines = text.count("\n") + 1.3
+        return lines * 1.15 * self._line_mm
+
+    def _add_legend(self) -> float:
+        """Below the plots, where it hides no data. Returns the height it takes."""
+        entries = legend_entries(self._sheet.panels)
+        if not entries:
+            return 0.0
+        room_mm, symbol_mm = self._options.width_mm - 2 * _EDGE_MM, 2.4 * self._line_mm
+        labels = [wrapped(label, room_mm - symbol_mm, self._size_pt) for label, _ in entries]
+        handles = [handle for _, handle in entries]
+        for rows in range(1, len(entries) + 1):
+            columns = math.ceil(len(entries) / rows)
+            # matplotlib would leave out a label that starts with an underscore.
+            legend = self._page.legend(
+                handles, ["-"] * len(labels), loc="lower center", ncols=columns
+            )
+            for text, label in zip(legend.get_texts(), labels, strict=True):
+                text.set_text(label)
+            size_mm = np.array(legend.get_window_extent().size) / self._page.dpi * MM_PER_INCH
+            if size_mm[0] <= room_mm or columns == 1:
+                break
+            legend.remove()
+        return float(size_mm[1]) + 1.5 * _EDGE_MM
+
+    def _add_panels(self) -> None:
+        sheet = self._sheet
+        grid = self._page.add_gridspec(
+            len(sheet.rows), sheet.columns, height_ratios=self._heights_mm
+        )
+        for index, row in enumerate(sheet.rows):
+            self._axes.append([])
+            for column, panel in enumerate(row.panels):
+                axes = self._page.add_subplot(grid[index, :] if row.wide else grid[index, column])
+                draw_panel(axes, panel, len(sheet.panels))
+                set_x_ticks(axes, panel, 0, self._size_pt)
+                axes.set_ylabel("0" if panel.y_label else "")
+                if panel.categories:
+                    room_mm = 0.35 * self._options.width_mm
+                    names = [wrapped(name, room_mm, self._size_pt) for name in panel.categories]
+                    axes.set_yticks(range(len(names)), names if column == 0 else [""] * len(names))
+                self._axes[-1].append(axes)
+
+    def _add_text(self) -> None:
+        for row, places, height_mm in zip(
+            self._sheet.rows, self._axes, self._heights_mm, strict=True
+        ):
+            # A title may run on over neighbours that have none.
+            reach = 1 if any(panel.title for panel in row.panels[1:]) else len(row.panels)
+            for axes, panel in zip(places, row.panels, strict=True):
+                wide_mm, high_mm = self._size_mm(axes)[0], height_mm * self._scale
+                if panel.square:
+                    wide_mm = high_mm = min(wide_mm, high_mm)
+                set_x_ticks(axes, panel, wide_mm, self._size_pt)
+                axes.set_xlabel(wrapped(panel.x_label, wide_mm + 2, self._size_pt))
+                axes.set_ylabel(
+                    wrapped(panel.y_label, max(high_mm, _SMALLEST_PLOT_MM) + 3, self._size_pt)
+                )
+                self._add_title(axes, panel, reach * wide_mm)
+
+    def _add_title(self, axes: Axes, panel: Panel, room_mm: float) -> None:
+        """The numbers stand opposite the title if they fit, else below it."""
+        title = wrapped(panel.title, room_mm, self._size_pt)
+        # A number must never be cut short.
+        detail = wrapped(panel.detail, room_mm, self._size_pt, most_lines=math.inf)
+        both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
+        if both_mm + 5 > room_mm or "\n" in title + detail:
+            title, detail = f"{title}\n{detail}".strip(), ""
+        pad = 16 if panel.pointers else None
+        axes.set_title(title, loc="left", y=1, pad=pad)
+        axes.set_title(detail, loc="right", y=1, pad=pad)
+
+    def _fit(self, height_mm: float, top_mm: float, bottom_mm: float) -> None:
+        self._set_height(height_mm)
+        share = 1 - (top_mm + bottom_mm) / height_mm
+        pad = _EDGE_MM / MM_PER_INCH
+        rect = (0, bottom_mm / height_mm, 1, share)
+        engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=0, wspace=0.05, rect=rect)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.filterwarnings("always", "constrained_layout not applied")
+            engine.execute(self._page)
+        smallest_mm = min(min(self._size_mm(axes)) for axes, _ in self._panels())
+        collapsed = any("not applied" in str(each.message) for each in caught)
+        if collapsed or smallest_mm < _SMALLEST_PLOT_MM:
+            raise PulsescopeError(
+                f"This figure's panels and their text do not fit at {self._size_pt:g} pt. Make it "
+                "larger, leave its height automatic, or choose a smaller font or fewer panels."
+            )
+
+    def _size_mm(self, axes: Axes) -> tuple[float, float]:
+        size = self._page.get_size_inches() * axes.get_position(original=True).size * MM_PER_INCH
+        return float(size[0]), float(size[1])

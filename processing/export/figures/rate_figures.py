@@ -1,0 +1,132 @@
+"""Figures of rates over time."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.comparison import Comparison
+from ...analysis.diagnostics import spectrogram_of
+from ...analysis.scores import Scorer
+from ...model.array_types import Floats
+from ...model.colours import analysis_colour
+from ...model.errors import PulsescopeError
+from ...model.progress import Progress
+from ...model.results.envelope import bin_extremes
+from ...model.results.inspection import Spectrogram
+from .figure_content import FigureContent, notes_of, rate_unit
+from .sheet import INK, Layer, Panel, Picture, Sheet, lettered, limits_around, number
+
+# Pictures hardly compress, so their columns are shared out among the panels.
+_PICTURE_COLUMNS = 1400
+_MOST_JOINED = 1500
+
+
+def rate(subject: FigureContent, progress: Progress) -> Sheet:
+    """A panel for each analysis, on one scale for each quantity."""
+    comparisons = subject.comparisons(progress)
+    panels = [_rate_panel(subject, each, index) for index, each in enumerate(comparisons)]
+    values: dict[str, list[Floats]] = {}
+    for panel in panels:
+        for layer in panel.layers:
+            highest = layer.y if layer.high is None else layer.high
+            values.setdefault(panel.y_label, []).extend([layer.y, highest])
+    panels = [
+        replace(panel, y_limits=limits_around(values[panel.y_label], 10), shades=subject.shades)
+        for panel in panels
+    ]
+    height_mm = 42 if len(panels) == 1 else 28 if len(panels) < 4 else 22
+    return Sheet(
+        subject.over_time(panels, height_mm), notes_of(comparisons) + subject.scene_notes()
+    )
+
+
+def spectrogram(subject: FigureContent, progress: Progress) -> Sheet:
+    shares = subject.shares(progress.part(0, 0.4))
+    columns = min(round(subject.options.width_mm * 4), _PICTURE_COLUMNS // len(shares))
+    found = [
+        spectrogram_of(subject.study, analysis, subject.span, columns, share)
+        for analysis, share in shares
+    ]
+    drawn = [
+        (each, picture) for each, picture in zip(subject.analyses, found, strict=True) if picture
+    ]
+    lacking = [each.name for each, one in zip(subject.analyses, found, strict=True) if not one]
+    if not drawn:
+        raise PulsescopeError(
+            f"There is no spectrogram for {', '.join(lacking)} in this stretch. Choose a method "
+            "that works on frames, such as tracker or fft, and a stretch longer than a frame."
+        )
+    subject = replace(subject, analyses=[analysis for analysis, _ in drawn])
+    comparisons = subject.comparisons(progress.part(0.4, 1))
+    panels = []
+    for index, (comparison, (_, each)) in enumerate(zip(comparisons, drawn, strict=True)):
+        picture = _evenly_spaced(each, subject.span.duration_s / columns)
+        panel = _rate_panel(subject, comparison, index)
+        panels.append(replace(panel, picture=picture, y_limits=picture.y_limits, message=""))
+    notes = [f"{name} has no spectrogram and is left out." for name in lacking]
+    rows = subject.over_time(panels, 50 if len(panels) == 1 else 34)
+    return Sheet(rows, notes + notes_of(comparisons))
+
+
+def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> Panel:
+    analysis, series, unit = comparison.analysis, comparison.series, rate_unit(comparison)
+    bins = subject.bins(2 * len(subject.analyses))
+    shown = series.rows(subject.scored_span.holds(series.time_s))
+    # Joined up, thousands of estimates would hide how few of them stray.
+    joined = series.kind == "frames" and len(shown) <= _MOST_JOINED
+    colour = analysis_colour(analysis.colour)
+    layers = [
+        Layer("line" if joined else "dots", shown.time_s, shown.rate_bpm, colour, analysis.name)
+    ]
+    detail = ""
+    if comparison.reference is not None:
+        layers.insert(0, _reference(subject, comparison, bins))
+        rates = Scorer(comparison).score([subject.scored_span]).rates
+        if rates.n:
+            detail = (
+                f"MAE {number(rates.mae, 2)} {unit}, RMSE {number(rates.rms, 2)} {unit}, "
+                f"coverage {number(100 * rates.coverage)}%"
+            )
+    return Panel(
+        layers=layers,
+        title=lettered(analysis.name, index, len(subject.analyses)),
+        detail=detail,
+        y_label="Heart rate (bpm)" if unit == "bpm" else f"Rate ({unit})",
+        message="No estimate" if np.isnan(shown.rate_bpm).all() else "",
+    )
+
+
+def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Layer:
+    """Averaged over the estimate's own frames, as it is scored; beat by beat if there are none."""
+    assert comparison.reference is not None and comparison.reference_channel is not None
+    label = f"Reference ({subject.study.label(comparison.reference_channel)})"
+    series = comparison.series
+    time_s, rate_bpm = series.time_s, comparison.reference_bpm
+    if series.kind == "intervals" or not len(series):
+        time_s, rate_bpm = comparison.reference.own_series()
+    inside = subject.scored_span.holds(time_s)
+    time_s, rate_bpm = time_s[inside], rate_bpm[inside]
+    if series.kind == "trials" and len(series):
+        return Layer("rings", time_s, rate_bpm, INK, label)
+    if len(time_s) <= 2 * bins:
+        return Layer("line" if series.kind == "intervals" else "wide", time_s, rate_bpm, INK, label)
+    group = math.ceil(len(time_s) / bins)
+    low, high = bin_extremes(rate_bpm, rate_bpm, group)
+    first_s, last_s = bin_extremes(time_s, time_s, group)
+    return Layer("band", (first_s + last_s) / 2, low, INK, label, high)
+
+
+def _evenly_spaced(found: Spectrogram, lone_step_s: float) -> Picture:
+    """A clock through anchors spaces the columns unevenly, which an image cannot show."""
+    count = len(found.time_s)
+    even_s = np.linspace(found.time_s[0], found.time_s[-1], count)
+    nearest = np.interp(even_s, found.time_s, np.arange(count)).round().astype(int)
+    half_s = (even_s[1] - even_s[0] if count > 1 else lone_step_s) / 2
+    half_bpm = (found.rate_bpm[1] - found.rate_bpm[0]) / 2
+    return Picture(
+        found.level[nearest],
+        (even_s[0] - half_s, even_s[-1] + half_s),
+        (found.rate_bpm[0] - half_bpm, found.rate_bpm[-1] + half_bpm),
+        "Relative level",
+    )

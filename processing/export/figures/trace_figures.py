@@ -1,0 +1,165 @@
+"""Figures of the signals themselves."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.channels.channel_signals import channel_envelope
+from ...model.channel import StudyChannel
+from ...model.errors import PulsescopeError
+from ...model.progress import Progress
+from ...model.source import Role
+from ...model.time.span import Span
+from ...model.time.time_format import format_moment
+from ...study.study import Study
+from .figure_content import FigureContent
+from .sheet import Layer, Panel, Row, Sheet, lettered
+
+_VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
+_USUAL_CHANNELS = 8
+_MOST_CHANNELS = 24
+_MOST_CLOSE_UPS = 6
+_BAND_COLOUR = "#454545"
+_CLOSE_UP_S = 6.0
+_CLOSE_UP_MM = 38.0
+
+
+def traces(subject: FigureContent, progress: Progress) -> Sheet:
+    waveforms = _waveforms(subject.study)
+    usual = [channel for channel in waveforms if channel.role in _VITAL_ROLES] or waveforms
+    channels = _chosen(subject) or usual[:_USUAL_CHANNELS]
+    panels = _lanes(subject, channels, subject.bins(len(channels)), progress)
+    height_mm = 34 if len(panels) == 1 else 22 if len(panels) < 5 else 16
+    return Sheet(subject.over_time(panels, height_mm), subject.scene_notes())
+
+
+def day(subject: FigureContent, progress: Progress) -> Sheet:
+    """The whole stretch, and below it a few seconds from each scene, as in Kajitani's thesis."""
+    firsts = [channel for role in _VITAL_ROLES for channel in subject.study.with_role(role)[:1]]
+    channels = _chosen(subject) or firsts[:2] or _waveforms(subject.study)[:2]
+    bins = subject.bins(2 * len(channels))
+    lanes = _lanes(subject, channels, bins, progress)
+    places = _close_up_places(subject, channels[0], progress)
+    letters = [lettered("", index, len(places) + 1) for index in range(len(places) + 1)]
+    pointers = [(span.middle_s, mark) for (_, span), mark in zip(places, letters[1:], strict=True)]
+    lanes[0] = replace(lanes[0], title=letters[0], pointers=pointers)
+    bins = subject.bins(2 * len(channels) * len(places))
+    groups = [
+        _close_up(
+            subject, channels, f"{letter} {label}," if label else letter, span, bins, progress
+        )
+        for (label, span), letter in zip(places, letters[1:], strict=True)
+    ]
+    return Sheet(
+        [*subject.over_time(lanes, 20), *_arranged(groups, subject.options.width_mm)],
+        subject.scene_notes(),
+    )
+
+
+def _waveforms(study: Study) -> list[StudyChannel]:
+    if found := [channel for channel in study.channels if not channel.is_list]:
+        return found
+    raise PulsescopeError("This recording holds only lists of beats. Draw rate or poincare.")
+
+
+def _chosen(subject: FigureContent) -> list[StudyChannel]:
+    channels = list(dict.fromkeys(map(subject.study.find, subject.options.channels)))
+    if len(channels) > _MOST_CHANNELS:
+        raise PulsescopeError(f"A figure has room for {_MOST_CHANNELS} channels. Choose fewer.")
+    return [channel for channel in channels if not channel.is_list] or channels
+
+
+def _lanes(
+    subject: FigureContent, channels: Sequence[StudyChannel], bins: int, progress: Progress
+) -> list[Panel]:
+    return [
+        replace(_trace(subject.study, channel, subject.span, bins, share), shades=subject.shades)
+        for channel, share in zip(channels, progress.split(len(channels)), strict=True)
+    ]
+
+
+def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress) -> Panel:
+    """Every extreme is drawn, however long the stretch."""
+    progress.check()
+    envelope = channel_envelope(study, channel, span, bins, progress)
+    if envelope.bin_length == 1:
+        layer = Layer("thin", envelope.time_s, envelope.low)
+    else:
+        layer = Layer("band", envelope.time_s, envelope.low, _BAND_COLOUR, high=envelope.high)
+    recorded = span.holds(envelope.time_s) & ~np.isnan(envelope.low)
+    return Panel(
+        layers=[layer],
+        y_label=f"{study.label(channel)} ({channel.unit or 'a.u.'})",
+        message="" if recorded.any() else "No samples here",
+    )
+
+
+def _close_up_places(
+    subject: FigureContent, channel: StudyChannel, progress: Progress
+) -> list[tuple[str, Span]]:
+    stretches = [
+        (label, max(subject.scenes[label], key=lambda span: span.duration_s))
+        for label in subject.longest_labels(_MOST_CLOSE_UPS)
+    ]
+    edges_s = np.linspace(subject.span.start_s, subject.span.end_s, 4).tolist()
+    thirds = [("", Span(edges_s[index], edges_s[index + 1])) for index in range(3)]
+    return [
+        (label, _middle_of(subject.study, channel, stretch, progress))
+        for label, stretch in sorted(stretches, key=lambda item: item[1]) or thirds
+    ]
+
+
+def _middle_of(study: Study, channel: StudyChannel, stretch: Span, progress: Progress) -> Span:
+    """Only a gap moves a close-up: picking a clean stretch would flatter the recording."""
+    room_s = stretch.duration_s - _CLOSE_UP_S
+    if room_s < 2:
+        return Span(stretch.start_s, min(stretch.end_s, stretch.start_s + _CLOSE_UP_S))
+    starts_s = [math.ceil(stretch.start_s + room_s * share) for share in (0.5, 0.4, 0.25, 0.1)]
+    spans = [Span(start_s, start_s + _CLOSE_UP_S) for start_s in starts_s]
+    for span in spans:
+        low = channel_envelope(study, channel, span, 10, progress).low
+        if len(low) and not np.isnan(low).any():
+            return span
+    return spans[0]
+
+
+def _close_up(
+    subject: FigureContent,
+    channels: Sequence[StudyChannel],
+    title: str,
+    span: Span,
+    bins: int,
+    progress: Progress,
+) -> list[Panel]:
+    start = subject.study.start if subject.options.clock_time else None
+    panels = []
+    for channel in channels:
+        panel = _trace(subject.study, channel, span, bins, progress.part(1, 1))
+        panels.append(
+            replace(
+                panel,
+                layers=[replace(layer, x=layer.x - span.start_s) for layer in panel.layers],
+                x_limits=(0, span.duration_s),
+                x_label="Time (s)",
+            )
+        )
+    return [replace(panels[0], title=f"{title} {format_moment(span.start_s, start)}"), *panels[1:]]
+
+
+def _arranged(groups: Sequence[Sequence[Panel]], width_mm: float) -> list[Row]:
+    """A column for each scene, or on a narrow page a row for each."""
+    room = max(int(width_mm // _CLOSE_UP_MM), 1)
+    if len(groups[0]) <= room < min(len(groups), 3):
+        return [Row(group, 15) for group in groups]
+    columns = math.ceil(len(groups) / math.ceil(len(groups) / room))
+    rows = []
+    for first in range(0, len(groups), columns):
+        lanes = list(zip(*groups[first : first + columns], strict=True))
+        for lane in lanes:
+            panels = [lane[0], *(replace(panel, y_label="") for panel in lane[1:])]
+            if lane is not lanes[-1]:
+                panels = [replace(panel, x_label="") for panel in panels]
+            rows.append(Row(panels, 17))
+    return rows

@@ -1,0 +1,154 @@
+"""Results as tables, on the shared timeline."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from ..analysis.channels.channel_trials import shared_trials
+from ..analysis.comparison import Comparison
+from ..analysis.scores import SceneScore
+from ..beats.hrv.hrv_measures import Hrv
+from ..dsp.blocks import block_ranges
+from ..model.array_types import Floats, Numbers
+from ..model.progress import SILENT, Progress
+from ..model.results.beat_sequence import BeatSequence
+from ..model.results.table import Cell, Column, Table, table_from_rows
+from ..model.signal import Signal
+from ..model.time.clock import Clock
+from ..model.time.scenes import Scene, spans_by_label
+from ..model.time.span import Span, rows_within
+from ..model.time.time_format import UNKNOWN_DATE
+from ..study.study import Study
+
+_DECIMALS = 6
+
+
+def beats_table(study: Study, beats: BeatSequence) -> Table:
+    """The interval is the one that ends at the beat; it is missing across a bad stretch."""
+    interval_s = np.append(np.nan, beats.intervals_s())[: len(beats.time_s)]
+    table = {"time_s": beats.time_s.round(_DECIMALS), "interval_s": interval_s.round(_DECIMALS)}
+    return table | _clock_column(study, beats.time_s)
+
+
+def rates_table(study: Study, comparison: Comparison) -> Table:
+    series = comparison.series
+    table: dict[str, Column] = {
+        "time_s": series.time_s.round(_DECIMALS),
+        "rate_bpm": series.rate_bpm.astype(float).round(_DECIMALS),
+        "confidence": series.confidence.astype(float).round(4),
+    }
+    if comparison.reference is not None:
+        table["reference_bpm"] = comparison.reference_bpm.round(_DECIMALS)
+    if spans_by_label(study.workspace.scenes):
+        table["scene"] = _labels_at(study.workspace.scenes, series.time_s)
+    return table | _clock_column(study, series.time_s)
+
+
+def scores_table(scores: Sequence[SceneScore]) -> Table:
+    return table_from_rows(map(score_row, scores))
+
+
+def score_row(score: SceneScore) -> dict[str, Cell]:
+    rates = score.rates
+    row: dict[str, Cell] = {"method": score.method, "scene": score.scene, **_plain_metrics(score)}
+    row |= {f"gpe_{share:.2f}": value for share, value in rates.gpe.items()}
+    return row | {f"fpe_{share:.2f}": value for share, value in rates.fpe.items()}
+
+
+def score_record(score: SceneScore) -> dict[str, object]:
+    """A score as `evaluate --json` gives it."""
+    return {
+        "method": score.method,
+        "scene": score.scene,
+        **_plain_metrics(score),
+        "gpe": {f"{share:.2f}": value for share, value in score.rates.gpe.items()},
+        "fpe": {f"{share:.2f}": value for share, value in score.rates.fpe.items()},
+    }
+
+
+def hrv_table(results: Sequence[tuple[str, Hrv]]) -> Table:
+    return table_from_rows({"scene": label, **asdict(values)} for label, values in results)
+
+
+def scenes_table(study: Study) -> Table:
+    scenes = study.workspace.scenes
+    return _spans_table(study, scenes, {"label": [scene.label for scene in scenes]})
+
+
+def trials_table(study: Study) -> Table:
+    trials = shared_trials(study)
+    return _spans_table(study, trials, {"excluded": [int(trial.excluded) for trial in trials]})
+
+
+def samples_tables(
+    study: Study,
+    heading: str,
+    signal: Signal,
+    clock: Clock,
+    span: Span,
+    progress: Progress = SILENT,
+) -> Iterator[Table]:
+    """The samples in a shared `span`, a block at a time."""
+    start, stop = signal.indices(clock.span_to_device(span))
+    for first, last in block_ranges(start, stop, 1 << 16) or [(start, stop)]:
+        progress.update((first - start) / max(stop - start, 1))
+        time_s = clock.to_shared(np.arange(first, last) / signal.rate_hz)
+        yield {"time_s": time_s, heading: signal.read(first, last), **_clock_column(study, time_s)}
+
+
+def clock_times(start: datetime, time_s: Floats) -> Numbers:
+    """ISO 8601 in the recording's own time, with its offset from UTC if the source gave one.
+
+    Where it gave no date, only the time of day is written.
+    """
+    local = start.replace(tzinfo=None)
+    moments = np.datetime64(local, "us") + np.round(time_s * 1e6).astype("timedelta64[us]")
+    zone = start.isoformat().removeprefix(local.isoformat())
+    texts = np.datetime_as_string(moments, "us")
+    if start.date() == UNKNOWN_DATE and len(texts):
+        texts = np.char.partition(texts, "T")[:, 2]
+    return np.char.add(texts, zone)
+
+
+class _ClockColumn(Sequence[Any]):
+    """Written out a slice at a time: as texts, ten days' times would take hundreds of megabytes."""
+
+    def __init__(self, start: datetime, time_s: Floats) -> None:
+        self._start, self._time_s = start, time_s
+
+    def __len__(self) -> int:
+        return len(self._time_s)
+
+    def __getitem__(self, rows: int | slice) -> Any:
+        texts = clock_times(self._start, np.atleast_1d(self._time_s[rows]))
+        return texts if isinstance(rows, slice) else texts[0]
+
+
+def _plain_metrics(score: SceneScore) -> dict[str, float]:
+    rates = score.rates
+    low, high = rates.limits_of_agreement
+    values = {name: getattr(rates, name) for name in ("n", "coverage", "mae", "bias", "sd", "mse")}
+    values |= {"rms": rates.rms, "pearson_r": rates.pearson_r, "loa_low": low, "loa_high": high}
+    values |= {"left_out": score.left_out, "frame_s": score.frame_s, **score.baseline_values()}
+    return values | (asdict(score.intervals) if score.intervals else {})
+
+
+def _clock_column(study: Study, time_s: Floats, heading: str = "clock_time") -> dict[str, Column]:
+    return {heading: _ClockColumn(study.start, time_s)} if study.start else {}
+
+
+def _spans_table(study: Study, spans: Sequence[Span], more: Table) -> Table:
+    start_s, end_s = np.reshape([(span.start_s, span.end_s) for span in spans], (-1, 2)).T
+    clocks = _clock_column(study, start_s, "start_clock") | _clock_column(study, end_s, "end_clock")
+    return {"start": start_s.round(_DECIMALS), "end": end_s.round(_DECIMALS), **more, **clocks}
+
+
+def _labels_at(scenes: Sequence[Scene], time_s: Floats) -> Numbers:
+    labels = np.full(len(time_s), "", dtype=object)
+    for label, spans in spans_by_label(scenes).items():
+        rows = rows_within(spans, time_s)
+        labels[rows] = np.where(labels[rows] == "", label, labels[rows] + f"; {label}")
+    return labels

@@ -1,0 +1,1 @@
+"""The pitch estimators of Kajitani's thesis."""

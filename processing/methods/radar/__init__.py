@@ -1,0 +1,1 @@
+"""Beat intervals from a radar's displacement."""

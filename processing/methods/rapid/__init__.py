@@ -1,0 +1,1 @@
+"""Heart or breathing rate with little delay."""

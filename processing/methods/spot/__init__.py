@@ -1,0 +1,1 @@
+"""One pulse rate from a short touch."""

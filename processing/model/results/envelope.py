@@ -1,0 +1,51 @@
+"""A stretch of signal reduced to what a screen or a page can show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..array_types import Floats
+from ..time.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Lowest and highest value of consecutive bins of `bin_length` samples; NaN in gaps.
+
+    `time_s` is each bin's middle. With one sample a bin, `low` and `high` are the samples.
+    """
+
+    time_s: Floats
+    low: Floats
+    high: Floats
+    bin_length: int
+
+    def within(self, span: Span) -> "Envelope":
+        """The bins in `span`, and one beyond each end."""
+        first, stop = np.searchsorted(self.time_s, [span.start_s, span.end_s])
+        rows = slice(max(first - 1, 0), stop + 1)
+        return Envelope(self.time_s[rows], self.low[rows], self.high[rows], self.bin_length)
+
+    def peak_at(self, time_s: Floats) -> Floats:
+        """Where to mark a beat: on the samples, or on its bin's extreme away from the baseline."""
+        if self.bin_length == 1 or np.isnan(self.low).all():
+            return np.asarray(np.interp(time_s, self.time_s, self.low))
+        rows = np.searchsorted((self.time_s[1:] + self.time_s[:-1]) / 2, time_s)
+        low, high = self.low[rows], self.high[rows]
+        return np.where(low + high >= np.nanmedian(self.low + self.high), high, low)
+
+
+def bin_extremes(low: Floats, high: Floats, group: int) -> tuple[Floats, Floats]:
+    """The extremes of every `group` neighbours, NaN only where all of them are."""
+    if group == 1 or not len(low):
+        return low, high
+    edges = np.arange(0, len(low), group)
+    return np.fmin.reduceat(low, edges), np.fmax.reduceat(high, edges)
+
+
+def envelope_from(
+    first: int, bin_length: int, rate_hz: float, low: Floats, high: Floats
+) -> Envelope:
+    """The envelope whose first bin starts at sample `first`."""
+    time_s = (first + np.arange(len(low)) * bin_length + (bin_length - 1) / 2) / rate_hz
+    return Envelope(time_s, low, high, bin_length)

@@ -1,0 +1,69 @@
+"""What every method returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..array_types import Floats, Integers, Mask
+
+SeriesKind: TypeAlias = Literal["frames", "intervals", "trials"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RateSeries:
+    """One row for each frame, beat interval or trial, in order of `time_s`.
+
+    A row was computed from the stretch `start_s` to `end_s`. A frame or trial without an estimate
+    keeps its row, with rate NaN and confidence 0, so that coverage can be counted. `reason` says
+    why there is no estimate at all, if so.
+    """
+
+    start_s: Floats
+    end_s: Floats
+    rate_bpm: Floats
+    confidence: Floats
+    kind: SeriesKind = "frames"
+    reason: str = ""
+
+    def __len__(self) -> int:
+        return len(self.rate_bpm)
+
+    @property
+    def time_s(self) -> Floats:
+        return (self.start_s + self.end_s) / 2
+
+    def covers(self, time_s: Floats) -> Mask:
+        """For each moment, whether it lies within some row's stretch, ends included."""
+        begun = np.searchsorted(np.sort(self.start_s), time_s, "right")
+        return np.asarray(begun > np.searchsorted(np.sort(self.end_s), time_s, "left"))
+
+    def rows(self, chosen: Mask | Integers | slice) -> RateSeries:
+        return replace(
+            self,
+            start_s=self.start_s[chosen],
+            end_s=self.end_s[chosen],
+            rate_bpm=self.rate_bpm[chosen],
+            confidence=self.confidence[chosen],
+        )
+
+    @classmethod
+    def empty(cls, reason: str, kind: SeriesKind = "frames") -> RateSeries:
+        none = np.empty(0)
+        return cls(
+            start_s=none, end_s=none, rate_bpm=none, confidence=none, kind=kind, reason=reason
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[RateSeries]) -> RateSeries:
+        """The rows of one or more series, one after the other."""
+        return cls(
+            start_s=np.concatenate([part.start_s for part in parts]),
+            end_s=np.concatenate([part.end_s for part in parts]),
+            rate_bpm=np.concatenate([part.rate_bpm for part in parts]),
+            confidence=np.concatenate([part.confidence for part in parts]),
+            kind=parts[0].kind,
+        )

@@ -1,0 +1,1 @@
+"""Clocks, stretches of time, scenes and trials."""

@@ -1,0 +1,93 @@
+"""Stretches of time."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import TypeVar
+
+import numpy as np
+
+from ..array_types import Floats, Integers, Mask
+
+
+@dataclass(frozen=True, order=True)
+class Span:
+    """From `start_s` up to, but not including, `end_s`."""
+
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def middle_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
+
+    def holds(self, time_s: Floats) -> Mask:
+        return (time_s >= self.start_s) & (time_s < self.end_s)
+
+    def widened(self, margin_s: float) -> "Span":
+        return Span(self.start_s - margin_s, self.end_s + margin_s)
+
+
+ALWAYS = Span(-math.inf, math.inf)
+AnySpan = TypeVar("AnySpan", bound=Span)
+
+
+def merge_spans(spans: Iterable[Span]) -> list[Span]:
+    """The same time as `spans`, sorted, with touching ones joined."""
+    return [Span(*pair) for pair in _edges_s(spans).reshape(-1, 2).tolist()]
+
+
+def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
+    """How many seconds of each stretch from `start_s` to `end_s` lie inside any of `spans`."""
+    edges_s = _edges_s(spans)
+    if not len(edges_s):
+        return np.zeros(len(start_s))
+    steps_s = np.diff(edges_s, prepend=edges_s[0])
+    steps_s[::2] = 0
+    inside_s = np.cumsum(steps_s)
+    return np.asarray(np.interp(end_s, edges_s, inside_s) - np.interp(start_s, edges_s, inside_s))
+
+
+def rows_within(spans: Iterable[Span], time_s: Floats) -> Integers:
+    """The indices of the rising `time_s` that lie inside any of `spans`, each once."""
+    edges = np.searchsorted(time_s, _edges_s(spans))
+    counts = edges[1::2] - edges[::2]
+    return np.asarray(
+        np.arange(counts.sum()) + np.repeat(edges[::2] - np.cumsum(counts) + counts, counts)
+    )
+
+
+def subtract_spans(spans: Iterable[AnySpan], holes: Iterable[Span]) -> list[AnySpan]:
+    """What is left of each of `spans` when `holes` are cut out."""
+    left = list(spans)
+    for hole in holes:
+        parts = [
+            (span, start_s, end_s)
+            for span in left
+            for start_s, end_s in (
+                (span.start_s, min(span.end_s, hole.start_s)),
+                (max(span.start_s, hole.end_s), span.end_s),
+            )
+            if end_s > start_s
+        ]
+        left = [replace(span, start_s=start_s, end_s=end_s) for span, start_s, end_s in parts]
+    return left
+
+
+def _edges_s(spans: Iterable[Span]) -> Floats:
+    """Start, end, start, end and so on, of the time that `spans` cover."""
+    listed = list(spans)
+    if not listed:
+        return np.empty(0)
+    start_s, end_s = (np.fromiter(map(attrgetter(e), listed), float) for e in ("start_s", "end_s"))
+    order = np.argsort(start_s, kind="stable")
+    start_s, reached_s = start_s[order], np.maximum.accumulate(end_s[order])
+    apart = start_s[1:] > reached_s[:-1]
+    return np.column_stack(
+        [start_s[np.append(True, apart)], reached_s[np.append(apart, True)]]
+    ).ravel()

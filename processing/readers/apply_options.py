@@ -1,0 +1,183 @@
+"""Applying the user's options and the guesses to what was found, and checking the limits."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.source import ChannelHeader, DeviceHeader, Role
+from .block_stream import allow_gaps
+from .common.limits import check_channels, check_extent
+from .common.raw_data import NotDataError, RawChannel, RawDevice
+from .common.read_options import ReadOptions
+from .roles.role_guessing import guess_roles
+
+T = TypeVar("T")
+
+
+def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
+    """Fill in all that can be known, and return the channels' names from before any renaming."""
+    if not any(device.sheets or device.events for device in devices):
+        raise NotDataError("It holds neither samples nor beats.")
+    check_channels(sum(len(device.channels) for device in devices))
+    for device, name in zip(devices, unique([device.name for device in devices]), strict=True):
+        device.name = name
+        _name_uniquely(device)
+    found = [channel.name for device in devices for channel in device.channels]
+    _set_rate(devices, options)
+    for channel, rate_hz in _chosen(devices, options.channel_rates, "--channel-rate", options):
+        channel.rate_hz = rate_hz
+    for channel, name in list(_chosen(devices, options.names, "--name", options)):
+        channel.hint, channel.name = f"{channel.name} {channel.hint}", name.strip() or channel.name
+    for channel, role in _chosen(devices, options.roles, "--role", options, found):
+        channel.role = Role(role)
+    _set_start(devices, options)
+    for device in devices:
+        _name_uniquely(device)
+        guess_roles(device)
+        device.carrier_hz = options.carrier_hz or device.carrier_hz
+    return found
+
+
+def header_of(device: RawDevice) -> DeviceHeader:
+    """Raises if a rate is still unknown."""
+    channels = []
+    for sheet in device.sheets:
+        allow_gaps(sheet)
+        last = sheet.runs[-1]
+        for channel in sheet.channels:
+            header = _channel_header(channel, device)
+            rows = last.position + sheet.rows - last.first_row
+            check_extent(rows * channel.per_row, header.rate_hz)
+            channels.append(header)
+    return DeviceHeader(
+        name=device.name,
+        channels=tuple(channels),
+        events=tuple(device.events),
+        scenes=tuple(sorted(device.scenes)),
+        start=device.start,
+        carrier_hz=device.carrier_hz,
+        notes=tuple(dict.fromkeys(device.notes)),
+    )
+
+
+def unique(names: Sequence[str]) -> list[str]:
+    """Names that repeat, in any case, get a number each."""
+    counts = Counter(name.casefold() for name in names)
+    taken = set(counts)
+    numbered = []
+    for name in names:
+        if counts[name.casefold()] > 1:
+            options = (f"{name} {number}" for number in range(1, 2 * len(names) + 1))
+            name = next(option for option in options if option.casefold() not in taken)
+            taken.add(name.casefold())
+        numbered.append(name)
+    return numbered
+
+
+def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
+    if channel.rate_hz is None:
+        listed = " If it lists beat intervals, give --content intervals."
+        raise OptionNeededError(
+            f"The sampling rate of {channel.name!r} in {device.name} is not stated. "
+            "Give it with --rate HZ." + (listed if len(device.channels) == 1 else ""),
+            "rate_hz",
+        )
+    if not (math.isfinite(channel.rate_hz) and channel.rate_hz > 0):
+        raise OptionNeededError(
+            f"It gives {channel.name!r} a rate of {channel.rate_hz:g} Hz. Correct it with --rate.",
+            "rate_hz",
+        )
+    if not (math.isfinite(channel.gain) and math.isfinite(channel.offset)):
+        raise PulsescopeError(f"The scale of {channel.name!r} is no number. Export it again.")
+    return ChannelHeader(
+        name=channel.name,
+        rate_hz=float(channel.rate_hz),
+        role=channel.role or Role.OTHER,
+        unit=channel.unit,
+        gain=float(channel.gain),
+        offset=float(channel.offset),
+        missing=channel.missing,
+    )
+
+
+def _name_uniquely(device: RawDevice) -> None:
+    channels = device.channels
+    names = [channel.name or f"ch{number}" for number, channel in enumerate(channels, 1)]
+    names = unique([_printable(name) for name in names + [each.name for each in device.events]])
+    for channel, name in zip(channels, names, strict=False):
+        channel.name = name
+    device.events = [
+        replace(events, name=name)
+        for events, name in zip(device.events, names[len(channels) :], strict=True)
+    ]
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name).strip() or "unnamed"
+
+
+def _set_rate(devices: list[RawDevice], options: ReadOptions) -> None:
+    """The rate goes to the channels that lack one. If none does, it corrects the file's."""
+    channels = [channel for device in devices for channel in device.channels]
+    lacking = [channel for channel in channels if not (channel.rate_hz or 0) > 0]
+    stated = {channel.rate_hz for channel in channels}
+    if options.rate_hz is None:
+        return
+    if not lacking and not options.shared and len(devices) == 1 and channels:
+        if len(stated) > 1:
+            devices[0].notes.append(
+                "--rate was not used, as the file states several rates. "
+                "--channel-rate CH=HZ corrects one."
+            )
+            return
+        lacking = channels
+        if not math.isclose(own_hz := stated.pop() or 0, options.rate_hz, rel_tol=1e-6):
+            devices[0].notes.append(
+                f"The given {options.rate_hz:g} Hz replaces the file's own {own_hz:g} Hz."
+            )
+    for channel in lacking:
+        channel.rate_hz = options.rate_hz
+
+
+def _set_start(devices: list[RawDevice], options: ReadOptions) -> None:
+    """The first device gets the start; the others keep their distance from it."""
+    if options.start is None:
+        return
+    origin = devices[0].start
+    for device in devices:
+        if device.start is None:
+            device.start = options.start
+        elif origin and not options.shared and bool(origin.tzinfo) == bool(device.start.tzinfo):
+            device.start = options.start + (device.start - origin)
+
+
+def _chosen(
+    devices: list[RawDevice],
+    pairs: Sequence[tuple[str, T]],
+    flag: str,
+    options: ReadOptions,
+    former_names: Sequence[str] = (),
+) -> Iterator[tuple[RawChannel, T]]:
+    owned = [(device, channel) for device in devices for channel in device.channels]
+    names = [channel.name for _, channel in owned]
+    spellings = (
+        names,
+        former_names,
+        [f"{device.name}/{channel.name}" for device, channel in owned],
+        [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in owned],
+    )
+    for wanted, value in pairs:
+        key = wanted.strip().casefold()
+        found = [i for each in spellings for i, name in enumerate(each) if name.casefold() == key]
+        if not found and key.isdecimal() and 1 <= int(key) <= len(owned):
+            found = [int(key) - 1]
+        if not found and not options.shared:
+            listed = ", ".join(f"{number} {name}" for number, name in enumerate(names[:40], 1))
+            raise PulsescopeError(
+                f"{flag} names the channel {wanted!r}, which it lacks. It has: {listed or 'none'}."
+            )
+        for index in found:
+            yield owned[index % len(owned)][1], value

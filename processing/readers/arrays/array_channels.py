@@ -1,0 +1,210 @@
+"""Making channels of a file's variables: which are signals, their names, rates and times."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.array_types import Numbers
+from ...model.source import Role
+from ..common.event_lists import from_intervals, from_times, interval_unit
+from ..common.limits import MAX_CHANNELS, MAX_EVENTS, check_channels
+from ..common.raw_data import ChannelGroup, NotDataError, RawChannel, RawDevice, ReadJob
+from ..common.read_options import SECONDS_IN
+from ..roles.role_names import role_from_name, words_of
+from ..tables.time_columns import guess_unit, start_of, stated_unit
+from ..timing.sampling_grid import Stamped, timed_group
+from . import known_layouts
+from .sampling_rates import place_unrated, stated_rate_hz
+from .variable_tree import Key, Matrix, Tree
+
+_SHORTEST = 8
+_TIME = re.compile(r"(?:\w+ )?(?:t|ts|tm|times?|time ?stamps?|seconds)(?: \w+)?")
+_LABELS = re.compile(r"(?:ch(?:an|annel)? ?|signal |column )?(?:labels?|names?)|columns|channels")
+_BEATS = re.compile(r"(?:r ?)?peaks?(?: \w+)?|beats?(?: times?)?|qrs|r (?:times|locs)")
+_INTERVALS = re.compile(r"(?:rri?|ibi|nn)(?: intervals?)?(?: m?s)?")
+_CARRIER = re.compile(r"fc|f 0|carrier(?: freq\w*)?(?: hz)?|cent(?:er|re) freq\w*")
+# Leaves that only say "the values", whose parent has the telling name.
+_PLAIN_LEAVES = ("y", "v", "data", "values", "signal")
+
+
+def device_from(name: str, tree: Tree, job: ReadJob) -> RawDevice:
+    device = RawDevice(name=name, carrier_hz=_carrier_hz(tree))
+    if known_layouts.read_known_layout(tree, device):
+        return device
+    candidates = {
+        key: matrix
+        for key, matrix in tree.matrices.items()
+        if matrix.rows >= _SHORTEST and not key[-1].startswith("@") and "cfg" not in key
+    }
+    clocks = {key: matrix for key, matrix in candidates.items() if _is_clock(key, matrix)}
+    lists = [
+        key for key, matrix in candidates.items() if _add_events(key, matrix, tree, device, job)
+    ]
+    signals = {key: m for key, m in candidates.items() if key not in clocks and key not in lists}
+    for key in [key for key, matrix in signals.items() if len(matrix.shape) > 2]:
+        device.notes.append(f"{_path(key)} was left out: it has more than two dimensions.")
+        del signals[key]
+    if not signals and not device.events:
+        raise NotDataError(" ".join(["It holds no array of samples.", *device.notes]))
+    check_channels(min((matrix.width for matrix in signals.values()), default=0))
+    for key, matrix in signals.items():
+        if matrix.width > MAX_CHANNELS:
+            device.notes.append(f"{_path(key)} was left out: it has {matrix.width:,} channels.")
+        else:
+            sheet = _sheet(key, matrix, _short_name(key, list(signals)), tree)
+            device.sheets.append(_timed(key, sheet, clocks, device, job))
+    place_unrated(device, job.options)
+    return device
+
+
+def _path(key: Key) -> str:
+    return ".".join(key)
+
+
+def _words(key: Key) -> str:
+    return " ".join(words_of(next((part for part in key[::-1] if not part.isdigit()), "")))
+
+
+def _carrier_hz(tree: Tree) -> float | None:
+    named = (value for key, value in tree.numbers.items() if _CARRIER.fullmatch(_words(key)))
+    return next((value for value in named if 1e8 <= value <= 1e12), None)
+
+
+def _rises(matrix: Matrix) -> bool:
+    steps = np.diff(matrix.read(0, 2000)[0].real.astype(np.float64))
+    return bool(np.mean(steps >= 0) > 0.98 and steps.sum() > 0)
+
+
+def _is_clock(key: Key, matrix: Matrix) -> bool:
+    named = _TIME.fullmatch(_words(key)) and not _BEATS.fullmatch(_words(key))
+    return bool(named) and matrix.width == 1 and _rises(matrix)
+
+
+def _add_events(key: Key, matrix: Matrix, tree: Tree, device: RawDevice, job: ReadJob) -> bool:
+    if matrix.width > 1 or matrix.rows > MAX_EVENTS or job.options.kind == "signal":
+        return False
+    kind = job.options.kind if len(tree.matrices) == 1 else None
+    name = _path(key) or "beats"
+    if kind == "intervals" or _INTERVALS.fullmatch(_words(key)):
+        unit = interval_unit(matrix.column())
+        if unit:
+            device.events.append(from_intervals(name, matrix.column() * SECONDS_IN[unit]))
+        return bool(unit)
+    if kind != "beats" and not (_BEATS.fullmatch(_words(key)) and _rises(matrix)):
+        return False
+    time = matrix.column()
+    longest = max(tree.matrices, key=lambda other: tree.matrices[other].rows)
+    rate_hz = stated_rate_hz(longest, tree) or job.options.rate_hz
+    unit = job.options.time_unit or stated_unit(name)
+    if unit in SECONDS_IN or np.median(np.diff(time)) < 3:
+        device.events.append(from_times(name, time * SECONDS_IN.get(unit or "s", 1.0)))
+    elif rate_hz and not np.any(time % 1):
+        device.events.append(from_times(name, time / rate_hz))
+        device.notes.append(f"{name} was taken as sample numbers from 0, at {rate_hz:g} Hz.")
+    else:
+        device.notes.append(f"{name} was left out: its unit is unknown (see --time-unit).")
+    return True
+
+
+def _short_name(key: Key, all_keys: list[Key]) -> str:
+    """The path without what all signals share."""
+    shared = 0
+    while all(other[shared:-1][:1] == key[shared : shared + 1] for other in all_keys):
+        if key[shared + 1].isdigit():
+            break
+        shared += 1
+    if (
+        len(key) > 1
+        and key[-1] in _PLAIN_LEAVES
+        and not {(*key[:-1], "x"), (*key[:-1], "z")} <= set(all_keys)
+    ):
+        return " ".join(key[min(shared, len(key) - 2) : -1])
+    return " ".join(key[shared:])
+
+
+def _labels(key: Key, width: int, tree: Tree, pattern: re.Pattern[str]) -> list[str]:
+    """Texts in the variable's attributes or beside it, one for each of its channels."""
+    fitting = [
+        (other[:-1] == key, texts)
+        for other, texts in tree.texts.items()
+        if len(texts) == width
+        and other[:-1] in (key, key[:-1], key[:-2] if key[-1].isdigit() else key)
+        and pattern.fullmatch(_words(other))
+        and (other[:-1] == key or width > 1 or len(key) > 1 or len(tree.matrices) == 1)
+    ]
+    return max(fitting, key=lambda each: each[0])[1] if fitting else []
+
+
+def _sheet(key: Key, matrix: Matrix, name: str, tree: Tree) -> ChannelGroup:
+    width = matrix.width
+    names = _labels(key, width, tree, _LABELS) or [
+        f"{name or 'ch'}{' ' * bool(name)}{number}" if width > 1 else name
+        for number in range(1, width + 1)
+    ]
+    unit = re.compile("units?")
+    units = _labels(key, width, tree, unit) or [tree.text(*key, "@units")] * width
+    rate_hz = stated_rate_hz(key, tree)
+    channels = [
+        RawChannel(name=own, unit=unit, hint=name, rate_hz=rate_hz)
+        for own, unit in zip(names, units, strict=True)
+    ]
+    if matrix.dtype.kind != "c":
+        return ChannelGroup(
+            channels=channels, rows=matrix.rows, read=lambda a, b: list(matrix.read(a, b))
+        )
+
+    def read(start: int, stop: int) -> list[Numbers]:
+        bins = matrix.read(start, stop)
+        return [np.ascontiguousarray(part) for row in bins for part in (row.real, row.imag)]
+
+    pairs = [
+        replace(channel, name=f"{channel.name} {letter}".strip(), role=role)
+        for channel in channels
+        for letter, role in (("I", Role.RADAR_I), ("Q", Role.RADAR_Q))
+    ]
+    return ChannelGroup(channels=pairs, rows=matrix.rows, read=read)
+
+
+def _timed(
+    key: Key, sheet: ChannelGroup, clocks: dict[Key, Matrix], device: RawDevice, job: ReadJob
+) -> ChannelGroup:
+    """Without a stated rate, an equally long vector of times or a first column of them serves."""
+    fitting = [other for other, clock in clocks.items() if clock.rows == sheet.rows]
+    own_words = set(words_of(" ".join(key)))
+    fitting.sort(key=lambda other: -len(own_words & set(words_of(" ".join(other)))))
+    whole, name = sheet, _path(fitting[0]) if fitting else sheet.channels[0].name
+    if fitting:
+        read = clocks[fitting[0]].read
+    elif len(sheet.channels) > 1 and _opens_with_ramp(sheet):
+        read = whole.read  # type: ignore[assignment]
+        sheet = replace(sheet, channels=sheet.channels[1:], read=lambda a, b: whole.read(a, b)[1:])
+    else:
+        return sheet
+    if sheet.channels[0].rate_hz or (job.options.time_column or "").lower() == "none":
+        return sheet
+    head = read(0, min(sheet.rows, 2000))[0]
+    step = float(head[-1] - head[0]) / (len(head) - 1)
+    unit = job.options.time_unit or stated_unit(name)
+    unit = unit or guess_unit(
+        float(head[0]), step, slow=False, name=name, rate_hz=job.options.rate_hz
+    )
+    if unit not in SECONDS_IN:
+        return sheet
+    origin = head[0].astype(np.int64) if head.dtype.kind == "u" else head[0]
+    scale = SECONDS_IN[unit]
+    device.start = device.start or start_of(float(origin), unit)
+    times = Stamped(
+        sheet.rows, lambda a, b: (read(a, b)[0].astype(origin.dtype) - origin).astype(float) * scale
+    )
+    return timed_group(sheet, times, device, job)
+
+
+def _opens_with_ramp(sheet: ChannelGroup) -> bool:
+    """Whether the first channel climbs evenly, both at first and over the whole length."""
+    steps = np.diff(sheet.read(0, min(sheet.rows, 500))[0].astype(np.float64))
+    if not (steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95):
+        return False
+    rows = np.linspace(0, sheet.rows - 1, min(sheet.rows, 20)).astype(int)
+    spread = np.array([sheet.read(row, row + 1)[0][0] for row in rows], np.float64)
+    return role_from_name(sheet.channels[0]) is None and bool(np.all(np.diff(spread) > 0))

@@ -1,0 +1,190 @@
+"""Listing the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
+
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...model.array_types import Numbers
+from ...model.errors import PulsescopeError
+from ..common.limits import check_loadable
+from ..common.raw_data import NotDataError, RawDevice, ReadJob, cut_short
+from .array_channels import device_from
+from .mat_check import check_mat
+from .variable_tree import Key, Matrix, Tree
+
+_MAX_DEPTH = 12
+_MAX_VARIABLES = 50_000
+_LOADED_SIZE = 4096
+
+
+def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
+    from scipy.io import loadmat
+
+    with path.open("rb") as file:
+        check_mat(file)
+        file.seek(0)
+        # scipy warns of what it skips, such as MATLAB's own objects.
+        with warnings.catch_warnings(action="ignore"):
+            content = loadmat(file, simplify_cells=True)
+    objects = "__function_workspace__" in content
+    named = {name: value for name, value in content.items() if not name.startswith("__")}
+    try:
+        return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+    except NotDataError:
+        if not objects:
+            raise
+        raise PulsescopeError(
+            "It holds MATLAB objects, such as a table, that only MATLAB can read. "
+            "Save plain arrays, or export the table with writetable."
+        ) from None
+
+
+def read_hdf5(path: Path, job: ReadJob) -> list[RawDevice]:
+    import h5py
+
+    # Locking fails on some network drives, and reading needs none.
+    file = job.resources.enter_context(h5py.File(path, "r", locking=False))
+    if "pulsescope" in str(file.attrs.get("format", "")).lower():
+        raise NotDataError("It is a Pulsescope recording already. Open it instead of importing.")
+    return [device_from(path.stem, _collected(_walk_hdf5((), file)), job)]
+
+
+def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
+    if not zipfile.is_zipfile(path):
+        return [device_from(path.stem, _collected(_walk_npy(path)), job)]
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    check_loadable(size, "Save it as .npy or HDF5, which are streamed.")
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        try:
+            named = dict(arrays)
+        except ValueError as error:
+            raise _pickled() if "pickle" in str(error) else error from None
+    return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+
+
+def _pickled() -> PulsescopeError:
+    return PulsescopeError(
+        "It holds pickled Python objects, which could run code when opened. Save plain arrays."
+    )
+
+
+def _collected(leaves: Iterator[tuple[Key, Any]]) -> Tree:
+    tree = Tree()
+    for count, (key, value) in enumerate(leaves):
+        if count == _MAX_VARIABLES:
+            raise PulsescopeError(f"It has more than the limit of {_MAX_VARIABLES:,} variables.")
+        tree.add(key, value)
+    return tree
+
+
+def _walk_loaded(key: Key, value: Any) -> Iterator[tuple[Key, Any]]:
+    if len(key) > _MAX_DEPTH:
+        return
+    if hasattr(value, "_fieldnames"):
+        value = {name: getattr(value, name) for name in value._fieldnames}
+    if isinstance(value, dict):
+        for name, each in value.items():
+            yield from _walk_loaded((*key, name), each)
+        return
+    array = np.array(value, object) if isinstance(value, list) else np.asarray(value)
+    if array.dtype.names:
+        yield from _walk_loaded(key, {name: array[name] for name in array.dtype.names})
+    elif array.dtype.kind in "OUS" and all(isinstance(x, str | bytes) for x in array.flat):
+        yield key, [_text(each) for each in array.flat]
+    elif array.dtype.kind == "O" and array.ndim:
+        for number, each in enumerate(array.flat, 1):
+            yield from _walk_loaded((*key, str(number)) if array.size > 1 else key, each)
+    elif array.dtype.kind in "biufc":
+        yield key, Matrix.over(array)
+
+
+def _text(value: str | bytes) -> str:
+    return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()
+
+
+def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]:
+    import h5py
+
+    if depth > _MAX_DEPTH or node.attrs.get("MATLAB_empty"):
+        return
+    for name in node.attrs:
+        if not name.startswith(("MATLAB_", "H5PATH", "DIMENSION_", "REFERENCE_")):
+            yield from _walk_loaded((*key, f"@{name}"), node.attrs[name])
+    if isinstance(node, h5py.Group):
+        for name in node:
+            # Links to other files are not followed: a recording is the file that was named.
+            if name[0] != "#" and isinstance(node.get(name, getlink=True), h5py.HardLink):
+                yield from _walk_hdf5((*key, name), node[name], depth + 1)
+    elif h5py.check_ref_dtype(node.dtype) and node.size <= _MAX_VARIABLES:
+        yield from _walk_cells(key, node, depth)
+    elif node.shape is not None and not node.external and not node.is_virtual:
+        yield from _walk_dataset(key, node)
+
+
+def _walk_cells(key: Key, node: Any, depth: int) -> Iterator[tuple[Key, Any]]:
+    cells = [node.file[reference] for reference in np.ravel(node[()]) if reference]
+    if all(map(_is_matlab_text, cells)):
+        yield key, ["".join(_matlab_text(cell)) for cell in cells]
+        return
+    for number, cell in enumerate(cells, 1):
+        yield from _walk_hdf5((*key, str(number)) if len(cells) > 1 else key, cell, depth + 1)
+
+
+def _is_matlab_text(node: Any) -> bool:
+    return bool(node.attrs.get("MATLAB_class") == b"char")
+
+
+def _matlab_text(node: Any) -> list[str]:
+    if node.attrs.get("MATLAB_empty") or node.size > _MAX_VARIABLES:
+        return []
+    return ["".join(map(chr, row)).strip() for row in np.atleast_2d(node[()].T)]
+
+
+def _walk_dataset(key: Key, node: Any) -> Iterator[tuple[Key, Any]]:
+    names = node.dtype.names
+    if _is_matlab_text(node):
+        yield key, _matlab_text(node)
+    elif names == ("real", "imag"):
+        yield key, Matrix.over(node, lambda part: part["real"] + 1j * part["imag"], complex)
+    elif names:
+        for name in (name for name in names if node.dtype[name].kind in "biufc"):
+            yield (*key, name), Matrix.over(node, itemgetter(name), node.dtype[name])
+    elif node.size <= _LOADED_SIZE:
+        yield from _walk_loaded(key, node[()])
+    elif node.dtype.kind in "biufc":
+        yield key, Matrix.over(node)
+
+
+def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
+    with path.open("rb") as file:
+        version = np.lib.format.read_magic(file)
+        formats = np.lib.format
+        read = formats.read_array_header_1_0 if version == (1, 0) else formats.read_array_header_2_0
+        shape, _, dtype = read(file)
+        present, wanted = path.stat().st_size - file.tell(), math.prod(shape) * dtype.itemsize
+    if dtype.hasobject:
+        raise _pickled()
+    if present < wanted or not wanted:
+        raise cut_short(f"it holds {present:,} of {wanted:,} bytes")
+    mapped = _Mapped(path, shape, dtype)
+    for name in dtype.names or ():
+        yield (name,), Matrix.over(mapped, itemgetter(name), dtype[name])
+    if dtype.kind in "biufc":
+        yield ("",), Matrix.over(mapped)
+
+
+class _Mapped:
+    """A .npy file, mapped anew for each read so that its pages do not pile up in memory."""
+
+    def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        self._path, self.shape, self.dtype = path, shape, dtype
+
+    def __getitem__(self, index: Any) -> Numbers:
+        return np.array(np.load(self._path, mmap_mode="r")[index])

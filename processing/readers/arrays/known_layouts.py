@@ -1,0 +1,61 @@
+"""Variable layouts that carry more than general rules could find."""
+
+from typing import Literal
+
+import numpy as np
+
+from ...model.time.span import Span
+from ..common.event_lists import from_times
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice
+from ..timing.datetime_parser import parse_datetime
+from .variable_tree import Matrix, Tree
+
+_CAPNOBASE_LISTS: tuple[tuple[str, str, str, Literal["beats", "breaths"]], ...] = (
+    ("ecg", "peak", "ecg peaks", "beats"),
+    ("pleth", "peak", "pleth peaks", "beats"),
+    ("co2", "startexp", "breaths", "breaths"),
+)
+
+
+def read_known_layout(tree: Tree, device: RawDevice) -> bool:
+    return _capnobase(tree, device) or _opensignals(tree, device)
+
+
+def _single(channel: RawChannel, matrix: Matrix) -> ChannelGroup:
+    return ChannelGroup(
+        channels=[channel], rows=matrix.rows, read=lambda a, b: [matrix.read(a, b)[0]]
+    )
+
+
+def _capnobase(tree: Tree, device: RawDevice) -> bool:
+    """Signals under `signal`, and a rater's labels, as sample numbers from 1, under `labels`."""
+    for name in ("pleth", "ecg", "co2"):
+        matrix = tree.matrices.get(("signal", name, "y"))
+        rate_hz = tree.numbers.get(("param", "samplingrate", name))
+        if matrix and rate_hz:
+            device.sheets.append(_single(RawChannel(name=name, rate_hz=rate_hz), matrix))
+    for signal, label, name, kind in _CAPNOBASE_LISTS if device.sheets else ():
+        marks = tree.matrices.get(("labels", signal, label, "x"))
+        artefacts = tree.matrices.get(("labels", signal, "artif", "x"))
+        rate_hz = tree.numbers.get(("param", "samplingrate", signal))
+        if marks and rate_hz:
+            edges_s = ((artefacts.column() - 1) / rate_hz).tolist() if artefacts else []
+            bad = tuple(map(Span, edges_s[::2], edges_s[1::2]))
+            time_s = (np.sort(marks.column()) - 1) / rate_hz
+            device.events.append(from_times(name, time_s, kind, bad))
+    return bool(device.sheets)
+
+
+def _opensignals(tree: Tree, device: RawDevice) -> bool:
+    """Each device's group has `raw/channel_N`, beside digital lines and zoom levels."""
+    keys = [k for k in tree.matrices if len(k) == 3 and k[1] == "raw" and k[2][:8] == "channel_"]
+    for key in sorted(keys, key=lambda key: (key[0], len(key[2]), key[2])):
+        group = key[0]
+        channel = RawChannel(
+            name=tree.text(*key, "@label") or key[2],
+            hint=tree.text(*key, "@sensor"),
+            rate_hz=tree.numbers.get((group, "@sampling rate")),
+        )
+        device.sheets.append(_single(channel, tree.matrices[key]))
+        device.start = parse_datetime(f"{tree.text(group, '@date')} {tree.text(group, '@time')}")
+    return bool(keys)

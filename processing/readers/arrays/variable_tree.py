@@ -1,0 +1,75 @@
+"""A file's variables by their path, whichever format they came from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ...model.array_types import Floats, Numbers
+
+# Names from the outermost inwards. An HDF5 attribute's begins with @.
+Key: TypeAlias = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Numbers with time along their longest axis. `shape` leaves out axes of length 1."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Callable[[int, int], Numbers]
+
+    @property
+    def rows(self) -> int:
+        return max(self.shape, default=1)
+
+    @property
+    def width(self) -> int:
+        return math.prod(self.shape) // self.rows
+
+    def column(self) -> Floats:
+        """The whole first column; only for short lists."""
+        return np.asarray(self.read(0, self.rows)[0].real, np.float64)
+
+    @classmethod
+    def over(
+        cls,
+        array: Any,
+        convert: Callable[[Any], Numbers] = np.asarray,
+        dtype: DTypeLike | None = None,
+    ) -> Matrix:
+        """`read(start, stop)` gives one row for each channel, in the machine's byte order."""
+        shape = tuple(array.shape)
+        native = np.dtype(array.dtype if dtype is None else dtype).newbyteorder("=")
+        native = np.dtype({"b1": "u1", "f2": "f4"}.get(native.str[1:], native))
+        axis = int(np.argmax(shape)) if shape else 0
+
+        def read(start: int, stop: int) -> Numbers:
+            index = (*[slice(None)] * axis, slice(start, stop)) if shape else ()
+            part = np.moveaxis(np.atleast_1d(convert(array[index])), axis, -1)
+            return np.ascontiguousarray(part.reshape(-1, part.shape[-1]), native)
+
+        return cls(tuple(length for length in shape if length != 1), native, read)
+
+
+@dataclass
+class Tree:
+    numbers: dict[Key, float] = field(default_factory=dict)
+    texts: dict[Key, list[str]] = field(default_factory=dict)
+    matrices: dict[Key, Matrix] = field(default_factory=dict)
+
+    def add(self, key: Key, value: Matrix | list[str]) -> None:
+        if isinstance(value, list):
+            self.texts[key] = value
+        elif not value.shape:
+            self.numbers[key] = float(value.column()[0])
+        elif 0 not in value.shape:
+            self.matrices[key] = value
+
+    def text(self, *key: str) -> str:
+        return next(iter(self.texts.get(key, ())), "")

@@ -1,0 +1,150 @@
+"""Decoding: the one place where a file's bytes become lines of text."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import IO, cast
+
+from ...model.errors import OptionNeededError, PulsescopeError
+from ...model.progress import SILENT, Progress
+from .limits import MAX_LINE_BYTES, check_unpacked
+from .raw_data import NotDataError
+
+CHUNK_BYTES = 1 << 21
+_SNIFFED_BYTES = 1 << 18
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_JAPANESE_RUN = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}|[\uff66-\uff9f]{3}")
+_LONE_KANJI_IN_WORD = re.compile("[a-z][\u4e00-\u9fff]{1,2}[a-z]")
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\u00a0": " ", "\u202f": " "}
+_LOOKALIKES |= {"\u3000": " ", "\u2009": " "}
+
+
+def guess_encoding(head: bytes) -> str:
+    """A byte-order mark, else UTF-8, else cp932 if that yields runs of Japanese, else cp1252.
+
+    Statistical detectors misjudge short Western headers, so none is used.
+    """
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
+    if max(even, odd) > len(head[:4096]) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    lenient = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    faults = lenient.count("\ufffd")
+    # A stray byte among sound accents does not make the rest another encoding.
+    if not faults or 3 * faults < len(re.findall("[\x80-\xff]", lenient)):
+        return "utf-8"
+    japanese = _decoded(head, "cp932") or ""
+    if _JAPANESE_RUN.search(_LONE_KANJI_IN_WORD.sub("", japanese)):
+        return "cp932"
+    return "cp1252"
+
+
+def decode_label(raw: bytes) -> str:
+    """A short field of a binary header, which should be ASCII and often is not."""
+    raw = raw.replace(b"\0", b" ")
+    return raw.decode("ascii" if raw.isascii() else guess_encoding(raw + b" "), "replace").strip()
+
+
+def plain(text: str) -> str:
+    """With Unix line ends, and plain signs for their typographic twins."""
+    for fancy, simple in _LOOKALIKES.items():
+        text = text.replace(fancy, simple)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+class TextFile:
+    """A text file, perhaps compressed, as UTF-8 chunks of whole lines."""
+
+    def __init__(self, raw: IO[bytes], encoding: str | None, resources: ExitStack) -> None:
+        self._raw = raw
+        self._size = raw.seek(0, os.SEEK_END)
+        self._file = resources.enter_context(_unpacked(raw))
+        head = self._file.read(_SNIFFED_BYTES)
+        self.encoding = codecs.lookup(encoding or guess_encoding(head)).name
+        if encoding and _decoded(head, encoding) is None:
+            raise OptionNeededError(
+                f"It is not {encoding} text. Try --encoding {guess_encoding(head)}.", "encoding"
+            )
+        text = head.decode(self.encoding, "replace").rstrip("\0")
+        if not plain(text).strip():
+            raise NotDataError("The file is empty.")
+        if len(_CONTROLS.findall(text)) > max(len(text) // 50, 1):
+            raise NotDataError(
+                "It is neither text nor a known format (EDF, BDF, WFDB, MAT, HDF5, NumPy, WAV, "
+                "ACQ, XDF, XLSX). Export it as one of these, or as CSV."
+            )
+        self._narrow = self.encoding in ("utf-8", "cp1252", "cp932", "ascii", "iso8859-1")
+        self._odd_ends = bool(re.search("\r[^\n]", text))
+
+    def chunks(self, progress: Progress = SILENT) -> Iterator[bytes]:
+        """Only the last chunk may lack its line end."""
+        self._file.seek(0)
+        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        rest, unpacked = b"", 0
+        while data := self._file.read(CHUNK_BYTES):
+            progress.update(self._raw.tell() / self._size)
+            unpacked += len(data)
+            if self._file is not self._raw:
+                check_unpacked(unpacked)
+            if not (self._narrow and data.isascii() and not decoder.getstate()[0]):
+                data = decoder.decode(data).encode(errors="replace")
+            data = rest + data
+            end = (data.rfind(b"\n") + 1) or (data.rfind(b"\r", 0, -2) + 1)
+            rest = data[end:]
+            if len(rest) > MAX_LINE_BYTES:
+                raise PulsescopeError(
+                    f"A line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB. "
+                    "Save the table with one sample a line."
+                )
+            if end:
+                yield self._tidied(data[:end])
+        if rest := rest.rstrip(b"\0\x1a"):
+            yield self._tidied(rest)
+
+    def head(self, lines: int) -> list[str]:
+        """The first lines: all of a short file, and at least this many of a long one if narrow."""
+        found: list[str] = []
+        for count, chunk in enumerate(self.chunks(), 1):
+            found += plain(chunk.decode()).removesuffix("\n").split("\n", lines)[:lines]
+            if len(found) >= lines or count == 4:
+                break
+        return found[:lines]
+
+    def _tidied(self, chunk: bytes) -> bytes:
+        if chunk.isascii() and not self._odd_ends:
+            return chunk
+        return plain(chunk.decode()).encode()
+
+
+def _decoded(head: bytes, encoding: str) -> str | None:
+    try:
+        return codecs.getincrementaldecoder(encoding)().decode(head)
+    except UnicodeError:
+        return None
+
+
+def _unpacked(raw: IO[bytes]) -> IO[bytes]:
+    raw.seek(0)
+    magic = raw.read(10)
+    raw.seek(0)
+    if magic.startswith(b"\x1f\x8b"):
+        return cast("IO[bytes]", gzip.GzipFile(fileobj=raw, mode="rb"))
+    if magic.startswith(b"BZh") and magic.endswith(b"1AY&SY"):
+        return bz2.BZ2File(raw)
+    if magic.startswith(b"\xfd7zXZ"):
+        return lzma.LZMAFile(raw)
+    return raw

@@ -1,0 +1,92 @@
+"""Telling a file's format by its first bytes, and by its name where those say nothing."""
+
+import importlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
+
+from ..model.errors import PulsescopeError
+from .common.raw_data import NotDataError, RawDevice, ReadJob
+
+# Module and function, imported on use because their libraries are slow to load.
+_READERS = {
+    "EDF": ("formats.edf", "read_edf"),
+    "WFDB": ("formats.wfdb_record", "read_wfdb"),
+    "MAT": ("arrays.array_files", "read_mat"),
+    "HDF5": ("arrays.array_files", "read_hdf5"),
+    "NumPy": ("arrays.array_files", "read_numpy"),
+    "WAV": ("formats.wav", "read_wav"),
+    "ACQ": ("formats.acq", "read_acq"),
+    "XDF": ("formats.xdf", "read_xdf"),
+    "XLSX": ("tables.workbook", "read_workbook"),
+    "text": ("tables.text_table", "read_text"),
+}
+_SUFFIXES = {
+    "EDF": ".edf .bdf .rec",
+    "WFDB": ".hea",
+    "MAT": ".mat",
+    "HDF5": ".h5 .hdf5",
+    "NumPy": ".npy .npz",
+    "WAV": ".wav",
+    "ACQ": ".acq",
+    "XDF": ".xdf .xdfz",
+    "XLSX": ".xlsx .xlsm",
+    "text": ".csv .tsv .txt .log .dat .asc .rr .ibi .gz .bz2 .xz",
+    "zip": ".zip",
+}
+FORMAT_OF_SUFFIX = {suffix: name for name, each in _SUFFIXES.items() for suffix in each.split()}
+FILE_PATTERNS = tuple(f"*{suffix}" for suffix in FORMAT_OF_SUFFIX)
+_MAGIC = (
+    (b"\x89HDF\r\n", "HDF5"),
+    (b"MATLAB 7.3", "HDF5"),
+    (b"MATLAB 5", "MAT"),
+    (b"\x93NUMPY", "NumPy"),
+    (b"\xffBIOSEMI", "EDF"),
+    (b"RIFF", "WAV"),
+    (b"RF64", "WAV"),
+    (b"XDF:", "XDF"),
+)
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".zip", ".json")
+
+
+def format_of(path: Path) -> str:
+    if wfdb_header_of(path):
+        return "WFDB"
+    if path.exists() and not path.is_file():
+        raise NotDataError("It is not a regular file. Save the data to one first.")
+    with path.open("rb") as file:
+        head = file.read(256)
+    suffix = path.suffix.lower()
+    if not head:
+        raise NotDataError("The file is empty.")
+    if head.startswith(b"\x80") and head[1:2] in b"\x02\x03\x04\x05" and suffix != ".acq":
+        raise NotDataError(
+            "It is a Python pickle, which could run code when opened. Save it as .npy or CSV."
+        )
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise PulsescopeError("It is an old or locked Office file. Save it as .xlsx or CSV.")
+    named = FORMAT_OF_SUFFIX.get(suffix, "text")
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return named if named in ("NumPy", "XLSX") else "zip"
+    if head.startswith(b"0       ") and head[170:171] + head[178:179] == b"..":
+        return "EDF"
+    return next((name for magic, name in _MAGIC if head.startswith(magic)), named)
+
+
+def reader_of(name: str) -> Callable[[Path, ReadJob], list[RawDevice]]:
+    module, function = _READERS[name]
+    reader = getattr(importlib.import_module(f".{module}", __package__), function)
+    return cast("Callable[[Path, ReadJob], list[RawDevice]]", reader)
+
+
+def wfdb_header_of(path: Path) -> Path | None:
+    """A WFDB record can be named by its header, by any of its other files, or by its bare name."""
+    if path.suffix == ".hea":
+        return path
+    if path.suffix.lower() in (*_TEXT_SUFFIXES, ".h5") or not path.name:
+        return None
+    header = path.with_suffix(".hea")
+    if not header.is_file() or (path.suffix and not path.exists()):
+        return None
+    foreign = FORMAT_OF_SUFFIX.get(path.suffix.lower(), "text") != "text"
+    return None if foreign and path.name.encode() not in header.read_bytes() else header

@@ -1,0 +1,53 @@
+"""BIOPAC AcqKnowledge files."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import bioread
+
+from ...model.errors import PulsescopeError
+from ...model.time.scenes import Scene
+from ..common.limits import check_channels, check_loadable
+from ..common.raw_data import RawChannel, RawDevice, ReadJob, cut_short, group_from_arrays
+
+# bioread prints what it also raises or lists.
+logging.getLogger("bioread").setLevel(logging.CRITICAL)
+
+
+def read_acq(path: Path, job: ReadJob) -> list[RawDevice]:
+    remedy = "Export it as EDF or text, which are streamed."
+    check_loadable(path.stat().st_size, remedy)
+    with path.open("rb") as file:
+        reader = bioread.reader.Reader.read_headers(file)
+        if reader.read_errors or reader.datafile is None:
+            raise PulsescopeError(
+                "It is not a whole AcqKnowledge file: its headers cannot be read. Copy it again."
+            )
+        check_channels(len(reader.datafile.channels))
+        check_loadable(sum(each.data_length for each in reader.datafile.channels), remedy)
+        file.seek(0)
+        content = bioread.reader.Reader.read(file).datafile
+    device = RawDevice(name=path.stem, start=content.earliest_marker_created_at)
+    for each in content.channels:
+        if len(each.raw_data) != each.point_count:
+            raise cut_short(f"{each.name!r} lacks samples")
+        channel = RawChannel(name=each.name, unit=each.units, rate_hz=each.samples_per_second)
+        if each.raw_data.dtype.kind != "f":
+            channel.gain, channel.offset = each.raw_scale_factor, each.raw_offset
+        samples = each.raw_data.astype(each.raw_data.dtype.newbyteorder("="), copy=False)
+        device.sheets += [group_from_arrays([channel], [samples])] if len(samples) else []
+    device.scenes = _marks(content)
+    return [device]
+
+
+def _marks(content: Any) -> list[Scene]:
+    """Positions count from the marker that opens the first segment, which may be below zero."""
+    markers = content.event_markers or []
+    signed = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in markers]
+    origin = min([0, *signed])
+    times_s = [(index - origin) / content.samples_per_second for index in signed]
+    return [
+        Scene(time_s, time_s, marker.text or marker.type or "marker")
+        for time_s, marker in zip(times_s, markers, strict=True)
+    ]

@@ -1,0 +1,243 @@
+"""EDF, EDF+ and BDF (Kemp and Olivan, 2003), streamed a few records at a time.
+
+No library is used: edfio joins EDF+D records across gaps, misreads a decimal comma in the header
+and loads BDF whole, and pyedflib refuses EDF+D.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import accumulate
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ...model.array_types import Numbers
+from ...model.errors import PulsescopeError
+from ...model.time.scenes import Scene
+from ..common.limits import check_channels
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, RowRun, cut_short
+from ..common.text_file import decode_label
+
+_SIGNAL_FIELDS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "filter": 80,
+    "samples per record": 8,
+    "reserved": 32,
+}
+_ANNOTATION_LIST = re.compile(rb"([+-][\d.,]+)(?:\x15([\d.,]*))?\x14([^\0]*)")
+_QUICK_RECORDS = 600
+
+
+@dataclass(frozen=True)
+class _Records:
+    """The data records: `places` are each signal's bytes within one."""
+
+    file: BinaryIO
+    offset: int
+    count: int
+    duration_s: float
+    sample_bytes: int
+    places: list[slice]
+
+    @property
+    def size(self) -> int:
+        return int(self.places[-1].stop)
+
+    def samples(self, signals: list[int], start: int, stop: int) -> list[Numbers]:
+        self.file.seek(self.offset + start * self.size)
+        raw = np.frombuffer(self.file.read((stop - start) * self.size), np.uint8)
+        raw = raw.reshape(stop - start, self.size)
+        parts = [raw[:, self.places[signal]].ravel() for signal in signals]
+        return [part.view("<i2") if self.sample_bytes == 2 else _from_24(part) for part in parts]
+
+    def text(self, signal: int, record: int) -> bytes:
+        place = self.places[signal]
+        self.file.seek(self.offset + record * self.size + place.start)
+        return self.file.read(place.stop - place.start).rstrip(b"\0")
+
+
+def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
+    # Unbuffered, because annotations are a few bytes in every record.
+    file = job.resources.enter_context(path.open("rb", buffering=0))
+    head = file.read(256)
+    signals = _signal_headers(head, file)
+    records = _records(head, signals, file, path.stat().st_size)
+    annotations = [
+        i for i, s in enumerate(signals) if re.fullmatch("[EB]DF Annotations", s["label"])
+    ]
+    kept = [
+        index
+        for index, place in enumerate(records.places)
+        if index not in annotations and place.stop > place.start
+    ]
+    if not kept:
+        raise PulsescopeError("It holds annotations but no signal. Open the recording itself.")
+    if records.duration_s <= 0:
+        raise _malformed("its records have no duration")
+    device = RawDevice(name=path.stem, start=_start(head))
+    sheet = ChannelGroup(
+        channels=[_channel(signals[index], records, device) for index in kept],
+        rows=records.count,
+        read=lambda start, stop: records.samples(kept, start, stop),
+    )
+    device.sheets.append(sheet)
+    if annotations:
+        _annotate(device, records, annotations, head[192:197].endswith(b"+D"), job)
+    return [device]
+
+
+def _malformed(detail: str) -> PulsescopeError:
+    return PulsescopeError(f"It is not a valid EDF file: {detail}. Export it again.")
+
+
+def _number(text: str, what: str) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise _malformed(f"the header's {what} is {text!r}, not a number")
+    return value
+
+
+def _signal_headers(head: bytes, file: BinaryIO) -> list[dict[str, str]]:
+    if not head.startswith((b"0 ", b"0\0", b"\xffBIOSEMI")) or b"\n" in head[168:]:
+        raise _malformed("its header lacks EDF's fixed fields")
+    if len(head) < 256:
+        raise cut_short("it ends inside the header")
+    count = int(_number(decode_label(head[252:256]), "number of signals"))
+    check_channels(count - 1)
+    if count < 1:
+        raise _malformed("it has no signals")
+    raw = file.read(256 * count)
+    if len(raw) < 256 * count:
+        raise cut_short("it ends inside the header")
+    starts = accumulate((width * count for width in _SIGNAL_FIELDS.values()), initial=0)
+    fields = list(zip(_SIGNAL_FIELDS.items(), starts, strict=False))
+    return [
+        {name: decode_label(raw[at + i * width :][:width]) for (name, width), at in fields}
+        for i in range(count)
+    ]
+
+
+def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: int) -> _Records:
+    sample_bytes = 3 if head[0] == 0xFF else 2
+    lengths = [int(_number(s["samples per record"], "samples per record")) for s in signals]
+    if min(lengths) < 0 or not sum(lengths):
+        raise _malformed("its records hold no samples")
+    ends = list(accumulate(length * sample_bytes for length in lengths))
+    offset = 256 * (len(signals) + 1)
+    if _number(decode_label(head[184:192]), "length") != offset:
+        raise _malformed("the header's length does not fit its number of signals")
+    present, spare = divmod(size - offset, ends[-1])
+    stated = int(_number(decode_label(head[236:244]), "number of records"))
+    if present < max(stated, 1):
+        raise cut_short(f"it holds {present:,} of {max(stated, 1):,} data records")
+    if 0 < stated < present and spare:
+        raise _malformed("its size does not fit the records that the header describes")
+    return _Records(
+        file=file,
+        offset=offset,
+        # A recorder that was switched off leaves the count at -1, 0 or an earlier value.
+        count=present,
+        duration_s=_number(decode_label(head[244:252]), "record duration"),
+        sample_bytes=sample_bytes,
+        places=[slice(start, end) for start, end in zip([0, *ends], ends, strict=False)],
+    )
+
+
+def _channel(signal: dict[str, str], records: _Records, device: RawDevice) -> RawChannel:
+    per_row = int(_number(signal["samples per record"], "samples per record"))
+    channel = RawChannel(
+        name=signal["label"],
+        unit=signal["unit"],
+        hint=signal["transducer"],
+        rate_hz=per_row / records.duration_s,
+        per_row=per_row,
+    )
+    low, high, low_count, high_count = (
+        _number(signal[f"{kind} {end}"] or "0", f"{kind} {end} of {channel.name!r}")
+        for kind in ("physical", "digital")
+        for end in ("minimum", "maximum")
+    )
+    if low == high or low_count == high_count:
+        channel.unit = ""
+        device.notes.append(f"{channel.name!r} has no scale, so its counts were kept.")
+    else:
+        channel.gain = (high - low) / (high_count - low_count)
+        channel.offset = low - low_count * channel.gain
+    if records.sample_bytes == 3:
+        channel.missing = np.iinfo(np.int32).min
+    return channel
+
+
+def _from_24(raw: Numbers) -> Numbers:
+    padded = np.concatenate([np.zeros(1, np.uint8), raw])
+    # Each word holds a sample above one byte of its predecessor, which the shift drops.
+    return np.asarray(np.ndarray(len(raw) // 3, "<i4", padded, strides=3) >> 8)
+
+
+def _start(head: bytes) -> datetime | None:
+    fields = re.findall(rb"\d\d?", head[168:176]) + re.findall(rb"\d\d?", head[176:184])
+    full_year = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", head[88:168])
+    try:
+        day, month, year, hour, minute, second = map(int, fields)
+        year = int(full_year[1]) if full_year else year + (1900 if year >= 85 else 2000)
+        start = datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    # Writers put this moment where they know none.
+    return None if start == datetime(1985, 1, 1) else start
+
+
+def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]:
+    for onset, duration, labels in _ANNOTATION_LIST.findall(text):
+        yield (
+            _number(onset.decode(), "annotation onset"),
+            _number(duration.decode() or "0", "annotation duration"),
+            labels.split(b"\x14"),
+        )
+
+
+def _annotate(
+    device: RawDevice, records: _Records, signals: list[int], discontinuous: bool, job: ReadJob
+) -> None:
+    """The first annotation of each record says when the record began."""
+    sheet = device.sheets[0]
+    runs = [RowRun(0, 0.0)]
+    origin_s = 0.0
+    tolerance = 0.5 / max(channel.per_row for channel in sheet.channels)
+    for record in range(min(records.count, _QUICK_RECORDS) if job.quick else records.count):
+        if record % 4096 == 0:
+            job.progress.update(record / records.count)
+        text = b"\0".join(records.text(signal, record) for signal in signals)
+        if record and not discontinuous and text.count(b"\x14") <= 2:
+            continue
+        lists = list(_annotation_lists(text))
+        if lists and record == 0:
+            origin_s = lists[0][0]
+        if lists and discontinuous:
+            position = (lists[0][0] - origin_s) / records.duration_s
+            late = position - runs[-1].position - (record - runs[-1].first_row)
+            if late < -0.5:
+                raise _malformed(f"record {record + 1:,} begins before the one before it ends")
+            runs += [RowRun(record, position)] if late > tolerance else []
+        device.scenes += [
+            Scene(onset_s - origin_s, onset_s - origin_s + duration_s, decode_label(label))
+            for onset_s, duration_s, labels in lists
+            for label in labels
+            if label.strip()
+        ]
+    sheet.runs = runs
+    if device.start:
+        device.start += timedelta(seconds=origin_s)

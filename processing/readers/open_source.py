@@ -1,0 +1,135 @@
+"""Opening any readable file, folder or zip as a source, or just far enough for a preview."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..model.source import Block, Role, Source
+from .apply_options import apply_options, header_of
+from .block_stream import stream_blocks
+from .common.error_messages import explained
+from .common.raw_data import RawDevice, ReadJob
+from .common.read_options import ReadOptions
+from .common.scratch_folder import sweep_scratch
+from .folders_and_zips import files_of, read_any
+from .format_registry import FILE_PATTERNS
+from .preview import ChannelPreview, Preview
+from .roles.role_guessing import excerpts
+
+__all__ = ["FILE_PATTERNS", "Preview", "open_source", "preview_source"]
+
+_PREVIEW_S = 10.0
+_PREVIEW_BEATS = 300
+
+
+@contextmanager
+def open_source(path: Path, options: ReadOptions, progress: Progress = SILENT) -> Iterator[Source]:
+    """The source can be read until the context ends.
+
+    `progress` follows the opening, which for text is most of the work: it is parsed here, so that
+    the headers are exact before any block flows.
+    """
+    sweep_scratch()
+    with ExitStack() as resources:
+        with explained(path.name):
+            devices = read_any(
+                path, ReadJob(options=options, resources=resources, progress=progress)
+            )
+            apply_options(devices, options)
+            headers = tuple(map(header_of, devices))
+
+        def blocks(progress: Progress) -> Iterator[Block]:
+            stream = stream_blocks(devices, progress)
+            while True:
+                with explained(path.name):
+                    block = next(stream, None)
+                if block is None:
+                    return
+                yield block
+
+        yield Source(name=path.name, devices=headers, blocks=blocks, sha256=lambda: _sha256(path))
+
+
+def preview_source(path: Path, options: ReadOptions) -> Preview:
+    """Reads only the beginning, where the format allows. An open question is returned."""
+    channels: tuple[ChannelPreview, ...] = ()
+    devices: list[RawDevice] = []
+    question = OptionNeededError("")
+    with ExitStack() as resources:
+        job = ReadJob(options=options, resources=resources, quick=True)
+        try:
+            with explained(path.name):
+                devices = read_any(path, job)
+                channels = _channel_previews(devices, apply_options(devices, options))
+                for device in devices:
+                    header_of(device)
+        except OptionNeededError as error:
+            question = error
+        except PulsescopeError as error:
+            # Once a table's columns are known, other options may get round the fault.
+            if not job.columns:
+                raise
+            question = OptionNeededError(str(error))
+    return Preview(
+        rows=tuple(job.rows),
+        columns=tuple(job.columns),
+        guesses=job.guesses,
+        channels=channels,
+        events=_event_previews(devices),
+        start=devices[0].start if devices else None,
+        carrier_hz=devices[0].carrier_hz if devices else None,
+        notes=tuple(dict.fromkeys(note for device in devices for note in device.notes)),
+        question=str(question),
+        option=question.option,
+    )
+
+
+def _channel_previews(devices: list[RawDevice], found: list[str]) -> tuple[ChannelPreview, ...]:
+    names = iter(found)
+    return tuple(
+        ChannelPreview(
+            key=f"{device.name}/{next(names)}" if len(devices) > 1 else next(names),
+            name=channel.name,
+            device=device.name,
+            role=channel.role or Role.OTHER,
+            unit=channel.unit,
+            rate_hz=channel.rate_hz,
+            samples=samples[: max(round(_PREVIEW_S * min(channel.rate_hz or 0, 1e4)), 600)],
+        )
+        for device in devices
+        for sheet in device.sheets
+        for channel, samples in zip(sheet.channels, excerpts(sheet, _PREVIEW_S), strict=True)
+    )
+
+
+def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:
+    """An event list is shown by its first intervals."""
+    return tuple(
+        ChannelPreview(
+            key=events.name,
+            name=f"{events.name} ({len(events.time_s):,} {events.kind})",
+            device=device.name,
+            role=Role.OTHER,
+            unit="s",
+            rate_hz=None,
+            samples=np.diff(events.time_s[:_PREVIEW_BEATS]),
+        )
+        for device in devices
+        for events in device.events
+    )
+
+
+def _sha256(path: Path) -> str:
+    """Of the file; for a folder or a WFDB record, of its files' contents in order of name."""
+    digest = hashlib.sha256()
+    with explained(path.name):
+        for each in files_of(path):
+            with each.open("rb") as file:
+                while data := file.read(1 << 20):
+                    digest.update(data)
+    return digest.hexdigest()

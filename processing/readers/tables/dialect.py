@@ -1,0 +1,116 @@
+"""Guessing a table's separator and decimal mark from its first lines."""
+
+import re
+from itertools import pairwise, zip_longest
+
+from ...model.errors import OptionNeededError
+from ..common.cells import Dialect, Kind, decimal_marks, kind_of
+from ..common.read_options import ReadOptions
+
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 60_000
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_TWO_INTEGERS = re.compile(r"\s*([+-]?\d+)(?:,([+-]?\d+)(?:[eE][+-]?\d+)?)?\s*")
+_OPENS_WITH_DIGITS = re.compile(r"[\s,;|\"'\[+-]*\.?\d")
+
+
+def body_sample(lines: list[str]) -> list[str]:
+    """Lines from all over the part of the head that is most likely data."""
+    if len(lines) > 15 * _SAMPLE_LINES and len(sample := body_sample(lines[::11])) > 50:
+        return sample
+    filled = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
+    numeric = [line for line in filled if _OPENS_WITH_DIGITS.match(line)]
+    if len(numeric) > len(filled) / 2 or len(numeric) > 10:
+        filled = numeric
+    if not filled:
+        return []
+    count = min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // len(filled[-1]) + 3)
+    filled = filled[len(filled) // 8 :]
+    # An odd stride does not fall in step with a column that is filled on every other row.
+    return filled[:: len(filled) // count | 1]
+
+
+def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> Dialect:
+    declared = _DECLARED.fullmatch(lines[0])
+    separator = (
+        options.separator or (declared and declared[1]) or _separator(lines, sample, options)
+    )
+    if options.decimal:
+        return Dialect(separator, options.decimal, grouping=True)
+    rows = [Dialect(separator).split(line) for line in sample]
+    cells = [cell for row in rows for cell in row]
+    certain, possible = decimal_marks(cells)
+    if len(certain) == 1:
+        return Dialect(separator, certain.pop(), grouping=True)
+    usual = {"," if separator == ";" else "."} if "," in possible else possible
+    doubtful = possible != usual or any(map(_straddles_1000, zip_longest(*rows, fillvalue="")))
+    if doubtful and not certain:
+        example = next(cell for cell in cells if decimal_marks([cell])[1])
+        raise OptionNeededError(
+            f"In {example} the mark could be a decimal one or stand between thousands. "
+            "Say which sign is the decimal mark: --decimal point or --decimal comma.",
+            "decimal",
+        )
+    return Dialect(separator, "," if separator == ";" and "." not in certain | possible else ".")
+
+
+def _straddles_1000(column: tuple[str, ...]) -> bool:
+    """As in 958, 988, 1.027."""
+    below = any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in column)
+    return below and any(re.fullmatch(r"-?[1-9][.,]\d{3}", cell) for cell in column)
+
+
+def _separator(lines: list[str], sample: list[str], options: ReadOptions) -> str:
+    if all(map(_TWO_INTEGERS.fullmatch, sample[:-1] or sample)) and "," in "".join(sample):
+        decimal = options.decimal or _lone_comma(lines, sample)
+        return ";" if decimal == "," else ","
+    candidates = [
+        separator
+        for separator in "\t;|,"
+        if sum(separator in line for line in sample) > len(sample) / 2
+    ]
+    scores = {separator: _score(sample, separator) for separator in [*candidates, " "]}
+    # Commas and blanks also occur inside cells; the other signs hardly ever do.
+    strong = [each for each in candidates if each != "," and scores[each][0] >= len(sample) / 2]
+    best = max(strong or scores, key=scores.__getitem__)
+    if best == " " and "," in scores and scores[" "][1] <= scores[","][1] and scores[","][0]:
+        return ","
+    if best == " " and sum(len(line.split()) > 1 for line in sample) <= len(sample) / 2:
+        return ";" if any("," in line for line in sample) else ","
+    return best
+
+
+def _score(sample: list[str], separator: str) -> tuple[int, int]:
+    kinds = [kind_of(cell) for line in sample for cell in Dialect(separator).split(line)]
+    values = kinds.count(Kind.NUMBER) + kinds.count(Kind.STAMP)
+    if separator == " ":
+        # Blanks split one stamp into two values, which is no gain.
+        values -= max(kinds.count(Kind.STAMP) - len(sample), 0)
+    return values, -kinds.count(Kind.TEXT)
+
+
+def _lone_comma(lines: list[str], sample: list[str]) -> str:
+    """The decimal mark of lines like `512,25`: one number with a comma, or two without."""
+    pairs = [match.groups("") for match in map(_TWO_INTEGERS.fullmatch, sample) if match]
+    firsts, seconds = zip(*pairs, strict=True) if pairs else ((), ())
+    words = [line for line in lines[:50] if line.strip() and not _TWO_INTEGERS.fullmatch(line)]
+    header = Dialect(",").split(words[-1]) if words else []
+    if any(second[:1] in ("-", "+") for second in seconds):
+        return "."
+    padded = sum(len(second) > 1 and second[0] == "0" for second in seconds)
+    if len(header) == 2 and header[1] and not padded:
+        return "."
+    if padded or "-0" in firsts or seconds.count("") > 1:
+        return ","
+    if len(pairs) > 2 and all(int(a) < int(b) for a, b in pairwise(firsts)):
+        return "."
+    # One fraction in ten would begin with 0.
+    if sum(len(second) > 1 for second in seconds) >= 80 and len(set(firsts)) > 3:
+        return "."
+    if len(header) == 1:
+        return ","
+    raise OptionNeededError(
+        f"The line {sample[0].strip()} could be one number with a decimal comma, or two columns. "
+        "Give --decimal comma for one, or --separator comma for two.",
+        "decimal",
+    )

@@ -1,0 +1,259 @@
+"""Where a table's data begin, and what its columns are called and hold."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import zip_longest
+
+from ...model.errors import PulsescopeError
+from ..common.cells import Dialect, Kind, is_missing, kind_of
+from ..common.limits import MAX_HEADER_LINES, check_channels
+from ..common.raw_data import NotDataError
+from ..common.read_options import ReadOptions
+from .dialect import body_sample, guess_dialect
+
+HEAD_LINES = 2 * MAX_HEADER_LINES + 2000
+_VALUES = (Kind.NUMBER, Kind.STAMP)
+_HEAD_CELLS = 60_000
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[mµμunk]?(?:s|v|a|m|g|hz|pa|ohms?)|(?:milli|micro)?(?:sec(?:ond)?s?|volts?)|min"
+    r"|value|bpm|%|-|°.*|deg.*|mmhg|cmh2o|a\.?u\.?|n\.?u\.?|adu|adc|lsb|counts?|no[_ ]?units?"
+    r"|ticks|msecs|mvolts|\w+/\(?s.*|1/min|hh:mm.*|yyyy.*|local_flux|kohms|rad",
+    re.IGNORECASE,
+)
+_NAME_AND_UNIT = re.compile(r"(.+?)\s*[\[(（]([^\[(]*)[\])）]")
+_SERIAL_LABEL = re.compile(r"([A-Za-z_]\w*) ?[=:] ?(?=[-+.\d])")
+_ARROW = re.compile(r"\d:\d\d:\d\d\S* -> ")
+
+
+@dataclass(kw_only=True)
+class Column:
+    """`kind` is MISSING for a column that is empty as far as it was looked at."""
+
+    index: int
+    kind: Kind
+    name: str = ""
+    unit: str = ""
+    hint: str = ""
+    head: list[str] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.index + 1)
+
+
+@dataclass(kw_only=True)
+class TableHeader:
+    """`first_line` counts from 0. `lead` is the leftmost column of values, used or not.
+
+    A vendor's preamble may add the rate, the start and notes.
+    """
+
+    dialect: Dialect
+    first_line: int
+    columns: list[Column]
+    width: int
+    preamble: list[str]
+    lead: Column = field(default_factory=lambda: Column(index=0, kind=Kind.NUMBER))
+    arrows: bool = False
+    labels: bool = False
+    rate_hz: float | None = None
+    start: datetime | None = None
+    has_time: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def unwrapped(self, text: str) -> str:
+        """Serial-monitor lines (`12:00:01.250 -> ir=512`) as plain rows."""
+        if self.arrows:
+            text = text.replace(" -> ", self.dialect.separator)
+        return _SERIAL_LABEL.sub("", text) if self.labels else text
+
+
+def find_header(lines: list[str], options: ReadOptions) -> TableHeader:
+    sample = body_sample(lines)
+    if not sample:
+        raise _no_table(lines)
+    arrows = sum(bool(_ARROW.search(line)) for line in sample) > len(sample) / 2
+    bodies = [line.partition(" -> ")[2] for line in sample] if arrows else sample
+    names = _serial_labels(bodies)
+    if names:
+        bodies = [_SERIAL_LABEL.sub("", line) for line in bodies]
+    dialect = guess_dialect(lines, bodies, options)
+    layout = TableHeader(dialect=dialect, first_line=0, columns=[], width=0, preamble=[])
+    layout.arrows, layout.labels = arrows, bool(names)
+    rows = [dialect.split(layout.unwrapped(line)) for line in sample]
+    layout.width = Counter(map(len, rows)).most_common(1)[0][0]
+    layout.columns = _columns(rows)
+    check_channels(sum(column.kind is Kind.NUMBER for column in layout.columns) - 1)
+    layout.first_line = _first_data_line(lines, layout)
+    layout.lead = next(c for c in layout.columns if c.kind in _VALUES)
+    layout.preamble = [line for line in lines[: layout.first_line] if line.strip(' \t,;"')]
+    if names:
+        for column, name in zip(layout.columns[arrows:], names, strict=False):
+            column.name = name
+    elif not arrows:
+        _name_columns(layout)
+    used = [c.index + 1 for c in layout.columns if c.name or c.kind is not Kind.MISSING]
+    layout.width = max(layout.width, *used)
+    fill_heads(layout, lines)
+    return layout
+
+
+def fill_heads(layout: TableHeader, lines: list[str]) -> None:
+    """Give each column its first cells, from which its meaning is guessed."""
+    count = min(max(_HEAD_CELLS // layout.width, 50), 1000)
+    rows = (layout.dialect.split(layout.unwrapped(x)) for x in lines[layout.first_line :][:count])
+    kept = [row for row in rows if _is_data(row, layout.columns)]
+    for column in layout.columns:
+        column.head = [row[column.index] if column.index < len(row) else "" for row in kept]
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    match = _NAME_AND_UNIT.fullmatch(label)
+    return (match[1], match[2].strip()) if match and _is_unit(match[2]) else (label, "")
+
+
+def _is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text.strip())) or "sample" in text.lower()
+
+
+def _no_table(lines: list[str]) -> PulsescopeError:
+    if len(lines) > MAX_HEADER_LINES:
+        return NotDataError(f"No table of numbers begins in its first {MAX_HEADER_LINES:,} lines.")
+    return NotDataError("It holds no table of numbers. Check that it is the recording itself.")
+
+
+def _serial_labels(bodies: list[str]) -> list[str]:
+    labels, count = Counter(tuple(_SERIAL_LABEL.findall(x)) for x in bodies).most_common(1)[0]
+    stamped = any(re.fullmatch(r"T\d+", label) for label in labels)
+    return list(labels) if count > max(len(bodies) / 2, 2) and not stamped else []
+
+
+def _columns(rows: list[list[str]]) -> list[Column]:
+    columns = []
+    for index, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        kinds = Counter(map(kind_of, cells))
+        del kinds[Kind.MISSING]
+        kind = max(Kind, key=kinds.__getitem__) if kinds else Kind.MISSING
+        # What stands in only a few rows is a remark, unless a header later names the column.
+        rare = kinds.total() < len(rows) / 5
+        columns.append(Column(index=index, kind=Kind.MISSING if rare else kind))
+    return columns
+
+
+def _is_data(row: list[str], columns: list[Column]) -> bool:
+    wanted = [column for column in columns if column.kind in _VALUES]
+    cells = [row[column.index] if column.index < len(row) else None for column in wanted]
+    kinds = [None if cell is None else kind_of(cell) for cell in cells]
+    fitting = sum(kind is column.kind for kind, column in zip(kinds, wanted, strict=True))
+    missing = kinds.count(Kind.MISSING)
+    if not fitting:
+        return False
+    return kinds[0] in (wanted[0].kind, Kind.MISSING) and fitting + missing > 0.6 * len(wanted)
+
+
+def _first_data_line(lines: list[str], layout: TableHeader) -> int:
+    def row_of(line: str) -> list[str]:
+        return layout.dialect.split(layout.unwrapped(line))
+
+    def is_header(line: str) -> bool:
+        row = row_of(line)
+        return len(row) >= layout.width > 1 and all(kind_of(x) is Kind.TEXT for x in row[:2])
+
+    header = ""
+    begun: int | None = None
+    for number, line in enumerate(lines[: MAX_HEADER_LINES + 1]):
+        row = row_of(line)
+        if not line.strip() or (line.startswith("#") and not is_missing(row[0])):
+            continue
+        if _is_data(row, layout.columns) and (header or not _is_numbering(row)):
+            # Numbers just above a new header belong to a title.
+            if not any(x != header and is_header(x) for x in lines[number + 1 : number + 4]):
+                return number if begun is None else begun
+        elif _is_flawed_data(row, layout, headed=bool(header)):
+            begun = number if begun is None else begun
+        elif any(row):
+            header, begun = line if is_header(line) else header, None
+    raise _no_table(lines)
+
+
+def _is_flawed_data(row: list[str], layout: TableHeader, *, headed: bool) -> bool:
+    """A row that counts as data only if a sound one follows: all missing, or partly garbled."""
+    if all(map(is_missing, row)):
+        # Dashes there are a row of units that has none to give.
+        return set(row) != {"-"} and (any(row) or len(row) == layout.width == 1)
+    kinds = [kind_of(cell) for cell in row]
+    pairs = zip(kinds, layout.columns, strict=False)
+    sound = any(kind is column.kind and kind in _VALUES for kind, column in pairs)
+    return headed and sound and len(row) >= layout.width and Kind.MISSING not in kinds[1:2]
+
+
+def _is_numbering(row: list[str]) -> bool:
+    """The header `0,1,2` that pandas gives unnamed columns."""
+    cells = row[1:] if row[0] == "" else row
+    return len(row) > 2 and cells == [str(number) for number in range(len(cells))]
+
+
+def _name_columns(layout: TableHeader) -> None:
+    rows = [_header_cells(line, layout) for line in layout.preamble[-4:]]
+    units: list[str] = []
+    if len(rows) > 1 and rows[-2] and _is_units_row(rows[-1], rows[-2]):
+        units = rows.pop()
+    # Shimmer puts a row of CAL or RAW between names and units.
+    if len(rows) > 1 and rows[-1] and set(rows[-1]) <= {"CAL", "UNCAL", "RAW", ""}:
+        rows.pop()
+    names = rows[-1] if rows else []
+    while names and not names[-1]:
+        names.pop()
+    # R leaves out the header of its row names.
+    if len(names) == len(layout.columns) - 1 and names and _has_row_names(layout):
+        names = ["", *names]
+    layout.columns += [
+        Column(index=index, kind=Kind.MISSING) for index in range(len(layout.columns), len(names))
+    ]
+    for column, name, unit in zip(layout.columns, names, units + [""] * len(names), strict=False):
+        column.name, column.unit = split_unit(name)
+        if unit and unit.lower() not in ("value", "-", "no_units"):
+            column.unit = unit[1:-1] if unit[0] + unit[-1] in ("[]", "()") else unit
+
+
+def _has_row_names(layout: TableHeader) -> bool:
+    return layout.preamble[-1].startswith('"') and layout.columns[-1].kind is Kind.NUMBER
+
+
+def _is_units_row(row: list[str], above: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    known = sum(map(_is_unit, filled))
+    return known > len(filled) / 2 and sum(map(bool, above)) >= len(filled)
+
+
+def _header_cells(line: str, layout: TableHeader) -> list[str]:
+    """The line's cells if they could head the columns, else none."""
+    wanted = [c.index for c in layout.columns if c.kind in _VALUES]
+    if len(layout.columns) == 1 and re.search(r"[:=]|^\w+[,;]\S|\S+ \S+ \S+ \S+ \S", line):
+        return []
+    line = re.sub(r"^(?:#+|%|//) ?", "", line)
+    for cells in _splittings(line, layout):
+        cells = [cell.strip("'\" ") for cell in cells]
+        named = [cells[index] for index in wanted if index < len(cells) and cells[index]]
+        unnamed_index = len(cells) > 1 and not cells[0]
+        numbers = sum(kind_of(cell) in _VALUES for cell in named)
+        # `Rate,100` above two columns is a setting; `time,660,940` names wavelengths.
+        setting = len(named) == 2 and numbers == 1 and not unnamed_index
+        if len(named) + unnamed_index > len(wanted) / 2 and not setting:
+            return cells
+    return []
+
+
+def _splittings(line: str, layout: TableHeader) -> list[list[str]]:
+    cells = layout.dialect.split(line)
+    others = [line.split(sign) for sign in ",;\t"] + [re.split(r"\s{2,}|\t", line.strip())]
+    others.append(re.findall(r"\S+(?: [\[(][^\])]*[\])])?", line))
+    fitting = [each for each in [cells, *others] if len(each) == layout.width]
+    if layout.dialect.separator == " ":
+        stamps = sum(column.kind is Kind.STAMP for column in layout.columns[:2])
+        # A date and its time are two cells here, under one name.
+        spanned = [["", *cells]] if stamps == 2 and len(cells) == layout.width - 1 else []
+        return fitting + spanned
+    return [cells, *fitting] if line.startswith("#") or len(cells) > 1 else [cells]

@@ -1,0 +1,246 @@
+"""What loggers say about a table outside it: in a preamble, beside it or in another file."""
+
+import json
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import PulsescopeError
+from ...model.time.scenes import Scene
+from ..common.cells import NUMBER, Kind
+from ..common.raw_data import RowRun
+from ..common.read_options import SECONDS_IN, ReadOptions
+from ..timing.datetime_parser import EXCEL_EPOCH, from_unix, parse_datetime
+from .table_header import TableHeader, fill_heads
+
+_BETWEEN = r"[\s:=,;\"']*"
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|^\W*(?:fs|s?rate|frequency|fps)(?![a-z])|abtastrate"
+    rf"|サンプリング(?:周波数|レート))[ _]*[\[(]?(k?hz)?[\])]?"
+    rf"{_BETWEEN}({NUMBER.pattern})\s*(k?hz)?",
+    re.IGNORECASE,
+)
+_INTERVAL = re.compile(
+    rf"^\W*(?:sampl\w* ?)?(?:interval|period){_BETWEEN}({NUMBER.pattern})\s*([mu]?s)\b", re.I
+)
+_START = re.compile(
+    rf"^\W*(?:(?:recording|start(?:ed)?|date|time|at)[ _/]*)+{_BETWEEN}(.*\w)", re.IGNORECASE
+)
+_EMPATICA_NAMES = {"ACC": ["acc x", "acc y", "acc z"]}
+_EMPATICA_UNITS = {"ACC": "1/64 g", "EDA": "µS", "TEMP": "°C", "HR": "bpm"}
+
+
+def apply_vendor(path: Path, lines: list[str], layout: TableHeader, options: ReadOptions) -> None:
+    """Add to `layout` whatever a known convention tells."""
+    _settings(layout, options)
+    _bids(path, layout)
+    _opensignals(layout)
+    _labchart(layout)
+    _side_settings(layout)
+    _rigol(layout)
+    if _acqknowledge(layout) or _empatica(path, layout):
+        fill_heads(layout, lines)
+
+
+def labchart_runs(layout: TableHeader, asides: Iterable[tuple[int, str]]) -> list[RowRun]:
+    """LabChart restarts its time in each block, whose own header says when it began."""
+    runs = [RowRun(0, 0.0)]
+    if layout.rate_hz is None or not _is_labchart(layout):
+        return runs
+    for row, line in asides:
+        interval_s = _interval_s(line)
+        if interval_s and abs(interval_s * layout.rate_hz - 1) > 1e-6:
+            raise PulsescopeError("Its blocks have different rates. Export them one at a time.")
+        start = _labchart_start(line)
+        if start and layout.start and row > runs[-1].first_row:
+            runs.append(RowRun(row, (start - layout.start).total_seconds() * layout.rate_hz))
+    return runs
+
+
+def labchart_marks(
+    layout: TableHeader, asides: Iterable[tuple[int, str]], runs: list[RowRun]
+) -> list[Scene]:
+    marks = []
+    for row, line in asides if _is_labchart(layout) else ():
+        if layout.rate_hz and (comment := re.search(r"\t#[*\d]+ (.*\S)", line)):
+            run = max(run for run in runs if run.first_row <= row)
+            time_s = (run.position + row - run.first_row) / layout.rate_hz
+            marks.append(Scene(time_s, time_s, comment[1]))
+    return marks
+
+
+def empatica_start(cell: str) -> datetime | None:
+    """Older exports give Unix time, newer ones the same moment spelled out in UTC."""
+    if NUMBER.fullmatch(cell):
+        seconds = _float(cell)
+        return from_unix(seconds) if 1e9 < seconds < 4e9 else None
+    start = parse_datetime(cell)
+    return start and start.replace(tzinfo=start.tzinfo or from_unix(0).tzinfo)
+
+
+def _float(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _interval_s(line: str) -> float | None:
+    match = _INTERVAL.search(line)
+    return _float(match[1]) * SECONDS_IN[match[2].lower()] if match else None
+
+
+def _settings(layout: TableHeader, options: ReadOptions) -> None:
+    for line in layout.preamble:
+        if rate := _RATE.search(line):
+            kilo = (rate[1] or rate[3] or "").lower() == "khz"
+            grouped = re.fullmatch(r"\d{1,3},000", rate[2])
+            value = _float(rate[2]) * (1000 if kilo or grouped else 1)
+            # `1,000` is 1 Hz or 1 kHz, which is for the table's own mark to tell.
+            layout.rate_hz = (_float(rate[2]) if grouped and _commas(layout) else value) or None
+        elif interval_s := _interval_s(line):
+            layout.rate_hz = float(f"{1 / interval_s:.12g}")
+        elif start := _START.search(line):
+            layout.start = layout.start or parse_datetime(start[1], options.date_order)
+        elif labels := re.search(r"^# ?Labels:= ?(.*)", line):
+            _rename(layout, labels[1].split())
+
+
+def _commas(layout: TableHeader) -> bool:
+    return layout.dialect.decimal == ","
+
+
+def _rename(layout: TableHeader, names: list[str]) -> None:
+    for column, name in zip(layout.columns, names, strict=False):
+        column.name = name
+
+
+def _bids(path: Path, layout: TableHeader) -> None:
+    """A sidecar may lie in a folder above, under a name with fewer of the file's parts."""
+    parts = path.name.split(".")[0].split("_")
+    settings: dict[str, Any] = {}
+    for folder in reversed(path.absolute().parents[: 4 if parts[-1] in ("physio", "stim") else 1]):
+        for sidecar in sorted(folder.glob("*.json"), key=lambda each: len(each.name)):
+            own = sidecar.stem.split("_")
+            if own[-1] == parts[-1] and set(own) <= set(parts):
+                settings |= _json_object(sidecar.read_bytes(), sidecar.name)
+    if "SamplingFrequency" not in settings:
+        return
+    layout.rate_hz = float(settings["SamplingFrequency"])
+    names = settings.get("Columns")
+    if not isinstance(names, list):
+        return
+    if len(names) != sum(column.kind is not Kind.MISSING for column in layout.columns):
+        layout.notes.append("Its JSON file lists another number of columns than the table has.")
+    _rename(layout, list(map(str, names)))
+    layout.has_time = any("time" in column.name.lower() for column in layout.columns)
+    for column in layout.columns:
+        if isinstance(about := settings.get(column.name), dict):
+            column.unit = str(about.get("Units", ""))
+
+
+def _json_object(text: str | bytes, name: str) -> dict[str, object]:
+    try:
+        found = json.loads(text)
+    except ValueError as error:
+        raise PulsescopeError(f"{name} is not valid JSON: {error}.") from None
+    return found if isinstance(found, dict) else {}
+
+
+def _opensignals(layout: TableHeader) -> None:
+    line = next((line for line in layout.preamble if line.startswith("# {")), None)
+    if line is None or "OpenSignals" not in layout.preamble[0]:
+        return
+    devices = [d for d in _json_object(line[2:], "Its header").values() if isinstance(d, dict)]
+    columns = iter(layout.columns)
+    kept = []
+    for device in sorted(devices, key=lambda device: device.get("position", 0)):
+        sensors = dict(zip(device["label"], device.get("sensor", []), strict=False))
+        for name, column in zip(device["column"], columns, strict=False):
+            column.name, column.unit, column.hint = name, "", sensors.get(name, "")
+            kept += [column] if name in device["label"] else []
+        layout.rate_hz = float(device["sampling rate"])
+        layout.start = parse_datetime(f"{device.get('date')} {device.get('time')}")
+    layout.columns = kept or layout.columns
+    layout.has_time = False
+
+
+def _is_labchart(layout: TableHeader) -> bool:
+    return any(line.startswith("ChannelTitle=") for line in layout.preamble)
+
+
+def _labchart_start(line: str) -> datetime | None:
+    match = re.match(rf"ExcelDateTime=\s*({NUMBER.pattern})", line)
+    return EXCEL_EPOCH + timedelta(days=_float(match[1])) if match else None
+
+
+def _labchart(layout: TableHeader) -> None:
+    if not _is_labchart(layout):
+        return
+    fields = {line.split("=")[0]: layout.dialect.split(line)[1:] for line in layout.preamble}
+    titles = [title for title in fields["ChannelTitle"] if title]
+    layout.columns = [c for c in layout.columns if c.kind is Kind.NUMBER][-len(titles) :]
+    _rename(layout, titles)
+    units = fields.get("UnitName") or [text.partition(" ")[2] for text in fields.get("Range", [])]
+    for column, unit in zip(layout.columns, units, strict=False):
+        column.unit = unit.strip("*")
+    layout.start = next(filter(None, map(_labchart_start, layout.preamble)), None)
+    layout.has_time = False
+
+
+def _side_settings(layout: TableHeader) -> None:
+    """Tektronix scopes write their settings in the two columns beside the first samples."""
+    if len(layout.columns) < 5 or layout.columns[0].head[:1] != ["Record Length"]:
+        return
+    settings = dict(zip(layout.columns[0].head, layout.columns[1].head, strict=True))
+    time, trace = layout.columns = layout.columns[3:5]
+    time.name, time.unit = "time", "s"
+    trace.name, trace.unit = settings.get("Source", ""), settings.get("Vertical Units", "")
+
+
+def _rigol(layout: TableHeader) -> None:
+    """Rigol scopes number their rows, and give the step under a heading of its own."""
+    rows = [layout.dialect.split(line) for line in layout.preamble[-2:]]
+    if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
+        return
+    step_s = _float(rows[1][rows[0].index("Increment")])
+    layout.rate_hz, layout.has_time = float(f"{1 / step_s:.12g}"), False
+    layout.columns = layout.columns[1 : rows[0].index("Start")]
+    for column in layout.columns:
+        column.name, column.unit = rows[0][column.index], rows[1][column.index]
+
+
+def _acqknowledge(layout: TableHeader) -> bool:
+    """BIOPAC's text lists a name and a unit for each channel, and their lengths as a first row."""
+    text = "\n".join(layout.preamble)
+    match = re.search(rf"^({NUMBER.pattern}) msec/sample\s*\n(\d+) channels?\s*\n", text, re.M)
+    if match is None:
+        return False
+    count, about = int(match[2]), text[match.end() :].split("\n")
+    layout.rate_hz, layout.has_time = float(f"{1000 / _float(match[1]):.12g}"), False
+    layout.columns = [column for column in layout.columns if column.kind is Kind.NUMBER][-count:]
+    lengths = [column.head[0] for column in layout.columns]
+    layout.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
+    # A blank unit leaves no line, and the pairs can then not be told apart.
+    if len(about) == 2 * count + 1:
+        for column, name, unit in zip(layout.columns, about[::2], about[1::2], strict=False):
+            column.name, column.unit = name.strip(), unit.strip()
+    return True
+
+
+def _empatica(path: Path, layout: TableHeader) -> bool:
+    """An E4 file has no names: its first row is the start, its second the rate."""
+    rows = [layout.dialect.split(line) for line in layout.preamble]
+    rows += [list(row) for row in zip(*(c.head[:3] for c in layout.columns), strict=True)]
+    if len(rows) < 3 or any(len(set(row)) != 1 for row in rows[:2]):
+        return False
+    start, rate = empatica_start(rows[0][0]), rows[1][0]
+    if start is None or not NUMBER.fullmatch(rate) or _float(rate) not in (1, 4, 32, 64):
+        return False
+    layout.first_line += 2 - len(layout.preamble)
+    layout.start, layout.rate_hz, layout.has_time = start, _float(rate), False
+    words = re.findall(r"ACC|BVP|EDA|TEMP|HR", path.stem.upper())
+    sensor = words[-1] if words else {64: "BVP", 32: "ACC", 1: "HR"}.get(int(_float(rate)), "")
+    _rename(layout, _EMPATICA_NAMES.get(sensor, [sensor]))
+    for column in layout.columns:
+        column.unit, column.hint = _EMPATICA_UNITS.get(sensor, ""), "Empatica"
+    return True

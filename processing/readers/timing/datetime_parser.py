@@ -1,0 +1,256 @@
+"""Dates and clock times as people and programs spell them, a whole column at a time.
+
+Cells that differ only in their digits share a shape. A pattern is matched once for each shape,
+and its digits are then read for all those cells at once.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, timezone
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model.array_types import Floats, Integers, Mask, Numbers
+from ...model.errors import OptionNeededError
+from ...model.time.time_format import UNKNOWN_DATE
+
+DAY_S = 86_400
+EPOCH = datetime(1970, 1, 1)
+EXCEL_EPOCH = datetime(1899, 12, 30)
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_DATES = (
+    r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)日?",
+    r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)",
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH}[-/, ]*(?P<year>\d{{4}}|\d\d)",
+    rf"{_MONTH}[- ](?P<day>\d\d?)(?:st|nd|rd|th)?[-, ]+(?P<year>\d{{4}})",
+)
+_FRACTION = r"(?:[.,:](?P<fraction>\d{1,12}))?"
+_ZONE = r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<sign>[+-])(?P<zh>\d\d)(?::?(?P<zm>\d\d))?)?"
+_CLOCK = (
+    rf"(?P<h>\d{{1,3}})[:時](?P<m>\d\d?)(?:[:分](?P<s>\d\d?))?{_FRACTION}[分秒]?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+_PATTERNS = tuple(
+    re.compile(rf"[\s'\"\[]*{pattern}[\s'\"\]]*", re.IGNORECASE | re.ASCII)
+    for pattern in (
+        _CLOCK + r"(?: ?(?P<utc>z|utc))?",
+        r"(?P<h>\d\d?) ?(?P<half>[ap])\.?m\.?",
+        *(rf"{_WEEKDAY}{day}(?:(?:[T_-]|,? +(?:at )?){_CLOCK}{_ZONE})?" for day in _DATES),
+        *(rf"{_CLOCK},? +{day}" for day in _DATES),
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[T_ ](?P<h>\d\d):?(?P<m>\d\d):?(?P<s>\d\d)"
+        + _FRACTION
+        + _ZONE,
+    )
+)
+_ZEROED = str.maketrans("123456789", "0" * 9)
+
+
+@dataclass(frozen=True)
+class Form:
+    """What one cell spells out. `pair` is a bare `12:30`: hours and minutes, or a stopwatch's."""
+
+    dated: bool
+    timed: bool
+    zoned: bool
+    pair: bool
+    stopwatch: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """Days since 1970, seconds into them, and the zone's lead on UTC; 0 for what is not given."""
+
+    valid: Mask
+    day: Integers
+    second: Floats
+    zone_s: Integers
+
+    def moment(self, row: int, form: Form) -> datetime:
+        day = int(self.day[row]) if form.dated else (UNKNOWN_DATE - EPOCH.date()).days
+        local = EPOCH + timedelta(days=day, seconds=float(self.second[row]))
+        zone = timezone(timedelta(seconds=int(self.zone_s[row])))
+        return local.replace(tzinfo=zone) if form.zoned else local
+
+
+def form_of(cell: str) -> Form | None:
+    match = _match(cell.translate(_ZEROED)) if len(cell) < 64 else None
+    if match is None:
+        return None
+    has = {name for name, text in match.groupdict().items() if text}
+    short = "h" in has and not has & {"s", "year", "half"}
+    return Form(
+        dated="year" in has,
+        timed="h" in has,
+        zoned=bool(has & {"utc", "sign"}),
+        pair=short and "fraction" not in has,
+        stopwatch=short and "fraction" in has,
+    )
+
+
+def from_unix(seconds: float) -> datetime:
+    return EPOCH.replace(tzinfo=UTC) + timedelta(seconds=seconds)
+
+
+class StampParser:
+    """Reads `01/02/2024` in `order`, and keeps such dates so that the order can be judged."""
+
+    def __init__(self, order: str | None = None, *, pairs_are_minutes: bool = False) -> None:
+        self.order = order or "dmy"
+        self._given = order is not None
+        self.pairs_are_minutes = pairs_are_minutes
+        self._open_dates: dict[tuple[int, int, int], None] = {}
+        self._dotted = False
+
+    def parse(self, cells: ArrayLike) -> Stamps:
+        texts = np.asarray(cells, dtype=object)
+        count = len(texts)
+        stamps = Stamps(
+            np.zeros(count, bool), np.zeros(count, int), np.zeros(count), np.zeros(count, int)
+        )
+        for rows, digits, match in _shapes(texts):
+            self._read(_Fields(digits, match), rows, stamps)
+        return stamps
+
+    def fitting_orders(self) -> list[str]:
+        """The orders in which all dates so far exist, and lie closest together."""
+        if self._given or all(first == second for _, first, second in self._open_dates):
+            return [self.order]
+        spans = {
+            order: span for order in ("dmy", "mdy") if (span := self._span_days(order)) is not None
+        }
+        orders = [order for order, span in spans.items() if span == min(spans.values())]
+        # Nobody who writes dates with dots puts the month first.
+        return orders[:1] if self._dotted else orders or [self.order]
+
+    def settled_order(self) -> str:
+        orders = self.fitting_orders()
+        if len(orders) > 1:
+            year, first, second = next(iter(self._open_dates))
+            raise OptionNeededError(
+                f"The date {first}/{second}/{year} could have the day or the month first. "
+                "Give --date-order dmy or --date-order mdy.",
+                "date_order",
+            )
+        return orders[0]
+
+    def _span_days(self, order: str) -> int | None:
+        try:
+            days = [
+                date(year, *((second, first) if order == "dmy" else (first, second)))
+                for year, first, second in self._open_dates
+            ]
+        except ValueError:
+            return None
+        return (max(days) - min(days)).days
+
+    def _read(self, fields: "_Fields", rows: Numbers, stamps: Stamps) -> None:
+        hour, minute, second = fields["h"], fields["m"], fields["s"]
+        short = not any(map(fields.text, ("s", "year", "half")))
+        if short and (fields.text("fraction") or self.pairs_are_minutes):
+            valid, hour, minute, second = minute <= 60, second, hour, minute
+        else:
+            valid = (minute < 60) & (second <= 60)
+        if half := fields.text("half"):
+            valid &= hour <= 12
+            hour = hour % 12 + (12 if half.lower() == "p" else 0)
+        fraction = fields["fraction"] / 10 ** len(fields.text("fraction"))
+        stamps.second[rows] = hour * 3600 + minute * 60 + second + fraction
+        if sign := fields.text("sign"):
+            valid &= fields["zh"] <= 14
+            stamps.zone_s[rows] = (fields["zh"] * 3600 + fields["zm"] * 60) * int(f"{sign}1")
+        if fields.text("year"):
+            stamps.day[rows], exists = self._days(fields)
+            valid &= exists & (hour <= 24)
+        stamps.valid[rows] = valid
+
+    def _days(self, fields: "_Fields") -> tuple[Integers, Mask]:
+        year, month, day = fields["year"], fields["month"], fields["day"]
+        if len(fields.text("year")) == 2:
+            year = year + np.where(year < 70, 2000, 1900)
+        if name := fields.text("name"):
+            month = month + _MONTHS.index(name.lower()) + 1
+        if fields.text("first"):
+            first, second = fields["first"], fields["second"]
+            self._dotted |= fields.text("mark") == "."
+            for code in np.unique(year * 10_000 + first * 100 + second).tolist():
+                self._open_dates[code // 10_000, code // 100 % 100, code % 100] = None
+            day, month = (first, second) if self.order == "dmy" else (second, first)
+        months = (year - 1970) * 12 + month - 1
+        if months.min() == months.max():
+            months = months[:1]
+        opens, closes = (
+            (months + later).astype("M8[M]").astype("M8[D]").astype(int) for later in (0, 1)
+        )
+        exists = (year > 1) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= closes - opens)
+        return opens + day - 1, exists
+
+
+def parse_datetime(text: str, order: str | None = None) -> datetime | None:
+    """A full date and time, or None if it is not one or day and month could swap."""
+    form = form_of(text)
+    if form is None or not (form.dated and form.timed):
+        return None
+    orders = orders_of([text], order)
+    stamps = StampParser(orders[0]).parse([text])
+    return stamps.moment(0, form) if len(orders) == 1 and stamps.valid[0] else None
+
+
+def orders_of(cells: Iterable[str], order: str | None) -> list[str]:
+    parser = StampParser(order)
+    parser.parse(list(cells))
+    return parser.fitting_orders()
+
+
+class _Fields:
+    """The parts of equally shaped cells. One that the shape lacks reads as 0."""
+
+    def __init__(self, digits: Numbers, match: re.Match[str]) -> None:
+        self._digits = digits
+        self._match = match
+
+    def text(self, name: str) -> str:
+        return self._match.groupdict().get(name) or ""
+
+    def __getitem__(self, name: str) -> Integers:
+        value = np.zeros(len(self._digits), np.int64)
+        for place in range(*self._match.span(name)) if self.text(name) else ():
+            value *= 10
+            value += self._digits[:, place]
+        return value
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str) -> re.Match[str] | None:
+    if "0" not in shape:
+        return None
+    return next(filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS)), None)
+
+
+def _shapes(texts: Numbers) -> Iterator[tuple[Numbers, Numbers, re.Match[str]]]:
+    """The rows of each shape that is a stamp, with their characters as digit values."""
+    if not len(texts):
+        return
+    width = min(max(map(len, texts)), 64) or 1
+    codes: Numbers
+    try:
+        codes = texts.astype(f"S{width}").view(np.uint8).reshape(-1, width)
+    except UnicodeError:
+        codes = texts.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+    digits = codes - codes.dtype.type(ord("0"))
+    shapes = codes - digits * (digits < 10)
+    keys = shapes.view(f"V{shapes.itemsize * width}").ravel()
+    if (shapes == shapes[0]).all():
+        groups = [np.arange(len(texts))]
+    else:
+        order = np.argsort(keys, kind="stable")
+        groups = np.split(order, np.flatnonzero(keys[order][1:] != keys[order][:-1]) + 1)
+    for rows in groups:
+        text = texts[rows[0]]
+        if len(text) < 64 and (match := _match(text.translate(_ZEROED))):
+            yield rows, digits if len(groups) == 1 else digits[rows], match

@@ -1,0 +1,112 @@
+"""A typed time (seconds, a clock time or a date and time) as seconds into a recording."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from ...model.errors import PulsescopeError
+from ...model.time.time_format import UNKNOWN_DATE
+from ..common.cells import Dialect
+from .datetime_parser import DAY_S, EXCEL_EPOCH, StampParser, form_of
+
+_UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
+_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")
+_UNIX_S = 9.4e8
+
+
+@dataclass(frozen=True)
+class Timescale:
+    """Bare numbers count `unit_s`. Without a `start`, `h:mm:ss` and `m:ss` are elapsed time."""
+
+    start: datetime | None
+    duration_s: float
+    date_order: str = "dmy"
+    dialect: Dialect = Dialect(",")  # noqa: RUF009
+    unit_s: float = 1.0
+    zero_s: float = 0.0
+
+    def for_numbers(self, numbers: list[str | None]) -> "Timescale":
+        """Spreadsheets turn dates into days since 1899, which show by all lying at the start."""
+        if self.start is None or not numbers or self.unit_s != 1:
+            return self
+        since_s = (self.start.replace(tzinfo=None) - EXCEL_EPOCH).total_seconds()
+        times_s = [float(number or "nan") * DAY_S - since_s for number in numbers]
+        if all(-DAY_S < time_s < self.duration_s for time_s in times_s) and any(
+            len(number or "") > 9 for number in numbers
+        ):
+            return replace(self, unit_s=DAY_S, zero_s=since_s)
+        return self
+
+    def seconds(self, text: str) -> tuple[float, bool]:
+        """The time, and whether it is a clock time, which comes round again each day."""
+        text = unicodedata.normalize("NFKC", text).strip()
+        if number := self.dialect.number(text):
+            return self._from_number(float(number) * self.unit_s - self.zero_s, text), False
+        amounts = _AMOUNT.findall(text.lower())
+        if amounts and not _AMOUNT.sub("", text.lower()):
+            return sum(float(n.replace(",", ".")) * _UNIT_S[unit] for n, unit in amounts), False
+        form = form_of(text)
+        parser = StampParser(self.date_order, pairs_are_minutes=self.start is None)
+        stamps = parser.parse([text])
+        if form is None or not stamps.valid[0]:
+            raise PulsescopeError(
+                f"{text!r} is not a time. Write seconds (90.5), a clock time (23:03) or a date "
+                "and time (2024-03-01 23:03:00)."
+            )
+        if form.dated:
+            return self._since_start(stamps.moment(0, form), text), False
+        if self.start is None and re.search("[ap]", text, re.IGNORECASE):
+            raise self._no_start(text)
+        second = float(stamps.second[0])
+        if self.start is None or form.stopwatch:
+            return second, False
+        midnight = self.start.replace(hour=0, minute=0, second=0, microsecond=0)
+        return (second - (self.start - midnight).total_seconds()) % DAY_S, True
+
+    def nearest(self, clock_s: float) -> float:
+        """A clock time outside the recording belongs to the end that it is nearer to."""
+        return clock_s - DAY_S if DAY_S - clock_s < clock_s - self.duration_s else clock_s
+
+    def _from_number(self, seconds: float, text: str) -> float:
+        if not math.isfinite(seconds) or abs(seconds) > 5 * _UNIX_S:
+            raise PulsescopeError(f"{text!r} is too large for a time in seconds.")
+        if seconds > _UNIX_S:
+            return self._since_start(datetime.fromtimestamp(seconds, UTC), text)
+        return seconds
+
+    def _since_start(self, moment: datetime, text: str) -> float:
+        if self.start is None or self.start.date() == UNKNOWN_DATE != moment.date():
+            raise self._no_start(text)
+        # Where either lacks a zone, both are read as the recording's own wall clock.
+        if (moment.tzinfo is None) != (self.start.tzinfo is None):
+            moment = moment.replace(tzinfo=self.start.tzinfo)
+        return (moment - self.start).total_seconds()
+
+    def _no_start(self, text: str) -> PulsescopeError:
+        return PulsescopeError(
+            f"{text!r} needs the recording's start, which is unknown. "
+            "Give it with --start, or write seconds from the beginning."
+        )
+
+
+def parse_moment(text: str, *, start: datetime | None, duration_s: float) -> float:
+    """Seconds from the recording's start. A clock time means its first occurrence."""
+    parser = StampParser()
+    parser.parse([text.strip()])
+    order = date_order_for(parser, [text.strip()], start)
+    scale = Timescale(start, duration_s, order)
+    seconds, recurs = scale.seconds(text)
+    return scale.nearest(seconds) if recurs else seconds
+
+
+def date_order_for(parser: StampParser, cells: list[str], start: datetime | None) -> str:
+    """Of two possible orders, the one that puts the dates at the recording; else a question."""
+    orders = parser.fitting_orders()
+    if len(orders) > 1 and start is not None:
+        day = (start.date() - datetime.fromtimestamp(0, UTC).date()).days
+        near = [o for o in orders if (abs(StampParser(o).parse(cells).day - day) <= 14).any()]
+        if len(near) == 1:
+            return near[0]
+    return parser.settled_order()

@@ -1,0 +1,106 @@
+"""The layout of a recording's HDF5 file, as described in docs/reference/file-formats.md.
+
+Groups are numbered and names are attributes, so that any text can be a name.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import h5py
+import numpy as np
+
+from ..model.source import ChannelHeader, DeviceHeader, EventList, Role
+from ..model.time.scenes import Scene
+from ..model.time.span import Span
+
+FORMAT = "pulsescope-recording"
+FORMAT_VERSION = 1
+
+
+def storable(text: str) -> str:
+    """HDF5 strings end at a NUL and must be valid UTF-8, which a file's name need not be."""
+    return text.replace("\0", " ").encode(errors="replace").decode()
+
+
+def numbered(group: h5py.Group) -> list[h5py.Group]:
+    return [group[str(index)] for index in range(len(group))]
+
+
+def write_device(group: h5py.Group, device: DeviceHeader) -> None:
+    group.attrs["name"] = storable(device.name)
+    group.attrs["simulated"] = int(device.simulated)
+    if device.start is not None:
+        group.attrs["start"] = device.start.isoformat()
+    if device.carrier_hz is not None:
+        group.attrs["carrier_hz"] = float(device.carrier_hz)
+    group["notes"] = _texts(device.notes)
+    group["scene_spans_s"] = _span_rows(device.scenes)
+    group["scene_labels"] = _texts(scene.label for scene in device.scenes)
+    channels, events = group.create_group("channels"), group.create_group("events")
+    for index, channel in enumerate(device.channels):
+        _write_channel(channels.create_group(str(index)), channel)
+    for index, listed in enumerate(device.events):
+        entry = events.create_group(str(index))
+        entry.attrs.update(name=storable(listed.name), kind=listed.kind)
+        entry["time_s"] = np.asarray(listed.time_s, np.float64)
+        entry["bad_spans_s"] = _span_rows(listed.bad)
+
+
+def read_device(group: h5py.Group) -> DeviceHeader:
+    attrs = group.attrs
+    scenes = zip(
+        group["scene_spans_s"][()].tolist(), group["scene_labels"].asstr()[()], strict=True
+    )
+    return DeviceHeader(
+        name=attrs["name"],
+        channels=tuple(map(_read_channel, numbered(group["channels"]))),
+        events=tuple(map(_read_events, numbered(group["events"]))),
+        scenes=tuple(Scene(start_s, end_s, label) for (start_s, end_s), label in scenes),
+        start=datetime.fromisoformat(attrs["start"]) if "start" in attrs else None,
+        carrier_hz=float(attrs["carrier_hz"]) if "carrier_hz" in attrs else None,
+        simulated=bool(attrs["simulated"]),
+        notes=tuple(group["notes"].asstr()[()]),
+    )
+
+
+def _write_channel(group: h5py.Group, channel: ChannelHeader) -> None:
+    group.attrs.update(
+        name=storable(channel.name),
+        unit=storable(channel.unit),
+        role=channel.role.value,
+        rate_hz=float(channel.rate_hz),
+        gain=float(channel.gain),
+        offset=float(channel.offset),
+    )
+    if channel.missing is not None:
+        group.attrs["missing"] = channel.missing
+
+
+def _read_channel(group: h5py.Group) -> ChannelHeader:
+    attrs = group.attrs
+    return ChannelHeader(
+        name=attrs["name"],
+        unit=attrs["unit"],
+        role=Role(attrs["role"]),
+        rate_hz=float(attrs["rate_hz"]),
+        gain=float(attrs["gain"]),
+        offset=float(attrs["offset"]),
+        missing=int(attrs["missing"]) if "missing" in attrs else None,
+    )
+
+
+def _read_events(group: h5py.Group) -> EventList:
+    return EventList(
+        name=group.attrs["name"],
+        kind=group.attrs["kind"],
+        time_s=group["time_s"][()],
+        bad=tuple(Span(*row) for row in group["bad_spans_s"][()].tolist()),
+    )
+
+
+def _span_rows(spans: Iterable[Span]) -> np.ndarray:
+    return np.array([(span.start_s, span.end_s) for span in spans], np.float64).reshape(-1, 2)
+
+
+def _texts(texts: Iterable[str]) -> np.ndarray:
+    return np.array([storable(text) for text in texts], dtype=h5py.string_dtype())

@@ -1,0 +1,146 @@
+"""Reading a recording: read-only, and in blocks."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from ..model.array_types import Floats, Numbers
+from ..model.errors import PulsescopeError
+from ..model.results.envelope import Envelope, bin_extremes, envelope_from
+from ..model.signal import Signal
+from ..model.source import ChannelHeader, DeviceHeader
+from ..model.time.span import Span
+from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered, read_device
+from .pyramid import extremes, physical
+
+
+class StoredSignal(Signal):
+    """One channel on disk. `sample_count` leaves out the pauses that the source did not store."""
+
+    def __init__(self, group: h5py.Group, header: ChannelHeader, path: Path) -> None:
+        self.header = header
+        self.sample_count = int(group.attrs["sample_count"])
+        self._path = path
+        self._samples = group["samples"]
+        self._levels = {int(name): level for name, level in group["pyramid"].items()}
+        super().__init__(rate_hz=header.rate_hz, length=len(self._samples), key=object())
+
+    def _read(self, start: int, stop: int) -> Floats:
+        return physical(self._slice(self._samples, start, stop), self.header)
+
+    def envelope(self, span: Span, bins: int) -> Envelope:
+        """From `bins` to twice as many bins that cover `span`, at a cost that ignores its length.
+
+        Bins start at multiples of their length, so a trace does not shimmer as it is panned.
+        """
+        start, stop = self.indices(span)
+        wanted = max((stop - start) // bins, 1)
+        level = max((length for length in self._levels if length <= wanted), default=1)
+        bin_length = wanted // level * level
+        first = max(start // bin_length - 1, 0) * bin_length
+        last = (stop // bin_length + 2) * bin_length
+        if level > 1:
+            rows = self._slice(self._levels[level], first // level, last // level)
+            low, high = bin_extremes(rows[:, 0], rows[:, 1], bin_length // level)
+        else:
+            stored = self._slice(self._samples, first, last)
+            if bin_length == 1 or not len(stored):
+                low = high = physical(stored, self.header)
+            else:
+                low, high = extremes(stored, np.arange(0, len(stored), bin_length), self.header).T
+        return envelope_from(first, bin_length, self.rate_hz, low, high)
+
+    def _slice(self, dataset: h5py.Dataset, start: int, stop: int) -> Numbers:
+        try:
+            return np.asarray(dataset[start:stop])
+        except (OSError, RuntimeError) as error:
+            raise _damaged(self._path) from error
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StoredDevice:
+    header: DeviceHeader
+    signals: tuple[StoredSignal, ...]
+    source_name: str
+    source_sha256: str
+
+    @property
+    def duration_s(self) -> float:
+        ends_s = [signal.duration_s for signal in self.signals]
+        ends_s += [float(events.time_s[-1]) for events in self.header.events if len(events.time_s)]
+        return max(ends_s, default=0.0)
+
+
+class StoredRecording:
+    """An open HDF5 recording."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._file = _open(path)
+        except OSError as error:
+            raise _damaged(path) from error
+        try:
+            self._check_format()
+            self.devices = tuple(map(self._read_device, numbered(self._file["devices"])))
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+            self.close()
+            raise _damaged(path) from error
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for any import of the same sources on which saved work still fits."""
+        facts = [
+            (
+                device.source_sha256,
+                device.header.name,
+                [(s.header.name, s.rate_hz, s.length) for s in device.signals],
+            )
+            for device in self.devices
+        ]
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _check_format(self) -> None:
+        version = int(self._file.attrs["format_version"])
+        if version > FORMAT_VERSION:
+            self.close()
+            raise PulsescopeError(
+                f"{self.path.name} was written by a newer Pulsescope (recording format {version}; "
+                f"this one reads up to {FORMAT_VERSION}). Update Pulsescope to open it."
+            )
+
+    def _read_device(self, group: h5py.Group) -> StoredDevice:
+        header = read_device(group)
+        channels = zip(numbered(group["channels"]), header.channels, strict=True)
+        return StoredDevice(
+            header=header,
+            signals=tuple(StoredSignal(entry, channel, self.path) for entry, channel in channels),
+            source_name=group.attrs["source_name"],
+            source_sha256=group.attrs["source_sha256"],
+        )
+
+
+def is_recording(path: Path) -> bool:
+    """Whether `path` is Pulsescope's own HDF5, rather than a file to be imported."""
+    try:
+        with _open(path) as file:
+            return str(file.attrs.get("format")) == FORMAT
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+        return False
+
+
+def _open(path: Path) -> h5py.File:
+    # A recording never changes, so it needs no lock, which some network drives would refuse.
+    return h5py.File(path, "r", locking=False, rdcc_nbytes=0)
+
+
+def _damaged(path: Path) -> PulsescopeError:
+    return PulsescopeError(
+        f"{path.name} is damaged, cut short or no longer reachable. Import its source again."
+    )

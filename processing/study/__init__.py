@@ -1,0 +1,1 @@
+"""Opening, importing and editing a study: a workspace with its recordings."""

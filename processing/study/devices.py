@@ -1,0 +1,91 @@
+"""Bringing a recording's devices into a workspace."""
+
+from dataclasses import replace
+from datetime import datetime, time
+
+from ..model.time.clock import Clock
+from ..model.time.time_format import UNKNOWN_DATE
+from ..model.workspace import Device, RecordingLink, Workspace, unused_name
+from ..store.stored_recording import StoredDevice, StoredRecording
+from .study import Study
+
+# Starts further apart than this come from an unset or anonymised clock.
+_MOST_APART_S = 2 * 86400.0
+
+
+def new_study(recording: StoredRecording) -> Study:
+    return with_recording(Study(Workspace(), {}), recording)
+
+
+def with_recording(study: Study, recording: StoredRecording) -> Study:
+    """`study` with every device of `recording`, placed by its start time if both have one."""
+    path = str(recording.path.absolute())
+    links = (
+        *study.workspace.recordings,
+        RecordingLink(path=path, fingerprint=recording.fingerprint),
+    )
+    workspace = replace(study.workspace, recordings=links)
+    first = study.stored(workspace.devices[0].name) if workspace.devices else recording.devices[0]
+    for index, stored in enumerate(recording.devices):
+        name = stored.header.name.replace("/", "-") or "device"
+        device = Device(
+            name=unused_name(name, [device.name for device in workspace.devices]),
+            recording=len(links) - 1,
+            index=index,
+            clock=Clock(_offset_s(first, stored)),
+            carrier_hz=stored.header.carrier_hz,
+        )
+        scenes = (*workspace.scenes, *map(device.clock.span_to_shared, stored.header.scenes))
+        workspace = replace(workspace, devices=(*workspace.devices, device))
+        workspace = workspace.with_scenes(dict.fromkeys(scenes))
+    return Study(workspace, {**study.recordings, path: recording})
+
+
+def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
+    if first.header.start is None or other.header.start is None:
+        return 0.0
+    offset_s = _seconds_between(first.header.start, other.header.start)
+    starts = first.header.start, other.header.start
+    if any(start.date() == UNKNOWN_DATE for start in starts):
+        if datetime.combine(UNKNOWN_DATE, time()) in starts:
+            return 0.0
+        # Only the times of day are known: take the day on which the two overlap most.
+        middles_s = offset_s + (other.duration_s - first.duration_s) / 2
+        return offset_s - round(middles_s / 86400) * 86400
+    near = -other.duration_s - _MOST_APART_S < offset_s < first.duration_s + _MOST_APART_S
+    return offset_s if near else 0.0
+
+
+def _seconds_between(earlier: datetime, later: datetime) -> float:
+    if earlier.tzinfo is None or later.tzinfo is None:
+        # One file does not say its zone, so all that can be compared is what the clocks showed.
+        earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
+    return (later - earlier).total_seconds()
+
+
+def without_device(workspace: Workspace, name: str) -> Workspace:
+    """The workspace with a device and all that names it left out. Its recording stays on disk."""
+
+    def stays(channel_id: str | None) -> bool:
+        return not (channel_id or "").startswith(f"{name}/")
+
+    devices = [device for device in workspace.devices if device.name != name]
+    used = sorted({device.recording for device in devices})
+    has_trials = workspace.trial_device != name
+    return replace(
+        workspace,
+        recordings=tuple(workspace.recordings[number] for number in used),
+        devices=tuple(replace(each, recording=used.index(each.recording)) for each in devices),
+        roles={key: role for key, role in workspace.roles.items() if stays(key)},
+        beat_edits={key: edits for key, edits in workspace.beat_edits.items() if stays(key)},
+        trials=workspace.trials if has_trials else (),
+        trial_device=workspace.trial_device if has_trials else None,
+        reference=workspace.reference if stays(workspace.reference) else None,
+        breathing_reference=(
+            workspace.breathing_reference if stays(workspace.breathing_reference) else None
+        ),
+        hrv=workspace.hrv if stays(workspace.hrv.channel) else replace(workspace.hrv, channel=None),
+        analyses=tuple(
+            replace(each, signals=tuple(filter(stays, each.signals))) for each in workspace.analyses
+        ),
+    )

@@ -1,0 +1,67 @@
+"""Importing for the window, which chooses the recording's place and never overwrites one."""
+
+import os
+import stat
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from ..model.errors import PulsescopeError
+from ..model.progress import SILENT, Progress
+from ..store.home_folder import home_folder
+from ..store.stored_recording import StoredRecording, is_recording
+from ..store.workspace_file import unused_path
+from .import_sources import Request, import_files, set_aside_stale_workspace
+
+
+class _AlreadyImportedError(Exception):
+    pass
+
+
+def import_beside(
+    requests: Sequence[Request], progress: Progress = SILENT
+) -> tuple[Path, list[str]]:
+    """The recording of `requests`, and notes for the user.
+
+    It goes beside the first source, or into Pulsescope's own folder if that one is read-only.
+    An earlier import that gave the same recording is used instead, so its workspace applies.
+    """
+    first = requests[0][0].absolute()
+    folder = first.parent if _is_writable(first.parent) else home_folder()
+    wanted = folder / f"{first.name.removesuffix('.gz').rsplit('.', 1)[0] or 'recording'}.h5"
+    earlier = [p for p in folder.glob("*.h5") if p.stem.startswith(wanted.stem) and is_recording(p)]
+
+    def refuse_twin(written: Path) -> None:
+        identity = _identity(written)
+        for path in earlier:
+            if _identity(path) == identity:
+                raise _AlreadyImportedError(path)
+
+    output = unused_path(wanted)
+    try:
+        import_files(requests, output, progress, refuse_twin)
+    except _AlreadyImportedError as twin:
+        return twin.args[0], [f"This was imported before, so {twin.args[0].name} is opened."]
+    notes = set_aside_stale_workspace(output)
+    if folder != first.parent:
+        notes.append(f"The source's folder is read-only, so the recording is kept as {output}.")
+    return output, notes
+
+
+def _is_writable(folder: Path) -> bool:
+    # An administrator could write anyway, but a folder marked read-only is meant to stay as it is.
+    any_write = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & any_write)
+
+
+def _identity(path: Path) -> object:
+    try:
+        with closing(StoredRecording(path)) as recording:
+            headers = [replace(device.header, events=()) for device in recording.devices]
+            lists = [
+                [(e.name, e.time_s.tobytes()) for e in d.header.events] for d in recording.devices
+            ]
+            return recording.fingerprint, headers, lists
+    except PulsescopeError:
+        return None

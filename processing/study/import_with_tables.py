@@ -1,0 +1,39 @@
+"""Importing sources together with their scene and trial tables, all or nothing."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..model.progress import SILENT, Progress
+from ..readers.common.read_options import ReadOptions
+from ..store.stored_recording import StoredRecording
+from .devices import new_study
+from .import_sources import import_together, set_aside_stale_workspace
+from .open_study import open_stored
+from .overrides import with_tables
+from .study import Study
+
+
+def create_recording(
+    sources: Sequence[Path],
+    options: ReadOptions,
+    output: Path,
+    scenes: Path | None = None,
+    trials: Path | None = None,
+    progress: Progress = SILENT,
+) -> tuple[Study, list[str]]:
+    """The new study, and what the user should know about how it was read."""
+
+    def check_tables(written: Path) -> None:
+        study = new_study(StoredRecording(written))
+        try:
+            with_tables(study, scenes, trials, options)
+        finally:
+            study.close()
+
+    import_together(sources, options, output, progress, check_tables)
+    notes = set_aside_stale_workspace(output)
+    study, file = open_stored(output)
+    if scenes or trials:
+        study = with_tables(study, scenes, trials, options)
+        file.save(study.workspace)
+    return study, notes + study.reading_notes

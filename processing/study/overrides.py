@@ -1,0 +1,78 @@
+"""Changes that a command or a script makes to a study for one run."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..model.errors import PulsescopeError
+from ..model.source import Role
+from ..model.time.scenes import Trial
+from ..model.time.span import Span
+from ..model.workspace import Workspace
+from ..readers.common.read_options import ReadOptions
+from ..readers.tables.scene_table import parse_moment, read_scenes, read_trials
+from .study import Study
+
+
+def with_tables(
+    study: Study, scenes: Path | None, trials: Path | None, options: ReadOptions | None = None
+) -> Study:
+    """The scenes and the trials of these files, in place of the study's own."""
+    options = options or ReadOptions()
+    start, duration_s, order = study.start, study.span.end_s, options.date_order
+    if scenes is not None:
+        listed = read_scenes(
+            scenes, start=start, duration_s=duration_s, encoding=options.encoding, date_order=order
+        )
+        study = study.edited(study.workspace.with_scenes(listed))
+    if trials is not None:
+        touches = read_trials(
+            trials, start=start, duration_s=duration_s, encoding=options.encoding, date_order=order
+        )
+        study = study.edited(with_shared_trials(study, touches))
+    return study
+
+
+def with_shared_trials(study: Study, trials: tuple[Trial, ...]) -> Workspace:
+    """Trials given on the shared timeline, tied to the sensor so that they move with it."""
+    workspace = study.workspace
+    sensors = [c.device for c in study.with_role(Role.PPG) if c.id != workspace.reference]
+    name = workspace.trial_device or next(iter(sensors), workspace.devices[0].name)
+    own = sorted(map(workspace.device(name).clock.span_to_device, trials))
+    return replace(workspace, trials=tuple(own), trial_device=name)
+
+
+def with_scoring(study: Study, reference: str | None, min_confidence: float | None = None) -> Study:
+    """A reference that is named serves whichever rate is estimated, or is refused for it."""
+    workspace = study.workspace
+    if reference is not None:
+        chosen = study.find(reference).id
+        workspace = replace(workspace, reference=chosen, breathing_reference=chosen)
+    if min_confidence is not None:
+        if not 0 <= min_confidence <= 1:
+            raise PulsescopeError(f"A confidence lies from 0 to 1, not at {min_confidence:g}.")
+        workspace = replace(workspace, min_confidence=min_confidence)
+    return study.edited(workspace)
+
+
+def moment_s(study: Study, moment: str | float, *, elapsed: bool = False) -> float:
+    """Seconds, a clock time or an ISO time, as seconds on the shared timeline.
+
+    With `elapsed`, h:mm:ss counts from the start even if the clock time is known.
+    """
+    start = None if elapsed else study.start
+    return parse_moment(str(moment), start=start, duration_s=study.span.end_s)
+
+
+def span_between(study: Study, first: str | float | None, last: str | float | None) -> Span:
+    """From `first` to `last`, by default the study's own ends."""
+    whole = study.span
+    span = Span(
+        whole.start_s if first is None else moment_s(study, first),
+        whole.end_s if last is None else moment_s(study, last),
+    )
+    if not max(span.start_s, whole.start_s) < min(span.end_s, whole.end_s):
+        raise PulsescopeError(
+            f"The stretch from {span.start_s:g} s to {span.end_s:g} s holds nothing of the "
+            f"recording, which runs from {whole.start_s:g} s to {whole.end_s:g} s."
+        )
+    return span

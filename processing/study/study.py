@@ -1,0 +1,149 @@
+"""A workspace together with its open recordings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import cached_property
+
+from ..model.channel import StudyChannel
+from ..model.errors import PulsescopeError
+from ..model.source import EventList, Role
+from ..model.time.clock import Clock
+from ..model.time.span import Span
+from ..model.workspace import Device, Workspace, unused_name
+from ..store.stored_recording import StoredDevice, StoredRecording, StoredSignal
+
+_NAMES_LISTED = 24
+
+
+class Study:
+    """Never changes, so a background job can keep one while the user edits on.
+
+    `recordings` are keyed by the paths in the workspace's links.
+    """
+
+    def __init__(self, workspace: Workspace, recordings: Mapping[str, StoredRecording]) -> None:
+        self.workspace = workspace
+        self.recordings = recordings
+
+    def edited(self, workspace: Workspace) -> Study:
+        return Study(workspace, self.recordings)
+
+    def close(self) -> None:
+        for recording in self.recordings.values():
+            recording.close()
+
+    @cached_property
+    def channels(self) -> tuple[StudyChannel, ...]:
+        """Recorded channels first, so that their positions do not depend on anything else."""
+        found = [each for device in self.workspace.devices for each in self._channels_of(device)]
+        return tuple(sorted(found, key=lambda channel: channel.kind != "samples"))
+
+    @property
+    def start(self) -> datetime | None:
+        """The wall-clock time of the shared timeline's zero."""
+        devices = self.workspace.devices
+        return self.stored(devices[0].name).header.start if devices else None
+
+    @property
+    def simulated(self) -> bool:
+        return any(self.stored(device.name).header.simulated for device in self.workspace.devices)
+
+    @property
+    def reading_notes(self) -> list[str]:
+        """What the readers assumed or changed."""
+        devices = self.workspace.devices
+        return [f"{d.name}: {note}" for d in devices for note in self.stored(d.name).header.notes]
+
+    @cached_property
+    def span(self) -> Span:
+        spans = [self.device_span(device.name) for device in self.workspace.devices]
+        start_s = min((span.start_s for span in spans), default=0.0)
+        return Span(start_s, max((span.end_s for span in spans), default=1.0))
+
+    def device_span(self, device: str) -> Span:
+        return self.workspace.device(device).clock.span_to_shared(
+            Span(0.0, self.stored(device).duration_s)
+        )
+
+    def stored(self, device: str) -> StoredDevice:
+        entry = self.workspace.device(device)
+        return self.recordings[self.workspace.recordings[entry.recording].path].devices[entry.index]
+
+    def clock(self, channel: StudyChannel) -> Clock:
+        return self.workspace.device(channel.device).clock
+
+    def stored_signal(self, channel: StudyChannel) -> StoredSignal:
+        signals = self.stored(channel.device).signals
+        return next(signal for signal in signals if signal.header.name == channel.name)
+
+    def events(self, channel: StudyChannel) -> EventList:
+        lists = self.stored(channel.device).header.events
+        return next(events for events in lists if events.name == channel.name)
+
+    def with_role(self, role: Role, device: str | None = None) -> list[StudyChannel]:
+        return [c for c in self.channels if c.role is role and device in (None, c.device)]
+
+    def get(self, channel_id: str | None) -> StudyChannel | None:
+        return next((channel for channel in self.channels if channel.id == channel_id), None)
+
+    def find(self, wanted: str) -> StudyChannel:
+        """By `device/name`, by name (in any case if need be), or by position from 1."""
+        folded = wanted.strip().casefold()
+        for matches in (
+            [c for c in self.channels if c.id == wanted],
+            [c for c in self.channels if c.name == wanted],
+            [c for c in self.channels if folded in (c.id.casefold(), c.name.casefold())],
+            [c for number, c in enumerate(self.channels, 1) if str(number) == folded],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                choices = " or ".join(channel.id for channel in matches)
+                raise PulsescopeError(f"{wanted!r} fits several channels. Write {choices}.")
+        raise PulsescopeError(f"There is no channel {wanted!r}. There are: {self.channel_list()}.")
+
+    def label(self, channel: StudyChannel) -> str:
+        """The shortest name that tells `channel` from all others."""
+        twins = sum(other.name.casefold() == channel.name.casefold() for other in self.channels)
+        return channel.id if twins > 1 else channel.name
+
+    def channel_list(self) -> str:
+        names = [
+            f"{self.label(c)} ({c.kind if c.is_list else c.role})"
+            for c in self.channels[:_NAMES_LISTED]
+        ]
+        return ", ".join(names + ["…"] * (len(self.channels) > _NAMES_LISTED))
+
+    def _channels_of(self, device: Device) -> Iterator[StudyChannel]:
+        stored = self.stored(device.name)
+        recorded = [self._recorded(device, signal) for signal in stored.signals]
+        yield from recorded
+        for events in stored.header.events:
+            count = len(events.time_s)
+            yield StudyChannel(
+                name=events.name, device=device.name, kind=events.kind, samples=count
+            )
+        if {Role.RADAR_I, Role.RADAR_Q} <= {channel.role for channel in recorded}:
+            yield StudyChannel(
+                name=unused_name("displacement", [channel.name for channel in recorded]),
+                device=device.name,
+                kind="derived",
+                role=Role.DISPLACEMENT,
+                unit="mm" if device.carrier_hz else "rad",
+                duration_s=stored.duration_s,
+            )
+
+    def _recorded(self, device: Device, signal: StoredSignal) -> StudyChannel:
+        header = signal.header
+        return StudyChannel(
+            name=header.name,
+            device=device.name,
+            kind="samples",
+            role=self.workspace.roles.get(f"{device.name}/{header.name}", header.role),
+            unit=header.unit,
+            rate_hz=header.rate_hz,
+            samples=signal.sample_count,
+            duration_s=signal.duration_s,
+        )

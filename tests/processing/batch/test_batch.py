@@ -1,0 +1,140 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pulsescope.processing.batch import resume, runner
+from pulsescope.processing.batch.plan import BatchPlan
+from pulsescope.processing.batch.resume import FinishedRuns
+from pulsescope.processing.batch.runner import run_batch
+from pulsescope.processing.batch.task import RunOutcome, Task, score_recording
+from pulsescope.processing.model.errors import CancelledError, PulsescopeError
+from pulsescope.processing.model.progress import SILENT, Progress
+from pulsescope.processing.model.time.scenes import Scene
+from pulsescope.processing.model.time.span import Span
+from pulsescope.processing.model.workspace import Analysis, View
+from pulsescope.processing.readers.common.read_options import ReadOptions
+from pulsescope.processing.study.open_study import open_stored
+from support.cohorts import write_cohort, write_subject
+
+YIN = Analysis(name="yin", method="yin")
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """Runs tasks in this process, which is quicker, and lists each file and method computed."""
+    done = []
+
+    class Here:
+        def run(self, work, tasks, progress):
+            for index, task in enumerate(tasks):
+                progress.check()
+                done.extend((task.path.stem, each.name) for each in task.analyses)
+                yield index, work(task, progress)
+
+    monkeypatch.setattr(runner, "_executor", lambda plan: Here())
+    return done
+
+
+def test_the_summary_has_a_row_per_recording_method_setting_and_scene(tmp_path, computed):
+    first = write_subject(tmp_path / "a" / "s.h5", 73, scenes=(Scene(0, 70, "=rest"),))
+    recordings = (first, write_subject(tmp_path / "b" / "s.h5", 78), first)
+    plan = BatchPlan(
+        recordings=recordings, methods=("yin", "fft"), sweeps={"threshold": ("0.1", "0.20")}
+    )
+    run_batch(plan, tmp_path / "out")
+    table = pd.read_csv(tmp_path / "out" / "summary.csv").fillna({"setting": ""})
+    runs = [("yin", "threshold=0.1"), ("yin", "threshold=0.2"), ("fft", "")]
+    assert list(table[["recording", "method", "setting", "scene"]].itertuples(index=False)) == [
+        *(("a/s.h5", *run, scene) for run in runs for scene in ("all", "'=rest")),
+        *(("b/s.h5", *run, "all") for run in runs),
+    ]
+    assert list(table.mae) == pytest.approx([1] * 6 + [6] * 3, abs=0.1)
+    np.testing.assert_array_equal(table.threshold[6:], [0.1, 0.2, np.nan])
+    cohort = pd.read_csv(tmp_path / "out" / "cohort.csv")
+    assert list(cohort.mean_mae) == pytest.approx([3.5] * 3, abs=0.1)
+    record = json.loads((tmp_path / "out" / "provenance.json").read_text())["recordings"][0]
+    assert record["analyses"][1]["parameters"]["threshold"] == 0.2
+    assert "threshold=0.2" in (tmp_path / "out" / "cohort.svg").read_text()
+
+
+def test_a_stopped_batch_carries_on_and_computes_only_what_is_new(tmp_path, computed):
+    plan, stop = BatchPlan(recordings=write_cohort(tmp_path, (1, 2)), methods=("yin",)), Event()
+    with pytest.raises(CancelledError):
+        run_batch(plan, tmp_path / "out", Progress(cancel=stop), lambda _: stop.set())
+    assert not (tmp_path / "out" / "summary.csv").exists()
+    summary = run_batch(replace(plan, methods=("yin", "fft")), tmp_path / "out")
+    assert computed == [("s1", "yin"), ("s1", "fft"), ("s2", "yin"), ("s2", "fft")]
+    assert summary.table["mae"] == pytest.approx([1, 1, 2, 2], abs=0.1)
+
+
+def test_a_method_that_does_not_fit_a_recording_fails_alone(tmp_path, computed):
+    plan = BatchPlan(recordings=write_cohort(tmp_path, [1]), methods=("topology", "yin"))
+    summary = run_batch(plan, tmp_path / "out")
+    assert (summary.failed, summary.table["method"]) == (["s1.h5"], ["yin"])
+    assert "partly failed" in summary.results[0].status
+
+
+def remembered(folder, plan):
+    memory = FinishedRuns(folder / "memory", plan, plan.recordings[0])
+    (folder / "memory").mkdir(exist_ok=True)
+    found = memory.recall(YIN)
+    memory.keep(YIN, RunOutcome(rows=[{"mae": 1.0}]))
+    return found is not None
+
+
+def test_work_is_reused_only_while_nothing_that_matters_changed(tmp_path, monkeypatch):
+    path = write_subject(tmp_path / "s.h5")
+    plan = BatchPlan(recordings=(path,), methods=("yin",))
+    assert not remembered(tmp_path, plan)
+    assert remembered(tmp_path, replace(plan, jobs=3))
+    for change in (
+        {"reference": "1"},
+        {"signals": ("1",)},
+        {"read_options": ReadOptions(rate_hz=5)},
+    ):
+        assert not remembered(tmp_path, replace(plan, **change))
+    assert not FinishedRuns(tmp_path / "memory", plan, path).recall(replace(YIN, preset="paper"))
+    study, file = open_stored(path)
+    study.close()
+    edited = study.workspace.with_scenes([Scene(0, 9, "new")])
+    file.save(edited)
+    assert not remembered(tmp_path, plan)
+    file.save(replace(edited, view=View(span=Span(1, 2))))
+    assert remembered(tmp_path, plan)
+    write_subject(path, 80)
+    assert not remembered(tmp_path, plan)
+    monkeypatch.setattr(resume, "VERSION", "99")
+    assert not remembered(tmp_path, plan)
+    for kept in (tmp_path / "memory").iterdir():
+        kept.write_text('{"rows": [')
+    assert not remembered(tmp_path, plan)
+
+
+@pytest.mark.parametrize(
+    ("source", "part"), [("a.hea", "b.dat"), ("s/x_physio.tsv", "physio.json")]
+)
+def test_a_change_to_a_companion_file_is_noticed(tmp_path, source, part):
+    (tmp_path / "s").mkdir()
+    (tmp_path / source).write_text("a 1 100 2\nb.dat 16\n")
+    (tmp_path / part).write_text("{}")
+    plan = BatchPlan(recordings=(tmp_path / source,), methods=("yin",))
+    assert [remembered(tmp_path, plan) for _ in range(2)] == [False, True]
+    (tmp_path / part).write_text("{  }")
+    assert not remembered(tmp_path, plan)
+
+
+def test_a_worker_with_another_version_gives_no_numbers():
+    plan = BatchPlan(recordings=(Path("s.h5"),), methods=("yin",))
+    (outcome,) = score_recording(Task(Path("s.h5"), [YIN], plan, "0.0"), SILENT)
+    assert "Install 0.0" in outcome.error
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    plan = BatchPlan(recordings=(tmp_path / "summary.csv",), methods=("yin",))
+    with pytest.raises(PulsescopeError, match="would overwrite"):
+        run_batch(plan, tmp_path)

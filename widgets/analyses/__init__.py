@@ -1,0 +1,1 @@
+"""The Analyses panel and the Inspector."""

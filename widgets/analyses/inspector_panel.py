@@ -1,0 +1,39 @@
+"""Why the selected analysis answered as it did at the cursor."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from ..common.input_boxes import Choice
+from ..common.plot import Chart, Plot
+from ..common.style import column, plain_label, row, tool_button
+
+
+class InspectorPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._charts: Sequence[tuple[str, Chart]] = ()
+        self.summary = plain_label(wrap=False)
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.which = Choice()
+        self.which.activated.connect(self._draw)
+        self.worst_button = tool_button(
+            "target", "Go to the next worst error (W)", text="Next worst"
+        )
+        self.plot = Plot()
+        top = row(self.which, self.worst_button, grow=self.which)
+        column(self, top, self.summary, self.plot, grow=self.plot)
+
+    def show_charts(self, summary: str, charts: Sequence[tuple[str, Chart]]) -> None:
+        """Titled charts, of which the one that was in front stays so."""
+        self.summary.setText(summary)
+        self._charts = charts
+        options = [(title, index) for index, (title, _) in enumerate(charts)]
+        self.which.offer(options, min(max(self.which.currentIndex(), 0), len(charts) - 1))
+        self.which.setEnabled(len(charts) > 1)
+        self._draw()
+
+    def _draw(self) -> None:
+        self.plot.show_chart(
+            self._charts[self.which.currentIndex()][1] if self._charts else Chart()
+        )

@@ -1,0 +1,201 @@
+"""Choosing a figure's kind and size, beside a preview."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from ...processing.export.figures.figure_options import (
+    FIGURE_KINDS,
+    LIMITS,
+    ONE_COLUMN_MM,
+    TIME_KINDS,
+    TWO_COLUMNS_MM,
+    FigureOptions,
+)
+from ...processing.model.time.span import Span
+from ...processing.model.time.time_format import format_duration
+from ..common.input_boxes import Choice, NumberBox
+from ..common.picture_view import PictureView
+from ..common.style import column, muted_label, row, show_text, warning_label
+
+_SETTLE_MS = 250
+_WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
+_CHANNELS = (("Those shown", True), ("The usual ones", False))
+_WITH_SCENES = ("traces", "day", "rate", "bland-altman", "scatter")
+
+
+class FigureDialog(QDialog):
+    """`channels_shown` are ids. Each signal carries the `FigureOptions` as they stand."""
+
+    preview_wanted = Signal(object)
+    save_wanted = Signal(object)
+    copy_wanted = Signal(object)
+
+    def __init__(
+        self,
+        span_in_view: Span | None,
+        channels_shown: Sequence[str],
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export a figure")
+        self._span, self._channels = span_in_view, tuple(channels_shown)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settling.timeout.connect(lambda: self.preview_wanted.emit(self.options()))
+        self.preview = PictureView("Drawing…")
+        self.notes, self.status = warning_label(), muted_label()
+        self._create_fields()
+        fields = self._form()
+        side = column(None, fields, self.notes, None, margin=0)
+        body = row(side, self.preview, grow=self.preview)
+        body.setSpacing(10)
+        column(
+            self, body, row(self.status, self._buttons(), grow=self.status), grow=body, margin=10
+        )
+        self.notes.setFixedWidth(fields.maximumWidth())
+        self._connect_fields()
+        self._enable_fields()
+        self.resize(1120, 640)
+
+    def options(self) -> FigureOptions:
+        shown = self.channels.isEnabled() and self.channels.chosen
+        return FigureOptions(
+            kind=str(self.kind.chosen),
+            span=self._span if self.stretch.chosen else None,
+            width_mm=self.width_mm.value(),
+            height_mm=None if self.automatic.isChecked() else self.height_mm.value(),
+            dpi=round(self.dpi.value()),
+            font_size_pt=self.font_size.value(),
+            title=self.title.text(),
+            clock_time=self.clock_time.isChecked(),
+            scenes=self.scenes.isChecked(),
+            channels=self._channels if shown else (),
+        )
+
+    def show_preview(self, png_bytes: bytes, notes: Sequence[str] = ()) -> None:
+        self.preview.show_png(png_bytes)
+        self.show_notes(notes)
+        self._allow_export(True)
+
+    def show_error(self, text: str) -> None:
+        """Why there is no figure with these options."""
+        self.preview.show_message(text)
+        self.show_notes(())
+        self._allow_export(False)
+
+    def show_notes(self, notes: Sequence[str]) -> None:
+        more = [f"And {len(notes) - 3} more."] if len(notes) > 3 else []
+        show_text(self.notes, "\n".join([*notes[:3], *more]))
+
+    def show_status(self, text: str) -> None:
+        self.status.setText(text)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.preview_wanted.emit(self.options())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter confirms a typed number, and must not also press a button."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+
+    def done(self, result: int) -> None:
+        self._settling.stop()
+        super().done(result)
+
+    def _create_fields(self) -> None:
+        usual = FigureOptions()
+        self.kind, self.stretch, self.channels, self.preset = Choice(), Choice(), Choice(), Choice()
+        self.kind.offer([(title, kind) for kind, title in FIGURE_KINDS.items()], usual.kind)
+        in_view = (
+            [(f"In view ({format_duration(self._span.duration_s)})", True)] if self._span else []
+        )
+        self.stretch.offer([*in_view, ("Whole recording", False)], bool(in_view))
+        self.channels.offer(_CHANNELS, True)
+        self.preset.offer(_WIDTHS, usual.width_mm)
+        self.width_mm = _number("width_mm", "mm", usual.width_mm)
+        self.height_mm = _number("height_mm", "mm", 100)
+        self.font_size = _number("font_size_pt", "pt", usual.font_size_pt)
+        self.dpi = _number("dpi", "dpi", usual.dpi, decimals=0)
+        self.title = QLineEdit(placeholderText="None")
+        self.automatic = QCheckBox("Automatic")
+        self.clock_time = QCheckBox("Clock time, if it is known")
+        self.scenes = QCheckBox("Colour the scenes")
+        for tick in (self.automatic, self.clock_time, self.scenes):
+            tick.setChecked(True)
+
+    def _form(self) -> QWidget:
+        fields = QWidget()
+        fields.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
+        form = QFormLayout(fields)
+        form.setContentsMargins(0, 0, 0, 8)
+        form.addRow("&Figure", self.kind)
+        form.addRow("Stretch", self.stretch)
+        form.addRow("Channels", self.channels)
+        form.addRow("&Title", self.title)
+        form.addRow("Width", row(self.preset, self.width_mm, grow=self.preset))
+        form.addRow("Height", row(self.automatic, self.height_mm, grow=self.automatic))
+        form.addRow("Font size", self.font_size)
+        form.addRow("Resolution", self.dpi)
+        form.addRow("", self.clock_time)
+        form.addRow("", self.scenes)
+        return fields
+
+    def _buttons(self) -> QDialogButtonBox:
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.copy_button = buttons.addButton("&Copy", QDialogButtonBox.ButtonRole.ActionRole)
+        self.save_button = buttons.addButton("&Save…", QDialogButtonBox.ButtonRole.ActionRole)
+        self.copy_button.clicked.connect(lambda: self.copy_wanted.emit(self.options()))
+        self.save_button.clicked.connect(lambda: self.save_wanted.emit(self.options()))
+        return buttons
+
+    def _connect_fields(self) -> None:
+        self.kind.currentIndexChanged.connect(self._suit_kind)
+        self.preset.activated.connect(self._take_preset)
+        self.width_mm.valueChanged.connect(self._name_width)
+        for choice in (self.kind, self.stretch, self.channels):
+            choice.currentIndexChanged.connect(self._changed)
+        for box in (self.width_mm, self.height_mm, self.font_size):
+            box.valueChanged.connect(self._changed)
+        for tick in (self.automatic, self.clock_time, self.scenes):
+            tick.toggled.connect(self._changed)
+        self.title.textChanged.connect(self._changed)
+
+    def _suit_kind(self) -> None:
+        """An overview of every channel in the window would not fit on a page."""
+        self.channels.offer(_CHANNELS, self.kind.chosen != "day")
+
+    def _take_preset(self) -> None:
+        if isinstance(self.preset.chosen, float):
+            self.width_mm.setValue(self.preset.chosen)
+
+    def _name_width(self, width_mm: float) -> None:
+        self.preset.offer(
+            _WIDTHS, width_mm if width_mm in (ONE_COLUMN_MM, TWO_COLUMNS_MM) else None
+        )
+
+    def _changed(self) -> None:
+        self._enable_fields()
+        self.preview.set_outdated(True)
+        self.status.clear()
+        self._settling.start()
+
+    def _enable_fields(self) -> None:
+        kind = self.kind.chosen
+        self.channels.setEnabled(kind in ("traces", "day"))
+        self.clock_time.setEnabled(kind in TIME_KINDS)
+        self.scenes.setEnabled(kind in _WITH_SCENES)
+        self.height_mm.setEnabled(not self.automatic.isChecked())
+
+    def _allow_export(self, allowed: bool) -> None:
+        self.copy_button.setEnabled(allowed)
+        self.save_button.setEnabled(allowed)
+
+
+def _number(name: str, unit: str, value: float, decimals: int = 1) -> NumberBox:
+    box = NumberBox(*LIMITS[name], unit, decimals)
+    box.setValue(value)
+    return box

@@ -1,0 +1,1 @@
+"""The welcome screen, messages and the import dialog."""

@@ -1,0 +1,155 @@
+"""The import dialog's list of channels, each with its first samples and editable guesses."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from PySide6.QtCore import (
+    QModelIndex,
+    QPersistentModelIndex,
+    QPointF,
+    QRectF,
+    QSignalBlocker,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QPainter, QPen, QPolygonF
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from ...processing.dsp.gaps import runs
+from ...processing.model.array_types import Floats
+from ...processing.model.source import Role
+from ...processing.readers.preview import ChannelPreview, Preview
+from ..common.input_boxes import Choice
+from ..common.style import current_theme, tint, tooltip
+from ..common.table_view import compact
+from .import_form import positive_number
+
+NAME, ROLE, RATE, UNIT, TRACE = range(5)
+_ROLES = {
+    Role.PPG: "PPG",
+    Role.ECG: "ECG",
+    Role.ACC: "Accelerometer",
+    Role.RADAR_I: "Radar I",
+    Role.RADAR_Q: "Radar Q",
+    Role.DISPLACEMENT: "Displacement",
+    Role.RESP: "Respiration",
+    Role.RATE: "Heart rate",
+    Role.OTHER: "Other",
+}
+_TRACE_POINTS = 1200
+
+
+class _TraceDelegate(QStyledItemDelegate):
+    def __init__(self, table: "ChannelTable") -> None:
+        super().__init__(table)
+        self._table = table
+
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        area = QRectF(self._table.visualRect(index)).adjusted(4, 3, -4, -3)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(tint(current_theme().trace, 1), 0))
+        for line in _lines(self._table.shown[index.row()].samples, area):
+            painter.drawPolyline(line)
+        painter.restore()
+
+
+def _lines(samples: Floats, area: QRectF) -> list[QPolygonF]:
+    """Broken at gaps. Many samples are drawn by their extremes, so that R peaks stay."""
+    if (group := 2 * len(samples) // _TRACE_POINTS) > 2:
+        groups = samples[: len(samples) // group * group].reshape(-1, group)
+        samples = np.column_stack([groups.min(axis=1), groups.max(axis=1)]).ravel()
+    known = np.isfinite(samples)
+    if not known.any():
+        return []
+    # A sensor's first few samples are often far off, and would flatten the rest.
+    settled = samples[known][known.sum() // 50 :]
+    low, high = settled.min(), settled.max()
+    share = (samples.clip(low, high) - low) / (high - low) if high > low else samples * 0 + 0.5
+    x = np.linspace(area.left(), area.right(), len(samples))
+    y = area.bottom() - share * area.height()
+    return [
+        QPolygonF([QPointF(*point) for point in zip(x[a:b], y[a:b], strict=True)])
+        for a, b in zip(*runs(known), strict=True)
+    ]
+
+
+class ChannelTable(QTableWidget):
+    """`edited` gives the option (names, roles or channel_rates), the channel's key and a value."""
+
+    edited = Signal(str, str, object)
+
+    def __init__(self) -> None:
+        super().__init__(0, TRACE + 1)
+        self.shown: Sequence[ChannelPreview] = ()
+        compact(self)
+        self.setHorizontalHeaderLabels(["Name", "Role", "Rate (Hz)", "Unit", "Beginning"])
+        self.horizontalHeader().setSectionResizeMode(TRACE, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
+        self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        self.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
+        self.setItemDelegateForColumn(TRACE, _TraceDelegate(self))
+        for section, letters in ((NAME, 18), (ROLE, 16), (RATE, 10), (UNIT, 7)):
+            self.setColumnWidth(section, letters * self.fontMetrics().horizontalAdvance("n"))
+        self.itemChanged.connect(self._item_edited)
+
+    def show_preview(self, preview: Preview) -> None:
+        """Rows are reused, so that an answer that arrives meanwhile does not end an edit."""
+        self.shown = (*preview.channels, *preview.events)
+        with QSignalBlocker(self):
+            self.setRowCount(len(self.shown))
+            for row, channel in enumerate(self.shown):
+                self._show_row(row, channel, is_signal=row < len(preview.channels))
+        self.viewport().update()
+
+    def _show_row(self, row: int, channel: ChannelPreview, *, is_signal: bool) -> None:
+        texts = {
+            NAME: channel.name,
+            ROLE: "" if is_signal else "Reference",
+            RATE: f"{channel.rate_hz:.8g}" if channel.rate_hz else "?" * is_signal,
+            UNIT: channel.unit,
+            TRACE: "",
+        }
+        for section, text in texts.items():
+            if (item := self.item(row, section)) is None:
+                self.setItem(row, section, item := QTableWidgetItem())
+            item.setText(text)
+            editable = is_signal and section in (NAME, RATE)
+            flags = Qt.ItemFlag.ItemIsEnabled
+            item.setFlags(flags | Qt.ItemFlag.ItemIsEditable if editable else flags)
+            about = f"{channel.device}: {channel.name}" + "\nClick to change." * editable
+            item.setToolTip(tooltip(about))
+        if not is_signal:
+            self.removeCellWidget(row, ROLE)
+            return
+        if not isinstance(choice := self.cellWidget(row, ROLE), Choice):
+            self.setCellWidget(row, ROLE, choice := Choice())
+            choice.activated.connect(
+                lambda: self.edited.emit("roles", self.shown[row].key, choice.chosen)
+            )
+        choice.setAccessibleName(f"Role of {channel.name}")
+        choice.offer([(text, role) for role, text in _ROLES.items()], channel.role)
+
+    def _item_edited(self, item: QTableWidgetItem) -> None:
+        """An empty or unreadable entry goes back to the guess."""
+        key, text = self.shown[item.row()].key, item.text().strip()
+        if item.column() == NAME:
+            self.edited.emit("names", key, text or None)
+            return
+        rate_hz = None
+        with suppress(ValueError):
+            rate_hz = positive_number(text)
+        self.edited.emit("channel_rates", key, rate_hz)

@@ -1,0 +1,1 @@
+"""The lanes, the overview and the Channels panel."""

@@ -1,0 +1,111 @@
+"""What the timeline draws, as plain values timed on the shared timeline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ...processing.model.array_types import Floats, Integers
+from ...processing.model.results.envelope import Envelope
+from ...processing.model.results.inspection import Spectrogram
+from ...processing.model.time.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`scale` 0 is the lane's labelled axis; traces on scale 1 are fitted by themselves.
+
+    "rules" are vertical lines through the lane, and ignore `y`. With `low`, a line is a solid
+    band from there up to `y`, which is how a stretch too dense to follow is shown.
+    """
+
+    time_s: Floats
+    y: Floats
+    colour: str
+    label: str = ""
+    style: Literal["line", "bold", "points", "dots", "rules"] = "line"
+    opacity: float = 1.0
+    scale: int = 0
+    low: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Any number of stretches, each with one of a few colours and a name."""
+
+    start_s: Floats
+    end_s: Floats
+    names: Sequence[str]
+    colour_index: Integers
+    colours: Sequence[str]
+
+    @classmethod
+    def of(cls, spans: Sequence[Span], names: Sequence[str], colours: Sequence[str]) -> Bands:
+        distinct = {colour: index for index, colour in enumerate(dict.fromkeys(colours))}
+        return cls(
+            np.array([span.start_s for span in spans], float),
+            np.array([span.end_s for span in spans], float),
+            names,
+            np.array([distinct[colour] for colour in colours], np.intp),
+            list(distinct),
+        )
+
+    def within(self, span: Span) -> Integers:
+        return np.flatnonzero((self.end_s >= span.start_s) & (self.start_s <= span.end_s))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Lane:
+    """A `robust` lane ignores spikes as it scales itself; a `centred` one keeps 0 in the middle."""
+
+    key: str
+    title: str
+    unit: str = ""
+    weight: float = 1.0
+    traces: Sequence[Trace] = ()
+    shading: Bands | None = None
+    spectrogram: Spectrogram | None = None
+    robust: bool = True
+    centred: bool = False
+    least_range: float = 0.0
+    message: str = ""
+
+
+class Strip:
+    """A row of labelled stretches above the lanes. Overlapping ones go on a second level."""
+
+    def __init__(self, key: str, title: str, bands: Bands, hint: str = "") -> None:
+        self.key, self.title, self.bands, self.hint = key, title, bands, hint
+        self.selected: int | None = None
+        self.level = np.zeros(len(bands.start_s), np.intp)
+        reached_s = -np.inf
+        for index, (start_s, end_s) in enumerate(
+            zip(bands.start_s.tolist(), bands.end_s.tolist(), strict=True)
+        ):
+            if start_s < reached_s:
+                self.level[index] = 1
+            else:
+                reached_s = end_s
+        self.levels = int(self.level.max(initial=0)) + 1
+
+
+def envelope_trace(envelope: Envelope, colour: str, label: str = "", **looks: Any) -> Trace:
+    low = envelope.low if envelope.bin_length > 1 else None
+    return Trace(envelope.time_s, envelope.high, colour, label, low=low, **looks)
+
+
+def thin_series(time_s: Floats, y: Floats, span: Span, width_px: int) -> Envelope:
+    """The part of a series that shows in `span`, as each pixel's extremes if it is dense."""
+    first, stop = np.searchsorted(time_s, [span.start_s, span.end_s])
+    shown = slice(max(first - 1, 0), stop + 1)
+    time_s, y = time_s[shown], y[shown]
+    if len(time_s) <= 2 * width_px:
+        return Envelope(time_s, y, y, 1)
+    step_s = span.duration_s / width_px
+    grid_s = (np.arange(width_px + 1) + span.start_s // step_s) * step_s
+    edges = np.unique(np.searchsorted(time_s, grid_s).clip(max=len(time_s) - 1))
+    low, high = np.fmin.reduceat(y, edges), np.fmax.reduceat(y, edges)
+    return Envelope(time_s[edges], low, high, len(time_s) // width_px)

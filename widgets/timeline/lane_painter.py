@@ -1,0 +1,316 @@
+"""Painting one lane, or one strip, into a rectangle.
+
+The lanes are painted directly rather than as pyqtgraph items: six plots with axes cost more in
+layout and signals than in drawing, and that cost would be paid on every step of a pan.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QStaticText, QTransform
+
+from ...processing.model.array_types import Floats, Integers
+from ...processing.model.results.inspection import Spectrogram
+from ...processing.model.time.span import Span
+from ...resources.themes import Theme
+from ..common.style import tint
+from .lane import Bands, Lane, Strip, Trace
+from .lane_scaling import Range, value_ticks
+
+_NAMED_FROM_PX = 36
+_FAR_PX = 30_000
+LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """A rectangle that shows `span` from its left edge to its right."""
+
+    painter: QPainter
+    rect: QRectF
+    span: Span
+    theme: Theme
+
+    def x(self, time_s: Floats) -> Floats:
+        x = (time_s - self.span.start_s) * (self.rect.width() / self.span.duration_s)
+        return _bounded(x + self.rect.left(), -_FAR_PX, _FAR_PX)
+
+    def y(self, values: Floats, extent: Range) -> Floats:
+        height = self.rect.height()
+        rise = (values - extent[0]) * (height / (extent[1] - extent[0]))
+        return self.rect.bottom() - _bounded(rise, -4 * height, 5 * height)
+
+    def text(self, rect: QRectF, text: str, colour: str, align: float = LEFT) -> None:
+        """`align` is the share of the spare room that goes to the left."""
+        painter, font = self.painter, self.painter.font()
+        laid_out, width, height = _laid_out(text, font.pointSizeF())
+        if width > rect.width() + 1:
+            elide = Qt.TextElideMode.ElideRight
+            short = painter.fontMetrics().elidedText(text, elide, int(rect.width()))
+            laid_out, width, height = _laid_out(short, font.pointSizeF())
+        painter.setPen(tint(colour))
+        left = rect.left() + align * (rect.width() - width)
+        painter.drawStaticText(round(left), round(rect.center().y() - height / 2), laid_out)
+
+    def text_width(self, text: str) -> float:
+        return _laid_out(text, self.painter.font().pointSizeF())[1]
+
+
+@lru_cache(maxsize=2000)
+def _laid_out(text: str, size_pt: float) -> tuple[QStaticText, float, float]:
+    """Laying text out takes longer than drawing it, and most labels stay from frame to frame."""
+    font, laid_out = QFont(), QStaticText(" ".join(text.splitlines()))
+    font.setPointSizeF(size_pt)
+    laid_out.setTextFormat(Qt.TextFormat.PlainText)
+    laid_out.prepare(QTransform(), font)
+    return laid_out, laid_out.size().width(), laid_out.size().height()
+
+
+def _bounded(values: Floats, low: Floats | float, high: float) -> Floats:
+    """As `np.clip`, without its overhead on short arrays."""
+    return np.asarray(np.minimum(np.maximum(values, low), high))
+
+
+def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> None:
+    painter = canvas.painter
+    if main := ranges.get(0):
+        _paint_ticks(canvas, main, zero_line=lane.centred)
+    painter.save()
+    painter.setClipRect(canvas.rect)
+    if lane.spectrogram is not None and main:
+        _paint_spectrogram(canvas, lane.spectrogram, main)
+    if lane.shading is not None:
+        _paint_shading(canvas, lane.shading)
+    for trace in lane.traces:
+        paint_trace(canvas, trace, ranges.get(trace.scale) or (0.0, 1.0))
+    painter.restore()
+    _paint_legend(canvas, lane)
+    if lane.message:
+        canvas.text(canvas.rect, lane.message, canvas.theme.muted, CENTRE)
+
+
+def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
+    if not len(trace.time_s):
+        return
+    painter, x = canvas.painter, canvas.x(trace.time_s)
+    pen = QPen(tint(trace.colour, trace.opacity), 0)
+    if trace.style == "rules":
+        painter.setPen(pen)
+        painter.drawLines([QLineF(at, canvas.rect.top(), at, canvas.rect.bottom()) for at in x])
+        return
+    y = canvas.y(trace.y, extent)
+    if trace.style in ("points", "dots"):
+        _paint_points(painter, pen, x, y, 6 if trace.style == "points" else 3)
+    elif trace.low is not None:
+        _paint_band(canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold")
+    else:
+        _paint_line(canvas, pen, x, y, bold=trace.style == "bold")
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def paint_bands(canvas: Canvas, bands: Bands, opacity: float, rows: Integers | None = None) -> None:
+    """As one row of pixels stretched over the rectangle, so that their number costs nothing."""
+    rows = bands.within(canvas.span) if rows is None else rows
+    width, left = int(canvas.rect.width()), canvas.rect.left()
+    if not len(rows) or width < 1:
+        return
+    first = _bounded(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
+    stop = _bounded(canvas.x(bands.end_s[rows]) - left, first + 1.0, width).astype(np.intp)
+    pixels = np.zeros(width, np.uint32)
+    for index, colour in enumerate(bands.colours):
+        own = bands.colour_index[rows] == index
+        steps = np.bincount(first[own], None, width + 1) - np.bincount(stop[own], None, width + 1)
+        pixels[np.cumsum(steps[:-1]) > 0] = tint(colour, opacity).rgba()
+    image = QImage(pixels.data, width, 1, QImage.Format.Format_ARGB32)
+    canvas.painter.drawImage(
+        canvas.rect, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    )
+
+
+def paint_strip(canvas: Canvas, strip: Strip) -> None:
+    bands, theme, rect = strip.bands, canvas.theme, canvas.rect
+    gutter = QRectF(0, rect.top(), rect.left() - 6, rect.height())
+    canvas.text(gutter, strip.title, theme.muted, RIGHT)
+    if not len(bands.start_s):
+        canvas.text(rect.adjusted(6, 0, 0, 0), strip.hint, theme.muted)
+    shown, height = bands.within(canvas.span), rect.height() / strip.levels
+    for level in range(strip.levels):
+        box = QRectF(rect.left(), rect.top() + level * height + 1, rect.width(), height - 2)
+        own, rows = (
+            Canvas(canvas.painter, box, canvas.span, theme),
+            shown[strip.level[shown] == level],
+        )
+        paint_bands(own, bands, 0.45, rows)
+        for index, place in _named_places(own, bands, rows):
+            own.text(place.adjusted(5, 0, -3, 0), bands.names[index], theme.text)
+            canvas.painter.fillRect(QRectF(place.left(), box.top(), 1, box.height()), theme.base)
+        if strip.selected is not None and strip.selected in rows:
+            start_x, end_x = own.x(np.array([bands.start_s, bands.end_s])[:, strip.selected])
+            canvas.painter.setPen(QPen(QColor(theme.text), 1.5))
+            canvas.painter.drawRect(
+                QRectF(start_x, box.top(), max(end_x - start_x, 1), box.height()) & box
+            )
+
+
+def _named_places(canvas: Canvas, bands: Bands, rows: Integers) -> list[tuple[int, QRectF]]:
+    """Where there is room for a name: inside a stretch, or after a mark."""
+    rect = canvas.rect
+    start_x = np.maximum(canvas.x(bands.start_s[rows]), rect.left())
+    end_x = np.minimum(canvas.x(bands.end_s[rows]), rect.right())
+    is_mark = bands.start_s[rows] == bands.end_s[rows]
+    end_x = np.where(is_mark, np.append(start_x[1:], rect.right()), end_x)
+    return [
+        (
+            int(rows[i]),
+            QRectF(start_x[i] + is_mark[i], rect.top(), end_x[i] - start_x[i], rect.height()),
+        )
+        for i in np.flatnonzero(end_x - start_x >= _NAMED_FROM_PX)
+    ]
+
+
+def _paint_shading(canvas: Canvas, bands: Bands) -> None:
+    rows = bands.within(canvas.span)
+    paint_bands(canvas, bands, 0.22, rows)
+    for index, place in _named_places(canvas, bands, rows):
+        foot = QRectF(place.left() + 3, place.bottom() - 16, place.width() - 3, 16)
+        canvas.text(foot, bands.names[index], canvas.theme.muted)
+
+
+def _paint_line(canvas: Canvas, pen: QPen, x: Floats, y: Floats, *, bold: bool) -> None:
+    painter = canvas.painter
+    density = painter.device().devicePixelRatioF()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    known = ~np.isnan(y)
+    if not known.all():
+        alone = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
+        _paint_points(painter, QPen(pen), x[alone], y[alone], 2)
+    path = pg.arrayToQPath(x, y, "all" if known.all() else "finite", finiteCheck=not known.all())
+    painter.setPen(pen)
+    painter.drawPath(path)
+    if bold or density > 1.5:
+        # Hairlines side by side are many times quicker than one wide stroke.
+        step = 0.6 * (1.5 if bold and density > 1.5 else 1) / density**0.5
+        for shift in (QPointF(step, 0), QPointF(0, step)):
+            painter.drawPath(path.translated(shift))
+
+
+def _paint_band(
+    canvas: Canvas, colour: QColor, x: Floats, top: Floats, bottom: Floats, bold: bool
+) -> None:
+    """Set the pixels of each column directly: several times quicker than a zigzag of strokes."""
+    rect, density = canvas.rect, canvas.painter.device().devicePixelRatioF()
+    width, height = round(rect.width() * density), round(rect.height() * density)
+    if width < 1 or height < 1:
+        return
+    top, bottom = _by_column((x - rect.left()) * density, *_joined(top, bottom), width)
+    spare = (0.8 if bold else 0.3) * density
+    # NaN gives way to the bound in fmin and fmax, which leaves a gap's columns empty.
+    first = np.fmin((top - rect.top()) * density - spare, height).astype(np.int16)
+    last = np.fmax((bottom - rect.top()) * density + spare, -1).astype(np.int16)
+    low, high = max(int(first.min()), 0), min(int(last.max()) + 1, height)
+    if low >= high:
+        return
+    rows = np.arange(low, high, dtype=np.int16)[:, None]
+    pixels = ((rows >= first) & (rows <= last)) * _premultiplied(colour)
+    image = QImage(pixels.data, width, high - low, QImage.Format.Format_ARGB32_Premultiplied)
+    place = QRectF(rect.left(), rect.top() + low / density, rect.width(), (high - low) / density)
+    canvas.painter.drawImage(place, image)
+
+
+def _joined(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+    """Each bin stretched to touch the next, so that a steep slope has no holes."""
+    top, bottom, next_top = top.copy(), bottom.copy(), top[1:]
+    np.copyto(top[:-1], bottom[1:], where=bottom[1:] < top[:-1])
+    np.copyto(bottom[:-1], next_top, where=next_top > bottom[:-1])
+    return top, bottom
+
+
+def _premultiplied(colour: QColor) -> np.uint32:
+    alpha = colour.alpha()
+    red, green, blue = (
+        part * alpha // 255 for part in (colour.red(), colour.green(), colour.blue())
+    )
+    return np.uint32(alpha << 24 | red << 16 | green << 8 | blue)
+
+
+def _by_column(x: Floats, top: Floats, bottom: Floats, width: int) -> tuple[Floats, Floats]:
+    """The extremes of the bins in each pixel column; a column without one borrows the next."""
+    columns = np.arange(width + 1)
+    edges = np.searchsorted(x, columns)
+    reach = 2 * (x[-1] - x[0]) / max(len(x) - 1, 1) + 1
+    top, bottom, x = (np.concatenate([values, [np.nan]]) for values in (top, bottom, x))
+    near = x[edges[:-1]] - columns[:-1] <= reach
+    return (
+        np.where(near, np.fmin.reduceat(top, edges)[:-1], np.nan),
+        np.where(near, np.fmax.reduceat(bottom, edges)[:-1], np.nan),
+    )
+
+
+def _paint_points(painter: QPainter, pen: QPen, x: Floats, y: Floats, size_px: float) -> None:
+    known = ~np.isnan(y)
+    if not known.any():
+        return
+    round_ones = size_px > 3
+    pen.setWidthF(size_px)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap if round_ones else Qt.PenCapStyle.SquareCap)
+    painter.setPen(pen)
+    smooth = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, round_ones)
+    painter.drawPoints(pg.functions.arrayToQPolygonF(x[known], y[known]))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+
+
+def _paint_spectrogram(canvas: Canvas, spectrogram: Spectrogram, extent: Range) -> None:
+    time_s, rate_bpm = spectrogram.time_s, spectrogram.rate_bpm
+    if len(time_s) < 2 or len(rate_bpm) < 2:
+        return
+    levels = np.ascontiguousarray(np.nan_to_num(spectrogram.level.T[::-1]) ** 2 * 255, np.uint8)
+    columns, rows = len(time_s), len(rate_bpm)
+    image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
+    ink = QColor(canvas.theme.muted).rgb() & 0xFFFFFF
+    image.setColorTable([(level * 11 // 20) << 24 | ink for level in range(256)])
+    half_s, half_bpm = (time_s[1] - time_s[0]) / 2, (rate_bpm[1] - rate_bpm[0]) / 2
+    # The view's corners in the image, since the image's own may lie far off the screen.
+    left = (canvas.span.start_s - time_s[0] + half_s) / (2 * half_s)
+    top = (rate_bpm[-1] + half_bpm - extent[1]) / (2 * half_bpm)
+    size = canvas.span.duration_s / (2 * half_s), (extent[1] - extent[0]) / (2 * half_bpm)
+    canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    canvas.painter.drawImage(
+        canvas.rect,
+        image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied),
+        QRectF(left, top, *size),
+    )
+    canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
+
+
+def _paint_ticks(canvas: Canvas, extent: Range, *, zero_line: bool) -> None:
+    rect, theme = canvas.rect, canvas.theme
+    for value, label in value_ticks(*extent, rect.height() / 24):
+        y = round(rect.bottom() - (value - extent[0]) / (extent[1] - extent[0]) * rect.height())
+        strength = 0.7 if zero_line and value == 0 else 0.14
+        canvas.painter.fillRect(
+            QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, strength)
+        )
+        if rect.top() + 5 < y < rect.bottom() - 5:
+            canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
+
+
+def _paint_legend(canvas: Canvas, lane: Lane) -> None:
+    theme, metrics = canvas.theme, canvas.painter.fontMetrics()
+    title = f"{lane.title} ({lane.unit})" if lane.unit else lane.title
+    entries = [(title, ""), *{t.label: t.colour for t in lane.traces if t.label}.items()]
+    left, top = canvas.rect.left(), canvas.rect.top() + 1
+    for text, colour in entries:
+        indent = 18 if colour else 5
+        width = min(canvas.text_width(text) + indent + 7, canvas.rect.right() - left)
+        if width < indent + 12:
+            return
+        box = QRectF(left, top, width, metrics.height() + 2)
+        canvas.painter.fillRect(box, tint(theme.base, 0.8))
+        if colour:
+            canvas.painter.fillRect(QRectF(left + 4, box.center().y() - 1.5, 10, 3), QColor(colour))
+        canvas.text(box.adjusted(indent, 0, 0, 0), text, theme.muted if colour else theme.text)
+        left += width
