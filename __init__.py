@@ -21,6 +21,7 @@ __all__ = [
     "Recording",
     "Samples",
     "Score",
+    "Series",
     "detect_beats",
     "estimate",
     "hrv",
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
         Rates,
         Samples,
         Score,
+        Series,
     )
     from .processing.beats.hrv.hrv_measures import Hrv
 else:

@@ -60,7 +60,7 @@ def save_screenshot(
     application = start_application()
     from PySide6.QtCore import QBuffer
 
-    from ..processing.analysis.default_analysis import with_default_analysis
+    from ..processing.analysis.configuration.default_analysis import with_default_analysis
     from .window.shell.main_window import MainWindow
 
     _apply_theme(theme)

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ...processing.model.errors import PulsescopeError
 from .shared_options import AnalysisOptions, CsvOutput, Json, OneSignal, Rec, SourceOptions
 
 _READ_COLUMNS = (
@@ -21,7 +20,8 @@ _Band = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="T
 def beats(rec: Rec, output: CsvOutput, source: SourceOptions, signal: OneSignal = None) -> None:
     """Write the time of every beat."""
     from ...processing.analysis.channels.channel_beats import shared_beats
-    from ...processing.analysis.configuration import default_beat_channel
+    from ...processing.analysis.configuration.signal_choice import default_beat_channel
+    from ...processing.export.provenance import provenance
     from ...processing.export.result_tables import beats_table
     from .study_from_options import open_input
     from .terminal_output import progress_bar, save_table, warn
@@ -31,27 +31,23 @@ def beats(rec: Rec, output: CsvOutput, source: SourceOptions, signal: OneSignal 
         with progress_bar("Finding beats") as progress:
             found = shared_beats(study, channel, progress)
         warn([found.reason])
-        save_table(output, beats_table(study, found), study)
+        save_table(output, beats_table(study, found), provenance(study))
 
 
 def estimate(rec: Rec, output: CsvOutput, chosen: AnalysisOptions, source: SourceOptions) -> None:
     """Write one method's rates, beside the reference if there is one."""
     from ...processing.analysis.comparison import compare
+    from ...processing.export.provenance import provenance
     from ...processing.export.result_tables import rates_table
-    from .study_from_options import chosen_analyses, open_input
+    from .study_from_options import chosen_analysis, open_input
     from .terminal_output import progress_bar, save_table, warn
 
     with open_input(rec, source, output) as opened:
-        study, analyses = chosen_analyses(opened, chosen)
-        if len(analyses) > 1:
-            names = ", ".join(analysis.name for analysis in analyses)
-            raise PulsescopeError(
-                f"estimate takes one --method or --analysis, not all of: {names}."
-            )
+        study, analysis = chosen_analysis(opened, chosen, "estimate")
         with progress_bar("Estimating") as progress:
-            comparison = compare(study, analyses[0], progress=progress)
+            comparison = compare(study, analysis, progress=progress)
         warn(comparison.notes)
-        save_table(output, rates_table(study, comparison), study, analyses)
+        save_table(output, rates_table(study, comparison), provenance(study, [analysis]))
 
 
 def evaluate(
@@ -78,7 +74,7 @@ def evaluate(
         scores = [s for each in comparisons for s in score_scenes(each, study.workspace.scenes)]
         table = scores_table(scores)
         if output is not None:
-            save_table(output, table, study, analyses)
+            save_table(output, table, provenance(study, analyses))
         if as_json:
             records = [score_record(score) for score in scores]
             print_json({"results": records, "provenance": provenance(study, analyses)})
@@ -96,6 +92,7 @@ def compare(
 ) -> None:
     """Tabulate the five radar filters, or the spot methods by duration, as the papers do."""
     from ...processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
+    from ...processing.export.provenance import provenance
     from ...processing.study.overrides import with_scoring
     from .study_from_options import open_input
     from .terminal_output import print_table, progress_bar, save_table
@@ -106,7 +103,7 @@ def compare(
         with progress_bar("Comparing") as progress:
             table = tabulate(study, signal or (), progress)
         if output is not None:
-            save_table(output, table, study)
+            save_table(output, table, provenance(study))
         print_table(table)
 
 
@@ -155,7 +152,8 @@ def hrv(
     as_json: Json = False,
 ) -> None:
     """Heart-rate variability, over the whole and by scene."""
-    from ...processing.analysis.channels.channel_hrv import hrv_by_scene, hrv_channel
+    from ...processing.analysis.configuration.signal_choice import hrv_channel
+    from ...processing.analysis.hrv_analysis import hrv_by_scene
     from ...processing.export.result_tables import hrv_table
     from .study_from_options import open_input
     from .terminal_output import print_json, print_table, progress_bar

@@ -14,7 +14,13 @@ from ...processing.model.errors import PulsescopeError
 from ...processing.model.version import VERSION
 from ..error_log import log_unexpected
 from ..process_tuning import tune_for_threads
-from . import analysis_commands, publish_commands, recording_commands, window_commands
+from . import (
+    analysis_commands,
+    publish_commands,
+    recording_commands,
+    series_command,
+    window_commands,
+)
 from .shared_options import expand_groups
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -29,6 +35,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": analysis_commands.compare,
     "align": analysis_commands.align,
     "hrv": analysis_commands.hrv,
+    "series": series_command.series,
     "figure": publish_commands.figure,
     "report": publish_commands.report,
     "screenshot": window_commands.screenshot,

@@ -10,7 +10,10 @@ from typer import Argument, Exit, Option
 from ...processing.model.errors import PulsescopeError
 from .shared_options import AnalysisOptions, From, Output, Rec, SourceOptions, To, split_pairs
 
-_KINDS = "traces, day, rate, bland-altman, scatter, histogram, spectrogram, filter or poincare."
+_KINDS = (
+    "traces, day, rate, bland-altman, scatter, histogram, spectrogram, filter, poincare, "
+    "or the name of a series."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +43,12 @@ def figure(
 ) -> None:
     """Draw a figure as SVG, PDF or PNG.
 
-    For traces, day and poincare, --signal names the channels to draw.
+    For traces, day, poincare and a series of a channel, --signal names the channels to draw.
     """
     from ...processing.export.figures.draw_figure import save_figure
     from ...processing.export.figures.figure_options import (
-        CHANNEL_KINDS,
         FigureOptions,
+        draws_channels,
         figure_format,
     )
     from ...processing.study.overrides import span_between
@@ -64,10 +67,10 @@ def figure(
         scenes=not page.no_scenes,
     )
     with open_input(rec, source, output) as opened:
-        if kind in CHANNEL_KINDS:
+        if draws_channels(kind):
             options = replace(options, channels=tuple(chosen.signal or ()))
             chosen = replace(chosen, signal=None)
-        needless = kind in CHANNEL_KINDS and chosen == AnalysisOptions()
+        needless = draws_channels(kind) and chosen == AnalysisOptions()
         study, analyses = (opened, []) if needless else chosen_analyses(opened, chosen)
         if first or last:
             options = replace(options, span=span_between(study, first, last))
@@ -78,7 +81,7 @@ def figure(
 
 def report(rec: Rec, output: Output, chosen: AnalysisOptions, source: SourceOptions) -> None:
     """Write one HTML file with figures, metrics by scene and settings."""
-    from ...processing.analysis.configuration import default_analysis
+    from ...processing.analysis.configuration.default_analysis import default_analysis
     from ...processing.export.report import write_report
     from .study_from_options import chosen_analyses, open_input
     from .terminal_output import progress_bar, warn

@@ -5,9 +5,10 @@ from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from ...processing.analysis import by_scene
 from ...processing.analysis.by_scene_choice import choose_by_scene
-from ...processing.analysis.configuration import analyses_from_names, usual_analyses
+from ...processing.analysis.configuration.analysis_names import analyses_from_names
+from ...processing.analysis.configuration.by_scene import is_by_scene
+from ...processing.analysis.configuration.default_analysis import usual_analyses
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.source import Role
 from ...processing.model.workspace import Analysis
@@ -69,14 +70,23 @@ def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list
     saved = [_saved(study, name) for name in options.analysis or ()]
     analyses = named + saved or usual_analyses(study)
     if options.choose_from:
-        if all(analysis.method != by_scene.NAME for analysis in analyses):
+        if not any(map(is_by_scene, analyses)):
             raise PulsescopeError("--choose-from goes with --method by-scene.")
         candidates = analyses_from_names(study, options.choose_from, signals=signals)
         analyses = [
-            choose_by_scene(study, each, candidates) if each.method == by_scene.NAME else each
+            choose_by_scene(study, each, candidates, keep=settings) if is_by_scene(each) else each
             for each in analyses
         ]
     return study, analyses
+
+
+def chosen_analysis(study: Study, options: AnalysisOptions, command: str) -> tuple[Study, Analysis]:
+    """As `chosen_analyses`, for a command that takes exactly one."""
+    study, analyses = chosen_analyses(study, options)
+    if len(analyses) > 1:
+        names = ", ".join(analysis.name for analysis in analyses)
+        raise PulsescopeError(f"{command} takes one --method or --analysis, not all of: {names}.")
+    return study, analyses[0]
 
 
 def _saved(study: Study, name: str) -> Analysis:

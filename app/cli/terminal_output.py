@@ -1,16 +1,15 @@
 """Results go to standard output; progress and warnings to standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ...processing.export.csv_file import csv_parts, write_csv
 from ...processing.export.provenance import json_text, write_provenance
 from ...processing.model.progress import SILENT, Progress
 from ...processing.model.results.table import Table, cell_text
-from ...processing.model.workspace import Analysis
-from ...processing.study.study import Study
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -37,12 +36,12 @@ def print_table(table: Table) -> None:
         print("  ".join(row).rstrip())
 
 
-def save_table(output: Path, table: Table, study: Study, analyses: Sequence[Analysis] = ()) -> None:
+def save_table(output: Path, table: Table, provenance: Mapping[str, Any]) -> None:
     if str(output) in ("-", "/dev/stdout"):
         sys.stdout.writelines(csv_parts(table))
     else:
         write_csv(output, table)
-        write_provenance(output, study, analyses)
+        write_provenance(output, provenance)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def open_window(
     for path in files or ():
         check_readable(path, options)
     run_window(
-        lambda window: window.files.open_as_given(
+        lambda window: window.controllers.files.open_as_given(
             files or [], options, source.scenes, source.trials
         )
     )
@@ -47,7 +47,7 @@ def demo(
         from ..launch import run_window
 
         check_demo(kind, hours)
-        run_window(lambda window: window.files.open_demo(kind, hours))
+        run_window(lambda window: window.controllers.files.open_demo(kind, hours))
         return
     with progress_bar("Simulating") as progress:
         warn(write_demo(demo_source(kind, hours, rate), output, force=force, progress=progress))

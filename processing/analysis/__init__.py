@@ -1,1 +1,1 @@
-"""Running methods on a workspace."""
+"""Results computed from a study, and the key of each result."""

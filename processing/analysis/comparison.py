@@ -1,5 +1,6 @@
-"""An estimate laid beside its reference, row by row."""
+"""Comparing an analysis with its reference, row by row."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -10,13 +11,18 @@ from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
-from ..model.source import Role
 from ..model.time.span import ALWAYS, Span, overlap_s
 from ..model.workspace import Analysis
 from ..scoring.reference import Reference
 from ..study.study import Study
-from .channels.reference_choice import are_unaligned, read_reference, reference_channel
-from .configuration import ConfiguredAnalysis, configure
+from .channels.reference_rates import read_reference
+from .configuration.configure import (
+    AnalysisPart,
+    ConfiguredAnalysis,
+    Territory,
+    configure_parts,
+)
+from .configuration.setup_notes import setup_notes
 from .estimation import estimate
 
 _ROWS_AROUND = 4096
@@ -24,9 +30,12 @@ _ROWS_AROUND = 4096
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
-    """`reference_bpm` is NaN where unknown; `left_out` marks where a bad stretch is the reason.
+    """An estimate with the reference rate of each of its rows.
 
-    `held_out` is False where the analysis was chosen from the scores and so is not scored.
+    `reference_bpm` is NaN where it is unknown; `left_out` marks the rows where a bad stretch is
+    the reason. `held_out` is False in the rows that were used to choose the analysis, which are
+    not scored. An analysis of several parts has the comparison of each in `parts`; `configured`
+    and the reference are then those of the last part.
     """
 
     analysis: Analysis
@@ -38,7 +47,12 @@ class Comparison:
     reference_bpm: Floats
     left_out: Mask
     held_out: Mask
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    parts: tuple[tuple[Territory, "Comparison"], ...] = ()
+
+    @property
+    def rate_unit(self) -> str:
+        return "bpm" if self.configured.quantity == "heart" else "breaths/min"
 
     @property
     def error_bpm(self) -> Floats:
@@ -46,7 +60,7 @@ class Comparison:
         return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
 
     def row_at(self, time_s: float) -> int | None:
-        """The row whose middle is nearest, if it is near enough to speak for that moment."""
+        """The row whose middle is nearest to `time_s`; None if it is over a second away."""
         series = self.series
         after = int(np.searchsorted(series.start_s, time_s))
         # Rows are in order of their middles, so the nearest is among those that began just before.
@@ -63,87 +77,92 @@ class Comparison:
 def compare(
     study: Study, analysis: Analysis, span: Span = ALWAYS, progress: Progress = SILENT
 ) -> Comparison:
-    configured = configure(study, analysis)
-    channel = reference_channel(study, configured.quantity, configured.signals)
-    # Side by side, because neither keeps all cores busy by itself.
-    with ThreadPoolExecutor(1) as beside:
-        only_cancel = Progress(cancel=progress.cancel)
-        reading = beside.submit(read_reference, study, channel, only_cancel) if channel else None
-        series = estimate(study, analysis, span, progress)
-        reference = reading.result() if reading else None
-    if floor := study.workspace.min_confidence:
-        rate_bpm = np.where(series.confidence < floor, np.nan, series.rate_bpm)
-        reason = series.reason or f"None reaches the least confidence, {floor:g}."
-        series = replace(series, rate_bpm=rate_bpm, reason=reason * bool(np.isnan(rate_bpm).all()))
-    if reference is None:
-        reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
-    else:
-        reference_bpm, left_out = reference.rates_for(series)
-    return Comparison(
-        analysis=analysis,
-        configured=configured,
-        series=series,
-        signal_span=study.device_span(configured.signals[0].device),
-        reference_channel=channel,
-        reference=reference,
-        reference_bpm=reference_bpm,
-        left_out=left_out,
-        held_out=overlap_s(analysis.chosen_on, series.start_s, series.end_s) <= 0,
-        notes=tuple(_notes(study, analysis, configured, series, channel, reference_bpm)),
-    )
+    """Estimate the rows whose middle lies in `span`, and find the reference rate for each."""
+    parts = configure_parts(study, analysis)
+    shares = zip(parts, progress.split(len(parts)), strict=True)
+    compared = [(part.territory, _compare_part(study, part, span, share)) for part, share in shares]
+    joined = compared[0][1] if len(parts) == 1 else _join(compared)
+    notes = [note for territory, each in compared for note in _result_notes(each, territory)]
+    return replace(joined, analysis=analysis, notes=(*notes, *setup_notes(study, analysis, parts)))
 
 
 def compare_with_reference(
     study: Study, analysis: Analysis, progress: Progress = SILENT
 ) -> Comparison:
-    """As `compare`, for callers that have nothing to show without a reference."""
-    configured = configure(study, analysis)
-    if reference_channel(study, configured.quantity, configured.signals) is None:
-        raise PulsescopeError(
-            f"There is no reference to score {analysis.name} against among: "
-            f"{study.channel_list()}. Name one with --reference, or import it as another device."
-        )
+    """As `compare` on the whole recording, but refuse an analysis that has no reference."""
+    for part in configure_parts(study, analysis):
+        if part.reference is None:
+            raise PulsescopeError(
+                f"There is no reference to score {part.analysis.name} against among: "
+                f"{study.channel_list()}. Name one with --reference, or import it as another "
+                "device."
+            )
     return compare(study, analysis, ALWAYS, progress)
 
 
-def _notes(
-    study: Study,
-    analysis: Analysis,
-    configured: ConfiguredAnalysis,
-    series: RateSeries,
-    reference: StudyChannel | None,
-    reference_bpm: Floats,
-) -> list[str]:
-    """What a reader of the numbers has to know."""
-    first, notes = configured.signals[0], []
-    if np.isnan(series.rate_bpm).all():
+def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progress) -> Comparison:
+    channel = part.reference
+    # The two run in parallel, because neither keeps all cores busy by itself.
+    with ThreadPoolExecutor(1) as beside:
+        only_cancel = Progress(cancel=progress.cancel)
+        reading = beside.submit(read_reference, study, channel, only_cancel) if channel else None
+        series = estimate(study, part.configured, span, progress)
+        reference = reading.result() if reading else None
+    series = _without_low_confidence(series, study.workspace.min_confidence)
+    if reference is None:
+        reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
+    else:
+        reference_bpm, left_out = reference.rates_for(series)
+    return Comparison(
+        analysis=part.analysis,
+        configured=part.configured,
+        series=series,
+        signal_span=study.device_span(part.configured.signals[0].device),
+        reference_channel=channel,
+        reference=reference,
+        reference_bpm=reference_bpm,
+        left_out=left_out,
+        held_out=overlap_s(part.analysis.chosen_on, series.start_s, series.end_s) <= 0,
+    )
+
+
+def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:
+    if not least:
+        return series
+    rate_bpm = np.where(series.confidence < least, np.nan, series.rate_bpm)
+    reason = series.reason or f"None reaches the least confidence, {least:g}."
+    return replace(series, rate_bpm=rate_bpm, reason=reason * bool(np.isnan(rate_bpm).all()))
+
+
+def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
+    """Take from each part the rows in its territory, and put them in order of time."""
+    comparisons = [each for _, each in parts]
+    own = np.concatenate([territory.holds(each.series.time_s) for territory, each in parts])
+    series = RateSeries.joined([each.series for each in comparisons])
+    rows = np.flatnonzero(own)[np.argsort(series.time_s[own], kind="stable")]
+    alike = len({(each.series.kind, each.reference_channel) for each in comparisons}) == 1
+    reason = "" if len(rows) else comparisons[-1].series.reason
+    with_reference = [each for each in comparisons if each.reference is not None]
+    return replace(
+        (with_reference or comparisons)[-1],
+        configured=comparisons[-1].configured,
+        series=replace(series.rows(rows), kind=series.kind if alike else "frames", reason=reason),
+        reference_bpm=np.concatenate([each.reference_bpm for each in comparisons])[rows],
+        left_out=np.concatenate([each.left_out for each in comparisons])[rows],
+        held_out=np.concatenate([each.held_out for each in comparisons])[rows],
+        parts=tuple(parts),
+    )
+
+
+def _result_notes(comparison: Comparison, territory: Territory) -> list[str]:
+    """Say why there is nothing to score in the territory, if so."""
+    name, series = comparison.analysis.name, comparison.series
+    own = territory.holds(series.time_s)
+    if len(series) and not own.any():
+        return []
+    if np.isnan(series.rate_bpm[own]).all():
         reason = series.reason or "No stretch of the signal was usable."
-        notes.append(f"{analysis.name} gives no estimate. {reason}")
-    elif reference and np.isnan(reference_bpm).all():
-        notes.append(f"{reference.name} has no usable reference where {analysis.name} estimates.")
-    if reference in configured.signals:
-        notes.append(f"{analysis.name} is scored against its own signal.")
-    if reference and are_unaligned(study, first, reference):
-        notes.append(
-            f"{first.device} and {reference.device} are not aligned: "
-            "the scores assume that they started together."
-        )
-    return notes + _setting_notes(study, analysis, configured)
-
-
-def _setting_notes(study: Study, analysis: Analysis, configured: ConfiguredAnalysis) -> list[str]:
-    first, values, notes = configured.signals[0], configured.parameters.values(), []
-    if first.role is Role.OTHER and not first.is_list and not analysis.signals:
-        notes.append(f"No channel has a role, so {analysis.name} reads {first.name}.")
-    if analysis.signals and any(each.id not in analysis.signals for each in configured.motion):
-        notes.append(f"{analysis.name} also uses the accelerometer; use_motion turns that off.")
-    if float(values.get("hop_s", 0)) > float(values.get("frame_s", np.inf)):
-        notes.append(f"{analysis.name} skips part of the signal: its hop is longer than its frame.")
-    whole = study.span
-    if any(s.start_s >= whole.end_s or s.end_s < whole.start_s for s in study.workspace.scenes):
-        notes.append("A scene lies outside the recording. Seconds count from its first sample.")
-    if analysis.chosen_on:
-        notes.append(
-            f"{analysis.name} was chosen on half of each scene, and is scored on the rest."
-        )
-    return notes
+        return [f"{name} gives no estimate. {reason}"]
+    if (channel := comparison.reference_channel) and np.isnan(comparison.reference_bpm[own]).all():
+        return [f"{channel.name} has no usable reference where {name} estimates."]
+    return []

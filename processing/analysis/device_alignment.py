@@ -14,10 +14,11 @@ from ..model.workspace import Analysis, Workspace
 from ..study.open_study import is_stored, open_stored
 from ..study.study import Study
 from .channels.channel_beats import own_beats
-from .channels.reference_choice import own_readings
+from .channels.reference_rates import own_readings
+from .configuration.configure import configure
 from .estimation import estimate
 
-_SURE_ENOUGH = 0.3
+_LEAST_CONFIDENCE = 0.3
 
 
 def suggest_clock(
@@ -71,7 +72,7 @@ def _own_rates(study: Study, channel: StudyChannel, progress: Progress) -> tuple
         return own_readings(study, channel, progress).own_series()
     method = "tracker" if channel.role is Role.PPG else "peaks"
     analysis = Analysis(name=method, method=method, signals=(channel.id,))
-    unmoved = study.workspace.with_clock(channel.device, Clock())
-    series = estimate(study.edited(unmoved), analysis, progress=progress)
-    sure = series.rows(series.confidence >= _SURE_ENOUGH)
+    unmoved = study.edited(study.workspace.with_clock(channel.device, Clock()))
+    series = estimate(unmoved, configure(unmoved, analysis), progress=progress)
+    sure = series.rows(series.confidence >= _LEAST_CONFIDENCE)
     return sure.time_s, sure.rate_bpm

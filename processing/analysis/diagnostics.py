@@ -1,4 +1,4 @@
-"""What shows why a method answered as it did, on the shared timeline."""
+"""Diagnostic views of an analysis: its inspector plots, filtered traces and spectrogram."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from ..model.time.span import Span
 from ..model.workspace import Analysis
 from ..study.study import Study
 from .channels.channel_signals import channel_signal, demodulation
-from .configuration import configure
+from .configuration.configure import configure
 from .estimation import method_inputs
 
 _RATE_RANGES_BPM = {"heart": (30.0, 220.0), "breathing": (3.0, 60.0)}
@@ -26,7 +26,7 @@ _FLOOR_DB = -120.0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FilterView:
-    """Gains in dB by name, the analysis's own first, over its signal's spectrum (0 dB at most)."""
+    """Filter gains in dB, the analysis's own first, and the signal's spectrum (peak at 0 dB)."""
 
     responses: tuple[Curve, ...]
     spectrum: Curve
@@ -68,7 +68,7 @@ def filtered_envelopes(
 def method_marks(
     study: Study, analysis: Analysis, span: Span, progress: Progress = SILENT
 ) -> tuple[Curve, ...]:
-    """Feature points and the like, on the filtered first signal."""
+    """The points that the method marks on its first filtered signal, such as feature points."""
     configured = configure(study, analysis, span.middle_s)
     if configured.method.marks is None:
         return ()
@@ -83,7 +83,7 @@ def method_marks(
 def spectrogram_of(
     study: Study, analysis: Analysis, span: Span, columns: int, progress: Progress = SILENT
 ) -> Spectrogram | None:
-    """The method's own picture, else a plain one of its filtered signal if it works in frames."""
+    """The method's own spectrogram; or, if it works in frames, that of its filtered signal."""
     configured = configure(study, analysis, span.middle_s)
     method, parameters = configured.method, configured.parameters
     inputs = method_inputs(study, configured, span, progress)

@@ -1,9 +1,6 @@
-"""Running an analysis, with each stage cached by what it depends on."""
+"""Running one method on a study's channels."""
 
-from collections.abc import Hashable
 from dataclasses import replace
-
-import numpy as np
 
 from ..dsp.filtering.retiming import Retimed
 from ..methods.method import Inputs
@@ -14,32 +11,28 @@ from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
 from ..model.time.clock import Clock
-from ..model.time.scenes import spans_by_label
-from ..model.time.span import ALWAYS, Span, rows_within
-from ..model.workspace import Analysis
+from ..model.time.span import ALWAYS, Span
 from ..study.study import Study
-from . import by_scene
-from .channels.channel_beats import beats_key, own_beats
+from . import keys
+from .channels.channel_beats import own_beats
 from .channels.channel_signals import channel_signal
 from .channels.channel_trials import trials_for
-from .configuration import ConfiguredAnalysis, configure
+from .configuration.configure import ConfiguredAnalysis
 from .result_cache import RESULTS
 
 
 def estimate(
-    study: Study, analysis: Analysis, span: Span = ALWAYS, progress: Progress = SILENT
+    study: Study, configured: ConfiguredAnalysis, span: Span = ALWAYS, progress: Progress = SILENT
 ) -> RateSeries:
     """The rows whose middle lies in `span`, on the shared timeline."""
-    if analysis.method == by_scene.NAME:
-        return _estimate_by_scene(study, analysis, span, progress)
-    configured = configure(study, analysis)
-    inputs = method_inputs(
-        study, configured, span.widened(reach_s(configured.parameters)), progress
-    )
-    series = RESULTS.get(
-        _estimate_key(study, configured, inputs),
-        lambda: configured.method.estimate(inputs, configured.parameters),
-    )
+    wanted = span.widened(reach_s(configured.parameters))
+
+    def run_estimator() -> RateSeries:
+        inputs = method_inputs(study, configured, wanted, progress)
+        return configured.method.estimate(inputs, configured.parameters)
+
+    key = keys.estimate_key(study, configured, _own_span(study, configured, wanted))
+    series = RESULTS.get(key, run_estimator)
     series = _on_clock(
         smooth_rates(series, configured.parameters), study.clock(configured.signals[0])
     )
@@ -49,7 +42,7 @@ def estimate(
 def method_inputs(
     study: Study, configured: ConfiguredAnalysis, span: Span = ALWAYS, progress: Progress = SILENT
 ) -> Inputs:
-    """All the method may see, through its filter chain and in its first signal's seconds."""
+    """The method's inputs after its filter chain, in the seconds of its first signal's device."""
     first, needs = configured.signals[0], configured.method.needs
 
     def signal(channel: StudyChannel) -> Signal:
@@ -65,23 +58,14 @@ def method_inputs(
         motion=tuple(map(signal, configured.motion)),
         beats=own_beats(study, first, progress) if "beats" in needs else None,
         trials=tuple(Span(each.start_s, each.end_s) for each in trials if not each.excluded),
-        span=span if span == ALWAYS else study.clock(first).span_to_device(span),
+        span=_own_span(study, configured, span),
         progress=progress,
     )
     return apply_filter_chain(raw, configured.parameters)
 
 
-def _estimate_key(study: Study, configured: ConfiguredAnalysis, inputs: Inputs) -> Hashable:
-    parameters = configured.parameters
-    return (
-        configured.method.name,
-        tuple(getattr(parameters, s.name) for s in parameters.specs() if s.stage != "smooth"),
-        tuple(signal.key for signal in inputs.signals),
-        tuple(signal.key for signal in inputs.motion),
-        inputs.beats and beats_key(study, configured.signals[0]),
-        inputs.trials,
-        inputs.span,
-    )
+def _own_span(study: Study, configured: ConfiguredAnalysis, span: Span) -> Span:
+    return span if span == ALWAYS else study.clock(configured.signals[0]).span_to_device(span)
 
 
 def _on_clock(series: RateSeries, clock: Clock) -> RateSeries:
@@ -91,22 +75,3 @@ def _on_clock(series: RateSeries, clock: Clock) -> RateSeries:
     # A device whose clock runs slow counts too many beats in each of its minutes.
     pace = (end_s - start_s) / (series.end_s - series.start_s) if clock.piecewise else clock.pace
     return replace(series, start_s=start_s, end_s=end_s, rate_bpm=series.rate_bpm / pace)
-
-
-def _estimate_by_scene(
-    study: Study, analysis: Analysis, span: Span, progress: Progress
-) -> RateSeries:
-    """Where scenes overlap, the label that was configured first decides."""
-    spans = spans_by_label(study.workspace.scenes) | {by_scene.ELSEWHERE: [ALWAYS]}
-    parts = [item for item in by_scene.scene_parts(analysis).items() if item[0] in spans]
-    taken: list[Span] = []
-    pieces = []
-    for (label, part), share in zip(parts, progress.split(len(parts)), strict=True):
-        series = estimate(study, part, span, share)
-        own, others = (rows_within(each, series.time_s) for each in (spans[label], taken))
-        pieces.append(series.rows(np.setdiff1d(own, others, assume_unique=True)))
-        taken += spans[label]
-    joined = replace(RateSeries.joined(pieces), kind="frames")
-    if not len(joined):
-        return RateSeries.empty(pieces[-1].reason)
-    return joined.rows(np.argsort(joined.time_s, kind="stable"))

@@ -1,4 +1,4 @@
-"""The cache of beats, estimates and other results, keyed by all that went into them."""
+"""The cache of beats, estimates and other results. `keys.py` makes its keys."""
 
 from ..dsp.cache import Cache
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.array_types import Floats, Integers
+from ..model.array_types import Floats
 from ..model.time.scenes import Scene, spans_by_label
 from ..model.time.span import ALWAYS, Span, rows_within
 from ..scoring.interval_metrics import IntervalMetrics, interval_metrics
 from ..scoring.rate_metrics import RateMetrics, rate_metrics
 from ..scoring.reference import BeatReference
 from .comparison import Comparison
+from .configuration.configure import Territory
 
 WHOLE = "all"
 # Sakaguchi and Yatani drop spot estimates this far or more from the person's baseline.
@@ -20,8 +21,9 @@ BASELINE_LIMIT_BPM = 20.0
 
 @dataclass(frozen=True, kw_only=True)
 class SceneScore:
-    """`left_out` counts rows whose reference is bad, and `frame_s` is a row's usual length.
+    """The metrics of one analysis in one scene.
 
+    `left_out` counts rows whose reference is bad, and `frame_s` is the median length of a row.
     `intervals` is for methods that give beat intervals. `near_baseline` is for trials: the metrics
     of the estimates that baseline rejection keeps.
     """
@@ -43,7 +45,7 @@ class SceneScore:
 
 
 def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[SceneScore]:
-    """The whole, then each label."""
+    """The score of the whole recording, then that of each label."""
     scorer = Scorer(comparison, scenes)
     labelled = [
         scorer.score(spans, f"{label} (scene)" if label == WHOLE else label)
@@ -53,70 +55,141 @@ def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[SceneS
 
 
 class Scorer:
-    """Scores stretches of one comparison. A row belongs to the stretch that holds its middle."""
+    """Scores stretches of one comparison. A row belongs to the stretch that holds its middle.
+
+    Each part of an analysis is scored as it would be alone. A stretch that contains several parts
+    pools their rows, and has only the metrics that all of them have.
+    """
 
     def __init__(self, comparison: Comparison, scenes: Sequence[Scene] = ()) -> None:
-        self._comparison = comparison
-        self._series = series = comparison.series
-        self._time_s = series.time_s
-        self._reference_bpm = np.where(comparison.held_out, comparison.reference_bpm, np.nan)
-        self._baseline_bpm = self._baselines_bpm(scenes) if series.kind == "trials" else None
-        self._beats_s, self._seconds_s = self._reference_times_s()
+        self._name = comparison.analysis.name
+        parts = comparison.parts or ((Territory(), comparison),)
+        self._parts = [_PartRows(each, territory, scenes) for territory, each in parts]
 
     def score(self, spans: Sequence[Span] = (ALWAYS,), scene: str = WHOLE) -> SceneScore:
-        rows = rows_within(spans, self._time_s)
-        estimate_bpm, reference_bpm = self._series.rate_bpm[rows], self._reference_bpm[rows]
-        length_s = self._series.end_s[rows] - self._series.start_s[rows]
-        score = SceneScore(
-            method=self._comparison.analysis.name,
+        selections = [part.within(spans) for part in self._parts]
+        rows = _pool([s for s in selections if len(s.time_s) or s.expected] or selections)
+        rates = rate_metrics(rows.estimate_bpm, rows.reference_bpm)
+        coverage = rows.answered / rows.expected if rows.expected else np.nan
+        return SceneScore(
+            method=self._name,
             scene=scene,
-            rates=rate_metrics(estimate_bpm, reference_bpm),
-            frame_s=float(np.median(length_s)) if len(rows) else np.nan,
-            left_out=int(self._comparison.left_out[rows].sum()),
-        )
-        if self._baseline_bpm is not None:
-            near = np.abs(estimate_bpm - self._baseline_bpm[rows]) < BASELINE_LIMIT_BPM
-            kept = rate_metrics(np.where(near, estimate_bpm, np.nan), reference_bpm)
-            return replace(score, near_baseline=kept)
-        return (
-            self._with_intervals(score, spans, rows) if self._series.kind == "intervals" else score
+            rates=replace(rates, coverage=coverage),
+            frame_s=float(np.median(rows.length_s)) if len(rows.length_s) else np.nan,
+            left_out=rows.left_out,
+            intervals=_interval_metrics(rows),
+            near_baseline=_metrics_near_baseline(rows),
         )
 
-    def _with_intervals(
-        self, score: SceneScore, spans: Sequence[Span], rows: Integers
-    ) -> SceneScore:
-        """A missed beat has no row, so coverage is counted over the reference's intervals."""
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Rows:
+    """The rows in a stretch. Coverage is `answered` out of `expected`.
+
+    `reference_seconds` is given for beat intervals, and `baseline_bpm` for trials.
+    """
+
+    time_s: Floats
+    length_s: Floats
+    estimate_bpm: Floats
+    reference_bpm: Floats
+    left_out: int
+    answered: int
+    expected: int
+    reference_seconds: int | None = None
+    baseline_bpm: Floats | None = None
+
+
+class _PartRows:
+    """The rows that one part of an analysis contributes to the scores."""
+
+    def __init__(self, part: Comparison, territory: Territory, scenes: Sequence[Scene]) -> None:
+        self._part, self._time_s = part, part.series.time_s
+        self._own = territory.holds(self._time_s)
+        self._reference_bpm = np.where(part.held_out, part.reference_bpm, np.nan)
+        self._baseline_bpm = self._baselines_bpm(scenes) if part.series.kind == "trials" else None
+        scored = replace(territory, overruled=(*territory.overruled, *part.analysis.chosen_on))
+        self._beats_s, self._seconds_s = (t[scored.holds(t)] for t in _reference_times_s(part))
+
+    def within(self, spans: Sequence[Span]) -> _Rows:
+        index = rows_within(spans, self._time_s)
+        index = index[self._own[index]]
+        series, reference_bpm = self._part.series.rows(index), self._reference_bpm[index]
+        has_estimate, has_reference = ~np.isnan(series.rate_bpm), ~np.isnan(reference_bpm)
+        rows = _Rows(
+            time_s=self._time_s[index],
+            length_s=series.end_s - series.start_s,
+            estimate_bpm=series.rate_bpm,
+            reference_bpm=reference_bpm,
+            left_out=int(self._part.left_out[index].sum()),
+            answered=int((has_estimate & has_reference).sum()),
+            expected=int(has_reference.sum()),
+            baseline_bpm=None if self._baseline_bpm is None else self._baseline_bpm[index],
+        )
+        if series.kind != "intervals":
+            return rows
+        # A missed beat has no row, so coverage is counted over the reference's intervals.
         beats_s = self._beats_s[rows_within(spans, self._beats_s)]
-        known = rows[~np.isnan(self._series.rate_bpm[rows])]
-        covered = self._series.rows(known).covers(beats_s)
-        coverage = float(np.mean(covered)) if len(beats_s) else np.nan
-        intervals = None
-        if isinstance(self._comparison.reference, BeatReference):
-            intervals = interval_metrics(
-                self._time_s[rows],
-                60 / self._series.rate_bpm[rows],
-                60 / self._reference_bpm[rows],
-                len(rows_within(spans, self._seconds_s)),
-            )
-        return replace(score, rates=replace(score.rates, coverage=coverage), intervals=intervals)
-
-    def _reference_times_s(self) -> tuple[Floats, Floats]:
-        """The middles of the usable reference intervals, and of the seconds that they cover."""
-        reference, span = self._comparison.reference, self._comparison.signal_span
-        if reference is None or self._series.kind != "intervals":
-            return np.empty(0), np.empty(0)
-        time_s, rate_bpm = reference.own_series()
-        if not len(time_s):
-            return time_s, time_s
-        seconds_s = np.arange(np.floor(span.start_s), np.ceil(span.end_s)) + 0.5
-        there_bpm = np.interp(seconds_s, time_s, rate_bpm, left=np.nan, right=np.nan)
-        return time_s[~np.isnan(rate_bpm) & span.holds(time_s)], seconds_s[~np.isnan(there_bpm)]
+        has_beats = isinstance(self._part.reference, BeatReference)
+        return replace(
+            rows,
+            answered=int(series.rows(has_estimate).covers(beats_s).sum()),
+            expected=len(beats_s),
+            reference_seconds=len(rows_within(spans, self._seconds_s)) if has_beats else None,
+        )
 
     def _baselines_bpm(self, scenes: Sequence[Scene]) -> Floats:
         """For each trial, the mean reference rate of the trials in its scene."""
-        baseline_bpm = np.full(len(self._series), np.nan)
+        baseline_bpm = np.full(len(self._time_s), np.nan)
         for spans in ([ALWAYS], *spans_by_label(scenes).values()):
             rows = rows_within(spans, self._time_s)
             if not np.isnan(self._reference_bpm[rows]).all():
                 baseline_bpm[rows] = np.nanmean(self._reference_bpm[rows])
         return baseline_bpm
+
+
+def _reference_times_s(comparison: Comparison) -> tuple[Floats, Floats]:
+    """The middles of the usable reference intervals, and of the seconds that they cover."""
+    reference, span = comparison.reference, comparison.signal_span
+    if reference is None or comparison.series.kind != "intervals":
+        return np.empty(0), np.empty(0)
+    time_s, rate_bpm = reference.own_series()
+    if not len(time_s):
+        return time_s, time_s
+    seconds_s = np.arange(np.floor(span.start_s), np.ceil(span.end_s)) + 0.5
+    there_bpm = np.interp(seconds_s, time_s, rate_bpm, left=np.nan, right=np.nan)
+    return time_s[~np.isnan(rate_bpm) & span.holds(time_s)], seconds_s[~np.isnan(there_bpm)]
+
+
+def _pool(parts: Sequence[_Rows]) -> _Rows:
+    if len(parts) == 1:
+        return parts[0]
+    time_s = np.concatenate([part.time_s for part in parts])
+    order = np.argsort(time_s, kind="stable")
+    seconds = [part.reference_seconds for part in parts if part.reference_seconds is not None]
+    baselines = [part.baseline_bpm for part in parts if part.baseline_bpm is not None]
+    return _Rows(
+        time_s=time_s[order],
+        length_s=np.concatenate([part.length_s for part in parts])[order],
+        estimate_bpm=np.concatenate([part.estimate_bpm for part in parts])[order],
+        reference_bpm=np.concatenate([part.reference_bpm for part in parts])[order],
+        left_out=sum(part.left_out for part in parts),
+        answered=sum(part.answered for part in parts),
+        expected=sum(part.expected for part in parts),
+        reference_seconds=sum(seconds) if len(seconds) == len(parts) else None,
+        baseline_bpm=np.concatenate(baselines)[order] if len(baselines) == len(parts) else None,
+    )
+
+
+def _interval_metrics(rows: _Rows) -> IntervalMetrics | None:
+    if rows.reference_seconds is None:
+        return None
+    estimate_s, reference_s = 60 / rows.estimate_bpm, 60 / rows.reference_bpm
+    return interval_metrics(rows.time_s, estimate_s, reference_s, rows.reference_seconds)
+
+
+def _metrics_near_baseline(rows: _Rows) -> RateMetrics | None:
+    if rows.baseline_bpm is None:
+        return None
+    near = np.abs(rows.estimate_bpm - rows.baseline_bpm) < BASELINE_LIMIT_BPM
+    return rate_metrics(np.where(near, rows.estimate_bpm, np.nan), rows.reference_bpm)

@@ -24,7 +24,13 @@ _MOST_CHANNELS = 64
 
 
 def methods() -> dict[str, dict[str, dict[str, Value]]]:
-    """The parameter values of every preset of every method: `methods()[method][preset][name]`."""
+    """List the methods with their presets and parameter values.
+
+    Returns
+    -------
+    dict
+        ``methods()[method][preset][parameter]`` is a value.
+    """
     return {
         name: {preset: each.values() for preset, each in find_method(name).presets.items()}
         for name in METHOD_NAMES
@@ -32,7 +38,22 @@ def methods() -> dict[str, dict[str, dict[str, Value]]]:
 
 
 def detect_beats(samples: ArrayLike, rate_hz: float, *, role: str) -> Beats:
-    """The R peaks of an "ecg", the pulse peaks of a "ppg" or the breaths of a "resp" signal."""
+    """Find the beats or breaths in an array of samples.
+
+    Parameters
+    ----------
+    samples : array_like
+        One channel. NaN marks a gap.
+    rate_hz : float
+        The sampling rate.
+    role : {"ecg", "ppg", "resp"}
+        Find R peaks, systolic peaks or breaths.
+
+    Returns
+    -------
+    Beats
+        Times count from the first sample. If there are no beats, `reason` says why.
+    """
     signals = _signals(samples, rate_hz)
     if len(signals) > 1:
         raise PulsescopeError(f"Beats are found in one channel; {len(signals)} were given.")
@@ -51,11 +72,34 @@ def estimate(
     acc_rate_hz: float | None = None,
     trials_s: Sequence[tuple[float, float]] | None = None,
 ) -> Rates:
-    """Rates from one channel, or from several as rows or columns. NaN marks a gap.
+    """Estimate the rate from an array of samples.
 
-    `acc` starts with the samples, at `acc_rate_hz` if that differs. `role` tells `peaks` what it
-    is looking at. `trials_s` gives the spot methods each touch's start and end, which they
-    otherwise find themselves.
+    Parameters
+    ----------
+    samples : array_like
+        One channel, or several as rows or columns; time runs along the longer axis. NaN marks
+        a gap. Radar methods take the displacement.
+    rate_hz : float
+        The sampling rate.
+    method : str, optional
+        "name" or "name:preset". `methods` lists them.
+    preset : str, optional
+        A preset of the method, such as "paper".
+    settings : dict, optional
+        Parameter values that differ from the preset, by name.
+    role : {"ppg", "ecg", "resp"}, optional
+        What the samples show. Only the method `peaks` uses it.
+    acc : array_like, optional
+        The axes of an accelerometer, starting and ending with `samples`.
+    acc_rate_hz : float, optional
+        The accelerometer's sampling rate, if it differs from `rate_hz`.
+    trials_s : list of (float, float), optional
+        The start and end of each touch, for the spot methods. By default they are detected.
+
+    Returns
+    -------
+    Rates
+        Times count from the first sample. `reference_bpm` is None.
     """
     name, _, own_preset = method.partition(":")
     chosen = find_method(name)
@@ -88,7 +132,20 @@ def estimate(
 
 
 def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.Hrv:
-    """Heart-rate variability of detected beats, or of rising beat times in seconds."""
+    """Measure heart-rate variability from beats.
+
+    Parameters
+    ----------
+    beats : Beats or array_like
+        Detected beats, whose bad stretches are left out; or rising beat times in seconds.
+    drop_ectopic : bool, optional
+        Leave out intervals that are over 20 % from the median around them.
+
+    Returns
+    -------
+    Hrv
+        The measures, with an LF band of 0.04 to 0.15 Hz and an HF band of 0.15 to 0.4 Hz.
+    """
     if isinstance(beats, Beats):
         bad = tuple(model.BadStretch(*span, model.Fault.EXCLUDED) for span in beats.bad_s)
         found = model.BeatSequence(beats.time_s, bad)
@@ -103,7 +160,7 @@ def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.
 
 
 def public_beats(found: model.BeatSequence) -> Beats:
-    """With arrays of its own, since the caller may change what a cache still holds."""
+    """Convert to the public type. The arrays are copies, since a cache holds the originals."""
     return Beats(
         time_s=found.time_s.copy(),
         interval_s=np.append(np.nan, found.intervals_s())[: len(found.time_s)],

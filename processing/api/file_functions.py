@@ -29,9 +29,36 @@ def open_recording(
     scenes: File | None = None,
     trials: File | None = None,
 ) -> Recording:
-    """Open a recording, a workspace or any file that can be imported. Nothing is written there.
+    """Open a recording, a workspace or any file that can be imported.
 
-    The options are those of the command line: they settle what the file does not say.
+    Nothing is written beside the file. A source is imported into a temporary file each time.
+
+    Parameters
+    ----------
+    path : str or path
+        The file or folder.
+    rate_hz : float, optional
+        The sampling rate, for a source that does not state it.
+    start : datetime, optional
+        The wall-clock time of the first sample.
+    roles : dict, optional
+        Roles by channel name, such as ``{"green": "ppg"}``. They replace the guessed ones.
+    carrier_hz : float, optional
+        A radar's carrier frequency. With it, displacement is in mm and not in radians.
+    encoding : str, optional
+        The encoding of a text file, such as "utf-8" or "cp932". By default it is guessed.
+    scenes, trials : str or path, optional
+        Tables of scenes or trials, which replace the recording's own.
+
+    Returns
+    -------
+    Recording
+        Close it when you have finished.
+
+    Raises
+    ------
+    PulsescopeError
+        If the file cannot be read, or needs an option that was not given.
     """
     options = _options(rate_hz, start, roles, carrier_hz, encoding)
     with ExitStack() as stack:
@@ -55,7 +82,39 @@ def import_recording(
     scenes: File | None = None,
     trials: File | None = None,
 ) -> Recording:
-    """Store sources in one HDF5 recording, each as a device with its own clock, and open it."""
+    """Store sources in one HDF5 recording, and open it.
+
+    Parameters
+    ----------
+    sources : str, path or a list of them
+        Files or folders. Each becomes a device with its own clock.
+    output : str or path
+        The recording to write, usually ending in .h5.
+    overwrite : bool, optional
+        Replace `output` if it exists.
+    rate_hz : float, optional
+        The sampling rate, for a source that does not state it.
+    start : datetime, optional
+        The wall-clock time of the first sample.
+    roles : dict, optional
+        Roles by channel name, such as ``{"green": "ppg"}``. They replace the guessed ones.
+    carrier_hz : float, optional
+        A radar's carrier frequency. With it, displacement is in mm and not in radians.
+    encoding : str, optional
+        The encoding of a text file, such as "utf-8" or "cp932". By default it is guessed.
+    scenes, trials : str or path, optional
+        Tables of scenes or trials, which replace the recording's own.
+
+    Returns
+    -------
+    Recording
+        Close it when you have finished.
+
+    Raises
+    ------
+    PulsescopeError
+        If a source cannot be read, or `output` exists. Nothing is written then.
+    """
     paths = [Path(sources)] if isinstance(sources, str | PathLike) else list(map(Path, sources))
     if not paths:
         raise PulsescopeError("There is nothing to import. Give at least one source.")

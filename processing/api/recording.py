@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 
-from ..analysis import comparison, device_alignment, scores
-from ..analysis.channels import channel_hrv
+from ..analysis import comparison, device_alignment, hrv_analysis, scores
 from ..analysis.channels.channel_beats import shared_beats
 from ..analysis.channels.channel_signals import channel_signal
-from ..analysis.configuration import analyses_from_names, default_beat_channel, usual_analyses
+from ..analysis.configuration.analysis_names import analyses_from_names
+from ..analysis.configuration.default_analysis import usual_analyses
+from ..analysis.configuration.signal_choice import default_beat_channel
 from ..beats.hrv.hrv_measures import Hrv
 from ..export.figures.draw_figure import draw_figure
-from ..export.figures.figure_options import CHANNEL_KINDS, FigureOptions
+from ..export.figures.figure_options import FigureOptions, draws_channels
 from ..export.provenance import provenance
 from ..export.result_tables import score_record
 from ..model.errors import PulsescopeError
@@ -27,10 +28,11 @@ from ..model.parameters import Value
 from ..model.time.clock import Clock
 from ..model.time.span import Span
 from ..model.workspace import Analysis
+from ..series import measurement
 from ..study.overrides import span_between, with_scoring
 from ..study.study import Study
 from .array_functions import public_beats
-from .result_types import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score
+from .result_types import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score, Series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,10 +43,22 @@ Names: TypeAlias = str | Sequence[str]
 
 
 class Recording:
-    """An open recording with its workspace, from `open_recording` or `import_recording`.
+    """An open recording with its workspace.
 
-    Times are seconds on the shared timeline. A channel is given by its name or `device/name`.
-    Nothing here changes the recording or its workspace.
+    Get one from `open_recording` or `import_recording`, and close it or use it in a `with` block.
+    Times are seconds on the shared timeline. A channel is given by its name or as `device/name`.
+    No method changes the recording or its workspace on disk.
+
+    Attributes
+    ----------
+    channels : tuple of Channel
+        All channels, and the lists of beats or breaths.
+    start : datetime or None
+        The wall-clock time of second 0, if it is known.
+    duration_s : float
+        The time from the first sample of any device to the last.
+    simulated : bool
+        Whether any device's data is simulated.
     """
 
     def __init__(self, study: Study, closed: list[bool] | None = None) -> None:
@@ -62,11 +76,13 @@ class Recording:
         return f"<Recording of {self.duration_s:g} s: {self._opened.channel_list()}>"
 
     def close(self) -> None:
+        """Close the files. Reading or computing afterwards raises `PulsescopeError`."""
         self._closed[0] = True
         self._opened.close()
 
     @property
     def channels(self) -> tuple[Channel, ...]:
+        """All channels, and the lists of beats or breaths."""
         names = [each.name for each in fields(Channel) if each.name != "role"]
         return tuple(
             Channel(role=channel.role.value, **{name: getattr(channel, name) for name in names})
@@ -80,14 +96,30 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """The time from the first sample of any device to the last."""
         return self._opened.span.duration_s
 
     @property
     def simulated(self) -> bool:
+        """Whether any device's data is simulated."""
         return self._opened.simulated
 
     def read(self, channel: str, start: Moment | None = None, end: Moment | None = None) -> Samples:
-        """The samples from `start` up to `end`, by default all of them."""
+        """Read the samples of one channel.
+
+        Parameters
+        ----------
+        channel : str
+            The channel's name.
+        start, end : float, str or datetime, optional
+            The stretch, as seconds on the shared timeline, clock times or ISO times. The
+            defaults are the ends of the recording.
+
+        Returns
+        -------
+        Samples
+            The samples from `start` up to, but not including, `end`.
+        """
         study = self._study
         found = study.find(channel)
         signal, clock = channel_signal(study, found), study.clock(found)
@@ -100,7 +132,18 @@ class Recording:
         )
 
     def beats(self, signal: str | None = None) -> Beats:
-        """Of the first ECG, else the first PPG, with the corrections made in the window."""
+        """Find the beats of one channel, with the corrections made in the window.
+
+        Parameters
+        ----------
+        signal : str, optional
+            The channel. By default the first ECG, or else the first PPG.
+
+        Returns
+        -------
+        Beats
+            If there are none, its `reason` says why.
+        """
         study = self._study
         channel = default_beat_channel(study) if signal is None else study.find(signal)
         return public_beats(shared_beats(study, channel))
@@ -114,13 +157,35 @@ class Recording:
         signals: Names = (),
         reference: str | None = None,
     ) -> Rates:
-        """One method's rates, beside the reference if there is one."""
+        """Estimate the rate with one method.
+
+        Parameters
+        ----------
+        method : str, optional
+            "name" or "name:preset". By default the workspace's ticked analysis, or else the
+            default method for the channels.
+        preset : str, optional
+            A preset of the method, such as "paper".
+        settings : dict, optional
+            Parameter values that differ from the preset, by name.
+        signals : str or list of str, optional
+            The channels to read. By default, those with the roles that the method needs.
+        reference : str, optional
+            The channel to score against. By default the workspace's choice, or else the most
+            reliable channel that is not one of the signals.
+
+        Returns
+        -------
+        Rates
+            The rates, with the reference's if there is one.
+
+        Raises
+        ------
+        PulsescopeError
+            If the method cannot read these channels, or a setting is impossible.
+        """
         study = with_scoring(self._study, reference)
-        analyses = _analyses(study, method or (), preset, settings, signals)
-        if len(analyses) > 1:
-            names = ", ".join(analysis.name for analysis in analyses)
-            raise PulsescopeError(f"estimate takes one method, not all of: {names}. Name one.")
-        found = comparison.compare(study, analyses[0])
+        found = comparison.compare(study, _one_analysis(study, method, preset, settings, signals))
         return Rates(
             time_s=found.series.time_s,
             rate_bpm=found.series.rate_bpm.astype(float),
@@ -138,7 +203,33 @@ class Recording:
         signals: Names = (),
         reference: str | None = None,
     ) -> Evaluation:
-        """Score methods against the reference, over the whole and by scene."""
+        """Score methods against the reference, over the whole recording and by scene.
+
+        Parameters
+        ----------
+        methods : str or list of str, optional
+            Each is "name" or "name:preset". By default the workspace's ticked analyses, or else
+            the default method for the channels.
+        preset : str, optional
+            A preset of the method, such as "paper".
+        settings : dict, optional
+            Parameter values that differ from the preset, by name.
+        signals : str or list of str, optional
+            The channels to read. By default, those with the roles that the method needs.
+        reference : str, optional
+            The channel to score against. By default the workspace's choice, or else the most
+            reliable channel that is not one of the signals.
+
+        Returns
+        -------
+        Evaluation
+            The scores, and the notes that a reader of them needs.
+
+        Raises
+        ------
+        PulsescopeError
+            If there is no reference, or a method cannot run.
+        """
         study = with_scoring(self._study, reference)
         analyses = _analyses(study, methods, preset, settings, signals)
         found = [comparison.compare_with_reference(study, analysis) for analysis in analyses]
@@ -157,16 +248,103 @@ class Recording:
         *,
         drop_ectopic: bool | None = None,
     ) -> Hrv:
-        """Heart-rate variability. What is not given follows the workspace."""
+        """Measure heart-rate variability.
+
+        Parameters
+        ----------
+        signal : str, optional
+            The channel. By default the workspace's choice, or else the first ECG or PPG.
+        start, end : float, str or datetime, optional
+            The stretch, as seconds on the shared timeline, clock times or ISO times. The
+            defaults are the ends of the recording.
+        drop_ectopic : bool, optional
+            Leave out intervals that are over 20 % from the median around them. By default as
+            the workspace says.
+
+        Returns
+        -------
+        Hrv
+            The measures, with the frequency bands of the workspace.
+        """
         study, span = self._study, self._span(start, end)
         saved = study.workspace.hrv
         drop = saved.drop_ectopic if drop_ectopic is None else drop_ectopic
         wanted = replace(saved, channel=signal or saved.channel, drop_ectopic=drop)
         study = study.edited(replace(study.workspace, hrv=wanted))
-        return channel_hrv.hrv_within(study, [span] if span else None)
+        return hrv_analysis.hrv_within(study, [span] if span else None)
+
+    def series(
+        self,
+        name: str,
+        signal: str | None = None,
+        *,
+        method: str | None = None,
+        preset: str | None = None,
+        settings: Mapping[str, Value] | None = None,
+        reference: str | None = None,
+    ) -> Series:
+        """Measure one series over time, of a channel or of an analysis.
+
+        Parameters
+        ----------
+        name : str
+            Such as "interval", "pulse-amplitude" or "error". The command
+            `pulsescope series --list` prints all names.
+        signal : str, optional
+            The channel. By default the one that suits the series or the method best.
+        method : str, optional
+            For a series of an analysis, such as the error: the method, as in `estimate`.
+        preset : str, optional
+            A preset of the method, such as "paper".
+        settings : dict, optional
+            Parameter values that differ from the preset, by name.
+        reference : str, optional
+            The channel to score against. By default the workspace's choice, or else the most
+            reliable channel that is not one of the signals.
+
+        Returns
+        -------
+        Series
+            A value for each beat, window or row.
+
+        Raises
+        ------
+        PulsescopeError
+            If the series is unknown, or does not apply to the channel.
+        """
+        study = with_scoring(self._study, reference)
+        source: measurement.SeriesSource
+        if not measurement.is_of_channels(name):
+            source = _one_analysis(study, method, preset, settings, signal or ())
+        elif method or preset or settings or reference:
+            raise PulsescopeError(f"{name} is measured on a channel, so it takes only a signal.")
+        else:
+            source = measurement.choose_channel(study, name, signal)
+        found = measurement.measure_series(study, name, source)
+        return Series(
+            name=name,
+            source=found.source,
+            unit=found.unit,
+            time_s=found.time_s.copy(),
+            values=found.values.copy(),
+            notes=found.notes,
+        )
 
     def align(self, signal: str, reference: str) -> Alignment:
-        """Find how one device's clock runs against another's. `aligned` applies the result."""
+        """Find the offset and drift between two devices from their heartbeats.
+
+        Parameters
+        ----------
+        signal : str
+            A channel of the device whose clock is in doubt.
+        reference : str
+            A channel of the other device.
+
+        Returns
+        -------
+        Alignment
+            Nothing is changed yet. Pass it to `aligned` to apply it.
+        """
         channels = self._study.find(signal), self._study.find(reference)
         found = asdict(device_alignment.suggest_clock(self._study, *channels))
         names = ("offset_s", "drift_ppm", "confidence", "ambiguous", "reason")
@@ -174,7 +352,23 @@ class Recording:
         return Alignment(signal=channels[0].id, reference=channels[1].id, **values)
 
     def aligned(self, alignment: Alignment) -> Recording:
-        """A view of the same files with `alignment` applied. Closing either closes both."""
+        """Apply an alignment, without changing any file.
+
+        Parameters
+        ----------
+        alignment : Alignment
+            A result of `align`.
+
+        Returns
+        -------
+        Recording
+            Another view of the same files. Closing either one closes both.
+
+        Raises
+        ------
+        PulsescopeError
+            If the alignment is ambiguous, or both channels are on one device.
+        """
         if alignment.ambiguous:
             raise PulsescopeError(f"This alignment is ambiguous. {alignment.reason}")
         study, clock = self._study, Clock(alignment.offset_s, alignment.drift_ppm)
@@ -203,8 +397,53 @@ class Recording:
         clock_time: bool = True,
         scenes: bool = True,
     ) -> Figure:
-        """A matplotlib figure, also saved if `path` is given. Its notes come as warnings."""
-        study, of_channels = with_scoring(self._study, reference), kind in CHANNEL_KINDS
+        """Draw a figure for publication.
+
+        Parameters
+        ----------
+        kind : str
+            Such as "traces", "rate" or "bland-altman", or the name of a series.
+        methods : str or list of str, optional
+            Each is "name" or "name:preset". By default the workspace's ticked analyses, or else
+            the default method for the channels.
+        path : str or path, optional
+            Also save the figure here. The name must end in .svg, .pdf or .png.
+        start, end : float, str or datetime, optional
+            The stretch, as seconds on the shared timeline, clock times or ISO times. The
+            defaults are the ends of the recording.
+        preset : str, optional
+            A preset of the method, such as "paper".
+        settings : dict, optional
+            Parameter values that differ from the preset, by name.
+        signals : str or list of str, optional
+            The channels to draw, or those that the methods read.
+        reference : str, optional
+            The channel to score against. By default the workspace's choice, or else the most
+            reliable channel that is not one of the signals.
+        width_mm, height_mm : float, optional
+            The size of the page. By default the height suits the panels.
+        dpi : int, optional
+            The resolution of a PNG, and of images inside an SVG or a PDF.
+        font_size_pt : float, optional
+            The size of all labels.
+        title : str, optional
+            A heading above the panels.
+        clock_time : bool, optional
+            Label the time axis with clock times if the start is known.
+        scenes : bool, optional
+            Shade the scenes, or colour the points by scene.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It is not registered with pyplot.
+
+        Warns
+        -----
+        UserWarning
+            For each note that a reader of the figure needs.
+        """
+        study, of_channels = with_scoring(self._study, reference), draws_channels(kind)
         options = FigureOptions(
             kind=kind,
             span=self._span(start, end),
@@ -251,6 +490,20 @@ def _analyses(
         study, _listed(methods), preset=preset, settings=settings, signals=_listed(signals)
     )
     return named or usual_analyses(study)
+
+
+def _one_analysis(
+    study: Study,
+    method: str | None,
+    preset: str | None,
+    settings: Mapping[str, Value] | None,
+    signals: Names,
+) -> Analysis:
+    analyses = _analyses(study, method or (), preset, settings, signals)
+    if len(analyses) > 1:
+        names = ", ".join(analysis.name for analysis in analyses)
+        raise PulsescopeError(f"This takes one method, not all of: {names}. Name one.")
+    return analyses[0]
 
 
 def _score(score: scores.SceneScore) -> Score:

@@ -1,4 +1,4 @@
-"""What the Python API returns. These are its own types, so that the rest is free to change."""
+"""The types that the Python API returns. Internal types can change without affecting them."""
 
 from __future__ import annotations
 
@@ -15,7 +15,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Channel:
-    """`kind` is "samples", "derived" (a radar's displacement), or a list: "beats" or "breaths"."""
+    """A channel of a recording, or a list of beats or breaths.
+
+    Attributes
+    ----------
+    name, device : str
+        Its name, and that of its device.
+    kind : str
+        "samples" if recorded, "derived" for a radar's displacement, or "beats" or "breaths".
+    role : str
+        What it measures, such as "ppg", "ecg" or "acc".
+    unit : str
+        The unit of its values; empty if unknown.
+    rate_hz : float
+        Its sampling rate; 0 for a list or a derived channel.
+    samples : int
+        The number of its samples, or of a list's entries; 0 for a derived channel.
+    """
 
     name: str
     device: str
@@ -28,7 +44,19 @@ class Channel:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Samples:
-    """A stretch of one channel in `unit`, NaN in gaps. `rate_hz` is by its device's clock."""
+    """A stretch of one channel.
+
+    Attributes
+    ----------
+    time_s : ndarray
+        The time of each sample on the shared timeline.
+    values : ndarray
+        The samples in `unit`; NaN in gaps.
+    rate_hz : float
+        The sampling rate by the device's own clock.
+    unit : str
+        Empty if unknown.
+    """
 
     time_s: Floats
     values: Floats
@@ -36,14 +64,24 @@ class Samples:
     unit: str
 
     def to_pandas(self) -> pandas.DataFrame:
+        """Return a table with the columns `time_s` and `value`."""
         return _frame({"time_s": self.time_s, "value": self.values})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Beats:
-    """`interval_s` ends at each beat; it is NaN for the first and across a bad stretch.
+    """The beats or breaths of one channel.
 
-    `bad_s` holds the start and end of each bad stretch. `reason` says why there are no beats.
+    Attributes
+    ----------
+    time_s : ndarray
+        The time of each beat.
+    interval_s : ndarray
+        The interval that ends at each beat; NaN for the first and across a bad stretch.
+    bad_s : tuple of (float, float)
+        The start and end of each stretch in which the beats cannot be trusted.
+    reason : str
+        Why there are no beats; otherwise empty.
     """
 
     time_s: Floats
@@ -52,14 +90,26 @@ class Beats:
     reason: str
 
     def to_pandas(self) -> pandas.DataFrame:
+        """Return a table with the columns `time_s` and `interval_s`."""
         return _frame({"time_s": self.time_s, "interval_s": self.interval_s})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Rates:
-    """A row for each frame, beat interval or trial, with `time_s` at its middle.
+    """Estimated rates, with a row for each frame, beat interval or trial.
 
-    A rate is NaN where there is none, and `reference_bpm` is None without a reference.
+    Attributes
+    ----------
+    time_s : ndarray
+        The middle of each row.
+    rate_bpm : ndarray
+        Beats or breaths a minute; NaN where there is no estimate.
+    confidence : ndarray
+        From 0 to 1. Each method has its own definition.
+    reference_bpm : ndarray or None
+        The reference's rate in each row, NaN where it is unknown; None without a reference.
+    notes : tuple of str
+        What a reader of these numbers has to know.
     """
 
     time_s: Floats
@@ -69,16 +119,67 @@ class Rates:
     notes: tuple[str, ...]
 
     def to_pandas(self) -> pandas.DataFrame:
+        """Return a table with a column for each array."""
         columns = {name: getattr(self, name) for name in _names(self) if name != "notes"}
         return _frame({name: column for name, column in columns.items() if column is not None})
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Series:
+    """One measure over time.
+
+    Attributes
+    ----------
+    name : str
+        The name of the series.
+    source : str
+        The channel or the analysis that it was measured on.
+    unit : str
+        The unit of `values`; empty if the channel states none.
+    time_s : ndarray
+        The time of each value on the shared timeline.
+    values : ndarray
+        NaN where there is none.
+    notes : tuple of str
+        What a reader of these numbers has to know.
+    """
+
+    name: str
+    source: str
+    unit: str
+    time_s: Floats
+    values: Floats
+    notes: tuple[str, ...]
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Return a table with the columns `time_s` and `value`."""
+        return _frame({"time_s": self.time_s, "value": self.values})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """Errors in beats or breaths a minute, over the `n` rows that have both rates; else NaN.
+    """The errors of one method in one scene.
 
-    `gpe` (percent) and `fpe` are keyed by the share of the reference beyond which an error is
-    gross. `more` holds the other columns of the metrics table, which vary with the method.
+    An error is the estimate minus the reference, in beats or breaths a minute. A metric that is
+    undefined is NaN.
+
+    Attributes
+    ----------
+    method, scene : str
+        The analysis, and the scene's label or "all".
+    n : int
+        The number of rows that have both an estimate and a reference.
+    coverage : float
+        The share of the reference that has an estimate, from 0 to 1.
+    mae, bias, sd : float
+        The mean absolute error, the mean error and its sample standard deviation.
+    mse, rms : float
+        The mean squared error and its square root.
+    gpe, fpe : dict
+        The percentage of gross errors, and the standard deviation of the other errors. The key
+        is the share of the reference above which an error is gross, such as 0.1.
+    more : dict
+        The other columns of the metrics table, which depend on the method.
     """
 
     method: str
@@ -97,19 +198,46 @@ class Score:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
-    """For each method the scene "all", then each scene label."""
+    """The scores of one or more methods.
+
+    Attributes
+    ----------
+    scores : tuple of Score
+        For each method the scene "all", and then each scene label.
+    notes : tuple of str
+        What a reader of these numbers has to know.
+    provenance : dict
+        The version, the sources' checksums, the clocks, the edits and every parameter's value.
+    """
 
     scores: tuple[Score, ...]
     notes: tuple[str, ...]
     provenance: Mapping[str, Any] = field(repr=False)
 
     def to_pandas(self) -> pandas.DataFrame:
+        """Return a table with a row for each score, as `pulsescope evaluate -o` writes it."""
         return _frame(table_from_rows(map(_row, self.scores)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alignment:
-    """The signal's second `t` is the reference's `offset_s + t * (1 + drift_ppm / 1e6)`."""
+    """How one device's clock runs against another's.
+
+    The signal's second `t` is the reference's second ``offset_s + t * (1 + drift_ppm / 1e6)``.
+
+    Attributes
+    ----------
+    signal, reference : str
+        The two channels, as `device/name`.
+    offset_s, drift_ppm : float
+        The offset, and the drift in parts per million.
+    confidence : float
+        From 0 to 1.
+    ambiguous : bool
+        Whether the result is too uncertain to apply.
+    reason : str
+        What supports the result, or why it is ambiguous.
+    """
 
     signal: str
     reference: str

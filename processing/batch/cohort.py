@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..charts.chart import INK, Chart, Layer
 from ..export.figures.figure_options import FigureOptions
-from ..export.figures.sheet import INK, Layer, Panel, Row, Sheet
+from ..export.figures.sheet import Row, Sheet
 from ..model.array_types import Floats
 from ..model.colours import analysis_colour
 from ..model.results.table import Cell, Table, table_from_rows
@@ -70,7 +71,7 @@ class Cohort:
         lines = max(math.ceil(len(self._runs[run].label) / _LABEL_LETTERS) for run in shown)
         return Sheet([Row(panels, max(len(shown) * (4 + 3.5 * min(lines, 4)), 20))], notes)
 
-    def _panel(self, shown: Sequence[int], metric: str, scale: float, label: str) -> Panel:
+    def _panel(self, shown: Sequence[int], metric: str, scale: float, label: str) -> Chart:
         dots, medians = [], []
         for place, run in enumerate(shown):
             values = scale * self._values(run, metric)
@@ -82,7 +83,7 @@ class Cohort:
                 medians.append(Layer("wide", np.full(2, np.median(values)), across, INK, "Median"))
         highest = max(layer.x.max(initial=0) for layer in dots)
         top = scale if metric == "coverage" else highest or 1
-        return Panel(
+        return Chart(
             layers=medians + dots,
             message="" if medians else "No scores",
             x_label=label,

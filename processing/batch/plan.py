@@ -5,16 +5,17 @@ import math
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..analysis import by_scene
-from ..analysis.configuration import named_analyses
+from ..analysis.configuration.analysis_names import named_analyses
+from ..analysis.configuration.by_scene import ordinary_analyses
 from ..methods.method_registry import find_method
 from ..model.errors import ParameterError, PulsescopeError
 from ..model.parameters import Value
 from ..model.workspace import Analysis
 from ..readers.common.read_options import ReadOptions
+from ..study.study_request import StudyRequest
 
 # Each process already uses several cores, and may take 600 MB.
 USUAL_JOBS = min(os.cpu_count() or 1, 4)
@@ -86,7 +87,7 @@ class BatchPlan:
             named_analyses(self.methods, self.preset, {**self.settings, **chosen})
             for chosen in choices
         ]
-        runs = [self._checked(each) for one in zip(*by_choice, strict=True) for each in one]
+        runs = [self._checked_run(each) for one in zip(*by_choice, strict=True) for each in one]
         return list({run.label: run for run in runs}.values())
 
     def named_recordings(self) -> dict[str, Path]:
@@ -101,14 +102,25 @@ class BatchPlan:
                 break
         return dict(zip(names, paths, strict=True))
 
-    def _checked(self, analysis: Analysis) -> BatchRun:
-        values = analysis.settings
-        if analysis.method == by_scene.NAME:
-            for part in by_scene.scene_parts(analysis).values():
-                find_method(part.method).parameters(part.preset, part.settings)
-        else:
-            values = find_method(analysis.method).parameters(analysis.preset, values).values()
-        return BatchRun(analysis, {n: values[n] for n in self.sweeps if n in analysis.settings})
+    def request_for(self, path: Path) -> StudyRequest:
+        """The paths are absolute, since a cluster's workers run in other folders."""
+        return StudyRequest(
+            path=path,
+            read_options=self.read_options,
+            scenes=self.scenes and self.scenes.absolute(),
+            trials=self.trials and self.trials.absolute(),
+            reference=self.reference,
+            min_confidence=self.min_confidence,
+        )
+
+    def _checked_run(self, analysis: Analysis) -> BatchRun:
+        values = dict(analysis.settings)
+        for own in ordinary_analyses(analysis):
+            parameters = find_method(own.method).parameters(own.preset, own.settings)
+            if own is analysis:
+                values = parameters.values()
+        swept = {name: values[name] for name in self.sweeps if name in analysis.settings}
+        return BatchRun(replace(analysis, signals=self.signals), swept)
 
 
 def listed_values(text: str) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ SUMMARY = "summary.csv"
 _FAILURES = "failures.csv"
 _PROVENANCE = "provenance.json"
 _COHORT = ("cohort.csv", "cohort.svg", "cohort.png")
-_MEMORY = ".finished"
+_FINISHED = ".finished"
 _RUN_COLUMNS = ("recording", "method", "preset", "setting")
 
 
@@ -88,7 +88,7 @@ def run_batch(
     finally:
         # Only empty folders can be removed, so this undoes a batch that achieved nothing.
         with suppress(OSError):
-            (folder / _MEMORY).rmdir()
+            (folder / _FINISHED).rmdir()
             if is_new:
                 folder.rmdir()
 
@@ -111,12 +111,12 @@ def _results(
     pending = []
     for name, path in recordings.items():
         progress.check()
-        work = _Work(name, FinishedRuns(folder / _MEMORY, plan, path), runs)
+        work = _Work(name, FinishedRuns(folder / _FINISHED, plan.request_for(path)), runs)
         if work.left:
             pending.append(work)
         else:
             finish(name, work.completed([]), reused=True)
-    tasks = [Task.of(plan, recordings[work.name], work.left) for work in pending]
+    tasks = [Task(plan.request_for(recordings[work.name]), work.left) for work in pending]
     share = progress.part(0.95 * len(results) / len(recordings), 0.95)
     if tasks:
         with closing(_executor(plan).run(score_recording, tasks, share)) as finished:
@@ -129,16 +129,16 @@ def _results(
 class _Work:
     """One recording's runs: those that are remembered, and those that are `left`."""
 
-    def __init__(self, name: str, memory: FinishedRuns, runs: Sequence[BatchRun]) -> None:
-        self.name, self._memory = name, memory
-        self._known = [memory.recall(run.analysis) for run in runs]
+    def __init__(self, name: str, finished: FinishedRuns, runs: Sequence[BatchRun]) -> None:
+        self.name, self._finished = name, finished
+        self._known = [finished.recall(run.analysis) for run in runs]
         self.left = [run.analysis for run, old in zip(runs, self._known, strict=True) if not old]
 
     def completed(self, new: Sequence[RunOutcome] | Crash) -> list[RunOutcome]:
         if isinstance(new, Crash):
             new = [RunOutcome(error=new.message)] * len(self.left)
         for analysis, outcome in zip(self.left, new, strict=True):
-            self._memory.keep(analysis, outcome)
+            self._finished.keep(analysis, outcome)
         fresh = iter(new)
         return [old or next(fresh) for old in self._known]
 
@@ -160,7 +160,7 @@ def _prepare(plan: BatchPlan, folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise PulsescopeError(f"{folder} is a file. A batch writes into a folder.")
     try:
-        (folder / _MEMORY).mkdir(parents=True, exist_ok=True)
+        (folder / _FINISHED).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(folder, error) from error
 

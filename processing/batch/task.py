@@ -1,26 +1,22 @@
 """A batch's work on one recording, as it is sent to another process."""
 
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis import keys
 from ..analysis.comparison import compare_with_reference
-from ..analysis.configuration import analyses_from_names
+from ..analysis.configuration.analysis_names import analyses_from_names
 from ..analysis.scores import score_scenes
 from ..export.provenance import provenance
 from ..export.result_tables import score_row
 from ..model.errors import PulsescopeError
 from ..model.progress import Progress
 from ..model.results.table import Cell
-from ..model.version import VERSION
 from ..model.workspace import Analysis
-from ..study.open_study import open_study
-from ..study.overrides import with_scoring, with_tables
 from ..study.study import Study
+from ..study.study_request import StudyRequest
 from .executors import unexpected
-from .plan import BatchPlan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,49 +31,42 @@ class RunOutcome:
 
 @dataclass(frozen=True)
 class Task:
-    """All that is left to do on one recording, so that it is read and its beats are found once."""
+    """All runs that are left for one recording, so that it is read only once."""
 
-    path: Path
+    request: StudyRequest
     analyses: Sequence[Analysis]
-    plan: BatchPlan
-    version: str
-
-    @classmethod
-    def of(cls, plan: BatchPlan, path: Path, analyses: Sequence[Analysis]) -> "Task":
-        """With absolute paths, since a cluster's workers stand in other folders."""
-        scenes, trials = (table and table.absolute() for table in (plan.scenes, plan.trials))
-        own = replace(plan, recordings=(path,), scenes=scenes, trials=trials)
-        return cls(path, analyses, own, VERSION)
+    code_version: str = field(default_factory=keys.code_version)
 
 
 def score_recording(task: Task, progress: Progress) -> list[RunOutcome]:
     """An outcome for each of the task's analyses."""
-    plan = task.plan
     try:
-        if task.version != VERSION:
+        if task.code_version != keys.code_version():
             raise PulsescopeError(
-                f"A worker has Pulsescope {VERSION}. Install {task.version} on all of them."
+                f"A worker has Pulsescope {keys.code_version()}, which is other code than the "
+                f"batch's own. Install {task.code_version} on all workers, or start the program "
+                "again if it was updated while it ran."
             )
-        with closing(open_study(task.path, plan.read_options, progress.part(0, 0.2))) as opened:
-            study = with_tables(opened, plan.scenes, plan.trials, plan.read_options)
-            study = with_scoring(study, plan.reference, plan.min_confidence)
+        with task.request.open(progress.part(0, 0.2)) as study:
             shares = progress.part(0.2, 1).split(len(task.analyses))
             return [
-                _outcome(study, analysis, plan.signals, share)
+                _outcome(study, analysis, share)
                 for analysis, share in zip(task.analyses, shares, strict=True)
             ]
     except PulsescopeError as error:
         return [RunOutcome(error=str(error))] * len(task.analyses)
 
 
-def _outcome(
-    study: Study, wanted: Analysis, signals: Sequence[str], progress: Progress
-) -> RunOutcome:
-    # Outside the guard below, so that a worker whose batch has gone stops here.
+def _outcome(study: Study, wanted: Analysis, progress: Progress) -> RunOutcome:
+    # This is outside the `try`, so that a worker stops here if its batch has ended.
     progress.update(0)
     try:
         (analysis,) = analyses_from_names(
-            study, [wanted.name], preset=wanted.preset, settings=wanted.settings, signals=signals
+            study,
+            [wanted.name],
+            preset=wanted.preset,
+            settings=wanted.settings,
+            signals=wanted.signals,
         )
         comparison = compare_with_reference(study, analysis, progress)
         scores = score_scenes(comparison, study.workspace.scenes)

@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from ..analysis import by_scene
 from ..analysis.channels.channel_signals import mean_and_sd
-from ..methods.method_registry import METHOD_NAMES, find_method
+from ..analysis.configuration.method_catalogue import ALL_METHOD_NAMES, describe_method
 from ..model.channel import StudyChannel
 from ..model.parameters import FieldSpec, Value
 from ..model.progress import SILENT, Progress
@@ -39,9 +38,7 @@ def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) ->
 
 def describe_methods() -> list[dict[str, Any]]:
     """Presets are given as their departures from the defaults."""
-    combined = {"name": by_scene.NAME, "title": by_scene.TITLE, "summary": by_scene.SUMMARY}
-    bare = {"roles": ["ppg"], "parameters": [], "presets": {"default": {}}}
-    return [*map(_method, METHOD_NAMES), combined | bare]
+    return list(map(_method, ALL_METHOD_NAMES))
 
 
 def _channel(channel: StudyChannel) -> dict[str, Any]:
@@ -62,7 +59,7 @@ def _device(study: Study, device: Device) -> dict[str, Any]:
 
 
 def _method(name: str) -> dict[str, Any]:
-    method = find_method(name)
+    method = describe_method(name)
     defaults = method.parameters().values()
     return {
         "name": name,

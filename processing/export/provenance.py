@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis import by_scene
-from ..analysis.channels.reference_choice import reference_channel
-from ..analysis.configuration import configure
+from ..analysis.configuration.by_scene import analyses_by_label
+from ..analysis.configuration.configure import configure_parts, unused_labels
 from ..model.version import VERSION
 from ..model.workspace import Analysis, Device
+from ..series.measurement import SeriesSource
 from ..store.atomic_write import atomic_write
 from ..store.typed_json import to_plain
 from ..study.study import Study
@@ -32,11 +32,17 @@ def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any
     }
 
 
-def write_provenance(export: Path, study: Study, analyses: Sequence[Analysis] = ()) -> None:
-    """A CSV has room for one header row only, so its record goes in a file beside it."""
+def series_provenance(study: Study, name: str, source: SeriesSource) -> dict[str, Any]:
+    if isinstance(source, Analysis):
+        return provenance(study, [source]) | {"series": {"name": name, "source": source.name}}
+    return provenance(study) | {"series": {"name": name, "source": source.id}}
+
+
+def write_provenance(export: Path, record: Mapping[str, Any]) -> None:
+    """Write the provenance beside a CSV, which has room only for one header row."""
     if export.is_file():
         with atomic_write(export.with_name(f"{export.name}.provenance.json")) as file:
-            file.write(json_text(provenance(study, analyses)).encode())
+            file.write(json_text(record).encode())
 
 
 def json_text(value: object) -> str:
@@ -46,16 +52,19 @@ def json_text(value: object) -> str:
 
 def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
     """The command line that gives this analysis's scores, or its rates if nothing scores it."""
-    configured = configure(study, analysis)
-    reference = reference_channel(study, configured.quantity, configured.signals)
-    words = ["pulsescope", "evaluate" if reference else "estimate", str(workspace)]
-    if analysis.chosen_on:
+    references = {part.reference for part in configure_parts(study, analysis)}
+    scored = None not in references
+    words = ["pulsescope", "evaluate" if scored else "estimate", str(workspace)]
+    if analysis.chosen_on or unused_labels(study, analysis):
         words += ["--analysis", analysis.name]
     else:
         words += ["--method", analysis.method, "--preset", analysis.preset]
         words += [f"--set={key}={value}" for key, value in analysis.settings.items()]
         words += [f"--signal={signal}" for signal in analysis.signals]
-    words += [f"--reference={reference.id}"] if reference else ["-o", "rates.csv"]
+    # Naming a reference would apply it to all parts, so it is named only if they share one.
+    if len(references) == 1:
+        words += [f"--reference={reference.id}" for reference in references if reference]
+    words += [] if scored else ["-o", "rates.csv"]
     return shlex.join(words)
 
 
@@ -85,11 +94,11 @@ def _device(study: Study, device: Device) -> dict[str, Any]:
 
 def _analysis(study: Study, analysis: Analysis) -> dict[str, Any]:
     entry = {"name": analysis.name, "method": analysis.method, "preset": analysis.preset}
-    if analysis.method == by_scene.NAME:
-        parts = [_analysis(study, part) for part in by_scene.scene_parts(analysis).values()]
+    if by_label := analyses_by_label(analysis):
+        parts = [_analysis(study, own) for own in by_label.values()]
         return {**entry, "scenes": parts, "chosen_on": to_plain(analysis.chosen_on)}
-    configured = configure(study, analysis)
-    reference = reference_channel(study, configured.quantity, configured.signals)
+    (part,) = configure_parts(study, analysis)
+    configured, reference = part.configured, part.reference
     return {
         **entry,
         "parameters": configured.parameters.values(),

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis import by_scene
-from ..analysis.channels.channel_hrv import hrv_by_scene, hrv_channel
 from ..analysis.comparison import Comparison, compare
-from ..analysis.configuration import configure, method_title
+from ..analysis.configuration.configure import AnalysisPart, configure_parts
+from ..analysis.configuration.method_catalogue import method_title
+from ..analysis.configuration.signal_choice import hrv_channel
+from ..analysis.hrv_analysis import hrv_by_scene
 from ..analysis.scores import WHOLE, score_scenes
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
@@ -22,7 +23,7 @@ from ..store.atomic_write import atomic_write
 from ..study.study import Study
 from . import report_html as html
 from .figures.draw_figure import draw_figure
-from .figures.figure_options import FIGURE_KINDS, ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions
+from .figures.figure_options import ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions, figure_kinds
 from .provenance import json_text, provenance
 from .result_tables import hrv_table, scores_table
 
@@ -174,21 +175,16 @@ class _Report:
 
     def _settings(self) -> Iterator[str]:
         yield html.heading("Settings")
-        for comparison in self._comparisons:
-            analysis, reference = comparison.analysis, comparison.reference_channel
-            parts = {analysis.name: analysis}
-            if analysis.method == by_scene.NAME:
-                parts = {
-                    f"{analysis.name}: {k}": v for k, v in by_scene.scene_parts(analysis).items()
-                }
-            for name, part in parts.items():
-                yield html.heading(name, 3)
-                yield from self._parameters(part, reference.id if reference else "none")
+        for analysis in self._analyses:
+            for part in configure_parts(self._study, analysis):
+                yield html.heading(part.analysis.name, 3)
+                yield from self._parameters(part)
         record = json_text(provenance(self._study, self._analyses))
         yield html.folded("Full provenance, as JSON", record)
 
-    def _parameters(self, analysis: Analysis, reference: str) -> Iterator[str]:
-        configured = configure(self._study, analysis)
+    def _parameters(self, part: AnalysisPart) -> Iterator[str]:
+        analysis, configured = part.analysis, part.configured
+        reference = part.reference.id if part.reference else "none"
         channels = ", ".join(channel.id for channel in (*configured.signals, *configured.motion))
         yield html.aside(
             f"Method: {method_title(analysis.method)}. Preset: {analysis.preset}. "
@@ -208,10 +204,10 @@ class _Report:
         try:
             page = draw_figure(self._study, analyses, options, self._shares[kind])
         except PulsescopeError as error:
-            self.notes.append(f"A figure is left out ({FIGURE_KINDS[kind]}). {error}")
+            self.notes.append(f"A figure is left out ({figure_kinds()[kind]}). {error}")
             return ""
         # The browser draws the text with its own fonts, so a letter missing here is no matter.
         self.notes += [note for note in page.notes if note not in page.fonts.notes()]
         page.record = ""
         svg = page.encoded("svg", 200)
-        return html.figure(svg, FIGURE_KINDS[kind], _CAPTIONS[kind], options.width_mm)
+        return html.figure(svg, figure_kinds()[kind], _CAPTIONS[kind], options.width_mm)

@@ -21,6 +21,7 @@ from ..model.time.clock import Clock
 from ..model.time.scenes import Scene, spans_by_label
 from ..model.time.span import Span, rows_within
 from ..model.time.time_format import UNKNOWN_DATE
+from ..series.measurement import MeasuredSeries
 from ..study.study import Study
 
 _DECIMALS = 6
@@ -42,9 +43,16 @@ def rates_table(study: Study, comparison: Comparison) -> Table:
     }
     if comparison.reference is not None:
         table["reference_bpm"] = comparison.reference_bpm.round(_DECIMALS)
-    if spans_by_label(study.workspace.scenes):
-        table["scene"] = _labels_at(study.workspace.scenes, series.time_s)
-    return table | _clock_column(study, series.time_s)
+    return table | _scene_column(study, series.time_s) | _clock_column(study, series.time_s)
+
+
+def series_table(study: Study, series: MeasuredSeries) -> Table:
+    table: dict[str, Column] = {
+        "time_s": series.time_s.round(_DECIMALS),
+        "value": series.values,
+        "unit": [series.unit] * len(series.values),
+    }
+    return table | _scene_column(study, series.time_s) | _clock_column(study, series.time_s)
 
 
 def scores_table(scores: Sequence[SceneScore]) -> Table:
@@ -134,6 +142,11 @@ def _plain_metrics(score: SceneScore) -> dict[str, float]:
     values |= {"rms": rates.rms, "pearson_r": rates.pearson_r, "loa_low": low, "loa_high": high}
     values |= {"left_out": score.left_out, "frame_s": score.frame_s, **score.baseline_values()}
     return values | (asdict(score.intervals) if score.intervals else {})
+
+
+def _scene_column(study: Study, time_s: Floats) -> dict[str, Column]:
+    scenes = study.workspace.scenes
+    return {"scene": _labels_at(scenes, time_s)} if spans_by_label(scenes) else {}
 
 
 def _clock_column(study: Study, time_s: Floats, heading: str = "clock_time") -> dict[str, Column]:

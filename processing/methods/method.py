@@ -21,11 +21,12 @@ Need: TypeAlias = Literal["all_channels", "motion", "beats", "trials"]
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """All that an estimator sees: never the reference, and never a name.
+    """All that an estimator is given. It includes neither the reference nor any name.
 
-    Times are the device's own. If the parameters include a filter chain, `signals` and `motion`
-    have been through it and share one rate. Only rows whose middle lies in `span` are wanted; a
-    method reads as far around it as it needs to give the rows that a whole run would.
+    Times are in the device's own seconds. If the parameters include a filter chain, `signals` and
+    `motion` are already filtered and have the same rate. Only rows whose middle lies in `span` are
+    wanted. They must equal the rows of a run on the whole signal, so a method reads as far around
+    `span` as that needs.
     """
 
     signals: tuple[Signal, ...]
@@ -37,29 +38,38 @@ class Inputs:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Generic[P]):
-    """An entry of the registry.
+class MethodDescription(Generic[P]):
+    """What menus, the manual and the parameter forms need to know about a method.
 
-    `presets` holds at least "default". `roles` are the channels it can work on, best first, and
-    `needs` what it wants besides one such channel. `inspect` explains the estimate at a time;
-    `spectrogram` (at most so many columns) and `marks` (points on the filtered trace, with x in
-    seconds) cover `inputs.span`.
+    `presets` holds at least "default". `roles` are the kinds of channel that it can read, best
+    first, and `needs` lists what it takes besides one such channel.
     """
 
     name: str
     title: str
     summary: str
     presets: Mapping[str, P]
-    estimate: Callable[[Inputs, P], RateSeries]
     roles: tuple[Role, ...] = (Role.PPG,)
     needs: tuple[Need, ...] = ()
-    inspect: Callable[[Inputs, P, float], tuple[Inspection, ...]] | None = None
-    spectrogram: Callable[[Inputs, P, int], Spectrogram | None] | None = None
-    marks: Callable[[Inputs, P], tuple[Curve, ...]] | None = None
-    quantity: Callable[[P], Quantity] = lambda _: "heart"
 
     def parameters(self, preset: str = "default", changes: Mapping[str, Value] | None = None) -> P:
         if preset not in self.presets:
             known = ", ".join(self.presets)
             raise ParameterError(f"{self.name} has no preset {preset!r}. It has: {known}.")
         return self.presets[preset].changed(changes or {})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(MethodDescription[P]):
+    """An entry of the registry: a description and the functions that do the work.
+
+    `inspect` explains the estimate at one moment. `spectrogram` is given the largest number of
+    columns, and `marks` returns points on the filtered trace, with x in seconds. Both cover
+    `inputs.span`.
+    """
+
+    estimate: Callable[[Inputs, P], RateSeries]
+    inspect: Callable[[Inputs, P, float], tuple[Inspection, ...]] | None = None
+    spectrogram: Callable[[Inputs, P, int], Spectrogram | None] | None = None
+    marks: Callable[[Inputs, P], tuple[Curve, ...]] | None = None
+    quantity: Callable[[P], Quantity] = lambda _: "heart"

@@ -17,6 +17,11 @@ def analysis_colour(number: int, *, dark: bool = False) -> str:
     return colours[number % len(colours)]
 
 
+def on_dark(colour: str) -> str:
+    """The variant of an analysis's colour for a dark background. Other colours are unchanged."""
+    return _ON_DARK[_ON_LIGHT.index(colour)] if colour in _ON_LIGHT else colour
+
+
 def scene_labels(used: Iterable[str]) -> list[str]:
     """The offered labels, then the others in order of first use."""
     return list(dict.fromkeys([*OFFERED_LABELS, *used]))

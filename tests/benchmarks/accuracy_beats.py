@@ -200,7 +200,8 @@ def report() -> str:
                 "to one with the data set's labels and pooled; flutter episodes and labelled "
                 "artefacts are left out. Stretches that Pulsescope marks bad are scored too. "
                 "Its constants were chosen on these files "
-                "([how](../methods/beats.md#how-the-constants-were-chosen)), and the peers' were not.",
+                "([how](../methods/beats.md#how-the-constants-were-chosen)), "
+                "and the peers' were not.",
                 "### R peaks",
                 f1_table(ECG_DETECTORS, ecg_sets(), Role.ECG),
                 "The rate from the detected beats, against the Cup's own rates, while running:",

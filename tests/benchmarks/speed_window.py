@@ -128,8 +128,8 @@ def sliders(user, method):
     )
     user.settle()
     result, slider, runs = (
-        window.results.selected,
-        window.tuning.panel.form.fields["highpass_hz"].slider,
+        window.controllers.live.results.selected,
+        window.controllers.analyses.panel.form.fields["highpass_hz"].slider,
         [],
     )
     for _ in range(5):
@@ -145,7 +145,7 @@ def sliders(user, method):
 
 
 def edits(user, edit):
-    table, runs = user.window.result_tabs.panel.table, []
+    table, runs = user.window.controllers.results_panel.table, []
     for step in range(5):
         before, workspace = repr(table.table), edit(step)
         runs.append(
@@ -168,7 +168,7 @@ def work(path):
     user.settle()
     gc.freeze()
     ecg = document.study.find("ECG")
-    beats_s = user.window.browsing.beats.marked[ecg.id].beats.time_s
+    beats_s = user.window.controllers.live.beats.marked[ecg.id].beats.time_s
     found = {"beats": len(beats_s), "moves": {name: moves(user, s) for name, s in VIEWS_S.items()}}
     user.timeline.set_span(Span(MIDDLE_S, MIDDLE_S + 300))
     methods = "ncf", "cepstrum", "yin", "music", "tracker"
@@ -189,7 +189,7 @@ def start(path=None):
     user = User(settle=False)
     window = user.window
     if path:
-        window.files.open([Path(path)])
+        window.controllers.files.open([Path(path)])
     application.processEvents()
     while path and len(user.timeline.places) < 3:
         QTest.qWait(1)

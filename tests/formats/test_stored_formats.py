@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
-from pulsescope.processing.analysis.configuration import configure
+from pulsescope.processing.analysis.configuration.configure import configure
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import HrvSettings, View

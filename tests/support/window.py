@@ -14,11 +14,12 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 class User:
-    """Every step returns once the window has caught up."""
+    """Every step returns once the window has caught up, unless the user is `hurried`."""
 
     def __init__(self, *, settle=True):
         self.window = MainWindow()
         self.timeline = self.window.timeline
+        self.hurried = False
         self.window.show()
         if settle:
             self.settle()
@@ -32,11 +33,28 @@ class User:
         return self.window.banner.label.text() if self.window.banner.isVisible() else ""
 
     def settle(self):
-        wait_until_settled(QApplication.instance(), self.window)
+        if self.hurried:
+            QApplication.processEvents()
+        else:
+            wait_until_settled(QApplication.instance(), self.window)
 
     def open(self, *paths):
-        self.window.files.open(list(paths))
+        self.window.controllers.files.open(list(paths))
         self.settle()
+
+    def add_device(self, path):
+        self.window.controllers.files.add_devices([path])
+        self.settle()
+        self.press("P")
+
+    def remove_device(self, name):
+        panel = self.window.controllers.channels.panel
+        panel.device_menu_wanted.emit(name, QPoint())
+        self.pick_from(panel.findChildren(QMenu)[-1], "Remove device")
+
+    def lane(self, key):
+        lanes = self.timeline.lanes(self.timeline.span, self.timeline.plot_width)
+        return next((lane for lane in lanes if lane.key == key), None)
 
     def dialog(self):
         return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
@@ -90,7 +108,7 @@ class User:
         self.settle()
 
     def show_tab(self, title):
-        bar = self.window.result_tabs.panel.tabBar()
+        bar = self.window.controllers.results_panel.tabBar()
         index = next(index for index in range(bar.count()) if bar.tabText(index) == title)
         QTest.mouseClick(bar, LEFT, PLAIN, bar.tabRect(index).center())
         self.settle()
@@ -115,14 +133,17 @@ class User:
         self.settle()
 
     def slide(self, name, by_px):
-        slider, option = self.window.tuning.panel.form.fields[name].slider, QStyleOptionSlider()
+        slider, option = (
+            self.window.controllers.analyses.panel.form.fields[name].slider,
+            QStyleOptionSlider(),
+        )
         slider.initStyleOption(option)
         control, handle = QStyle.ComplexControl.CC_Slider, QStyle.SubControl.SC_SliderHandle
         start = slider.style().subControlRect(control, option, handle, slider).center()
         self._drag(slider, start, start + QPoint(by_px, 0), PLAIN)
 
     def metric(self, column, scene="all", method=None):
-        table = self.window.result_tabs.panel.table.table
+        table = self.window.controllers.results_panel.table.table
         rows = zip(table["method"], table["scene"], table[column], strict=True)
         return next(
             value for name, label, value in rows if label == scene and method in (None, name)

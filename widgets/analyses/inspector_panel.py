@@ -1,15 +1,20 @@
-"""Why the selected analysis answered as it did at the cursor."""
+"""The Inspector: the selected analysis's diagnostic plots at the cursor."""
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ...processing.charts.chart import Chart
 from ..common.input_boxes import Choice
-from ..common.plot import Chart, Plot
+from ..common.plot import Plot
 from ..common.style import column, plain_label, row, tool_button
 
 
 class InspectorPanel(QWidget):
+    appeared = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self._charts: Sequence[tuple[str, Chart]] = ()
@@ -25,13 +30,16 @@ class InspectorPanel(QWidget):
         column(self, top, self.summary, self.plot, grow=self.plot)
 
     def show_charts(self, summary: str, charts: Sequence[tuple[str, Chart]]) -> None:
-        """Titled charts, of which the one that was in front stays so."""
+        """Offer the titled charts, and keep showing the one at the same place in the list."""
         self.summary.setText(summary)
         self._charts = charts
         options = [(title, index) for index, (title, _) in enumerate(charts)]
         self.which.offer(options, min(max(self.which.currentIndex(), 0), len(charts) - 1))
         self.which.setEnabled(len(charts) > 1)
         self._draw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.appeared.emit()
 
     def _draw(self) -> None:
         self.plot.show_chart(

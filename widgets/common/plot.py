@@ -1,9 +1,7 @@
-"""The small plots: one themed pyqtgraph widget that draws a plain description."""
+"""The small plots: a themed pyqtgraph widget that draws a `Chart`."""
 
 import html
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,58 +9,23 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ...processing.charts.chart import Chart, Guide, Layer
 from ...processing.model.array_types import Floats
+from ...processing.model.colours import on_dark
 from .style import column, current_theme, muted_label, tint
 
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """A colour may be one of the theme's names. A click on a point reports its `values` entry.
-
-    For "steps", `x` holds the edges and so one more than `y`.
-    """
-
-    x: Floats
-    y: Floats
-    colour: str
-    label: str = ""
-    style: Literal["line", "thin", "area", "points", "markers", "steps"] = "line"
-    values: Floats | None = None
-
-
-@dataclass(frozen=True)
-class Guide:
-    """A straight line through `position` on its axis, or through the origin if diagonal."""
-
-    position: float
-    direction: Literal["horizontal", "vertical", "diagonal"]
-    colour: str = "muted"
-    label: str = ""
-    dashed: bool = True
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Chart:
-    """A `message` follows the legend or, without series, takes the place of the plot."""
-
-    x_label: str = ""
-    y_label: str = ""
-    series: Sequence[Series] = ()
-    guides: Sequence[Guide] = ()
-    message: str = ""
-    log_x: bool = False
-    square: bool = False
-    y_range: tuple[float, float] | None = None
-
-
+_FEW_DOTS = 200
+_MOST_SMOOTH_POINTS = 3000
+_MOST_WIDE_POINTS = 1500
 _ANGLES = {"horizontal": 0, "vertical": 90, "diagonal": 45}
 
 
 class Plot(QWidget):
     picked = Signal(float)
 
-    def __init__(self) -> None:
+    def __init__(self, *, legend: bool = True) -> None:
         super().__init__()
+        self._has_legend = legend
         self.chart = Chart()
         self._message = muted_label()
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -83,28 +46,25 @@ class Plot(QWidget):
 
     def show_chart(self, chart: Chart) -> None:
         self.chart = chart
+        drawn = bool(chart.layers) and not chart.message
         self._message.setText(chart.message)
-        self._message.setVisible(not chart.series)
-        self._legend.setText(
-            f"{self._legend_html(chart)} &nbsp; {html.escape(chart.message)}".removesuffix(
-                " &nbsp; "
-            )
-        )
-        self._legend.setVisible(bool(chart.series and self._legend.text()))
-        if chart.series:
+        self._message.setVisible(not drawn)
+        self._legend.setText(_legend_html(chart))
+        self._legend.setVisible(drawn and self._has_legend and bool(self._legend.text()))
+        if drawn:
             self._draw(chart)
         if self._canvas is not None:
-            self._canvas.setVisible(bool(chart.series))
+            self._canvas.setVisible(drawn)
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and self.chart.series:
+        if event.type() == QEvent.Type.PaletteChange and self.chart.layers:
             self.show_chart(self.chart)
 
     def _draw(self, chart: Chart) -> None:
         if self._canvas is None:
             self._canvas = pg.PlotWidget(enableMenu=False)
             for side in ("bottom", "left"):
-                # Once, and before any label: later it would freeze the last range's prefix in.
+                # This must come before any label, or the prefix of the last range would stay.
                 self._canvas.getPlotItem().getAxis(side).enableAutoSIPrefix(False)
             self._canvas.getPlotItem().setContentsMargins(0, 4, 8, 0)
             self._layout.addWidget(self._canvas, 1)
@@ -112,63 +72,54 @@ class Plot(QWidget):
         # Otherwise the range is worked out anew for each item that comes or goes.
         plot.disableAutoRange()
         plot.clear()
-        frame = current_theme(), chart.x_label, chart.y_label, chart.log_x, chart.square
+        frame = current_theme(), chart.x_label, chart.y_label, chart.x_axis, chart.square
         if frame != self._frame:
             self._frame = frame
             self._draw_frame(chart)
         self._canvas.setMaximumWidth(2 * max(self.height(), 160) if chart.square else 1 << 20)
-        for series in chart.series:
-            plot.addItem(self._item(series, chart))
+        for layer in chart.layers:
+            plot.addItem(self._item(layer, chart))
         for guide in chart.guides:
-            plot.addItem(_guide_item(guide), ignoreBounds=True)
+            if np.isfinite(guide.position):
+                plot.addItem(_guide_item(guide), ignoreBounds=True)
         plot.enableAutoRange()
-        if chart.y_range is not None:
-            plot.setYRange(*chart.y_range)
+        if chart.y_limits is not None and not chart.square:
+            plot.setYRange(*chart.y_limits, padding=0)
+        if chart.x_limits is not None and not chart.square:
+            plot.setXRange(*_positions(np.array(chart.x_limits), chart), padding=0)
 
     def _draw_frame(self, chart: Chart) -> None:
         theme, plot = current_theme(), self._canvas.getPlotItem()
         self._canvas.setBackground(theme.base)
-        for side, label in (("bottom", chart.x_label), ("left", chart.y_label)):
+        for side, label in (
+            ("bottom", chart.x_label),
+            ("left", chart.short_y_label or chart.y_label),
+        ):
             axis = plot.getAxis(side)
             axis.setPen(theme.line)
             axis.setTextPen(theme.muted)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, tickFont=self.font())
             axis.label.setFont(self.font())
             axis.setLabel(html.escape(label), color=theme.muted)
-        plot.getAxis("bottom").setTicks(_LOG_TICKS if chart.log_x else None)
+        plot.getAxis("bottom").setTicks(_LOG_TICKS if chart.x_axis == "log" else None)
         plot.setAspectLocked(chart.square)
 
-    def _item(self, series: Series, chart: Chart) -> Any:
-        colour, x = _resolved(series.colour), np.log10(series.x) if chart.log_x else series.x
-        if series.style in ("points", "markers"):
-            few = series.style == "markers" or len(x) < 200
+    def _item(self, layer: Layer, chart: Chart) -> Any:
+        colour, x = _resolved(layer.colour), _positions(layer.x, chart)
+        if layer.style == "dots":
+            few = len(x) < _FEW_DOTS
             brush = tint(colour, 0.85 if few else 0.45)
-            item = pg.ScatterPlotItem(x, series.y, pen=None, brush=brush, size=7 if few else 4)
-            if (values := series.values) is not None:
+            item = pg.ScatterPlotItem(x, layer.y, pen=None, brush=brush, size=7 if few else 4)
+            if (values := layer.click_values) is not None:
                 item.setCursor(Qt.CursorShape.PointingHandCursor)
                 item.sigClicked.connect(lambda _, spots: self.picked.emit(values[spots[0].index()]))
             return item
-        options: dict[str, Any] = {"connect": "finite", "antialias": len(x) < 3000}
-        if series.style == "steps":
+        options: dict[str, Any] = {"connect": "finite", "antialias": len(x) < _MOST_SMOOTH_POINTS}
+        if layer.style == "bars":
             options = {"stepMode": "center", "fillLevel": 0, "brush": tint(colour, 0.25)}
-        elif series.style == "area" and chart.y_range:
-            options |= {"fillLevel": chart.y_range[0] - 100, "brush": tint(colour, 0.2)}
-        width = 1.6 if series.style == "line" and len(x) < 1500 else 1
-        return pg.PlotCurveItem(x, series.y, pen=pg.mkPen(colour, width=width), **options)
-
-    @staticmethod
-    def _legend_html(chart: Chart) -> str:
-        entries = {each.label: ("●", each.colour) for each in chart.series if each.label}
-        entries |= {
-            each.label: ("❘" if each.direction == "vertical" else "—", each.colour)
-            for each in chart.guides
-            if each.label
-        }
-        return " &nbsp; ".join(
-            f'<span style="color:{_resolved(colour)}">&nbsp;{mark}</span>&nbsp;'
-            + html.escape(label).replace(" ", "&nbsp;")
-            for label, (mark, colour) in entries.items()
-        )
+        width = 1.6 if layer.style == "wide" and len(x) < _MOST_WIDE_POINTS else 1
+        pen = pg.mkPen(colour, width=width, style=_pen_style(dashed=layer.style == "dashed"))
+        return pg.PlotCurveItem(x, layer.y, pen=pen, **options)
 
 
 _LOG_TICKS = [
@@ -176,11 +127,34 @@ _LOG_TICKS = [
 ]
 
 
+def _positions(x: Floats, chart: Chart) -> Floats:
+    return np.log10(x) if chart.x_axis == "log" else x
+
+
 def _resolved(colour: str) -> str:
-    return str(getattr(current_theme(), colour, colour))
+    theme = current_theme()
+    return str(getattr(theme, colour, on_dark(colour) if theme.dark else colour))
+
+
+def _pen_style(*, dashed: bool) -> Qt.PenStyle:
+    return Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
 
 
 def _guide_item(guide: Guide) -> Any:
-    style = Qt.PenStyle.DashLine if guide.dashed else Qt.PenStyle.SolidLine
-    pen = pg.mkPen(QColor(_resolved(guide.colour)), style=style)
+    pen = pg.mkPen(QColor(_resolved(guide.colour)), style=_pen_style(dashed=guide.dashed))
     return pg.InfiniteLine((guide.position, guide.position), _ANGLES[guide.direction], pen)
+
+
+def _legend_html(chart: Chart) -> str:
+    """The named layers and guides, then the chart's numbers."""
+    entries = {each.label: ("●", each.colour) for each in chart.layers if each.label}
+    for guide in chart.guides:
+        mark = "❘" if guide.direction == "vertical" else "╌" if guide.dashed else "—"
+        entries |= {guide.label: (mark, guide.colour)} if guide.label else {}
+    items = [
+        f'<span style="color:{_resolved(colour)}">&nbsp;{mark}</span>&nbsp;'
+        + html.escape(label).replace(" ", "&nbsp;")
+        for label, (mark, colour) in entries.items()
+    ]
+    numbers = f"{chart.title}: {chart.detail}" if chart.title and chart.detail else chart.detail
+    return " &nbsp; ".join(filter(None, [*items, html.escape(numbers)]))

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...processing.analysis.configuration import parameter_specs
 from ...processing.batch.plan import USUAL_JOBS, BatchPlan, listed_values
 from ...processing.methods.method_registry import METHOD_NAMES, find_method
 from ...processing.model.errors import PulsescopeError
@@ -117,7 +116,7 @@ class BatchForm(QWidget):
         self.preset.offer(
             [(name, name) for name in presets], preset if preset in presets else "default"
         )
-        self._specs = {n: s for each in methods for n, s in parameter_specs(each.name).items()}
+        self._specs = {s.name: s for each in methods for s in each.parameters().specs()}
         parameters = [(f"{spec.label} ({name})", name) for name, spec in self._specs.items()]
         with QSignalBlocker(self.sweep):
             self.sweep.offer([("None", None), *parameters], swept if swept in self._specs else None)

@@ -7,12 +7,13 @@ from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from ...processing.export.figures.figure_options import (
-    FIGURE_KINDS,
     LIMITS,
     ONE_COLUMN_MM,
-    TIME_KINDS,
     TWO_COLUMNS_MM,
     FigureOptions,
+    draws_channels,
+    figure_kinds,
+    has_time_axis,
 )
 from ...processing.model.time.span import Span
 from ...processing.model.time.time_format import format_duration
@@ -23,7 +24,7 @@ from ..common.style import column, muted_label, row, show_text, warning_label
 _SETTLE_MS = 250
 _WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
 _CHANNELS = (("Those shown", True), ("The usual ones", False))
-_WITH_SCENES = ("traces", "day", "rate", "bland-altman", "scatter")
+_WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "poincare")
 
 
 class FigureDialog(QDialog):
@@ -108,7 +109,7 @@ class FigureDialog(QDialog):
     def _create_fields(self) -> None:
         usual = FigureOptions()
         self.kind, self.stretch, self.channels, self.preset = Choice(), Choice(), Choice(), Choice()
-        self.kind.offer([(title, kind) for kind, title in FIGURE_KINDS.items()], usual.kind)
+        self.kind.offer([(title, kind) for kind, title in figure_kinds().items()], usual.kind)
         in_view = (
             [(f"In view ({format_duration(self._span.duration_s)})", True)] if self._span else []
         )
@@ -165,8 +166,8 @@ class FigureDialog(QDialog):
         self.title.textChanged.connect(self._changed)
 
     def _suit_kind(self) -> None:
-        """An overview of every channel in the window would not fit on a page."""
-        self.channels.offer(_CHANNELS, self.kind.chosen != "day")
+        """Only a figure of traces suits every channel that the window shows."""
+        self.channels.offer(_CHANNELS, self.kind.chosen == "traces")
 
     def _take_preset(self) -> None:
         if isinstance(self.preset.chosen, float):
@@ -184,10 +185,10 @@ class FigureDialog(QDialog):
         self._settling.start()
 
     def _enable_fields(self) -> None:
-        kind = self.kind.chosen
-        self.channels.setEnabled(kind in ("traces", "day"))
-        self.clock_time.setEnabled(kind in TIME_KINDS)
-        self.scenes.setEnabled(kind in _WITH_SCENES)
+        kind = str(self.kind.chosen)
+        self.channels.setEnabled(draws_channels(kind) and has_time_axis(kind))
+        self.clock_time.setEnabled(has_time_axis(kind))
+        self.scenes.setEnabled(kind not in _WITHOUT_SCENES)
         self.height_mm.setEnabled(not self.automatic.isChecked())
 
     def _allow_export(self, allowed: bool) -> None:

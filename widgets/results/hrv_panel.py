@@ -25,7 +25,7 @@ class HrvPanel(QWidget):
         self.ectopic = QCheckBox("Drop ectopic")
         self.ectopic.setToolTip("Leave out intervals more than 20 % from the median around them")
         self.ectopic.clicked.connect(lambda on: self.edited.emit("drop_ectopic", on))
-        self.table, self.plot, self.problem = TableView(), Plot(), warning_label()
+        self.table, self.plot, self.problem = TableView(), Plot(legend=False), warning_label()
         self.plot.setFixedWidth(230)
         self.plot.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         lf_low, lf_high, hf_low, hf_high = self.edges.values()

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from ....processing.alignment.suggestion import Suggestion
 from ....processing.analysis.channels.channel_trials import shared_trials
 from ....processing.analysis.device_alignment import apply_alignment, suggest_clock
-from ....processing.model.array_types import Floats
+from ....processing.analysis.keys import Key, suggestion_key
 from ....processing.model.channel import StudyChannel
 from ....processing.model.source import Role
 from ....processing.model.time.clock import Anchor, Clock
@@ -18,7 +18,7 @@ from ....widgets.align.align_panel import AlignPanel
 from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
-from ..timeline.timeline_controller import TimelineController
+from ..common.live_data import LiveData
 from .align_view import OVERLAY, AlignView, Pair
 
 _OPENING_VIEW_S = 12.0
@@ -30,14 +30,13 @@ class AlignMode(Tool):
         "matching one to set an anchor; right-click removes it. Drag in another lane to pan."
     )
 
-    def __init__(
-        self, context: Context, browsing: TimelineController, results: ResultsPanel
-    ) -> None:
-        self._context, self._browsing = context, browsing
+    def __init__(self, context: Context, live: LiveData, tabs: ResultsPanel) -> None:
+        self._context, self._beats = context, live.beats
         self.panel = panel = AlignPanel()
-        self.view = AlignView(context, browsing, panel, results)
+        self.view = AlignView(context, live, panel, tabs)
         self._active = False
         self._suggested: list[Clock] = []
+        self._suggestion_key: Key = None
         self._held, self._gesture = Clock(), object()
         for choice in (panel.moving, panel.fixed):
             choice.activated.connect(lambda: self._choose(panel.moving.chosen, panel.fixed.chosen))
@@ -79,7 +78,7 @@ class AlignMode(Tool):
             return
         step_s = 1 / (max(channel.rate_hz for channel in pair) or 1000)
         if by_beat:
-            beats_s = self._beats_s(pair.fixed)
+            beats_s = self._beats.shared_times_s(pair.fixed)
             here = int(np.searchsorted(beats_s, self._context.timeline.span.middle_s))
             around_s = np.diff(beats_s[max(here - 8, 0) : here + 8])
             step_s = float(np.median(around_s)) if len(around_s) else 1.0
@@ -95,8 +94,7 @@ class AlignMode(Tool):
 
         def arrive(found: Suggestion) -> None:
             relations = [Clock(each.offset_s, each.drift_ppm) for each in found.candidates]
-            if self.view.pair == pair:
-                self._offer(pair, found, [each.inverse() if swap else each for each in relations])
+            self._offer(pair, found, [each.inverse() if swap else each for each in relations])
 
         self.panel.show_suggestion("Comparing the beats…", [])
         self._context.jobs.run(
@@ -160,7 +158,15 @@ class AlignMode(Tool):
         if self._active and self.possible:
             self._choose(*((channel.id for channel in pair) if pair else (None, None)))
         else:
+            self._keep_suggestion_for(None)
             self.view.show_pair(None)
+
+    def _keep_suggestion_for(self, key: Key) -> None:
+        """Drop the suggestion, or stop the search for it, if it has another key."""
+        if key != self._suggestion_key:
+            self._suggestion_key, self._suggested = key, []
+            self._context.jobs.cancel("suggest")
+            self.panel.show_suggestion("", [])
 
     def _choose(self, moving_id: object, fixed_id: object) -> None:
         study, panel = self._context.study, self.panel
@@ -171,9 +177,7 @@ class AlignMode(Tool):
         fixed = next((c for c in others if c.id == fixed_id), others[0])
         panel.moving.offer([(channel.id, channel.id) for channel in movable], moving.id)
         panel.fixed.offer([(channel.id, channel.id) for channel in others], fixed.id)
-        if Pair(moving, fixed) != self.view.pair:
-            self._suggested = []
-            panel.show_suggestion("", [])
+        self._keep_suggestion_for(suggestion_key(study, moving, fixed))
         self.view.show_pair(Pair(moving, fixed))
         clock, start = study.clock(moving), self._context.timeline.start
         lines = [
@@ -202,17 +206,9 @@ class AlignMode(Tool):
         if both.duration_s > 0 and not both.start_s <= timeline.span.middle_s <= both.end_s:
             timeline.pan(both.middle_s - timeline.span.middle_s)
 
-    def _beats_s(self, channel: StudyChannel) -> Floats:
-        marked = self._browsing.beats.marked.get(channel.id)
-        return (
-            self._context.study.clock(channel).to_shared(marked.beats.time_s)
-            if marked
-            else np.empty(0)
-        )
-
     def _snapped_s(self, channel: StudyChannel, at: Pointer) -> float:
         """The nearest beat; the click itself with Alt, or where there is no beat."""
-        off_s = self._beats_s(channel) - at.time_s
+        off_s = self._beats.shared_times_s(channel) - at.time_s
         nearest_s = float(off_s[np.argmin(np.abs(off_s))]) if len(off_s) else np.inf
         return at.time_s + (0.0 if at.alt or abs(nearest_s) > 1 else nearest_s)
 
@@ -224,7 +220,7 @@ class AlignMode(Tool):
             self._set("Type drift", Clock(clock.offset_s, drift_ppm))
 
     def _anchor(self, description: str, anchors: tuple[Anchor, ...], piecewise: bool) -> None:
-        with self._context.explaining():
+        with self._context.showing_errors():
             # A drift that came from anchors must not outlive them.
             clock = (
                 replace(self._clock, drift_ppm=0) if len(self._clock.anchors) > 1 else self._clock

@@ -7,6 +7,9 @@ import numpy as np
 
 from ....processing.alignment.mismatch import beat_mismatch_s, interval_mismatch_s
 from ....processing.analysis.channels.channel_beats import shared_beats
+from ....processing.charts.chart import Chart
+from ....processing.charts.mismatch_chart import mismatch_chart
+from ....processing.charts.point_thinning import thin_dots
 from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.colours import analysis_colour
@@ -15,13 +18,11 @@ from ....processing.model.source import Role
 from ....processing.model.time.span import Span
 from ....processing.study.study import Study
 from ....widgets.align.align_panel import AlignPanel
-from ....widgets.common.plot import Chart, Guide
 from ....widgets.common.style import current_theme
 from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ..common.context import Context, Delay
-from ..common.window_charts import points
-from ..timeline.timeline_controller import TimelineController
+from ..common.live_data import LiveData
 
 OVERLAY = "align overlay"
 _MOST_DOTS = 3000
@@ -42,33 +43,26 @@ class _Mismatch:
 
 class AlignView:
     def __init__(
-        self,
-        context: Context,
-        browsing: TimelineController,
-        panel: AlignPanel,
-        results: ResultsPanel,
+        self, context: Context, live: LiveData, panel: AlignPanel, tabs: ResultsPanel
     ) -> None:
-        self._context, self._browsing, self._panel, self._results = (
-            context,
-            browsing,
-            panel,
-            results,
-        )
+        self._context, self._panel, self._tabs = context, panel, tabs
+        self._results, self._beats, self._details = live.results, live.beats, live.details
+        self._override = live.lane_override
         self.pair: Pair | None = None
         self.picked_s: float | None = None
         self._mismatch: _Mismatch | None = None
         self._summary = Delay(context.window, 60, self._summarise)
         self._plot = Delay(context.window, 150, self._draw)
-        results.offer_page(results.mismatch, False)
-        results.mismatch.picked.connect(context.timeline.go_to)
+        tabs.offer_page(tabs.mismatch, False)
+        tabs.mismatch.picked.connect(context.timeline.go_to)
         context.timeline.span_changed.connect(self._summary.request)
-        browsing.results.changed.connect(self._summary.request)
+        live.results.changed.connect(self._summary.request)
 
     def set_active(self, active: bool) -> None:
-        self._browsing.replace_signal_lanes(self._lanes if active else None)
-        self._results.offer_page(self._results.mismatch, active)
+        self._override.set_lanes(self._lanes if active else None)
+        self._tabs.offer_page(self._tabs.mismatch, active)
         if active and self.pair and all(channel.has_beats for channel in self.pair):
-            self._results.setCurrentWidget(self._results.mismatch)
+            self._tabs.setCurrentWidget(self._tabs.mismatch)
 
     def pick(self, own_s: float | None) -> None:
         """Highlight the moving device's half of an anchor that is being set."""
@@ -80,7 +74,7 @@ class AlignView:
             self.pair, self.picked_s = pair, None
             self._context.jobs.cancel("mismatch")
             self._arrive(None)
-        self._browsing.set_mode_channels(pair or ())
+        self._override.set_channels(pair or ())
         if pair is not None and all(channel.has_beats for channel in pair):
             study = self._context.study
             self._context.jobs.run(
@@ -95,7 +89,7 @@ class AlignView:
 
     def _draw(self) -> None:
         nothing = Chart(message="The mismatch needs beats in both channels.")
-        self._results.mismatch.show_chart(self._mismatch.chart if self._mismatch else nothing)
+        self._tabs.mismatch.show_chart(self._mismatch.chart if self._mismatch else nothing)
 
     def _summarise(self) -> None:
         found = self._mismatch
@@ -116,8 +110,8 @@ class AlignView:
         self._panel.mismatch.setText("\n".join(lines + self._errors()))
 
     def _errors(self) -> list[str]:
-        """The point of aligning, in view while the Metrics tab is not."""
-        result = self._browsing.results.leading
+        """The current error, since the Metrics tab is hidden while aligning."""
+        result = self._results.leading
         if result is None or result.whole is None:
             return []
         comparison = result.whole.comparison
@@ -128,7 +122,7 @@ class AlignView:
         self, channel: StudyChannel, colour: str, span: Span, width_px: int
     ) -> list[Trace]:
         """Against a column of readings, a waveform is compared by the rate estimated from it."""
-        for result in self._browsing.results.results.values():
+        for result in self._results.by_name.values():
             if (
                 result.whole
                 and result.whole.comparison.configured.signals[0].device == channel.device
@@ -164,10 +158,10 @@ class AlignView:
     def _traces(
         self, channel: StudyChannel, colour: str, scale: int, span: Span, width_px: int
     ) -> list[Trace]:
-        lanes = self._browsing.signal_lanes
         label = f"{channel.id} (moves)" if scale else channel.id
-        beats_s, envelope = lanes.beats_in(channel, span), lanes.envelope(channel, span, width_px)
-        marked = self._browsing.beats.marked.get(channel.id)
+        beats_s = self._beats.beats_in(channel, span)
+        envelope = self._details.envelope(channel, span, width_px)
+        marked = self._beats.marked.get(channel.id)
         if envelope is not None and marked is not None and marked.upside_down:
             # So that the peaks to be matched point the same way.
             envelope = replace(envelope, low=-envelope.high, high=-envelope.low)
@@ -212,14 +206,7 @@ def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
         empty = [c.id for c, found in zip(pair, (moving_s, fixed_s), strict=True) if not len(found)]
         why = f"No beats were found in {empty[0]}." if empty else "The two do not overlap."
         return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message=why))
-    unit, unit_s = ("h", 3600) if study.span.duration_s > 7200 else ("min", 60)
-    series = points(moving_s[known] / unit_s, beat_ms[known], "accent", values=moving_s[known])
-    chart = Chart(
-        x_label=f"Time ({unit}); a slope is a drift, a cloud is the wrong beat",
-        y_label="Mismatch (ms)",
-        series=[series],
-        guides=[Guide(0, "horizontal")],
-    )
+    chart = thin_dots(mismatch_chart(moving_s[known], beat_ms[known], study.span.duration_s))
     return _Mismatch(moving_s, beat_ms, interval_ms, chart)
 
 

@@ -1,14 +1,23 @@
 """The Analyses panel: adding analyses, and changing the selected one."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
 from PySide6.QtCore import Qt
 
-from ....processing.analysis import by_scene
-from ....processing.analysis.channels.reference_choice import can_be_reference, reference_channel
-from ....processing.analysis.configuration import ALL_METHOD_NAMES, configure, method_title
+from ....processing.analysis.configuration.configure import ConfiguredAnalysis, configure
+from ....processing.analysis.configuration.method_catalogue import (
+    ALL_METHOD_NAMES,
+    describe_method,
+    method_title,
+)
+from ....processing.analysis.configuration.reference_choice import (
+    can_be_reference,
+    reference_channel,
+)
+from ....processing.methods.method import Quantity
 from ....processing.methods.method_registry import METHOD_NAMES, find_method
 from ....processing.model.errors import ParameterError, PulsescopeError
 from ....processing.model.parameters import Value
@@ -28,11 +37,11 @@ class AnalysisController:
     def __init__(self, context: Context, results: LiveResults) -> None:
         self._context, self._document, self._results = context, context.document, results
         self.panel = panel = AnalysisPanel()
-        self._scene_methods = BySceneController(context, panel)
+        self._by_scene = BySceneController(context, panel)
         self._form_method = ""
         _load_numerics()
         self._saved: tuple[Analysis, ...] = ()
-        with context.explaining():
+        with context.showing_errors():
             self._saved = saved_presets()
         panel.selected.connect(
             lambda row: self._document.change_view(selected_analysis=max(row, 0))
@@ -82,21 +91,19 @@ class AnalysisController:
         self.panel.min_confidence.show_value(self._document.workspace.min_confidence)
         if analysis is None:
             return
-        try:
+        # An invalid analysis fails in the same way when it runs, and is explained then.
+        with suppress(PulsescopeError):
             self._show_settings(analysis)
-            self._show_channels(analysis)
-        except PulsescopeError:
-            # The analysis fails in the same way when it runs, and is explained then.
-            self.panel.signals.setText("Choose…")
+        self._show_channels(analysis)
 
     def _show_settings(self, analysis: Analysis) -> None:
-        combined = analysis.method == by_scene.NAME
+        combined = self._by_scene.handles(analysis)
         for part in (self.panel.preset, self.panel.save_button):
             part.setEnabled(not combined)
         if combined:
             self._form_method = ""
             self.panel.preset.offer([], None)
-            self._scene_methods.show(analysis)
+            self._by_scene.show(analysis)
             return
         method = find_method(analysis.method)
         if analysis.method != self._form_method:
@@ -116,15 +123,14 @@ class AnalysisController:
             self.panel.form.show_values(values, analysis.settings)
 
     def _show_channels(self, analysis: Analysis) -> None:
-        study = self._context.study
-        configured, workspace = configure(study, analysis), study.workspace
-        names = [study.label(channel) for channel in configured.signals]
-        self.panel.signals.setText(
-            menu_text(", ".join(names) + " + motion" * bool(configured.motion))
-        )
-        quantity = configured.quantity
+        study, configured = self._context.study, self._configured(analysis)
+        workspace, signals = study.workspace, configured.signals if configured else ()
+        motion = " + motion" if configured and configured.motion else ""
+        names = ", ".join(map(study.label, signals)) or "Choose…"
+        self.panel.signals.setText(menu_text(names + motion))
+        quantity = self._quantity(analysis)
         unchosen = study.edited(replace(workspace, reference=None, breathing_reference=None))
-        usual = reference_channel(unchosen, quantity, configured.signals)
+        usual = reference_channel(unchosen, quantity, signals)
         options: list[tuple[str, object]] = [
             (f"{usual.name} (automatic)" if usual else "None found", None)
         ]
@@ -139,13 +145,12 @@ class AnalysisController:
     def _offer_methods(self) -> None:
         study, offered = self._context.study, []
         for name in ALL_METHOD_NAMES:
-            method = find_method("tracker" if name == by_scene.NAME else name)
+            method = describe_method(name)
             possible = any(
                 c.role in method.roles or ("beats" in method.needs and c.is_list)
                 for c in study.channels
             )
-            summary = by_scene.SUMMARY if name == by_scene.NAME else method.summary
-            offered.append((name, method_title(name), summary, possible))
+            offered.append((name, method.title, method.summary, possible))
         self.panel.offer_methods(offered)
 
     def _offer_signals(self) -> None:
@@ -158,19 +163,24 @@ class AnalysisController:
             ]
             self.panel.offer_signals([("Automatic", None, not analysis.signals), *channels])
 
-    def _used_signals(self, analysis: Analysis) -> list[str]:
+    def _configured(self, analysis: Analysis) -> ConfiguredAnalysis | None:
         try:
-            configured = configure(self._context.study, analysis)
+            return configure(self._context.study, analysis)
         except PulsescopeError:
-            return []
-        return [channel.id for channel in configured.signals]
+            return None
+
+    def _quantity(self, analysis: Analysis) -> Quantity:
+        configured = self._configured(analysis)
+        return configured.quantity if configured else "heart"
+
+    def _used_signals(self, analysis: Analysis) -> list[str]:
+        configured = self._configured(analysis)
+        return [channel.id for channel in configured.signals] if configured else []
 
     def _toggle_signal(self, channel_id: str | None) -> None:
         if (analysis := self._document.analysis) is None:
             return
-        several = (
-            analysis.method == by_scene.NAME or "all_channels" in find_method(analysis.method).needs
-        )
+        several = "all_channels" in describe_method(analysis.method).needs
         used = self._used_signals(analysis) if several else []
         signals = [each for each in used if each != channel_id] + [channel_id] * (
             channel_id not in used
@@ -185,7 +195,7 @@ class AnalysisController:
             self.panel.reference.chosen,
         )
         if analysis is not None and isinstance(chosen, str | None):
-            heart = configure(self._context.study, analysis).quantity == "heart"
+            heart = self._quantity(analysis) == "heart"
             changed = (
                 replace(workspace, reference=chosen)
                 if heart
@@ -206,7 +216,7 @@ class AnalysisController:
     def _save_preset(self) -> None:
         analysis = self._document.analysis
         if analysis is not None and (name := prompts.ask_text(self.panel, "Name of the preset")):
-            with self._context.explaining():
+            with self._context.showing_errors():
                 save_preset(unused_name(name, find_method(analysis.method).presets), analysis)
                 self._saved = saved_presets()
             self.follow()
@@ -237,7 +247,7 @@ class AnalysisController:
 
 
 def _load_numerics() -> None:
-    """Before the window shows, since loading them later would make it stutter for a second."""
+    """Import the methods before the window shows. Later, that would freeze it for a second."""
     import_module("scipy.signal")
     for name in METHOD_NAMES:
         find_method(name)

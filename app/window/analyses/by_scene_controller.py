@@ -2,11 +2,21 @@
 
 from dataclasses import replace
 
-from ....processing.analysis import by_scene
 from ....processing.analysis.by_scene_choice import choose_by_scene
-from ....processing.analysis.configuration import method_title
+from ....processing.analysis.configuration.by_scene import (
+    ELSEWHERE,
+    analyses_by_label,
+    is_by_scene,
+    with_analyses_by_label,
+)
+from ....processing.analysis.configuration.configure import configure
+from ....processing.analysis.configuration.method_catalogue import method_title
+from ....processing.analysis.keys import Key, scores_key
+from ....processing.model.errors import PulsescopeError
 from ....processing.model.time.scenes import spans_by_label
+from ....processing.model.time.span import subtract_spans
 from ....processing.model.workspace import Analysis
+from ....processing.study.study import Study
 from ....widgets.analyses.analysis_panel import AnalysisPanel
 from ....widgets.analyses.by_scene_form import BySceneForm
 from ..common.context import Context
@@ -19,16 +29,20 @@ class BySceneController:
     def __init__(self, context: Context, panel: AnalysisPanel) -> None:
         self._context, self._panel = context, panel
 
+    @staticmethod
+    def handles(analysis: Analysis) -> bool:
+        return is_by_scene(analysis)
+
     def show(self, analysis: Analysis) -> None:
         labels = list(spans_by_label(self._context.study.workspace.scenes))[:_MOST_LABELS]
-        titles = {label: label for label in labels} | {by_scene.ELSEWHERE: "Elsewhere"}
+        titles = {label: label for label in labels} | {ELSEWHERE: "Elsewhere"}
         form = self._panel.form
         if not isinstance(form, BySceneForm) or list(form.choices) != list(titles):
             form = BySceneForm(titles)
             form.assigned.connect(self._assign)
             form.choice_wanted.connect(self._choose)
             self._panel.show_form(form)
-        parts = {label: _bare(part) for label, part in by_scene.scene_parts(analysis).items()}
+        parts = {label: _bare(part) for label, part in analyses_by_label(analysis).items()}
         options = [(each.name, _bare(each)) for each in (*self._others(), *_standard())]
         options += [(f"{method_title(p.method)} (as set)", p) for p in parts.values()]
         known = [part for _, part in options]
@@ -36,33 +50,56 @@ class BySceneController:
         form.show_choices([("As elsewhere", None), *unique], parts)
 
     def _others(self) -> list[Analysis]:
-        analyses = self._context.study.workspace.analyses
-        return [analysis for analysis in analyses if analysis.method != by_scene.NAME]
+        return [each for each in self._context.study.workspace.analyses if not is_by_scene(each)]
 
-    def _assign(self, label: str, part: Analysis | None) -> None:
+    def _assign(self, label: str, own: Analysis | None) -> None:
         if (analysis := self._context.document.analysis) is None:
             return
-        parts = {key: old for key, old in by_scene.scene_parts(analysis).items() if key != label}
-        parts |= {label: part} if part else {}
-        self._adopt(replace(analysis, settings=by_scene.scene_settings(parts), chosen_on=()))
+        by_label = {key: old for key, old in analyses_by_label(analysis).items() if key != label}
+        by_label |= {label: own} if own else {}
+        # The other labels' methods may still come from the scores, so their halves stay unscored.
+        spans = spans_by_label(self._context.study.workspace.scenes)
+        others = [span for key in by_label if key != label for span in spans.get(key, ())]
+        freed = subtract_spans(spans.get(label, ()), others)
+        chosen_on = tuple(subtract_spans(analysis.chosen_on, freed))
+        self._adopt(replace(with_analyses_by_label(analysis, by_label), chosen_on=chosen_on))
 
     def _choose(self) -> None:
-        study, analysis = self._context.study, self._context.document.analysis
-        if analysis is not None:
-            candidates = self._others() if len(self._others()) > 1 else _standard()
-            self._context.jobs.run(
-                "choose by scene",
-                lambda progress: choose_by_scene(study, analysis, candidates, progress),
-                self._adopt,
-                description="Scoring the candidates",
-            )
+        context, study = self._context, self._context.study
+        if (analysis := context.document.analysis) is None:
+            return
+        others = [each for each in self._others() if _gives_same_quantity(study, each, analysis)]
+        candidates = others if len(others) > 1 else _standard()
+
+        def key_in(current: Study) -> Key:
+            return tuple(scores_key(current, each) for each in (analysis, *candidates))
+
+        def arrive(chosen: Analysis) -> None:
+            if analysis in context.study.workspace.analyses and key_in(context.study) == key:
+                self._adopt(chosen)
+            else:
+                context.tell("The workspace changed meanwhile. Choose from the scores again.")
+
+        key = key_in(study)
+        context.jobs.run(
+            "choose by scene",
+            lambda progress: choose_by_scene(study, analysis, candidates, progress),
+            arrive,
+            description="Scoring the candidates",
+        )
 
     def _adopt(self, analysis: Analysis) -> None:
         workspace = self._context.document.workspace
-        for index, old in enumerate(workspace.analyses):
-            if (old.name, old.method) == (analysis.name, analysis.method):
-                changed = workspace.with_analysis(index, analysis)
-                self._context.document.edit("Choose methods by scene", changed)
+        index = [each.name for each in workspace.analyses].index(analysis.name)
+        changed = workspace.with_analysis(index, analysis)
+        self._context.document.edit("Choose methods by scene", changed)
+
+
+def _gives_same_quantity(study: Study, one: Analysis, other: Analysis) -> bool:
+    try:
+        return configure(study, one).quantity == configure(study, other).quantity
+    except PulsescopeError:
+        return False
 
 
 def _standard() -> list[Analysis]:

@@ -4,15 +4,14 @@ import numpy as np
 
 from ....processing.analysis.comparison import Comparison
 from ....processing.analysis.diagnostics import inspect_at
+from ....processing.charts.chart import Chart
+from ....processing.charts.inspection_chart import inspection_chart
 from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
 from ....processing.model.time.time_format import format_moment
 from ....widgets.analyses.inspector_panel import InspectorPanel
-from ....widgets.common.plot import Chart
-from ....widgets.common.style import current_theme
 from ..common.context import Context, Delay
 from ..common.live_results import LiveResults
-from ..common.window_charts import inspection_chart
 
 # Errors closer together than this are one episode, and are visited once.
 _EPISODE_S = 30.0
@@ -33,6 +32,7 @@ class InspectorController:
         context.timeline.pinned.connect(lambda _: self._hover(None))
         context.timeline.span_changed.connect(self._after_pan.restart)
         results.changed.connect(self._soon.request)
+        self.panel.appeared.connect(self._soon.request)
 
     def go_to_next_worst(self) -> None:
         result = self._results.selected
@@ -81,14 +81,14 @@ class InspectorController:
         time_s = (
             time_s if row is None else float(comparison.series.rows(slice(row, row + 1)).time_s[0])
         )
-        shown = comparison, time_s, current_theme()
+        shown = comparison, time_s, timeline.start
         if shown != self._shown and self.panel.isVisible():
             self._shown = shown
             self._inspect(comparison, row, time_s)
 
     def _inspect(self, comparison: Comparison, row: int | None, time_s: float) -> None:
         study, analysis = self._context.study, comparison.analysis
-        colour = analysis_colour(analysis.colour, dark=current_theme().dark)
+        colour = analysis_colour(analysis.colour)
         reference_bpm = np.nan if row is None else float(comparison.reference_bpm[row])
         summary = (
             f"{format_moment(time_s, self._context.timeline.start)}   {_verdict(comparison, row)}"

@@ -28,15 +28,15 @@ class Context:
         return self.document.study
 
     def tell(self, message: str) -> None:
-        """A passing remark in the status bar."""
+        """Show a message in the status bar for a few seconds."""
         self.window.statusBar().showMessage(message, 6000)
 
     def warn(self, message: str) -> None:
         self.banner.show_problem(message)
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
-        """Show a refusal in the banner instead of raising it."""
+    def showing_errors(self) -> Iterator[None]:
+        """Show a `PulsescopeError` in the banner instead of raising it."""
         try:
             yield
         except PulsescopeError as error:

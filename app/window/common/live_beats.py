@@ -3,20 +3,25 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from ....processing.analysis import keys
 from ....processing.analysis.channels.channel_beats import own_beats, own_faults
 from ....processing.beats.detectors.detection import polarity
+from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.progress import Progress
 from ....processing.model.results.beat_sequence import BeatSequence, Fault
 from ....processing.model.source import Role
 from ....processing.model.time.clock import Clock
-from ....processing.study.beat_edits import edits_of
+from ....processing.model.time.span import Span
 from ....processing.study.study import Study
 from ....widgets.timeline.lane import Bands
 from .context import Context
+from .live_values import LiveValues, WantedValue
 
+_LEAST_PX_PER_BEAT = 5
 _FAULT_COLOURS = {
     Fault.GAP: "#8c8c8c",
     Fault.FLAT: "#8c8c8c",
@@ -28,7 +33,7 @@ _FAULT_COLOURS = {
 
 @dataclass(frozen=True, eq=False)
 class ChannelMarks:
-    """In the device's own seconds, so that dragging a clock needs nothing recomputed."""
+    """Beats and bad stretches in the device's own seconds, so that aligning recomputes none."""
 
     beats: BeatSequence
     faults: Bands
@@ -40,40 +45,49 @@ class ChannelMarks:
 
 
 class LiveBeats(QObject):
+    """`marked` holds the marks of each wanted channel, by its id, once they are found."""
+
     changed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
         self._context = context
-        self.marked: dict[str, ChannelMarks] = {}
-        self._asked: dict[str, object] = {}
-        context.document.replaced.connect(self.marked.clear)
-        context.document.replaced.connect(self.forget)
-
-    def forget(self) -> None:
-        """Ask for everything again at the next `want`."""
-        self._asked.clear()
+        self._live = LiveValues[ChannelMarks](context, "beats", self.changed.emit)
+        self.marked = self._live.values
 
     def want(self, channels: Iterable[StudyChannel]) -> None:
         study = self._context.study
-        for channel in channels:
-            inputs = channel, edits_of(study, channel)
-            if channel.kind != "derived" and self._asked.get(channel.id) != inputs:
-                self._asked[channel.id] = inputs
-                self._find(study, channel)
+        self._live.want({c.id: _wanted(study, c) for c in channels if c.kind != "derived"})
 
-    def _find(self, study: Study, channel: StudyChannel) -> None:
-        def arrive(marked: ChannelMarks) -> None:
-            self.marked[channel.id] = marked
-            self.changed.emit()
+    def clear(self) -> None:
+        self._live.clear()
 
-        self._context.jobs.run(
-            f"beats {channel.id}",
-            lambda progress: _marked(study, channel, progress),
-            arrive,
-            description=f"Examining {channel.name}",
-            interrupt=False,
-        )
+    def problem(self, channel: StudyChannel) -> str:
+        return self._live.problems.get(channel.id, "")
+
+    def shared_times_s(self, channel: StudyChannel) -> Floats:
+        marked, clock = self.marked.get(channel.id), self._context.study.clock(channel)
+        return clock.to_shared(marked.beats.time_s) if marked else np.empty(0)
+
+    def beats_in(self, channel: StudyChannel, span: Span) -> Floats:
+        """Beat times on the shared timeline; none if they are too dense to tell apart."""
+        marked, clock = self.marked.get(channel.id), self._context.study.clock(channel)
+        if marked is None:
+            return np.empty(0)
+        own = clock.span_to_device(span)
+        first, stop = np.searchsorted(marked.beats.time_s, [own.start_s, own.end_s])
+        if stop - first > self._context.timeline.plot_width / _LEAST_PX_PER_BEAT:
+            return np.empty(0)
+        return clock.to_shared(marked.beats.time_s[first:stop])
+
+
+def _wanted(study: Study, channel: StudyChannel) -> WantedValue[ChannelMarks]:
+    return WantedValue(
+        key=keys.beats_key(study, channel),
+        basis=keys.detection_key(study, channel),
+        work=lambda progress: _marked(study, channel, progress),
+        description=f"Examining {channel.name}",
+    )
 
 
 def _marked(study: Study, channel: StudyChannel, progress: Progress) -> ChannelMarks:

@@ -6,6 +6,8 @@ import numpy as np
 
 from ....processing.analysis.comparison import Comparison
 from ....processing.model.array_types import Floats
+from ....processing.series.estimated_rate import SERIES as RATE
+from ....processing.series.rate_error import SERIES as ERROR
 
 DOUBTFUL_BELOW = 0.5
 # Rows further apart than this are not joined by a line.
@@ -36,19 +38,19 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         return np.insert(values.astype(float), breaks, np.nan)
 
     time_s = np.insert(series.time_s, breaks, series.time_s[breaks - 1])
-    doubtful = (series.confidence < DOUBTFUL_BELOW) & ~np.isnan(series.rate_bpm)
-    error_bpm = comparison.error_bpm
-    # Frames are drawn against the means that score them; beats and trials against the beats.
+    rate_bpm, error_bpm = RATE.measure(comparison), ERROR.measure(comparison)
+    doubtful = (series.confidence < DOUBTFUL_BELOW) & ~np.isnan(rate_bpm)
+    # Frames are drawn beside the reference's frame means; beats and trials beside its beats.
     if (series.kind == "frames" and len(series)) or comparison.reference is None:
         reference_s, reference_bpm = time_s, broken(comparison.reference_bpm)
     else:
         reference_s, reference_bpm = comparison.reference.own_series()
     with np.errstate(divide="ignore", invalid="ignore"):
-        error_ms = -60_000 * error_bpm / (series.rate_bpm * comparison.reference_bpm)
+        error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
     return RateCurves(
         time_s=time_s,
-        rate_bpm=broken(series.rate_bpm),
-        sure_bpm=broken(np.where(doubtful, np.nan, series.rate_bpm)) if doubtful.any() else None,
+        rate_bpm=broken(rate_bpm),
+        sure_bpm=broken(np.where(doubtful, np.nan, rate_bpm)) if doubtful.any() else None,
         error_bpm=broken(error_bpm),
         error_ms=broken(error_ms),
         reference_s=reference_s,

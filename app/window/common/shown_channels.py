@@ -1,18 +1,19 @@
-"""Which channels have a lane."""
+"""Which channels and series have a lane."""
 
 from contextlib import suppress
 
-from ....processing.analysis.channels.reference_choice import reference_channel
-from ....processing.analysis.configuration import configure
+from ....processing.analysis.configuration.configure import configure_parts
 from ....processing.model.channel import StudyChannel
 from ....processing.model.errors import PulsescopeError
+from ....processing.model.workspace import Analysis
+from ....processing.series.measurement import SeriesSource
 from ....processing.study.study import Study
 
-_MOST_UNASKED = 5
+_MOST_DEFAULT_LANES = 5
 
 
 def shown_channels(study: Study) -> list[StudyChannel]:
-    """The user's choice; until there is one, what the first analysis reads and is scored by."""
+    """The user's choice. The default is the first analysis's signal and reference."""
     chosen = study.workspace.view.channels
     wanted = set(chosen) if chosen is not None else {channel.id for channel in _usual(study)}
     order = {device.name: index for index, device in enumerate(study.workspace.devices)}
@@ -20,14 +21,30 @@ def shown_channels(study: Study) -> list[StudyChannel]:
     return sorted(shown, key=lambda channel: order[channel.device])
 
 
+def series_lane_id(name: str, source: SeriesSource) -> str:
+    """It starts with a slash, so it differs from the id of every channel."""
+    return f"/{name}/{source.name if isinstance(source, Analysis) else source.id}"
+
+
+def lanes_with(study: Study, lane_id: str, *, shown: bool) -> tuple[str, ...]:
+    """The ids of the lanes after one is shown or hidden, for `View.channels`."""
+    chosen = study.workspace.view.channels
+    lanes = chosen if chosen is not None else [channel.id for channel in shown_channels(study)]
+    return *(each for each in lanes if each != lane_id), *([lane_id] if shown else [])
+
+
 def _usual(study: Study) -> list[StudyChannel]:
     with suppress(PulsescopeError):
         for analysis in study.workspace.analyses[:1]:
-            configured = configure(study, analysis)
-            reference = reference_channel(study, configured.quantity, configured.signals)
+            parts = configure_parts(study, analysis)
             return [
-                configured.signals[0],
-                *configured.motion[:3],
-                *([reference] if reference else []),
+                channel
+                for part in parts
+                for channel in (
+                    part.configured.signals[0],
+                    *part.configured.motion[:3],
+                    part.reference,
+                )
+                if channel is not None
             ]
-    return list(study.channels[:_MOST_UNASKED])
+    return list(study.channels[:_MOST_DEFAULT_LANES])

@@ -1,11 +1,10 @@
 """What is computed for the visible stretch alone: filtered traces, marks and the spectrogram."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from ....processing.analysis import by_scene
+from ....processing.analysis import keys
 from ....processing.analysis.channels.channel_signals import channel_envelope
 from ....processing.analysis.diagnostics import filtered_envelopes, method_marks, spectrogram_of
 from ....processing.model.channel import StudyChannel
@@ -16,7 +15,7 @@ from ....processing.model.time.span import Span
 from .context import Context
 
 _MARKS_UP_TO_S = 40.0
-# Further out, a filtered trace is a solid band that hides the raw one and tells nothing.
+# In a longer view, the filtered trace is a solid band that hides the raw one.
 _FILTERED_UP_TO_S = 150.0
 _MOST_COLUMNS = 900
 
@@ -33,22 +32,29 @@ class ViewDetails(QObject):
         self.marks: tuple[Curve, ...] = ()
         self.spectrogram: Spectrogram | None = None
         self.derived: dict[str, Envelope] = {}
-        self._asked: dict[str, tuple[object, Span, float]] = {}
-        context.document.replaced.connect(self.forget)
+        self._asked: dict[str, tuple[keys.Key, Span, float]] = {}
+        context.document.replaced.connect(self.clear)
 
-    def forget(self) -> None:
+    def clear(self) -> None:
         self.filtered, self.marks, self.spectrogram, self.derived = {}, (), None, {}
         self._asked.clear()
 
+    def envelope(self, channel: StudyChannel, span: Span, width_px: int) -> Envelope | None:
+        """None for a list, and for a derived channel that is not computed yet."""
+        if channel.kind == "samples":
+            return channel_envelope(self._context.study, channel, span, width_px)
+        found = self.derived.get(channel.id)
+        return found and found.within(span)
+
     def want(self, shown: Sequence[StudyChannel], *, estimated: bool) -> None:
-        """Until the view is `estimated`, the spectrogram waits and leaves the cores to that."""
+        """The spectrogram has the lower priority, so it waits until the view is `estimated`."""
         study, analysis = self._context.study, self._context.document.analysis
         workspace, view_s = study.workspace, self._context.timeline.span.duration_s
         bins = 3 * self._context.timeline.plot_width
         derived = [channel for channel in shown if channel.kind == "derived"]
         self._keep(
             "derived",
-            (derived, workspace.devices) if derived else None,
+            tuple(keys.shared_samples_key(study, channel) for channel in derived) or None,
             lambda span, p: {c.id: channel_envelope(study, c, span, bins, p) for c in derived},
             {},
         )
@@ -56,17 +62,16 @@ class ViewDetails(QObject):
             for name, nothing in (("filtered", {}), ("marks", ()), ("spectrogram", None)):
                 self._drop(name, nothing)
             return
-        scenes = workspace.scenes if analysis.method == by_scene.NAME else ()
-        inputs = replace(analysis, name=""), workspace.devices, workspace.roles, scenes
+        key = keys.diagnostics_key(study, analysis, self._context.timeline.span.middle_s)
         self._keep(
             "filtered",
-            inputs if view_s <= _FILTERED_UP_TO_S else None,
+            key if view_s <= _FILTERED_UP_TO_S else None,
             lambda span, progress: filtered_envelopes(study, analysis, span, bins, progress),
             {},
         )
         self._keep(
             "marks",
-            inputs if view_s <= _MARKS_UP_TO_S else None,
+            key if view_s <= _MARKS_UP_TO_S else None,
             lambda span, progress: method_marks(study, analysis, span, progress),
             (),
         )
@@ -74,23 +79,23 @@ class ViewDetails(QObject):
             return
         self._keep(
             "spectrogram",
-            inputs if workspace.view.spectrogram and not workspace.view.intervals else None,
+            key if workspace.view.spectrogram and not workspace.view.intervals else None,
             lambda span, p: spectrogram_of(study, analysis, span.widened(10), _MOST_COLUMNS, p),
             None,
         )
 
     def _keep(
-        self, name: str, inputs: object, work: Callable[[Span, Progress], object], nothing: object
+        self, name: str, key: keys.Key, work: Callable[[Span, Progress], object], nothing: object
     ) -> None:
-        """Have the attribute `name` hold `work`'s result around the view; `nothing` if unwanted."""
-        if inputs is None:
+        """Keep `work`'s result around the view in the attribute `name`; `nothing` without a key."""
+        if key is None:
             self._drop(name, nothing)
             return
         view, asked = self._context.timeline.span, self._asked.get(name)
-        if asked and asked[0] == inputs and _still_serves(asked[1], asked[2], view):
+        if asked and asked[0] == key and _still_serves(asked[1], asked[2], view):
             return
         span = view.widened(view.duration_s)
-        self._asked[name] = inputs, span, view.duration_s
+        self._asked[name] = key, span, view.duration_s
         # Whatever fails here fails in the analysis too, and is explained there.
         self._context.jobs.run(
             name,

@@ -14,7 +14,8 @@ from ....processing.study import beat_edits
 from ....processing.study.study import Study
 from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
-from ..timeline.timeline_controller import TimelineController
+from ..common.live_beats import LiveBeats
+from ..common.shown_channels import shown_channels
 
 _SNAP_S = (0.06, 0.25)
 _LONGEST_VIEW_S = 120.0
@@ -27,8 +28,8 @@ class BeatTool(Tool):
         "Drag elsewhere to exclude a stretch, with Shift to trust it. N: next suspicious."
     )
 
-    def __init__(self, context: Context, browsing: TimelineController) -> None:
-        self._context, self._browsing = context, browsing
+    def __init__(self, context: Context, beats: LiveBeats) -> None:
+        self._context, self._beats = context, beats
         self._last_edited = ""
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
@@ -65,9 +66,9 @@ class BeatTool(Tool):
             )
 
     def go_to_suspicious(self, direction: int) -> None:
-        """In the channel last edited, else in an ECG, since that is usually the reference."""
-        context, marked = self._context, self._browsing.beats.marked
-        channels = [c for c in self._browsing.shown if c.has_beats and c.id in marked]
+        """Search the channel that was last edited, or else an ECG (the usual reference)."""
+        context, marked = self._context, self._beats.marked
+        channels = [c for c in shown_channels(context.study) if c.has_beats and c.id in marked]
         channels.sort(key=lambda c: (c.id != self._last_edited, c.role is not Role.ECG))
         if not channels:
             context.tell("No channel with beats is shown yet.")
@@ -96,7 +97,7 @@ class BeatTool(Tool):
 
     def _channel(self, at: Pointer) -> StudyChannel | None:
         channel = self._context.study.get(at.place)
-        ready = channel is not None and channel.id in self._browsing.beats.marked
+        ready = channel is not None and channel.id in self._beats.marked
         return channel if channel and ready and channel.has_beats else None
 
     def _beat_s(self, at: Pointer) -> float | None:
@@ -104,7 +105,7 @@ class BeatTool(Tool):
         if channel is None or view.duration_s > _LONGEST_VIEW_S:
             return None
         around = Span(at.time_s, at.time_s).widened(at.reach_s)
-        times_s = self._browsing.signal_lanes.beats_in(channel, around)
+        times_s = self._beats.beats_in(channel, around)
         return float(times_s[np.argmin(np.abs(times_s - at.time_s))]) if len(times_s) else None
 
 

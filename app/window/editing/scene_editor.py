@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ....processing.analysis.configuration.by_scene import follow_relabelling
 from ....processing.model.colours import scene_colours, scene_labels
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.time.scenes import OFFERED_LABELS, Scene
@@ -46,6 +47,11 @@ class SceneEditor(SpanEditor[Scene]):
             raise PulsescopeError("A scene needs a label.")
         return replace(span, label=str(value).strip())
 
+    def consequences(
+        self, old: Scene, new: Scene, workspace: Workspace
+    ) -> tuple[Workspace, list[str]]:
+        return follow_relabelling(self._context.study.workspace, workspace, old.label, new.label)
+
     def show(self) -> Strip:
         names = [scene.label for scene in self.spans]
         self.labels, colours = scene_labels(names), scene_colours(names)
@@ -68,10 +74,10 @@ class SceneEditor(SpanEditor[Scene]):
 
     def type_scenes(self) -> None:
         study = self._context.study
-        # Kept, so that one slip does not cost all that was typed.
+        # The text is kept, so that the user need not type it all again after a mistake.
         text = self._typed_before = prompts.ask_lines(self.panel, _EXAMPLE, self._typed_before)
         if text.strip():
-            with self._context.explaining():
+            with self._context.showing_errors():
                 typed = parse_scenes(text, start=study.start, duration_s=study.span.end_s)
                 self._context.document.edit("Add scenes", self.stored([*self.spans, *typed]))
                 self._typed_before = ""

@@ -60,6 +60,10 @@ class SpanEditor(Tool, Generic[S]):
         """Put `spans` in the panel, and return their strip if one is to be drawn."""
         raise NotImplementedError
 
+    def consequences(self, old: S, new: S, workspace: Workspace) -> tuple[Workspace, list[str]]:
+        """Update whatever depends on a span that has changed. Also return what to tell the user."""
+        return workspace, []
+
     def select(self, index: int | None) -> None:
         self.selected = index
         if index is not None:
@@ -75,7 +79,7 @@ class SpanEditor(Tool, Generic[S]):
 
     def change_selected(self, description: str, changed: S) -> None:
         if self.selected is not None:
-            self._commit(description, self._others(self.selected), changed)
+            self._replace(description, self.selected, changed)
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
         if not self._reaches(at):
@@ -130,8 +134,19 @@ class SpanEditor(Tool, Generic[S]):
         self._context.document.edit(
             description, self.stored(others + ([new] if new else [])), gesture
         )
+        self._select_nearest(new)
+
+    def _replace(self, description: str, index: int, new: S) -> None:
+        workspace = self.stored([*self._others(index), new])
+        workspace, messages = self.consequences(self.spans[index], new, workspace)
+        self._context.document.edit(description, workspace)
+        self._select_nearest(new)
+        if messages:
+            self._context.banner.show_message(" ".join(messages))
+
+    def _select_nearest(self, new: S | None) -> None:
         if new is not None and self.strip is not None:
-            # Passing through a clock and back may have changed its last digits.
+            # Converting to a device's clock and back may have changed its last digits.
             bands = self.strip.bands
             off_s = np.abs(bands.start_s - new.start_s) + np.abs(bands.end_s - new.end_s)
             self.select(len(off_s) - 1 - int(np.argmin(off_s[::-1])))
@@ -175,7 +190,7 @@ class SpanEditor(Tool, Generic[S]):
 
     def _typed(self, row: int, column: int, value: object) -> None:
         span = self.spans[row]
-        with self._context.explaining():
+        with self._context.showing_errors():
             if column == LAST:
                 changed = self.with_last_column(span, value)
             elif column == START:
@@ -184,7 +199,7 @@ class SpanEditor(Tool, Generic[S]):
                 changed = replace(span, end_s=self._moment_s(str(value), span.end_s))
             if changed.duration_s <= 0 < span.duration_s or changed.duration_s < 0:
                 raise PulsescopeError(f"A {self.noun} must end after it starts.")
-            self._commit(f"Edit {self.noun}", self._others(row), changed)
+            self._replace(f"Edit {self.noun}", row, changed)
 
     def _moment_s(self, text: str, before_s: float) -> float:
         """A clock time means the one nearest the value it replaces, whichever day that is on."""

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....processing.analysis.channels.channel_trials import shared_trials
-from ....processing.analysis.default_analysis import with_found_trials
+from ....processing.analysis.channels.channel_trials import shared_trials, with_found_trials
+from ....processing.analysis.keys import Key, found_trials_key
 from ....processing.model.source import Role
 from ....processing.model.time.scenes import Trial
 from ....processing.model.time.span import Span
@@ -54,7 +54,13 @@ class TrialEditor(SpanEditor[Trial]):
             context.warn("Finding trials needs a channel with the role ppg.")
             return
 
+        def key_in(current: Study) -> Key:
+            return found_trials_key(current, current.with_role(Role.PPG, sensors[0].device))
+
         def adopt(found: Study) -> None:
+            if key_in(context.study) != key_in(study):
+                context.tell("The channels changed meanwhile. Choose Find trials again.")
+                return
             trials, device = found.workspace.trials, found.workspace.trial_device
             workspace = replace(context.study.workspace, trials=trials, trial_device=device)
             context.document.edit("Find trials", workspace)

@@ -7,22 +7,28 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from ....processing.analysis.channels.channel_beats import shared_beats
-from ....processing.analysis.channels.channel_hrv import hrv_by_scene
 from ....processing.analysis.channels.channel_signals import channel_signal
 from ....processing.analysis.comparison import compare, compare_with_reference
-from ....processing.analysis.configuration import configure
+from ....processing.analysis.configuration.configure import configure
 from ....processing.analysis.diagnostics import filtered_signals
+from ....processing.analysis.hrv_analysis import hrv_by_scene
 from ....processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
 from ....processing.analysis.scores import score_scenes
 from ....processing.export import result_tables
 from ....processing.export.csv_file import write_csv
-from ....processing.export.provenance import as_command, write_provenance
+from ....processing.export.provenance import (
+    as_command,
+    provenance,
+    series_provenance,
+    write_provenance,
+)
 from ....processing.model.channel import StudyChannel
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
 from ....processing.model.source import Role
 from ....processing.model.workspace import Analysis
+from ....processing.series.measurement import available_series, measure_series, series_label
 from ....processing.study.study import Study
 from ....widgets.common.table_dialog import TableDialog
 from ..common import prompts
@@ -76,6 +82,21 @@ class ExportController:
                 lambda study, p: result_tables.beats_table(study, shared_beats(study, channel, p)),
             )
 
+    def series(self) -> None:
+        study = self._context.study
+        offered = available_series(study, self._context.document.visible_analyses)
+        labels = [series_label(study, *pair) for pair in offered]
+        if (index := self._ask_which("Which series?", labels)) is None:
+            return
+        name, source = offered[index]
+
+        def write(path: Path, progress: Progress) -> None:
+            found = measure_series(study, name, source, progress)
+            write_csv(path, result_tables.series_table(study, found))
+            write_provenance(path, series_provenance(study, name, source))
+
+        self._save(labels[index], ".csv", write)
+
     def hrv(self) -> None:
         self._save_csv("HRV", lambda study, p: result_tables.hrv_table(hrv_by_scene(study, p)))
 
@@ -106,7 +127,7 @@ class ExportController:
         analysis, view = self._selected(), self._context.timeline.span
         if analysis is None:
             return
-        with self._context.explaining():
+        with self._context.showing_errors():
             channels = configure(self._context.study, analysis, view.middle_s).signals
             if (
                 index := self._ask_which("Which filtered channel?", self._labels(channels))
@@ -141,10 +162,19 @@ class ExportController:
         study, analyses = self._context.study, self._context.document.visible_analyses
         self._save("report", ".html", lambda path, p: write_report(study, analyses, path, p))
 
+    def batch(self) -> None:
+        from .batch_controller import open_batch_dialog
+
+        open_batch_dialog(self._context.window, self._context.jobs)
+
+    def copy_timeline(self) -> None:
+        QApplication.clipboard().setPixmap(self._context.timeline.grab())
+        self._context.tell("Copied to the clipboard.")
+
     def copy_command(self) -> None:
         context = self._context
         if (analysis := self._selected()) and (path := context.document.path):
-            with context.explaining():
+            with context.showing_errors():
                 command = as_command(context.study, analysis, path)
                 QApplication.clipboard().setText(command)
                 context.tell(f"Copied: {command}")
@@ -186,7 +216,7 @@ class ExportController:
 
         def write(path: Path, progress: Progress) -> None:
             write_csv(path, make(source, progress))
-            write_provenance(path, source, analyses)
+            write_provenance(path, provenance(source, analyses))
 
         self._save(name, ".csv", write)
 

@@ -9,6 +9,12 @@ from ....processing.analysis.channels.channel_signals import demodulation
 from ....processing.analysis.comparison import Comparison
 from ....processing.analysis.diagnostics import filter_view, iq_view
 from ....processing.analysis.scores import WHOLE, SceneScore, Scorer, score_scenes
+from ....processing.charts import agreement
+from ....processing.charts.agreement import ScoredPairs
+from ....processing.charts.chart import Chart
+from ....processing.charts.filter_response import filter_response
+from ....processing.charts.inspection_chart import inspection_chart
+from ....processing.charts.point_thinning import thin_dots
 from ....processing.export.result_tables import scores_table
 from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
@@ -16,10 +22,9 @@ from ....processing.model.results.table import Table
 from ....processing.model.time.scenes import Scene
 from ....processing.model.time.span import ALWAYS, Span
 from ....processing.model.workspace import Analysis
-from ....widgets.common.plot import Chart, Plot
+from ....widgets.common.plot import Plot
 from ....widgets.common.style import current_theme, show_text
 from ....widgets.results.results_panel import ResultsPanel, Scope
-from ..common import window_charts
 from ..common.context import Context, Delay
 from ..common.live_results import LiveResult, LiveResults
 from .hrv_controller import HrvController
@@ -30,12 +35,13 @@ _FIRST_COLUMNS = (
     *("kept_rms", "frame_s", "left_out", "gpe_0.10", "fpe_0.10"),
 )
 _PICKED_VIEW_S = 120.0
+_NOTHING_SCORED = Chart(message="Nothing is scored here: that needs an estimate and a reference.")
 
 
 class ResultsController:
-    def __init__(self, context: Context, results: LiveResults) -> None:
+    def __init__(self, context: Context, results: LiveResults, panel: ResultsPanel) -> None:
         self._context, self._results = context, results
-        self.panel = panel = ResultsPanel()
+        self._panel = panel
         self._asked: object = None
         self._hrv = HrvController(context, panel)
         self._soon = Delay(context.window, 0, self._refresh)
@@ -50,7 +56,7 @@ class ResultsController:
             plot.picked.connect(lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S))
 
     def copy(self) -> None:
-        panel, page = self.panel, self.panel.currentWidget()
+        panel, page = self._panel, self._panel.currentWidget()
         if page in (panel.metrics, panel.hrv):
             (panel.table if page is panel.metrics else panel.hrv.table).copy()
         else:
@@ -61,37 +67,37 @@ class ResultsController:
 
     @property
     def _span(self) -> Span:
-        return self._context.timeline.span if self.panel.scope is Scope.VIEW else ALWAYS
+        return self._context.timeline.span if self._panel.scope is Scope.VIEW else ALWAYS
 
     def _follow(self) -> None:
         study = self._context.study
-        self.panel.offer_page(self.panel.iq, any(c.kind == "derived" for c in study.channels))
+        self._panel.offer_page(self._panel.iq, any(c.kind == "derived" for c in study.channels))
 
     def _clear(self) -> None:
-        self.panel.table.show_table({})
-        self.panel.hrv.table.show_table({})
-        for plot in self.panel.findChildren(Plot):
+        self._asked = None
+        self._panel.table.show_table({})
+        self._panel.hrv.table.show_table({})
+        for plot in self._panel.findChildren(Plot):
             plot.show_chart(Chart())
 
     def _view_moved(self) -> None:
-        panel = self.panel
+        panel = self._panel
         if panel.scope is Scope.VIEW or panel.currentWidget() in (panel.response, panel.iq):
             self._refresh()
 
     def _refresh(self) -> None:
-        panel, page = self.panel, self.panel.currentWidget()
-        makers = {
-            panel.bland_altman: window_charts.bland_altman,
-            panel.scatter: window_charts.scatter,
-            panel.histogram: window_charts.histogram,
+        panel, page = self._panel, self._panel.currentWidget()
+        makers: dict[Plot, Callable[[list[ScoredPairs]], Chart]] = {
+            panel.bland_altman: agreement.bland_altman,
+            panel.scatter: agreement.scatter,
+            panel.histogram: agreement.histogram,
         }
         if not self._context.document.is_open:
             return
         if page is panel.metrics:
             self._refresh_metrics()
         elif isinstance(page, Plot) and page in makers:
-            coloured, span, make = self._coloured(), self._span, makers[page]
-            self._draw(page, lambda _: make(coloured, span))
+            self._refresh_agreement(page, makers[page])
         elif page is panel.response:
             self._refresh_response()
         elif page is panel.iq:
@@ -106,18 +112,26 @@ class ResultsController:
             return preview.comparison
         return result.whole.comparison if result.whole else None
 
-    def _coloured(self) -> window_charts.Coloured:
-        results = sorted(self._results.results.values(), key=lambda r: r is self._results.selected)
-        found = [(self._comparison(result), _colour(result.analysis)) for result in results]
-        return [(comparison, colour) for comparison, colour in found if comparison]
+    def _refresh_agreement(self, plot: Plot, make: Callable[[list[ScoredPairs]], Chart]) -> None:
+        """The selected analysis comes last, so the lines and the numbers are its own."""
+        results = sorted(self._results.by_name.values(), key=lambda r: r is self._results.selected)
+        comparisons, span = list(filter(None, map(self._comparison, results))), self._span
+
+        def work(_: Progress) -> Chart:
+            everyone = [ScoredPairs(comparison, span) for comparison in comparisons]
+            scored = [pairs for pairs in everyone if pairs.metrics.n]
+            # Heart rates and breathing rates do not share axes.
+            alike = [pairs for pairs in scored if pairs.unit == scored[-1].unit]
+            return make(alike) if alike else _NOTHING_SCORED
+
+        self._draw(plot, work)
 
     def _refresh_metrics(self) -> None:
-        panel, results = self.panel, list(self._results.results.values())
+        panel, results = self._panel, list(self._results.by_name.values())
         comparisons = [c for c in map(self._comparison, results) if c]
         scope, span, scenes = panel.scope, self._span, self._context.study.workspace.scenes
         colours = {result.analysis.name: _colour(result.analysis) for result in results}
-        outdated = not all(result.is_current or result.problem for result in results)
-        if outdated:
+        if not all(result.is_current or result.problem for result in results):
             panel.table.set_outdated(True)
             if scope is not Scope.VIEW and self._asked == (comparisons, scope):
                 return
@@ -126,7 +140,7 @@ class ResultsController:
 
         def show(table: Table) -> None:
             panel.table.show_table(table, colours, _FIRST_COLUMNS)
-            panel.table.set_outdated(outdated)
+            panel.table.set_outdated(not self._are_current(comparisons))
 
         def work(_: Progress) -> Table:
             scored = [each for each in comparisons if each.reference is not None]
@@ -138,44 +152,53 @@ class ResultsController:
 
         self._context.jobs.run("metrics", work, show, interrupt=False)
 
+    def _are_current(self, comparisons: list[Comparison]) -> bool:
+        """Whether these are the finished results of the workspace as it is now."""
+        results = [result for result in self._results.by_name.values() if not result.problem]
+        finished = [result.whole.comparison for result in results if result.whole]
+        return finished == comparisons and all(result.is_current for result in results)
+
     def _show_notes(self, results: list[LiveResult], comparisons: list[Comparison]) -> None:
         notes = [note for comparison in comparisons for note in comparison.notes]
         if comparisons and all(comparison.reference is None for comparison in comparisons):
             notes.append("There is no reference to score against. Add a device, or set a role.")
         if not results:
             notes.append("Add an analysis, or tick one, to see its scores.")
-        show_text(self.panel.notes, " ".join(dict.fromkeys(notes)))
+        show_text(self._panel.notes, " ".join(dict.fromkeys(notes)))
 
     def _refresh_response(self) -> None:
         study, analysis = self._context.study, self._context.document.analysis
         if analysis is None:
-            self.panel.response.show_chart(Chart(message="Add an analysis to see its filter."))
+            self._panel.response.show_chart(Chart(message="Add an analysis to see its filter."))
             return
-        view, colour = self._context.timeline.span, _colour(analysis)
-        self._draw(
-            self.panel.response,
-            lambda progress: window_charts.filter_response(
-                filter_view(study, analysis, view, progress), colour
-            ),
-        )
+        view = self._context.timeline.span
+
+        def work(progress: Progress) -> Chart:
+            found = filter_view(study, analysis, view, progress)
+            if found is None:
+                return Chart(message="This method has no filter chain.")
+            return filter_response(analysis, found)
+
+        self._draw(self._panel.response, work)
 
     def _refresh_iq(self) -> None:
         study, view = self._context.study, self._context.timeline.span
         device = next(channel.device for channel in study.channels if channel.kind == "derived")
 
         def work(progress: Progress) -> Chart:
-            chart = window_charts.inspection_chart(
-                iq_view(study, device, view, progress), "accent", square=True
-            )
-            return replace(chart, message=" ".join(demodulation(study, device, progress).notes))
+            chart = inspection_chart(iq_view(study, device, view, progress), "accent")
+            notes = " ".join(demodulation(study, device, progress).notes)
+            return replace(chart, square=True, detail=notes)
 
-        self._draw(self.panel.iq, work)
+        self._draw(self._panel.iq, work)
 
     def _draw(self, plot: Plot, work: Callable[[Progress], Chart]) -> None:
         def explain(message: str) -> None:
             plot.show_chart(Chart(message=message))
 
-        self._context.jobs.run("chart", work, plot.show_chart, explain, interrupt=False)
+        self._context.jobs.run(
+            "chart", lambda p: thin_dots(work(p)), plot.show_chart, explain, interrupt=False
+        )
 
 
 def _scores(

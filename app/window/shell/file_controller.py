@@ -6,7 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from ....processing.analysis.default_analysis import with_default_analysis, with_found_trials
+from ....processing.analysis.channels.channel_trials import with_found_trials
+from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
 from ....processing.model.workspace import Workspace
@@ -128,7 +129,7 @@ class FileController(QObject):
         if path := prompts.ask_file(
             context.window, f"Read {kind}", self._settings.folder(), _TABLES
         ):
-            with context.explaining():
+            with context.showing_errors():
                 tables = (path, None) if kind == "scenes" else (None, path)
                 context.document.edit(f"Read {kind}", with_tables(context.study, *tables).workspace)
 
@@ -138,7 +139,7 @@ class FileController(QObject):
         path = prompts.ask_save_path(context.window, "Save workspace as", proposed)
         if path is None:
             return
-        with context.explaining():
+        with context.showing_errors():
             document.autosave.flush()
             file = WorkspaceFile(
                 path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
@@ -260,11 +261,8 @@ class FileController(QObject):
         if str(path.absolute()) in [link.path for link in context.study.workspace.recordings]:
             context.warn(f"{path.name} is part of this workspace already.")
             return
-        with context.explaining():
-            known = context.study.recordings.get(str(path.absolute()))
-            study = with_default_analysis(
-                with_recording(context.study, known or StoredRecording(path))
-            )
+        with context.showing_errors():
+            study = with_default_analysis(with_recording(context.study, StoredRecording(path)))
             context.document.extend("Add device", _with_new_lanes(context.study, study))
             self.device_added.emit()
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from ....processing.analysis.default_analysis import with_default_analysis
+from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.model.source import Role
 from ....processing.model.time.time_format import format_duration
 from ....processing.model.workspace import Device
@@ -13,7 +13,7 @@ from ....processing.study.devices import without_device
 from ....widgets.timeline.channel_panel import ChannelPanel
 from ..common import prompts
 from ..common.context import Context
-from ..common.shown_channels import shown_channels
+from ..common.shown_channels import lanes_with, shown_channels
 
 
 class ChannelController:
@@ -42,8 +42,9 @@ class ChannelController:
         return "\n".join(lines)
 
     def _toggle(self, channel_id: str, show: bool) -> None:
-        others = [c.id for c in shown_channels(self._context.study) if c.id != channel_id]
-        self._context.document.change_view(channels=(*others, *[channel_id] * show))
+        self._context.document.change_view(
+            channels=lanes_with(self._context.study, channel_id, shown=show)
+        )
 
     def _channel_menu(self, channel_id: str, at: QPoint) -> None:
         channel = self._context.study.find(channel_id)

@@ -10,6 +10,7 @@ from ....processing.model.colours import analysis_colour
 from ....processing.model.results.envelope import Envelope
 from ....processing.model.results.inspection import Spectrogram
 from ....processing.model.time.span import Span
+from ....processing.series.rate_error import SERIES as ERROR
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ..common.live_results import ComputedResult, LiveResult
@@ -58,8 +59,8 @@ class _RatePainter:
             line = self._rates(lead.curves.reference_s, lead.curves.reference_bpm)
             label = f"{channel.name} (reference)"
             traces.append(envelope_trace(line, self._theme.text, label, style="bold"))
-        for result, outcome in shown:
-            traces += self._estimate(result, outcome)
+        for result, computed in shown:
+            traces += self._estimate(result, computed)
         title, unit = ("Interval", "ms") if self._intervals else _TITLES[quantity]
         silent = all(np.isnan(trace.y).all() for trace in traces)
         return Lane(
@@ -69,24 +70,24 @@ class _RatePainter:
             weight=1.5,
             traces=traces,
             spectrogram=spectrogram,
-            robust=any(outcome.comparison.series.kind == "intervals" for _, outcome in shown),
+            robust=any(computed.comparison.series.kind == "intervals" for _, computed in shown),
             least_range=100 if self._intervals else 20 if quantity == "heart" else 6,
             message=(lead.comparison.series.reason or "No estimate here") if silent else "",
         )
 
     def error(self, shown: _Shown) -> Lane:
         traces = []
-        for result, outcome in shown:
-            curves = outcome.curves
+        for result, computed in shown:
+            curves = computed.curves
             error = curves.error_ms if self._intervals else curves.error_bpm
             line = thin_series(curves.time_s, error, self._span, self._width_px)
             style = "points" if curves.as_points else "line"
             traces.append(envelope_trace(line, self._colour(result), style=style))
         unit, least = ("ms", 10) if self._intervals else ("per minute", 2)
-        is_heart = all(outcome.comparison.configured.quantity == "heart" for _, outcome in shown)
+        is_heart = all(computed.comparison.configured.quantity == "heart" for _, computed in shown)
         return Lane(
             key="error",
-            title="Error",
+            title=ERROR.title,
             unit="bpm" if is_heart and not self._intervals else unit,
             weight=0.7,
             traces=traces,
@@ -95,9 +96,9 @@ class _RatePainter:
             least_range=least,
         )
 
-    def _estimate(self, result: LiveResult, outcome: ComputedResult) -> list[Trace]:
+    def _estimate(self, result: LiveResult, computed: ComputedResult) -> list[Trace]:
         """Doubtful rows are drawn faintly."""
-        curves, colour, name = outcome.curves, self._colour(result), result.analysis.name
+        curves, colour, name = computed.curves, self._colour(result), result.analysis.name
         every = self._rates(curves.time_s, curves.rate_bpm)
         style = "points" if curves.as_points else "bold"
         if curves.sure_bpm is None:

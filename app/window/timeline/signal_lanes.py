@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....processing.analysis.channels.channel_signals import channel_envelope
-from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.colours import analysis_colour
 from ....processing.model.results.envelope import Envelope
@@ -18,8 +17,7 @@ from ..common.context import Context
 from ..common.live_beats import LiveBeats
 from ..common.view_details import ViewDetails
 
-_PX_A_BEAT = 5
-_PX_A_DOTTED_SAMPLE = 8
+_LEAST_PX_PER_DOT = 8
 
 
 class SignalLanes:
@@ -39,29 +37,13 @@ class SignalLanes:
             for group in groups.values()
         ]
 
-    def envelope(self, channel: StudyChannel, span: Span, width_px: int) -> Envelope | None:
-        if channel.kind == "samples":
-            return channel_envelope(self._context.study, channel, span, width_px)
-        found = self._details.derived.get(channel.id)
-        return found and found.within(span)
-
-    def beats_in(self, channel: StudyChannel, span: Span) -> Floats:
-        """Beat times on the shared timeline; none while they are too dense to tell apart."""
-        marked, clock = self._beats.marked.get(channel.id), self._context.study.clock(channel)
-        if marked is None:
-            return np.empty(0)
-        own = clock.span_to_device(span)
-        first, stop = np.searchsorted(marked.beats.time_s, [own.start_s, own.end_s])
-        if stop - first > self._context.timeline.plot_width / _PX_A_BEAT:
-            return np.empty(0)
-        return clock.to_shared(marked.beats.time_s[first:stop])
-
     def _lane(self, channel: StudyChannel, span: Span, width_px: int) -> Lane:
         study, marked = self._context.study, self._beats.marked.get(channel.id)
-        envelope = self.envelope(channel, span, width_px)
+        envelope = self._details.envelope(channel, span, width_px)
         traces = self._traces(channel, envelope, span, width_px) if envelope else []
         if channel.is_list:
             traces = self._listed(channel, span, width_px)
+        awaited = channel.kind == "derived" and not envelope
         return Lane(
             key=channel.id,
             title=study.label(channel),
@@ -69,7 +51,7 @@ class SignalLanes:
             weight=2.0 if self._has_marks(channel) else 1.0,
             traces=traces,
             shading=marked.shared_faults(study.clock(channel)) if marked else None,
-            message="Demodulating…" if channel.kind == "derived" and not envelope else "",
+            message="Demodulating…" if awaited else self._beats.problem(channel),
         )
 
     def _traces(
@@ -78,7 +60,7 @@ class SignalLanes:
         theme, analysis = current_theme(), self._context.document.analysis
         filtered = self._details.filtered.get(channel.id)
         traces = [envelope_trace(envelope, theme.trace, opacity=0.6 if filtered else 1.0)]
-        if envelope.bin_length == 1 and len(envelope.time_s) * _PX_A_DOTTED_SAMPLE < width_px:
+        if envelope.bin_length == 1 and len(envelope.time_s) * _LEAST_PX_PER_DOT < width_px:
             traces.append(Trace(envelope.time_s, envelope.low, theme.trace, style="dots"))
         if filtered and analysis:
             colour = analysis_colour(analysis.colour, dark=theme.dark)
@@ -91,7 +73,7 @@ class SignalLanes:
 
     def _marks(self, span: Span) -> list[Trace]:
         dark, analysis, traces = current_theme().dark, self._context.document.analysis, []
-        # In the colours after the filtered trace's own.
+        # The marks take the colours that follow the filtered trace's own.
         for number, curve in enumerate(self._details.marks, analysis.colour + 1 if analysis else 0):
             y = np.where(span.widened(2).holds(curve.x), curve.y, np.nan)
             colour = analysis_colour(number, dark=dark)
@@ -100,7 +82,7 @@ class SignalLanes:
         return traces
 
     def _beat_points(self, channel: StudyChannel, envelope: Envelope, span: Span) -> list[Trace]:
-        time_s = self.beats_in(channel, span)
+        time_s = self._beats.beats_in(channel, span)
         if not len(time_s) or not len(envelope.time_s):
             return []
         study, theme, y = self._context.study, current_theme(), envelope.peak_at(time_s)
@@ -118,7 +100,7 @@ class SignalLanes:
             return []
         time_s = self._context.study.clock(channel).to_shared(marked.beats.time_s)
         rate = thin_series(time_s[1:], 60 / np.diff(time_s), span, width_px)
-        shown_s = self.beats_in(channel, span)
+        shown_s = self._beats.beats_in(channel, span)
         return [
             Trace(shown_s, shown_s, theme.beat, style="rules", opacity=0.5),
             envelope_trace(rate, theme.trace),

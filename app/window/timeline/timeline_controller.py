@@ -1,10 +1,11 @@
 """Filling the timeline and its overview, and moving through the recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ....processing.analysis.keys import shared_samples_key
 from ....processing.model.channel import StudyChannel
 from ....processing.model.time.span import Span
 from ....processing.model.time.time_format import format_date, format_moment
@@ -13,63 +14,62 @@ from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ....widgets.timeline.overview import Overview
 from ..common.context import Context, Delay
-from ..common.live_beats import LiveBeats
-from ..common.live_results import LiveResults
+from ..common.live_data import LiveData
 from ..common.shown_channels import shown_channels
-from ..common.view_details import ViewDetails
 from .rate_lanes import rate_lanes
+from .series_lanes import SeriesLanes
 from .signal_lanes import SignalLanes
 
 _FEWEST_SAMPLES = 8
-LaneMaker = Callable[[Span, int], list[Lane]]
 
 
 class TimelineController:
-    def __init__(self, context: Context, results: LiveResults) -> None:
-        self._context, self.results = context, results
-        self.beats, self.details = LiveBeats(context), ViewDetails(context)
-        self.signal_lanes = SignalLanes(context, self.beats, self.details)
-        self.overview = Overview()
-        self.shown: list[StudyChannel] = []
-        self._mode_lanes: LaneMaker | None = None
+    def __init__(self, context: Context, live: LiveData, overview: Overview) -> None:
+        self._context, self._overview = context, overview
+        self._results, self._beats, self._details = live.results, live.beats, live.details
+        self._override = live.lane_override
+        self._signal_lanes = SignalLanes(context, live.beats, live.details)
+        self._series_lanes = SeriesLanes(context)
+        self.series_menu = self._series_lanes.menu
+        self._shown: list[StudyChannel] = []
+        # What was last drawn, so that a change that alters nothing causes no repaint.
         self._overview_content: object = None
         self._lanes_content: object = None
         self._results_drawn: object = None
-        self._mode_channels: list[StudyChannel] = []
         self._fetch = Delay(context.window, 25, self._want_details)
         # Results come in bursts, and painting after each would hold up the next.
         self._repaint = Delay(context.window, 30, context.timeline.redraw)
         self._remember = Delay(context.window, 1500, self.remember_view)
         timeline = context.timeline
-        timeline.lanes, self.overview.traces = self._lanes, self._overview_traces
+        timeline.lanes, self._overview.traces = self._lanes, self._overview_traces
         timeline.span_changed.connect(self._view_moved)
-        self.overview.view_wanted.connect(timeline.set_span)
+        self._overview.view_wanted.connect(timeline.set_span)
         context.document.replaced.connect(self._start_view)
         context.document.changed.connect(self.follow)
-        for source in (self.beats, self.details):
+        self._override.changed.connect(self.follow)
+        for source in (self._beats, self._details, self._series_lanes):
             source.changed.connect(self._repaint.request)
-        results.changed.connect(self._follow_results)
+        self._results.changed.connect(self._follow_results)
 
     @property
     def _drawn(self) -> list[StudyChannel]:
-        return self._mode_channels if self._mode_lanes else self.shown
+        """The channels whose beats and envelopes the lanes need."""
+        if self._override.make_lanes is None:
+            return self._shown
+        return [each for each in self._override.channels if each in self._context.study.channels]
 
-    def set_mode_channels(self, channels: Sequence[StudyChannel]) -> None:
-        """The channels whose beats and envelopes a mode's own lanes need."""
-        if list(channels) != self._mode_channels:
-            self._mode_channels = list(channels)
-            self.follow()
-
-    def replace_signal_lanes(self, lanes: LaneMaker | None) -> None:
-        """Let a mode show lanes of its own in place of the channels'."""
-        self._mode_lanes = lanes
+    def run_again(self) -> None:
+        """Compute the lanes' contents again, in case their jobs were cancelled."""
+        for source in (self._beats, self._details, self._series_lanes):
+            source.clear()
+        self._series_lanes.follow()
         self.follow()
 
     def show_all(self) -> None:
         self._context.timeline.set_span(self._context.timeline.limits)
 
     def go_to(self, text: str) -> None:
-        with self._context.explaining():
+        with self._context.showing_errors():
             study, elapsed = self._context.study, self._context.timeline.start is None
             time_s, whole = moment_s(study, text, elapsed=elapsed), study.span
             if whole.start_s <= time_s <= whole.end_s:
@@ -88,11 +88,11 @@ class TimelineController:
         date = f"{format_date(time_s, study.start)} " if study.start else ""
         decimals = int(np.clip(np.ceil(-np.log10(timeline.seconds_per_px)), 0, 6))
         parts = [f"{date}{format_moment(time_s, study.start, decimals)} ({time_s:.{decimals}f} s)"]
-        for channel in [each for each in self.shown if each.kind == "samples"][:4]:
+        for channel in [each for each in self._shown if each.kind == "samples"][:4]:
             index = round(study.clock(channel).to_device(time_s) * channel.rate_hz)
             value = study.stored_signal(channel).read(index, index + 1)[0]
             parts += [] if np.isnan(value) else [f"{channel.name} {value:.5g} {channel.unit}"]
-        for name, result in self.results.results.items():
+        for name, result in self._results.by_name.items():
             if result.newest and (row := result.newest.comparison.row_at(time_s)) is not None:
                 rate_bpm = result.newest.comparison.series.rate_bpm[row]
                 parts += [] if np.isnan(rate_bpm) else [f"{name} {rate_bpm:.1f}"]
@@ -100,35 +100,40 @@ class TimelineController:
 
     def follow(self) -> None:
         study, timeline = self._context.study, self._context.timeline
-        self.shown = shown_channels(study)
-        self._mode_channels = [each for each in self._mode_channels if each in study.channels]
+        self._shown = shown_channels(study)
         self._set_limits()
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
-        self.beats.want(self._drawn)
+        self._beats.want(self._drawn)
         # A slider changes nothing in the lanes until its result arrives.
         untuned = [replace(each, settings={}) for each in study.workspace.analyses]
-        drawn = replace(study.workspace, analyses=tuple(untuned)), self._drawn, self._mode_lanes
+        drawn = (
+            replace(study.workspace, analyses=tuple(untuned)),
+            self._drawn,
+            self._override.make_lanes,
+        )
         if drawn != self._lanes_content:
             self._lanes_content = drawn
             timeline.redraw()
         self._follow_results()
 
     def _follow_results(self) -> None:
-        results = [(each.newest, each.problem) for each in self.results.results.values()]
+        results = [(each.newest, each.problem) for each in self._results.by_name.values()]
         if results != self._results_drawn:
             self._results_drawn = results
             self._context.timeline.redraw()
-        leading = self.results.leading
-        content = leading and leading.whole, self.shown, self._context.study.workspace.devices
+        leading = self._results.leading
+        study = self._context.study
+        samples = [shared_samples_key(study, channel) for channel in self._overview_channels()]
+        content = leading and leading.whole, samples, study.span
         if content != self._overview_content:
             self._overview_content = content
-            self.overview.redraw()
+            self._overview.redraw()
         self._fetch.request()
 
     def _want_details(self) -> None:
-        result = self.results.selected
-        self.details.want(self._drawn, estimated=result is None or not result.is_awaited)
+        result = self._results.selected
+        self._details.want(self._drawn, estimated=result is None or not result.is_awaited)
 
     def _set_limits(self) -> None:
         study, timeline = self._context.study, self._context.timeline
@@ -136,42 +141,48 @@ class TimelineController:
         timeline.shortest_s = _FEWEST_SAMPLES / fastest_hz
         whole = study.span
         timeline.limits = whole if whole.duration_s > 0 else whole.widened(timeline.shortest_s)
-        self.overview.span = timeline.limits
+        self._overview.span = timeline.limits
 
     def _start_view(self) -> None:
         timeline = self._context.timeline
-        self.shown, timeline.pin_s = [], None
+        self._shown, timeline.pin_s = [], None
         self._overview_content = self._lanes_content = None
         self._set_limits()
         timeline.set_span(self._context.study.workspace.view.span or timeline.limits)
         self._remember.stop()
 
     def _view_moved(self) -> None:
-        self.overview.show_view(self._context.timeline.span)
+        self._overview.show_view(self._context.timeline.span)
         self._fetch.request()
         self._remember.restart()
 
     def _lanes(self, span: Span, width_px: int) -> list[Lane]:
-        if self._mode_lanes is not None:
-            lanes = self._mode_lanes(span, width_px)
+        if (make_lanes := self._override.make_lanes) is not None:
+            lanes = make_lanes(span, width_px)
         else:
-            lanes = self.signal_lanes.lanes(self.shown, span, width_px)
-        results = self.results
+            lanes = self._signal_lanes.lanes(self._shown, span, width_px)
+            lanes += self._series_lanes.lanes(span, width_px)
+        results = self._results
         return [
             *lanes,
             *rate_lanes(
-                list(results.results.values()),
+                list(results.by_name.values()),
                 results.selected,
-                None if self._mode_lanes else self.details.spectrogram,
+                None if make_lanes else self._details.spectrogram,
                 span,
                 width_px,
                 intervals=self._context.study.workspace.view.intervals,
             ),
         ]
 
+    def _overview_channels(self) -> list[StudyChannel]:
+        """The first recorded channel, if there is one."""
+        channels = (*self._shown, *self._context.study.channels)
+        return [channel for channel in channels if channel.kind == "samples"][:1]
+
     def _overview_traces(self, span: Span, width_px: int) -> Sequence[Trace]:
-        """The reference rate says most about a day; failing that an estimate, or any samples."""
-        colour, leading = current_theme().trace, self.results.leading
+        """Show the reference rate; without one an estimate; and without that, a channel."""
+        colour, leading = current_theme().trace, self._results.leading
         if leading and leading.whole:
             curves = leading.whole.curves
             for line in (
@@ -180,10 +191,6 @@ class TimelineController:
             ):
                 if not curves.as_points and not np.isnan(line[1]).all():
                     return [envelope_trace(thin_series(*line, span, width_px), colour)]
-        recorded = [
-            channel
-            for channel in (*self.shown, *self._context.study.channels)
-            if channel.kind == "samples"
-        ][:1]
-        envelopes = [self.signal_lanes.envelope(channel, span, width_px) for channel in recorded]
+        recorded = self._overview_channels()
+        envelopes = [self._details.envelope(channel, span, width_px) for channel in recorded]
         return [envelope_trace(envelope, colour) for envelope in envelopes if envelope]

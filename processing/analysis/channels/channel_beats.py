@@ -1,7 +1,5 @@
 """A channel's beats: detected or listed, then corrected by the user's edits."""
 
-from collections.abc import Hashable
-
 import numpy as np
 
 from ...beats.detectors.detection import detect_beats
@@ -18,24 +16,21 @@ from ...model.time.span import subtract_spans
 from ...model.workspace import BeatEdits
 from ...study.beat_edits import SAME_BEAT_S, edits_of
 from ...study.study import Study
+from .. import keys
 from ..result_cache import RESULTS
 from .channel_signals import channel_signal
 
 
-def beats_key(study: Study, channel: StudyChannel) -> Hashable:
-    return _origin_key(study, channel), edits_of(study, channel)
-
-
 def own_beats(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
-    """With edits, in the device's own seconds."""
+    """The beats with the user's edits, in the device's own seconds."""
     return apply_edits(unedited_beats(study, channel, progress), edits_of(study, channel))
 
 
 def shared_beats(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
-    """With edits, on the shared timeline."""
+    """The beats with the user's edits, on the shared timeline."""
     clock = study.clock(channel)
     return RESULTS.get(
-        ("shared beats", beats_key(study, channel), clock),
+        keys.shared_beats_key(study, channel),
         lambda: on_clock(own_beats(study, channel, progress), clock),
     )
 
@@ -53,7 +48,7 @@ def unedited_beats(
         bad = (BadStretch(span.start_s, span.end_s, Fault.NOISY) for span in events.bad)
         return BeatSequence(events.time_s, tuple(bad))
     if channel.role is Role.DISPLACEMENT:
-        key = "beats", _origin_key(study, channel)
+        key = keys.detection_key(study, channel)
         return RESULTS.get(
             key, lambda: _radar_beats(channel_signal(study, channel, progress), progress)
         )
@@ -65,15 +60,15 @@ def unedited_beats(
         )
     signal = study.stored_signal(channel)
     return RESULTS.get(
-        ("beats", _origin_key(study, channel)), lambda: detect_beats(signal, channel.role, progress)
+        keys.detection_key(study, channel), lambda: detect_beats(signal, channel.role, progress)
     )
 
 
 def own_faults(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
-    """Only the gaps, flat lines and clipping of a recorded channel that has no beats."""
+    """The gaps, flat lines and clipping of a recorded channel whose role has no beats."""
     signal = study.stored_signal(channel)
-    faults = RESULTS.get(("faults", signal.key), lambda: find_faults(signal, progress))
-    # A monitor's reading is rightly steady.
+    faults = RESULTS.get(keys.faults_key(study, channel), lambda: find_faults(signal, progress))
+    # A steady value is normal in a monitor's rate channel, so only gaps are faults there.
     faults = tuple(f for f in faults if channel.role is not Role.RATE or f.fault is Fault.GAP)
     return BeatSequence(np.empty(0), faults)
 
@@ -81,7 +76,7 @@ def own_faults(study: Study, channel: StudyChannel, progress: Progress = SILENT)
 def apply_edits(beats: BeatSequence, edits: BeatEdits) -> BeatSequence:
     if edits == BeatEdits():
         return beats
-    # An added beat also displaces a detected one beside it, so that none is counted twice.
+    # An added beat replaces a detected one beside it, so that no beat is counted twice.
     gone_s = np.array(edits.removed_s + edits.added_s)
     kept_s = np.delete(beats.time_s, _matches(beats.time_s, gone_s))
     time_s = np.unique(np.concatenate([kept_s, edits.added_s]))
@@ -93,7 +88,7 @@ def apply_edits(beats: BeatSequence, edits: BeatEdits) -> BeatSequence:
 
 
 def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
-    """The ends of the matched filter's intervals; where they do not join, a beat may be missing."""
+    """The ends of the matched filter's intervals. A space between two intervals is marked noisy."""
     from ...methods import method, pipeline
     from ...methods.radar import matched_filter
 
@@ -112,9 +107,3 @@ def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
     firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
     stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)
     return [row for first, stop in zip(firsts, stops, strict=True) for row in range(first, stop)]
-
-
-def _origin_key(study: Study, channel: StudyChannel) -> Hashable:
-    if channel.is_list:
-        return study.events(channel)
-    return channel_signal(study, channel).key, channel.role

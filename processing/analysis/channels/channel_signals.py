@@ -17,6 +17,7 @@ from ...model.signal import Signal
 from ...model.source import Role
 from ...model.time.span import Span
 from ...study.study import Study
+from .. import keys
 from ..result_cache import RESULTS
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def channel_signal(study: Study, channel: StudyChannel, progress: Progress = SIL
 def channel_envelope(
     study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress = SILENT
 ) -> Envelope:
-    """The envelope over a shared `span`, timed on the shared timeline. Quick if recorded."""
+    """The envelope over `span`, on the shared timeline. A derived channel's is slow to make."""
     clock = study.clock(channel)
     if channel.kind == "samples":
         own = study.stored_signal(channel).envelope(clock.span_to_device(span), bins)
@@ -61,9 +62,8 @@ def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demo
         )
     pairs = list(zip(in_phase, quadrature, strict=True))
     entry = study.workspace.device(device)
-    keys = tuple((i.key, q.key) for i, q in pairs)
     return RESULTS.get(
-        ("demodulation", keys, entry.carrier_hz, entry.range_bin),
+        keys.demodulation_key(study, device),
         lambda: demodulate(pairs, entry.carrier_hz, progress, range_bin=entry.range_bin),
     )
 

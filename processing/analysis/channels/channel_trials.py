@@ -1,11 +1,14 @@
 """The trials of a study: the user's own, or else those found in the signal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...model.channel import StudyChannel
 from ...model.progress import SILENT, Progress
+from ...model.source import Role
 from ...model.time.scenes import Trial
 from ...study.study import Study
+from .. import keys
 from ..result_cache import RESULTS
 from .channel_signals import channel_signal
 
@@ -26,11 +29,11 @@ def found_trials(
     """The touches in `channels`, in their device's seconds."""
     from ...beats.detectors.trial_detection import find_trials
 
-    signals = [
-        channel_signal(study, c, progress) for c in channels if c.device == channels[0].device
-    ]
-    key = ("trials", *(signal.key for signal in signals))
-    return RESULTS.get(key, lambda: find_trials(signals, progress))
+    own = [channel for channel in channels if channel.device == channels[0].device]
+    return RESULTS.get(
+        keys.found_trials_key(study, own),
+        lambda: find_trials([channel_signal(study, each, progress) for each in own], progress),
+    )
 
 
 def trials_for(
@@ -42,3 +45,9 @@ def trials_for(
     if study.workspace.trial_device == channels[0].device:
         return study.workspace.trials
     return tuple(map(study.clock(channels[0]).span_to_device, shared_trials(study)))
+
+
+def with_found_trials(study: Study, device: str) -> Study:
+    """Make the touches in a device's PPG channels the study's trials."""
+    trials = found_trials(study, study.with_role(Role.PPG, device))
+    return study.edited(replace(study.workspace, trials=trials, trial_device=device))

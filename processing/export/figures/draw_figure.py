@@ -13,9 +13,9 @@ from ...model.workspace import Analysis
 from ...store.typed_json import to_plain
 from ...study.study import Study
 from ..provenance import json_text, provenance
-from . import rate_figures, statistics_figures, trace_figures
+from . import rate_figures, series_figure, statistics_figures, trace_figures
 from .figure_content import FigureContent
-from .figure_options import CHANNEL_KINDS, FigureOptions, figure_format
+from .figure_options import FigureOptions, draws_channels, figure_format
 from .sheet import Sheet
 
 if TYPE_CHECKING:
@@ -42,8 +42,9 @@ def draw_figure(
     # Imported on use, because matplotlib is slow to load.
     from .page_layout import lay_out
 
-    analyses = () if options.kind in CHANNEL_KINDS else analyses
-    sheet = _SHEETS[options.kind](FigureContent(study, analyses, options), progress.part(0, 0.9))
+    analyses = () if draws_channels(options.kind) else analyses
+    make_sheet = _SHEETS.get(options.kind, series_figure.series)
+    sheet = make_sheet(FigureContent(study, analyses, options), progress.part(0, 0.9))
     progress.update(0.9)
     page = lay_out(sheet, options, simulated=study.simulated)
     page.record = _record(provenance(study, analyses) | {"figure": to_plain(options)})

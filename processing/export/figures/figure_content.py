@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...analysis.comparison import Comparison, compare, compare_with_reference
+from ...charts.chart import Chart, Shade, TimeAxis
 from ...model.colours import scene_colours
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
@@ -14,8 +15,10 @@ from ...model.time.time_format import format_date
 from ...model.workspace import Analysis
 from ...study.study import Study
 from .figure_options import FigureOptions
-from .sheet import Panel, Row, Shade, TimeAxis
+from .sheet import Row
 
+# More points than this are drawn as dots, because a line would exaggerate a few outliers.
+MOST_JOINED_POINTS = 1500
 _PALETTE = tuple(scene_colours(map(str, range(8))).values())[:8]
 
 
@@ -86,8 +89,9 @@ class FigureContent:
             raise PulsescopeError("This figure shows an analysis, and there is none. Add one.")
         return list(zip(self.analyses, progress.split(len(self.analyses)), strict=True))
 
-    def over_time(self, panels: Sequence[Panel], height_mm: float) -> list[Row]:
+    def over_time(self, panels: Sequence[Chart], height_mm: float | None = None) -> list[Row]:
         """`panels` one above the other, with one time axis below them."""
+        height_mm = height_mm or (42 if len(panels) == 1 else 28 if len(panels) < 4 else 22)
         start = self.study.start if self.options.clock_time else None
         label = "Elapsed time (h:mm:ss)"
         if start is not None:
@@ -100,10 +104,6 @@ class FigureContent:
     def bins(self, panels: int) -> int:
         """Finer than print resolves, yet with all panels together under 2 MB of SVG."""
         return min(round(self.options.width_mm * 6), 10_000 // panels)
-
-
-def rate_unit(comparison: Comparison) -> str:
-    return "bpm" if comparison.configured.quantity == "heart" else "breaths/min"
 
 
 def notes_of(comparisons: Sequence[Comparison]) -> list[str]:

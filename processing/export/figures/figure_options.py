@@ -5,8 +5,10 @@ from pathlib import Path
 
 from ...model.errors import ParameterError, PulsescopeError
 from ...model.time.span import Span
+from ...series.series_entry import BeatSeries
+from ...series.series_registry import all_series
 
-FIGURE_KINDS = {
+_OWN_KINDS = {
     "traces": "Traces",
     "day": "Overview and close-ups",
     "rate": "Estimate and reference",
@@ -17,9 +19,8 @@ FIGURE_KINDS = {
     "filter": "Filter response",
     "poincare": "Poincaré plot",
 }
-# These draw channels; all others draw analyses.
-CHANNEL_KINDS = ("traces", "day", "poincare")
-TIME_KINDS = ("traces", "day", "rate", "spectrogram")
+_CHANNEL_KINDS = ("traces", "day", "poincare")
+_TIME_KINDS = ("traces", "day", "spectrogram")
 FORMATS = ("svg", "pdf", "png")
 
 ONE_COLUMN_MM = 85.0
@@ -52,9 +53,9 @@ class FigureOptions:
     channels: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.kind not in FIGURE_KINDS:
+        if self.kind not in (kinds := figure_kinds()):
             raise ParameterError(
-                f"There is no figure kind {self.kind!r}. Choose from: {', '.join(FIGURE_KINDS)}.",
+                f"There is no figure kind {self.kind!r}. Choose from: {', '.join(kinds)}.",
                 "kind",
             )
         for name, (low, high) in LIMITS.items():
@@ -63,6 +64,21 @@ class FigureOptions:
                 raise ParameterError(
                     f"A figure's {name} must be from {low} to {high}, not {value:g}.", name
                 )
+
+
+def figure_kinds() -> dict[str, str]:
+    """Each kind's title. Every registered series is a kind, unless one has its name already."""
+    series = {name: entry.title for name, entry in all_series().items() if name not in _OWN_KINDS}
+    return _OWN_KINDS | series
+
+
+def draws_channels(kind: str) -> bool:
+    """Whether this kind of figure shows channels. All others show analyses."""
+    return kind in _CHANNEL_KINDS or isinstance(all_series().get(kind), BeatSeries)
+
+
+def has_time_axis(kind: str) -> bool:
+    return kind in _TIME_KINDS or kind in all_series()
 
 
 def figure_format(path: Path) -> str:

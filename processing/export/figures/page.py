@@ -13,12 +13,13 @@ import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ...charts.chart import INK
 from ...model.errors import PulsescopeError
 from ...model.version import VERSION
 from ...store.atomic_write import atomic_write
 from .figure_options import figure_format
 from .fonts import Fonts
-from .sheet import INK
+from .sheet import PRINT_COLOURS
 
 MM_PER_INCH = 25.4
 _MOST_PIXELS = 80e6
@@ -31,7 +32,7 @@ _STYLE: dict[str, Any] = {
     **dict.fromkeys(("xtick.major.pad", "ytick.major.pad", "axes.labelpad"), 2.5),
     **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
     "agg.path.chunksize": 10_000,
-    "axes.edgecolor": INK,
+    "axes.edgecolor": PRINT_COLOURS[INK],
     "axes.formatter.limits": (-5, 11),
     "axes.formatter.useoffset": False,
     "axes.titlepad": 4,

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import ScaledTranslation
 
+from ...charts.chart import Chart
 from ...model.errors import PulsescopeError
 from .figure_options import FigureOptions
 from .fonts import MM_PER_POINT, fonts_for, width_mm, wrapped
 from .page import MM_PER_INCH, Page
-from .panel_painter import draw_panel, legend_entries, set_x_ticks
-from .sheet import Panel, Sheet
+from .panel_painter import draw_panel, legend_entries, printed_layers, set_x_ticks
+from .sheet import Sheet
 
 _SIMULATED = "Simulated data"
 _EDGE_MM = 1.0
@@ -34,7 +35,7 @@ def lay_out(sheet: Sheet, options: FigureOptions, *, simulated: bool) -> Page:
 def _texts(sheet: Sheet) -> Iterator[str]:
     for panel in sheet.panels:
         yield from (panel.title, panel.detail, panel.x_label, panel.y_label, *panel.categories)
-        yield from (layer.label for layer in panel.layers)
+        yield from (layer.label for layer in printed_layers(panel))
         yield from (shade.label for shade in panel.shades)
 
 
@@ -77,7 +78,7 @@ class _Layout:
         page.align_ylabels([axes for axes, _ in self._panels()])
         page.set_layout_engine("none")
 
-    def _panels(self) -> Iterator[tuple[Axes, Panel]]:
+    def _panels(self) -> Iterator[tuple[Axes, Chart]]:
         return zip(itertools.chain(*self._axes), self._sheet.panels, strict=True)
 
     def _line_breaks(self) -> list[tuple[str, str, str]]:
@@ -168,7 +169,7 @@ class _Layout:
                 )
                 self._add_title(axes, panel, reach * wide_mm)
 
-    def _add_title(self, axes: Axes, panel: Panel, room_mm: float) -> None:
+    def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:
         """The numbers stand opposite the title if they fit, else below it."""
         title = wrapped(panel.title, room_mm, self._size_pt)
         # A number must never be cut short.

@@ -1,6 +1,7 @@
 """Drawing one panel's data and axes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ...charts.chart import Chart, Guide, Layer, Picture, Shade, Style, TimeAxis
 from ...model.time.time_format import time_ticks
 from .fonts import printable, width_mm
-from .sheet import Layer, Panel, Picture, Shade, TimeAxis
+from .sheet import PRINT_COLOURS
 
 _LINES: dict[str, dict[str, Any]] = {
     "thin": {"linewidth": 0.5},
@@ -41,15 +43,16 @@ _POINTER = {
 }
 
 
-def draw_panel(axes: Axes, panel: Panel, panels: int) -> None:
+def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
     """`panels` is how many share the file's size."""
     if panel.picture is not None:
         _draw_picture(axes, panel.picture)
     scenes = sum(len(shade.spans) for shade in panel.shades)
     for shade in panel.shades:
         _draw_shade(axes, shade, as_image=scenes * panels > _MOST_VECTOR_SHADES)
-    dots = sum(len(layer.x) for layer in panel.layers if layer.style in ("dots", "rings"))
-    for layer in panel.layers:
+    layers = printed_layers(panel)
+    dots = sum(len(layer.x) for layer in layers if layer.style in ("dots", "rings"))
+    for layer in layers:
         _draw_layer(axes, layer, dots, as_image=dots * panels > _MOST_VECTOR_DOTS)
     if panel.x_axis == "log":
         axes.set_xscale("log")
@@ -62,7 +65,7 @@ def draw_panel(axes: Axes, panel: Panel, panels: int) -> None:
     axes.tick_params(labelbottom=bool(panel.x_label))
     if panel.message:
         if not panel.categories and all(np.isnan(layer.y).all() for layer in panel.layers):
-            # Numbers beside nothing would be matplotlib's own invention.
+            # Without data, the numbers on the axis would have no meaning.
             axes.tick_params(left=False, labelleft=False)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 2}
         place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "center"}
@@ -72,7 +75,7 @@ def draw_panel(axes: Axes, panel: Panel, panels: int) -> None:
         axes.annotate(name, (x, 1), (0, 7), ha="center", arrowprops=_POINTER, **place)
 
 
-def set_x_ticks(axes: Axes, panel: Panel, room_mm: float, size_pt: float) -> None:
+def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> None:
     """As many as have room for their labels."""
     if panel.x_axis == "linear":
         count = int(min(max(room_mm / width_mm("000000", size_pt), 2), 8))
@@ -92,10 +95,10 @@ def set_x_ticks(axes: Axes, panel: Panel, room_mm: float, size_pt: float) -> Non
     axes.set_xticks([at for at, _ in ticks], [label for _, label in ticks])
 
 
-def legend_entries(panels: Sequence[Panel]) -> list[tuple[str, Artist]]:
+def legend_entries(panels: Sequence[Chart]) -> list[tuple[str, Artist]]:
     """Each label once, and none for what has nothing to show."""
     entries: dict[tuple[str, str], Artist] = {}
-    for layer in (layer for panel in panels for layer in panel.layers):
+    for layer in (layer for panel in panels for layer in printed_layers(panel)):
         if layer.label and not np.isnan(layer.y).all():
             handle = Line2D([], [], color=layer.colour, **_LINES[layer.style])
             entries.setdefault((layer.label, layer.colour), handle)
@@ -104,6 +107,23 @@ def legend_entries(panels: Sequence[Panel]) -> list[tuple[str, Artist]]:
         handle_patch = Patch(facecolor=fill, edgecolor=shade.colour, linewidth=0.5)
         entries[shade.label, shade.colour] = handle_patch
     return [(printable(label), handle) for (label, _), handle in entries.items()]
+
+
+def printed_layers(panel: Chart) -> list[Layer]:
+    """The layers and the guides as lines, in the colours for paper."""
+    layers = [*panel.layers, *(_guide_line(guide, panel) for guide in panel.guides)]
+    return [replace(each, colour=PRINT_COLOURS.get(each.colour, each.colour)) for each in layers]
+
+
+def _guide_line(guide: Guide, panel: Chart) -> Layer:
+    across, level = np.array(panel.x_limits, float), np.full(2, guide.position)
+    ends = {
+        "horizontal": (across, level),
+        "vertical": (level, np.array(panel.y_limits, float)),
+        "diagonal": (across, across),
+    }
+    style: Style = "dashed" if guide.dashed else "line"
+    return Layer(style, *ends[guide.direction], guide.colour, guide.label)
 
 
 def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:

@@ -8,18 +8,18 @@ import numpy as np
 from ...analysis.comparison import Comparison
 from ...analysis.diagnostics import spectrogram_of
 from ...analysis.scores import Scorer
+from ...charts.chart import INK, Chart, Layer, Picture, limits_around, number
 from ...model.array_types import Floats
 from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from ...model.results.envelope import bin_extremes
 from ...model.results.inspection import Spectrogram
-from .figure_content import FigureContent, notes_of, rate_unit
-from .sheet import INK, Layer, Panel, Picture, Sheet, lettered, limits_around, number
+from .figure_content import MOST_JOINED_POINTS, FigureContent, notes_of
+from .sheet import Sheet, lettered
 
 # Pictures hardly compress, so their columns are shared out among the panels.
 _PICTURE_COLUMNS = 1400
-_MOST_JOINED = 1500
 
 
 def rate(subject: FigureContent, progress: Progress) -> Sheet:
@@ -35,10 +35,7 @@ def rate(subject: FigureContent, progress: Progress) -> Sheet:
         replace(panel, y_limits=limits_around(values[panel.y_label], 10), shades=subject.shades)
         for panel in panels
     ]
-    height_mm = 42 if len(panels) == 1 else 28 if len(panels) < 4 else 22
-    return Sheet(
-        subject.over_time(panels, height_mm), notes_of(comparisons) + subject.scene_notes()
-    )
+    return Sheet(subject.over_time(panels), notes_of(comparisons) + subject.scene_notes())
 
 
 def spectrogram(subject: FigureContent, progress: Progress) -> Sheet:
@@ -69,12 +66,11 @@ def spectrogram(subject: FigureContent, progress: Progress) -> Sheet:
     return Sheet(rows, notes + notes_of(comparisons))
 
 
-def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> Panel:
-    analysis, series, unit = comparison.analysis, comparison.series, rate_unit(comparison)
+def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> Chart:
+    analysis, series, unit = comparison.analysis, comparison.series, comparison.rate_unit
     bins = subject.bins(2 * len(subject.analyses))
     shown = series.rows(subject.scored_span.holds(series.time_s))
-    # Joined up, thousands of estimates would hide how few of them stray.
-    joined = series.kind == "frames" and len(shown) <= _MOST_JOINED
+    joined = series.kind == "frames" and len(shown) <= MOST_JOINED_POINTS
     colour = analysis_colour(analysis.colour)
     layers = [
         Layer("line" if joined else "dots", shown.time_s, shown.rate_bpm, colour, analysis.name)
@@ -88,7 +84,7 @@ def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> P
                 f"MAE {number(rates.mae, 2)} {unit}, RMSE {number(rates.rms, 2)} {unit}, "
                 f"coverage {number(100 * rates.coverage)}%"
             )
-    return Panel(
+    return Chart(
         layers=layers,
         title=lettered(analysis.name, index, len(subject.analyses)),
         detail=detail,

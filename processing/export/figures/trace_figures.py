@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.channels.channel_signals import channel_envelope
+from ...charts.chart import Chart, Layer
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
@@ -15,7 +16,7 @@ from ...model.time.span import Span
 from ...model.time.time_format import format_moment
 from ...study.study import Study
 from .figure_content import FigureContent
-from .sheet import Layer, Panel, Row, Sheet, lettered
+from .sheet import Row, Sheet, lettered
 
 _VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
 _USUAL_CHANNELS = 8
@@ -73,14 +74,14 @@ def _chosen(subject: FigureContent) -> list[StudyChannel]:
 
 def _lanes(
     subject: FigureContent, channels: Sequence[StudyChannel], bins: int, progress: Progress
-) -> list[Panel]:
+) -> list[Chart]:
     return [
         replace(_trace(subject.study, channel, subject.span, bins, share), shades=subject.shades)
         for channel, share in zip(channels, progress.split(len(channels)), strict=True)
     ]
 
 
-def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress) -> Panel:
+def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress) -> Chart:
     """Every extreme is drawn, however long the stretch."""
     progress.check()
     envelope = channel_envelope(study, channel, span, bins, progress)
@@ -89,7 +90,7 @@ def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress:
     else:
         layer = Layer("band", envelope.time_s, envelope.low, _BAND_COLOUR, high=envelope.high)
     recorded = span.holds(envelope.time_s) & ~np.isnan(envelope.low)
-    return Panel(
+    return Chart(
         layers=[layer],
         y_label=f"{study.label(channel)} ({channel.unit or 'a.u.'})",
         message="" if recorded.any() else "No samples here",
@@ -132,7 +133,7 @@ def _close_up(
     span: Span,
     bins: int,
     progress: Progress,
-) -> list[Panel]:
+) -> list[Chart]:
     start = subject.study.start if subject.options.clock_time else None
     panels = []
     for channel in channels:
@@ -148,7 +149,7 @@ def _close_up(
     return [replace(panels[0], title=f"{title} {format_moment(span.start_s, start)}"), *panels[1:]]
 
 
-def _arranged(groups: Sequence[Sequence[Panel]], width_mm: float) -> list[Row]:
+def _arranged(groups: Sequence[Sequence[Chart]], width_mm: float) -> list[Row]:
     """A column for each scene, or on a narrow page a row for each."""
     room = max(int(width_mm // _CLOSE_UP_MM), 1)
     if len(groups[0]) <= room < min(len(groups), 3):

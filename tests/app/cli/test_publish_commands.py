@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from pulsescope.app.cli import publish_commands
-from pulsescope.processing.export.figures.figure_options import FIGURE_KINDS
+from pulsescope.processing.export.figures.figure_options import figure_kinds
+from pulsescope.processing.series.series_registry import all_series
 from support.cohorts import write_cohort, write_subject
 
 
@@ -16,8 +17,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_the_help_names_every_kind():
-    assert publish_commands._KINDS.replace(" or", ",").strip(".").split(", ") == list(FIGURE_KINDS)
+def test_the_help_names_every_kind_that_is_no_series():
+    named = publish_commands._KINDS.removesuffix(", or the name of a series.").split(", ")
+    assert {*named, *all_series()} == set(figure_kinds())
 
 
 def test_figure_draws_the_channels_and_stretch_asked_for(command, short_day, tmp_path):

@@ -58,7 +58,7 @@ def test_the_whole_job(working, short_day, save_to, command):
     assert (drawn.start_s, drawn.end_s) == pytest.approx((160, 240), abs=0.5)
     assert drawn.label == "Hard exercise"
 
-    user.pick_from(window.tuning.panel.add_menu, "YIN")
+    user.pick_from(window.controllers.analyses.panel.add_menu, "YIN")
     before = user.metric("mae", method="YIN")
     user.slide("frame_s", -20)
     frame_s, tuned = (
@@ -99,7 +99,7 @@ def test_keys_and_drags_move_from_the_whole_to_single_samples(working):
     user.press("Left")
     user.drag(ECG, 115, 112)
     assert timeline.span.start_s == pytest.approx(112, abs=0.05)
-    overview = user.window.browsing.overview
+    overview = user.window.controllers.overview
     QTest.mouseClick(overview, LEFT, PLAIN, QPoint(round(overview.x_at(500)), 20))
     assert timeline.span.middle_s == pytest.approx(500, abs=1)
     user.press("Home")
@@ -118,7 +118,7 @@ def test_a_scene_dragged_over_another_relabels_nothing(working):
 
 
 def test_scenes_are_edited_in_their_table_and_typed(working, monkeypatch):
-    view = working.window.modes.scenes.panel.view
+    view = working.window.controllers.scenes.panel.view
     for column, text in ((2, "<b>=1+1"), (1, "18:01:30"), (0, "18:09")):
         view.edit(view.model().index(0, column))
         working.type_into(view.findChildren(QLineEdit)[-1], text)
@@ -130,7 +130,7 @@ def test_scenes_are_edited_in_their_table_and_typed(working, monkeypatch):
 
 
 def test_an_impossible_value_is_explained_at_its_field(working):
-    field = working.window.tuning.panel.form.fields["highpass_hz"]
+    field = working.window.controllers.analyses.panel.form.fields["highpass_hz"]
     working.type_into(field.box, "19")
     assert "High-pass must be below half the target rate" in field.problem.text()
     assert working.workspace.analyses[0].settings == {}
@@ -139,7 +139,7 @@ def test_an_impossible_value_is_explained_at_its_field(working):
 
 
 def test_undo_works_straight_after_typing_a_value(working):
-    box = working.window.tuning.panel.form.fields["highpass_hz"].box
+    box = working.window.controllers.analyses.panel.form.fields["highpass_hz"].box
     working.window.activateWindow()
     working.type_into(box, "0.7")
     QTest.keySequence(box, "Ctrl+Z")
@@ -149,7 +149,7 @@ def test_undo_works_straight_after_typing_a_value(working):
 def test_delete_in_the_list_of_analyses_spares_the_selected_scene(working):
     working.click("scenes", 10)
     working.window.activateWindow()
-    (analyses := working.window.tuning.panel.list).setFocus()
+    (analyses := working.window.controllers.analyses.panel.list).setFocus()
     QApplication.processEvents()
     QTest.keySequence(analyses, "Del")
     assert (len(working.workspace.analyses), len(working.workspace.scenes)) == (0, 5)
@@ -159,13 +159,13 @@ def test_a_running_export_is_not_dropped_unasked(working, monkeypatch):
     release = threading.Event()
     working.window.jobs.run("export x", lambda _: release.wait(30), bool)
     monkeypatch.setattr(prompts, "confirm", lambda *_: False)
-    closed = working.window.files.close()
+    closed = working.window.controllers.files.close()
     release.set()
     assert (closed, working.window.document.is_open) == (False, True)
 
 
 def test_a_saved_preset_and_a_copied_command_reproduce_an_analysis(working, monkeypatch, command):
-    user, panel = working, working.window.tuning.panel
+    user, panel = working, working.window.controllers.analyses.panel
     user.push(panel.duplicate_button)
     user.type_into(panel.form.fields["highpass_hz"].box, "0.9")
     monkeypatch.setattr(prompts, "ask_text", lambda *_: "mine")
@@ -181,7 +181,7 @@ def test_a_saved_preset_and_a_copied_command_reproduce_an_analysis(working, monk
 
 
 def test_beats_are_deleted_added_moved_and_excluded(working):
-    user, marked = working, working.window.browsing.beats.marked
+    user, marked = working, working.window.controllers.live.beats.marked
     user.timeline.set_span(view := Span(150, 160))
     user.press("B")
     original_s, clean = marked[ECG].beats.time_s, user.metric("mae")
@@ -202,67 +202,60 @@ def test_beats_are_deleted_added_moved_and_excluded(working):
 
 
 def test_plots_follow_the_scope_and_lead_back_to_the_traces(working):
-    user, panel = working, working.window.result_tabs.panel
+    user, panel = working, working.window.controllers.results_panel
     user.timeline.set_span(Span(100, 200))
     user.push(panel.scope_buttons[Scope.VIEW])
     assert user.metric("n", "view") == 50
     for title, plot in (("Bland-Altman", panel.bland_altman), ("Scatter", panel.scatter)):
         user.show_tab(title)
-        assert len(plot.chart.series[0].x) == 50
-    canvas, series = panel.scatter._canvas, panel.scatter.chart.series[0]
+        assert len(plot.chart.layers[0].x) == 50
+    canvas, series = panel.scatter._canvas, panel.scatter.chart.layers[0]
     top = int(np.argmax(series.x))
     spot = canvas.getViewBox().mapViewToScene(QPointF(series.x[top], series.y[top]))
     QTest.mouseClick(canvas.viewport(), LEFT, PLAIN, canvas.mapFromScene(spot))
-    assert user.timeline.pin_s == pytest.approx(series.values[top], abs=4)
+    assert user.timeline.pin_s == pytest.approx(series.click_values[top], abs=4)
     user.show_tab("Histogram")
-    assert panel.histogram.chart.series[0].y.sum() == pytest.approx(100)
+    assert panel.histogram.chart.layers[0].y.sum() == pytest.approx(100)
     user.show_tab("HRV")
-    assert panel.hrv.table.table["intervals"][0] == len(panel.hrv.plot.chart.series[0].x) + 1
+    assert panel.hrv.table.table["intervals"][0] == len(panel.hrv.plot.chart.layers[0].x) + 1
     assert panel.rect().contains(panel.hrv.plot.geometry())
     user.show_tab("Filter response")
-    response = panel.response.chart.series[-1]
+    response = panel.response.chart.layers[-1]
     assert np.interp(0.5, response.x, response.y) == pytest.approx(-6.02, abs=0.05)
 
 
 def test_the_next_worst_error_is_pinned_and_inspected(working):
-    found = working.window.results.selected.whole.comparison
+    found = working.window.controllers.live.results.selected.whole.comparison
     working.press("W")
     assert working.timeline.pin_s == found.series.time_s[np.nanargmax(np.abs(found.error_bpm))]
-    guides = working.window.inspecting.panel.plot.chart.guides
+    guides = working.window.controllers.inspector.panel.plot.chart.guides
     assert [guide.label for guide in guides] == ["pick", "reference"]
 
 
 def test_a_swept_value_is_adopted_by_a_click(working):
-    panel = working.window.result_tabs.panel.sweep
-    working.pick_from(working.window.tuning.panel.add_menu, "YIN")
+    panel = working.window.controllers.results_panel.sweep
+    working.pick_from(working.window.controllers.analyses.panel.add_menu, "YIN")
     working.show_tab("Sweep")
     working.choose(panel.parameter, "Frame")
     working.push(panel.run_button)
-    points = panel.plot.chart.series[1]
-    panel.plot.picked.emit(points.values[0])
+    points = panel.plot.chart.layers[1]
+    panel.plot.picked.emit(points.click_values[0])
     working.show_tab("Metrics")
     assert working.workspace.analyses[1].settings == {"frame_s": 25.6}
     assert working.metric("mae", method="YIN") == points.y[0]
 
 
-def test_by_scene_is_set_by_hand_or_from_the_scores(working):
-    working.pick_from(working.window.tuning.panel.add_menu, "By scene")
-    form = working.window.tuning.panel.form
-    working.choose(form.choices["Sleep"], "YIN")
-    assert working.workspace.analyses[1].settings["Sleep"] == "yin"
-    working.push(form.choose_button)
-    assert form.choices["Hard exercise"].currentText() == "Tracker"
-    assert "is scored on the rest" in working.window.result_tabs.panel.notes.text()
-
-
 def test_roles_and_lanes_are_changed_in_the_channel_panel(working):
-    panel = working.window.channels.panel
+    panel = working.window.controllers.channels.panel
     panel.items[PPG].setCheckState(0, Qt.CheckState.Unchecked)
     working.settle()
     assert PPG not in working.timeline.places
     panel.channel_menu_wanted.emit(PPG, QPoint())
     working.pick_from(panel.findChildren(QMenu)[-1], "other")
-    assert "needs a channel with the role ppg" in working.window.tuning.panel.problem.text()
+    assert (
+        "needs a channel with the role ppg"
+        in working.window.controllers.analyses.panel.problem.text()
+    )
     working.press("Ctrl+Z")
     assert working.metric("mae") < 1
 
@@ -308,7 +301,7 @@ def test_nothing_is_estimated_on_the_gui_thread(user, short_day, monkeypatch):
 def test_the_view_comes_first_and_an_undo_drops_its_preview(working, monkeypatch):
     monkeypatch.setattr(live_results, "_PREVIEW_FROM_S", 60)
     working.timeline.set_span(Span(300, 360))
-    results, seen = working.window.results, []
+    results, seen = working.window.controllers.live.results, []
     results.changed.connect(lambda: seen.append(results.selected.newest.span))
     working.slide("highpass_hz", 8)
     assert Span(225, 435) in seen
@@ -320,7 +313,7 @@ def test_the_view_comes_first_and_an_undo_drops_its_preview(working, monkeypatch
 
     before = results.selected.whole
     results.changed.connect(undo_once_previewed)
-    working.window.tuning.set_parameter("highpass_hz", 1.5)
+    working.window.controllers.analyses.set_parameter("highpass_hz", 1.5)
     working.settle()
     results.changed.disconnect()
     assert results.selected.newest is before
@@ -346,7 +339,7 @@ def test_work_that_cannot_be_saved_stays_and_can_go_elsewhere(working, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr(atomic_write.os, "fsync", refuse)
         patch.setattr(prompts, "confirm", lambda *_: False)
-        working.push(working.window.modes.scenes.panel.add_button)
+        working.push(working.window.controllers.scenes.panel.add_button)
         working.press("Ctrl+W")
         assert "read-only" in working.message
     path = save_to("rescued.pulsescope")
@@ -400,7 +393,9 @@ def test_a_dropped_file_without_a_rate_is_asked_about_and_imported_once(user, tm
         user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
         user.settle()
         user.accept_import(rate=50)
-    assert user.window.results.selected.whole.curves.rate_bpm == pytest.approx(72, abs=0.2)
+    assert user.window.controllers.live.results.selected.whole.curves.rate_bpm == pytest.approx(
+        72, abs=0.2
+    )
     assert sorted(path.suffix for path in tmp_path.iterdir()) == [".csv", ".h5", ".pulsescope"]
 
 

@@ -4,12 +4,11 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from pulsescope.processing.analysis.by_scene_choice import choose_by_scene
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.comparison import compare
-from pulsescope.processing.analysis.configuration import analyses_from_names, configure
+from pulsescope.processing.analysis.configuration.analysis_names import analyses_from_names
+from pulsescope.processing.analysis.configuration.configure import configure
 from pulsescope.processing.analysis.device_alignment import apply_alignment
-from pulsescope.processing.analysis.estimation import estimate
 from pulsescope.processing.analysis.scores import Scorer, score_scenes
 from pulsescope.processing.dsp.filtering.resampling import Resampled
 from pulsescope.processing.methods import method_registry
@@ -27,6 +26,10 @@ from support.recordings import beat_device, sine_device, study_of
 YIN = Analysis(name="yin", method="yin", settings={"frame_s": 8, "hop_s": 2})
 
 
+def rates_of(study, analysis, *more):
+    return compare(study, analysis, *more).series
+
+
 @pytest.fixture
 def study(tmp_path):
     """A pulse of 72 a minute, beside a list of beats at 70."""
@@ -42,20 +45,20 @@ def test_the_error_is_estimate_minus_reference_for_the_whole_and_each_label(stud
 
 def test_aligning_moves_the_rows_and_recomputes_nothing(tmp_path, monkeypatch):
     study = study_of(tmp_path, beat_device([0, 1]), sine_device())
-    before = estimate(study, YIN)
+    before = rates_of(study, YIN)
     monkeypatch.setattr(yin, "METHOD", replace(yin.METHOD, estimate=None))
-    after = estimate(study.edited(study.workspace.with_clock("finger", Clock(10, 1000))), YIN)
+    after = rates_of(study.edited(study.workspace.with_clock("finger", Clock(10, 1000))), YIN)
     assert after.time_s == pytest.approx(10 + before.time_s * 1.001)
     assert after.rate_bpm == pytest.approx(before.rate_bpm / 1.001)
 
 
 def test_a_slider_repeats_only_the_stages_after_it(study, monkeypatch):
-    estimate(study, YIN)
+    rates_of(study, YIN)
     monkeypatch.setattr(Resampled, "_compute", None)
     refiltered = replace(YIN, settings={**YIN.settings, "highpass_hz": 0.7})
-    assert estimate(study, refiltered).rate_bpm == pytest.approx(72, abs=0.5)
+    assert rates_of(study, refiltered).rate_bpm == pytest.approx(72, abs=0.5)
     monkeypatch.setattr(yin, "METHOD", replace(yin.METHOD, estimate=None))
-    assert len(estimate(study, replace(YIN, settings={**YIN.settings, "median_frames": 5}))) == 57
+    assert len(rates_of(study, replace(YIN, settings={**YIN.settings, "median_frames": 5}))) == 57
 
 
 @pytest.mark.parametrize("method", ["tracker", "yin", "peaks"])
@@ -81,7 +84,7 @@ def test_every_method_gives_a_reason_on_a_signal_too_short_for_it(tmp_path, meth
 def test_the_visible_stretch_has_the_rows_of_the_whole(short_day_file, name):
     study, view = open_study(short_day_file), Span(300, 420)
     (analysis,) = analyses_from_names(study, [name])
-    part, whole = estimate(study, analysis, view), estimate(study, analysis)
+    part, whole = rates_of(study, analysis, view), rates_of(study, analysis)
     assert len(part) > 5
     assert part.rate_bpm == pytest.approx(whole.rate_bpm[view.holds(whole.time_s)], nan_ok=True)
 
@@ -161,32 +164,6 @@ def test_baseline_rejection_drops_spot_estimates_far_from_the_scenes_mean(tmp_pa
     assert whole.rates.n == 3
     assert whole.baseline_values()["kept"] == pytest.approx(2 / 3)
     assert whole.baseline_values()["kept_bias"] == pytest.approx(2, abs=0.5)
-
-
-def test_by_scene_takes_each_labels_own_method(short_day_file):
-    study = open_study(short_day_file)
-    settings = {"Sleep": "yin:paper", "Sleep.median_frames": "1", "default": "ncf"}
-    (combined,) = analyses_from_names(study, ["by-scene"], settings=settings)
-    series, sleep = estimate(study, combined), study.workspace.scenes[1]
-    paper = Analysis(name="", method="yin", preset="paper", settings={"median_frames": 1})
-    for inside, part in ((True, paper), (False, Analysis(name="", method="ncf"))):
-        alone = estimate(study, part)
-        np.testing.assert_array_equal(
-            series.rate_bpm[sleep.holds(series.time_s) == inside],
-            alone.rate_bpm[sleep.holds(alone.time_s) == inside],
-        )
-
-
-def test_a_choice_from_the_scores_is_not_scored_where_it_was_made(short_day_file):
-    study = open_study(short_day_file)
-    candidates = analyses_from_names(study, ["yin:paper", "tracker"])
-    chosen = choose_by_scene(study, Analysis(name="by", method="by-scene"), candidates)
-    assert chosen.settings["Hard exercise"] == "tracker"
-    comparison = compare(study, chosen)
-    scored_s = comparison.series.time_s[comparison.scored_rows()]
-    assert len(scored_s) > 100
-    for scene in study.workspace.scenes:
-        assert not Span(scene.start_s, scene.middle_s).holds(scored_s).any()
 
 
 def test_breathing_is_never_scored_against_the_heart(short_day_file):

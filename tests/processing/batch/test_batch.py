@@ -1,4 +1,8 @@
 import json
+import os
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -7,11 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pulsescope.processing.batch import resume, runner
+from pulsescope.processing.analysis import keys
+from pulsescope.processing.batch import runner
 from pulsescope.processing.batch.plan import BatchPlan
 from pulsescope.processing.batch.resume import FinishedRuns
 from pulsescope.processing.batch.runner import run_batch
 from pulsescope.processing.batch.task import RunOutcome, Task, score_recording
+from pulsescope.processing.methods.pitch import yin
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
 from pulsescope.processing.model.time.scenes import Scene
@@ -20,6 +26,7 @@ from pulsescope.processing.model.workspace import Analysis, View
 from pulsescope.processing.readers.common.read_options import ReadOptions
 from pulsescope.processing.study.open_study import open_stored
 from support.cohorts import write_cohort, write_subject
+from support.data import ROOT
 
 YIN = Analysis(name="yin", method="yin")
 
@@ -33,7 +40,7 @@ def computed(monkeypatch):
         def run(self, work, tasks, progress):
             for index, task in enumerate(tasks):
                 progress.check()
-                done.extend((task.path.stem, each.name) for each in task.analyses)
+                done.extend((task.request.path.stem, each.name) for each in task.analyses)
                 yield index, work(task, progress)
 
     monkeypatch.setattr(runner, "_executor", lambda plan: Here())
@@ -72,6 +79,44 @@ def test_a_stopped_batch_carries_on_and_computes_only_what_is_new(tmp_path, comp
     assert summary.table["mae"] == pytest.approx([1, 1, 2, 2], abs=0.1)
 
 
+def test_putting_a_new_method_first_repeats_no_other(tmp_path, computed):
+    plan = BatchPlan(recordings=write_cohort(tmp_path, [1]), methods=("yin",))
+    run_batch(plan, tmp_path / "out")
+    run_batch(replace(plan, methods=("fft", "yin")), tmp_path / "out")
+    assert computed == [("s1", "yin"), ("s1", "fft")]
+
+
+@pytest.mark.parametrize(("method", "settings"), [("yin", {}), ("by-scene", {"default": "yin"})])
+def test_a_preset_with_a_new_value_is_computed_again(
+    tmp_path, computed, monkeypatch, method, settings
+):
+    plan = BatchPlan(recordings=write_cohort(tmp_path, [1]), methods=(method,), settings=settings)
+    assert run_batch(plan, tmp_path / "out").table["frame_s"] == pytest.approx([51.2])
+    shorter = {"default": replace(yin.METHOD.presets["default"], frame_s=16)}
+    monkeypatch.setattr(yin, "METHOD", replace(yin.METHOD, presets=shorter))
+    summary = run_batch(plan, tmp_path / "out")
+    assert (summary.results[0].reused, summary.table["frame_s"]) == (False, pytest.approx([16]))
+
+
+def test_a_change_of_the_code_under_the_same_version_is_computed_again(tmp_path):
+    copy = tmp_path / "code" / "pulsescope"
+    for folder in ("app", "processing"):
+        shutil.copytree(ROOT / folder, copy / folder)
+    shutil.copy(ROOT / "__init__.py", copy)
+    start = [sys.executable, "-c", "from pulsescope.app.cli import main; main()"]
+    line = [*start, "batch", write_subject(tmp_path / "s.h5"), "--method", "fft", "-o", "out"]
+    environment = os.environ | {"PYTHONPATH": str(copy.parent)}
+
+    def status():
+        done = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        return done.stderr.splitlines()[0]
+
+    assert [status(), status()] == ["s.h5: done", "s.h5: done earlier"]
+    with (copy / "processing" / "dsp" / "extrema.py").open("a") as source:
+        source.write("ANOTHER_CONSTANT = 1\n")
+    assert status() == "s.h5: done"
+
+
 def test_a_method_that_does_not_fit_a_recording_fails_alone(tmp_path, computed):
     plan = BatchPlan(recordings=write_cohort(tmp_path, [1]), methods=("topology", "yin"))
     summary = run_batch(plan, tmp_path / "out")
@@ -80,10 +125,11 @@ def test_a_method_that_does_not_fit_a_recording_fails_alone(tmp_path, computed):
 
 
 def remembered(folder, plan):
-    memory = FinishedRuns(folder / "memory", plan, plan.recordings[0])
+    memory = FinishedRuns(folder / "memory", plan.request_for(plan.recordings[0]))
     (folder / "memory").mkdir(exist_ok=True)
-    found = memory.recall(YIN)
-    memory.keep(YIN, RunOutcome(rows=[{"mae": 1.0}]))
+    analysis = plan.runs()[0].analysis
+    found = memory.recall(analysis)
+    memory.keep(analysis, RunOutcome(rows=[{"mae": 1.0}]))
     return found is not None
 
 
@@ -95,10 +141,11 @@ def test_work_is_reused_only_while_nothing_that_matters_changed(tmp_path, monkey
     for change in (
         {"reference": "1"},
         {"signals": ("1",)},
+        {"preset": "paper"},
+        {"min_confidence": 0.5},
         {"read_options": ReadOptions(rate_hz=5)},
     ):
         assert not remembered(tmp_path, replace(plan, **change))
-    assert not FinishedRuns(tmp_path / "memory", plan, path).recall(replace(YIN, preset="paper"))
     study, file = open_stored(path)
     study.close()
     edited = study.workspace.with_scenes([Scene(0, 9, "new")])
@@ -108,7 +155,7 @@ def test_work_is_reused_only_while_nothing_that_matters_changed(tmp_path, monkey
     assert remembered(tmp_path, plan)
     write_subject(path, 80)
     assert not remembered(tmp_path, plan)
-    monkeypatch.setattr(resume, "VERSION", "99")
+    monkeypatch.setattr(keys, "code_version", lambda: "99")
     assert not remembered(tmp_path, plan)
     for kept in (tmp_path / "memory").iterdir():
         kept.write_text('{"rows": [')
@@ -130,7 +177,7 @@ def test_a_change_to_a_companion_file_is_noticed(tmp_path, source, part):
 
 def test_a_worker_with_another_version_gives_no_numbers():
     plan = BatchPlan(recordings=(Path("s.h5"),), methods=("yin",))
-    (outcome,) = score_recording(Task(Path("s.h5"), [YIN], plan, "0.0"), SILENT)
+    (outcome,) = score_recording(Task(plan.request_for(Path("s.h5")), [YIN], "0.0"), SILENT)
     assert "Install 0.0" in outcome.error
 
 

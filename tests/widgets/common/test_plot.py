@@ -1,6 +1,7 @@
 import numpy as np
 
-from pulsescope.widgets.common.plot import Chart, Plot, Series
+from pulsescope.processing.charts.chart import Chart, Layer
+from pulsescope.widgets.common.plot import Plot
 
 
 def test_axes_show_true_values_whatever_was_drawn_before(qtbot):
@@ -8,9 +9,7 @@ def test_axes_show_true_values_whatever_was_drawn_before(qtbot):
     plot.show()
     for size, label in ((0.001, "first"), (0.5, "second"), (200, "third")):
         values = np.array([0, size])
-        plot.show_chart(
-            Chart(x_label=label, y_label=label, series=[Series(values, values, "text")])
-        )
+        plot.show_chart(Chart(x_label=label, y_label=label, layers=[Layer("line", values, values)]))
         plot.grab()
         for side in ("bottom", "left"):
             axis = plot._canvas.getPlotItem().getAxis(side)

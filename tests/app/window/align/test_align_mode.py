@@ -34,7 +34,7 @@ def error_after_aligning(user):
 
 def set_anchor(user, near_s):
     """Click an R peak where the wrong clock shows it, and then the pulse that it caused."""
-    marked = user.window.browsing.beats.marked
+    marked = user.window.controllers.live.beats.marked
     r_peaks_s, pulses_s = (marked[name].beats.time_s for name in ("chest/ECG", "nail/PPG"))
     own_s = r_peaks_s[np.searchsorted(r_peaks_s, near_s)]
     user.timeline.set_span(Span(near_s - 5, near_s + 10))
@@ -67,7 +67,7 @@ def test_dragging_and_then_anchors_lower_the_error(misaligned):
 
 
 def test_nudges_and_typed_values_set_the_clock(misaligned):
-    user, panel = misaligned, misaligned.window.modes.align.panel
+    user, panel = misaligned, misaligned.window.controllers.align.panel
     user.press("A")
     user.timeline.set_span(Span(200, 220))
     user.type_into(panel.drift, "0")
@@ -78,11 +78,11 @@ def test_nudges_and_typed_values_set_the_clock(misaligned):
     user.press("Alt+Shift+Left")
     assert user.workspace.device("chest").clock.offset_s == pytest.approx(0.3 - 1.05, abs=0.2)
     assert panel.mismatch.text() != aligned
-    assert len(user.window.result_tabs.panel.mismatch.chart.series[0].x) > 500
+    assert len(user.window.controllers.results_panel.mismatch.chart.layers[0].x) > 500
 
 
 def accept_suggestion(user):
-    panel, before = user.window.modes.align.panel, user.workspace.devices
+    panel, before = user.window.controllers.align.panel, user.workspace.devices
     user.push(panel.suggest_button)
     assert user.workspace.devices == before
     user.push(panel.accept_button)
@@ -91,11 +91,11 @@ def accept_suggestion(user):
 
 def test_the_fingertip_demo_is_aligned_by_suggestion_and_scored_by_trial(user):
     user.push(user.window.welcome.demo_buttons["fingertip"])
-    assert "not aligned" in user.window.result_tabs.panel.notes.text()
+    assert "not aligned" in user.window.controllers.results_panel.notes.text()
     user.press("A")
     assert accept_suggestion(user).startswith("Confidence")
     assert error_after_aligning(user) < 1
-    model = user.window.modes.trials.panel.view.model()
+    model = user.window.controllers.trials.panel.view.model()
     model.setData(model.index(0, 2), Qt.CheckState.Unchecked, Qt.ItemDataRole.CheckStateRole)
     user.settle()
     assert user.metric("n") == 9
@@ -107,7 +107,7 @@ def test_the_fingertip_demo_is_aligned_by_suggestion_and_scored_by_trial(user):
 def test_a_removed_device_comes_back_with_undo(misaligned):
     user = misaligned
     user.press("A")
-    user.window.channels._remove("chest")
+    user.window.controllers.channels._remove("chest")
     user.settle()
     assert (len(user.workspace.devices), OVERLAY in user.timeline.places) == (1, False)
     user.press("Ctrl+Z")
@@ -118,14 +118,14 @@ def test_radar_shows_displacement_marks_intervals_and_the_five_filters(user, tmp
     write_recording(tmp_path / "radar.h5", [simulated_radar(2.0)])
     user.open(tmp_path / "radar.h5")
     assert user.metric("rmse_untrimmed_ms", "Still") < 10
-    user.pick_from(user.window.tuning.panel.add_menu, "Topology")
+    user.pick_from(user.window.controllers.analyses.panel.add_menu, "Topology")
     user.timeline.set_span(Span(20, 30))
     user.press("I")
     lanes = {lane.key: lane for lane in user.timeline.lanes(user.timeline.span, 800)}
     assert (lanes["radar/displacement"].unit, lanes["rate heart"].unit) == ("mm", "ms")
     assert {"filtered", "Peak"} <= {trace.label for trace in lanes["radar/displacement"].traces}
     user.show_tab("I/Q")
-    assert len(user.window.result_tabs.panel.iq.chart.series) == 3
+    assert len(user.window.controllers.results_panel.iq.chart.layers) == 3
     user.do("filters")
     ar = user.dialog().view.table["ar"]
     assert ar[2] > max(ar[0], ar[4])
@@ -145,7 +145,7 @@ def test_a_real_pair_is_added_aligned_and_scored(
     paths = [tmp_path / shutil.copy(DATA / folder / name, tmp_path) for name in (camera, reference)]
     user.open(paths[0])
     user.accept_import(rate)
-    user.window.files.add_devices(paths[1:])
+    user.window.controllers.files.add_devices(paths[1:])
     user.settle()
     user.accept_import()
     assert accept_suggestion(user).startswith("Confidence")

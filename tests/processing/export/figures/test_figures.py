@@ -17,8 +17,9 @@ from PIL import Image
 from pulsescope.processing.export.figures import rate_figures, statistics_figures, trace_figures
 from pulsescope.processing.export.figures.draw_figure import draw_figure, figure_png, save_figure
 from pulsescope.processing.export.figures.figure_content import FigureContent
-from pulsescope.processing.export.figures.figure_options import FIGURE_KINDS, FigureOptions
+from pulsescope.processing.export.figures.figure_options import FigureOptions, figure_kinds
 from pulsescope.processing.export.figures.fonts import printable, width_mm, wrapped
+from pulsescope.processing.export.figures.panel_painter import printed_layers
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
 from pulsescope.processing.model.source import ChannelHeader, Role
@@ -51,12 +52,12 @@ def svg_texts(content):
     return [text.text for text in ElementTree.fromstring(content).iter(f"{SVG}text")]
 
 
-@pytest.mark.parametrize("kind", FIGURE_KINDS)
+@pytest.mark.parametrize("kind", figure_kinds())
 def test_every_kind_fits_one_column_with_units_and_is_marked_simulated(day, kind):
     page = draw_figure(day, [YIN], FigureOptions(kind=kind, width_mm=85))
     texts = svg_texts(page.encoded("svg", 100))
     assert "Simulated data" in texts
-    assert re.search(r"\((bpm|mV|ms|dB|%)\)", " ".join(texts))
+    assert re.search(r"\((bpm|mV|ms|dB|%|a\.u\.)\)", " ".join(texts))
     page.draw_without_rendering()
     drawn = page.get_tightbbox()
     assert min(drawn.x0, drawn.y0) >= 0
@@ -135,7 +136,8 @@ def test_the_time_axis_shows_the_recordings_own_clock(three_too_high, clock_time
 
 
 def test_agreement_figures_show_a_known_error(three_too_high):
-    dots, bias, *limits = sheet(statistics_figures.bland_altman, three_too_high).panels[0].layers
+    (panel,) = sheet(statistics_figures.bland_altman, three_too_high).panels
+    dots, bias, *limits = printed_layers(panel)
     assert dots.x == pytest.approx(73.5, abs=0.1)
     assert np.concatenate([each.y for each in (dots, bias, *limits)]) == pytest.approx(3, abs=0.2)
     dots = sheet(statistics_figures.scatter, three_too_high).panels[0].layers[0]

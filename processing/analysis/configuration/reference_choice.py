@@ -1,25 +1,13 @@
-"""Choosing and reading the reference. Nothing that estimates imports this."""
+"""Choosing the channel that an estimate is scored against."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from ...dsp.envelopes import scan_envelope
 from ...methods.method import Quantity
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
-from ...model.progress import SILENT, Progress
 from ...model.source import Role
 from ...model.time.clock import Clock
-from ...model.time.span import ALWAYS
-from ...scoring.reference import BeatReference, RateReference, Reference
 from ...study.study import Study
-from ..result_cache import RESULTS
-from .channel_beats import shared_beats
-
-# Monitors write 0, 255 or 511 while they have no reading.
-_READINGS_BPM = (1.0, 254.0)
-_MOST_READINGS_HZ = 4.0
 
 
 def can_be_reference(channel: StudyChannel, quantity: Quantity) -> bool:
@@ -48,29 +36,8 @@ def reference_channel(
     return channel
 
 
-def read_reference(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> Reference:
-    if channel.role is not Role.RATE:
-        return BeatReference(shared_beats(study, channel, progress))
-    own = own_readings(study, channel, progress)
-    return RateReference(study.clock(channel).to_shared(own.time_s), own.rate_bpm)
-
-
-def own_readings(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> RateReference:
-    """A rate channel in its device's seconds, thinned if it was stored at a waveform's rate."""
-    signal = study.stored_signal(channel)
-
-    def read() -> RateReference:
-        bins = int(min(signal.length, signal.duration_s * _MOST_READINGS_HZ)) or 1
-        envelope = scan_envelope(signal, ALWAYS, bins, progress)
-        sound = (envelope.low >= _READINGS_BPM[0]) & (envelope.high <= _READINGS_BPM[1])
-        middle_bpm = (envelope.low + envelope.high) / 2
-        return RateReference(envelope.time_s, np.where(sound, middle_bpm, np.nan))
-
-    return RESULTS.get(("readings", signal.key), read)
-
-
 def are_unaligned(study: Study, first: StudyChannel, second: StudyChannel) -> bool:
-    """Whether nothing but the guess that both began together relates the two channels' clocks."""
+    """Whether the two channels' clocks are related only by assuming that they began together."""
     if first.device == second.device or any(study.clock(c) != Clock() for c in (first, second)):
         return False
     one, other = (study.stored(channel.device).header.start for channel in (first, second))

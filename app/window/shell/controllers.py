@@ -1,0 +1,67 @@
+"""Building the window's controllers. This is the only place that knows them all."""
+
+from ....resources.themes import DARK, LIGHT
+from ....widgets.common.style import apply_theme, current_theme
+from ....widgets.results.results_panel import ResultsPanel
+from ....widgets.timeline.overview import Overview
+from ..align.align_mode import AlignMode
+from ..analyses.analysis_controller import AnalysisController
+from ..analyses.inspector_controller import InspectorController
+from ..common.context import Context
+from ..common.live_data import LiveData
+from ..common.settings import Settings
+from ..editing.beat_tool import BeatTool
+from ..editing.scene_editor import SceneEditor
+from ..editing.trial_editor import TrialEditor
+from ..publish.export_controller import ExportController
+from ..results.results_controller import ResultsController
+from ..results.sweep_controller import SweepController
+from ..timeline.channel_controller import ChannelController
+from ..timeline.timeline_controller import TimelineController
+from .file_controller import FileController
+from .modes import Mode, Modes
+
+
+class Controllers:
+    """Each is given the data and the widgets that it needs, and never another controller's.
+
+    They hear of an edit in the order in which they are built, so the live data comes first.
+    """
+
+    def __init__(self, context: Context, settings: Settings) -> None:
+        self.context, self.settings = context, settings
+        self.overview, self.results_panel = Overview(), ResultsPanel()
+        self.live = live = LiveData(context)
+        self.timeline = TimelineController(context, live, self.overview)
+        self.channels = ChannelController(context)
+        self.analyses = AnalysisController(context, live.results)
+        self.results = ResultsController(context, live.results, self.results_panel)
+        self.sweep = SweepController(context, self.results_panel.sweep, self.analyses.set_parameter)
+        self.inspector = InspectorController(context, live.results)
+        self.scenes, self.trials = SceneEditor(context, self.overview), TrialEditor(context)
+        self.beats = BeatTool(context, live.beats)
+        self.align = AlignMode(context, live, self.results_panel)
+        self.modes = Modes(context, self.scenes, self.trials, self.beats, self.align)
+        self.files = FileController(context, settings)
+        self.exports = ExportController(context, settings)
+        self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
+
+    def toggle_theme(self) -> None:
+        apply_theme(LIGHT if current_theme().dark else DARK)
+        self.settings.setValue("theme", "dark" if current_theme().dark else "light")
+        self.context.document.changed.emit()
+
+    def cancel_jobs(self) -> None:
+        self.context.jobs.cancel_all()
+        self.live.results.mark_cancelled()
+
+    def run_again(self) -> None:
+        self.timeline.run_again()
+        self.live.results.run_again()
+
+    def delete_selected(self) -> None:
+        """Remove an analysis if their list has the focus, and otherwise a scene or a trial."""
+        if self.analyses.panel.list.hasFocus():
+            self.analyses.remove()
+        else:
+            self.modes.remove_selected()

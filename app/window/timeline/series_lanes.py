@@ -1,0 +1,106 @@
+"""The lanes of the registered series that the user has chosen, and the menu that offers them."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMenu
+
+from ....processing.analysis import keys
+from ....processing.model.colours import analysis_colour
+from ....processing.model.time.span import Span
+from ....processing.model.workspace import Analysis
+from ....processing.series.measurement import (
+    MeasuredSeries,
+    SeriesSource,
+    available_series,
+    measure_series,
+    series_label,
+)
+from ....processing.series.series_entry import AnalysisSeries
+from ....processing.series.series_registry import find_series
+from ....widgets.common.style import current_theme, menu_text
+from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
+from ..common.context import Context
+from ..common.live_values import LiveValues, WantedValue
+from ..common.shown_channels import lanes_with, series_lane_id
+
+_LEAST_PX_PER_DOT = 8
+
+
+class SeriesLanes(QObject):
+    changed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window)
+        self._context = context
+        self._live = LiveValues[MeasuredSeries](context, "series", self.changed.emit)
+        self._labels: dict[str, str] = {}
+        self.menu = QMenu("S&eries", context.window)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        context.document.changed.connect(self.follow)
+
+    def follow(self) -> None:
+        study = self._context.study
+        chosen = study.workspace.view.channels or ()
+        shown = {lane_id: pair for lane_id, pair in self._offered().items() if lane_id in chosen}
+        self._labels = {lane_id: series_label(study, *pair) for lane_id, pair in shown.items()}
+        self._live.want({lane_id: self._wanted(*pair) for lane_id, pair in shown.items()})
+        self.menu.menuAction().setEnabled(self._context.document.is_open)
+
+    def clear(self) -> None:
+        self._live.clear()
+
+    def lanes(self, span: Span, width_px: int) -> list[Lane]:
+        return [self._lane(lane_id, span, width_px) for lane_id in self._labels]
+
+    def _offered(self) -> dict[str, tuple[str, SeriesSource]]:
+        study, analyses = self._context.study, self._context.document.visible_analyses
+        return {
+            series_lane_id(name, source): (name, source)
+            for name, source in available_series(study, analyses)
+            if not (isinstance(entry := find_series(name), AnalysisSeries) and entry.always_shown)
+        }
+
+    def _wanted(self, name: str, source: SeriesSource) -> WantedValue[MeasuredSeries]:
+        study = self._context.study
+        key = keys.series_key(study, name, source)
+        return WantedValue(
+            key=key,
+            basis=key if isinstance(source, Analysis) else keys.detection_key(study, source),
+            work=lambda progress: measure_series(study, name, source, progress),
+            description=series_label(study, name, source),
+        )
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        for lane_id, pair in self._offered().items():
+            label, is_shown = series_label(self._context.study, *pair), lane_id in self._labels
+            action = self.menu.addAction(menu_text(label), partial(self._toggle, lane_id))
+            action.setCheckable(True)
+            action.setChecked(is_shown)
+        if self.menu.isEmpty():
+            self.menu.addAction("No channel has beats").setEnabled(False)
+
+    def _toggle(self, lane_id: str) -> None:
+        lanes = lanes_with(self._context.study, lane_id, shown=lane_id not in self._labels)
+        self._context.document.change_view(channels=lanes)
+
+    def _lane(self, lane_id: str, span: Span, width_px: int) -> Lane:
+        title, found = self._labels[lane_id], self._live.values.get(lane_id)
+        if found is None:
+            message = self._live.problems.get(lane_id, "Measuring…")
+            return Lane(key=lane_id, title=title, message=message)
+        colour = analysis_colour(found.colour, dark=current_theme().dark)
+        line = thin_series(found.time_s, found.values, span, width_px)
+        traces = [envelope_trace(line, colour, style="points" if found.separate else "line")]
+        if not found.separate and len(line.time_s) * _LEAST_PX_PER_DOT < width_px:
+            traces.append(Trace(line.time_s, line.high, colour, style="dots"))
+        empty = np.isnan(line.high).all()
+        return Lane(
+            key=lane_id,
+            title=title,
+            unit=found.unit,
+            traces=traces,
+            message=(" ".join(found.notes) or "No values here") if empty else "",
+        )

@@ -1,0 +1,144 @@
+"""Resolving an analysis against a study: its method, parameter values, signals and reference."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...methods.method import Method, Quantity
+from ...methods.method_registry import find_method
+from ...model.array_types import Floats, Mask
+from ...model.channel import StudyChannel
+from ...model.errors import PulsescopeError
+from ...model.parameters import Parameters
+from ...model.time.scenes import spans_by_label
+from ...model.time.span import ALWAYS, Span, rows_within
+from ...model.workspace import Analysis
+from ...study.study import Study
+from .by_scene import ELSEWHERE, analyses_by_label
+from .reference_choice import reference_channel
+from .signal_choice import channels_by_role, given_channels
+
+_FASTEST_REST_BREATHING_BPM = 20.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfiguredAnalysis:
+    """All that an estimate needs: one method, its parameter values and its channels."""
+
+    method: Method[Any]
+    parameters: Parameters
+    signals: tuple[StudyChannel, ...]
+    motion: tuple[StudyChannel, ...]
+
+    @property
+    def quantity(self) -> Quantity:
+        """Any rate that is found in a respiration channel is a breathing rate."""
+        breathing = self.signals[0].shows_breathing
+        return "breathing" if breathing else self.method.quantity(self.parameters)
+
+
+@dataclass(frozen=True)
+class Territory:
+    """The time in which one part of an analysis applies: `spans` except for `overruled`."""
+
+    spans: tuple[Span, ...] = (ALWAYS,)
+    overruled: tuple[Span, ...] = ()
+
+    def holds(self, time_s: Floats) -> Mask:
+        """For each of the rising `time_s`, whether the part applies."""
+        inside = np.zeros(len(time_s), bool)
+        inside[rows_within(self.spans, time_s)] = True
+        inside[rows_within(self.overruled, time_s)] = False
+        return inside
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisPart:
+    """An ordinary analysis, its reference, and the time in which it applies.
+
+    Most analyses have one part, which applies everywhere. `by-scene` has one for each label.
+    """
+
+    analysis: Analysis
+    configured: ConfiguredAnalysis
+    reference: StudyChannel | None
+    territory: Territory
+
+
+def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> ConfiguredAnalysis:
+    """Configure the part that applies at `time_s`, or else the one that applies outside scenes."""
+    parts = _ordinary_parts(study, analysis)
+    here = [] if time_s is None else [own for own, at in parts if at.holds(np.array([time_s]))[0]]
+    return _configure_ordinary(study, here[0] if here else parts[-1][0])
+
+
+def configure_parts(study: Study, analysis: Analysis) -> list[AnalysisPart]:
+    """Configure every part and choose its reference. The part for all other time comes last."""
+    parts = []
+    for own, territory in _ordinary_parts(study, analysis):
+        try:
+            configured = _configure_ordinary(study, own)
+            reference = reference_channel(study, configured.quantity, configured.signals)
+        except PulsescopeError as error:
+            if own is analysis:
+                raise
+            raise type(error)(f"{own.name}: {error}") from error
+        parts.append(
+            AnalysisPart(
+                analysis=own, configured=configured, reference=reference, territory=territory
+            )
+        )
+    _refuse_mixed_quantities(parts)
+    return parts
+
+
+def unused_labels(study: Study, analysis: Analysis) -> list[str]:
+    """The labels for which the analysis sets a method although no scene has them."""
+    labels = [label for label in analyses_by_label(analysis) if label != ELSEWHERE]
+    used = spans_by_label(study.workspace.scenes) if labels else {}
+    return [label for label in labels if label not in used]
+
+
+def _ordinary_parts(study: Study, analysis: Analysis) -> list[tuple[Analysis, Territory]]:
+    """Where scenes overlap, the label that was set first decides."""
+    if not (by_label := analyses_by_label(analysis)):
+        return [(analysis, Territory())]
+    spans = spans_by_label(study.workspace.scenes) | {ELSEWHERE: [ALWAYS]}
+    parts, taken = [], list[Span]()
+    for label, own in by_label.items():
+        if label in spans:
+            place = "elsewhere" if label == ELSEWHERE else f"in {label}"
+            named = replace(own, name=f"{analysis.name} {place}")
+            parts.append((named, Territory(tuple(spans[label]), tuple(taken))))
+            taken += spans[label]
+    return parts
+
+
+def _configure_ordinary(study: Study, analysis: Analysis) -> ConfiguredAnalysis:
+    method = find_method(analysis.method)
+    parameters = method.parameters(analysis.preset, analysis.settings)
+    if analysis.signals:
+        signals, motion = given_channels(study, method, analysis.signals)
+    else:
+        signals, motion = channels_by_role(study, method, method.quantity(parameters))
+    values = parameters.values()
+    if signals[0].shows_breathing and float(values.get("min_bpm", 0)) > _FASTEST_REST_BREATHING_BPM:
+        raise PulsescopeError(
+            f"{signals[0].name} shows breathing, and {method.name} is set to look for a heart "
+            "rate. Use fft or distribution with the preset breathing."
+        )
+    motion = motion if values.get("use_motion", True) else ()
+    return ConfiguredAnalysis(method=method, parameters=parameters, signals=signals, motion=motion)
+
+
+def _refuse_mixed_quantities(parts: list[AnalysisPart]) -> None:
+    """A mean error over heart rates and breathing rates together would have no meaning."""
+    last = parts[-1]
+    for part in parts:
+        if part.configured.quantity != last.configured.quantity:
+            raise PulsescopeError(
+                f"{part.analysis.name} gives a {part.configured.quantity} rate, and "
+                f"{last.analysis.name} a {last.configured.quantity} rate. One analysis cannot "
+                "mix the two. Make a separate analysis for each."
+            )

@@ -1,0 +1,58 @@
+"""Warnings about how an analysis is set up. They are known before anything is computed."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from ...model.source import Role
+from ...model.workspace import Analysis
+from ...study.study import Study
+from .configure import AnalysisPart, unused_labels
+from .reference_choice import are_unaligned
+
+
+def setup_notes(study: Study, analysis: Analysis, parts: Sequence[AnalysisPart]) -> tuple[str, ...]:
+    notes = []
+    for part in parts:
+        notes += [*_reference_notes(study, part, parts[-1]), *_setting_notes(part)]
+    return tuple(dict.fromkeys([*notes, *_scene_notes(study, analysis)]))
+
+
+def _reference_notes(study: Study, part: AnalysisPart, last: AnalysisPart) -> Iterator[str]:
+    name, signals, reference = part.analysis.name, part.configured.signals, part.reference
+    if reference in signals:
+        yield f"{name} is scored against its own signal."
+    if reference != last.reference:
+        yield f"{_pairing(study, part)}, but {_pairing(study, last)}."
+    if reference and are_unaligned(study, signals[0], reference):
+        yield (
+            f"{signals[0].device} and {reference.device} are not aligned: "
+            "the scores assume that they started together."
+        )
+
+
+def _pairing(study: Study, part: AnalysisPart) -> str:
+    reads = f"{part.analysis.name} reads {study.label(part.configured.signals[0])}"
+    if part.reference is None:
+        return f"{reads} and has no reference"
+    return f"{reads} and is scored against {study.label(part.reference)}"
+
+
+def _setting_notes(part: AnalysisPart) -> Iterator[str]:
+    analysis, configured = part.analysis, part.configured
+    first, values = configured.signals[0], configured.parameters.values()
+    if first.role is Role.OTHER and not first.is_list and not analysis.signals:
+        yield f"No channel has a role, so {analysis.name} reads {first.name}."
+    if analysis.signals and any(each.id not in analysis.signals for each in configured.motion):
+        yield f"{analysis.name} also uses the accelerometer; use_motion turns that off."
+    if float(values.get("hop_s", 0)) > float(values.get("frame_s", math.inf)):
+        yield f"{analysis.name} skips part of the signal: its hop is longer than its frame."
+
+
+def _scene_notes(study: Study, analysis: Analysis) -> Iterator[str]:
+    whole = study.span
+    if any(s.start_s >= whole.end_s or s.end_s < whole.start_s for s in study.workspace.scenes):
+        yield "A scene lies outside the recording. Seconds count from its first sample."
+    for label in unused_labels(study, analysis):
+        yield f"{analysis.name} sets a method for {label!r}, but no scene has that label."
+    if analysis.chosen_on:
+        yield f"{analysis.name} was chosen on half of each scene, and is scored on the rest."

@@ -1,0 +1,229 @@
+"""The key of every result. Two results with equal keys are equal.
+
+This file alone says what a result depends on. The caches, the window's test of whether a result is
+still current, and a batch's resume all use these keys. A key is made from the workspace and the
+recordings' headers, without reading samples, so the window can make one after every edit.
+"""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+
+from ..methods.method_registry import find_method
+from ..model.channel import StudyChannel
+from ..model.errors import PulsescopeError
+from ..model.source import Role
+from ..model.time.span import Span
+from ..model.version import VERSION
+from ..model.workspace import Analysis
+from ..study.beat_edits import edits_of
+from ..study.study import Study
+from ..study.study_request import StudyRequest
+from .configuration.by_scene import ordinary_analyses
+from .configuration.configure import AnalysisPart, ConfiguredAnalysis, configure, configure_parts
+from .configuration.setup_notes import setup_notes
+from .configuration.signal_choice import hrv_channel
+
+Key: TypeAlias = Hashable
+_CHECKSUM_DIGITS = 12
+
+
+def samples_key(study: Study, channel: StudyChannel) -> Key:
+    """A channel's samples, or a list's entries. It follows the data, and not their names."""
+    if channel.is_list:
+        return study.events(channel)
+    if channel.kind == "derived":
+        return demodulation_key(study, channel.device)
+    return study.stored_signal(channel).key
+
+
+def shared_samples_key(study: Study, channel: StudyChannel) -> Key:
+    """A channel as it is shown: its samples, its name and role, and its place on the timeline."""
+    return samples_key(study, channel), channel, study.clock(channel)
+
+
+def demodulation_key(study: Study, device: str) -> Key:
+    entry = study.workspace.device(device)
+    signals = tuple(
+        tuple(samples_key(study, channel) for channel in study.with_role(role, device))
+        for role in (Role.RADAR_I, Role.RADAR_Q)
+    )
+    return "demodulation", signals, entry.carrier_hz, entry.range_bin
+
+
+def readings_key(study: Study, channel: StudyChannel) -> Key:
+    return "readings", samples_key(study, channel)
+
+
+def faults_key(study: Study, channel: StudyChannel) -> Key:
+    return "faults", samples_key(study, channel)
+
+
+def detection_key(study: Study, channel: StudyChannel) -> Key:
+    """The beats and bad stretches that are found in a channel, before the user's edits."""
+    return "detection", samples_key(study, channel), channel.role
+
+
+def beats_key(study: Study, channel: StudyChannel) -> Key:
+    """The beats with the user's edits, in the device's own seconds."""
+    return "beats", detection_key(study, channel), edits_of(study, channel)
+
+
+def shared_beats_key(study: Study, channel: StudyChannel) -> Key:
+    return "shared beats", beats_key(study, channel), study.clock(channel)
+
+
+def beat_series_key(study: Study, name: str, channel: StudyChannel) -> Key:
+    """A series that is measured on a channel and its beats, in the device's own seconds."""
+    return "beat series", name, beats_key(study, channel)
+
+
+def series_key(study: Study, name: str, source: StudyChannel | Analysis) -> Key:
+    """Any registered series as it is shown, on the shared timeline."""
+    if isinstance(source, Analysis):
+        return "series", name, comparison_key(study, source)
+    return "series", name, shared_beats_key(study, source), source, study.label(source)
+
+
+def hrv_key(study: Study) -> Key:
+    """HRV over the whole and by scene, with the name of its channel."""
+    try:
+        channel = hrv_channel(study)
+    except PulsescopeError as error:
+        return "refused", str(error)
+    beats = shared_beats_key(study, channel), channel, study.label(channel)
+    return "hrv", beats, study.workspace.hrv, study.workspace.scenes
+
+
+def found_trials_key(study: Study, channels: Sequence[StudyChannel]) -> Key:
+    return "found trials", *(samples_key(study, channel) for channel in channels)
+
+
+def suggestion_key(study: Study, moving: StudyChannel, fixed: StudyChannel) -> Key:
+    """The clock that is suggested for one channel's device, given the other device's clock."""
+    devices = moving.device, fixed.device
+    # Against a rate channel the tracker is used, and it reads the accelerometer.
+    others = [c for c in study.channels if c.role is Role.ACC or c.device in devices]
+    data = tuple((channel, beats_key(study, channel)) for channel in others)
+    return "suggestion", moving, fixed, data, study.clock(fixed)
+
+
+def estimate_key(study: Study, configured: ConfiguredAnalysis, own_span: Span) -> Key:
+    """An estimator's rows before smoothing, in its first signal's own seconds."""
+    parameters = configured.parameters
+    values = (getattr(parameters, s.name) for s in parameters.specs() if s.stage != "smooth")
+    inputs = _inputs_key(study, configured)
+    return "estimate", configured.method.name, tuple(values), inputs, own_span
+
+
+def diagnostics_key(study: Study, analysis: Analysis, time_s: float) -> Key:
+    """The filtered traces, marks and spectrogram of the part that applies at `time_s`."""
+    try:
+        return "diagnostics", _configured_key(study, configure(study, analysis, time_s))
+    except PulsescopeError as error:
+        return "refused", str(error)
+
+
+def comparison_key(study: Study, analysis: Analysis) -> Key:
+    """An analysis's rates beside its reference, with its notes; or the reason for a refusal."""
+    try:
+        parts = configure_parts(study, analysis)
+    except PulsescopeError as error:
+        return "refused", str(error)
+    return (
+        "comparison",
+        _analysis_key(analysis),
+        tuple(_part_key(study, part) for part in parts),
+        study.workspace.min_confidence,
+        setup_notes(study, analysis, parts),
+    )
+
+
+def scores_key(study: Study, analysis: Analysis) -> Key:
+    """The metrics of a comparison, over the whole and by scene."""
+    return "scores", comparison_key(study, analysis), study.workspace.scenes
+
+
+def unopened_scores_key(request: StudyRequest, file_state: object, analysis: Analysis) -> str:
+    """The scores and their provenance, as a text that is the same in every process.
+
+    Opening a source means importing it, which takes about as long as scoring it. So the state of
+    the files and the whole request stand for the study here.
+    """
+    key = code_version(), request, file_state, _analysis_key(analysis)
+    return hashlib.sha256(ascii(key).encode()).hexdigest()
+
+
+@cache
+def code_version() -> str:
+    """The version with a checksum of the code, which can change while the version stays."""
+    checksum = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
+        checksum.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{VERSION}+{checksum.hexdigest()[:_CHECKSUM_DIGITS]}"
+
+
+def _analysis_key(analysis: Analysis) -> Key:
+    """The analysis with the value of every parameter, since a preset's values can change."""
+    left_out = ("settings", "visible", "colour")
+    given = (getattr(analysis, each.name) for each in fields(analysis) if each.name not in left_out)
+    parameters = (
+        (own.name, own.method, own.preset, _parameters_key(own))
+        for own in ordinary_analyses(analysis)
+    )
+    return *given, *parameters
+
+
+def _parameters_key(analysis: Analysis) -> Key:
+    try:
+        parameters = find_method(analysis.method).parameters(analysis.preset, analysis.settings)
+    except PulsescopeError as error:
+        # A part of `by-scene` whose label no scene has is never run, so it may be invalid.
+        return "refused", str(error)
+    return tuple(parameters.values().items())
+
+
+def _part_key(study: Study, part: AnalysisPart) -> Key:
+    reference = part.reference and (part.reference, shared_beats_key(study, part.reference))
+    signal_span = study.device_span(part.configured.signals[0].device)
+    return _configured_key(study, part.configured), reference, part.territory, signal_span
+
+
+def _configured_key(study: Study, configured: ConfiguredAnalysis) -> Key:
+    return (
+        configured.method.name,
+        configured.parameters,
+        configured.signals,
+        configured.motion,
+        _inputs_key(study, configured),
+        study.clock(configured.signals[0]),
+    )
+
+
+def _inputs_key(study: Study, configured: ConfiguredAnalysis) -> Key:
+    """What an estimator is given. Clocks matter only for channels of another device."""
+    first, needs = configured.signals[0], configured.method.needs
+
+    def signal_key(channel: StudyChannel) -> Key:
+        same_device = channel.device == first.device
+        clocks = None if same_device else (study.clock(channel), study.clock(first))
+        return samples_key(study, channel), clocks
+
+    return (
+        tuple(map(signal_key, configured.signals)),
+        tuple(map(signal_key, configured.motion)),
+        beats_key(study, first) if "beats" in needs else None,
+        _trials_key(study, configured.signals) if "trials" in needs else None,
+    )
+
+
+def _trials_key(study: Study, channels: Sequence[StudyChannel]) -> Key:
+    workspace, first = study.workspace, channels[0]
+    if workspace.trial_device is None:
+        return found_trials_key(study, [c for c in channels if c.device == first.device])
+    if workspace.trial_device == first.device:
+        return workspace.trials
+    return workspace.trials, workspace.device(workspace.trial_device).clock, study.clock(first)

@@ -1,0 +1,1 @@
+"""What each chart shows, as values. pyqtgraph and matplotlib only draw them."""

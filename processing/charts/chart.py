@@ -1,0 +1,112 @@
+"""A chart as plain values, which both the window and the figures can draw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..model.array_types import Floats
+from ..model.time.span import Span
+
+# A colour is "#rrggbb" as on white paper, or a name that follows the window's theme.
+INK = "text"
+GREY = "muted"
+Limits: TypeAlias = tuple[float, float]
+Style: TypeAlias = Literal["line", "thin", "wide", "dashed", "dots", "rings", "band", "bars"]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One set of points. NaN leaves a blank, and a layer with a `label` is in the legend.
+
+    A band lies between `y` and `high`. Bars have their edges in `x`. In the window, a click on a
+    dot reports its entry of `click_values`.
+    """
+
+    style: Style
+    x: Floats
+    y: Floats
+    colour: str = INK
+    label: str = ""
+    high: Floats | None = None
+    click_values: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A straight line across the chart: at `position` on its axis, or y = x if it is diagonal."""
+
+    direction: Literal["horizontal", "vertical", "diagonal"]
+    position: float = 0.0
+    colour: str = GREY
+    label: str = ""
+    dashed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`level[x, y]` from 0 to 1, on even steps between the limits."""
+
+    level: Floats
+    x_limits: Limits
+    y_limits: Limits
+    label: str
+
+
+@dataclass(frozen=True)
+class Shade:
+    label: str
+    colour: str
+    spans: Sequence[Span]
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Seconds on the shared timeline, written as clock times if there is a `start`."""
+
+    start: datetime | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Chart:
+    """`detail` holds the numbers beside the title, and `message` says why a chart is empty.
+
+    The window uses `short_y_label`, if there is one, because its plots are low. Pictures, shades,
+    pointers and categories are drawn in figures only. `pointers` name places on the x axis, and
+    `categories` name the rows 0, 1, … from the top.
+    """
+
+    layers: Sequence[Layer] = ()
+    guides: Sequence[Guide] = ()
+    title: str = ""
+    detail: str = ""
+    message: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    short_y_label: str = ""
+    x_limits: Limits | None = None
+    y_limits: Limits | None = None
+    x_axis: TimeAxis | Literal["linear", "log"] = "linear"
+    square: bool = False
+    picture: Picture | None = None
+    shades: Sequence[Shade] = ()
+    pointers: Sequence[tuple[float, str]] = ()
+    categories: Sequence[str] = ()
+
+
+def number(value: float, decimals: int = 1) -> str:
+    """Format a number with a true minus sign, and without one if it rounds to zero."""
+    return "–" if np.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def limits_around(values: Sequence[Floats], least_range: float) -> Limits:
+    """Limits that hold all of `values`, with a margin."""
+    joined = np.concatenate([np.empty(0), *values])
+    known = joined[np.isfinite(joined)]
+    if not len(known):
+        return 0.0, least_range
+    low, high = float(known.min()), float(known.max())
+    half = 0.55 * max(high - low, least_range)
+    return (low + high) / 2 - half, (low + high) / 2 + half

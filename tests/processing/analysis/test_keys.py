@@ -1,0 +1,121 @@
+"""Equal keys mean equal results, and edits that change no result change no key."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+from pulsescope.processing.analysis import keys
+from pulsescope.processing.analysis.comparison import compare
+from pulsescope.processing.analysis.diagnostics import filtered_envelopes
+from pulsescope.processing.analysis.hrv_analysis import hrv_by_scene
+from pulsescope.processing.analysis.result_cache import RESULTS
+from pulsescope.processing.analysis.scores import score_scenes
+from pulsescope.processing.model.errors import PulsescopeError
+from pulsescope.processing.model.source import Role
+from pulsescope.processing.model.time.clock import Clock
+from pulsescope.processing.model.time.scenes import Scene, Trial
+from pulsescope.processing.model.time.span import Span
+from pulsescope.processing.model.workspace import Analysis, BeatEdits, HrvSettings, View, Workspace
+from pulsescope.processing.series.measurement import measure_series
+from pulsescope.processing.simulation.day import simulated_day
+from pulsescope.processing.simulation.radar import simulated_radar
+from support.recordings import study_of
+from support.screen import plain
+
+ANALYSES = [
+    Analysis(name=method, method=method, settings=settings)
+    for method, settings in (
+        ("tracker", {}),
+        ("peaks", {}),
+        ("spot-ampd", {}),
+        ("topology", {}),
+        ("by-scene", {"Sleep": "fft"}),
+    )
+]
+EXCLUDED = BeatEdits(excluded=(Span(20, 30),))
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    opened = study_of(tmp_path_factory.mktemp("keys"), simulated_day(0.02), simulated_radar(1))
+    workspace = replace(opened.workspace, trials=(Trial(10, 16),), trial_device="chest")
+    return opened.edited(workspace.with_clock("radar", Clock()))
+
+
+def changes(workspace):
+    """Other values for each field of the workspace that a result can depend on."""
+    devices = [
+        workspace.with_device(replace(device, **change)).devices
+        for device in workspace.devices[1:]
+        for change in ({"clock": Clock(0.4, 500)}, {"carrier_hz": 24e9})
+    ]
+    return {
+        "devices": devices,
+        "roles": [{"nail/PPG": Role.ECG}, {"chest/ECG": Role.OTHER}, {"nail/acc x": Role.OTHER}],
+        "scenes": [(Scene(0, 40, "Sleep"),), (*workspace.scenes, Scene(900, 910, "Later"))],
+        "trials": [(Trial(30, 36),), (Trial(10, 16, excluded=True),)],
+        "trial_device": ["nail", None],
+        "beat_edits": [{"nail/PPG": EXCLUDED}, {"chest/ECG": EXCLUDED}],
+        "reference": ["nail/PPG", "chest/true beats"],
+        "breathing_reference": ["nail/PPG"],
+        "min_confidence": [0.97],
+        "hrv": [HrvSettings(channel="nail/PPG"), HrvSettings(drop_ectopic=True)],
+    }
+
+
+def results_by_key(study):
+    def outcome(work):
+        try:
+            return plain(work())
+        except PulsescopeError as error:
+            return str(error)
+
+    def compared(analysis):
+        found = compare(study, analysis)
+        return found.series, found.reference_bpm, found.left_out, found.notes
+
+    RESULTS.clear()
+    ppg, scenes = study.find("nail/PPG"), study.workspace.scenes
+    results = {
+        keys.hrv_key(study): outcome(lambda: hrv_by_scene(study)),
+        keys.series_key(study, "interval", ppg): plain(measure_series(study, "interval", ppg)),
+    }
+    for each in ANALYSES:
+        results[keys.comparison_key(study, each)] = outcome(lambda a=each: compared(a))
+        results[keys.scores_key(study, each)] = outcome(
+            lambda a=each: score_scenes(compare(study, a), scenes)
+        )
+        results[keys.diagnostics_key(study, each, 25)] = outcome(
+            lambda a=each: filtered_envelopes(study, a, Span(20, 30), 50)
+        )
+    return results
+
+
+def test_every_field_of_the_workspace_is_tried(study):
+    untried = {each.name for each in fields(Workspace)} - changes(study.workspace).keys()
+    assert untried == {"recordings", "analyses", "view"}
+
+
+def test_an_edit_that_keeps_a_key_keeps_its_result(study):
+    known, kept = results_by_key(study), 0
+    for name, values in changes(study.workspace).items():
+        for value in values:
+            edited = study.edited(replace(study.workspace, **{name: value}))
+            for key, result in results_by_key(edited).items():
+                kept += key in known
+                np.testing.assert_equal(result, known.setdefault(key, result), f"{name}={value}")
+    assert kept > 100
+
+
+def test_edits_that_do_not_concern_an_analysis_keep_its_key(study):
+    tracker = ANALYSES[0]
+    key = keys.comparison_key(study, tracker)
+    for change in (
+        {"view": View(span=Span(1, 2))},
+        {"scenes": ()},
+        {"trials": ()},
+        {"hrv": HrvSettings(drop_ectopic=True)},
+        {"beat_edits": {"nail/PPG": EXCLUDED}},
+    ):
+        assert keys.comparison_key(study.edited(replace(study.workspace, **change)), tracker) == key
