@@ -16,8 +16,9 @@ PEERS = {"NeuroKit2": "neurokit2", "HeartPy": "heartpy", "sleepecg": "sleepecg"}
 OPENING = """# Accuracy
 
 `make accuracy` measures all of this in one run and writes this page. It needs the public data sets
-listed in [architecture.md](../architecture.md#real-recordings). Peers: {peers}.
-Figures on simulated data say so.
+listed in [Architecture](../architecture.md#real-recordings).
+Other tools compared: {peers}.
+Results on simulated data are marked as simulated. MAE is the mean absolute error.
 """
 
 

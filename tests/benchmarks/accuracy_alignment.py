@@ -1,4 +1,4 @@
-"""How often a suggested alignment is right, and how often it is sure when it should not be."""
+"""How often a suggested alignment is right, and how often a wrong one is reported as sure."""
 
 import time
 from collections import Counter
@@ -57,7 +57,7 @@ def capnobase_table():
         counts = [outcomes.total(), *(outcomes[key] for key in order), strangers]
         rows.append([f"{duration_s} s", *map(str, counts)])
     kinds = ["Right, sure", "Right, ambiguous", "Wrong, ambiguous", "Wrong, sure"]
-    return markdown_table(["PPG length", "Cuts", *kinds, "Sure of a stranger"], rows)
+    return markdown_table(["PPG length", "Excerpts", *kinds, "Sure, wrong person"], rows)
 
 
 def phone_table():
@@ -74,7 +74,7 @@ def phone_table():
                 found = suggest_from_rates(*rates, np.arange(len(bpm), dtype=float), bpm)
                 oximeters.append((own is other, found))
     rows = [phone_row("Welltory, R-R list", straps), phone_row("Phone oximetry, 1 Hz", oximeters)]
-    return markdown_table(["Reference", "Sure", "Their offsets (s)", "Sure of a stranger"], rows)
+    return markdown_table(["Reference", "Sure", "Their offsets (s)", "Sure, wrong person"], rows)
 
 
 def phone_row(name, results):
@@ -91,17 +91,21 @@ def phone_row(name, results):
 def report() -> str:
     parts = [
         "## Alignment",
-        "**A simulated day** on the 22.6 h of real beat times of nsr001. The second device's beats "
-        "have 8 ms of jitter and a travel time that wanders by 10 ms; 2 % are missed, as many are "
-        "made up, and 4.2 h are unmarked noise.",
+        "**A simulated day**, made from the 22.6 h of real beat times of nsr001. The second\n"
+        "device's beats have 8 ms of jitter, and a travel time that varies slowly by 10 ms. Of\n"
+        "its beats, 2 % are missed and as many false ones are added. It also has 4.2 h of noise\n"
+        "that is not marked as bad.",
         day_table(),
-        "**CapnoBase**: random cuts of the PPG at 60 Hz against the whole ECG, with Pulsescope's "
-        f"own beats. Right means within {RIGHT_BEAT_S} s of the R peak before each pulse. The "
-        "stranger is the other record nearest in rate. The thresholds were set on other cuts of "
-        "these same records.",
+        "**CapnoBase**: random excerpts of the PPG at 60 Hz are aligned with the whole ECG,\n"
+        f"using Pulsescope's own beats. A result is right if it is within {RIGHT_BEAT_S} s of\n"
+        "the R peak before each pulse, and sure if it is not reported as ambiguous. The last\n"
+        "column counts sure results against the wrong person's ECG: that of the other record\n"
+        "with the nearest rate. The thresholds were set on other excerpts of these same\n"
+        "records.",
         capnobase_table(),
-        "**Phone cameras** (red channel). The true offsets are unknown; each pair was started at "
-        "about the same time. Strangers are all other people's references.",
+        "**Phone cameras** (red channel). The true offsets are unknown; the two devices of each\n"
+        "pair were started at about the same time. For the last column, each camera recording\n"
+        "is aligned with the references of all other people.",
         phone_table(),
     ]
     return "\n\n".join(part.strip() for part in parts) + "\n"

@@ -1,4 +1,4 @@
-"""The beat detectors and HRV beside NeuroKit2, sleepecg and HeartPy, on the same files."""
+"""The beat detectors and HRV compared with NeuroKit2, sleepecg and HeartPy, on the same files."""
 
 import warnings
 from dataclasses import replace
@@ -71,8 +71,8 @@ def f1_cell(detect, cases):
 def with_noise(record, number, snr_db):
     """The first minutes with electrode motion added.
 
-    The signal's power is an eighth of the squared height of a QRS complex, and the noise's the
-    square of its mean SD a second.
+    The signal's power is an eighth of the squared height of a QRS complex, and the noise's
+    power is the square of the mean of its SDs in each second.
     """
     second = int(record.rate_hz)
     ecg = record.ecg[: NOISE_S * second]
@@ -95,7 +95,7 @@ def ecg_sets():
     sets = {f"MIT-BIH, first lead, {len(records)} records": labelled(records)}
     for snr_db in (12, 6, 0):
         noisy = [with_noise(record, number, snr_db) for number, record in enumerate(records)]
-        sets[f"Its first 10 min with nstdb motion at {snr_db} dB"] = labelled(noisy)
+        sets[f"MIT-BIH, first 10 min, with nstdb motion at {snr_db} dB"] = labelled(noisy)
     sets["CapnoBase"] = [
         Labelled(r.ecg, r.rate_hz, r.r_peaks_s, r.ecg_artefacts) for r in capnobase.records()
     ]
@@ -196,23 +196,27 @@ def report() -> str:
         return "\n\n".join(
             [
                 "## Beats",
-                "Every detector runs with its defaults on the same samples. Beats are matched one "
-                "to one with the data set's labels and pooled; flutter episodes and labelled "
-                "artefacts are left out. Stretches that Pulsescope marks bad are scored too. "
-                "Its constants were chosen on these files "
-                "([how](../methods/beats.md#how-the-constants-were-chosen)), and the peers' were not.",
+                "Every detector runs with its defaults on the same samples. Beats are matched\n"
+                "one to one with the data set's labels, within 150 ms or 25 ms, and pooled over\n"
+                "records. Flutter episodes and labelled artefacts are left out. Stretches that\n"
+                "Pulsescope marks bad are scored too. Pulsescope's constants were chosen on\n"
+                "these files ([details](../methods/beats.md#how-the-constants-were-chosen)),\n"
+                "and those of the other tools were not.",
                 "### R peaks",
                 f1_table(ECG_DETECTORS, ecg_sets(), Role.ECG),
-                "The rate from the detected beats, against the Cup's own rates, while running:",
+                "The rate from the detected beats while running, against the Cup's reference\n"
+                "rates:",
                 running_table(),
                 "### Pulses",
                 f1_table(PPG_DETECTORS, ppg_sets(), Role.PPG),
                 "### Breaths",
                 breathing_table(),
                 "### HRV",
-                "Both programs get the same labelled beats: twenty stretches of 5 min from a "
-                "Holter record (nsr2db). NeuroKit2 runs with `normalize=False`. It places its "
-                "segments differently, so the last three columns differ as two estimates do.",
+                "Both programs get the same labelled beats: twenty stretches of 5 min from a\n"
+                "Holter record (nsr2db). NeuroKit2 runs with `normalize=False`. It places the\n"
+                "segments of the spectrum differently, so the last three columns compare two\n"
+                "different estimates of one spectrum. The last row shows how much NeuroKit2's\n"
+                "own results change when the order of the beats is reversed.",
                 hrv_table(),
             ]
         )

@@ -10,10 +10,11 @@ SETTINGS = (
     ("default, 8 s", "default", {"frame_s": 8, "hop_s": 2}),
 )
 METHOD = """\
-Mean absolute error in bpm against 60 over the mean R-R interval in each frame, with coverage in
-brackets where it is under 100 %. CapnoBase's beats are its rater's, BIDMC's are found in lead II,
-and frames that touch an ECG artefact are left out. The defaults were chosen on every second
-CapnoBase record and on simulated pulses; the other records and BIDMC were only checked."""
+Mean absolute error in bpm, with coverage in brackets where it is under 100 %. The reference is
+60 divided by the mean R-R interval in each frame. CapnoBase's beats are those labelled by its
+rater, and BIDMC's are detected in lead II. Frames that overlap an ECG artefact are left out. The
+defaults were chosen on every second CapnoBase record and on simulated pulses; the other records
+and BIDMC were used only for checking."""
 
 
 def report() -> str:

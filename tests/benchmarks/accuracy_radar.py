@@ -1,4 +1,4 @@
-"""The radar methods on simulated radar with real beat times, and on the real files there are."""
+"""The radar methods on simulated radar with real beat times, and on the available real files."""
 
 from functools import cache
 
@@ -25,22 +25,27 @@ COLUMNS = [
 ]
 
 SIMULATED = f"""\
-**These figures are simulated**: no real radar with a synchronised ECG was available. The beat times
-are real: the first {MINUTES} minutes of {len(HOURS)} hours of nsr001, without the two used for most
-tuning. Figures are means over these. The paper's presets look only for 46 to 100 bpm, so they score
-nothing where this heart beats faster. The paper's own figures are of eight real people."""
+**These figures are simulated**: no real radar with a synchronised ECG was available. The beat
+times are real: the first {MINUTES} minutes of each of {len(HOURS)} hours of nsr001. The two
+hours used for most of the tuning are not among them. Figures are means over these stretches. The
+paper's presets search only from 46 to 100 bpm, so they give no correct interval where this heart
+beats faster. The paper's own figures are from eight real people. The AR measures are defined in
+[Scoring](../methods/scoring.md#metrics)."""
 DEGRADING = """\
-The heartbeat is about 130 µm. Both RMSEs are untrimmed. "By beat" compares each interval with its
-own R-R interval. "By time" is the metric of `evaluate`, against R-R intervals interpolated at the
-estimate's time, so it also counts the 0.1 s by which the chest lags the R peak."""
+The heartbeat moves the chest by about 130 µm. Both RMSEs include every error, however large. "By
+beat" compares each interval with the R-R interval of the same beat. "By time" is the metric of
+`evaluate`, which interpolates the R-R intervals at the estimate's time. It therefore includes an
+error from the 0.1 s by which the chest lags the R peak."""
 SHAPES = """\
-Other beat shapes, from a second and plainer simulation: 150 µm ± 15 %, widths ± 5 %, 6 µm of noise,
-still. The same shapes were used in development, on other beat times."""
+The next table uses other beat shapes, from a second and simpler simulation: amplitudes of 150 µm
+± 15 %, widths ± 5 %, 6 µm of noise, and no body motion. The same shapes were used in
+development, with other beat times."""
 REAL = """\
-`iwr6843` is a processed 60 GHz waveform at 8 to 12 Hz with no clock in common with its ECG, so only
-mean rates (bpm) compare. Samples 4, 5 and 8 repeat others' waveforms and are left out. The ECG's
-rate leaves out intervals 25 % off its median, as its counts overflow. These files were looked at in
-tuning. A dash is no estimate."""
+`iwr6843` is a processed waveform from a 60 GHz radar, sampled at 8 to 12 Hz. It is not
+synchronised with its ECG, so only mean rates (bpm) can be compared. Samples 4, 5 and 8 repeat
+the waveforms of other samples and are left out. The ECG's stored values overflow, so its rate
+leaves out intervals that differ from the median by 25 % or more. These files were examined
+during tuning. A dash means no estimate."""
 
 
 @cache
@@ -87,7 +92,7 @@ def filter_table():
         "RMSE (ms)",
         "Paper's AR, chest / shoulder",
     ]
-    return markdown_table(["`topology`, still", *titles], rows)
+    return markdown_table(["`topology`, no body motion", *titles], rows)
 
 
 def both_methods(cases):
@@ -117,7 +122,8 @@ def false_beats():
         for method in (MATCHED, TOPOLOGY)
     ]
     return (
-        f"On ten simulated minutes each without a heartbeat ({', '.join(radar.HEARTLESS)}), "
+        "Signals without a heartbeat were simulated, ten minutes of each kind\n"
+        f"({', '.join(radar.HEARTLESS)}). On these,\n"
         f"`matched-filter` gives {counts[0]} intervals and the default `topology` {counts[1]}."
     )
 
@@ -172,8 +178,8 @@ def report() -> str:
         markdown_table(["Simulated beat", *COLUMNS], shapes),
         false_beats(),
         "### Real radar",
-        "Breaths a minute in the one `fmcw` recording, before the breath is held at 42 s, against "
-        "the breaths detected in its respiration channel.",
+        "The table gives breaths a minute in the one `fmcw` recording, before the breath is\n"
+        "held at 42 s. The reference is the breaths detected in its respiration channel.",
         breathing_table(),
         REAL,
         heart_table(),

@@ -1,16 +1,17 @@
-"""`distribution` beside `fft`: heart and breathing error, and the delay after a step."""
+"""`distribution` compared with `fft`: heart and breathing error, and the delay after a step."""
 
 from pulsescope.processing.methods.method_registry import find_method
 from support import frame_rates
 from support.frame_rates import Score, markdown_table, step_delay_s
 
 METHOD = """\
-Mean absolute error a minute against 60 over the mean interval in each frame, with coverage in
-brackets where it is under 100 %. Beats and breaths are the data sets' labels, except BIDMC's beats,
-which are detected in lead II; frames that touch an artefact of the reference are left out. The
-presets were chosen on every second CapnoBase record. The delay runs from a step in a simulated
-sinusoid's rate until estimates stay within a tenth of the step, with the filter causal, an estimate
-each sample, and each counted from its frame's end."""
+Mean absolute error in beats or breaths a minute, with coverage in brackets where it is under
+100 %. The reference is 60 divided by the mean interval in each frame. Beats and breaths are the
+data sets' labels, except BIDMC's beats, which are detected in lead II. Frames that overlap an
+artefact of the reference are left out. The presets were chosen on every second CapnoBase record.
+The delay is the time from a step in a simulated sinusoid's rate until the error stays within a
+tenth of the step. It is measured with a causal filter and one estimate for each sample, and each
+estimate is timed at the end of its frame."""
 
 
 def comparison(preset, groups, step_bpm):

@@ -40,7 +40,7 @@ def ours(name, record):
 
 
 def framed(record, start_s, end_s):
-    """60 over the mean of the intervals that lie inside each frame."""
+    """60 divided by the mean of the intervals that lie inside each frame."""
     frame_start_s, frame_end_s = record.time_s - FRAME_S / 2, record.time_s + FRAME_S / 2
     inside = (start_s >= frame_start_s[:, None]) & (end_s < frame_end_s[:, None])
     total_s = inside @ (end_s - start_s)
@@ -131,8 +131,9 @@ def bami_notes(records):
         for channel in (1, 2)
     ]
     return (
-        f"The estimates stored with BAMI-1 by its authors are off by {np.mean(authors):.2f}. "
-        f"On its second or third channel alone the tracker is off by {alone[0]} and {alone[1]}."
+        "The estimates that BAMI-1's authors stored with it have an MAE of\n"
+        f"{np.mean(authors):.2f}. On BAMI-1's second or third channel alone, the tracker has an\n"
+        f"MAE of {alone[0]} and {alone[1]}."
     )
 
 
@@ -140,11 +141,12 @@ def report() -> str:
     sets = {title: load() for title, load in SETS.items()}
     return f"""## Heart rate from PPG
 
-Mean absolute error in bpm over every labelled 8 s frame, averaged over records; a frame without an
-estimate is bridged from its neighbours. Every method has its defaults, with 8 s frames every 2 s
-where it has frames. Only the tracker can use more than the first PPG channel, or an accelerometer.
-"Alone" is the first channel without one. A count in brackets means that the other records got no
-estimate at all, and are left out.
+Mean absolute error in bpm over every labelled 8 s frame, averaged over records. A frame without
+an estimate is interpolated from its neighbours. Every method uses its defaults, with 8 s frames
+every 2 s if it has frames. Only the tracker can use more than the first PPG channel, or an
+accelerometer. "Cup" is the IEEE Signal Processing Cup 2015. "Alone" means the first channel
+only, without an accelerometer. A count in brackets means that the other records got no estimate
+at all, and are left out.
 
 {methods_table(sets)}
 
@@ -153,14 +155,15 @@ estimate at all, and are left out.
 ### The tracker on people it was not tuned on
 
 Every third record was held out while the constants were chosen; record counts are in brackets.
-Failures among them were looked at afterwards. One wrist subject's led to the prior for exercise, so
-all wrist records count as tuned on.
+Failures on the held-out records were examined afterwards. The failure on one subject of the
+wrist data led to the prior for exercise, so all wrist records count as tuned on.
 
 {parts_table(sets)}
 
 ### The tracker's error against coverage
 
-Mean absolute error of the frames kept, pooled over records, at the share of frames kept.
+Each cell gives the mean absolute error of the frames that reach the confidence, pooled over
+records, and then the share of frames that reach it.
 
 {coverage_table(sets)}
 """

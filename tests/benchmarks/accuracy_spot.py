@@ -37,7 +37,7 @@ def duration_table(touches):
             figures = (np.abs(error).mean(), error.mean(), error.std(), np.sqrt(np.mean(error**2)))
             cells = [f"{figure:.2f}" for figure in figures]
             rows.append([f"`{name}`", preset, f"{duration_s} s", answered(series), *cells])
-    header = ["Method", "Preset", "Duration", "Answered", "MAE", "Bias", "SD", "RMSE"]
+    header = ["Method", "Preset", "Duration", "Coverage", "MAE", "Bias", "SD", "RMSE"]
     return markdown_table(header, rows)
 
 
@@ -55,7 +55,7 @@ def reference_table():
             errors = (np.nanmean(np.abs(series.rate_bpm - each)) for each in references)
             rows.append([people, wobble, answered(series), *(f"{each:.2f}" for each in errors)])
     names = ["R peaks, trimmed", "R peaks, mean", "Pulses, trimmed", "Pulses, mean"]
-    return markdown_table(["Records", "Wobble", "Answered", *names], rows)
+    return markdown_table(["Records", "Wobble", "Coverage", *names], rows)
 
 
 def confidence_table(sets):
@@ -75,19 +75,22 @@ def report() -> str:
     camera = welltory_touches()
     parts = [
         "## Spot pulse",
-        "Errors are in bpm, against the z-trimmed rate of the reference in the same seconds.",
-        f"**CapnoBase**: {len(finger.beats_s)} stretches without artefact labels, inverted, at 50 "
-        "Hz, each with a simulated landing (a decaying step of 5 to 30 SDs of the pulse, a damped "
-        "wobble, noise). The reference is the rater's R peaks, moved onto the pulses.",
+        "Errors are in bpm, against the [z-trimmed rate](../methods/scoring.md#the-reference)\n"
+        "of the reference over the same time span. Coverage is the share of trials with an\n"
+        "estimate.",
+        f"**CapnoBase**: {len(finger.beats_s)} stretches without artefact labels, inverted, at\n"
+        "50 Hz. A simulated landing of the finger is added to each: a decaying step of 5 to\n"
+        "30 SDs of the pulse, a damped wobble, and noise. The reference is the R peaks labelled\n"
+        "by the data set's rater, shifted by the pulse's travel time.",
         duration_table(finger),
-        f"**Welltory**: {len(camera.beats_s)} stretches of a phone camera's three colours, as "
-        "recorded, against a chest strap placed by `align`. A pair that it calls ambiguous is left "
-        "out. These recordings were also used in tuning.",
+        f"**Welltory**: {len(camera.beats_s)} stretches of a phone camera's three colours, as\n"
+        "recorded. The reference is a chest strap, aligned with `align`. A recording whose\n"
+        "alignment is ambiguous is left out. These recordings were also used in tuning.",
         duration_table(camera),
-        "MAE of `spot-harmonic` at 3 s by reference. It was tuned on every other CapnoBase record, "
-        "except that its guard against half the rate was set on all of them. "
-        "The rater's pulse peaks are timed less sharply than R peaks, and trimming so few "
-        "intervals adds to that.",
+        "The next table gives the MAE of `spot-harmonic` at 3 s against four references. The\n"
+        "method was tuned on every second CapnoBase record, except that its protection against\n"
+        "half the true rate was tuned on all of them. The rater's pulse peaks are timed less\n"
+        "precisely than R peaks, and trimming so few intervals increases that error.",
         reference_table(),
         "How its confidence at 3 s predicts its error:",
         confidence_table({"CapnoBase": finger, "Welltory": camera}),

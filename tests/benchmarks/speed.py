@@ -1,4 +1,4 @@
-"""Measures speed and memory beside peers and baselines, and writes the page: `make bench`."""
+"""Measures speed and memory against other tools, and writes the page: `make bench`."""
 
 import os
 import platform
@@ -12,36 +12,39 @@ from speed_processes import answer_of, table
 
 OPENING = """# Speed and memory
 
-`make bench` measures all of this in one run and writes this page. Times are wall-clock, so run it
-on an idle machine; it needs 10 GB of disk and, for the peers, 8 GB of memory. On a shared
-virtual machine the times differ by half from run to run, and the ratios less.
+`make bench` measures all of this in one run and writes this page. Times are wall-clock, so run
+it on an idle machine. It needs 10 GB of disk, and 8 GB of memory for the other tools that it
+compares with. On a shared virtual machine the times vary by half of their value from run to run;
+the ratios vary less.
 
-Hardware: {hardware}. Python {python}, {versions}.
+Hardware: {hardware}. Python {python},
+{versions}.
 
 The data are simulated: 24 h of ECG and PPG at 1024 Hz (88 million samples each), with an
 accelerometer at 32 Hz. The files are in the system's cache.
 """
 WINDOW = """## The window
 
-The real window at 1366 × 768 without a display, painting included. It shows 6 lanes,
-{beats:,} beats and 10,000 scenes. A pan or zoom is one mouse step, the median of 60. The baseline
-is bare pyqtgraph drawing as many points in 6 linked plots of the same size. mne-qt-browser shows
-the two fast channels, without precomputing or OpenGL.
+The real window runs at 1366 × 768 without a display, and the times include painting. It shows 6
+lanes, {beats:,} beats and 10,000 scenes. Each time is for one mouse step of a pan or zoom, and
+is the median of 60 steps. The baseline is pyqtgraph alone, drawing as many points in 6 linked
+plots of the same size. mne-qt-browser shows only the ECG and the PPG, without precomputing or
+OpenGL.
 """
 SLIDERS = """\
-Each slider change is to the high-pass, so all after resampling runs again. The view is 5 minutes,
-and the times are medians of 5 changes. The last column is the longest that the GUI thread went
-without handling events.
+The next table gives the time to recompute after the high-pass slider is moved, which repeats
+every step after resampling. The view is 5 minutes, and the times are medians of 5 changes.
+"Longest freeze" is the longest time for which the GUI thread handled no events.
 """
 LIMITS = """## Limits
 
-Work is spread over threads, and Python's interpreter lock lets two of them do about 1.4 times the
-work of one. For many recordings, [batch](../guides/batch.md) uses processes.
-Loading the libraries is a fixed cost of every command, and the larger part of it is scipy's.
+Work is spread over threads. Because of Python's global interpreter lock, two threads do only
+about 1.4 times the work of one. For many recordings, [batch](../guides/batch.md) uses processes.
+Every command takes a fixed time to load its libraries, most of it for scipy.
 
 Results are kept in memory, so `distribution` with the preset `paper`, which gives a row for every
 sample, needs about 500 MB for a day; set `hop_s` for long recordings. The formats that cannot be
-streamed are listed in [importing.md](../guides/importing.md#limits).
+streamed are listed in [Importing](../guides/importing.md#formats).
 """
 PACKAGES = ("numpy", "PySide6-Essentials", "pyqtgraph", "sleepecg", "neurokit2", "mne-qt-browser")
 
@@ -91,24 +94,25 @@ def window_report(files):
                 "Pan",
                 "Zoom",
                 "Baseline",
-                "Slower of the two ÷ baseline",
+                "Slower of pan and zoom ÷ baseline",
                 "mne-qt-browser",
-                "It ÷ pan",
+                "mne-qt-browser ÷ pan",
             ],
             moves,
         ),
         SLIDERS,
-        table(["Method", "Visible stretch", "Whole day", "Longest hold"], sliders),
-        table(["Edit", "Metrics follow in", "Longest hold"], edits),
-        f"The process peaked at {own['peak_mb']:.0f} MB through all of the above.\n",
-        "From the start of the process to the first painted traces, best of three. The memory\n"
-        "is the peak after panning at every scale, with beats found but no analysis ticked.\n",
-        table(["Window", "Start", "Beyond the empty one", "Memory"], opening),
+        table(["Method", "Visible stretch", "Whole day", "Longest freeze"], sliders),
+        table(["Edit", "Time until the metrics update", "Longest freeze"], edits),
+        f"The process used at most {own['peak_mb']:.0f} MB of memory in all of the above.\n",
+        "The next table gives the time from the start of the process to the first painted\n"
+        "traces, as the best of three runs. The memory is the peak after panning at every zoom\n"
+        "level, with beats found but no analysis ticked.\n",
+        table(["Window", "Start", "Compared with the empty window", "Memory"], opening),
     ]
 
 
 if __name__ == "__main__":
-    versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
+    versions = ",\n".join(f"{name} {version(name)}" for name in PACKAGES)
     parts = [
         OPENING.format(hardware=hardware(), python=platform.python_version(), versions=versions)
     ]

@@ -4,13 +4,15 @@ from speed_processes import PULSESCOPE, answer_of, best_of, run_once, script, ta
 
 COMMANDS = """## Commands
 
-Whole processes with nothing cached, best of three. The peers read the same HDF5 file. The EDF
-baseline reads the samples with numpy and writes them with h5py; the CSV baseline (20 million rows
-of time, ECG and PPG) is `pandas.read_csv` alone.
+Each time is for a whole process with nothing cached, and is the best of three runs. sleepecg and
+NeuroKit2 read the same HDF5 file as Pulsescope. The EDF baseline reads the samples with numpy
+and writes them with h5py. The CSV baseline (20 million rows of time, ECG and PPG) is
+`pandas.read_csv` alone.
 """
 LENGTH = """## Longer recordings
 
-Ten days are the day's EDF ten times over, without the accelerometer. The radar is simulated.
+The recording of ten days is the day's EDF file repeated ten times, without the accelerometer.
+The radar is simulated.
 """
 
 
@@ -54,7 +56,12 @@ def report(files):
             "NeuroKit2",
             ["neurokit", files.demo],
         ),
-        ("The same without", [*tracker, files.day], "NeuroKit2", ["neurokit", files.demo]),
+        (
+            "The same, without accelerometer",
+            [*tracker, files.day],
+            "NeuroKit2",
+            ["neurokit", files.demo],
+        ),
     ]
     rows, peers = [], {}
     for title, own_words, peer, peer_words in jobs:
@@ -69,7 +76,7 @@ def report(files):
                 f"{own.wall_s / peers[peer].wall_s:.2f}",
             ]
         )
-    headings = ["Job", "Time", "Memory", "Beside", "Time", "Memory", "Ours ÷ theirs"]
+    headings = ["Job", "Time", "Memory", "Compared with", "Time", "Memory", "Ours ÷ theirs"]
     remark = (
         "`estimate` also finds the ECG's beats for its reference column; NeuroKit2 runs\n"
         "`ppg_clean` and `ppg_findpeaks` on the PPG alone.\n"

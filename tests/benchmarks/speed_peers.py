@@ -1,4 +1,4 @@
-"""The peers and baselines, each run as a process of its own: `speed_peers.py JOB FILE`."""
+"""The other tools and baselines, each run as a process of its own: `speed_peers.py JOB FILE`."""
 
 import json
 import statistics

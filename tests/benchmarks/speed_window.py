@@ -95,7 +95,7 @@ def bare_pyqtgraph_s(sizes, size):
 
 
 def watch(act, *conditions):
-    """Seconds from `act` until each condition holds, then the GUI thread's longest hold."""
+    """Seconds from `act` until each condition holds, then the GUI thread's longest freeze."""
     loop, timer, reached_s = QEventLoop(), QTimer(), []
     ticks_s = [time.perf_counter()]
 
