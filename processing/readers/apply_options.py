@@ -19,38 +19,42 @@ T = TypeVar("T")
 
 def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
     """Fill in all that can be known, and return the channels' names from before any renaming."""
-    if not any(device.sheets or device.events for device in devices):
+    if not any(device.groups or device.events for device in devices):
         raise NotDataError("It holds neither samples nor beats.")
     check_channels(sum(len(device.channels) for device in devices))
-    for device, name in zip(devices, unique([device.name for device in devices]), strict=True):
+    for device, name in zip(
+        devices, unique_names([device.name for device in devices]), strict=True
+    ):
         device.name = name
         _name_uniquely(device)
-    found = [channel.name for device in devices for channel in device.channels]
+    original_names = [channel.name for device in devices for channel in device.channels]
     _set_rate(devices, options)
-    for channel, rate_hz in _chosen(devices, options.channel_rates, "--channel-rate", options):
+    for channel, rate_hz in _match_channels(
+        devices, options.channel_rates, "--channel-rate", options
+    ):
         channel.rate_hz = rate_hz
-    for channel, name in list(_chosen(devices, options.names, "--name", options)):
+    for channel, name in list(_match_channels(devices, options.names, "--name", options)):
         channel.hint, channel.name = f"{channel.name} {channel.hint}", name.strip() or channel.name
-    for channel, role in _chosen(devices, options.roles, "--role", options, found):
+    for channel, role in _match_channels(devices, options.roles, "--role", options, original_names):
         channel.role = Role(role)
     _set_start(devices, options)
     for device in devices:
         _name_uniquely(device)
         guess_roles(device)
         device.carrier_hz = options.carrier_hz or device.carrier_hz
-    return found
+    return original_names
 
 
-def header_of(device: RawDevice) -> DeviceHeader:
+def device_header(device: RawDevice) -> DeviceHeader:
     """Raises if a rate is still unknown."""
     channels = []
-    for sheet in device.sheets:
-        allow_gaps(sheet)
-        last = sheet.runs[-1]
-        for channel in sheet.channels:
+    for group in device.groups:
+        allow_gaps(group)
+        last = group.runs[-1]
+        for channel in group.channels:
             header = _channel_header(channel, device)
-            rows = last.position + sheet.rows - last.first_row
-            check_extent(rows * channel.per_row, header.rate_hz)
+            rows = last.position + group.rows - last.first_row
+            check_extent(rows * channel.samples_per_row, header.rate_hz)
             channels.append(header)
     return DeviceHeader(
         name=device.name,
@@ -63,18 +67,18 @@ def header_of(device: RawDevice) -> DeviceHeader:
     )
 
 
-def unique(names: Sequence[str]) -> list[str]:
+def unique_names(names: Sequence[str]) -> list[str]:
     """Names that repeat, in any case, get a number each."""
     counts = Counter(name.casefold() for name in names)
     taken = set(counts)
-    numbered = []
+    distinct = []
     for name in names:
         if counts[name.casefold()] > 1:
-            options = (f"{name} {number}" for number in range(1, 2 * len(names) + 1))
-            name = next(option for option in options if option.casefold() not in taken)
+            candidates = (f"{name} {number}" for number in range(1, 2 * len(names) + 1))
+            name = next(option for option in candidates if option.casefold() not in taken)
             taken.add(name.casefold())
-        numbered.append(name)
-    return numbered
+        distinct.append(name)
+    return distinct
 
 
 def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
@@ -106,7 +110,9 @@ def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
 def _name_uniquely(device: RawDevice) -> None:
     channels = device.channels
     names = [channel.name or f"ch{number}" for number, channel in enumerate(channels, 1)]
-    names = unique([_printable(name) for name in names + [each.name for each in device.events]])
+    names = unique_names(
+        [_printable(name) for name in names + [each.name for each in device.events]]
+    )
     for channel, name in zip(channels, names, strict=False):
         channel.name = name
     device.events = [
@@ -154,25 +160,25 @@ def _set_start(devices: list[RawDevice], options: ReadOptions) -> None:
             device.start = options.start + (device.start - origin)
 
 
-def _chosen(
+def _match_channels(
     devices: list[RawDevice],
     pairs: Sequence[tuple[str, T]],
     flag: str,
     options: ReadOptions,
     former_names: Sequence[str] = (),
 ) -> Iterator[tuple[RawChannel, T]]:
-    owned = [(device, channel) for device in devices for channel in device.channels]
-    names = [channel.name for _, channel in owned]
+    device_channels = [(device, channel) for device in devices for channel in device.channels]
+    names = [channel.name for _, channel in device_channels]
     spellings = (
         names,
         former_names,
-        [f"{device.name}/{channel.name}" for device, channel in owned],
-        [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in owned],
+        [f"{device.name}/{channel.name}" for device, channel in device_channels],
+        [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in device_channels],
     )
     for wanted, value in pairs:
         key = wanted.strip().casefold()
         found = [i for each in spellings for i, name in enumerate(each) if name.casefold() == key]
-        if not found and key.isdecimal() and 1 <= int(key) <= len(owned):
+        if not found and key.isdecimal() and 1 <= int(key) <= len(device_channels):
             found = [int(key) - 1]
         if not found and not options.shared:
             listed = ", ".join(f"{number} {name}" for number, name in enumerate(names[:40], 1))
@@ -180,4 +186,4 @@ def _chosen(
                 f"{flag} names the channel {wanted!r}, which it lacks. It has: {listed or 'none'}."
             )
         for index in found:
-            yield owned[index % len(owned)][1], value
+            yield device_channels[index % len(device_channels)][1], value

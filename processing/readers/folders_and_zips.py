@@ -10,23 +10,25 @@ from pathlib import Path
 from ..model.errors import PulsescopeError
 from ..model.time.scenes import Scene
 from ..model.time.span import Span
-from .common.error_messages import explained
+from .common.error_messages import explain_errors
 from .common.limits import MAX_FILES, check_channels, check_unpacked
 from .common.raw_data import NotDataError, RawDevice, ReadJob, RowRun
 from .common.scratch_folder import scratch_folder
 from .format_registry import FORMAT_OF_SUFFIX, format_of, reader_of, wfdb_header_of
 from .tables.vendors import empatica_start
 
-_NO_RECORDING = re.compile(r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE)
+_NON_RECORDING_NAME = re.compile(
+    r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
+)
 _PREVIEW_BYTES = 8 << 20
 
 
-def read_any(path: Path, job: ReadJob) -> list[RawDevice]:
+def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
     if path.is_dir():
         return _read_folder(path, job)
     name = format_of(path)
     if name == "zip":
-        return _read_folder(_unpacked(path, job), job)
+        return _read_folder(_unpack_zip(path, job), job)
     return reader_of(name)(path, job)
 
 
@@ -35,7 +37,7 @@ def files_of(path: Path) -> list[Path]:
     if path.is_dir():
         found = (each for each in path.rglob("*") if not _is_hidden(each.relative_to(path)))
         files = list(islice(filter(Path.is_file, found), MAX_FILES + 1))
-        _check_count(len(files))
+        _check_file_count(len(files))
         return sorted(files)
     if header := wfdb_header_of(path):
         from .formats.wfdb_record import record_files
@@ -48,17 +50,17 @@ def _is_hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
 
 
-def _check_count(files: int) -> None:
+def _check_file_count(files: int) -> None:
     if files > MAX_FILES:
         raise PulsescopeError(f"It holds more than the limit of {MAX_FILES:,} files. Open fewer.")
 
 
-def _unpacked(path: Path, job: ReadJob) -> Path:
+def _unpack_zip(path: Path, job: ReadJob) -> Path:
     folder = job.resources.enter_context(scratch_folder()) / path.stem
     folder.mkdir()
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
-        _check_count(len(members))
+        _check_file_count(len(members))
         size = sum(member.file_size for member in members)
         check_unpacked(size)
         if size > shutil.disk_usage(folder).free:
@@ -74,7 +76,7 @@ def _unpacked(path: Path, job: ReadJob) -> Path:
             parts = [part for part in re.split(r"[/\\:]", member.filename) if part.strip(".")]
             target = folder.joinpath(*parts)
             target.parent.mkdir(parents=True, exist_ok=True)
-            clipped = job.quick and target.suffix.lower() in (".csv", ".tsv", ".txt")
+            clipped = job.preview_only and target.suffix.lower() in (".csv", ".tsv", ".txt")
             with archive.open(member) as packed, target.open("wb") as file:
                 while (data := packed.read(1 << 20)) and not (
                     clipped and file.tell() >= _PREVIEW_BYTES
@@ -84,7 +86,7 @@ def _unpacked(path: Path, job: ReadJob) -> Path:
     return folder
 
 
-def _recordings(folder: Path) -> list[Path]:
+def _recording_paths(folder: Path) -> list[Path]:
     files = files_of(folder)
     headers = [path for path in files if path.suffix == ".hea"]
     parts = {part for header in headers for part in files_of(header) if part != header}
@@ -93,12 +95,12 @@ def _recordings(folder: Path) -> list[Path]:
         for path in files
         if FORMAT_OF_SUFFIX.get(path.suffix.lower(), "zip") != "zip"
         and path not in parts
-        and not _NO_RECORDING.fullmatch(path.name)
+        and not _NON_RECORDING_NAME.fullmatch(path.name)
     ]
 
 
 def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
-    paths = _recordings(folder)
+    paths = _recording_paths(folder)
     options = replace(job.options, shared=job.options.shared or len(paths) > 1)
     devices: list[RawDevice] = []
     wristbands: dict[Path, list[RawDevice]] = {}
@@ -107,7 +109,7 @@ def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
         progress = job.progress.part(number / len(paths), (number + 1) / len(paths))
         part = replace(job, options=options, progress=progress, rows=[], columns=[], guesses={})
         try:
-            with explained(path.relative_to(folder).as_posix()):
+            with explain_errors(path.relative_to(folder).as_posix()):
                 found = reader_of(format_of(path))(path, part)
         except NotDataError as error:
             notes.append(f"Left out {error}")
@@ -119,34 +121,34 @@ def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
             empatica = path.stem == "IBI" or any(c.hint == "Empatica" for c in device.channels)
             (wristbands.setdefault(path.parent, []) if empatica else devices).append(device)
         check_channels(sum(len(device.channels) for device in devices))
-    devices = [_wristband(place, parts) for place, parts in wristbands.items()] + devices
-    devices = [device for device in devices if device.sheets or device.events]
+    devices = [_merge_empatica_files(place, parts) for place, parts in wristbands.items()] + devices
+    devices = [device for device in devices if device.groups or device.events]
     if not devices:
         raise PulsescopeError(" ".join(["It holds no recording that can be read.", *notes[:3]]))
     # The first device sets the timeline, so it should be one with samples.
-    devices.sort(key=lambda device: not device.sheets)
+    devices.sort(key=lambda device: not device.groups)
     devices[0].notes += notes
     return devices
 
 
-def _wristband(folder: Path, parts: list[RawDevice]) -> RawDevice:
+def _merge_empatica_files(folder: Path, parts: list[RawDevice]) -> RawDevice:
     """An Empatica export is one device, with a file for each sensor and one of button presses."""
     start = min((part.start for part in parts if part.start), default=None)
     device = RawDevice(name=folder.absolute().name, start=start)
     for part in sorted(parts, key=lambda part: part.name != "BVP"):
-        late_s = (part.start - start).total_seconds() if part.start and start else 0.0
+        delay_s = (part.start - start).total_seconds() if part.start and start else 0.0
         device.notes += part.notes
         device.events += [
             replace(
                 events,
-                time_s=events.time_s + late_s,
-                bad=tuple(Span(s.start_s + late_s, s.end_s + late_s) for s in events.bad),
+                time_s=events.time_s + delay_s,
+                bad=tuple(Span(s.start_s + delay_s, s.end_s + delay_s) for s in events.bad),
             )
             for events in part.events
         ]
-        device.sheets += [
-            replace(sheet, runs=[RowRun(0, late_s * (sheet.channels[0].rate_hz or 0))])
-            for sheet in part.sheets
+        device.groups += [
+            replace(group, runs=[RowRun(0, delay_s * (group.channels[0].rate_hz or 0))])
+            for group in part.groups
         ]
     tags = folder / "tags.csv"
     for line in tags.read_text(errors="replace").splitlines() if tags.is_file() else ():

@@ -46,7 +46,7 @@ _MAGIC = (
     (b"RF64", "WAV"),
     (b"XDF:", "XDF"),
 )
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".zip", ".json")
+_NON_WFDB_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".zip", ".json")
 
 
 def format_of(path: Path) -> str:
@@ -65,12 +65,12 @@ def format_of(path: Path) -> str:
         )
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise PulsescopeError("It is an old or locked Office file. Save it as .xlsx or CSV.")
-    named = FORMAT_OF_SUFFIX.get(suffix, "text")
+    by_suffix = FORMAT_OF_SUFFIX.get(suffix, "text")
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return named if named in ("NumPy", "XLSX") else "zip"
+        return by_suffix if by_suffix in ("NumPy", "XLSX") else "zip"
     if head.startswith(b"0       ") and head[170:171] + head[178:179] == b"..":
         return "EDF"
-    return next((name for magic, name in _MAGIC if head.startswith(magic)), named)
+    return next((name for magic, name in _MAGIC if head.startswith(magic)), by_suffix)
 
 
 def reader_of(name: str) -> Callable[[Path, ReadJob], list[RawDevice]]:
@@ -83,10 +83,10 @@ def wfdb_header_of(path: Path) -> Path | None:
     """A WFDB record can be named by its header, by any of its other files, or by its bare name."""
     if path.suffix == ".hea":
         return path
-    if path.suffix.lower() in (*_TEXT_SUFFIXES, ".h5") or not path.name:
+    if path.suffix.lower() in (*_NON_WFDB_SUFFIXES, ".h5") or not path.name:
         return None
     header = path.with_suffix(".hea")
     if not header.is_file() or (path.suffix and not path.exists()):
         return None
-    foreign = FORMAT_OF_SUFFIX.get(path.suffix.lower(), "text") != "text"
-    return None if foreign and path.name.encode() not in header.read_bytes() else header
+    other_format = FORMAT_OF_SUFFIX.get(path.suffix.lower(), "text") != "text"
+    return None if other_format and path.name.encode() not in header.read_bytes() else header

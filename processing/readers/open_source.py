@@ -10,16 +10,16 @@ import numpy as np
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Block, Role, Source
-from .apply_options import apply_options, header_of
+from .apply_options import apply_options, device_header
 from .block_stream import stream_blocks
-from .common.error_messages import explained
+from .common.error_messages import explain_errors
 from .common.raw_data import RawDevice, ReadJob
 from .common.read_options import ReadOptions
-from .common.scratch_folder import sweep_scratch
-from .folders_and_zips import files_of, read_any
+from .common.scratch_folder import remove_abandoned_scratch_folders
+from .folders_and_zips import files_of, read_devices
 from .format_registry import FILE_PATTERNS
 from .preview import ChannelPreview, Preview
-from .roles.role_guessing import excerpts
+from .roles.role_guessing import read_excerpts
 
 __all__ = ["FILE_PATTERNS", "Preview", "open_source", "preview_source"]
 
@@ -34,19 +34,19 @@ def open_source(path: Path, options: ReadOptions, progress: Progress = SILENT) -
     `progress` follows the opening, which for text is most of the work: it is parsed here, so that
     the headers are exact before any block flows.
     """
-    sweep_scratch()
+    remove_abandoned_scratch_folders()
     with ExitStack() as resources:
-        with explained(path.name):
-            devices = read_any(
+        with explain_errors(path.name):
+            devices = read_devices(
                 path, ReadJob(options=options, resources=resources, progress=progress)
             )
             apply_options(devices, options)
-            headers = tuple(map(header_of, devices))
+            headers = tuple(map(device_header, devices))
 
         def blocks(progress: Progress) -> Iterator[Block]:
             stream = stream_blocks(devices, progress)
             while True:
-                with explained(path.name):
+                with explain_errors(path.name):
                     block = next(stream, None)
                 if block is None:
                     return
@@ -61,13 +61,13 @@ def preview_source(path: Path, options: ReadOptions) -> Preview:
     devices: list[RawDevice] = []
     question = OptionNeededError("")
     with ExitStack() as resources:
-        job = ReadJob(options=options, resources=resources, quick=True)
+        job = ReadJob(options=options, resources=resources, preview_only=True)
         try:
-            with explained(path.name):
-                devices = read_any(path, job)
+            with explain_errors(path.name):
+                devices = read_devices(path, job)
                 channels = _channel_previews(devices, apply_options(devices, options))
                 for device in devices:
-                    header_of(device)
+                    device_header(device)
         except OptionNeededError as error:
             question = error
         except PulsescopeError as error:
@@ -89,8 +89,10 @@ def preview_source(path: Path, options: ReadOptions) -> Preview:
     )
 
 
-def _channel_previews(devices: list[RawDevice], found: list[str]) -> tuple[ChannelPreview, ...]:
-    names = iter(found)
+def _channel_previews(
+    devices: list[RawDevice], original_names: list[str]
+) -> tuple[ChannelPreview, ...]:
+    names = iter(original_names)
     return tuple(
         ChannelPreview(
             key=f"{device.name}/{next(names)}" if len(devices) > 1 else next(names),
@@ -102,8 +104,8 @@ def _channel_previews(devices: list[RawDevice], found: list[str]) -> tuple[Chann
             samples=samples[: max(round(_PREVIEW_S * min(channel.rate_hz or 0, 1e4)), 600)],
         )
         for device in devices
-        for sheet in device.sheets
-        for channel, samples in zip(sheet.channels, excerpts(sheet, _PREVIEW_S), strict=True)
+        for group in device.groups
+        for channel, samples in zip(group.channels, read_excerpts(group, _PREVIEW_S), strict=True)
     )
 
 
@@ -127,7 +129,7 @@ def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:
 def _sha256(path: Path) -> str:
     """Of the file; for a folder or a WFDB record, of its files' contents in order of name."""
     digest = hashlib.sha256()
-    with explained(path.name):
+    with explain_errors(path.name):
         for each in files_of(path):
             with each.open("rb") as file:
                 while data := file.read(1 << 20):

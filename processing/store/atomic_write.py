@@ -37,7 +37,7 @@ def atomic_write(path: Path) -> Iterator[IO[bytes]]:
             with path.open("wb") as stream:
                 yield stream
         else:
-            yield from _replace(path.resolve())
+            yield from _write_and_replace(path.resolve())
     except OSError as error:
         raise write_error(path, error) from error
 
@@ -57,7 +57,7 @@ def sweep_leftovers(folder: Path) -> None:
                 leftover.unlink()
 
 
-def _replace(path: Path) -> Iterator[IO[bytes]]:
+def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
     sweep_leftovers(path.parent)
     temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
     try:

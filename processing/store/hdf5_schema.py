@@ -17,17 +17,17 @@ FORMAT = "pulsescope-recording"
 FORMAT_VERSION = 1
 
 
-def storable(text: str) -> str:
+def storable_text(text: str) -> str:
     """HDF5 strings end at a NUL and must be valid UTF-8, which a file's name need not be."""
     return text.replace("\0", " ").encode(errors="replace").decode()
 
 
-def numbered(group: h5py.Group) -> list[h5py.Group]:
+def numbered_groups(group: h5py.Group) -> list[h5py.Group]:
     return [group[str(index)] for index in range(len(group))]
 
 
 def write_device(group: h5py.Group, device: DeviceHeader) -> None:
-    group.attrs["name"] = storable(device.name)
+    group.attrs["name"] = storable_text(device.name)
     group.attrs["simulated"] = int(device.simulated)
     if device.start is not None:
         group.attrs["start"] = device.start.isoformat()
@@ -41,7 +41,7 @@ def write_device(group: h5py.Group, device: DeviceHeader) -> None:
         _write_channel(channels.create_group(str(index)), channel)
     for index, listed in enumerate(device.events):
         entry = events.create_group(str(index))
-        entry.attrs.update(name=storable(listed.name), kind=listed.kind)
+        entry.attrs.update(name=storable_text(listed.name), kind=listed.kind)
         entry["time_s"] = np.asarray(listed.time_s, np.float64)
         entry["bad_spans_s"] = _span_rows(listed.bad)
 
@@ -53,8 +53,8 @@ def read_device(group: h5py.Group) -> DeviceHeader:
     )
     return DeviceHeader(
         name=attrs["name"],
-        channels=tuple(map(_read_channel, numbered(group["channels"]))),
-        events=tuple(map(_read_events, numbered(group["events"]))),
+        channels=tuple(map(_read_channel, numbered_groups(group["channels"]))),
+        events=tuple(map(_read_events, numbered_groups(group["events"]))),
         scenes=tuple(Scene(start_s, end_s, label) for (start_s, end_s), label in scenes),
         start=datetime.fromisoformat(attrs["start"]) if "start" in attrs else None,
         carrier_hz=float(attrs["carrier_hz"]) if "carrier_hz" in attrs else None,
@@ -65,8 +65,8 @@ def read_device(group: h5py.Group) -> DeviceHeader:
 
 def _write_channel(group: h5py.Group, channel: ChannelHeader) -> None:
     group.attrs.update(
-        name=storable(channel.name),
-        unit=storable(channel.unit),
+        name=storable_text(channel.name),
+        unit=storable_text(channel.unit),
         role=channel.role.value,
         rate_hz=float(channel.rate_hz),
         gain=float(channel.gain),
@@ -103,4 +103,4 @@ def _span_rows(spans: Iterable[Span]) -> np.ndarray:
 
 
 def _texts(texts: Iterable[str]) -> np.ndarray:
-    return np.array([storable(text) for text in texts], dtype=h5py.string_dtype())
+    return np.array([storable_text(text) for text in texts], dtype=h5py.string_dtype())

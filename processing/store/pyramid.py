@@ -9,12 +9,12 @@ from ..model.results.envelope import bin_extremes
 from ..model.source import ChannelHeader
 
 # Below this many samples a bin, reducing the samples themselves is as quick as reading a level.
-FIRST_BIN = 128
-LEVEL_STEP = 8
-_TOP_ROWS = 1024
+FINEST_BIN_SAMPLES = 128
+LEVEL_FACTOR = 8
+_MAX_COARSEST_ROWS = 1024
 
 
-def physical(stored: Numbers, header: ChannelHeader) -> Floats:
+def to_physical(stored: Numbers, header: ChannelHeader) -> Floats:
     """Stored numbers as float64 in the channel's unit, NaN where missing."""
     values = stored.astype(np.float64)
     if stored.dtype.kind == "f":
@@ -28,17 +28,17 @@ def physical(stored: Numbers, header: ChannelHeader) -> Floats:
     return values
 
 
-def extremes(stored: Numbers, edges: Numbers, header: ChannelHeader) -> Floats:
+def physical_extremes(stored: Numbers, edges: Numbers, header: ChannelHeader) -> Floats:
     """A row of lowest and highest physical value for each bin that starts at one of `edges`."""
     low, high = np.fmin.reduceat(stored, edges), np.fmax.reduceat(stored, edges)
     if stored.dtype.kind == "f":
-        spoilt = bool(np.isinf(low).any() or np.isinf(high).any())
+        has_missing = bool(np.isinf(low).any() or np.isinf(high).any())
     else:
-        spoilt = header.missing is not None and low.min() <= header.missing <= high.max()
-    if spoilt:
-        values = physical(stored, header)
+        has_missing = header.missing is not None and low.min() <= header.missing <= high.max()
+    if has_missing:
+        values = to_physical(stored, header)
         return np.column_stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)])
-    return physical(np.column_stack([low, high] if header.gain >= 0 else [high, low]), header)
+    return to_physical(np.column_stack([low, high] if header.gain >= 0 else [high, low]), header)
 
 
 class PyramidWriter:
@@ -46,12 +46,14 @@ class PyramidWriter:
 
     def __init__(self, group: h5py.Group, header: ChannelHeader, chunk_rows: int) -> None:
         self._group, self._header, self._chunk_rows = group, header, chunk_rows
-        self._finest = self._new_level(FIRST_BIN)
+        self._finest = self._new_level(FINEST_BIN_SAMPLES)
 
     def add(self, start: int, stored: Numbers) -> None:
-        edges = np.maximum(np.arange(-(start % FIRST_BIN), len(stored), FIRST_BIN), 0)
-        rows = extremes(stored, edges, self._header)
-        first = start // FIRST_BIN
+        edges = np.maximum(
+            np.arange(-(start % FINEST_BIN_SAMPLES), len(stored), FINEST_BIN_SAMPLES), 0
+        )
+        rows = physical_extremes(stored, edges, self._header)
+        first = start // FINEST_BIN_SAMPLES
         if first < len(self._finest):
             low, high = self._finest[first]
             rows[0] = np.fmin(rows[0, 0], low), np.fmax(rows[0, 1], high)
@@ -59,15 +61,15 @@ class PyramidWriter:
         self._finest[first:] = rows
 
     def finish(self) -> None:
-        finer, bin_length = self._finest, FIRST_BIN
-        while len(finer) > _TOP_ROWS:
-            bin_length *= LEVEL_STEP
+        finer, bin_length = self._finest, FINEST_BIN_SAMPLES
+        while len(finer) > _MAX_COARSEST_ROWS:
+            bin_length *= LEVEL_FACTOR
             level = self._new_level(bin_length)
-            level.resize(-(-len(finer) // LEVEL_STEP), axis=0)
-            for start, stop in block_ranges(0, len(finer), LEVEL_STEP << 15):
+            level.resize(-(-len(finer) // LEVEL_FACTOR), axis=0)
+            for start, stop in block_ranges(0, len(finer), LEVEL_FACTOR << 15):
                 rows = finer[start:stop]
-                coarse = np.column_stack(bin_extremes(rows[:, 0], rows[:, 1], LEVEL_STEP))
-                level[start // LEVEL_STEP : start // LEVEL_STEP + len(coarse)] = coarse
+                coarse = np.column_stack(bin_extremes(rows[:, 0], rows[:, 1], LEVEL_FACTOR))
+                level[start // LEVEL_FACTOR : start // LEVEL_FACTOR + len(coarse)] = coarse
             finer = level
 
     def _new_level(self, bin_length: int) -> h5py.Dataset:

@@ -13,8 +13,8 @@ from ..model.progress import SILENT, Progress
 from ..model.source import ChannelHeader, Source
 from ..model.version import VERSION
 from .atomic_write import WriteError, atomic_write
-from .hdf5_schema import FORMAT, FORMAT_VERSION, storable, write_device
-from .pyramid import FIRST_BIN, PyramidWriter
+from .hdf5_schema import FORMAT, FORMAT_VERSION, storable_text, write_device
+from .pyramid import FINEST_BIN_SAMPLES, PyramidWriter
 
 Check = Callable[[Path], None]
 
@@ -60,7 +60,7 @@ def _write_source(
     for writer in writers.values():
         writer.finish()
     for group in groups:
-        group.attrs.update(source_name=storable(source.name), source_sha256=checksum.result())
+        group.attrs.update(source_name=storable_text(source.name), source_sha256=checksum.result())
 
 
 class _ChannelWriter:
@@ -99,7 +99,7 @@ class _ChannelWriter:
             chunks=(chunk_length,),
             fillvalue=np.nan if first.dtype.kind == "f" else self._header.missing,
         )
-        chunk_rows = max(8 * chunk_length // FIRST_BIN, 16)
+        chunk_rows = max(8 * chunk_length // FINEST_BIN_SAMPLES, 16)
         return dataset, PyramidWriter(self._group.create_group("pyramid"), self._header, chunk_rows)
 
 

@@ -13,8 +13,8 @@ from ..model.results.envelope import Envelope, bin_extremes, envelope_from
 from ..model.signal import Signal
 from ..model.source import ChannelHeader, DeviceHeader
 from ..model.time.span import Span
-from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered, read_device
-from .pyramid import extremes, physical
+from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered_groups, read_device
+from .pyramid import physical_extremes, to_physical
 
 
 class StoredSignal(Signal):
@@ -29,7 +29,7 @@ class StoredSignal(Signal):
         super().__init__(rate_hz=header.rate_hz, length=len(self._samples), key=object())
 
     def _read(self, start: int, stop: int) -> Floats:
-        return physical(self._slice(self._samples, start, stop), self.header)
+        return to_physical(self._slice(self._samples, start, stop), self.header)
 
     def envelope(self, span: Span, bins: int) -> Envelope:
         """From `bins` to twice as many bins that cover `span`, at a cost that ignores its length.
@@ -48,16 +48,18 @@ class StoredSignal(Signal):
         else:
             stored = self._slice(self._samples, first, last)
             if bin_length == 1 or not len(stored):
-                low = high = physical(stored, self.header)
+                low = high = to_physical(stored, self.header)
             else:
-                low, high = extremes(stored, np.arange(0, len(stored), bin_length), self.header).T
+                low, high = physical_extremes(
+                    stored, np.arange(0, len(stored), bin_length), self.header
+                ).T
         return envelope_from(first, bin_length, self.rate_hz, low, high)
 
     def _slice(self, dataset: h5py.Dataset, start: int, stop: int) -> Numbers:
         try:
             return np.asarray(dataset[start:stop])
         except (OSError, RuntimeError) as error:
-            raise _damaged(self._path) from error
+            raise _damage_error(self._path) from error
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,13 +84,13 @@ class StoredRecording:
         try:
             self._file = _open(path)
         except OSError as error:
-            raise _damaged(path) from error
+            raise _damage_error(path) from error
         try:
             self._check_format()
-            self.devices = tuple(map(self._read_device, numbered(self._file["devices"])))
+            self.devices = tuple(map(self._read_device, numbered_groups(self._file["devices"])))
         except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
             self.close()
-            raise _damaged(path) from error
+            raise _damage_error(path) from error
 
     @property
     def fingerprint(self) -> str:
@@ -117,7 +119,7 @@ class StoredRecording:
 
     def _read_device(self, group: h5py.Group) -> StoredDevice:
         header = read_device(group)
-        channels = zip(numbered(group["channels"]), header.channels, strict=True)
+        channels = zip(numbered_groups(group["channels"]), header.channels, strict=True)
         return StoredDevice(
             header=header,
             signals=tuple(StoredSignal(entry, channel, self.path) for entry, channel in channels),
@@ -140,7 +142,7 @@ def _open(path: Path) -> h5py.File:
     return h5py.File(path, "r", locking=False, rdcc_nbytes=0)
 
 
-def _damaged(path: Path) -> PulsescopeError:
+def _damage_error(path: Path) -> PulsescopeError:
     return PulsescopeError(
         f"{path.name} is damaged, cut short or no longer reachable. Import its source again."
     )

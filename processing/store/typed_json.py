@@ -30,11 +30,11 @@ def from_plain(kind: Any, value: Any, where: str = "") -> Any:
     if origin is Mapping and isinstance(value, dict):
         return {key: from_plain(arguments[1], item, where) for key, item in value.items()}
     if origin is None:
-        return _single(kind, value, where)
-    raise _misfit(value, where)
+        return _from_plain_class(kind, value, where)
+    raise _mismatch_error(value, where)
 
 
-def _single(kind: Any, value: Any, where: str) -> Any:
+def _from_plain_class(kind: Any, value: Any, where: str) -> Any:
     if kind is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
     if type(value) is kind and kind is not float:
@@ -45,7 +45,7 @@ def _single(kind: Any, value: Any, where: str) -> Any:
     if issubclass(kind, tuple) and isinstance(value, list):
         value = dict(zip(hints, value, strict=True))
     if not hints or not isinstance(value, dict):
-        raise _misfit(value, where)
+        raise _mismatch_error(value, where)
     if unknown := value.keys() - hints.keys():
         raise ValueError(f"{min(unknown)!r} is not a known entry")
     try:
@@ -59,5 +59,5 @@ def _hints(kind: Any) -> dict[str, Any]:
     return get_type_hints(kind)
 
 
-def _misfit(value: Any, where: str) -> ValueError:
+def _mismatch_error(value: Any, where: str) -> ValueError:
     return ValueError(f"{where!r} cannot be {str(value)[:40]}")

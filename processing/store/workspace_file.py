@@ -36,23 +36,23 @@ class WorkspaceFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
-        self._seen: tuple[bytes, Workspace] | None = None
-        self._lines: dict[str, tuple[object, str]] = {}
+        self._last_seen: tuple[bytes, Workspace] | None = None
+        self._line_cache: dict[str, tuple[object, str]] = {}
 
     def load(self) -> Workspace:
         content = self._content()
         workspace = self._parse(content)
-        self._seen = content, workspace
+        self._last_seen = content, workspace
         return workspace
 
     def differs_from(self, workspace: Workspace) -> bool:
         """Whether `workspace` is other than what the file held when it was last seen."""
-        return self._seen is None or self._seen[1] != workspace
+        return self._last_seen is None or self._last_seen[1] != workspace
 
     def save(self, workspace: Workspace, *, overwrite: bool = False) -> None:
         """Replace the file, unless that would lose work saved there since it was last seen."""
         if not overwrite and self._changed_elsewhere():
-            if self._seen is not None and workspace.same_work(self._seen[1]):
+            if self._last_seen is not None and workspace.same_work(self._last_seen[1]):
                 return
             raise ConflictError(f"{self.path.name} was changed by another window or command.")
         links = [replace(link, path=self._relative(link.path)) for link in workspace.recordings]
@@ -62,22 +62,24 @@ class WorkspaceFile:
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
         with atomic_write(self.path) as file:
             file.write(content)
-        self._seen = content, workspace
+        self._last_seen = content, workspace
 
     def _line(self, key: str, value: object) -> str:
         """Most edits leave the long entries as the very same objects, which costs nothing here."""
-        if key not in self._lines or self._lines[key][0] is not value:
-            self._lines[key] = value, f' "{key}": {to_json(value)}'
-        return self._lines[key][1]
+        if key not in self._line_cache or self._line_cache[key][0] is not value:
+            self._line_cache[key] = value, f' "{key}": {to_json(value)}'
+        return self._line_cache[key][1]
 
     def _changed_elsewhere(self) -> bool:
         if not self.path.exists():
             return False
-        if self._seen is None:
+        if self._last_seen is None:
             return True
         content = self._content()
         try:
-            return content != self._seen[0] and not self._parse(content).same_work(self._seen[1])
+            return content != self._last_seen[0] and not self._parse(content).same_work(
+                self._last_seen[1]
+            )
         except PulsescopeError:
             return True
 
@@ -90,8 +92,8 @@ class WorkspaceFile:
     def _parse(self, content: bytes) -> Workspace:
         try:
             workspace: Workspace = from_plain(Workspace, self._entries(content))
-            _check(workspace)
-        except _NewerError:
+            _check_references(workspace)
+        except _NewerFormatError:
             raise
         except (ValueError, OverflowError, RecursionError, PulsescopeError) as error:
             raise PulsescopeError(
@@ -110,7 +112,7 @@ class WorkspaceFile:
             raise ValueError("it lacks the format's name")
         version = from_plain(int, entries.pop("format_version", None), "format_version")
         if version > FORMAT_VERSION:
-            raise _NewerError(
+            raise _NewerFormatError(
                 f"{self.path.name} was written by a newer Pulsescope (workspace format {version}; "
                 f"this one reads up to {FORMAT_VERSION}). Update Pulsescope to open it."
             )
@@ -123,11 +125,11 @@ class WorkspaceFile:
             return path
 
 
-class _NewerError(PulsescopeError):
+class _NewerFormatError(PulsescopeError):
     pass
 
 
-def _check(workspace: Workspace) -> None:
+def _check_references(workspace: Workspace) -> None:
     names = [device.name for device in workspace.devices]
     if not names or len(set(names)) < len(names):
         raise ValueError("its devices are missing or repeated")

@@ -11,7 +11,7 @@ from pulsescope.processing.readers.open_source import open_source
 
 
 @dataclass
-class Read:
+class ReadResult:
     """Lists run over all devices' channels. `values` are physical, with NaN in gaps."""
 
     devices: tuple
@@ -45,7 +45,7 @@ def read(path, *, whole=True, **options):
     """Also checks the promises of the block stream. Without `whole`, gaps are left out."""
     with open_source(path, ReadOptions(**options)) as source:
         blocks = list(source.blocks(SILENT))
-    found = Read(source.devices, [], [], [], [])
+    found = ReadResult(source.devices, [], [], [], [])
     for number, device in enumerate(source.devices):
         for index, channel in enumerate(device.channels):
             own = [block for block in blocks if block[:2] == (number, index)]

@@ -7,41 +7,47 @@ import numpy as np
 
 from ...model.array_types import Numbers
 from ...model.source import Role
-from ..common.event_lists import from_intervals, from_times, interval_unit
+from ..common.event_lists import events_from_intervals, events_from_times, interval_unit
 from ..common.limits import MAX_CHANNELS, MAX_EVENTS, check_channels
 from ..common.raw_data import ChannelGroup, NotDataError, RawChannel, RawDevice, ReadJob
-from ..common.read_options import SECONDS_IN
-from ..roles.role_names import role_from_name, words_of
-from ..tables.time_columns import guess_unit, start_of, stated_unit
-from ..timing.sampling_grid import Stamped, timed_group
+from ..common.read_options import SECONDS_PER_UNIT
+from ..roles.role_names import role_from_name, split_words
+from ..tables.time_columns import guess_unit, start_from_number, stated_unit
+from ..timing.sampling_grid import RowTimes, place_on_grid
 from . import known_layouts
-from .sampling_rates import place_unrated, stated_rate_hz
-from .variable_tree import Key, Matrix, Tree
+from .sampling_rates import infer_missing_rates, stated_rate_hz
+from .variable_tree import Key, Matrix, VariableTree
 
-_SHORTEST = 8
+_MIN_ROWS = 8
 _TIME = re.compile(r"(?:\w+ )?(?:t|ts|tm|times?|time ?stamps?|seconds)(?: \w+)?")
 _LABELS = re.compile(r"(?:ch(?:an|annel)? ?|signal |column )?(?:labels?|names?)|columns|channels")
 _BEATS = re.compile(r"(?:r ?)?peaks?(?: \w+)?|beats?(?: times?)?|qrs|r (?:times|locs)")
 _INTERVALS = re.compile(r"(?:rri?|ibi|nn)(?: intervals?)?(?: m?s)?")
 _CARRIER = re.compile(r"fc|f 0|carrier(?: freq\w*)?(?: hz)?|cent(?:er|re) freq\w*")
 # Leaves that only say "the values", whose parent has the telling name.
-_PLAIN_LEAVES = ("y", "v", "data", "values", "signal")
+_GENERIC_NAMES = ("y", "v", "data", "values", "signal")
 
 
-def device_from(name: str, tree: Tree, job: ReadJob) -> RawDevice:
+def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDevice:
     device = RawDevice(name=name, carrier_hz=_carrier_hz(tree))
     if known_layouts.read_known_layout(tree, device):
         return device
     candidates = {
         key: matrix
         for key, matrix in tree.matrices.items()
-        if matrix.rows >= _SHORTEST and not key[-1].startswith("@") and "cfg" not in key
+        if matrix.rows >= _MIN_ROWS and not key[-1].startswith("@") and "cfg" not in key
     }
-    clocks = {key: matrix for key, matrix in candidates.items() if _is_clock(key, matrix)}
-    lists = [
+    time_variables = {
+        key: matrix for key, matrix in candidates.items() if _is_time_variable(key, matrix)
+    }
+    event_keys = [
         key for key, matrix in candidates.items() if _add_events(key, matrix, tree, device, job)
     ]
-    signals = {key: m for key, m in candidates.items() if key not in clocks and key not in lists}
+    signals = {
+        key: m
+        for key, m in candidates.items()
+        if key not in time_variables and key not in event_keys
+    }
     for key in [key for key, matrix in signals.items() if len(matrix.shape) > 2]:
         device.notes.append(f"{_path(key)} was left out: it has more than two dimensions.")
         del signals[key]
@@ -52,9 +58,9 @@ def device_from(name: str, tree: Tree, job: ReadJob) -> RawDevice:
         if matrix.width > MAX_CHANNELS:
             device.notes.append(f"{_path(key)} was left out: it has {matrix.width:,} channels.")
         else:
-            sheet = _sheet(key, matrix, _short_name(key, list(signals)), tree)
-            device.sheets.append(_timed(key, sheet, clocks, device, job))
-    place_unrated(device, job.options)
+            group = _channel_group(key, matrix, _short_name(key, list(signals)), tree)
+            device.groups.append(_apply_time_variable(key, group, time_variables, device, job))
+    infer_missing_rates(device, job.options)
     return device
 
 
@@ -62,45 +68,49 @@ def _path(key: Key) -> str:
     return ".".join(key)
 
 
-def _words(key: Key) -> str:
-    return " ".join(words_of(next((part for part in key[::-1] if not part.isdigit()), "")))
+def _name_words(key: Key) -> str:
+    return " ".join(split_words(next((part for part in key[::-1] if not part.isdigit()), "")))
 
 
-def _carrier_hz(tree: Tree) -> float | None:
-    named = (value for key, value in tree.numbers.items() if _CARRIER.fullmatch(_words(key)))
+def _carrier_hz(tree: VariableTree) -> float | None:
+    named = (value for key, value in tree.numbers.items() if _CARRIER.fullmatch(_name_words(key)))
     return next((value for value in named if 1e8 <= value <= 1e12), None)
 
 
-def _rises(matrix: Matrix) -> bool:
+def _is_increasing(matrix: Matrix) -> bool:
     steps = np.diff(matrix.read(0, 2000)[0].real.astype(np.float64))
     return bool(np.mean(steps >= 0) > 0.98 and steps.sum() > 0)
 
 
-def _is_clock(key: Key, matrix: Matrix) -> bool:
-    named = _TIME.fullmatch(_words(key)) and not _BEATS.fullmatch(_words(key))
-    return bool(named) and matrix.width == 1 and _rises(matrix)
+def _is_time_variable(key: Key, matrix: Matrix) -> bool:
+    named = _TIME.fullmatch(_name_words(key)) and not _BEATS.fullmatch(_name_words(key))
+    return bool(named) and matrix.width == 1 and _is_increasing(matrix)
 
 
-def _add_events(key: Key, matrix: Matrix, tree: Tree, device: RawDevice, job: ReadJob) -> bool:
+def _add_events(
+    key: Key, matrix: Matrix, tree: VariableTree, device: RawDevice, job: ReadJob
+) -> bool:
     if matrix.width > 1 or matrix.rows > MAX_EVENTS or job.options.kind == "signal":
         return False
     kind = job.options.kind if len(tree.matrices) == 1 else None
     name = _path(key) or "beats"
-    if kind == "intervals" or _INTERVALS.fullmatch(_words(key)):
+    if kind == "intervals" or _INTERVALS.fullmatch(_name_words(key)):
         unit = interval_unit(matrix.column())
         if unit:
-            device.events.append(from_intervals(name, matrix.column() * SECONDS_IN[unit]))
+            device.events.append(
+                events_from_intervals(name, matrix.column() * SECONDS_PER_UNIT[unit])
+            )
         return bool(unit)
-    if kind != "beats" and not (_BEATS.fullmatch(_words(key)) and _rises(matrix)):
+    if kind != "beats" and not (_BEATS.fullmatch(_name_words(key)) and _is_increasing(matrix)):
         return False
     time = matrix.column()
     longest = max(tree.matrices, key=lambda other: tree.matrices[other].rows)
     rate_hz = stated_rate_hz(longest, tree) or job.options.rate_hz
     unit = job.options.time_unit or stated_unit(name)
-    if unit in SECONDS_IN or np.median(np.diff(time)) < 3:
-        device.events.append(from_times(name, time * SECONDS_IN.get(unit or "s", 1.0)))
+    if unit in SECONDS_PER_UNIT or np.median(np.diff(time)) < 3:
+        device.events.append(events_from_times(name, time * SECONDS_PER_UNIT.get(unit or "s", 1.0)))
     elif rate_hz and not np.any(time % 1):
-        device.events.append(from_times(name, time / rate_hz))
+        device.events.append(events_from_times(name, time / rate_hz))
         device.notes.append(f"{name} was taken as sample numbers from 0, at {rate_hz:g} Hz.")
     else:
         device.notes.append(f"{name} was left out: its unit is unknown (see --time-unit).")
@@ -116,27 +126,27 @@ def _short_name(key: Key, all_keys: list[Key]) -> str:
         shared += 1
     if (
         len(key) > 1
-        and key[-1] in _PLAIN_LEAVES
+        and key[-1] in _GENERIC_NAMES
         and not {(*key[:-1], "x"), (*key[:-1], "z")} <= set(all_keys)
     ):
         return " ".join(key[min(shared, len(key) - 2) : -1])
     return " ".join(key[shared:])
 
 
-def _labels(key: Key, width: int, tree: Tree, pattern: re.Pattern[str]) -> list[str]:
+def _labels(key: Key, width: int, tree: VariableTree, pattern: re.Pattern[str]) -> list[str]:
     """Texts in the variable's attributes or beside it, one for each of its channels."""
     fitting = [
         (other[:-1] == key, texts)
         for other, texts in tree.texts.items()
         if len(texts) == width
         and other[:-1] in (key, key[:-1], key[:-2] if key[-1].isdigit() else key)
-        and pattern.fullmatch(_words(other))
+        and pattern.fullmatch(_name_words(other))
         and (other[:-1] == key or width > 1 or len(key) > 1 or len(tree.matrices) == 1)
     ]
     return max(fitting, key=lambda each: each[0])[1] if fitting else []
 
 
-def _sheet(key: Key, matrix: Matrix, name: str, tree: Tree) -> ChannelGroup:
+def _channel_group(key: Key, matrix: Matrix, name: str, tree: VariableTree) -> ChannelGroup:
     width = matrix.width
     names = _labels(key, width, tree, _LABELS) or [
         f"{name or 'ch'}{' ' * bool(name)}{number}" if width > 1 else name
@@ -166,45 +176,49 @@ def _sheet(key: Key, matrix: Matrix, name: str, tree: Tree) -> ChannelGroup:
     return ChannelGroup(channels=pairs, rows=matrix.rows, read=read)
 
 
-def _timed(
-    key: Key, sheet: ChannelGroup, clocks: dict[Key, Matrix], device: RawDevice, job: ReadJob
+def _apply_time_variable(
+    key: Key,
+    group: ChannelGroup,
+    time_variables: dict[Key, Matrix],
+    device: RawDevice,
+    job: ReadJob,
 ) -> ChannelGroup:
     """Without a stated rate, an equally long vector of times or a first column of them serves."""
-    fitting = [other for other, clock in clocks.items() if clock.rows == sheet.rows]
-    own_words = set(words_of(" ".join(key)))
-    fitting.sort(key=lambda other: -len(own_words & set(words_of(" ".join(other)))))
-    whole, name = sheet, _path(fitting[0]) if fitting else sheet.channels[0].name
+    fitting = [other for other, matrix in time_variables.items() if matrix.rows == group.rows]
+    own_words = set(split_words(" ".join(key)))
+    fitting.sort(key=lambda other: -len(own_words & set(split_words(" ".join(other)))))
+    whole, name = group, _path(fitting[0]) if fitting else group.channels[0].name
     if fitting:
-        read = clocks[fitting[0]].read
-    elif len(sheet.channels) > 1 and _opens_with_ramp(sheet):
+        read = time_variables[fitting[0]].read
+    elif len(group.channels) > 1 and _first_channel_is_time(group):
         read = whole.read  # type: ignore[assignment]
-        sheet = replace(sheet, channels=sheet.channels[1:], read=lambda a, b: whole.read(a, b)[1:])
+        group = replace(group, channels=group.channels[1:], read=lambda a, b: whole.read(a, b)[1:])
     else:
-        return sheet
-    if sheet.channels[0].rate_hz or (job.options.time_column or "").lower() == "none":
-        return sheet
-    head = read(0, min(sheet.rows, 2000))[0]
+        return group
+    if group.channels[0].rate_hz or (job.options.time_column or "").lower() == "none":
+        return group
+    head = read(0, min(group.rows, 2000))[0]
     step = float(head[-1] - head[0]) / (len(head) - 1)
     unit = job.options.time_unit or stated_unit(name)
     unit = unit or guess_unit(
-        float(head[0]), step, slow=False, name=name, rate_hz=job.options.rate_hz
+        float(head[0]), step, monitor_readings=False, name=name, rate_hz=job.options.rate_hz
     )
-    if unit not in SECONDS_IN:
-        return sheet
+    if unit not in SECONDS_PER_UNIT:
+        return group
     origin = head[0].astype(np.int64) if head.dtype.kind == "u" else head[0]
-    scale = SECONDS_IN[unit]
-    device.start = device.start or start_of(float(origin), unit)
-    times = Stamped(
-        sheet.rows, lambda a, b: (read(a, b)[0].astype(origin.dtype) - origin).astype(float) * scale
+    scale = SECONDS_PER_UNIT[unit]
+    device.start = device.start or start_from_number(float(origin), unit)
+    times = RowTimes(
+        group.rows, lambda a, b: (read(a, b)[0].astype(origin.dtype) - origin).astype(float) * scale
     )
-    return timed_group(sheet, times, device, job)
+    return place_on_grid(group, times, device, job)
 
 
-def _opens_with_ramp(sheet: ChannelGroup) -> bool:
+def _first_channel_is_time(group: ChannelGroup) -> bool:
     """Whether the first channel climbs evenly, both at first and over the whole length."""
-    steps = np.diff(sheet.read(0, min(sheet.rows, 500))[0].astype(np.float64))
+    steps = np.diff(group.read(0, min(group.rows, 500))[0].astype(np.float64))
     if not (steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95):
         return False
-    rows = np.linspace(0, sheet.rows - 1, min(sheet.rows, 20)).astype(int)
-    spread = np.array([sheet.read(row, row + 1)[0][0] for row in rows], np.float64)
-    return role_from_name(sheet.channels[0]) is None and bool(np.all(np.diff(spread) > 0))
+    rows = np.linspace(0, group.rows - 1, min(group.rows, 20)).astype(int)
+    spread = np.array([group.read(row, row + 1)[0][0] for row in rows], np.float64)
+    return role_from_name(group.channels[0]) is None and bool(np.all(np.diff(spread) > 0))

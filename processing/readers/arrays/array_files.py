@@ -13,14 +13,14 @@ import numpy as np
 from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ..common.limits import check_loadable
-from ..common.raw_data import NotDataError, RawDevice, ReadJob, cut_short
-from .array_channels import device_from
+from ..common.raw_data import NotDataError, RawDevice, ReadJob, truncation_error
+from .array_channels import device_from_variables
 from .mat_check import check_mat
-from .variable_tree import Key, Matrix, Tree
+from .variable_tree import Key, Matrix, VariableTree
 
 _MAX_DEPTH = 12
 _MAX_VARIABLES = 50_000
-_LOADED_SIZE = 4096
+_MAX_LOADED_ELEMENTS = 4096
 
 
 def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -35,7 +35,7 @@ def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
     objects = "__function_workspace__" in content
     named = {name: value for name, value in content.items() if not name.startswith("__")}
     try:
-        return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+        return [device_from_variables(path.stem, _build_tree(_walk_loaded((), named)), job)]
     except NotDataError:
         if not objects:
             raise
@@ -52,12 +52,12 @@ def read_hdf5(path: Path, job: ReadJob) -> list[RawDevice]:
     file = job.resources.enter_context(h5py.File(path, "r", locking=False))
     if "pulsescope" in str(file.attrs.get("format", "")).lower():
         raise NotDataError("It is a Pulsescope recording already. Open it instead of importing.")
-    return [device_from(path.stem, _collected(_walk_hdf5((), file)), job)]
+    return [device_from_variables(path.stem, _build_tree(_walk_hdf5((), file)), job)]
 
 
 def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
     if not zipfile.is_zipfile(path):
-        return [device_from(path.stem, _collected(_walk_npy(path)), job)]
+        return [device_from_variables(path.stem, _build_tree(_walk_npy(path)), job)]
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
     check_loadable(size, "Save it as .npy or HDF5, which are streamed.")
@@ -65,18 +65,18 @@ def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
         try:
             named = dict(arrays)
         except ValueError as error:
-            raise _pickled() if "pickle" in str(error) else error from None
-    return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+            raise _pickle_error() if "pickle" in str(error) else error from None
+    return [device_from_variables(path.stem, _build_tree(_walk_loaded((), named)), job)]
 
 
-def _pickled() -> PulsescopeError:
+def _pickle_error() -> PulsescopeError:
     return PulsescopeError(
         "It holds pickled Python objects, which could run code when opened. Save plain arrays."
     )
 
 
-def _collected(leaves: Iterator[tuple[Key, Any]]) -> Tree:
-    tree = Tree()
+def _build_tree(leaves: Iterator[tuple[Key, Any]]) -> VariableTree:
+    tree = VariableTree()
     for count, (key, value) in enumerate(leaves):
         if count == _MAX_VARIABLES:
             raise PulsescopeError(f"It has more than the limit of {_MAX_VARIABLES:,} variables.")
@@ -102,7 +102,7 @@ def _walk_loaded(key: Key, value: Any) -> Iterator[tuple[Key, Any]]:
         for number, each in enumerate(array.flat, 1):
             yield from _walk_loaded((*key, str(number)) if array.size > 1 else key, each)
     elif array.dtype.kind in "biufc":
-        yield key, Matrix.over(array)
+        yield key, Matrix.from_array(array)
 
 
 def _text(value: str | bytes) -> str:
@@ -152,14 +152,14 @@ def _walk_dataset(key: Key, node: Any) -> Iterator[tuple[Key, Any]]:
     if _is_matlab_text(node):
         yield key, _matlab_text(node)
     elif names == ("real", "imag"):
-        yield key, Matrix.over(node, lambda part: part["real"] + 1j * part["imag"], complex)
+        yield key, Matrix.from_array(node, lambda part: part["real"] + 1j * part["imag"], complex)
     elif names:
         for name in (name for name in names if node.dtype[name].kind in "biufc"):
-            yield (*key, name), Matrix.over(node, itemgetter(name), node.dtype[name])
-    elif node.size <= _LOADED_SIZE:
+            yield (*key, name), Matrix.from_array(node, itemgetter(name), node.dtype[name])
+    elif node.size <= _MAX_LOADED_ELEMENTS:
         yield from _walk_loaded(key, node[()])
     elif node.dtype.kind in "biufc":
-        yield key, Matrix.over(node)
+        yield key, Matrix.from_array(node)
 
 
 def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
@@ -170,17 +170,17 @@ def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
         shape, _, dtype = read(file)
         present, wanted = path.stat().st_size - file.tell(), math.prod(shape) * dtype.itemsize
     if dtype.hasobject:
-        raise _pickled()
+        raise _pickle_error()
     if present < wanted or not wanted:
-        raise cut_short(f"it holds {present:,} of {wanted:,} bytes")
-    mapped = _Mapped(path, shape, dtype)
+        raise truncation_error(f"it holds {present:,} of {wanted:,} bytes")
+    mapped = _MappedNpy(path, shape, dtype)
     for name in dtype.names or ():
-        yield (name,), Matrix.over(mapped, itemgetter(name), dtype[name])
+        yield (name,), Matrix.from_array(mapped, itemgetter(name), dtype[name])
     if dtype.kind in "biufc":
-        yield ("",), Matrix.over(mapped)
+        yield ("",), Matrix.from_array(mapped)
 
 
-class _Mapped:
+class _MappedNpy:
     """A .npy file, mapped anew for each read so that its pages do not pile up in memory."""
 
     def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:

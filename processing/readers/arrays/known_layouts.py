@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from ...model.time.span import Span
-from ..common.event_lists import from_times
+from ..common.event_lists import events_from_times
 from ..common.raw_data import ChannelGroup, RawChannel, RawDevice
 from ..timing.datetime_parser import parse_datetime
-from .variable_tree import Matrix, Tree
+from .variable_tree import Matrix, VariableTree
 
 _CAPNOBASE_LISTS: tuple[tuple[str, str, str, Literal["beats", "breaths"]], ...] = (
     ("ecg", "peak", "ecg peaks", "beats"),
@@ -17,24 +17,26 @@ _CAPNOBASE_LISTS: tuple[tuple[str, str, str, Literal["beats", "breaths"]], ...] 
 )
 
 
-def read_known_layout(tree: Tree, device: RawDevice) -> bool:
-    return _capnobase(tree, device) or _opensignals(tree, device)
+def read_known_layout(tree: VariableTree, device: RawDevice) -> bool:
+    return _read_capnobase(tree, device) or _read_opensignals(tree, device)
 
 
-def _single(channel: RawChannel, matrix: Matrix) -> ChannelGroup:
+def _single_channel_group(channel: RawChannel, matrix: Matrix) -> ChannelGroup:
     return ChannelGroup(
         channels=[channel], rows=matrix.rows, read=lambda a, b: [matrix.read(a, b)[0]]
     )
 
 
-def _capnobase(tree: Tree, device: RawDevice) -> bool:
+def _read_capnobase(tree: VariableTree, device: RawDevice) -> bool:
     """Signals under `signal`, and a rater's labels, as sample numbers from 1, under `labels`."""
     for name in ("pleth", "ecg", "co2"):
         matrix = tree.matrices.get(("signal", name, "y"))
         rate_hz = tree.numbers.get(("param", "samplingrate", name))
         if matrix and rate_hz:
-            device.sheets.append(_single(RawChannel(name=name, rate_hz=rate_hz), matrix))
-    for signal, label, name, kind in _CAPNOBASE_LISTS if device.sheets else ():
+            device.groups.append(
+                _single_channel_group(RawChannel(name=name, rate_hz=rate_hz), matrix)
+            )
+    for signal, label, name, kind in _CAPNOBASE_LISTS if device.groups else ():
         marks = tree.matrices.get(("labels", signal, label, "x"))
         artefacts = tree.matrices.get(("labels", signal, "artif", "x"))
         rate_hz = tree.numbers.get(("param", "samplingrate", signal))
@@ -42,11 +44,11 @@ def _capnobase(tree: Tree, device: RawDevice) -> bool:
             edges_s = ((artefacts.column() - 1) / rate_hz).tolist() if artefacts else []
             bad = tuple(map(Span, edges_s[::2], edges_s[1::2]))
             time_s = (np.sort(marks.column()) - 1) / rate_hz
-            device.events.append(from_times(name, time_s, kind, bad))
-    return bool(device.sheets)
+            device.events.append(events_from_times(name, time_s, kind, bad))
+    return bool(device.groups)
 
 
-def _opensignals(tree: Tree, device: RawDevice) -> bool:
+def _read_opensignals(tree: VariableTree, device: RawDevice) -> bool:
     """Each device's group has `raw/channel_N`, beside digital lines and zoom levels."""
     keys = [k for k in tree.matrices if len(k) == 3 and k[1] == "raw" and k[2][:8] == "channel_"]
     for key in sorted(keys, key=lambda key: (key[0], len(key[2]), key[2])):
@@ -56,6 +58,6 @@ def _opensignals(tree: Tree, device: RawDevice) -> bool:
             hint=tree.text(*key, "@sensor"),
             rate_hz=tree.numbers.get((group, "@sampling rate")),
         )
-        device.sheets.append(_single(channel, tree.matrices[key]))
+        device.groups.append(_single_channel_group(channel, tree.matrices[key]))
         device.start = parse_datetime(f"{tree.text(group, '@date')} {tree.text(group, '@time')}")
     return bool(keys)

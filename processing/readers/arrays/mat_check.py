@@ -8,14 +8,14 @@ from typing import BinaryIO, NamedTuple
 
 from ...model.errors import PulsescopeError
 from ..common.limits import check_loadable
-from ..common.raw_data import cut_short
+from ..common.raw_data import truncation_error
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _COMPLEX_FLAG = 0x800
 # For each class that holds no other matrices, its parts: flags, size, name and then the data.
-_PARTS = {4: 4, 5: 6, **dict.fromkeys(range(6, 16), 4)}
+_PART_COUNTS = {4: 4, 5: 6, **dict.fromkeys(range(6, 16), 4)}
 _MAX_DEPTH = 64
 _REMEDY = "Save it with -v7.3, which is streamed."
 
@@ -44,7 +44,7 @@ def check_mat(file: BinaryIO) -> None:
             _check_matrix(file, order, element, depth=0)
 
 
-def _damaged(position: int) -> PulsescopeError:
+def _damage_error(position: int) -> PulsescopeError:
     return PulsescopeError(f"It is damaged near byte {position:,}. Copy or save it again.")
 
 
@@ -58,23 +58,23 @@ def _elements(file: BinaryIO, order: str, start: int, stop: int) -> Iterator[_El
             start += 8
             continue
         if start + 8 + length > stop:
-            raise cut_short(f"the variable at byte {start:,} is incomplete")
+            raise truncation_error(f"the variable at byte {start:,} is incomplete")
         yield _Element(kind, start + 8, start + 8 + length)
         start += 8 + length + (0 if kind == _COMPRESSED else -length % 8)
 
 
 def _check_matrix(file: BinaryIO, order: str, matrix: _Element, depth: int) -> None:
     if matrix.kind != _MATRIX or depth > _MAX_DEPTH:
-        raise _damaged(matrix.start)
+        raise _damage_error(matrix.start)
     parts = list(_elements(file, order, matrix.start, matrix.stop))
     if not parts:
         return
     file.seek(matrix.start + 8)
     (flags,) = struct.unpack(f"{order}I", file.read(4))
     nested = [part for part in parts if part.kind not in _PLAIN_TYPES]
-    wanted = _PARTS.get(flags & 0xFF)
+    wanted = _PART_COUNTS.get(flags & 0xFF)
     if wanted and (nested or len(parts) != wanted + bool(flags & _COMPLEX_FLAG)):
-        raise _damaged(matrix.start)
+        raise _damage_error(matrix.start)
     for part in nested:
         _check_matrix(file, order, part, depth + 1)
 
@@ -87,5 +87,5 @@ def _check_compressed(file: BinaryIO, element: _Element, unpacked: int) -> int:
         unpacked += len(inflater.decompress(file.read(min(1 << 16, element.stop - position))))
         check_loadable(unpacked, _REMEDY)
     if not inflater.eof:
-        raise _damaged(element.stop)
+        raise _damage_error(element.stop)
     return unpacked

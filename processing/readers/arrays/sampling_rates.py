@@ -7,9 +7,9 @@ import numpy as np
 from ...model.source import Role
 from ..common.raw_data import ChannelGroup, RawDevice, RowRun
 from ..common.read_options import ReadOptions
-from ..roles.role_names import role_from_name, words_of
+from ..roles.role_names import role_from_name, split_words
 from ..roles.waveform_features import within_heart_rates
-from .variable_tree import Key, Tree
+from .variable_tree import Key, VariableTree
 
 _RATE = re.compile(
     r"\b(?:f ?s|sr|fps|s ?rate|s ?freq|f ?sampl?e?|(?:sampl(?:e|ing)|frame) ?(?:rate|freq\w*))\b"
@@ -20,14 +20,14 @@ _USUAL_HZ = (10, 20, 25, 30, 32, 40, 50, 60, 64, 100, 125, 128, 200, 250, 256, 5
 _USUAL_STEPS_S = (0.5, 1, 2, 3, 4, 5, 10)
 
 
-def stated_rate_hz(key: Key, tree: Tree) -> float | None:
+def stated_rate_hz(key: Key, tree: VariableTree) -> float | None:
     """The nearest rate: `fs_ecg` is for variables with `ecg` in their name, `fs` for its group.
 
     A plain rate beside variables of different lengths is only that of the longest.
     """
-    own = set(words_of(" ".join(key)))
+    own = set(split_words(" ".join(key)))
     best: tuple[int, int, float] | None = None
-    for scope, tags, rate_hz in _rates(tree):
+    for scope, tags, rate_hz in _stated_rates(tree):
         shared = len(scope) if key[: len(scope)] == scope else -1
         if tags and not all(any(word.startswith(tag) for word in own) for tag in tags):
             continue
@@ -43,49 +43,53 @@ def stated_rate_hz(key: Key, tree: Tree) -> float | None:
     return best and best[2]
 
 
-def place_unrated(device: RawDevice, options: ReadOptions) -> None:
+def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
     """Find rates for the variables that lack one, or leave them out with a note.
 
     The user's rate is that of the longest. A shorter one is taken to last about as long, but only
     if its name says what it is and that gives it a usual rate.
     """
-    if not device.sheets:
+    if not device.groups:
         return
     given = {name.casefold() for name, _ in options.channel_rates}
-    rated = {sheet.rows: rate for sheet in device.sheets if (rate := sheet.channels[0].rate_hz)}
-    rows = max(rated or [sheet.rows for sheet in device.sheets])
-    main_hz = rated.get(rows, options.rate_hz)
-    for sheet in list(device.sheets):
-        first = sheet.channels[0]
-        if first.rate_hz or (sheet.rows == rows and not rated):
+    rate_by_length = {
+        group.rows: rate for group in device.groups if (rate := group.channels[0].rate_hz)
+    }
+    rows = max(rate_by_length or [group.rows for group in device.groups])
+    main_hz = rate_by_length.get(rows, options.rate_hz)
+    for group in list(device.groups):
+        first = group.channels[0]
+        if first.rate_hz or (group.rows == rows and not rate_by_length):
             continue
-        if given & {channel.name.casefold() for channel in sheet.channels}:
-            rate_hz = next(hz for name, hz in options.channel_rates if _has(sheet, name))
+        if given & {channel.name.casefold() for channel in group.channels}:
+            rate_hz = next(hz for name, hz in options.channel_rates if _has_channel(group, name))
         elif main_hz is None:
             continue
         else:
-            rate_hz = rated.get(sheet.rows) or _assumed_hz(sheet, rows / main_hz, main_hz, device)
-        for channel in sheet.channels:
+            rate_hz = rate_by_length.get(group.rows) or _assume_rate_hz(
+                group, rows / main_hz, main_hz, device
+            )
+        for channel in group.channels:
             channel.rate_hz = rate_hz
         if not rate_hz:
-            device.sheets.remove(sheet)
+            device.groups.remove(group)
             device.notes.append(
                 f"{first.name} was left out: its rate is unknown. "
                 f"--channel-rate '{first.name}=HZ' keeps it."
             )
-    device.sheets.sort(key=lambda sheet: sheet.rows < rows / 50)
+    device.groups.sort(key=lambda group: group.rows < rows / 50)
 
 
-def _has(sheet: ChannelGroup, name: str) -> bool:
-    return any(channel.name.casefold() == name.casefold() for channel in sheet.channels)
+def _has_channel(group: ChannelGroup, name: str) -> bool:
+    return any(channel.name.casefold() == name.casefold() for channel in group.channels)
 
 
-def _rates(tree: Tree) -> list[tuple[Key, list[str], float]]:
+def _stated_rates(tree: VariableTree) -> list[tuple[Key, list[str], float]]:
     """Each rate with the group that it stands in, and the other words of its name."""
     found = []
     texts = {k: v[0] for k, v in tree.texts.items() if v and re.fullmatch(r"\d+\.?\d*", v[0])}
     for key, value in [*tree.numbers.items(), *((k, float(v)) for k, v in texts.items())]:
-        name = " ".join(words_of(key[-1]))
+        name = " ".join(split_words(key[-1]))
         if not 0 < value < np.inf:
             continue
         if _RATE.search(name):
@@ -93,34 +97,36 @@ def _rates(tree: Tree) -> list[tuple[Key, list[str], float]]:
             found.append((key[:-1], tags, value))
         elif _PERIOD.fullmatch(name):
             found.append((key[:-1], [], 1 / value))
-        elif len(key) > 1 and _RATE.fullmatch(" ".join(words_of(key[-2]))):
+        elif len(key) > 1 and _RATE.fullmatch(" ".join(split_words(key[-2]))):
             found.append(((), name.split(), value))
     return found
 
 
-def _is_longest(key: Key, scope: Key, tree: Tree) -> bool:
+def _is_longest(key: Key, scope: Key, tree: VariableTree) -> bool:
     lengths = (m.rows for other, m in tree.matrices.items() if other[: len(scope)] == scope)
     listed = key[-1].isdigit() or key not in tree.matrices
     return listed or tree.matrices[key].rows >= 0.9 * max(lengths)
 
 
-def _assumed_hz(sheet: ChannelGroup, duration_s: float, main_hz: float, device: RawDevice) -> float:
-    channel = sheet.channels[0]
-    role, even_hz = role_from_name(channel), sheet.rows / duration_s
-    if role is Role.RATE and within_heart_rates(channel.physical(sheet.read(0, sheet.rows)[0])):
+def _assume_rate_hz(
+    group: ChannelGroup, duration_s: float, main_hz: float, device: RawDevice
+) -> float:
+    channel = group.channels[0]
+    role, implied_hz = role_from_name(channel), group.rows / duration_s
+    if role is Role.RATE and within_heart_rates(channel.to_physical(group.read(0, group.rows)[0])):
         usual = [1 / step_s for step_s in _USUAL_STEPS_S]
     elif role in (Role.PPG, Role.ECG, Role.ACC, Role.RESP, Role.DISPLACEMENT):
         usual = [main_hz, *_USUAL_HZ]
     else:
         return 0.0
-    rate_hz = min(usual, key=lambda each: abs(each - even_hz))
-    if abs(rate_hz / even_hz - 1) > 0.05:
+    rate_hz = min(usual, key=lambda each: abs(each - implied_hz))
+    if abs(rate_hz / implied_hz - 1) > 0.05:
         return 0.0
     where = ""
     if role is Role.RATE:
         # Rates come from frames, the first of which ends some way into the recording.
-        first = max(round((duration_s * rate_hz - sheet.rows + 1) / 2), 0)
-        sheet.runs, where = [RowRun(0, first)], f" from {first / rate_hz:g} s on"
+        first = max(round((duration_s * rate_hz - group.rows + 1) / 2), 0)
+        group.runs, where = [RowRun(0, first)], f" from {first / rate_hz:g} s on"
     device.notes.append(
         f"{channel.name} has no stated rate. {rate_hz:g} Hz{where} was assumed, at which it lasts "
         f"about as long as the rest. --channel-rate '{channel.name}=HZ' corrects it."

@@ -37,7 +37,7 @@ class Matrix:
         return np.asarray(self.read(0, self.rows)[0].real, np.float64)
 
     @classmethod
-    def over(
+    def from_array(
         cls,
         array: Any,
         convert: Callable[[Any], Numbers] = np.asarray,
@@ -58,7 +58,7 @@ class Matrix:
 
 
 @dataclass
-class Tree:
+class VariableTree:
     numbers: dict[Key, float] = field(default_factory=dict)
     texts: dict[Key, list[str]] = field(default_factory=dict)
     matrices: dict[Key, Matrix] = field(default_factory=dict)

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..timing.datetime_parser import form_of
+from ..timing.datetime_parser import datetime_form
 
 NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {
@@ -18,9 +18,9 @@ _MISSING = re.compile(r"|[+-]?(?:nan|inf|infinity)|#?n/?a|null|none|[-–—?.]+
 _DECORATED = re.compile(r"(?:=\"|')?(.*?)(?:[\"']| ?%)?")
 
 
-class Kind(Enum):
+class CellKind(Enum):
     NUMBER = auto()
-    STAMP = auto()
+    DATETIME = auto()
     MISSING = auto()
     TEXT = auto()
 
@@ -47,7 +47,7 @@ class Dialect:
         """The cell spelled as Python and pandas read it, or None if it is no number."""
         if NUMBER.fullmatch(cell) and ("," if self.decimal == "." else ".") not in cell:
             return cell.replace(",", ".")
-        cell = _SPACED.sub("", bare(cell))
+        cell = _SPACED.sub("", strip_decoration(cell))
         if self.grouping and _GROUPED[self.decimal].fullmatch(cell):
             return re.sub(rf"[^-\d{self.decimal}]", "", cell).replace(",", ".")
         return cell.replace(",", ".") if NUMBER.fullmatch(cell) else None
@@ -61,23 +61,23 @@ class Dialect:
             return [line]
 
 
-def bare(cell: str) -> str:
+def strip_decoration(cell: str) -> str:
     """Without full-width digits, or the signs that spreadsheets put round a number."""
     match = _DECORATED.fullmatch(unicodedata.normalize("NFKC", cell))
     return match[1] if match else cell
 
 
-def kind_of(cell: str) -> Kind:
+def cell_kind(cell: str) -> CellKind:
     if NUMBER.fullmatch(cell):
-        return Kind.NUMBER
+        return CellKind.NUMBER
     if is_missing(cell):
-        return Kind.MISSING
-    if form_of(cell):
-        return Kind.STAMP
-    cell = bare(cell)
+        return CellKind.MISSING
+    if datetime_form(cell):
+        return CellKind.DATETIME
+    cell = strip_decoration(cell)
     if any(pattern.fullmatch(cell) for pattern in (NUMBER, *_GROUPED.values())):
-        return Kind.NUMBER
-    return Kind.TEXT
+        return CellKind.NUMBER
+    return CellKind.TEXT
 
 
 def is_missing(cell: str) -> bool:
@@ -88,7 +88,7 @@ def decimal_marks(cells: list[str]) -> tuple[set[str], set[str]]:
     """The marks that must be decimal ones, and those that could also group thousands."""
     certain: set[str] = set()
     possible: set[str] = set()
-    for cell in map(bare, cells):
+    for cell in map(strip_decoration, cells):
         for mark, other in (".,", ",."):
             if NUMBER.fullmatch(cell) and mark in cell:
                 (possible if _GROUPED[other].fullmatch(cell) else certain).add(mark)

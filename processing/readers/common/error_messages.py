@@ -11,7 +11,7 @@ from ...model.errors import CancelledError, PulsescopeError
 
 
 @contextmanager
-def explained(name: str) -> Iterator[None]:
+def explain_errors(name: str) -> Iterator[None]:
     try:
         # A damaged file's numbers may overflow, and then simply count as missing.
         with np.errstate(all="ignore"):

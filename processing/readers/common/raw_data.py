@@ -34,9 +34,9 @@ class RawChannel:
     gain: float = 1.0
     offset: float = 0.0
     missing: int | None = None
-    per_row: int = 1
+    samples_per_row: int = 1
 
-    def physical(self, stored: Numbers) -> Floats:
+    def to_physical(self, stored: Numbers) -> Floats:
         values = stored.astype(np.float64) * self.gain + self.offset
         if self.missing is not None:
             values[stored == self.missing] = np.nan
@@ -63,20 +63,20 @@ class ChannelGroup:
     read: ReadRows
     runs: Sequence[RowRun] = (RowRun(0, 0.0),)
 
-    def stretches(self) -> list[tuple[RowRun, int]]:
+    def runs_with_stops(self) -> list[tuple[RowRun, int]]:
         """Each run with the row before which it stops."""
         stops = [*(run.first_row for run in self.runs[1:]), self.rows]
         return list(zip(self.runs, stops, strict=True))
 
-    def rows_in(self, samples: int) -> int:
+    def rows_for_samples(self, samples: int) -> int:
         """How many rows hold about this many samples, over all channels."""
-        return max(samples // sum(channel.per_row for channel in self.channels), 1)
+        return max(samples // sum(channel.samples_per_row for channel in self.channels), 1)
 
 
 @dataclass(kw_only=True)
 class RawDevice:
     name: str
-    sheets: list[ChannelGroup] = field(default_factory=list)
+    groups: list[ChannelGroup] = field(default_factory=list)
     events: list[EventList] = field(default_factory=list)
     scenes: list[Scene] = field(default_factory=list)
     start: datetime | None = None
@@ -85,7 +85,7 @@ class RawDevice:
 
     @property
     def channels(self) -> list[RawChannel]:
-        return [channel for sheet in self.sheets for channel in sheet.channels]
+        return [channel for group in self.groups for channel in group.channels]
 
 
 @dataclass(kw_only=True)
@@ -99,7 +99,7 @@ class ReadJob:
     options: ReadOptions
     resources: ExitStack
     progress: Progress = SILENT
-    quick: bool = False
+    preview_only: bool = False
     rows: list[tuple[str, ...]] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)
@@ -114,5 +114,5 @@ def group_from_arrays(channels: list[RawChannel], arrays: Sequence[Numbers]) -> 
     )
 
 
-def cut_short(detail: str) -> PulsescopeError:
+def truncation_error(detail: str) -> PulsescopeError:
     return PulsescopeError(f"The file is cut short: {detail}. Copy or export it again.")

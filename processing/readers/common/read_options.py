@@ -8,10 +8,18 @@ from datetime import datetime
 from ...model.errors import PulsescopeError
 from ...model.source import Role
 
-SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
-TIME_UNITS = (*SECONDS_IN, "samples")
+SECONDS_PER_UNIT = {
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "d": 86400.0,
+}
+TIME_UNITS = (*SECONDS_PER_UNIT, "samples")
 DATE_ORDERS = ("dmy", "mdy")
-KINDS = ("signal", "intervals", "beats")
+CONTENT_KINDS = ("signal", "intervals", "beats")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 DECIMALS = {"point": ".", "comma": ","}
 
@@ -56,7 +64,7 @@ class ReadOptions:
         _check_choice("--decimal", self.decimal, tuple(DECIMALS.values()))
         _check_choice("--time-unit", self.time_unit, TIME_UNITS)
         _check_choice("--date-order", self.date_order, DATE_ORDERS)
-        _check_choice("--content", self.kind, KINDS)
+        _check_choice("--content", self.kind, CONTENT_KINDS)
         check_encoding(self.encoding)
         if self.separator and not (len(self.separator) == 1 and self.separator in ",;\t |:/~^!&"):
             raise PulsescopeError(

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import IO
 
 _PREFIX = "pulsescope-unpacked-"
-_LOCK = ".lock"
-_UNCLAIMED_S = 60.0
+_LOCK_NAME = ".lock"
+_LOCK_GRACE_S = 60.0
 
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
     folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
     try:
-        with (folder / _LOCK).open("wb") as lock:
-            _claim(lock)
+        with (folder / _LOCK_NAME).open("wb") as lock:
+            _acquire_lock(lock)
             lock.write(b"claimed")
             lock.flush()
             yield folder
@@ -27,20 +27,20 @@ def scratch_folder() -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def sweep_scratch() -> None:
+def remove_abandoned_scratch_folders() -> None:
     """Remove the folders whose lock no living process holds."""
     for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
         with suppress(OSError):
-            path = folder / _LOCK
+            path = folder / _LOCK_NAME
             if path.exists() and path.stat().st_size:
                 with path.open("r+b") as lock:
-                    _claim(lock)
-            elif time.time() - folder.stat().st_mtime < _UNCLAIMED_S:
+                    _acquire_lock(lock)
+            elif time.time() - folder.stat().st_mtime < _LOCK_GRACE_S:
                 continue
             shutil.rmtree(folder)
 
 
-def _claim(lock: IO[bytes]) -> None:
+def _acquire_lock(lock: IO[bytes]) -> None:
     """Raises OSError if the lock is held. The system frees it when its holder ends."""
     if sys.platform == "win32":
         import msvcrt

@@ -18,7 +18,7 @@ class Spool:
 
     def __init__(self, resources: ExitStack, width: int) -> None:
         self._file = resources.enter_context(tempfile.TemporaryFile(prefix="pulsescope-"))  # noqa: SIM115
-        self._firsts: list[int] = []
+        self._first_rows: list[int] = []
         self._pieces: list[list[tuple[int, np.dtype[np.generic]]]] = []
         self._size = 0
         self.rows = 0
@@ -29,14 +29,14 @@ class Spool:
         if not len(columns[0]):
             return
         self._file.seek(self._size)
-        places = []
-        for index, column in enumerate(map(_narrowed, columns)):
-            places.append((self._size, column.dtype))
+        locations = []
+        for index, column in enumerate(map(_narrow_dtype, columns)):
+            locations.append((self._size, column.dtype))
             self._size += self._file.write(np.ascontiguousarray(column).data)
             self.dtypes[index] = np.promote_types(self.dtypes[index], column.dtype)
             self.filled[index] = self.filled[index] or bool(np.isfinite(column).any())
-        self._firsts.append(self.rows)
-        self._pieces.append(places)
+        self._first_rows.append(self.rows)
+        self._pieces.append(locations)
         self.rows += len(columns[0])
 
     def read(self, column: int, start: int, stop: int) -> Numbers:
@@ -44,10 +44,10 @@ class Spool:
         values = np.empty(max(stop - start, 0), self.dtypes[column])
         row = start
         while row < stop:
-            piece = bisect_right(self._firsts, row) - 1
-            last = min([stop, *self._firsts[piece + 1 : piece + 2]])
+            piece = bisect_right(self._first_rows, row) - 1
+            last = min([stop, *self._first_rows[piece + 1 : piece + 2]])
             offset, dtype = self._pieces[piece][column]
-            self._file.seek(offset + (row - self._firsts[piece]) * dtype.itemsize)
+            self._file.seek(offset + (row - self._first_rows[piece]) * dtype.itemsize)
             target = values[row - start : last - start]
             if dtype == values.dtype:
                 self._file.readinto(target.data)
@@ -57,11 +57,11 @@ class Spool:
         return values
 
 
-def _narrowed(column: Numbers) -> Numbers:
+def _narrow_dtype(column: Numbers) -> Numbers:
     """Infinities become missing samples."""
     if column.dtype.kind == "f":
-        if (endless := np.isinf(column)).any():
-            return np.where(endless, np.nan, column)
+        if (infinite := np.isinf(column)).any():
+            return np.where(infinite, np.nan, column)
         if not all(np.array_equal(part, np.rint(part)) for part in (column[:16], column)):
             return column
     low, high = column.min(), column.max()

@@ -17,7 +17,7 @@ from .raw_data import NotDataError
 
 CHUNK_BYTES = 1 << 21
 _SNIFFED_BYTES = 1 << 18
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -36,7 +36,7 @@ def guess_encoding(head: bytes) -> str:
 
     Statistical detectors misjudge short Western headers, so none is used.
     """
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
@@ -47,7 +47,7 @@ def guess_encoding(head: bytes) -> str:
     # A stray byte among sound accents does not make the rest another encoding.
     if not faults or 3 * faults < len(re.findall("[\x80-\xff]", lenient)):
         return "utf-8"
-    japanese = _decoded(head, "cp932") or ""
+    japanese = _try_decode(head, "cp932") or ""
     if _JAPANESE_RUN.search(_LONE_KANJI_IN_WORD.sub("", japanese)):
         return "cp932"
     return "cp1252"
@@ -59,10 +59,10 @@ def decode_label(raw: bytes) -> str:
     return raw.decode("ascii" if raw.isascii() else guess_encoding(raw + b" "), "replace").strip()
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """With Unix line ends, and plain signs for their typographic twins."""
-    for fancy, simple in _LOOKALIKES.items():
-        text = text.replace(fancy, simple)
+    for typographic, simple in _LOOKALIKES.items():
+        text = text.replace(typographic, simple)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -72,23 +72,23 @@ class TextFile:
     def __init__(self, raw: IO[bytes], encoding: str | None, resources: ExitStack) -> None:
         self._raw = raw
         self._size = raw.seek(0, os.SEEK_END)
-        self._file = resources.enter_context(_unpacked(raw))
+        self._file = resources.enter_context(_open_decompressed(raw))
         head = self._file.read(_SNIFFED_BYTES)
         self.encoding = codecs.lookup(encoding or guess_encoding(head)).name
-        if encoding and _decoded(head, encoding) is None:
+        if encoding and _try_decode(head, encoding) is None:
             raise OptionNeededError(
                 f"It is not {encoding} text. Try --encoding {guess_encoding(head)}.", "encoding"
             )
         text = head.decode(self.encoding, "replace").rstrip("\0")
-        if not plain(text).strip():
+        if not normalise_text(text).strip():
             raise NotDataError("The file is empty.")
         if len(_CONTROLS.findall(text)) > max(len(text) // 50, 1):
             raise NotDataError(
                 "It is neither text nor a known format (EDF, BDF, WFDB, MAT, HDF5, NumPy, WAV, "
                 "ACQ, XDF, XLSX). Export it as one of these, or as CSV."
             )
-        self._narrow = self.encoding in ("utf-8", "cp1252", "cp932", "ascii", "iso8859-1")
-        self._odd_ends = bool(re.search("\r[^\n]", text))
+        self._ascii_compatible = self.encoding in ("utf-8", "cp1252", "cp932", "ascii", "iso8859-1")
+        self._has_lone_cr = bool(re.search("\r[^\n]", text))
 
     def chunks(self, progress: Progress = SILENT) -> Iterator[bytes]:
         """Only the last chunk may lack its line end."""
@@ -100,7 +100,7 @@ class TextFile:
             unpacked += len(data)
             if self._file is not self._raw:
                 check_unpacked(unpacked)
-            if not (self._narrow and data.isascii() and not decoder.getstate()[0]):
+            if not (self._ascii_compatible and data.isascii() and not decoder.getstate()[0]):
                 data = decoder.decode(data).encode(errors="replace")
             data = rest + data
             end = (data.rfind(b"\n") + 1) or (data.rfind(b"\r", 0, -2) + 1)
@@ -111,33 +111,33 @@ class TextFile:
                     "Save the table with one sample a line."
                 )
             if end:
-                yield self._tidied(data[:end])
+                yield self._normalise_chunk(data[:end])
         if rest := rest.rstrip(b"\0\x1a"):
-            yield self._tidied(rest)
+            yield self._normalise_chunk(rest)
 
     def head(self, lines: int) -> list[str]:
         """The first lines: all of a short file, and at least this many of a long one if narrow."""
         found: list[str] = []
         for count, chunk in enumerate(self.chunks(), 1):
-            found += plain(chunk.decode()).removesuffix("\n").split("\n", lines)[:lines]
+            found += normalise_text(chunk.decode()).removesuffix("\n").split("\n", lines)[:lines]
             if len(found) >= lines or count == 4:
                 break
         return found[:lines]
 
-    def _tidied(self, chunk: bytes) -> bytes:
-        if chunk.isascii() and not self._odd_ends:
+    def _normalise_chunk(self, chunk: bytes) -> bytes:
+        if chunk.isascii() and not self._has_lone_cr:
             return chunk
-        return plain(chunk.decode()).encode()
+        return normalise_text(chunk.decode()).encode()
 
 
-def _decoded(head: bytes, encoding: str) -> str | None:
+def _try_decode(head: bytes, encoding: str) -> str | None:
     try:
         return codecs.getincrementaldecoder(encoding)().decode(head)
     except UnicodeError:
         return None
 
 
-def _unpacked(raw: IO[bytes]) -> IO[bytes]:
+def _open_decompressed(raw: IO[bytes]) -> IO[bytes]:
     raw.seek(0)
     magic = raw.read(10)
     raw.seek(0)

@@ -9,7 +9,7 @@ import bioread
 from ...model.errors import PulsescopeError
 from ...model.time.scenes import Scene
 from ..common.limits import check_channels, check_loadable
-from ..common.raw_data import RawChannel, RawDevice, ReadJob, cut_short, group_from_arrays
+from ..common.raw_data import RawChannel, RawDevice, ReadJob, group_from_arrays, truncation_error
 
 # bioread prints what it also raises or lists.
 logging.getLogger("bioread").setLevel(logging.CRITICAL)
@@ -31,17 +31,17 @@ def read_acq(path: Path, job: ReadJob) -> list[RawDevice]:
     device = RawDevice(name=path.stem, start=content.earliest_marker_created_at)
     for each in content.channels:
         if len(each.raw_data) != each.point_count:
-            raise cut_short(f"{each.name!r} lacks samples")
+            raise truncation_error(f"{each.name!r} lacks samples")
         channel = RawChannel(name=each.name, unit=each.units, rate_hz=each.samples_per_second)
         if each.raw_data.dtype.kind != "f":
             channel.gain, channel.offset = each.raw_scale_factor, each.raw_offset
         samples = each.raw_data.astype(each.raw_data.dtype.newbyteorder("="), copy=False)
-        device.sheets += [group_from_arrays([channel], [samples])] if len(samples) else []
-    device.scenes = _marks(content)
+        device.groups += [group_from_arrays([channel], [samples])] if len(samples) else []
+    device.scenes = _marker_scenes(content)
     return [device]
 
 
-def _marks(content: Any) -> list[Scene]:
+def _marker_scenes(content: Any) -> list[Scene]:
     """Positions count from the marker that opens the first segment, which may be below zero."""
     markers = content.event_markers or []
     signed = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in markers]

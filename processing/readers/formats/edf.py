@@ -19,7 +19,7 @@ from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ...model.time.scenes import Scene
 from ..common.limits import check_channels
-from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, RowRun, cut_short
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, RowRun, truncation_error
 from ..common.text_file import decode_label
 
 _SIGNAL_FIELDS = {
@@ -35,11 +35,11 @@ _SIGNAL_FIELDS = {
     "reserved": 32,
 }
 _ANNOTATION_LIST = re.compile(rb"([+-][\d.,]+)(?:\x15([\d.,]*))?\x14([^\0]*)")
-_QUICK_RECORDS = 600
+_PREVIEW_RECORDS = 600
 
 
 @dataclass(frozen=True)
-class _Records:
+class _EdfRecords:
     """The data records: `places` are each signal's bytes within one."""
 
     file: BinaryIO
@@ -47,23 +47,25 @@ class _Records:
     count: int
     duration_s: float
     sample_bytes: int
-    places: list[slice]
+    byte_ranges: list[slice]
 
     @property
     def size(self) -> int:
-        return int(self.places[-1].stop)
+        return int(self.byte_ranges[-1].stop)
 
     def samples(self, signals: list[int], start: int, stop: int) -> list[Numbers]:
         self.file.seek(self.offset + start * self.size)
         raw = np.frombuffer(self.file.read((stop - start) * self.size), np.uint8)
         raw = raw.reshape(stop - start, self.size)
-        parts = [raw[:, self.places[signal]].ravel() for signal in signals]
-        return [part.view("<i2") if self.sample_bytes == 2 else _from_24(part) for part in parts]
+        parts = [raw[:, self.byte_ranges[signal]].ravel() for signal in signals]
+        return [
+            part.view("<i2") if self.sample_bytes == 2 else _decode_int24(part) for part in parts
+        ]
 
     def text(self, signal: int, record: int) -> bytes:
-        place = self.places[signal]
-        self.file.seek(self.offset + record * self.size + place.start)
-        return self.file.read(place.stop - place.start).rstrip(b"\0")
+        byte_range = self.byte_ranges[signal]
+        self.file.seek(self.offset + record * self.size + byte_range.start)
+        return self.file.read(byte_range.stop - byte_range.start).rstrip(b"\0")
 
 
 def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -77,26 +79,26 @@ def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
     ]
     kept = [
         index
-        for index, place in enumerate(records.places)
-        if index not in annotations and place.stop > place.start
+        for index, byte_range in enumerate(records.byte_ranges)
+        if index not in annotations and byte_range.stop > byte_range.start
     ]
     if not kept:
         raise PulsescopeError("It holds annotations but no signal. Open the recording itself.")
     if records.duration_s <= 0:
-        raise _malformed("its records have no duration")
+        raise _malformed_error("its records have no duration")
     device = RawDevice(name=path.stem, start=_start(head))
-    sheet = ChannelGroup(
+    group = ChannelGroup(
         channels=[_channel(signals[index], records, device) for index in kept],
         rows=records.count,
         read=lambda start, stop: records.samples(kept, start, stop),
     )
-    device.sheets.append(sheet)
+    device.groups.append(group)
     if annotations:
-        _annotate(device, records, annotations, head[192:197].endswith(b"+D"), job)
+        _read_annotations(device, records, annotations, head[192:197].endswith(b"+D"), job)
     return [device]
 
 
-def _malformed(detail: str) -> PulsescopeError:
+def _malformed_error(detail: str) -> PulsescopeError:
     return PulsescopeError(f"It is not a valid EDF file: {detail}. Export it again.")
 
 
@@ -106,22 +108,22 @@ def _number(text: str, what: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise _malformed(f"the header's {what} is {text!r}, not a number")
+        raise _malformed_error(f"the header's {what} is {text!r}, not a number")
     return value
 
 
 def _signal_headers(head: bytes, file: BinaryIO) -> list[dict[str, str]]:
     if not head.startswith((b"0 ", b"0\0", b"\xffBIOSEMI")) or b"\n" in head[168:]:
-        raise _malformed("its header lacks EDF's fixed fields")
+        raise _malformed_error("its header lacks EDF's fixed fields")
     if len(head) < 256:
-        raise cut_short("it ends inside the header")
+        raise truncation_error("it ends inside the header")
     count = int(_number(decode_label(head[252:256]), "number of signals"))
     check_channels(count - 1)
     if count < 1:
-        raise _malformed("it has no signals")
+        raise _malformed_error("it has no signals")
     raw = file.read(256 * count)
     if len(raw) < 256 * count:
-        raise cut_short("it ends inside the header")
+        raise truncation_error("it ends inside the header")
     starts = accumulate((width * count for width in _SIGNAL_FIELDS.values()), initial=0)
     fields = list(zip(_SIGNAL_FIELDS.items(), starts, strict=False))
     return [
@@ -130,40 +132,40 @@ def _signal_headers(head: bytes, file: BinaryIO) -> list[dict[str, str]]:
     ]
 
 
-def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: int) -> _Records:
+def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: int) -> _EdfRecords:
     sample_bytes = 3 if head[0] == 0xFF else 2
     lengths = [int(_number(s["samples per record"], "samples per record")) for s in signals]
     if min(lengths) < 0 or not sum(lengths):
-        raise _malformed("its records hold no samples")
+        raise _malformed_error("its records hold no samples")
     ends = list(accumulate(length * sample_bytes for length in lengths))
     offset = 256 * (len(signals) + 1)
     if _number(decode_label(head[184:192]), "length") != offset:
-        raise _malformed("the header's length does not fit its number of signals")
+        raise _malformed_error("the header's length does not fit its number of signals")
     present, spare = divmod(size - offset, ends[-1])
     stated = int(_number(decode_label(head[236:244]), "number of records"))
     if present < max(stated, 1):
-        raise cut_short(f"it holds {present:,} of {max(stated, 1):,} data records")
+        raise truncation_error(f"it holds {present:,} of {max(stated, 1):,} data records")
     if 0 < stated < present and spare:
-        raise _malformed("its size does not fit the records that the header describes")
-    return _Records(
+        raise _malformed_error("its size does not fit the records that the header describes")
+    return _EdfRecords(
         file=file,
         offset=offset,
         # A recorder that was switched off leaves the count at -1, 0 or an earlier value.
         count=present,
         duration_s=_number(decode_label(head[244:252]), "record duration"),
         sample_bytes=sample_bytes,
-        places=[slice(start, end) for start, end in zip([0, *ends], ends, strict=False)],
+        byte_ranges=[slice(start, end) for start, end in zip([0, *ends], ends, strict=False)],
     )
 
 
-def _channel(signal: dict[str, str], records: _Records, device: RawDevice) -> RawChannel:
-    per_row = int(_number(signal["samples per record"], "samples per record"))
+def _channel(signal: dict[str, str], records: _EdfRecords, device: RawDevice) -> RawChannel:
+    samples_per_row = int(_number(signal["samples per record"], "samples per record"))
     channel = RawChannel(
         name=signal["label"],
         unit=signal["unit"],
         hint=signal["transducer"],
-        rate_hz=per_row / records.duration_s,
-        per_row=per_row,
+        rate_hz=samples_per_row / records.duration_s,
+        samples_per_row=samples_per_row,
     )
     low, high, low_count, high_count = (
         _number(signal[f"{kind} {end}"] or "0", f"{kind} {end} of {channel.name!r}")
@@ -181,7 +183,7 @@ def _channel(signal: dict[str, str], records: _Records, device: RawDevice) -> Ra
     return channel
 
 
-def _from_24(raw: Numbers) -> Numbers:
+def _decode_int24(raw: Numbers) -> Numbers:
     padded = np.concatenate([np.zeros(1, np.uint8), raw])
     # Each word holds a sample above one byte of its predecessor, which the shift drops.
     return np.asarray(np.ndarray(len(raw) // 3, "<i4", padded, strides=3) >> 8)
@@ -209,15 +211,17 @@ def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]
         )
 
 
-def _annotate(
-    device: RawDevice, records: _Records, signals: list[int], discontinuous: bool, job: ReadJob
+def _read_annotations(
+    device: RawDevice, records: _EdfRecords, signals: list[int], discontinuous: bool, job: ReadJob
 ) -> None:
     """The first annotation of each record says when the record began."""
-    sheet = device.sheets[0]
+    group = device.groups[0]
     runs = [RowRun(0, 0.0)]
     origin_s = 0.0
-    tolerance = 0.5 / max(channel.per_row for channel in sheet.channels)
-    for record in range(min(records.count, _QUICK_RECORDS) if job.quick else records.count):
+    tolerance = 0.5 / max(channel.samples_per_row for channel in group.channels)
+    for record in range(
+        min(records.count, _PREVIEW_RECORDS) if job.preview_only else records.count
+    ):
         if record % 4096 == 0:
             job.progress.update(record / records.count)
         text = b"\0".join(records.text(signal, record) for signal in signals)
@@ -228,16 +232,18 @@ def _annotate(
             origin_s = lists[0][0]
         if lists and discontinuous:
             position = (lists[0][0] - origin_s) / records.duration_s
-            late = position - runs[-1].position - (record - runs[-1].first_row)
-            if late < -0.5:
-                raise _malformed(f"record {record + 1:,} begins before the one before it ends")
-            runs += [RowRun(record, position)] if late > tolerance else []
+            delay = position - runs[-1].position - (record - runs[-1].first_row)
+            if delay < -0.5:
+                raise _malformed_error(
+                    f"record {record + 1:,} begins before the one before it ends"
+                )
+            runs += [RowRun(record, position)] if delay > tolerance else []
         device.scenes += [
             Scene(onset_s - origin_s, onset_s - origin_s + duration_s, decode_label(label))
             for onset_s, duration_s, labels in lists
             for label in labels
             if label.strip()
         ]
-    sheet.runs = runs
+    group.runs = runs
     if device.start:
         device.start += timedelta(seconds=origin_s)

@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 
 from ...model.array_types import Numbers
-from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, cut_short
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, truncation_error
 
 # What libsndfile is asked for; it shifts narrower samples up to fill the type.
 _DTYPES = {"PCM_U8": "int16", "PCM_16": "int16", "PCM_24": "int32", "PCM_32": "int32"}
@@ -17,10 +17,10 @@ _DTYPES = {"PCM_U8": "int16", "PCM_16": "int16", "PCM_24": "int32", "PCM_32": "i
 
 def read_wav(path: Path, job: ReadJob) -> list[RawDevice]:
     with path.open("rb") as raw:
-        _check_whole(raw)
+        _check_complete(raw)
     file = job.resources.enter_context(soundfile.SoundFile(path))
     if not file.frames:
-        raise cut_short("it holds no samples")
+        raise truncation_error("it holds no samples")
     dtype = _DTYPES.get(file.subtype, "float32" if file.subtype == "FLOAT" else "float64")
     gain = -1 / np.iinfo(dtype).min if file.subtype in _DTYPES else 1.0
 
@@ -33,12 +33,12 @@ def read_wav(path: Path, job: ReadJob) -> list[RawDevice]:
     ]
     return [
         RawDevice(
-            name=path.stem, sheets=[ChannelGroup(channels=channels, rows=file.frames, read=read)]
+            name=path.stem, groups=[ChannelGroup(channels=channels, rows=file.frames, read=read)]
         )
     ]
 
 
-def _check_whole(raw: BinaryIO) -> None:
+def _check_complete(raw: BinaryIO) -> None:
     """libsndfile would read what there is of a cut file without a word."""
     size = raw.seek(0, os.SEEK_END)
     raw.seek(12)
@@ -47,6 +47,8 @@ def _check_whole(raw: BinaryIO) -> None:
         if name == b"data":
             # Recorders that stream put the largest number here.
             if size - raw.tell() < length < 0x7FFF0000:
-                raise cut_short(f"it holds {size - raw.tell():,} of {length:,} bytes of samples")
+                raise truncation_error(
+                    f"it holds {size - raw.tell():,} of {length:,} bytes of samples"
+                )
             return
         raw.seek(length + length % 2, os.SEEK_CUR)

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
-from ..common.event_lists import BEAT_SYMBOLS, from_times
+from ..common.event_lists import BEAT_SYMBOLS, events_from_times
 from ..common.limits import check_channels, check_loadable
-from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, cut_short
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, truncation_error
 from ..format_registry import FORMAT_OF_SUFFIX, wfdb_header_of
 
 # wfdb uses pandas in deprecated ways, on import and for annotations.
@@ -24,7 +24,7 @@ _FORMATS = {
     **{"16": (16, 2), "61": (16, 2), "160": (16, 2), "24": (24, 3), "32": (32, 4)},
     **{"508": (8, 0), "516": (16, 0), "524": (24, 0)},
 }
-_NO_ANNOTATIONS = {*FORMAT_OF_SUFFIX, ".xws", ".json", ".png", ".pdf", ".md", ".hea-"}
+_NON_ANNOTATION_SUFFIXES = {*FORMAT_OF_SUFFIX, ".xws", ".json", ".png", ".pdf", ".md", ".hea-"}
 
 
 def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -35,7 +35,7 @@ def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
     if header.base_time and not device.start:
         device.notes.append(f"It began at {header.base_time} on an unstated day (see --start).")
     if header.n_sig:
-        device.sheets.append(_Record(header_path, header).sheet())
+        device.groups.append(_WfdbRecord(header_path, header).channel_group())
     for file in _annotation_files(header_path):
         _add_annotations(file, header, device, named=file.name == path.name)
     return [device]
@@ -44,27 +44,27 @@ def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
 def record_files(header_path: Path) -> list[Path]:
     """The header, and the segments, signal files and annotations that go with it."""
     files = {header_path, *_annotation_files(header_path)}
-    for name in _listed(header_path):
+    for name in _listed_names(header_path):
         segment = header_path.with_name(f"{name}.hea")
         files.add(header_path.with_name(name))
         if segment.is_file():
-            files |= {segment, *map(header_path.with_name, _listed(segment))}
+            files |= {segment, *map(header_path.with_name, _listed_names(segment))}
     return sorted(filter(Path.is_file, files))
 
 
-def _listed(header_path: Path) -> list[str]:
+def _listed_names(header_path: Path) -> list[str]:
     lines = [line.split() for line in header_path.read_text(errors="replace").splitlines()]
     return [Path(words[0]).name or "~" for words in lines if words and words[0][0] != "#"][1:]
 
 
 def _annotation_files(header_path: Path) -> list[Path]:
-    signals = _listed(header_path)
+    signals = _listed_names(header_path)
     beside = header_path.parent.glob(f"{glob.escape(header_path.stem)}.*")
     files = [
         path
         for path in beside
         if path.stem == header_path.stem
-        and path.suffix.lower() not in _NO_ANNOTATIONS
+        and path.suffix.lower() not in _NON_ANNOTATION_SUFFIXES
         and path.name not in signals
     ]
     # By convention `atr` holds the reference annotations.
@@ -75,10 +75,12 @@ def _header(path: Path) -> Any:
     if not path.read_bytes().strip():
         raise PulsescopeError(f"The header {path.name} is empty.")
     header = wfdb.rdheader(str(path.with_suffix("")))
-    listed = len(_listed(path))
+    listed = len(_listed_names(path))
     stated = header.n_seg if isinstance(header, wfdb.MultiRecord) else header.n_sig
     if listed < stated:
-        raise cut_short(f"{path.name} describes {listed} of its {stated} signals or segments")
+        raise truncation_error(
+            f"{path.name} describes {listed} of its {stated} signals or segments"
+        )
     return header
 
 
@@ -86,7 +88,7 @@ def _add_annotations(file: Path, header: Any, device: RawDevice, *, named: bool)
     data = file.read_bytes()
     if len(data) % 2 or not data.endswith(b"\0\0"):
         if named or file.suffix == ".atr" or not header.n_sig:
-            raise cut_short(f"{file.name} lacks the end mark of an annotation file")
+            raise truncation_error(f"{file.name} lacks the end mark of an annotation file")
         device.notes.append(f"{file.name} was left out: it is no whole annotation file.")
         return
     with warnings.catch_warnings(action="ignore"):
@@ -94,15 +96,15 @@ def _add_annotations(file: Path, header: Any, device: RawDevice, *, named: bool)
     beats = np.array([symbol in BEAT_SYMBOLS for symbol in found.symbol], bool)
     if beats.any():
         time_s = np.sort(found.sample[beats]) / (found.fs or header.fs)
-        device.events.append(from_times(file.suffix[1:], time_s))
+        device.events.append(events_from_times(file.suffix[1:], time_s))
 
 
-class _Record:
+class _WfdbRecord:
     """One segment or many, read as one. A row is a frame."""
 
     def __init__(self, path: Path, header: Any) -> None:
         self._segments: list[tuple[int, int, Path, Any]] = []
-        self._whole: dict[Path, Any] = {}
+        self._preloaded: dict[Path, Any] = {}
         self.rate_hz = float(header.fs)
         self.rows = 0
         if isinstance(header, wfdb.MultiRecord):
@@ -123,9 +125,9 @@ class _Record:
         self._by_name = getattr(header, "layout", "") == "variable"
         self._layout = headers[0]
 
-    def sheet(self) -> ChannelGroup:
+    def channel_group(self) -> ChannelGroup:
         if not self._segments or not self.rows:
-            raise cut_short("it holds no samples")
+            raise truncation_error("it holds no samples")
         self._channels = [self._channel(index) for index in range(self._layout.n_sig)]
         return ChannelGroup(channels=self._channels, rows=self.rows, read=self._read)
 
@@ -140,16 +142,18 @@ class _Record:
         for name, size in frame_bytes.items():
             present = path.with_name(name).stat().st_size
             if present < int(size * (header.sig_len or 0)):
-                raise cut_short(f"{name} has {present:,} of {size * header.sig_len:,.0f} bytes")
+                raise truncation_error(
+                    f"{name} has {present:,} of {size * header.sig_len:,.0f} bytes"
+                )
         # wfdb reads a stretch rightly only if the length is stated and samples are not differences.
         if not header.sig_len or "8" in header.fmt:
             size = sum(path.with_name(name).stat().st_size for name in frame_bytes)
             check_loadable(8 * size, "Convert it to format 16, with its length in the header.")
-            self._whole[path] = self._load(path, 0, None)
-            return int(self._whole[path].sig_len)
+            self._preloaded[path] = self._load(path, 0, None)
+            return int(self._preloaded[path].sig_len)
         return int(header.sig_len)
 
-    def _position(self, header: Any, index: int) -> int | None:
+    def _index_in_segment(self, header: Any, index: int) -> int | None:
         if not self._by_name:
             return index
         name = self._layout.sig_name[index]
@@ -160,13 +164,13 @@ class _Record:
         uses = [
             (header, at)
             for *_, header in self._segments
-            if (at := self._position(header, index)) is not None
+            if (at := self._index_in_segment(header, index)) is not None
         ] or [(self._layout, index)]
         first, at = uses[0]
         channel = RawChannel(
             name=self._layout.sig_name[index] or "",
             unit=first.units[at] or "",
-            per_row=first.samps_per_frame[at],
+            samples_per_row=first.samps_per_frame[at],
             rate_hz=self.rate_hz * first.samps_per_frame[at],
         )
         if len({_scale(*use) for use in uses}) == 1:
@@ -183,12 +187,12 @@ class _Record:
             low, high = max(start, first), min(stop, last)
             if low >= high:
                 continue
-            record = self._whole.get(path) or self._load(path, low - first, high - first)
-            skipped = low - first if path in self._whole else 0
+            record = self._preloaded.get(path) or self._load(path, low - first, high - first)
+            skipped = low - first if path in self._preloaded else 0
             for index, channel in enumerate(self._channels):
-                if (at := self._position(header, index)) is None:
+                if (at := self._index_in_segment(header, index)) is None:
                     continue
-                step = channel.per_row
+                step = channel.samples_per_row
                 counts = record.e_d_signal[at][skipped * step :][: (high - low) * step]
                 if channel.missing is None:
                     gain, offset, missing = _scale(header, at)
@@ -205,6 +209,8 @@ def _scale(header: Any, at: int) -> tuple[float, float, int]:
 
 def _all_missing(channel: RawChannel, rows: int) -> Numbers:
     if channel.missing is None:
-        return np.full(rows * channel.per_row, np.nan)
+        return np.full(rows * channel.samples_per_row, np.nan)
     narrow = channel.missing >= np.iinfo(np.int16).min
-    return np.full(rows * channel.per_row, channel.missing, np.int16 if narrow else np.int32)
+    return np.full(
+        rows * channel.samples_per_row, channel.missing, np.int16 if narrow else np.int32
+    )

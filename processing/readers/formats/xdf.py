@@ -18,10 +18,10 @@ from ..common.raw_data import (
     RawDevice,
     ReadJob,
     RowRun,
-    cut_short,
     group_from_arrays,
+    truncation_error,
 )
-from ..timing.sampling_grid import Stamped, timed_group
+from ..timing.sampling_grid import RowTimes, place_on_grid
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
 # As pyxdf judges a break in a stream: more than this long, and more than this many samples.
@@ -31,7 +31,7 @@ _PAUSE_SAMPLES = 5
 
 def read_xdf(path: Path, job: ReadJob) -> list[RawDevice]:
     check_loadable(path.stat().st_size, "Record or export shorter files.")
-    _check_whole(path)
+    _check_complete(path)
     # Clocks are synchronised across resets. The stamps stay raw, so that pauses still show.
     streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
     streams = [stream for stream in streams if len(stream["time_stamps"])]
@@ -42,7 +42,7 @@ def read_xdf(path: Path, job: ReadJob) -> list[RawDevice]:
     origin_s = min(stream["time_stamps"][0] for stream in signals)
     devices = [_device(stream, stream["time_stamps"] - origin_s, job) for stream in signals]
     for stream in texts:
-        time_s = _on_device(stream["time_stamps"] - origin_s, devices[0], signals[0], origin_s)
+        time_s = _marker_times_s(stream["time_stamps"] - origin_s, devices[0], signals[0], origin_s)
         devices[0].scenes += [
             Scene(at_s, at_s, " ".join(texts))
             for at_s, texts in zip(time_s.tolist(), stream["time_series"], strict=True)
@@ -50,7 +50,7 @@ def read_xdf(path: Path, job: ReadJob) -> list[RawDevice]:
     return devices
 
 
-def _check_whole(path: Path) -> None:
+def _check_complete(path: Path) -> None:
     """pyxdf only logs a damaged chunk, and carries on with what it has."""
     size = path.stat().st_size
     with path.open("rb") as file:
@@ -62,7 +62,7 @@ def _check_whole(path: Path) -> None:
         while width := file.read(1):
             length = int.from_bytes(file.read(width[0]), "little")
             if width[0] not in (1, 4, 8) or not 2 <= length <= size - file.tell():
-                raise cut_short(f"the chunk at byte {file.tell():,} is incomplete")
+                raise truncation_error(f"the chunk at byte {file.tell():,} is incomplete")
             file.seek(length, os.SEEK_CUR)
 
 
@@ -88,23 +88,25 @@ def _device(stream: Any, time_s: Floats, job: ReadJob) -> RawDevice:
         )
         for number, about in enumerate(described[: samples.shape[1]], 1)
     ]
-    sheet = group_from_arrays(channels, list(samples.T))
+    group = group_from_arrays(channels, list(samples.T))
     if rate_hz > 0:
-        _place(sheet, time_s, rate_hz, device)
+        _split_at_pauses(group, time_s, rate_hz, device)
     else:
-        times = Stamped(len(time_s), lambda start, stop: time_s[start:stop] - time_s[0])
-        sheet = timed_group(sheet, times, device, job)
-        late = time_s[0] * (sheet.channels[0].rate_hz or 0)
-        sheet.runs = [RowRun(row, position + late) for row, position in sheet.runs]
-    device.sheets.append(sheet)
+        times = RowTimes(len(time_s), lambda start, stop: time_s[start:stop] - time_s[0])
+        group = place_on_grid(group, times, device, job)
+        delay = time_s[0] * (group.channels[0].rate_hz or 0)
+        group.runs = [RowRun(row, position + delay) for row, position in group.runs]
+    device.groups.append(group)
     return device
 
 
-def _place(sheet: ChannelGroup, time_s: Floats, rate_hz: float, device: RawDevice) -> None:
+def _split_at_pauses(
+    group: ChannelGroup, time_s: Floats, rate_hz: float, device: RawDevice
+) -> None:
     steps_s = np.diff(time_s)
     paused = steps_s > max(_PAUSE_S, _PAUSE_SAMPLES / rate_hz)
     rows = [0, *(np.flatnonzero(paused) + 1).tolist()]
-    sheet.runs = [RowRun(row, round(time_s[row] * rate_hz)) for row in rows]
+    group.runs = [RowRun(row, round(time_s[row] * rate_hz)) for row in rows]
     stamped_s = steps_s[~paused].sum()
     if abs(stamped_s - np.sum(~paused) / rate_hz) > max(0.05, 2 / rate_hz) and stamped_s > 0:
         device.notes.append(
@@ -113,11 +115,11 @@ def _place(sheet: ChannelGroup, time_s: Floats, rate_hz: float, device: RawDevic
         )
 
 
-def _on_device(time_s: Floats, device: RawDevice, stream: Any, origin_s: float) -> Floats:
+def _marker_times_s(time_s: Floats, device: RawDevice, stream: Any, origin_s: float) -> Floats:
     """A marker stays with the sample stamped like it, even where the nominal rate is off."""
-    sheet, stamps_s = device.sheets[0], stream["time_stamps"] - origin_s
+    group, stamps_s = device.groups[0], stream["time_stamps"] - origin_s
     if not float(_field(stream["info"], "nominal_srate") or 0):
         return time_s
-    rows = [run.position + np.arange(stop - run.first_row) for run, stop in sheet.stretches()]
-    lag_s = np.concatenate(rows) / (sheet.channels[0].rate_hz or 1) - stamps_s
+    rows = [run.position + np.arange(stop - run.first_row) for run, stop in group.runs_with_stops()]
+    lag_s = np.concatenate(rows) / (group.channels[0].rate_hz or 1) - stamps_s
     return np.asarray(time_s + np.interp(time_s, np.maximum.accumulate(stamps_s), lag_s))

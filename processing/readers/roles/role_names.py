@@ -32,14 +32,14 @@ _RULES = tuple(
     )
 )
 _ACCELERATION = re.compile(r"m ?/? ?s ?(?:\^|\*\*)?-?[2²]|m/\(s\^2\)|m?g", re.IGNORECASE)
-_NAMELESS = re.compile(
+_GENERIC_NAME = re.compile(
     r"(?:(?:ch|chan|channel|col|column|sig|signals?|data|values?|val|raw|adc|analog|ai?|y|x|var"
     r"|input|wave\w*|samples?|trace|arr|amplitude|voltage|lsb|sensor|cardiac|heart ?beat|\d+) ?)*"
 )
 EVENT_TIMES = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?|ann\w*)\b")
 
 
-def words_of(name: str) -> list[str]:
+def split_words(name: str) -> list[str]:
     """`rawPPG_ch2` as raw, ppg, ch, 2."""
     name = unicodedata.normalize("NFKC", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
@@ -51,19 +51,19 @@ def role_from_name(channel: RawChannel) -> Role | None:
         breathing = re.search("resp|breath|^rr", channel.name, re.IGNORECASE)
         return Role.OTHER if breathing else Role.RATE
     for text in (channel.name, channel.hint):
-        words = " ".join(words_of(text))
+        words = " ".join(split_words(text))
         for role, pattern in _RULES:
             if pattern.search(words):
                 return role
     return Role.ACC if _ACCELERATION.fullmatch(channel.unit) else None
 
 
-def is_nameless(channel: RawChannel) -> bool:
+def has_generic_name(channel: RawChannel) -> bool:
     """Whether the name, like `CH2` or `value`, could be any signal's."""
-    return _NAMELESS.fullmatch(" ".join(words_of(channel.name))) is not None
+    return _GENERIC_NAME.fullmatch(" ".join(split_words(channel.name))) is not None
 
 
-def is_slow(channel: RawChannel) -> bool:
+def is_monitor_reading(channel: RawChannel) -> bool:
     """Whether the name is that of a monitor's reading, given about once a second."""
     oxygen = re.search("s[ap]o2", channel.name, re.IGNORECASE)
     return bool(oxygen) or role_from_name(channel) is Role.RATE

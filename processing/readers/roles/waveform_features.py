@@ -8,31 +8,33 @@ from ...model.array_types import Floats
 
 HEART_RATES_BPM = (25.0, 250.0)
 # At or below this, no pulse wave can be drawn.
-SLOW_HZ = 5.0
+MAX_READING_RATE_HZ = 5.0
 _WINDOW_S = 6.0
-_BEAT_S = (0.3, 1.7)
+_BEAT_INTERVAL_S = (0.3, 1.7)
 
 
 @dataclass(frozen=True)
-class Look:
+class WaveformFeatures:
     """Medians over windows. Regularity is the best autocorrelation at a heartbeat's lag."""
 
     pulse_regularity: float = 0.0
-    spike_regularity: float = 0.0
-    spikiness: float = 0.0
-    sharp_share: float = 0.0
+    qrs_regularity: float = 0.0
+    qrs_kurtosis: float = 0.0
+    qrs_power_fraction: float = 0.0
 
     @property
     def is_ecg(self) -> bool:
-        return self.sharp_share > 0.09 and self.spikiness > 4 and self.spike_regularity > 0.2
+        return (
+            self.qrs_power_fraction > 0.09 and self.qrs_kurtosis > 4 and self.qrs_regularity > 0.2
+        )
 
     @property
     def is_clear_ecg(self) -> bool:
-        return self.is_ecg and (self.spikiness > 12 or self.spike_regularity > 0.75)
+        return self.is_ecg and (self.qrs_kurtosis > 12 or self.qrs_regularity > 0.75)
 
     @property
     def is_pulse(self) -> bool:
-        return self.pulse_regularity > 0.4 and self.sharp_share < 0.3
+        return self.pulse_regularity > 0.4 and self.qrs_power_fraction < 0.3
 
 
 def within_heart_rates(values: Floats) -> bool:
@@ -42,26 +44,26 @@ def within_heart_rates(values: Floats) -> bool:
     return bool(len(readings) and inside.mean() >= 0.95)
 
 
-def swing(values: Floats, rate_hz: float) -> float:
+def typical_range(values: Floats, rate_hz: float) -> float:
     """How far the values typically range within the time of one slow heartbeat."""
-    windows = _windows(values, round(_BEAT_S[1] * rate_hz))
+    windows = _windows(values, round(_BEAT_INTERVAL_S[1] * rate_hz))
     return float(np.median(np.ptp(windows, axis=1))) if len(windows) else 0.0
 
 
-def look_of(values: Floats, rate_hz: float) -> Look:
+def waveform_features(values: Floats, rate_hz: float) -> WaveformFeatures:
     windows = _windows(values, round(_WINDOW_S * rate_hz))
-    if not len(windows) or rate_hz <= SLOW_HZ or windows.shape[1] < 2 * rate_hz:
-        return Look()
+    if not len(windows) or rate_hz <= MAX_READING_RATE_HZ or windows.shape[1] < 2 * rate_hz:
+        return WaveformFeatures()
     windows = windows / np.abs(windows).max()
     # Without the line from end to end, the window's edges make no step that would ring.
     windows = windows - np.linspace(windows[:, 0], windows[:, -1], windows.shape[1], axis=1)
-    pulse, sharp = _band(windows, rate_hz, 0.6, 5.0), _band(windows, rate_hz, 8.0, 35.0)
-    power = sharp.var(axis=1) + 1e-30
-    return Look(
+    pulse, qrs = _band_pass(windows, rate_hz, 0.6, 5.0), _band_pass(windows, rate_hz, 8.0, 35.0)
+    power = qrs.var(axis=1) + 1e-30
+    return WaveformFeatures(
         pulse_regularity=_regularity(pulse, rate_hz),
-        spike_regularity=_regularity(_band(np.abs(sharp), rate_hz, 0.6, 5.0), rate_hz),
-        spikiness=float(np.median(np.mean(sharp**4, axis=1) / power**2)),
-        sharp_share=float(np.median(power / (power + pulse.var(axis=1) + 1e-25))),
+        qrs_regularity=_regularity(_band_pass(np.abs(qrs), rate_hz, 0.6, 5.0), rate_hz),
+        qrs_kurtosis=float(np.median(np.mean(qrs**4, axis=1) / power**2)),
+        qrs_power_fraction=float(np.median(power / (power + pulse.var(axis=1) + 1e-25))),
     )
 
 
@@ -95,7 +97,7 @@ def _windows(values: Floats, length: int) -> Floats:
     return np.asarray(windows[np.ptp(windows, axis=1) > 0])
 
 
-def _band(windows: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
+def _band_pass(windows: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
     frequency_hz = np.fft.rfftfreq(windows.shape[1], 1 / rate_hz)
     # Soft edges: a hard one would ring at its frequency, and pass for a pulse.
     gain = frequency_hz**4 / (frequency_hz**4 + low_hz**4) / (1 + (frequency_hz / high_hz) ** 8)
@@ -103,8 +105,8 @@ def _band(windows: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Flo
 
 
 def _regularity(windows: Floats, rate_hz: float) -> float:
-    echoes = np.fft.irfft(np.abs(np.fft.rfft(windows, 2 * windows.shape[1])) ** 2)
+    autocorrelation = np.fft.irfft(np.abs(np.fft.rfft(windows, 2 * windows.shape[1])) ** 2)
     # Before its first dip, the curve only shows that the signal is smooth.
-    repeats = echoes * np.logical_or.accumulate(echoes < 0, axis=1)
-    lags = slice(round(_BEAT_S[0] * rate_hz), round(_BEAT_S[1] * rate_hz))
-    return float(np.median(repeats[:, lags].max(axis=1) / (echoes[:, 0] + 1e-30)))
+    repeats = autocorrelation * np.logical_or.accumulate(autocorrelation < 0, axis=1)
+    lags = slice(round(_BEAT_INTERVAL_S[0] * rate_hz), round(_BEAT_INTERVAL_S[1] * rate_hz))
+    return float(np.median(repeats[:, lags].max(axis=1) / (autocorrelation[:, 0] + 1e-30)))

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise, zip_longest
 
 from ...model.errors import OptionNeededError
-from ..common.cells import Dialect, Kind, decimal_marks, kind_of
+from ..common.cells import CellKind, Dialect, cell_kind, decimal_marks
 from ..common.read_options import ReadOptions
 
 _SAMPLE_LINES = 200
@@ -33,7 +33,7 @@ def body_sample(lines: list[str]) -> list[str]:
 def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> Dialect:
     declared = _DECLARED.fullmatch(lines[0])
     separator = (
-        options.separator or (declared and declared[1]) or _separator(lines, sample, options)
+        options.separator or (declared and declared[1]) or _guess_separator(lines, sample, options)
     )
     if options.decimal:
         return Dialect(separator, options.decimal, grouping=True)
@@ -60,16 +60,16 @@ def _straddles_1000(column: tuple[str, ...]) -> bool:
     return below and any(re.fullmatch(r"-?[1-9][.,]\d{3}", cell) for cell in column)
 
 
-def _separator(lines: list[str], sample: list[str], options: ReadOptions) -> str:
+def _guess_separator(lines: list[str], sample: list[str], options: ReadOptions) -> str:
     if all(map(_TWO_INTEGERS.fullmatch, sample[:-1] or sample)) and "," in "".join(sample):
-        decimal = options.decimal or _lone_comma(lines, sample)
+        decimal = options.decimal or _decimal_of_integer_pairs(lines, sample)
         return ";" if decimal == "," else ","
     candidates = [
         separator
         for separator in "\t;|,"
         if sum(separator in line for line in sample) > len(sample) / 2
     ]
-    scores = {separator: _score(sample, separator) for separator in [*candidates, " "]}
+    scores = {separator: _separator_score(sample, separator) for separator in [*candidates, " "]}
     # Commas and blanks also occur inside cells; the other signs hardly ever do.
     strong = [each for each in candidates if each != "," and scores[each][0] >= len(sample) / 2]
     best = max(strong or scores, key=scores.__getitem__)
@@ -80,16 +80,16 @@ def _separator(lines: list[str], sample: list[str], options: ReadOptions) -> str
     return best
 
 
-def _score(sample: list[str], separator: str) -> tuple[int, int]:
-    kinds = [kind_of(cell) for line in sample for cell in Dialect(separator).split(line)]
-    values = kinds.count(Kind.NUMBER) + kinds.count(Kind.STAMP)
+def _separator_score(sample: list[str], separator: str) -> tuple[int, int]:
+    kinds = [cell_kind(cell) for line in sample for cell in Dialect(separator).split(line)]
+    values = kinds.count(CellKind.NUMBER) + kinds.count(CellKind.DATETIME)
     if separator == " ":
         # Blanks split one stamp into two values, which is no gain.
-        values -= max(kinds.count(Kind.STAMP) - len(sample), 0)
-    return values, -kinds.count(Kind.TEXT)
+        values -= max(kinds.count(CellKind.DATETIME) - len(sample), 0)
+    return values, -kinds.count(CellKind.TEXT)
 
 
-def _lone_comma(lines: list[str], sample: list[str]) -> str:
+def _decimal_of_integer_pairs(lines: list[str], sample: list[str]) -> str:
     """The decimal mark of lines like `512,25`: one number with a comma, or two without."""
     pairs = [match.groups("") for match in map(_TWO_INTEGERS.fullmatch, sample) if match]
     firsts, seconds = zip(*pairs, strict=True) if pairs else ((), ())

@@ -9,30 +9,32 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.errors import OptionNeededError, PulsescopeError
 from ...model.source import EventList
-from ..common.cells import NUMBER, Dialect, Kind
+from ..common.cells import NUMBER, CellKind, Dialect
 from ..common.event_lists import (
     BEAT_SYMBOLS,
-    from_intervals,
-    from_times,
+    events_from_intervals,
+    events_from_times,
     interval_unit,
     looks_like_intervals,
 )
 from ..common.limits import MAX_EVENTS
 from ..common.raw_data import RawDevice, ReadJob
-from ..common.read_options import SECONDS_IN
-from ..common.text_file import TextFile, plain
-from ..roles.role_names import EVENT_TIMES, words_of
-from ..timing.datetime_parser import StampParser
-from .table_rows import Body
-from .time_columns import start_of, stated_unit
+from ..common.read_options import SECONDS_PER_UNIT
+from ..common.text_file import TextFile, normalise_text
+from ..roles.role_names import EVENT_TIMES, split_words
+from ..timing.datetime_parser import DatetimeParser
+from .table_rows import TableBody
+from .time_columns import start_from_number, stated_unit
 from .vendors import empatica_start
 
 _INTERVAL_NAME = re.compile(r"\b(?:r ?r ?i?s?|ibis?|nni?|ppi?|intervals?|rrintervals?)\b|間隔")
 _ANNOTATION = re.compile(r"\s*\[?([\d:.]+)(?: [\d/]+)?\]?\s+(\d+)\s+(\S)\s+-?\d+\s+\d+\s+-?\d+\b.*")
-_SHORTEST_ROW = 20
+_MIN_ROW_NUMBERS = 20
 
 
-def read_special(text: TextFile, lines: list[str], device: RawDevice, job: ReadJob) -> bool:
+def read_non_tabular_events(
+    text: TextFile, lines: list[str], device: RawDevice, job: ReadJob
+) -> bool:
     """Lists that are no table: WFDB annotations as text, Empatica's IBI, or one long row."""
     filled = [line for line in lines[:50] if line.strip() and not line.startswith("#")]
     if not filled:
@@ -45,7 +47,7 @@ def read_special(text: TextFile, lines: list[str], device: RawDevice, job: ReadJ
         rows = [line.split(",") for line in _all_lines(text) if line.strip()][1:]
         time_s, interval_s = np.array(rows, float).reshape(-1, 2).T
         device.start = start
-        device.events += [from_intervals("IBI", interval_s, time_s)] if rows else []
+        device.events += [events_from_intervals("IBI", interval_s, time_s)] if rows else []
     else:
         return False
     job.guesses["kind"] = "beats"
@@ -61,14 +63,14 @@ def row_as_column(lines: list[str]) -> str | None:
     separator = next((sign for sign in (";", "\t", ", ", " ", ",") if sign in row), " ")
     cells = Dialect(separator[0]).split(row.rstrip(separator))
     numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
-    if numbers < max(len(cells) - 1, 5 if len(filled) == 1 else _SHORTEST_ROW):
+    if numbers < max(len(cells) - 1, 5 if len(filled) == 1 else _MIN_ROW_NUMBERS):
         return None
     if any(len(Dialect(separator[0]).split(line)) >= numbers for line in filled[:-1]):
         return None
     return "\n".join([*filled[:-1], *cells, ""])
 
 
-def read_events(body: Body, device: RawDevice, job: ReadJob) -> bool:
+def read_events(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
     """Add the table to `device` as event lists, if that is what it is."""
     kind = job.options.kind
     if kind == "signal" or (kind is None and body.spool.rows > MAX_EVENTS):
@@ -86,7 +88,7 @@ def read_events(body: Body, device: RawDevice, job: ReadJob) -> bool:
 
 def _all_lines(text: TextFile) -> Iterator[str]:
     for chunk in text.chunks():
-        yield from plain(chunk.decode()).split("\n")
+        yield from normalise_text(chunk.decode()).split("\n")
 
 
 def _annotations(text: TextFile, name: str) -> EventList:
@@ -97,27 +99,29 @@ def _annotations(text: TextFile, name: str) -> EventList:
         elif (match := _ANNOTATION.fullmatch(line)) and match[3] in BEAT_SYMBOLS:
             rows.append(match.groups())
     if rate_hz:
-        return from_times("beats", np.array([row[1] for row in rows], float) / rate_hz)
+        return events_from_times("beats", np.array([row[1] for row in rows], float) / rate_hz)
     times = [row[0] for row in rows]
     if all(map(NUMBER.fullmatch, times)):
-        return from_times("beats", np.array(times, float))
-    return from_times("beats", StampParser().parse(times).second)
+        return events_from_times("beats", np.array(times, float))
+    return events_from_times("beats", DatetimeParser().parse(times).second)
 
 
-def _values(body: Body, index: int, rows: int | None = None) -> Floats:
+def _values(body: TableBody, index: int, rows: int | None = None) -> Floats:
     return body.spool.read(index, 0, rows or body.spool.rows).astype(np.float64)
 
 
-def _says(pattern: re.Pattern[str], name: str) -> bool:
-    return bool(pattern.search(" ".join(words_of(name))))
+def _name_matches(pattern: re.Pattern[str], name: str) -> bool:
+    return bool(pattern.search(" ".join(split_words(name))))
 
 
-def _has_rate(body: Body, job: ReadJob) -> bool:
-    return bool(body.layout.rate_hz or (job.options.rate_hz and not job.options.shared))
+def _has_rate(body: TableBody, job: ReadJob) -> bool:
+    return bool(body.header.rate_hz or (job.options.rate_hz and not job.options.shared))
 
 
-def _interval_column(body: Body, device: RawDevice, job: ReadJob) -> int | None:
-    named = [i for i, column in enumerate(body.values) if _says(_INTERVAL_NAME, column.name)]
+def _interval_column(body: TableBody, device: RawDevice, job: ReadJob) -> int | None:
+    named = [
+        i for i, column in enumerate(body.values) if _name_matches(_INTERVAL_NAME, column.name)
+    ]
     if job.options.kind:
         fitting = named or [i for i in range(len(body.values)) if interval_unit(_values(body, i))]
         if not named and len(fitting) > 1:
@@ -125,9 +129,9 @@ def _interval_column(body: Body, device: RawDevice, job: ReadJob) -> int | None:
         return fitting[0] if fitting else 0 if len(body.values) == 1 else None
     if len(body.values) == 1 and not named:
         head = _values(body, 0, 5000)
-        if _says(_INTERVAL_NAME, device.name) and not body.values[0].name:
+        if _name_matches(_INTERVAL_NAME, device.name) and not body.values[0].name:
             named = [0]
-        elif not (body.clock or job.options.rate_hz or body.layout.rate_hz):
+        elif not (body.time_columns or job.options.rate_hz or body.header.rate_hz):
             if not looks_like_intervals(head):
                 return None
             device.notes.append("The numbers were taken as beat intervals (see --content).")
@@ -136,51 +140,53 @@ def _interval_column(body: Body, device: RawDevice, job: ReadJob) -> int | None:
     return fitting[0] if fitting and (len(body.values) <= 4 or not _has_rate(body, job)) else None
 
 
-def _add_intervals(body: Body, device: RawDevice, job: ReadJob) -> bool:
+def _add_intervals(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
     index = _interval_column(body, device, job)
     if index is None:
         return False
     column, values = body.values[index], _values(body, index)
-    given = None if body.clock else job.options.time_unit
+    given = None if body.time_columns else job.options.time_unit
     unit = given or stated_unit(column.name, column.unit) or interval_unit(values)
     if unit is None:
         raise OptionNeededError(
             "The intervals are plausible neither as seconds nor as milliseconds. Give --time-unit.",
             "time_unit",
         )
-    interval_s = values * _seconds_in(unit, body, job)
-    time_s = _interval_ends(body, interval_s, device) if body.clock else None
-    if body.clock and time_s is None and not job.options.kind:
+    interval_s = values * _seconds_per_unit(unit, body, job)
+    time_s = _interval_ends(body, interval_s, device) if body.time_columns else None
+    if body.time_columns and time_s is None and not job.options.kind:
         return False
     if time_s is None and (lost := int(np.sum(~(interval_s[1:] > 0)))):
         device.notes.append(f"{lost:,} intervals are missing, so later beats lie too early.")
     job.guesses["time_unit"] = unit
-    device.events.append(from_intervals(column.name or "beats", interval_s, time_s))
+    device.events.append(events_from_intervals(column.name or "beats", interval_s, time_s))
     return True
 
 
-def _interval_ends(body: Body, interval_s: Floats, device: RawDevice) -> Floats | None:
+def _interval_ends(body: TableBody, interval_s: Floats, device: RawDevice) -> Floats | None:
     """The rows' own times, if they advance by about an interval each."""
     time = body.read_time(0, body.spool.rows)
-    pace = np.nanmedian(interval_s) / max(time[-1] / (len(time) - 1), 1e-12)
-    stamped = body.clock[0].kind is Kind.STAMP
-    for unit in ("s",) if stamped else ("s", "ms", "us", "ns"):
-        if 0.5 < pace / SECONDS_IN[unit] < 1.5 or (stamped and pace < 1.5):
-            first = 0.0 if stamped else float(body.first_time or 0)
-            start = start_of(first, unit)
+    interval_per_step = np.nanmedian(interval_s) / max(time[-1] / (len(time) - 1), 1e-12)
+    has_datetimes = body.time_columns[0].kind is CellKind.DATETIME
+    for unit in ("s",) if has_datetimes else ("s", "ms", "us", "ns"):
+        if 0.5 < interval_per_step / SECONDS_PER_UNIT[unit] < 1.5 or (
+            has_datetimes and interval_per_step < 1.5
+        ):
+            first = 0.0 if has_datetimes else float(body.first_time or 0)
+            start = start_from_number(first, unit)
             device.start = device.start or start
-            return (time + (0.0 if start else first)) * SECONDS_IN[unit]
+            return (time + (0.0 if start else first)) * SECONDS_PER_UNIT[unit]
     return None
 
 
-def _add_times(body: Body, device: RawDevice, job: ReadJob) -> bool:
-    if body.clock and (job.options.kind or not any(body.spool.filled[:-1])):
-        column, time = body.clock[0], body.read_time(0, body.spool.rows)
-        if column.kind is Kind.STAMP:
+def _add_times(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
+    if body.time_columns and (job.options.kind or not any(body.spool.filled[:-1])):
+        column, time = body.time_columns[0], body.read_time(0, body.spool.rows)
+        if column.kind is CellKind.DATETIME:
             lists = [(column.name, "s", time + (0.0 if body.start else body.first_second))]
         else:
             lists = [(column.name, column.unit, time + float(body.first_time or 0))]
-    elif body.clock or len(body.values) > 8:
+    elif body.time_columns or len(body.values) > 8:
         return False
     else:
         lists = [
@@ -191,8 +197,8 @@ def _add_times(body: Body, device: RawDevice, job: ReadJob) -> bool:
     for name, unit, time in lists:
         time = time[np.isfinite(time)]
         chosen = job.options.time_unit or stated_unit(name, unit) or _times_unit(time, body, job)
-        time_s = time * _seconds_in(chosen, body, job)
-        if len(time_s) and (start := start_of(time_s[0], "s")):
+        time_s = time * _seconds_per_unit(chosen, body, job)
+        if len(time_s) and (start := start_from_number(time_s[0], "s")):
             device.start = device.start or start
             time_s = time_s - device.start.timestamp()
         kind: Literal["beats", "breaths"] = "beats"
@@ -201,7 +207,7 @@ def _add_times(body: Body, device: RawDevice, job: ReadJob) -> bool:
         elif not job.options.kind and not _could_be_beats(time_s):
             device.events.clear()
             return False
-        device.events.append(from_times(name or kind, time_s, kind))
+        device.events.append(events_from_times(name or kind, time_s, kind))
         job.guesses["time_unit"] = chosen
     return bool(lists)
 
@@ -212,21 +218,21 @@ def _could_be_beats(time_s: Floats) -> bool:
     return bool(len(steps_s) and 0.2 < np.median(steps_s) < 3 and np.ptp(steps_s) > 1e-6)
 
 
-def _holds_times(body: Body, index: int, device: RawDevice, job: ReadJob) -> bool:
+def _holds_times(body: TableBody, index: int, device: RawDevice, job: ReadJob) -> bool:
     head = _values(body, index, 5000)
     steps = np.diff(head[np.isfinite(head)])
     if not len(steps) or np.mean(steps > 0) < 0.98:
         return False
     column = body.values[index]
-    if _says(EVENT_TIMES, column.name or device.name):
+    if _name_matches(EVENT_TIMES, column.name or device.name):
         return True
     return len(body.values) == 1 and len(steps) > 8 and not _has_rate(body, job)
 
 
-def _times_unit(time: Floats, body: Body, job: ReadJob) -> str:
+def _times_unit(time: Floats, body: TableBody, job: ReadJob) -> str:
     if len(time) < 2 or np.median(np.diff(time)) < 20:
         return "s"
-    if np.any(time % 1) or start_of(time[0], "ms"):
+    if np.any(time % 1) or start_from_number(time[0], "ms"):
         return "ms"
     if _has_rate(body, job):
         return "samples"
@@ -237,10 +243,10 @@ def _times_unit(time: Floats, body: Body, job: ReadJob) -> str:
     )
 
 
-def _seconds_in(unit: str, body: Body, job: ReadJob) -> float:
+def _seconds_per_unit(unit: str, body: TableBody, job: ReadJob) -> float:
     if unit != "samples":
-        return SECONDS_IN[unit]
-    rate_hz = job.options.rate_hz or body.layout.rate_hz
+        return SECONDS_PER_UNIT[unit]
+    rate_hz = job.options.rate_hz or body.header.rate_hz
     if rate_hz is None:
         raise OptionNeededError(
             "It lists sample numbers. Give the rate of the signal they refer to with --rate HZ.",

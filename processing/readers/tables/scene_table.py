@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from ...model.errors import OptionNeededError, PulsescopeError
 from ...model.time.scenes import Scene, Trial
-from ..common.cells import Dialect, Kind, decimal_marks, is_missing, kind_of
-from ..common.error_messages import explained
+from ..common.cells import CellKind, Dialect, cell_kind, decimal_marks, is_missing
+from ..common.error_messages import explain_errors
 from ..common.limits import MAX_LINE_BYTES
-from ..common.read_options import SECONDS_IN, check_encoding
-from ..common.text_file import TextFile, plain
-from ..roles.role_names import words_of
-from ..timing.datetime_parser import DAY_S, StampParser
-from ..timing.user_time import Timescale, date_order_for, parse_moment
+from ..common.read_options import SECONDS_PER_UNIT, check_encoding
+from ..common.text_file import TextFile, normalise_text
+from ..roles.role_names import split_words
+from ..timing.datetime_parser import DAY_S, DatetimeParser
+from ..timing.user_time import TimeConverter, date_order_for, parse_moment
 from .time_columns import stated_unit
 
 __all__ = ["parse_moment", "parse_scenes", "read_scenes", "read_trials"]
@@ -32,14 +32,14 @@ _HEADINGS = {
     "excluded": r"exclude\w*|reject\w*|skip",
     "date": r"date|datum|日付",
 }
-_GUARDED = re.compile(r"'+[=+\-@]")
+_ESCAPED_FORMULA = re.compile(r"'+[=+\-@]")
 _RANGE_MARK = re.compile(r"\s*(?:-+>|[-–—―~〜～→]+|\bto\b|\bbis\b)\s*|\s+")
-_NARROW = str.maketrans("０１２３４５６７８９：", "0123456789:")
+_FULL_WIDTH_TO_ASCII = str.maketrans("０１２３４５６７８９：", "0123456789:")
 _FALSE = ("", "0", "false", "no", "n", "f")
 _TRUE = ("1", "true", "yes", "y", "t", "x", "excluded")
 
 
-class _Row(NamedTuple):
+class _SceneRow(NamedTuple):
     """`end` is a duration if the table has those instead."""
 
     line: int
@@ -50,8 +50,8 @@ class _Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Table:
-    rows: list[_Row]
+class _SceneTable:
+    rows: list[_SceneRow]
     separator: str = " "
     durations: bool = False
     unit_s: float = 1.0
@@ -65,7 +65,7 @@ def read_scenes(
     encoding: str | None = None,
     date_order: str | None = None,
 ) -> tuple[Scene, ...]:
-    with explained(path.name):
+    with explain_errors(path.name):
         text = _text_of(path, encoding)
         return parse_scenes(text, start=start, duration_s=duration_s, date_order=date_order)
 
@@ -74,10 +74,10 @@ def parse_scenes(
     text: str, *, start: datetime | None, duration_s: float, date_order: str | None = None
 ) -> tuple[Scene, ...]:
     """Scenes in the table's order. One without a label is called "Scene"."""
-    table = _table(text)
+    table = _parse_table(text)
     spans = _spans(table, start, duration_s, date_order)
     return tuple(
-        Scene(*span, row.label[bool(_GUARDED.match(row.label)) :] or "Scene")
+        Scene(*span, row.label[bool(_ESCAPED_FORMULA.match(row.label)) :] or "Scene")
         for row, span in zip(table.rows, spans, strict=True)
     )
 
@@ -90,15 +90,15 @@ def read_trials(
     encoding: str | None = None,
     date_order: str | None = None,
 ) -> tuple[Trial, ...]:
-    with explained(path.name):
-        table = _table(_text_of(path, encoding))
+    with explain_errors(path.name):
+        table = _parse_table(_text_of(path, encoding))
         spans = _spans(table, start, duration_s, date_order)
         return tuple(
             Trial(*span, _is_excluded(row)) for row, span in zip(table.rows, spans, strict=True)
         )
 
 
-def _is_excluded(row: _Row) -> bool:
+def _is_excluded(row: _SceneRow) -> bool:
     if row.excluded.lower() not in (*_TRUE, *_FALSE):
         raise PulsescopeError(
             f"Line {row.line}: excluded is {row.excluded!r}; write true or false."
@@ -108,9 +108,9 @@ def _is_excluded(row: _Row) -> bool:
 
 def _text_of(path: Path, encoding: str | None) -> str:
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        from .workbook import sheets_of
+        from .workbook import worksheet_lines
 
-        return next(filter(str.strip, ("\n".join(lines) for _, lines in sheets_of(path))), "")
+        return next(filter(str.strip, ("\n".join(lines) for _, lines in worksheet_lines(path))), "")
     check_encoding(encoding)
     with ExitStack() as resources:
         data = b""
@@ -130,27 +130,29 @@ def _text_of(path: Path, encoding: str | None) -> str:
 
 
 def _is_time(cell: str) -> bool:
-    return kind_of(cell) in (Kind.NUMBER, Kind.STAMP) or bool(
+    return cell_kind(cell) in (CellKind.NUMBER, CellKind.DATETIME) or bool(
         re.fullmatch(r"(?:[\d.,]+ ?(?:ms|min|sec|[dhms]) ?)+", cell)
     )
 
 
-def _table(text: str) -> _Table:
+def _parse_table(text: str) -> _SceneTable:
     """The reading that finds the most rows wins; a header outweighs any count."""
-    text = plain(text)
+    text = normalise_text(text)
     split = {separator: _records(text, separator) for separator in "\t;,| "}
     for separator, records in split.items():
         for index, (_, cells) in enumerate(records[:100]):
-            places = _heading_places(cells)
-            if "start" in places and places.keys() & {"end", "duration"} and separator != " ":
-                return _headed(records[index + 1 :], cells, places, separator)
+            indices = _heading_indices(cells)
+            if "start" in indices and indices.keys() & {"end", "duration"} and separator != " ":
+                return _table_from_header(records[index + 1 :], cells, indices, separator)
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
     tables = [
-        _Table([row for record in split[sign] if (row := _positional(*record))], sign)
+        _SceneTable([row for record in split[sign] if (row := _row_from_cells(*record))], sign)
         for sign in "\t;|"
     ]
-    tables.append(_Table([row for number, line in lines if (row := _typed(number, line))]))
-    tables.append(_Table([row for each in split[","] if (row := _positional(*each))], ","))
+    tables.append(
+        _SceneTable([row for number, line in lines if (row := _row_from_free_text(number, line))])
+    )
+    tables.append(_SceneTable([row for each in split[","] if (row := _row_from_cells(*each))], ","))
     table = max(tables, key=lambda table: len(table.rows))
     if not table.rows:
         raise PulsescopeError(
@@ -173,60 +175,64 @@ def _records(text: str, separator: str) -> list[tuple[int, list[str]]]:
     return [(number, cells) for number, cells in records if any(cells)]
 
 
-def _heading_places(cells: list[str]) -> dict[str, int]:
-    places: dict[str, int] = {}
+def _heading_indices(cells: list[str]) -> dict[str, int]:
+    indices: dict[str, int] = {}
     for index, cell in enumerate(cells):
-        words = " ".join(words_of(cell))
+        words = " ".join(split_words(cell))
         for name, pattern in _HEADINGS.items():
             if re.search(rf"\b(?:{pattern})\b", words) and len(words) < 30:
-                places.setdefault(name, index)
+                indices.setdefault(name, index)
                 break
-    return places
+    return indices
 
 
-def _headed(
-    records: list[tuple[int, list[str]]], header: list[str], places: dict[str, int], separator: str
-) -> _Table:
-    end = "end" if "end" in places else "duration"
-    spare = [i for i, cell in enumerate(header) if cell and i not in places.values()]
-    worded = [
+def _table_from_header(
+    records: list[tuple[int, list[str]]], header: list[str], indices: dict[str, int], separator: str
+) -> _SceneTable:
+    end = "end" if "end" in indices else "duration"
+    spare = [i for i, cell in enumerate(header) if cell and i not in indices.values()]
+    text_indices = [
         i for i in spare if any(not _is_time(c) for _, r in records[:20] for c in r[i : i + 1])
     ]
-    places = dict(zip(["label"], worded, strict=False)) | places
+    indices = dict(zip(["label"], text_indices, strict=False)) | indices
     rows = []
     for number, cells in records:
-        cell = {name: "".join(cells[index : index + 1]) for name, index in places.items()}
-        timed = any(re.search(r"\d", cell[name]) for name in ("start", end))
+        cell = {name: "".join(cells[index : index + 1]) for name, index in indices.items()}
+        has_digits = any(re.search(r"\d", cell[name]) for name in ("start", end))
         alone = sum(map(bool, cells)) == 1 and not _is_time(cell["start"])
-        if not timed or alone or (cells[0].startswith("#") and not is_missing(cells[0])):
+        if not has_digits or alone or (cells[0].startswith("#") and not is_missing(cells[0])):
             continue
         if any(cells[len(header) :]):
-            if places.get("label") != len(header) - 1 or _is_time(cell["label"]):
+            if indices.get("label") != len(header) - 1 or _is_time(cell["label"]):
                 raise PulsescopeError(f"Line {number} has more cells than the header has names.")
             cell["label"] = f"{separator} ".join(filter(None, cells[len(header) - 1 :]))
         if cell.get("date"):
             cell["start"] = f"{cell['date']} {cell['start']}"
         rows.append(
-            _Row(number, cell["start"], cell[end], cell.get("label", ""), cell.get("excluded", ""))
+            _SceneRow(
+                number, cell["start"], cell[end], cell.get("label", ""), cell.get("excluded", "")
+            )
         )
-    unit = stated_unit(header[places["start"]]) or "s"
-    if unit not in SECONDS_IN:
+    unit = stated_unit(header[indices["start"]]) or "s"
+    if unit not in SECONDS_PER_UNIT:
         raise PulsescopeError("Its times are sample numbers. Write them as seconds.")
-    return _Table(rows, separator, end == "duration", SECONDS_IN[unit])
+    return _SceneTable(rows, separator, end == "duration", SECONDS_PER_UNIT[unit])
 
 
-def _positional(number: int, cells: list[str]) -> _Row | None:
+def _row_from_cells(number: int, cells: list[str]) -> _SceneRow | None:
     times = [index for index, cell in enumerate(cells) if _is_time(cell)]
     if len(times) < 2 or cells[0].startswith("#"):
         return None
     words = [cell for index, cell in enumerate(cells) if cell and index not in times[:2]]
     label = ", ".join(words)
-    return _Row(number, cells[times[0]], cells[times[1]], label, label if label in _TRUE else "")
+    return _SceneRow(
+        number, cells[times[0]], cells[times[1]], label, label if label in _TRUE else ""
+    )
 
 
-def _typed(number: int, line: str) -> _Row | None:
+def _row_from_free_text(number: int, line: str) -> _SceneRow | None:
     """`23:03 – 07:30 Sleep`, or with the label first. The longest times that fit are taken."""
-    line = line.lstrip("-*• ").translate(_NARROW)
+    line = line.lstrip("-*• ").translate(_FULL_WIDTH_TO_ASCII)
     if line.startswith("#") or len(line) > 300:
         return None
     openings = [0, *(mark.end() for mark in re.finditer(r"[\s,;]+(?=\d)", line))]
@@ -239,11 +245,11 @@ def _typed(number: int, line: str) -> _Row | None:
             for stop in stops[:6][::-1]:
                 label = f"{line[:first]} {rest[stop:]}".strip(" \t,;:")
                 if _is_time(rest[:stop]) and not (first and rest[stop:].strip()):
-                    return _Row(number, line[first : mark.start()], rest[:stop], label)
+                    return _SceneRow(number, line[first : mark.start()], rest[:stop], label)
     return None
 
 
-def _dialect(table: _Table, cells: list[str]) -> Dialect:
+def _dialect(table: _SceneTable, cells: list[str]) -> Dialect:
     certain, possible = decimal_marks(cells)
     if possible == {","} and not certain and table.separator != ";":
         example = next(cell for cell in cells if "," in cell)
@@ -255,18 +261,20 @@ def _dialect(table: _Table, cells: list[str]) -> Dialect:
 
 
 def _spans(
-    table: _Table, start: datetime | None, duration_s: float, date_order: str | None
+    table: _SceneTable, start: datetime | None, duration_s: float, date_order: str | None
 ) -> list[tuple[float, float]]:
     cells = [cell for row in table.rows for cell in (row.start, row.end)]
-    parser = StampParser(date_order)
+    parser = DatetimeParser(date_order)
     parser.parse(cells)
     order = date_order_for(parser, cells, start)
-    scale = Timescale(start, duration_s, order, _dialect(table, cells), table.unit_s)
-    scale = scale.for_numbers([scale.dialect.number(row.start) for row in table.rows])
+    converter = TimeConverter(start, duration_s, order, _dialect(table, cells), table.unit_s)
+    converter = converter.detect_excel_dates(
+        [converter.dialect.number(row.start) for row in table.rows]
+    )
     spans: list[tuple[float, float]] = []
     for row in table.rows:
         try:
-            spans.append(_span(row, table, scale, spans[-1][0] if spans else None))
+            spans.append(_span(row, table, converter, spans[-1][0] if spans else None))
         except OptionNeededError:
             raise
         except PulsescopeError as error:
@@ -281,33 +289,39 @@ def _spans(
 
 
 def _span(
-    row: _Row, table: _Table, scale: Timescale, before_s: float | None
+    row: _SceneRow, table: _SceneTable, converter: TimeConverter, previous_start_s: float | None
 ) -> tuple[float, float]:
-    start_s, start_recurs = scale.seconds(row.start)
+    start_s, start_recurs = converter.seconds(row.start)
     if table.durations:
         unknown = is_missing(row.end)
         end_s = start_s + (
-            0.0 if unknown else replace(scale, start=None, zero_s=0.0).seconds(row.end)[0]
+            0.0 if unknown else replace(converter, start=None, zero_s=0.0).seconds(row.end)[0]
         )
     else:
-        end_s, end_recurs = scale.seconds(row.end)
+        end_s, end_recurs = converter.seconds(row.end)
         if end_recurs:
             length_s = (end_s - start_s) % DAY_S
             end_s = start_s + (length_s or (DAY_S if row.end != row.start else 0))
     if end_s < start_s:
-        clock = scale.start is None and ":" in row.start
+        clock = converter.start is None and ":" in row.start
         raise PulsescopeError(
             f"it ends ({row.end}) before it starts ({row.start})."
             + (" Clock times need the recording's start; give it with --start." if clock else "")
         )
     # The first of several rows may well have begun before the recording did.
-    opens = before_s is None and len(table.rows) > 1 and end_s > DAY_S
-    shift_s = -DAY_S if opens else _day_shift_s(start_s, end_s, scale.duration_s, before_s)
+    began_earlier = previous_start_s is None and len(table.rows) > 1 and end_s > DAY_S
+    shift_s = (
+        -DAY_S
+        if began_earlier
+        else _day_shift_s(start_s, end_s, converter.duration_s, previous_start_s)
+    )
     shift_s *= start_recurs
     return start_s + shift_s, end_s + shift_s
 
 
-def _day_shift_s(start_s: float, end_s: float, duration_s: float, before_s: float | None) -> float:
+def _day_shift_s(
+    start_s: float, end_s: float, duration_s: float, previous_start_s: float | None
+) -> float:
     """Which day a clock time means: the first after the row before, if the recording reaches it.
 
     Otherwise it is the day on which most of the stretch was recorded.
@@ -316,8 +330,8 @@ def _day_shift_s(start_s: float, end_s: float, duration_s: float, before_s: floa
     def recorded_s(shift_s: float) -> float:
         return min(end_s + shift_s, duration_s) - max(start_s + shift_s, 0)
 
-    if before_s is not None:
-        shift_s = -((start_s - before_s) // DAY_S) * DAY_S
+    if previous_start_s is not None:
+        shift_s = -((start_s - previous_start_s) // DAY_S) * DAY_S
         if recorded_s(shift_s) >= min(end_s - start_s, duration_s) / 2:
             return shift_s
     return max((0.0, -float(DAY_S)), key=recorded_s)

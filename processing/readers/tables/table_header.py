@@ -7,14 +7,14 @@ from datetime import datetime
 from itertools import zip_longest
 
 from ...model.errors import PulsescopeError
-from ..common.cells import Dialect, Kind, is_missing, kind_of
+from ..common.cells import CellKind, Dialect, cell_kind, is_missing
 from ..common.limits import MAX_HEADER_LINES, check_channels
 from ..common.raw_data import NotDataError
 from ..common.read_options import ReadOptions
 from .dialect import body_sample, guess_dialect
 
 HEAD_LINES = 2 * MAX_HEADER_LINES + 2000
-_VALUES = (Kind.NUMBER, Kind.STAMP)
+_VALUE_KINDS = (CellKind.NUMBER, CellKind.DATETIME)
 _HEAD_CELLS = 60_000
 _UNIT = re.compile(
     r"[\[(].*[\])]|[mµμunk]?(?:s|v|a|m|g|hz|pa|ohms?)|(?:milli|micro)?(?:sec(?:ond)?s?|volts?)|min"
@@ -32,11 +32,11 @@ class Column:
     """`kind` is MISSING for a column that is empty as far as it was looked at."""
 
     index: int
-    kind: Kind
+    kind: CellKind
     name: str = ""
     unit: str = ""
     hint: str = ""
-    head: list[str] = field(default_factory=list)
+    first_cells: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -55,58 +55,63 @@ class TableHeader:
     columns: list[Column]
     width: int
     preamble: list[str]
-    lead: Column = field(default_factory=lambda: Column(index=0, kind=Kind.NUMBER))
-    arrows: bool = False
-    labels: bool = False
+    first_value_column: Column = field(
+        default_factory=lambda: Column(index=0, kind=CellKind.NUMBER)
+    )
+    has_arrows: bool = False
+    has_labels: bool = False
     rate_hz: float | None = None
     start: datetime | None = None
     has_time: bool = True
     notes: list[str] = field(default_factory=list)
 
-    def unwrapped(self, text: str) -> str:
+    def strip_serial_markup(self, text: str) -> str:
         """Serial-monitor lines (`12:00:01.250 -> ir=512`) as plain rows."""
-        if self.arrows:
+        if self.has_arrows:
             text = text.replace(" -> ", self.dialect.separator)
-        return _SERIAL_LABEL.sub("", text) if self.labels else text
+        return _SERIAL_LABEL.sub("", text) if self.has_labels else text
 
 
 def find_header(lines: list[str], options: ReadOptions) -> TableHeader:
     sample = body_sample(lines)
     if not sample:
-        raise _no_table(lines)
-    arrows = sum(bool(_ARROW.search(line)) for line in sample) > len(sample) / 2
-    bodies = [line.partition(" -> ")[2] for line in sample] if arrows else sample
+        raise _no_table_error(lines)
+    has_arrows = sum(bool(_ARROW.search(line)) for line in sample) > len(sample) / 2
+    bodies = [line.partition(" -> ")[2] for line in sample] if has_arrows else sample
     names = _serial_labels(bodies)
     if names:
         bodies = [_SERIAL_LABEL.sub("", line) for line in bodies]
     dialect = guess_dialect(lines, bodies, options)
-    layout = TableHeader(dialect=dialect, first_line=0, columns=[], width=0, preamble=[])
-    layout.arrows, layout.labels = arrows, bool(names)
-    rows = [dialect.split(layout.unwrapped(line)) for line in sample]
-    layout.width = Counter(map(len, rows)).most_common(1)[0][0]
-    layout.columns = _columns(rows)
-    check_channels(sum(column.kind is Kind.NUMBER for column in layout.columns) - 1)
-    layout.first_line = _first_data_line(lines, layout)
-    layout.lead = next(c for c in layout.columns if c.kind in _VALUES)
-    layout.preamble = [line for line in lines[: layout.first_line] if line.strip(' \t,;"')]
+    header = TableHeader(dialect=dialect, first_line=0, columns=[], width=0, preamble=[])
+    header.has_arrows, header.has_labels = has_arrows, bool(names)
+    rows = [dialect.split(header.strip_serial_markup(line)) for line in sample]
+    header.width = Counter(map(len, rows)).most_common(1)[0][0]
+    header.columns = _columns(rows)
+    check_channels(sum(column.kind is CellKind.NUMBER for column in header.columns) - 1)
+    header.first_line = _first_data_line(lines, header)
+    header.first_value_column = next(c for c in header.columns if c.kind in _VALUE_KINDS)
+    header.preamble = [line for line in lines[: header.first_line] if line.strip(' \t,;"')]
     if names:
-        for column, name in zip(layout.columns[arrows:], names, strict=False):
+        for column, name in zip(header.columns[has_arrows:], names, strict=False):
             column.name = name
-    elif not arrows:
-        _name_columns(layout)
-    used = [c.index + 1 for c in layout.columns if c.name or c.kind is not Kind.MISSING]
-    layout.width = max(layout.width, *used)
-    fill_heads(layout, lines)
-    return layout
+    elif not has_arrows:
+        _name_columns(header)
+    used = [c.index + 1 for c in header.columns if c.name or c.kind is not CellKind.MISSING]
+    header.width = max(header.width, *used)
+    fill_first_cells(header, lines)
+    return header
 
 
-def fill_heads(layout: TableHeader, lines: list[str]) -> None:
+def fill_first_cells(header: TableHeader, lines: list[str]) -> None:
     """Give each column its first cells, from which its meaning is guessed."""
-    count = min(max(_HEAD_CELLS // layout.width, 50), 1000)
-    rows = (layout.dialect.split(layout.unwrapped(x)) for x in lines[layout.first_line :][:count])
-    kept = [row for row in rows if _is_data(row, layout.columns)]
-    for column in layout.columns:
-        column.head = [row[column.index] if column.index < len(row) else "" for row in kept]
+    count = min(max(_HEAD_CELLS // header.width, 50), 1000)
+    rows = (
+        header.dialect.split(header.strip_serial_markup(x))
+        for x in lines[header.first_line :][:count]
+    )
+    kept = [row for row in rows if _is_data(row, header.columns)]
+    for column in header.columns:
+        column.first_cells = [row[column.index] if column.index < len(row) else "" for row in kept]
 
 
 def split_unit(label: str) -> tuple[str, str]:
@@ -118,7 +123,7 @@ def _is_unit(text: str) -> bool:
     return bool(_UNIT.fullmatch(text.strip())) or "sample" in text.lower()
 
 
-def _no_table(lines: list[str]) -> PulsescopeError:
+def _no_table_error(lines: list[str]) -> PulsescopeError:
     if len(lines) > MAX_HEADER_LINES:
         return NotDataError(f"No table of numbers begins in its first {MAX_HEADER_LINES:,} lines.")
     return NotDataError("It holds no table of numbers. Check that it is the recording itself.")
@@ -133,60 +138,65 @@ def _serial_labels(bodies: list[str]) -> list[str]:
 def _columns(rows: list[list[str]]) -> list[Column]:
     columns = []
     for index, cells in enumerate(zip_longest(*rows, fillvalue="")):
-        kinds = Counter(map(kind_of, cells))
-        del kinds[Kind.MISSING]
-        kind = max(Kind, key=kinds.__getitem__) if kinds else Kind.MISSING
+        kinds = Counter(map(cell_kind, cells))
+        del kinds[CellKind.MISSING]
+        kind = max(CellKind, key=kinds.__getitem__) if kinds else CellKind.MISSING
         # What stands in only a few rows is a remark, unless a header later names the column.
         rare = kinds.total() < len(rows) / 5
-        columns.append(Column(index=index, kind=Kind.MISSING if rare else kind))
+        columns.append(Column(index=index, kind=CellKind.MISSING if rare else kind))
     return columns
 
 
 def _is_data(row: list[str], columns: list[Column]) -> bool:
-    wanted = [column for column in columns if column.kind in _VALUES]
+    wanted = [column for column in columns if column.kind in _VALUE_KINDS]
     cells = [row[column.index] if column.index < len(row) else None for column in wanted]
-    kinds = [None if cell is None else kind_of(cell) for cell in cells]
+    kinds = [None if cell is None else cell_kind(cell) for cell in cells]
     fitting = sum(kind is column.kind for kind, column in zip(kinds, wanted, strict=True))
-    missing = kinds.count(Kind.MISSING)
+    missing = kinds.count(CellKind.MISSING)
     if not fitting:
         return False
-    return kinds[0] in (wanted[0].kind, Kind.MISSING) and fitting + missing > 0.6 * len(wanted)
+    return kinds[0] in (wanted[0].kind, CellKind.MISSING) and fitting + missing > 0.6 * len(wanted)
 
 
-def _first_data_line(lines: list[str], layout: TableHeader) -> int:
+def _first_data_line(lines: list[str], header: TableHeader) -> int:
     def row_of(line: str) -> list[str]:
-        return layout.dialect.split(layout.unwrapped(line))
+        return header.dialect.split(header.strip_serial_markup(line))
 
     def is_header(line: str) -> bool:
         row = row_of(line)
-        return len(row) >= layout.width > 1 and all(kind_of(x) is Kind.TEXT for x in row[:2])
+        return len(row) >= header.width > 1 and all(cell_kind(x) is CellKind.TEXT for x in row[:2])
 
-    header = ""
-    begun: int | None = None
+    header_line = ""
+    first_flawed: int | None = None
     for number, line in enumerate(lines[: MAX_HEADER_LINES + 1]):
         row = row_of(line)
         if not line.strip() or (line.startswith("#") and not is_missing(row[0])):
             continue
-        if _is_data(row, layout.columns) and (header or not _is_numbering(row)):
+        if _is_data(row, header.columns) and (header_line or not _is_numbering(row)):
             # Numbers just above a new header belong to a title.
-            if not any(x != header and is_header(x) for x in lines[number + 1 : number + 4]):
-                return number if begun is None else begun
-        elif _is_flawed_data(row, layout, headed=bool(header)):
-            begun = number if begun is None else begun
+            if not any(x != header_line and is_header(x) for x in lines[number + 1 : number + 4]):
+                return number if first_flawed is None else first_flawed
+        elif _is_flawed_data(row, header, after_header=bool(header_line)):
+            first_flawed = number if first_flawed is None else first_flawed
         elif any(row):
-            header, begun = line if is_header(line) else header, None
-    raise _no_table(lines)
+            header_line, first_flawed = line if is_header(line) else header_line, None
+    raise _no_table_error(lines)
 
 
-def _is_flawed_data(row: list[str], layout: TableHeader, *, headed: bool) -> bool:
+def _is_flawed_data(row: list[str], header: TableHeader, *, after_header: bool) -> bool:
     """A row that counts as data only if a sound one follows: all missing, or partly garbled."""
     if all(map(is_missing, row)):
         # Dashes there are a row of units that has none to give.
-        return set(row) != {"-"} and (any(row) or len(row) == layout.width == 1)
-    kinds = [kind_of(cell) for cell in row]
-    pairs = zip(kinds, layout.columns, strict=False)
-    sound = any(kind is column.kind and kind in _VALUES for kind, column in pairs)
-    return headed and sound and len(row) >= layout.width and Kind.MISSING not in kinds[1:2]
+        return set(row) != {"-"} and (any(row) or len(row) == header.width == 1)
+    kinds = [cell_kind(cell) for cell in row]
+    pairs = zip(kinds, header.columns, strict=False)
+    has_value = any(kind is column.kind and kind in _VALUE_KINDS for kind, column in pairs)
+    return (
+        after_header
+        and has_value
+        and len(row) >= header.width
+        and CellKind.MISSING not in kinds[1:2]
+    )
 
 
 def _is_numbering(row: list[str]) -> bool:
@@ -195,8 +205,8 @@ def _is_numbering(row: list[str]) -> bool:
     return len(row) > 2 and cells == [str(number) for number in range(len(cells))]
 
 
-def _name_columns(layout: TableHeader) -> None:
-    rows = [_header_cells(line, layout) for line in layout.preamble[-4:]]
+def _name_columns(header: TableHeader) -> None:
+    rows = [_header_cells(line, header) for line in header.preamble[-4:]]
     units: list[str] = []
     if len(rows) > 1 and rows[-2] and _is_units_row(rows[-1], rows[-2]):
         units = rows.pop()
@@ -207,19 +217,20 @@ def _name_columns(layout: TableHeader) -> None:
     while names and not names[-1]:
         names.pop()
     # R leaves out the header of its row names.
-    if len(names) == len(layout.columns) - 1 and names and _has_row_names(layout):
+    if len(names) == len(header.columns) - 1 and names and _has_row_names(header):
         names = ["", *names]
-    layout.columns += [
-        Column(index=index, kind=Kind.MISSING) for index in range(len(layout.columns), len(names))
+    header.columns += [
+        Column(index=index, kind=CellKind.MISSING)
+        for index in range(len(header.columns), len(names))
     ]
-    for column, name, unit in zip(layout.columns, names, units + [""] * len(names), strict=False):
+    for column, name, unit in zip(header.columns, names, units + [""] * len(names), strict=False):
         column.name, column.unit = split_unit(name)
         if unit and unit.lower() not in ("value", "-", "no_units"):
             column.unit = unit[1:-1] if unit[0] + unit[-1] in ("[]", "()") else unit
 
 
-def _has_row_names(layout: TableHeader) -> bool:
-    return layout.preamble[-1].startswith('"') and layout.columns[-1].kind is Kind.NUMBER
+def _has_row_names(header: TableHeader) -> bool:
+    return header.preamble[-1].startswith('"') and header.columns[-1].kind is CellKind.NUMBER
 
 
 def _is_units_row(row: list[str], above: list[str]) -> bool:
@@ -228,17 +239,17 @@ def _is_units_row(row: list[str], above: list[str]) -> bool:
     return known > len(filled) / 2 and sum(map(bool, above)) >= len(filled)
 
 
-def _header_cells(line: str, layout: TableHeader) -> list[str]:
+def _header_cells(line: str, header: TableHeader) -> list[str]:
     """The line's cells if they could head the columns, else none."""
-    wanted = [c.index for c in layout.columns if c.kind in _VALUES]
-    if len(layout.columns) == 1 and re.search(r"[:=]|^\w+[,;]\S|\S+ \S+ \S+ \S+ \S", line):
+    wanted = [c.index for c in header.columns if c.kind in _VALUE_KINDS]
+    if len(header.columns) == 1 and re.search(r"[:=]|^\w+[,;]\S|\S+ \S+ \S+ \S+ \S", line):
         return []
     line = re.sub(r"^(?:#+|%|//) ?", "", line)
-    for cells in _splittings(line, layout):
+    for cells in _splittings(line, header):
         cells = [cell.strip("'\" ") for cell in cells]
         named = [cells[index] for index in wanted if index < len(cells) and cells[index]]
         unnamed_index = len(cells) > 1 and not cells[0]
-        numbers = sum(kind_of(cell) in _VALUES for cell in named)
+        numbers = sum(cell_kind(cell) in _VALUE_KINDS for cell in named)
         # `Rate,100` above two columns is a setting; `time,660,940` names wavelengths.
         setting = len(named) == 2 and numbers == 1 and not unnamed_index
         if len(named) + unnamed_index > len(wanted) / 2 and not setting:
@@ -246,14 +257,14 @@ def _header_cells(line: str, layout: TableHeader) -> list[str]:
     return []
 
 
-def _splittings(line: str, layout: TableHeader) -> list[list[str]]:
-    cells = layout.dialect.split(line)
+def _splittings(line: str, header: TableHeader) -> list[list[str]]:
+    cells = header.dialect.split(line)
     others = [line.split(sign) for sign in ",;\t"] + [re.split(r"\s{2,}|\t", line.strip())]
     others.append(re.findall(r"\S+(?: [\[(][^\])]*[\])])?", line))
-    fitting = [each for each in [cells, *others] if len(each) == layout.width]
-    if layout.dialect.separator == " ":
-        stamps = sum(column.kind is Kind.STAMP for column in layout.columns[:2])
+    fitting = [each for each in [cells, *others] if len(each) == header.width]
+    if header.dialect.separator == " ":
+        stamps = sum(column.kind is CellKind.DATETIME for column in header.columns[:2])
         # A date and its time are two cells here, under one name.
-        spanned = [["", *cells]] if stamps == 2 and len(cells) == layout.width - 1 else []
+        spanned = [["", *cells]] if stamps == 2 and len(cells) == header.width - 1 else []
         return fitting + spanned
     return [cells, *fitting] if line.startswith("#") or len(cells) > 1 else [cells]

@@ -20,20 +20,20 @@ import pandas as pd
 from ...dsp.blocks import map_blocks
 from ...model.array_types import Floats, Numbers
 from ...model.errors import PulsescopeError
-from ..common.cells import Dialect, Kind, is_missing, kind_of
+from ..common.cells import CellKind, Dialect, cell_kind, is_missing
 from ..common.spool import Spool
-from ..common.text_file import plain
-from ..timing.datetime_parser import DAY_S, StampParser, form_of
+from ..common.text_file import normalise_text
+from ..timing.datetime_parser import DAY_S, DatetimeParser, datetime_form
 from .table_header import Column, TableHeader
 
 _BATCH_CHUNKS = 12
-_MAX_ASIDES = 100_000
+_MAX_EXTRA_LINES = 100_000
 # So many rows of bare separators in a row are a dropout, not a spreadsheet's spacing.
 _DROPOUT_ROWS = 5
 
 
 @dataclass
-class Tally:
+class FlawTally:
     """How often one kind of flaw was met, and where first."""
 
     count: int = 0
@@ -45,15 +45,15 @@ class Tally:
 
 
 @dataclass
-class Flaws:
-    skipped: Tally = field(default_factory=Tally)
-    unreadable: Tally = field(default_factory=Tally)
-    overlong: Tally = field(default_factory=Tally)
-    empty: Tally = field(default_factory=Tally)
-    cut: Tally = field(default_factory=Tally)
+class TableFlaws:
+    skipped: FlawTally = field(default_factory=FlawTally)
+    unreadable: FlawTally = field(default_factory=FlawTally)
+    overlong: FlawTally = field(default_factory=FlawTally)
+    empty: FlawTally = field(default_factory=FlawTally)
+    cut: FlawTally = field(default_factory=FlawTally)
 
 
-class Body:
+class TableBody:
     """The parsed rows: a spool column for each of `values`, then one for the time, if any.
 
     Time counts from the first row, in seconds for stamps and in the column's unit for numbers.
@@ -62,30 +62,37 @@ class Body:
 
     def __init__(
         self,
-        layout: TableHeader,
+        header: TableHeader,
         values: list[Column],
-        clock: list[Column],
-        parser: StampParser,
+        time_columns: list[Column],
+        parser: DatetimeParser,
         resources: ExitStack,
     ) -> None:
-        self.layout, self.values, self.clock, self.parser = layout, values, clock, parser
-        self.spool = Spool(resources, len(values) + bool(clock))
-        self.flaws = Flaws()
-        self.asides: list[tuple[int, str]] = []
+        self.header, self.values, self.time_columns, self.parser = (
+            header,
+            values,
+            time_columns,
+            parser,
+        )
+        self.spool = Spool(resources, len(values) + bool(time_columns))
+        self.flaws = TableFlaws()
+        self.extra_lines: list[tuple[int, str]] = []
         self.first_time: float | int | None = None
         self.start: datetime | None = None
         self.clock_changed = False
-        self._stamped = bool(clock) and clock[0].kind is Kind.STAMP
-        self._line = layout.first_line + 1
-        self._marks: list[tuple[int, int, Numbers | None]] = []
+        self._has_datetimes = bool(time_columns) and time_columns[0].kind is CellKind.DATETIME
+        self._line = header.first_line + 1
+        self._chunk_origins: list[tuple[int, int, Numbers | None]] = []
         self._blank_rows: list[int] = []
         self.first_second = self._last_s = self._carried_s = 0.0
 
     def read_time(self, start: int, stop: int) -> Floats:
         return self.spool.read(len(self.values), start, stop).astype(np.float64, copy=False)
 
-    def place(self, row: int) -> str:
-        first_row, line, kept = self._marks[bisect_right(self._marks, row, key=lambda m: m[0]) - 1]
+    def describe_row(self, row: int) -> str:
+        first_row, line, kept = self._chunk_origins[
+            bisect_right(self._chunk_origins, row, key=lambda m: m[0]) - 1
+        ]
         offset = row - first_row
         if kept is not None:
             offset = int(np.flatnonzero(np.unpackbits(kept))[offset])
@@ -94,55 +101,61 @@ class Body:
     def extend(self, chunks: Iterator[bytes]) -> None:
         """pandas lets go of the interpreter while it parses, so that runs on all cores."""
         while batch := list(islice(chunks, _BATCH_CHUNKS)):
-            for chunk, frame in map_blocks(self._parsed, batch):
+            for chunk, frame in map_blocks(self._parse_chunk, batch):
                 self._add(chunk, frame)
 
-    def _parsed(self, chunk: bytes) -> tuple[bytes, pd.DataFrame | None]:
-        if self.layout.arrows or self.layout.labels:
-            chunk = self.layout.unwrapped(chunk.decode()).encode()
+    def _parse_chunk(self, chunk: bytes) -> tuple[bytes, pd.DataFrame | None]:
+        if self.header.has_arrows or self.header.has_labels:
+            chunk = self.header.strip_serial_markup(chunk.decode()).encode()
         if chunk.endswith(b"\n") and b"\0" not in chunk:
             with suppress(ValueError, OverflowError):
-                return chunk, self._frame(chunk, self.layout.dialect, [c.index for c in self.clock])
+                return chunk, self._read_frame(
+                    chunk, self.header.dialect, [c.index for c in self.time_columns]
+                )
         return chunk, None
 
     def _add(self, chunk: bytes, frame: pd.DataFrame | None) -> None:
-        columns = None if frame is None else self._regular(chunk, frame)
+        columns = None if frame is None else self._regular_columns(chunk, frame)
         if columns is None:
             self._add_irregular(chunk)
             return
         self._flush_blanks()
-        self._marks.append((self.spool.rows, self._line, None))
+        self._chunk_origins.append((self.spool.rows, self._line, None))
         self._line += len(columns[0])
         self.spool.append(columns)
 
-    def _regular(self, chunk: bytes, frame: pd.DataFrame) -> list[Numbers] | None:
-        used = [*self.values, *self.clock]
-        if not max(c.index for c in used) < frame.shape[1] <= self.layout.width:
+    def _regular_columns(self, chunk: bytes, frame: pd.DataFrame) -> list[Numbers] | None:
+        used = [*self.values, *self.time_columns]
+        if not max(c.index for c in used) < frame.shape[1] <= self.header.width:
             return None
         # A stray quote swallows line ends, and with them rows.
         if b'"' in chunk and len(frame) != chunk.count(b"\n"):
             return None
-        numeric = self.values if self._stamped else used
+        numeric = self.values if self._has_datetimes else used
         arrays = [frame[column.index].to_numpy() for column in numeric]
         if any(array.dtype.kind not in "iuf" for array in arrays):
             return None
-        if self._stamped:
-            time = self._stamp_seconds([frame[c.index].to_numpy(object) for c in self.clock])
+        if self._has_datetimes:
+            time = self._datetime_seconds(
+                [frame[c.index].to_numpy(object) for c in self.time_columns]
+            )
             return None if time is None else [*arrays, time]
         # A row without its time, or without anything, needs a closer look.
         holes = ~np.isfinite(arrays[-1])
-        if holes.any() and (self.clock or np.isnan([a[holes] for a in arrays]).all(axis=0).any()):
+        if holes.any() and (
+            self.time_columns or np.isnan([a[holes] for a in arrays]).all(axis=0).any()
+        ):
             return None
-        return [*arrays[:-1], self._since_first(arrays[-1])] if self.clock else arrays
+        return [*arrays[:-1], self._since_first(arrays[-1])] if self.time_columns else arrays
 
-    def _frame(self, chunk: bytes, dialect: Dialect, clock: list[int]) -> pd.DataFrame:
+    def _read_frame(self, chunk: bytes, dialect: Dialect, time_indices: list[int]) -> pd.DataFrame:
         head = chunk[:2000]
         return pd.read_csv(
             io.BytesIO(chunk),
             sep=r"\s+" if dialect.separator == " " else dialect.separator,
             decimal="." if dialect.decimal == dialect.separator else dialect.decimal,
             header=None,
-            dtype=dict.fromkeys(clock, object) if self._stamped else None,
+            dtype=dict.fromkeys(time_indices, object) if self._has_datetimes else None,
             skip_blank_lines=False,
             # It costs a third of the speed, so it is on only where it is needed.
             skipinitialspace=dialect.separator in ",;" and (b", " in head or b"; " in head),
@@ -150,30 +163,30 @@ class Body:
         )
 
     def _add_irregular(self, chunk: bytes) -> None:
-        lines = plain(chunk.decode()).removesuffix("\n").split("\n")
+        lines = normalise_text(chunk.decode()).removesuffix("\n").split("\n")
         kept = np.zeros(len(lines), bool)
         rows: list[str] = []
         for offset, row in self._tidy_rows(lines, whole=chunk.endswith(b"\n")):
             rows.append(row)
             kept[offset] = True
-        self._marks.append((self.spool.rows, self._line, np.packbits(kept)))
+        self._chunk_origins.append((self.spool.rows, self._line, np.packbits(kept)))
         self._line += len(lines)
         if not rows:
             return
         count = len(self.values)
-        frame = self._frame("\n".join(rows).encode(), Dialect("\t"), [count])
+        frame = self._read_frame("\n".join(rows).encode(), Dialect("\t"), [count])
         columns = [frame[index].to_numpy() for index in range(frame.shape[1])]
         numbers = [c if c.dtype.kind in "iuf" else c.astype(np.float64) for c in columns[:count]]
-        if self._stamped:
-            time = self._stamp_seconds(columns[count:])
+        if self._has_datetimes:
+            time = self._datetime_seconds(columns[count:])
             if time is None:
                 wrong = int(np.argmin(self.parser.parse(columns[count]).valid))
                 raise PulsescopeError(
-                    f"{columns[count][wrong]!r} at {self.place(self.spool.rows + wrong)} is no "
-                    "real date or time. Mend it, or check --date-order."
+                    f"{columns[count][wrong]!r} at {self.describe_row(self.spool.rows + wrong)} "
+                    "is no real date or time. Mend it, or check --date-order."
                 )
             numbers.append(time)
-        elif self.clock:
+        elif self.time_columns:
             numbers.append(self._since_first(columns[count]))
         self.spool.append(numbers)
 
@@ -182,21 +195,21 @@ class Body:
         row = self.spool.rows
         for offset, line in enumerate(lines):
             number = self._line + offset
-            cells = self.layout.dialect.split(line)
-            if not any(cells) and not (line.strip() == '""' and self.layout.width == 1):
-                if len(cells) > 1 and not self.clock:
+            cells = self.header.dialect.split(line)
+            if not any(cells) and not (line.strip() == '""' and self.header.width == 1):
+                if len(cells) > 1 and not self.time_columns:
                     self._blank_rows.append(number)
-                elif not self.clock:
+                elif not self.time_columns:
                     self.flaws.empty.add(number, line)
                 continue
             if not whole and offset == len(lines) - 1 and self._is_cut(cells):
                 self.flaws.cut.add(number, line)
                 continue
-            tidy = self._tidy(cells, number, line)
-            if (tidy is None or any(cells[self.layout.width :]) or "#" in line) and len(
-                self.asides
-            ) < _MAX_ASIDES:
-                self.asides.append((row, line))
+            tidy = self._tidy_row(cells, number, line)
+            if (tidy is None or any(cells[self.header.width :]) or "#" in line) and len(
+                self.extra_lines
+            ) < _MAX_EXTRA_LINES:
+                self.extra_lines.append((row, line))
             if tidy is not None:
                 for _ in range(self._dropout_rows()):
                     yield offset, "\t".join(["nan"] * len(self.values))
@@ -205,7 +218,7 @@ class Body:
                 row += 1
 
     def _is_cut(self, cells: list[str]) -> bool:
-        filled = [c for c in [*self.values, *self.clock] if c.kind is not Kind.MISSING]
+        filled = [c for c in [*self.values, *self.time_columns] if c.kind is not CellKind.MISSING]
         return len(cells) <= max((column.index for column in filled), default=0)
 
     def _dropout_rows(self) -> int:
@@ -220,17 +233,22 @@ class Body:
     def _flush_blanks(self) -> None:
         self.spool.append([np.full(self._dropout_rows(), np.nan)] * len(self.spool.dtypes))
 
-    def _tidy(self, cells: list[str], number: int, line: str) -> str | None:
-        dialect = self.layout.dialect
-        surplus = cells[self.layout.width :]
-        cells = cells + [""] * (self.layout.width - len(cells))
+    def _tidy_row(self, cells: list[str], number: int, line: str) -> str | None:
+        dialect = self.header.dialect
+        surplus = cells[self.header.width :]
+        cells = cells + [""] * (self.header.width - len(cells))
         own = [cells[column.index] for column in self.values]
         numbers = [dialect.number(cell) for cell in own]
-        odd = [c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))]
-        time = [self._time_cell(cells)] if self.clock else []
+        unreadable = [
+            c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))
+        ]
+        time = [self._time_cell(cells)] if self.time_columns else []
         # Without a time to go by, a word where the first number belongs marks a title or total.
         if not all(time) or (
-            not self.clock and _is_words(cells[self.layout.lead.index], self.layout.lead)
+            not self.time_columns
+            and _is_words(
+                cells[self.header.first_value_column.index], self.header.first_value_column
+            )
         ):
             self.flaws.skipped.add(number, line)
             return None
@@ -238,16 +256,16 @@ class Body:
             # Two lines ran together or a cell was split, so no value can be trusted to its column.
             self.flaws.overlong.add(number, line)
             numbers = [None] * len(own)
-        elif odd:
-            self.flaws.unreadable.add(number, odd[0])
+        elif unreadable:
+            self.flaws.unreadable.add(number, unreadable[0])
         return "\t".join(value or "nan" for value in [*numbers, *time])
 
     def _time_cell(self, cells: list[str]) -> str | None:
-        cell = " ".join(cells[column.index] for column in self.clock)
-        if self._stamped:
-            form = form_of(cell)
-            return " ".join(cell.replace('"', "").split()) if form and form.timed else None
-        return self.layout.dialect.number(cell)
+        cell = " ".join(cells[column.index] for column in self.time_columns)
+        if self._has_datetimes:
+            form = datetime_form(cell)
+            return " ".join(cell.replace('"', "").split()) if form and form.has_time else None
+        return self.header.dialect.number(cell)
 
     def _since_first(self, time: Numbers) -> Floats:
         """Integers are subtracted as such: nanoseconds since 1970 exceed a float's precision."""
@@ -257,39 +275,41 @@ class Body:
             self.first_time = time[0].item()
         return np.asarray(time - self.first_time, np.float64)
 
-    def _stamp_seconds(self, parts: list[Numbers]) -> Floats | None:
+    def _datetime_seconds(self, parts: list[Numbers]) -> Floats | None:
         try:
             cells = reduce(lambda left, right: left + " " + right, parts)
-            stamps, form = self.parser.parse(cells), form_of(cells[0])
+            parsed, form = self.parser.parse(cells), datetime_form(cells[0])
         except TypeError:
             # pandas gives an empty cell as a float.
             return None
-        if form is None or not stamps.valid.all():
+        if form is None or not parsed.valid.all():
             return None
-        whole_s = stamps.day * DAY_S - stamps.zone_s
+        whole_s = parsed.day * DAY_S - parsed.zone_s
         if self.first_time is None:
-            self.first_time, self.first_second = int(whole_s[0]), float(stamps.second[0])
-            elapsed = not form.dated and (form.stopwatch or form.pair or self.first_second < 1)
-            self.start = None if elapsed else stamps.moment(0, form)
-        time_s = (whole_s - self.first_time) + (stamps.second - self.first_second)
+            self.first_time, self.first_second = int(whole_s[0]), float(parsed.second[0])
+            elapsed = not form.has_date and (
+                form.is_stopwatch or form.is_pair or self.first_second < 1
+            )
+            self.start = None if elapsed else parsed.datetime_at(0, form)
+        time_s = (whole_s - self.first_time) + (parsed.second - self.first_second)
         steps = np.diff(time_s, prepend=self._last_s)
-        turns = np.zeros(len(steps))
-        if not form.zoned:
+        corrections_s = np.zeros(len(steps))
+        if not form.has_zone:
             # Summer time ends on the hour, in the small hours.
-            change = (np.abs(steps + 3598) <= 2) & (stamps.second % 3600 < 5)
-            change &= (stamps.second < 4 * 3600) & (not form.stopwatch)
-            turns[change] = 3600
+            change = (np.abs(steps + 3598) <= 2) & (parsed.second % 3600 < 5)
+            change &= (parsed.second < 4 * 3600) & (not form.is_stopwatch)
+            corrections_s[change] = 3600
             self.clock_changed |= bool(change.any())
-        if not form.dated:
-            turn_s = 3600 if form.stopwatch or self.parser.pairs_are_minutes else DAY_S
-            turns[steps < -turn_s / 2] = turn_s
-        carried_s = self._carried_s + np.cumsum(turns)
+        if not form.has_date:
+            wrap_s = 3600 if form.is_stopwatch or self.parser.pairs_are_minutes else DAY_S
+            corrections_s[steps < -wrap_s / 2] = wrap_s
+        carried_s = self._carried_s + np.cumsum(corrections_s)
         self._last_s, self._carried_s = time_s[-1], carried_s[-1]
         return np.asarray(time_s + carried_s)
 
 
 def _is_words(cell: str, column: Column) -> bool:
     """As opposed to a value of the column's kind, a missing one or a garbled one."""
-    if (kind := kind_of(cell)) is Kind.TEXT:
+    if (kind := cell_kind(cell)) is CellKind.TEXT:
         return not re.fullmatch(r"[-+.]?\d\S*", cell)
-    return kind is Kind.STAMP and column.kind is not Kind.STAMP
+    return kind is CellKind.DATETIME and column.kind is not CellKind.DATETIME

@@ -9,11 +9,11 @@ from typing import Any
 
 from ...model.errors import PulsescopeError
 from ...model.time.scenes import Scene
-from ..common.cells import NUMBER, Kind
+from ..common.cells import NUMBER, CellKind
 from ..common.raw_data import RowRun
-from ..common.read_options import SECONDS_IN, ReadOptions
+from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
 from ..timing.datetime_parser import EXCEL_EPOCH, from_unix, parse_datetime
-from .table_header import TableHeader, fill_heads
+from .table_header import TableHeader, fill_first_cells
 
 _BETWEEN = r"[\s:=,;\"']*"
 _RATE = re.compile(
@@ -32,41 +32,43 @@ _EMPATICA_NAMES = {"ACC": ["acc x", "acc y", "acc z"]}
 _EMPATICA_UNITS = {"ACC": "1/64 g", "EDA": "µS", "TEMP": "°C", "HR": "bpm"}
 
 
-def apply_vendor(path: Path, lines: list[str], layout: TableHeader, options: ReadOptions) -> None:
+def apply_vendor_conventions(
+    path: Path, lines: list[str], header: TableHeader, options: ReadOptions
+) -> None:
     """Add to `layout` whatever a known convention tells."""
-    _settings(layout, options)
-    _bids(path, layout)
-    _opensignals(layout)
-    _labchart(layout)
-    _side_settings(layout)
-    _rigol(layout)
-    if _acqknowledge(layout) or _empatica(path, layout):
-        fill_heads(layout, lines)
+    _apply_preamble(header, options)
+    _apply_bids(path, header)
+    _apply_opensignals(header)
+    _apply_labchart(header)
+    _apply_tektronix(header)
+    _apply_rigol(header)
+    if _apply_acqknowledge(header) or _apply_empatica(path, header):
+        fill_first_cells(header, lines)
 
 
-def labchart_runs(layout: TableHeader, asides: Iterable[tuple[int, str]]) -> list[RowRun]:
+def labchart_runs(header: TableHeader, extra_lines: Iterable[tuple[int, str]]) -> list[RowRun]:
     """LabChart restarts its time in each block, whose own header says when it began."""
     runs = [RowRun(0, 0.0)]
-    if layout.rate_hz is None or not _is_labchart(layout):
+    if header.rate_hz is None or not _is_labchart(header):
         return runs
-    for row, line in asides:
+    for row, line in extra_lines:
         interval_s = _interval_s(line)
-        if interval_s and abs(interval_s * layout.rate_hz - 1) > 1e-6:
+        if interval_s and abs(interval_s * header.rate_hz - 1) > 1e-6:
             raise PulsescopeError("Its blocks have different rates. Export them one at a time.")
         start = _labchart_start(line)
-        if start and layout.start and row > runs[-1].first_row:
-            runs.append(RowRun(row, (start - layout.start).total_seconds() * layout.rate_hz))
+        if start and header.start and row > runs[-1].first_row:
+            runs.append(RowRun(row, (start - header.start).total_seconds() * header.rate_hz))
     return runs
 
 
 def labchart_marks(
-    layout: TableHeader, asides: Iterable[tuple[int, str]], runs: list[RowRun]
+    header: TableHeader, extra_lines: Iterable[tuple[int, str]], runs: list[RowRun]
 ) -> list[Scene]:
     marks = []
-    for row, line in asides if _is_labchart(layout) else ():
-        if layout.rate_hz and (comment := re.search(r"\t#[*\d]+ (.*\S)", line)):
+    for row, line in extra_lines if _is_labchart(header) else ():
+        if header.rate_hz and (comment := re.search(r"\t#[*\d]+ (.*\S)", line)):
             run = max(run for run in runs if run.first_row <= row)
-            time_s = (run.position + row - run.first_row) / layout.rate_hz
+            time_s = (run.position + row - run.first_row) / header.rate_hz
             marks.append(Scene(time_s, time_s, comment[1]))
     return marks
 
@@ -86,35 +88,37 @@ def _float(text: str) -> float:
 
 def _interval_s(line: str) -> float | None:
     match = _INTERVAL.search(line)
-    return _float(match[1]) * SECONDS_IN[match[2].lower()] if match else None
+    return _float(match[1]) * SECONDS_PER_UNIT[match[2].lower()] if match else None
 
 
-def _settings(layout: TableHeader, options: ReadOptions) -> None:
-    for line in layout.preamble:
+def _apply_preamble(header: TableHeader, options: ReadOptions) -> None:
+    for line in header.preamble:
         if rate := _RATE.search(line):
             kilo = (rate[1] or rate[3] or "").lower() == "khz"
             grouped = re.fullmatch(r"\d{1,3},000", rate[2])
             value = _float(rate[2]) * (1000 if kilo or grouped else 1)
             # `1,000` is 1 Hz or 1 kHz, which is for the table's own mark to tell.
-            layout.rate_hz = (_float(rate[2]) if grouped and _commas(layout) else value) or None
+            header.rate_hz = (
+                _float(rate[2]) if grouped and _has_decimal_comma(header) else value
+            ) or None
         elif interval_s := _interval_s(line):
-            layout.rate_hz = float(f"{1 / interval_s:.12g}")
+            header.rate_hz = float(f"{1 / interval_s:.12g}")
         elif start := _START.search(line):
-            layout.start = layout.start or parse_datetime(start[1], options.date_order)
+            header.start = header.start or parse_datetime(start[1], options.date_order)
         elif labels := re.search(r"^# ?Labels:= ?(.*)", line):
-            _rename(layout, labels[1].split())
+            _rename(header, labels[1].split())
 
 
-def _commas(layout: TableHeader) -> bool:
-    return layout.dialect.decimal == ","
+def _has_decimal_comma(header: TableHeader) -> bool:
+    return header.dialect.decimal == ","
 
 
-def _rename(layout: TableHeader, names: list[str]) -> None:
-    for column, name in zip(layout.columns, names, strict=False):
+def _rename(header: TableHeader, names: list[str]) -> None:
+    for column, name in zip(header.columns, names, strict=False):
         column.name = name
 
 
-def _bids(path: Path, layout: TableHeader) -> None:
+def _apply_bids(path: Path, header: TableHeader) -> None:
     """A sidecar may lie in a folder above, under a name with fewer of the file's parts."""
     parts = path.name.split(".")[0].split("_")
     settings: dict[str, Any] = {}
@@ -125,15 +129,15 @@ def _bids(path: Path, layout: TableHeader) -> None:
                 settings |= _json_object(sidecar.read_bytes(), sidecar.name)
     if "SamplingFrequency" not in settings:
         return
-    layout.rate_hz = float(settings["SamplingFrequency"])
+    header.rate_hz = float(settings["SamplingFrequency"])
     names = settings.get("Columns")
     if not isinstance(names, list):
         return
-    if len(names) != sum(column.kind is not Kind.MISSING for column in layout.columns):
-        layout.notes.append("Its JSON file lists another number of columns than the table has.")
-    _rename(layout, list(map(str, names)))
-    layout.has_time = any("time" in column.name.lower() for column in layout.columns)
-    for column in layout.columns:
+    if len(names) != sum(column.kind is not CellKind.MISSING for column in header.columns):
+        header.notes.append("Its JSON file lists another number of columns than the table has.")
+    _rename(header, list(map(str, names)))
+    header.has_time = any("time" in column.name.lower() for column in header.columns)
+    for column in header.columns:
         if isinstance(about := settings.get(column.name), dict):
             column.unit = str(about.get("Units", ""))
 
@@ -146,26 +150,26 @@ def _json_object(text: str | bytes, name: str) -> dict[str, object]:
     return found if isinstance(found, dict) else {}
 
 
-def _opensignals(layout: TableHeader) -> None:
-    line = next((line for line in layout.preamble if line.startswith("# {")), None)
-    if line is None or "OpenSignals" not in layout.preamble[0]:
+def _apply_opensignals(header: TableHeader) -> None:
+    line = next((line for line in header.preamble if line.startswith("# {")), None)
+    if line is None or "OpenSignals" not in header.preamble[0]:
         return
     devices = [d for d in _json_object(line[2:], "Its header").values() if isinstance(d, dict)]
-    columns = iter(layout.columns)
+    columns = iter(header.columns)
     kept = []
     for device in sorted(devices, key=lambda device: device.get("position", 0)):
         sensors = dict(zip(device["label"], device.get("sensor", []), strict=False))
         for name, column in zip(device["column"], columns, strict=False):
             column.name, column.unit, column.hint = name, "", sensors.get(name, "")
             kept += [column] if name in device["label"] else []
-        layout.rate_hz = float(device["sampling rate"])
-        layout.start = parse_datetime(f"{device.get('date')} {device.get('time')}")
-    layout.columns = kept or layout.columns
-    layout.has_time = False
+        header.rate_hz = float(device["sampling rate"])
+        header.start = parse_datetime(f"{device.get('date')} {device.get('time')}")
+    header.columns = kept or header.columns
+    header.has_time = False
 
 
-def _is_labchart(layout: TableHeader) -> bool:
-    return any(line.startswith("ChannelTitle=") for line in layout.preamble)
+def _is_labchart(header: TableHeader) -> bool:
+    return any(line.startswith("ChannelTitle=") for line in header.preamble)
 
 
 def _labchart_start(line: str) -> datetime | None:
@@ -173,74 +177,76 @@ def _labchart_start(line: str) -> datetime | None:
     return EXCEL_EPOCH + timedelta(days=_float(match[1])) if match else None
 
 
-def _labchart(layout: TableHeader) -> None:
-    if not _is_labchart(layout):
+def _apply_labchart(header: TableHeader) -> None:
+    if not _is_labchart(header):
         return
-    fields = {line.split("=")[0]: layout.dialect.split(line)[1:] for line in layout.preamble}
+    fields = {line.split("=")[0]: header.dialect.split(line)[1:] for line in header.preamble}
     titles = [title for title in fields["ChannelTitle"] if title]
-    layout.columns = [c for c in layout.columns if c.kind is Kind.NUMBER][-len(titles) :]
-    _rename(layout, titles)
+    header.columns = [c for c in header.columns if c.kind is CellKind.NUMBER][-len(titles) :]
+    _rename(header, titles)
     units = fields.get("UnitName") or [text.partition(" ")[2] for text in fields.get("Range", [])]
-    for column, unit in zip(layout.columns, units, strict=False):
+    for column, unit in zip(header.columns, units, strict=False):
         column.unit = unit.strip("*")
-    layout.start = next(filter(None, map(_labchart_start, layout.preamble)), None)
-    layout.has_time = False
+    header.start = next(filter(None, map(_labchart_start, header.preamble)), None)
+    header.has_time = False
 
 
-def _side_settings(layout: TableHeader) -> None:
+def _apply_tektronix(header: TableHeader) -> None:
     """Tektronix scopes write their settings in the two columns beside the first samples."""
-    if len(layout.columns) < 5 or layout.columns[0].head[:1] != ["Record Length"]:
+    if len(header.columns) < 5 or header.columns[0].first_cells[:1] != ["Record Length"]:
         return
-    settings = dict(zip(layout.columns[0].head, layout.columns[1].head, strict=True))
-    time, trace = layout.columns = layout.columns[3:5]
+    settings = dict(zip(header.columns[0].first_cells, header.columns[1].first_cells, strict=True))
+    time, trace = header.columns = header.columns[3:5]
     time.name, time.unit = "time", "s"
     trace.name, trace.unit = settings.get("Source", ""), settings.get("Vertical Units", "")
 
 
-def _rigol(layout: TableHeader) -> None:
+def _apply_rigol(header: TableHeader) -> None:
     """Rigol scopes number their rows, and give the step under a heading of its own."""
-    rows = [layout.dialect.split(line) for line in layout.preamble[-2:]]
+    rows = [header.dialect.split(line) for line in header.preamble[-2:]]
     if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
         return
     step_s = _float(rows[1][rows[0].index("Increment")])
-    layout.rate_hz, layout.has_time = float(f"{1 / step_s:.12g}"), False
-    layout.columns = layout.columns[1 : rows[0].index("Start")]
-    for column in layout.columns:
+    header.rate_hz, header.has_time = float(f"{1 / step_s:.12g}"), False
+    header.columns = header.columns[1 : rows[0].index("Start")]
+    for column in header.columns:
         column.name, column.unit = rows[0][column.index], rows[1][column.index]
 
 
-def _acqknowledge(layout: TableHeader) -> bool:
+def _apply_acqknowledge(header: TableHeader) -> bool:
     """BIOPAC's text lists a name and a unit for each channel, and their lengths as a first row."""
-    text = "\n".join(layout.preamble)
+    text = "\n".join(header.preamble)
     match = re.search(rf"^({NUMBER.pattern}) msec/sample\s*\n(\d+) channels?\s*\n", text, re.M)
     if match is None:
         return False
     count, about = int(match[2]), text[match.end() :].split("\n")
-    layout.rate_hz, layout.has_time = float(f"{1000 / _float(match[1]):.12g}"), False
-    layout.columns = [column for column in layout.columns if column.kind is Kind.NUMBER][-count:]
-    lengths = [column.head[0] for column in layout.columns]
-    layout.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
+    header.rate_hz, header.has_time = float(f"{1000 / _float(match[1]):.12g}"), False
+    header.columns = [column for column in header.columns if column.kind is CellKind.NUMBER][
+        -count:
+    ]
+    lengths = [column.first_cells[0] for column in header.columns]
+    header.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
     # A blank unit leaves no line, and the pairs can then not be told apart.
     if len(about) == 2 * count + 1:
-        for column, name, unit in zip(layout.columns, about[::2], about[1::2], strict=False):
+        for column, name, unit in zip(header.columns, about[::2], about[1::2], strict=False):
             column.name, column.unit = name.strip(), unit.strip()
     return True
 
 
-def _empatica(path: Path, layout: TableHeader) -> bool:
+def _apply_empatica(path: Path, header: TableHeader) -> bool:
     """An E4 file has no names: its first row is the start, its second the rate."""
-    rows = [layout.dialect.split(line) for line in layout.preamble]
-    rows += [list(row) for row in zip(*(c.head[:3] for c in layout.columns), strict=True)]
+    rows = [header.dialect.split(line) for line in header.preamble]
+    rows += [list(row) for row in zip(*(c.first_cells[:3] for c in header.columns), strict=True)]
     if len(rows) < 3 or any(len(set(row)) != 1 for row in rows[:2]):
         return False
     start, rate = empatica_start(rows[0][0]), rows[1][0]
     if start is None or not NUMBER.fullmatch(rate) or _float(rate) not in (1, 4, 32, 64):
         return False
-    layout.first_line += 2 - len(layout.preamble)
-    layout.start, layout.rate_hz, layout.has_time = start, _float(rate), False
+    header.first_line += 2 - len(header.preamble)
+    header.start, header.rate_hz, header.has_time = start, _float(rate), False
     words = re.findall(r"ACC|BVP|EDA|TEMP|HR", path.stem.upper())
     sensor = words[-1] if words else {64: "BVP", 32: "ACC", 1: "HR"}.get(int(_float(rate)), "")
-    _rename(layout, _EMPATICA_NAMES.get(sensor, [sensor]))
-    for column in layout.columns:
+    _rename(header, _EMPATICA_NAMES.get(sensor, [sensor]))
+    for column in header.columns:
         column.unit, column.hint = _EMPATICA_UNITS.get(sensor, ""), "Empatica"
     return True

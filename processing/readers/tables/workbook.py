@@ -23,9 +23,9 @@ def read_workbook(path: Path, job: ReadJob) -> list[RawDevice]:
     devices: list[RawDevice] = []
     refusal = NotDataError("It has no sheet of numbers.")
     options = replace(job.options, encoding="utf-8", separator="\t")
-    for title, lines in sheets_of(path):
+    for title, lines in worksheet_lines(path):
         text = job.resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        for line in islice(lines, _PREVIEW_ROWS if job.quick else None):
+        for line in islice(lines, _PREVIEW_ROWS if job.preview_only else None):
             job.progress.check()
             text.write(f"{line}\n".encode())
         part = replace(job, options=options, guesses={})
@@ -43,7 +43,7 @@ def read_workbook(path: Path, job: ReadJob) -> list[RawDevice]:
     return devices
 
 
-def sheets_of(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
+def worksheet_lines(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
     """Each visible sheet's title and its rows as tab-separated lines."""
     with zipfile.ZipFile(path) as archive:
         check_unpacked(sum(member.file_size for member in archive.infolist()))

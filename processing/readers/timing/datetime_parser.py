@@ -52,18 +52,18 @@ _ZEROED = str.maketrans("123456789", "0" * 9)
 
 
 @dataclass(frozen=True)
-class Form:
+class DatetimeForm:
     """What one cell spells out. `pair` is a bare `12:30`: hours and minutes, or a stopwatch's."""
 
-    dated: bool
-    timed: bool
-    zoned: bool
-    pair: bool
-    stopwatch: bool
+    has_date: bool
+    has_time: bool
+    has_zone: bool
+    is_pair: bool
+    is_stopwatch: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
+class ParsedDatetimes:
     """Days since 1970, seconds into them, and the zone's lead on UTC; 0 for what is not given."""
 
     valid: Mask
@@ -71,25 +71,25 @@ class Stamps:
     second: Floats
     zone_s: Integers
 
-    def moment(self, row: int, form: Form) -> datetime:
-        day = int(self.day[row]) if form.dated else (UNKNOWN_DATE - EPOCH.date()).days
+    def datetime_at(self, row: int, form: DatetimeForm) -> datetime:
+        day = int(self.day[row]) if form.has_date else (UNKNOWN_DATE - EPOCH.date()).days
         local = EPOCH + timedelta(days=day, seconds=float(self.second[row]))
         zone = timezone(timedelta(seconds=int(self.zone_s[row])))
-        return local.replace(tzinfo=zone) if form.zoned else local
+        return local.replace(tzinfo=zone) if form.has_zone else local
 
 
-def form_of(cell: str) -> Form | None:
+def datetime_form(cell: str) -> DatetimeForm | None:
     match = _match(cell.translate(_ZEROED)) if len(cell) < 64 else None
     if match is None:
         return None
     has = {name for name, text in match.groupdict().items() if text}
     short = "h" in has and not has & {"s", "year", "half"}
-    return Form(
-        dated="year" in has,
-        timed="h" in has,
-        zoned=bool(has & {"utc", "sign"}),
-        pair=short and "fraction" not in has,
-        stopwatch=short and "fraction" in has,
+    return DatetimeForm(
+        has_date="year" in has,
+        has_time="h" in has,
+        has_zone=bool(has & {"utc", "sign"}),
+        is_pair=short and "fraction" not in has,
+        is_stopwatch=short and "fraction" in has,
     )
 
 
@@ -97,29 +97,29 @@ def from_unix(seconds: float) -> datetime:
     return EPOCH.replace(tzinfo=UTC) + timedelta(seconds=seconds)
 
 
-class StampParser:
+class DatetimeParser:
     """Reads `01/02/2024` in `order`, and keeps such dates so that the order can be judged."""
 
     def __init__(self, order: str | None = None, *, pairs_are_minutes: bool = False) -> None:
         self.order = order or "dmy"
         self._given = order is not None
         self.pairs_are_minutes = pairs_are_minutes
-        self._open_dates: dict[tuple[int, int, int], None] = {}
+        self._ambiguous_dates: dict[tuple[int, int, int], None] = {}
         self._dotted = False
 
-    def parse(self, cells: ArrayLike) -> Stamps:
+    def parse(self, cells: ArrayLike) -> ParsedDatetimes:
         texts = np.asarray(cells, dtype=object)
         count = len(texts)
-        stamps = Stamps(
+        parsed = ParsedDatetimes(
             np.zeros(count, bool), np.zeros(count, int), np.zeros(count), np.zeros(count, int)
         )
-        for rows, digits, match in _shapes(texts):
-            self._read(_Fields(digits, match), rows, stamps)
-        return stamps
+        for rows, digits, match in _group_by_shape(texts):
+            self._read(_DatetimeFields(digits, match), rows, parsed)
+        return parsed
 
-    def fitting_orders(self) -> list[str]:
+    def possible_orders(self) -> list[str]:
         """The orders in which all dates so far exist, and lie closest together."""
-        if self._given or all(first == second for _, first, second in self._open_dates):
+        if self._given or all(first == second for _, first, second in self._ambiguous_dates):
             return [self.order]
         spans = {
             order: span for order in ("dmy", "mdy") if (span := self._span_days(order)) is not None
@@ -128,10 +128,10 @@ class StampParser:
         # Nobody who writes dates with dots puts the month first.
         return orders[:1] if self._dotted else orders or [self.order]
 
-    def settled_order(self) -> str:
-        orders = self.fitting_orders()
+    def resolve_order(self) -> str:
+        orders = self.possible_orders()
         if len(orders) > 1:
-            year, first, second = next(iter(self._open_dates))
+            year, first, second = next(iter(self._ambiguous_dates))
             raise OptionNeededError(
                 f"The date {first}/{second}/{year} could have the day or the month first. "
                 "Give --date-order dmy or --date-order mdy.",
@@ -143,13 +143,13 @@ class StampParser:
         try:
             days = [
                 date(year, *((second, first) if order == "dmy" else (first, second)))
-                for year, first, second in self._open_dates
+                for year, first, second in self._ambiguous_dates
             ]
         except ValueError:
             return None
         return (max(days) - min(days)).days
 
-    def _read(self, fields: "_Fields", rows: Numbers, stamps: Stamps) -> None:
+    def _read(self, fields: "_DatetimeFields", rows: Numbers, parsed: ParsedDatetimes) -> None:
         hour, minute, second = fields["h"], fields["m"], fields["s"]
         short = not any(map(fields.text, ("s", "year", "half")))
         if short and (fields.text("fraction") or self.pairs_are_minutes):
@@ -160,16 +160,16 @@ class StampParser:
             valid &= hour <= 12
             hour = hour % 12 + (12 if half.lower() == "p" else 0)
         fraction = fields["fraction"] / 10 ** len(fields.text("fraction"))
-        stamps.second[rows] = hour * 3600 + minute * 60 + second + fraction
+        parsed.second[rows] = hour * 3600 + minute * 60 + second + fraction
         if sign := fields.text("sign"):
             valid &= fields["zh"] <= 14
-            stamps.zone_s[rows] = (fields["zh"] * 3600 + fields["zm"] * 60) * int(f"{sign}1")
+            parsed.zone_s[rows] = (fields["zh"] * 3600 + fields["zm"] * 60) * int(f"{sign}1")
         if fields.text("year"):
-            stamps.day[rows], exists = self._days(fields)
+            parsed.day[rows], exists = self._days(fields)
             valid &= exists & (hour <= 24)
-        stamps.valid[rows] = valid
+        parsed.valid[rows] = valid
 
-    def _days(self, fields: "_Fields") -> tuple[Integers, Mask]:
+    def _days(self, fields: "_DatetimeFields") -> tuple[Integers, Mask]:
         year, month, day = fields["year"], fields["month"], fields["day"]
         if len(fields.text("year")) == 2:
             year = year + np.where(year < 70, 2000, 1900)
@@ -179,35 +179,41 @@ class StampParser:
             first, second = fields["first"], fields["second"]
             self._dotted |= fields.text("mark") == "."
             for code in np.unique(year * 10_000 + first * 100 + second).tolist():
-                self._open_dates[code // 10_000, code // 100 % 100, code % 100] = None
+                self._ambiguous_dates[code // 10_000, code // 100 % 100, code % 100] = None
             day, month = (first, second) if self.order == "dmy" else (second, first)
         months = (year - 1970) * 12 + month - 1
         if months.min() == months.max():
             months = months[:1]
-        opens, closes = (
+        month_start, next_month_start = (
             (months + later).astype("M8[M]").astype("M8[D]").astype(int) for later in (0, 1)
         )
-        exists = (year > 1) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= closes - opens)
-        return opens + day - 1, exists
+        exists = (
+            (year > 1)
+            & (month >= 1)
+            & (month <= 12)
+            & (day >= 1)
+            & (day <= next_month_start - month_start)
+        )
+        return month_start + day - 1, exists
 
 
 def parse_datetime(text: str, order: str | None = None) -> datetime | None:
     """A full date and time, or None if it is not one or day and month could swap."""
-    form = form_of(text)
-    if form is None or not (form.dated and form.timed):
+    form = datetime_form(text)
+    if form is None or not (form.has_date and form.has_time):
         return None
-    orders = orders_of([text], order)
-    stamps = StampParser(orders[0]).parse([text])
-    return stamps.moment(0, form) if len(orders) == 1 and stamps.valid[0] else None
+    orders = possible_date_orders([text], order)
+    parsed = DatetimeParser(orders[0]).parse([text])
+    return parsed.datetime_at(0, form) if len(orders) == 1 and parsed.valid[0] else None
 
 
-def orders_of(cells: Iterable[str], order: str | None) -> list[str]:
-    parser = StampParser(order)
+def possible_date_orders(cells: Iterable[str], order: str | None) -> list[str]:
+    parser = DatetimeParser(order)
     parser.parse(list(cells))
-    return parser.fitting_orders()
+    return parser.possible_orders()
 
 
-class _Fields:
+class _DatetimeFields:
     """The parts of equally shaped cells. One that the shape lacks reads as 0."""
 
     def __init__(self, digits: Numbers, match: re.Match[str]) -> None:
@@ -232,7 +238,7 @@ def _match(shape: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS)), None)
 
 
-def _shapes(texts: Numbers) -> Iterator[tuple[Numbers, Numbers, re.Match[str]]]:
+def _group_by_shape(texts: Numbers) -> Iterator[tuple[Numbers, Numbers, re.Match[str]]]:
     """The rows of each shape that is a stamp, with their characters as digit values."""
     if not len(texts):
         return

@@ -15,22 +15,22 @@ from ..common.raw_data import ChannelGroup, RawDevice, ReadJob, RowRun
 from ..common.spool import Spool
 
 _BLOCK_ROWS = 1 << 17
-_STRETCH_ROWS = 1 << 14
+_EXCERPT_ROWS = 1 << 14
 # Stamps that stay this close to an even grid only jitter.
 _JITTER_SAMPLES = 2.5
 _JITTER_S = 0.025
-_SLIP_ROWS = 32
+_SHIFT_WINDOW_ROWS = 32
 _LONGEST_PACKET_S = 2.5
 _REMEDY = "Mend or remove it, or ignore the stamps with --time-column none --rate HZ."
 
 
 @dataclass(frozen=True)
-class Stamped:
+class RowTimes:
     """Seconds since the first row. `place` words a row's position for a message."""
 
     rows: int
     read: Callable[[int, int], Floats]
-    place: Callable[[int], str] = lambda row: f"sample {row + 1:,}"
+    describe_row: Callable[[int], str] = lambda row: f"sample {row + 1:,}"
 
     def at(self, row: int) -> float:
         return float(self.read(row, row + 1)[0])
@@ -45,79 +45,79 @@ class SamplingGrid:
 
 
 @dataclass(frozen=True)
-class _Habit:
+class _StepPattern:
     """How the stamps usually step. In a `bursty` stream they mark arrival, not sampling."""
 
     period_s: float
     pause_s: float
-    setback_s: float
+    max_backstep_s: float
     bursty: bool
     steady: bool
 
 
-def fit_sampling_grid(times: Stamped) -> SamplingGrid:
+def fit_sampling_grid(times: RowTimes) -> SamplingGrid:
     """Jitter, bursts and repeats keep their samples; a pause is a gap; the rest is uneven."""
-    habit = _habit(times)
-    edges = [0, *_pauses(times, habit), times.rows]
-    rate_hz = _rate_hz(times, edges, habit)
+    pattern = _step_pattern(times)
+    edges = [0, *_rows_after_pauses(times, pattern), times.rows]
+    rate_hz = _rate_hz(times, edges, pattern)
     runs = tuple(RowRun(row, float(round(times.at(row) * rate_hz))) for row in edges[:-1])
-    stray_s = _stray_s(times, edges, rate_hz)
+    deviation_s = _max_deviation_s(times, edges, rate_hz)
     uneven = (
-        not habit.bursty
-        and stray_s > _JITTER_S
-        and (stray_s > _JITTER_SAMPLES / rate_hz or _slips(times, edges, rate_hz))
+        not pattern.bursty
+        and deviation_s > _JITTER_S
+        and (deviation_s > _JITTER_SAMPLES / rate_hz or _has_lasting_shift(times, edges, rate_hz))
     )
     notes = []
     if len(runs) > 1:
         notes.append(f"Pauses in the time stamps became gaps: {len(runs) - 1:,}.")
     if uneven:
         notes.append(
-            f"The samples are unevenly spaced, by up to {stray_s:.2g} s; they were interpolated "
-            "onto an even grid."
+            f"The samples are unevenly spaced, by up to {deviation_s:.2g} s; they were "
+            "interpolated onto an even grid."
         )
-    elif stray_s * rate_hz > 1:
+    elif deviation_s * rate_hz > 1:
         notes.append(
-            f"The time stamps stray up to {stray_s:.2g} s from an even {rate_hz:.6g} Hz; "
+            f"The time stamps stray up to {deviation_s:.2g} s from an even {rate_hz:.6g} Hz; "
             "every sample was kept, at that rate."
         )
     return SamplingGrid(rate_hz, runs, uneven, tuple(notes))
 
 
-def timed_group(
-    sheet: ChannelGroup, times: Stamped, device: RawDevice, job: ReadJob
+def place_on_grid(
+    group: ChannelGroup, times: RowTimes, device: RawDevice, job: ReadJob
 ) -> ChannelGroup:
     """The sheet laid out by its stamps, unless the user's rate contradicts them."""
-    timeline = fit_sampling_grid(times)
-    channels = [replace(channel, rate_hz=timeline.rate_hz) for channel in sheet.channels]
-    sheet = replace(sheet, channels=channels)
+    grid = fit_sampling_grid(times)
+    channels = [replace(channel, rate_hz=grid.rate_hz) for channel in group.channels]
+    group = replace(group, channels=channels)
     given_hz = None if job.options.shared else job.options.rate_hz
-    if given_hz and abs(given_hz / timeline.rate_hz - 1) > 0.1:
+    if given_hz and abs(given_hz / grid.rate_hz - 1) > 0.1:
         device.notes.append(
-            f"The given {given_hz:g} Hz replaces the {timeline.rate_hz:.6g} Hz of its time stamps."
+            f"The given {given_hz:g} Hz replaces the {grid.rate_hz:.6g} Hz of its time stamps."
         )
-        return sheet
-    device.notes += timeline.notes
-    sheet.runs = timeline.runs
-    if not timeline.uneven:
-        return sheet
-    rate_hz = given_hz or timeline.rate_hz
-    sheet.runs = [
-        RowRun(run.first_row, round(times.at(run.first_row) * rate_hz)) for run in sheet.runs
+        return group
+    device.notes += grid.notes
+    group.runs = grid.runs
+    if not grid.uneven:
+        return group
+    rate_hz = given_hz or grid.rate_hz
+    group.runs = [
+        RowRun(run.first_row, round(times.at(run.first_row) * rate_hz)) for run in group.runs
     ]
-    return _regridded(sheet, times, rate_hz, job.resources)
+    return _resample_to_grid(group, times, rate_hz, job.resources)
 
 
-def _habit(times: Stamped) -> _Habit:
+def _step_pattern(times: RowTimes) -> _StepPattern:
     # Printed stamps get coarser as they grow, so stretches from all over the file are needed.
-    starts = np.linspace(0, max(times.rows - _STRETCH_ROWS, 0), 8).astype(int)
-    if times.rows <= 8 * _STRETCH_ROWS:
+    starts = np.linspace(0, max(times.rows - _EXCERPT_ROWS, 0), 8).astype(int)
+    if times.rows <= 8 * _EXCERPT_ROWS:
         steps = np.diff(times.read(0, times.rows))
     else:
-        steps = np.concatenate([np.diff(times.read(row, row + _STRETCH_ROWS)) for row in starts])
+        steps = np.concatenate([np.diff(times.read(row, row + _EXCERPT_ROWS)) for row in starts])
     forward = steps[steps > 0]
     if not len(forward):
         raise PulsescopeError(
-            f"The time does not advance after {times.place(0)}. "
+            f"The time does not advance after {times.describe_row(0)}. "
             "Name another --time-column, or give --time-column none --rate HZ."
         )
     median = float(np.median(forward))
@@ -127,75 +127,79 @@ def _habit(times: Stamped) -> _Habit:
     crowded = recurring <= _LONGEST_PACKET_S and np.mean(steps < mean / 4) > 0.3
     if (crowded or np.mean(steps == 0) > 0.05) and mean > 0:
         packet_s = recurring if recurring <= _LONGEST_PACKET_S else median
-        return _Habit(mean, 2.5 * packet_s, packet_s, bursty=True, steady=False)
+        return _StepPattern(mean, 2.5 * packet_s, packet_s, bursty=True, steady=False)
     wide = 4 * float(np.percentile(forward, 95, method="lower"))
     if np.sum(np.abs(steps - median) > 0.3 * median) > max(0.01 * len(steps), 3):
-        return _Habit(float(np.mean(steps[np.abs(steps) < wide])), wide, wide, False, False)
+        return _StepPattern(float(np.mean(steps[np.abs(steps) < wide])), wide, wide, False, False)
     skips = np.sum((steps > 1.5 * median) & (steps <= wide))
     rare = steps.min() > median / 2 and skips <= max(2, len(steps) // 1000)
-    return _Habit(median, 1.5 * median if rare else wide, 0.0, bursty=False, steady=bool(rare))
+    return _StepPattern(
+        median, 1.5 * median if rare else wide, 0.0, bursty=False, steady=bool(rare)
+    )
 
 
-def _pauses(times: Stamped, habit: _Habit) -> list[int]:
+def _rows_after_pauses(times: RowTimes, pattern: _StepPattern) -> list[int]:
     """The first row after each pause. Refuses stamps that leap or run backwards."""
     found: list[int] = []
     for start, stop in block_ranges(0, times.rows - 1, _BLOCK_ROWS):
         time_s = times.read(start, stop + 1)
         steps = np.diff(time_s)
-        if not (steps.min() >= -habit.setback_s and time_s.max() <= MAX_DURATION_S):
-            index = int(np.argmin((steps >= -habit.setback_s) & (time_s[1:] <= MAX_DURATION_S)))
-            raise _bad_step(float(steps[index]), times.place(start + index + 1))
-        found += (np.flatnonzero(steps > habit.pause_s) + start + 1).tolist()
+        if not (steps.min() >= -pattern.max_backstep_s and time_s.max() <= MAX_DURATION_S):
+            index = int(
+                np.argmin((steps >= -pattern.max_backstep_s) & (time_s[1:] <= MAX_DURATION_S))
+            )
+            raise _step_error(float(steps[index]), times.describe_row(start + index + 1))
+        found += (np.flatnonzero(steps > pattern.pause_s) + start + 1).tolist()
         if len(found) > MAX_PAUSES:
             raise PulsescopeError(
                 f"The time stamps pause more than {MAX_PAUSES:,} times, which is the limit. "
                 "Ignore them with --time-column none --rate HZ."
             )
     # Loggers often stamp their very first sample a little early.
-    if found[:1] == [1] and times.at(1) < 4 * habit.period_s:
+    if found[:1] == [1] and times.at(1) < 4 * pattern.period_s:
         del found[0]
-    return [row for row in found if habit.steady or _stays_late(times, row, habit)]
+    return [row for row in found if pattern.steady or _delay_persists(times, row, pattern)]
 
 
-def _bad_step(step_s: float, place: str) -> PulsescopeError:
+def _step_error(step_s: float, where: str) -> PulsescopeError:
     size_s = abs(step_s)
     size = f"{size_s / 86_400:,.0f} days" if size_s > 172_800 else f"{size_s:g} s"
     if step_s < 0:
-        return PulsescopeError(f"The time runs backwards by {size} at {place}. {_REMEDY}")
+        return PulsescopeError(f"The time runs backwards by {size} at {where}. {_REMEDY}")
     return PulsescopeError(
-        f"The time leaps by {size} at {place}, beyond the limit of {MAX_DAYS} days. {_REMEDY}"
+        f"The time leaps by {size} at {where}, beyond the limit of {MAX_DAYS} days. {_REMEDY}"
     )
 
 
-def _stays_late(times: Stamped, row: int, habit: _Habit) -> bool:
+def _delay_persists(times: RowTimes, row: int, pattern: _StepPattern) -> bool:
     """After a mere stall the held-up samples arrive in a rush, and the stamps catch up."""
     step_s = times.at(row) - times.at(row - 1)
-    reach = int(min(2 * step_s / habit.period_s + 2, _STRETCH_ROWS))
+    reach = int(min(2 * step_s / pattern.period_s + 2, _EXCERPT_ROWS))
     start = max(row - reach, 0)
     time_s = times.read(start, min(row + reach, times.rows))
-    lag_s = time_s - np.arange(len(time_s)) * habit.period_s
+    lag_s = time_s - np.arange(len(time_s)) * pattern.period_s
     return bool(lag_s[row - start :].min() - lag_s[: row - start].min() > step_s / 2)
 
 
-def _rate_hz(times: Stamped, edges: list[int], habit: _Habit) -> float:
+def _rate_hz(times: RowTimes, edges: list[int], pattern: _StepPattern) -> float:
     steps, span_s = 0, 0.0
     for first, stop in pairwise(edges):
         last = stop - 1
-        if habit.bursty:
-            first, last = _burst_starts(times, first, stop, habit)
+        if pattern.bursty:
+            first, last = _burst_starts(times, first, stop, pattern)
         steps += last - first
         span_s += times.at(last) - times.at(first)
     # Twelve digits drop only the noise of binary fractions.
-    return float(f"{steps / span_s if steps and span_s > 0 else 1 / habit.period_s:.12g}")
+    return float(f"{steps / span_s if steps and span_s > 0 else 1 / pattern.period_s:.12g}")
 
 
-def _burst_starts(times: Stamped, first: int, stop: int, habit: _Habit) -> tuple[int, int]:
+def _burst_starts(times: RowTimes, first: int, stop: int, pattern: _StepPattern) -> tuple[int, int]:
     """The outermost rows that open a burst: the end bursts may be partial, and would bias a fit."""
-    if habit.setback_s < 6 * habit.period_s:
+    if pattern.max_backstep_s < 6 * pattern.period_s:
         return first, stop - 1
     tail = max(stop - _BLOCK_ROWS, first)
     early, late = (
-        np.flatnonzero(np.diff(times.read(start, end)) > 2 * habit.period_s) + start + 1
+        np.flatnonzero(np.diff(times.read(start, end)) > 2 * pattern.period_s) + start + 1
         for start, end in ((first, min(first + _BLOCK_ROWS, stop)), (tail, stop))
     )
     if len(early) and len(late) and early[0] < late[-1]:
@@ -203,7 +207,7 @@ def _burst_starts(times: Stamped, first: int, stop: int, habit: _Habit) -> tuple
     return first, first
 
 
-def _stray_s(times: Stamped, edges: list[int], rate_hz: float) -> float:
+def _max_deviation_s(times: RowTimes, edges: list[int], rate_hz: float) -> float:
     worst_s = 0.0
     grid_s = np.arange(min(_BLOCK_ROWS, times.rows)) / rate_hz
     for first, last in pairwise(edges):
@@ -215,49 +219,49 @@ def _stray_s(times: Stamped, edges: list[int], rate_hz: float) -> float:
     return float(worst_s)
 
 
-def _slips(times: Stamped, edges: list[int], rate_hz: float) -> bool:
+def _has_lasting_shift(times: RowTimes, edges: list[int], rate_hz: float) -> bool:
     """Whether the stamps move off the grid and stay there, as they do after a lost frame."""
     limit_s = max(0.75 / rate_hz, _JITTER_S)
     for first, last in pairwise(edges):
         for start, stop in block_ranges(first, last, _BLOCK_ROWS):
-            rows = (stop - start) // _SLIP_ROWS * _SLIP_ROWS
+            rows = (stop - start) // _SHIFT_WINDOW_ROWS * _SHIFT_WINDOW_ROWS
             lag_s = times.read(start, stop)[:rows] - np.arange(rows) / rate_hz
-            usual_s = lag_s.reshape(-1, _SLIP_ROWS).mean(axis=1)
+            usual_s = lag_s.reshape(-1, _SHIFT_WINDOW_ROWS).mean(axis=1)
             if np.any(np.abs(usual_s[2:] - usual_s[:-2]) > limit_s):
                 return True
     return False
 
 
-def _regridded(
-    sheet: ChannelGroup, times: Stamped, rate_hz: float, resources: ExitStack
+def _resample_to_grid(
+    group: ChannelGroup, times: RowTimes, rate_hz: float, resources: ExitStack
 ) -> ChannelGroup:
-    spool = Spool(resources, len(sheet.channels))
+    spool = Spool(resources, len(group.channels))
     runs = []
-    for run, stop in sheet.stretches():
+    for run, stop in group.runs_with_stops():
         runs.append(RowRun(spool.rows, run.position))
-        for columns in _interpolated(sheet, times, run, stop, rate_hz):
+        for columns in _interpolate_run(group, times, run, stop, rate_hz):
             spool.append(columns)
     return ChannelGroup(
         channels=[
             replace(channel, rate_hz=rate_hz, gain=1.0, offset=0.0, missing=None)
-            for channel in sheet.channels
+            for channel in group.channels
         ],
         rows=spool.rows,
-        read=lambda start, stop: [spool.read(c, start, stop) for c in range(len(sheet.channels))],
+        read=lambda start, stop: [spool.read(c, start, stop) for c in range(len(group.channels))],
         runs=runs,
     )
 
 
-def _interpolated(
-    sheet: ChannelGroup, times: Stamped, run: RowRun, stop: int, rate_hz: float
+def _interpolate_run(
+    group: ChannelGroup, times: RowTimes, run: RowRun, stop: int, rate_hz: float
 ) -> Iterator[list[Floats]]:
     point = round(run.position)
-    for start, end in block_ranges(run.first_row, stop, sheet.rows_in(1 << 20)):
+    for start, end in block_ranges(run.first_row, stop, group.rows_for_samples(1 << 20)):
         start = max(start - 1, run.first_row)
         position = np.maximum.accumulate(times.read(start, end)) * rate_hz
         grid = np.arange(point, int(position[-1] + (0.5 if end == stop else 0)) + 1)
         point += len(grid)
         yield [
-            np.interp(grid, position, channel.physical(samples))
-            for channel, samples in zip(sheet.channels, sheet.read(start, end), strict=True)
+            np.interp(grid, position, channel.to_physical(samples))
+            for channel, samples in zip(group.channels, group.read(start, end), strict=True)
         ]

@@ -9,15 +9,15 @@ from datetime import UTC, datetime
 from ...model.errors import PulsescopeError
 from ...model.time.time_format import UNKNOWN_DATE
 from ..common.cells import Dialect
-from .datetime_parser import DAY_S, EXCEL_EPOCH, StampParser, form_of
+from .datetime_parser import DAY_S, EXCEL_EPOCH, DatetimeParser, datetime_form
 
 _UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")
-_UNIX_S = 9.4e8
+_MIN_UNIX_S = 9.4e8
 
 
 @dataclass(frozen=True)
-class Timescale:
+class TimeConverter:
     """Bare numbers count `unit_s`. Without a `start`, `h:mm:ss` and `m:ss` are elapsed time."""
 
     start: datetime | None
@@ -27,7 +27,7 @@ class Timescale:
     unit_s: float = 1.0
     zero_s: float = 0.0
 
-    def for_numbers(self, numbers: list[str | None]) -> "Timescale":
+    def detect_excel_dates(self, numbers: list[str | None]) -> "TimeConverter":
         """Spreadsheets turn dates into days since 1899, which show by all lying at the start."""
         if self.start is None or not numbers or self.unit_s != 1:
             return self
@@ -47,44 +47,44 @@ class Timescale:
         amounts = _AMOUNT.findall(text.lower())
         if amounts and not _AMOUNT.sub("", text.lower()):
             return sum(float(n.replace(",", ".")) * _UNIT_S[unit] for n, unit in amounts), False
-        form = form_of(text)
-        parser = StampParser(self.date_order, pairs_are_minutes=self.start is None)
-        stamps = parser.parse([text])
-        if form is None or not stamps.valid[0]:
+        form = datetime_form(text)
+        parser = DatetimeParser(self.date_order, pairs_are_minutes=self.start is None)
+        parsed = parser.parse([text])
+        if form is None or not parsed.valid[0]:
             raise PulsescopeError(
                 f"{text!r} is not a time. Write seconds (90.5), a clock time (23:03) or a date "
                 "and time (2024-03-01 23:03:00)."
             )
-        if form.dated:
-            return self._since_start(stamps.moment(0, form), text), False
+        if form.has_date:
+            return self._since_start(parsed.datetime_at(0, form), text), False
         if self.start is None and re.search("[ap]", text, re.IGNORECASE):
-            raise self._no_start(text)
-        second = float(stamps.second[0])
-        if self.start is None or form.stopwatch:
+            raise self._no_start_error(text)
+        second = float(parsed.second[0])
+        if self.start is None or form.is_stopwatch:
             return second, False
         midnight = self.start.replace(hour=0, minute=0, second=0, microsecond=0)
         return (second - (self.start - midnight).total_seconds()) % DAY_S, True
 
-    def nearest(self, clock_s: float) -> float:
+    def nearest_occurrence_s(self, clock_s: float) -> float:
         """A clock time outside the recording belongs to the end that it is nearer to."""
         return clock_s - DAY_S if DAY_S - clock_s < clock_s - self.duration_s else clock_s
 
     def _from_number(self, seconds: float, text: str) -> float:
-        if not math.isfinite(seconds) or abs(seconds) > 5 * _UNIX_S:
+        if not math.isfinite(seconds) or abs(seconds) > 5 * _MIN_UNIX_S:
             raise PulsescopeError(f"{text!r} is too large for a time in seconds.")
-        if seconds > _UNIX_S:
+        if seconds > _MIN_UNIX_S:
             return self._since_start(datetime.fromtimestamp(seconds, UTC), text)
         return seconds
 
     def _since_start(self, moment: datetime, text: str) -> float:
         if self.start is None or self.start.date() == UNKNOWN_DATE != moment.date():
-            raise self._no_start(text)
+            raise self._no_start_error(text)
         # Where either lacks a zone, both are read as the recording's own wall clock.
         if (moment.tzinfo is None) != (self.start.tzinfo is None):
             moment = moment.replace(tzinfo=self.start.tzinfo)
         return (moment - self.start).total_seconds()
 
-    def _no_start(self, text: str) -> PulsescopeError:
+    def _no_start_error(self, text: str) -> PulsescopeError:
         return PulsescopeError(
             f"{text!r} needs the recording's start, which is unknown. "
             "Give it with --start, or write seconds from the beginning."
@@ -93,20 +93,20 @@ class Timescale:
 
 def parse_moment(text: str, *, start: datetime | None, duration_s: float) -> float:
     """Seconds from the recording's start. A clock time means its first occurrence."""
-    parser = StampParser()
+    parser = DatetimeParser()
     parser.parse([text.strip()])
     order = date_order_for(parser, [text.strip()], start)
-    scale = Timescale(start, duration_s, order)
-    seconds, recurs = scale.seconds(text)
-    return scale.nearest(seconds) if recurs else seconds
+    converter = TimeConverter(start, duration_s, order)
+    seconds, recurs = converter.seconds(text)
+    return converter.nearest_occurrence_s(seconds) if recurs else seconds
 
 
-def date_order_for(parser: StampParser, cells: list[str], start: datetime | None) -> str:
+def date_order_for(parser: DatetimeParser, cells: list[str], start: datetime | None) -> str:
     """Of two possible orders, the one that puts the dates at the recording; else a question."""
-    orders = parser.fitting_orders()
+    orders = parser.possible_orders()
     if len(orders) > 1 and start is not None:
         day = (start.date() - datetime.fromtimestamp(0, UTC).date()).days
-        near = [o for o in orders if (abs(StampParser(o).parse(cells).day - day) <= 14).any()]
+        near = [o for o in orders if (abs(DatetimeParser(o).parse(cells).day - day) <= 14).any()]
         if len(near) == 1:
             return near[0]
-    return parser.settled_order()
+    return parser.resolve_order()

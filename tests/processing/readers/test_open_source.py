@@ -92,10 +92,10 @@ def test_a_whole_file_opens_and_a_cut_or_empty_one_is_refused_by_name(samples, t
 def test_a_mutated_file_gives_a_result_or_a_clear_error(samples, tmp_path, name):
     write_wfdb(tmp_path, np.column_stack([COUNTS, COUNTS]))
     random = np.random.default_rng(0)
-    sound = np.frombuffer((samples / name).read_bytes(), np.uint8)
+    intact = np.frombuffer((samples / name).read_bytes(), np.uint8)
     messages = []
     for turn in range(16):
-        data = sound[: random.integers(1, len(sound)) if turn % 4 == 0 else None].copy()
+        data = intact[: random.integers(1, len(intact)) if turn % 4 == 0 else None].copy()
         places = random.integers(0, min(len(data), 600 if turn % 2 else len(data)), 3)
         data[places] = random.integers(0, 256, 3) if turn % 3 else random.integers(44, 58, 3)
         try:
@@ -157,15 +157,15 @@ def test_an_empatica_zip_is_one_device_with_each_file_at_its_start(tmp_path):
     assert found.device.scenes[0].start_s == 3.5
 
 
-def test_unpacking_leaves_nothing_and_clears_only_what_a_dead_run_left(tmp_path, monkeypatch):
+def test_unpacking_leaves_no_files_and_removes_only_abandoned_folders(tmp_path, monkeypatch):
     temporary = tmp_path / "temporary"
-    (dead := temporary / "pulsescope-unpacked-dead").mkdir(parents=True)
-    write(dead, "claimed", ".lock")
+    (abandoned := temporary / "pulsescope-unpacked-dead").mkdir(parents=True)
+    write(abandoned, "claimed", ".lock")
     monkeypatch.setattr(tempfile, "tempdir", str(temporary))
     path = write(tmp_path, zipped({"../../outside.csv": TABLE}), "a.zip")
-    with scratch_folder() as living:
+    with scratch_folder() as in_use:
         assert read(path).device.name == "outside"
-        assert list(temporary.iterdir()) == [living]
+        assert list(temporary.iterdir()) == [in_use]
     assert sorted(each.name for each in tmp_path.rglob("*")) == ["a.zip", "temporary"]
 
 
@@ -231,7 +231,7 @@ def test_a_given_start_replaces_the_files_unless_it_is_shared(samples):
     assert read(samples / "e.edf", start=start, shared=True).device.start.year == 2024
 
 
-def test_a_preview_returns_its_question_with_rows_and_traces(tmp_path):
+def test_a_preview_returns_its_question_with_rows_and_samples(tmp_path):
     preview = preview_source(
         write(tmp_path, table("a;b", COUNTS, -COUNTS, separator=";")), ReadOptions()
     )

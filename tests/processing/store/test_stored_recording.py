@@ -20,7 +20,7 @@ from support.recordings import sine_device, source_of
 ODD_TEXTS = ["=1+1", "<b>", "$x^", "a/b", "睡眠", ".", ""]
 
 
-def stored(path, source):
+def write_and_open(path, source):
     write_recording(path, [source])
     return closing(StoredRecording(path))
 
@@ -42,7 +42,7 @@ def test_the_pyramid_agrees_with_the_samples(tmp_path_factory, seed, length, blo
     values[hole] = np.nan
     path = tmp_path_factory.mktemp("pyramid") / "r.h5"
     span = Span(*np.sort(rng.uniform(-1, length / 100 + 1, 2)))
-    with stored(path, source_of("d", [(header, raw)], block=block)) as recording:
+    with write_and_open(path, source_of("d", [(header, raw)], block=block)) as recording:
         signal = recording.devices[0].signals[0]
         np.testing.assert_array_equal(signal.read(0, length), values)
         envelope, (start, stop) = signal.envelope(span, bins), signal.indices(span)
@@ -62,7 +62,9 @@ def test_the_pyramid_agrees_with_the_samples(tmp_path_factory, seed, length, blo
 def test_a_long_pause_reads_as_a_gap_and_takes_no_room(tmp_path):
     blocks = [Block(0, 0, 0, np.ones(70_000)), Block(0, 0, 100_000_000, np.full(70_000, 3.0))]
     source = source_of("d", [(ChannelHeader(name="x", rate_hz=600.615), [])])
-    with stored(tmp_path / "r.h5", replace(source, blocks=lambda _: iter(blocks))) as recording:
+    with write_and_open(
+        tmp_path / "r.h5", replace(source, blocks=lambda _: iter(blocks))
+    ) as recording:
         signal = recording.devices[0].signals[0]
         assert (signal.rate_hz, signal.sample_count) == (600.615, 140_000)
         assert np.isnan(signal.read(70_000, 70_010)).all()
@@ -72,7 +74,7 @@ def test_a_long_pause_reads_as_a_gap_and_takes_no_room(tmp_path):
 def test_statistics_leave_gaps_out_and_survive_a_large_offset(tmp_path):
     samples = 1e9 + np.tile([-1.0, np.nan, 1.0], 400_000)
     source = source_of("d", [(ChannelHeader(name="x", rate_hz=1), samples)], block=1 << 18)
-    with stored(tmp_path / "r.h5", source) as recording:
+    with write_and_open(tmp_path / "r.h5", source) as recording:
         assert mean_and_sd(recording.devices[0].signals[0]) == pytest.approx((1e9, 1), rel=1e-12)
 
 
@@ -81,7 +83,7 @@ def test_any_text_can_be_a_name(tmp_path):
     scenes = tuple(Scene(0, 1, text) for text in ODD_TEXTS)
     start = datetime.fromisoformat("2024-01-01T23:00:00.5+09:00")
     source = source_of("a/b", channels, scenes=scenes, notes=tuple(ODD_TEXTS), start=start)
-    with stored(tmp_path / "r.h5", source) as recording:
+    with write_and_open(tmp_path / "r.h5", source) as recording:
         assert recording.devices[0].header == source.devices[0]
 
 

@@ -70,17 +70,17 @@ def test_a_workspace_from_a_newer_version_is_refused_and_left_alone(saved):
     assert saved.read_text("utf-8") == text
 
 
-def places(value, path=()):
+def json_paths(value, path=()):
     yield path
     if isinstance(value, dict | list):
         for key in value if isinstance(value, dict) else range(len(value)):
-            yield from places(value[key], (*path, key))
+            yield from json_paths(value[key], (*path, key))
 
 
 @pytest.mark.parametrize("wrong", [None, "x", -7, [], {}, [[1]], 1e999])
 def test_a_wrong_value_anywhere_opens_or_is_explained(saved, wrong):
     text, refused = saved.read_text("utf-8"), 0
-    for *parents, last in filter(None, places(json.loads(text))):
+    for *parents, last in filter(None, json_paths(json.loads(text))):
         owner = entries = json.loads(text)
         for key in parents:
             owner = owner[key]

@@ -52,7 +52,7 @@ def test_each_variable_takes_the_rate_named_for_it(tmp_path):
     assert "tfm_param 1 was left out" in found.notes
 
 
-def test_one_rate_serves_radar_and_ecg(tmp_path):
+def test_one_rate_applies_to_radar_and_ecg(tmp_path):
     found = read_mat(tmp_path, {"radar_I": PPG, "radar_Q": PPG, "ecg_lead2": ECG, "Fs": 2000})
     assert (found.roles, found.rates_hz) == (["radar_i", "radar_q", "ecg"], [2000] * 3)
 
@@ -68,10 +68,10 @@ def test_a_shorter_variable_does_not_take_the_given_rate(tmp_path):
     assert given.rates_hz[1] == 26
 
 
-@pytest.mark.parametrize("turned", [False, True])
-def test_complex_range_bins_become_pairs_of_i_and_q(tmp_path, turned):
+@pytest.mark.parametrize("transposed", [False, True])
+def test_complex_range_bins_become_pairs_of_i_and_q(tmp_path, transposed):
     bins = np.exp(1j * np.outer([1, 2, 3], PPG)).astype(np.complex64)
-    np.save(tmp_path / "bins.npy", bins.T if turned else bins)
+    np.save(tmp_path / "bins.npy", bins.T if transposed else bins)
     found = read(tmp_path / "bins.npy", rate_hz=100)
     assert found.roles == ["radar_i", "radar_q"] * 3
     np.testing.assert_array_equal(
@@ -110,10 +110,10 @@ def test_an_npz_gives_signals_and_beats(tmp_path):
 
 def test_no_damaged_byte_of_a_matlab_file_crashes_its_reader(tmp_path):
     savemat(tmp_path / "a.mat", {"d": {"ppg": np.arange(10, dtype=np.int16) % 3, "fs": 50}})
-    sound = (tmp_path / "a.mat").read_bytes()
+    intact = (tmp_path / "a.mat").read_bytes()
     refused = 0
-    for place in range(128, len(sound)):
-        data = sound[:place] + bytes([sound[place] ^ 0x28]) + sound[place + 1 :]
+    for place in range(128, len(intact)):
+        data = intact[:place] + bytes([intact[place] ^ 0x28]) + intact[place + 1 :]
         try:
             read(write(tmp_path, data, "a.mat"))
         except PulsescopeError:

@@ -46,7 +46,7 @@ def test_single_letters_are_read_by_their_neighbours(tmp_path, header, expected)
     assert roles(tmp_path, header, *NOISE) == expected
 
 
-def test_nameless_channels_are_told_by_their_samples(tmp_path):
+def test_unnamed_channels_are_identified_from_their_samples(tmp_path):
     gravity = 0.1 * NOISE + [[0], [0.6], [-0.8]]
     found = roles(tmp_path, "", spikes(TIME_S), 500 + 90 * pulse(TIME_S), *gravity)
     assert found == ["ecg", "ppg", "acc", "acc", "acc"]
@@ -84,6 +84,6 @@ def test_channels_are_picked_by_name_in_any_case_or_by_position(tmp_path):
         read(path, roles=(("d", Role.PPG),))
 
 
-def test_a_new_name_tells_the_role(tmp_path):
+def test_the_role_is_guessed_from_a_new_name(tmp_path):
     found = read(write(tmp_path, table("a,b", *NOISE[:2])), rate_hz=50, names=(("2", "ECG"),))
     assert found.roles[1] == "ecg"

@@ -72,7 +72,7 @@ def test_whole_numbers_that_could_be_samples_or_milliseconds_are_asked_about(tmp
         events(tmp_path, table("peaks", np.cumsum(RR_MS)))
 
 
-def test_a_strap_that_lost_beats_is_placed_again_by_its_stamps(tmp_path):
+def test_intervals_after_lost_beats_are_realigned_by_their_time_stamps(tmp_path):
     kept = np.r_[0:30, 50:80]
     start = datetime(2024, 3, 15, 9)
     arrivals = [start + timedelta(seconds=np.ceil(time_s)) for time_s in BEATS_S[1:][kept]]

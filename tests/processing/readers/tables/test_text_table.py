@@ -155,7 +155,7 @@ def test_a_run_of_bare_separators_is_a_dropout_where_there_is_no_time(tmp_path):
     np.testing.assert_array_equal(found.values[1][70:], PPG[70:])
 
 
-def test_a_garbled_first_row_does_not_pass_for_the_header(tmp_path):
+def test_a_garbled_first_row_is_not_mistaken_for_the_header(tmp_path):
     found = read(write(tmp_path, CLEAN.replace(str(PPG[0]), "ERR", 1)))
     assert found.names == ["ppg", "ecg"]
     np.testing.assert_array_equal(found.values[0], [np.nan, *PPG[1:]])
@@ -266,7 +266,7 @@ def test_an_instruments_preamble_gives_name_unit_and_rate(tmp_path, head, first)
     np.testing.assert_array_equal(found.values[0], PPG)
 
 
-def test_sensors_that_take_turns_by_row_are_refused(tmp_path):
+def test_sensors_that_alternate_by_row_are_refused(tmp_path):
     text = table("time,sensor,value", np.repeat(TIME_S[:100], 2), ["ppg", "ecg"] * 100, PPG)
     with pytest.raises(PulsescopeError, match="one column for each sensor"):
         read(write(tmp_path, text))
