@@ -1,4 +1,4 @@
-"""Writing a file so that a crash leaves either the old one or the new one, whole."""
+"""Write a file so that a crash leaves either the complete old file or the complete new one."""
 
 import errno
 import os
@@ -25,12 +25,12 @@ _REMEDIES = {
 
 
 class WriteError(PulsescopeError):
-    """A file could not be written; whatever stood under its name is unchanged."""
+    """A file could not be written. Any existing file of that name is unchanged."""
 
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[IO[bytes]]:
-    """A temporary file beside `path` that takes its place only if the block succeeds."""
+    """Yield a temporary file beside `path`, which replaces `path` only if the block succeeds."""
     try:
         if path.exists() and not path.is_file():
             # A device or pipe, such as /dev/null, must be written to and never replaced.
@@ -48,7 +48,7 @@ def write_error(path: Path, error: OSError) -> WriteError:
 
 
 def sweep_leftovers(folder: Path) -> None:
-    """Remove the temporary files of writers that were killed."""
+    """Remove the temporary files that killed processes left in `folder`."""
     with suppress(OSError):
         for leftover in folder.glob(f".*{_SUFFIX}"):
             with suppress(OSError):
@@ -62,7 +62,7 @@ def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
     temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
     try:
         with temporary.open("x+b") as file:
-            # Where the drive cannot lock, the sweep cannot either and leaves the file alone.
+            # On a drive without locks, `sweep_leftovers` cannot lock the file either, so keeps it.
             with suppress(OSError):
                 _lock(file)
             yield file
@@ -79,7 +79,7 @@ def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
 
 
 def _lock(file: IO[bytes]) -> None:
-    """Mark a temporary file as in use. Windows does so itself: an open file cannot be removed."""
+    """Mark a temporary file as in use. Windows needs no lock, as it cannot remove an open file."""
     if sys.platform != "win32":
         import fcntl
 

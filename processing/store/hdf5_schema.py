@@ -18,7 +18,10 @@ FORMAT_VERSION = 1
 
 
 def storable_text(text: str) -> str:
-    """HDF5 strings end at a NUL and must be valid UTF-8, which a file's name need not be."""
+    """Replace the characters that an HDF5 string cannot hold: NUL, and invalid Unicode.
+
+    A file's name, for example, need not be valid UTF-8.
+    """
     return text.replace("\0", " ").encode(errors="replace").decode()
 
 

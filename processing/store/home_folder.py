@@ -8,7 +8,10 @@ from .atomic_write import write_error
 
 
 def home_folder() -> Path:
-    """The platform's place for application data, or `PULSESCOPE_HOME` if that is set."""
+    """Return Pulsescope's own folder, and create it if necessary.
+
+    It is `PULSESCOPE_HOME` if that is set, or else lies in the platform's application data folder.
+    """
     folder = Path(os.environ.get("PULSESCOPE_HOME") or _platform_folder() / "pulsescope")
     try:
         folder.mkdir(parents=True, exist_ok=True)

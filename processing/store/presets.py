@@ -11,7 +11,7 @@ from .typed_json import from_plain, to_plain
 
 
 def saved_presets() -> tuple[Analysis, ...]:
-    """Each as an analysis with only its name, method, preset and settings."""
+    """Return the user's presets, as analyses with only a name, method, preset and settings."""
     path = _path()
     if not path.exists():
         return ()
@@ -22,7 +22,7 @@ def saved_presets() -> tuple[Analysis, ...]:
 
 
 def save_preset(name: str, analysis: Analysis) -> None:
-    """A preset of the same name and method is replaced."""
+    """Save the analysis's settings under `name`, replacing a preset of the same name and method."""
     new = Analysis(
         name=name, method=analysis.method, preset=analysis.preset, settings=analysis.settings
     )

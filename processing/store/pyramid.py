@@ -1,4 +1,8 @@
-"""The min/max pyramid that lets any span be drawn from a few thousand numbers."""
+"""The min/max pyramid, with which any time span can be drawn from a few thousand numbers.
+
+Each level holds the lowest and highest value of each bin of samples. A level's bins are
+`LEVEL_FACTOR` times as long as those of the level below it.
+"""
 
 import h5py
 import numpy as np
@@ -8,14 +12,14 @@ from ..model.array_types import Floats, Numbers
 from ..model.results.envelope import bin_extremes
 from ..model.source import ChannelHeader
 
-# Below this many samples a bin, reducing the samples themselves is as quick as reading a level.
+# For shorter bins, computing the extremes from the samples is as fast as reading a level.
 FINEST_BIN_SAMPLES = 128
 LEVEL_FACTOR = 8
 _MAX_COARSEST_ROWS = 1024
 
 
 def to_physical(stored: Numbers, header: ChannelHeader) -> Floats:
-    """Stored numbers as float64 in the channel's unit, NaN where missing."""
+    """Convert stored samples to float64 in the channel's unit, with NaN where they are missing."""
     values = stored.astype(np.float64)
     if stored.dtype.kind == "f":
         values[np.isinf(stored)] = np.nan
@@ -29,7 +33,7 @@ def to_physical(stored: Numbers, header: ChannelHeader) -> Floats:
 
 
 def physical_extremes(stored: Numbers, edges: Numbers, header: ChannelHeader) -> Floats:
-    """A row of lowest and highest physical value for each bin that starts at one of `edges`."""
+    """Return a row (lowest, highest physical value) for each bin. `edges` are the bins' starts."""
     low, high = np.fmin.reduceat(stored, edges), np.fmax.reduceat(stored, edges)
     if stored.dtype.kind == "f":
         has_missing = bool(np.isinf(low).any() or np.isinf(high).any())
@@ -54,6 +58,7 @@ class PyramidWriter:
         )
         rows = physical_extremes(stored, edges, self._header)
         first = start // FINEST_BIN_SAMPLES
+        # The block begins inside a bin that the previous block partly filled.
         if first < len(self._finest):
             low, high = self._finest[first]
             rows[0] = np.fmin(rows[0, 0], low), np.fmax(rows[0, 1], high)

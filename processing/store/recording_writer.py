@@ -1,4 +1,4 @@
-"""Writing sources into one recording."""
+"""Write sources into one HDF5 recording."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -22,9 +22,10 @@ Check = Callable[[Path], None]
 def write_recording(
     path: Path, sources: Sequence[Source], progress: Progress = SILENT, check: Check | None = None
 ) -> None:
-    """Store every device of `sources`. On any failure, `path` stays as it was.
+    """Store every device of `sources`. On any failure, `path` is left unchanged.
 
-    `check` is shown the finished file before it takes its name, and may refuse it by raising.
+    `check` is called with the finished temporary file before it is renamed to `path`, and may
+    reject it by raising.
     """
     if path.exists() and not path.is_file():
         raise WriteError(f"Cannot write {path}: a recording must be an ordinary file.")
@@ -89,7 +90,7 @@ class _ChannelWriter:
         self._group.attrs["sample_count"] = self._count
 
     def _create(self, first: Numbers) -> tuple[h5py.Dataset, PyramidWriter]:
-        # A chunk takes its full size on disk, so a short channel gets short ones.
+        # A chunk always takes its full size on disk, so a short channel gets short chunks.
         chunk_length = min(1 << max(len(first) - 1, 255).bit_length(), 1 << 16)
         dataset = self._group.create_dataset(
             "samples",
@@ -104,10 +105,14 @@ class _ChannelWriter:
 
 
 class _GuardedFile:
-    """Hides a failed write from HDF5, which cannot close a file after one and may crash trying."""
+    """A file that hides write errors from HDF5, and raises the first one later.
+
+    HDF5 cannot close a file after a failed write, and may crash when it tries.
+    """
 
     def __init__(self, file: IO[bytes]) -> None:
-        # The raw file, since a buffer would report a failure at some later seek.
+        # Use the unbuffered file, because a buffer would report a failed write only at a later
+        # seek.
         self._file = getattr(file, "raw", file)
         self._failure: OSError | None = None
         self.seek, self.tell, self.read = self._file.seek, self._file.tell, self._file.read
@@ -117,11 +122,11 @@ class _GuardedFile:
         pass
 
     def __exit__(self, *_: object) -> None:
-        """A failed write is the cause of whatever HDF5 then finds wrong with its file."""
+        """Raise the write error, if any, since it is the cause of any later error from HDF5."""
         self.raise_failure()
 
     def readinto(self, buffer: memoryview) -> int:
-        """HDF5 expects zeros beyond the end, and would otherwise get what was in memory."""
+        """Read into `buffer`, and fill it with zeros past the end of the file, as HDF5 expects."""
         target = memoryview(buffer).cast("B")
         target[:] = self._file.read(len(target)).ljust(len(target), b"\0")
         return len(target)

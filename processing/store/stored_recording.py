@@ -1,4 +1,4 @@
-"""Reading a recording: read-only, and in blocks."""
+"""Read-only access to a stored recording, in blocks."""
 
 import hashlib
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from .pyramid import physical_extremes, to_physical
 
 
 class StoredSignal(Signal):
-    """One channel on disk. `sample_count` leaves out the pauses that the source did not store."""
+    """One channel on disk. `sample_count` counts the stored samples, without the gaps."""
 
     def __init__(self, group: h5py.Group, header: ChannelHeader, path: Path) -> None:
         self.header = header
@@ -32,9 +32,10 @@ class StoredSignal(Signal):
         return to_physical(self._slice(self._samples, start, stop), self.header)
 
     def envelope(self, span: Span, bins: int) -> Envelope:
-        """From `bins` to twice as many bins that cover `span`, at a cost that ignores its length.
+        """Return the lowest and highest values over `span`, in `bins` to twice as many bins.
 
-        Bins start at multiples of their length, so a trace does not shimmer as it is panned.
+        The cost does not depend on the span's length. Bins start at multiples of their length, so a
+        trace does not flicker when it is panned.
         """
         start, stop = self.indices(span)
         wanted = max((stop - start) // bins, 1)
@@ -94,7 +95,10 @@ class StoredRecording:
 
     @property
     def fingerprint(self) -> str:
-        """The same for any import of the same sources on which saved work still fits."""
+        """A hash of the sources' checksums, device names and channel names, rates and lengths.
+
+        Two imports of the same sources have the same fingerprint if saved work is valid for both.
+        """
         facts = [
             (
                 device.source_sha256,
@@ -129,7 +133,7 @@ class StoredRecording:
 
 
 def is_recording(path: Path) -> bool:
-    """Whether `path` is Pulsescope's own HDF5, rather than a file to be imported."""
+    """Return whether `path` is a Pulsescope recording, rather than a file to be imported."""
     try:
         with _open(path) as file:
             return str(file.attrs.get("format")) == FORMAT

@@ -1,4 +1,4 @@
-"""Frozen dataclasses to and from JSON values, checked against their annotations."""
+"""Convert frozen dataclasses to and from JSON values, and check the values against their types."""
 
 import json
 import math
@@ -10,16 +10,20 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 
 def to_json(value: object) -> str:
-    """Dataclasses become objects, and tuples lists."""
+    """Return JSON text in which dataclasses are objects and tuples are lists."""
     return json.dumps(value, default=vars, ensure_ascii=False, allow_nan=False)
 
 
 def to_plain(value: object) -> Any:
+    """Return `value` as JSON values: dicts, lists, strings, numbers, booleans and None."""
     return json.loads(to_json(value))
 
 
 def from_plain(kind: Any, value: Any, where: str = "") -> Any:
-    """Build a `kind` from `value`, or raise `ValueError` naming the place that does not fit."""
+    """Build an instance of the type `kind` from JSON values.
+
+    Raises `ValueError` if a value does not fit its type. `where` names the entry in that message.
+    """
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         if type(value) in arguments:
@@ -35,6 +39,7 @@ def from_plain(kind: Any, value: Any, where: str = "") -> Any:
 
 
 def _from_plain_class(kind: Any, value: Any, where: str) -> Any:
+    """Build a scalar, an enum member, a named tuple or a dataclass."""
     if kind is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
     if type(value) is kind and kind is not float:

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 
 
 class ConflictError(PulsescopeError):
-    """Someone else saved other work under the same name."""
+    """Another window or command saved different work to the same file."""
 
 
 def workspace_path(recording: Path) -> Path:
@@ -26,13 +26,13 @@ def workspace_path(recording: Path) -> Path:
 
 
 def unused_path(path: Path, remark: str = "") -> Path:
-    """A free name beside `path`, with `remark` and if need be a number after its stem."""
+    """Return an unused path beside `path`, adding `remark` and, if needed, a number to its stem."""
     taken = [other.stem for other in path.parent.glob(f"*{path.suffix}")]
     return path.with_stem(unused_name(path.stem + remark, taken))
 
 
 class WorkspaceFile:
-    """Remembers what it last read or wrote, so as to notice a change by another window."""
+    """A workspace file. It remembers what it last read or wrote, to detect changes by others."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
@@ -46,11 +46,15 @@ class WorkspaceFile:
         return workspace
 
     def differs_from(self, workspace: Workspace) -> bool:
-        """Whether `workspace` is other than what the file held when it was last seen."""
+        """Return whether `workspace` differs from the one that was last loaded or saved."""
         return self._last_seen is None or self._last_seen[1] != workspace
 
     def save(self, workspace: Workspace, *, overwrite: bool = False) -> None:
-        """Replace the file, unless that would lose work saved there since it was last seen."""
+        """Replace the file, unless that would lose work that someone else saved to it.
+
+        In that case it raises `ConflictError`, or does nothing if only the view has changed here.
+        With `overwrite`, the file is always replaced.
+        """
         if not overwrite and self._changed_elsewhere():
             if self._last_seen is not None and workspace.same_work(self._last_seen[1]):
                 return
@@ -65,7 +69,10 @@ class WorkspaceFile:
         self._last_seen = content, workspace
 
     def _line(self, key: str, value: object) -> str:
-        """Most edits leave the long entries as the very same objects, which costs nothing here."""
+        """Return one entry as a line of JSON.
+
+        The line is cached by object identity, because most edits leave the long entries unchanged.
+        """
         if key not in self._line_cache or self._line_cache[key][0] is not value:
             self._line_cache[key] = value, f' "{key}": {to_json(value)}'
         return self._line_cache[key][1]
@@ -126,7 +133,7 @@ class WorkspaceFile:
 
 
 class _NewerFormatError(PulsescopeError):
-    pass
+    """The file was written in a newer format than this version can read."""
 
 
 def _check_references(workspace: Workspace) -> None:

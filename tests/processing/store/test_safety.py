@@ -1,4 +1,4 @@
-"""Kills and full disks, in processes of their own."""
+"""Tests that a killed process or a full disk does not damage existing files."""
 
 import errno
 import os
