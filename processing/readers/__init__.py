@@ -1,1 +1,1 @@
-"""One reader a format, all yielding the same stream of blocks."""
+"""Readers for each file format. All of them produce the same stream of sample blocks."""

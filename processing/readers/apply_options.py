@@ -1,4 +1,4 @@
-"""Applying the user's options and the guesses to what was found, and checking the limits."""
+"""Apply the user's options and the role guesses to raw devices, and check the size limits."""
 
 import math
 from collections import Counter
@@ -18,7 +18,10 @@ T = TypeVar("T")
 
 
 def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
-    """Fill in all that can be known, and return the channels' names from before any renaming."""
+    """Set the names, rates, roles, start times and carrier frequency of `devices` in place.
+
+    Returns the channel names as they were before the user's renaming.
+    """
     if not any(device.groups or device.events for device in devices):
         raise NotDataError("It holds neither samples nor beats.")
     check_channels(sum(len(device.channels) for device in devices))
@@ -46,7 +49,10 @@ def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
 
 
 def device_header(device: RawDevice) -> DeviceHeader:
-    """Raises if a rate is still unknown."""
+    """Return the device's header. Raises if a rate is still unknown or a limit is exceeded.
+
+    Also prepares its channel groups for gaps (see `allow_gaps`).
+    """
     channels = []
     for group in device.groups:
         allow_gaps(group)
@@ -68,7 +74,7 @@ def device_header(device: RawDevice) -> DeviceHeader:
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
-    """Names that repeat, in any case, get a number each."""
+    """Append a number to each name that occurs more than once, ignoring letter case."""
     counts = Counter(name.casefold() for name in names)
     taken = set(counts)
     distinct = []
@@ -126,7 +132,11 @@ def _printable(name: str) -> str:
 
 
 def _set_rate(devices: list[RawDevice], options: ReadOptions) -> None:
-    """The rate goes to the channels that lack one. If none does, it corrects the file's."""
+    """Give the user's rate to the channels without one. If all have one, replace the file's rate.
+
+    The file's rate is replaced only if there is one device with one rate, and the options are not
+    shared between files.
+    """
     channels = [channel for device in devices for channel in device.channels]
     lacking = [channel for channel in channels if not (channel.rate_hz or 0) > 0]
     stated = {channel.rate_hz for channel in channels}
@@ -149,7 +159,10 @@ def _set_rate(devices: list[RawDevice], options: ReadOptions) -> None:
 
 
 def _set_start(devices: list[RawDevice], options: ReadOptions) -> None:
-    """The first device gets the start; the others keep their distance from it."""
+    """Give the user's start time to the first device, and keep the others' offsets from it.
+
+    With shared options, only devices without a start time are changed.
+    """
     if options.start is None:
         return
     origin = devices[0].start
@@ -167,6 +180,11 @@ def _match_channels(
     options: ReadOptions,
     former_names: Sequence[str] = (),
 ) -> Iterator[tuple[RawChannel, T]]:
+    """Yield (channel, value) for each channel that a (name, value) pair refers to.
+
+    A channel can be given by its name, its former name, `device/name`, its name with its unit, or
+    its position from 1. `flag` is the command-line option to name in an error.
+    """
     device_channels = [(device, channel) for device in devices for channel in device.channels]
     names = [channel.name for _, channel in device_channels]
     spellings = (

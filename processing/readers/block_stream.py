@@ -1,4 +1,4 @@
-"""Turning the sheets of settled devices into one stream of blocks."""
+"""Turn the channel groups of raw devices into one stream of sample blocks."""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -27,7 +27,11 @@ def stream_blocks(devices: Sequence[RawDevice], progress: Progress) -> Iterator[
 
 
 def allow_gaps(group: ChannelGroup) -> None:
-    """Give integer channels with gaps a value for "missing", in a type wide enough to spare one."""
+    """If the group has gaps, convert its integer channels to a type that can mark them.
+
+    Integers of up to 16 bits become int32, whose lowest value means "missing". Wider ones become
+    float64. Channels that already have a value for "missing" are unchanged.
+    """
     if list(group.runs) == [RowRun(0, 0.0)]:
         return
     read = group.read
@@ -50,11 +54,12 @@ def _sample_count(group: ChannelGroup) -> int:
 
 
 def _group_blocks(group: ChannelGroup) -> Iterator[tuple[int, int, Numbers]]:
+    """Yield (channel index, index of the first sample, samples) for each block of the group."""
     step = group.rows_for_samples(BLOCK_SAMPLES)
     ends = [0] * len(group.channels)
     for run, stop in group.runs_with_stops():
         for index, channel in enumerate(group.channels):
-            # Rounding must never lay a run over the end of the one before.
+            # Rounding must not make a run overlap the previous one.
             ends[index] = max(ends[index], round(run.position * channel.samples_per_row))
         for row in range(run.first_row, stop, step):
             for index, samples in enumerate(group.read(row, min(row + step, stop))):

@@ -1,4 +1,4 @@
-"""Folders and zips: each recording inside becomes a device."""
+"""Read folders and zip archives. Each recording inside becomes a device."""
 
 import re
 import shutil
@@ -24,6 +24,7 @@ _PREVIEW_BYTES = 8 << 20
 
 
 def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
+    """Read a file of any known format, a folder or a zip archive."""
     if path.is_dir():
         return _read_folder(path, job)
     name = format_of(path)
@@ -33,7 +34,7 @@ def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def files_of(path: Path) -> list[Path]:
-    """All the files that make up a source."""
+    """Return all the files that make up a source, in sorted order."""
     if path.is_dir():
         found = (each for each in path.rglob("*") if not _is_hidden(each.relative_to(path)))
         files = list(islice(filter(Path.is_file, found), MAX_FILES + 1))
@@ -56,6 +57,7 @@ def _check_file_count(files: int) -> None:
 
 
 def _unpack_zip(path: Path, job: ReadJob) -> Path:
+    """Unpack the archive into a scratch folder. For a preview, long text files are truncated."""
     folder = job.resources.enter_context(scratch_folder()) / path.stem
     folder.mkdir()
     with zipfile.ZipFile(path) as archive:
@@ -70,9 +72,10 @@ def _unpack_zip(path: Path, job: ReadJob) -> Path:
             )
         for number, member in enumerate(members):
             job.progress.update(0.1 * number / len(members))
+            # The lowest flag bit means that the member is encrypted.
             if member.flag_bits & 1:
                 raise PulsescopeError("It is locked with a password. Unpack it yourself first.")
-            # Leaving out such parts keeps every file inside the folder.
+            # Empty parts, "." and ".." are dropped, so no file is written outside the folder.
             parts = [part for part in re.split(r"[/\\:]", member.filename) if part.strip(".")]
             target = folder.joinpath(*parts)
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -87,6 +90,7 @@ def _unpack_zip(path: Path, job: ReadJob) -> Path:
 
 
 def _recording_paths(folder: Path) -> list[Path]:
+    """Return the files to read as recordings. A WFDB record is represented by its header."""
     files = files_of(folder)
     headers = [path for path in files if path.suffix == ".hea"]
     parts = {part for header in headers for part in files_of(header) if part != header}
@@ -125,14 +129,17 @@ def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
     devices = [device for device in devices if device.groups or device.events]
     if not devices:
         raise PulsescopeError(" ".join(["It holds no recording that can be read.", *notes[:3]]))
-    # The first device sets the timeline, so it should be one with samples.
+    # The first device defines the timeline, so devices with samples come first.
     devices.sort(key=lambda device: not device.groups)
     devices[0].notes += notes
     return devices
 
 
 def _merge_empatica_files(folder: Path, parts: list[RawDevice]) -> RawDevice:
-    """An Empatica export is one device, with a file for each sensor and one of button presses."""
+    """Merge the files of an Empatica export, one for each sensor, into one device.
+
+    The button presses in `tags.csv` become scenes without duration.
+    """
     start = min((part.start for part in parts if part.start), default=None)
     device = RawDevice(name=folder.absolute().name, start=start)
     for part in sorted(parts, key=lambda part: part.name != "BVP"):

@@ -1,4 +1,4 @@
-"""Telling a file's format by its first bytes, and by its name where those say nothing."""
+"""Identify a file's format from its first bytes or, if they are not recognised, its suffix."""
 
 import importlib
 from collections.abc import Callable
@@ -8,7 +8,8 @@ from typing import cast
 from ..model.errors import PulsescopeError
 from .common.raw_data import NotDataError, RawDevice, ReadJob
 
-# Module and function, imported on use because their libraries are slow to load.
+# The module and function of each reader. They are imported on first use, because their libraries
+# are slow to load.
 _READERS = {
     "EDF": ("formats.edf", "read_edf"),
     "WFDB": ("formats.wfdb_record", "read_wfdb"),
@@ -50,6 +51,7 @@ _NON_WFDB_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".
 
 
 def format_of(path: Path) -> str:
+    """Return the name of the file's format: a key of `_READERS`, or "zip"."""
     if wfdb_header_of(path):
         return "WFDB"
     if path.exists() and not path.is_file():
@@ -66,8 +68,10 @@ def format_of(path: Path) -> str:
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise PulsescopeError("It is an old or locked Office file. Save it as .xlsx or CSV.")
     by_suffix = FORMAT_OF_SUFFIX.get(suffix, "text")
+    # .npz and .xlsx files are also zip archives.
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return by_suffix if by_suffix in ("NumPy", "XLSX") else "zip"
+    # EDF has the version "0", and dots in its start date and start time.
     if head.startswith(b"0       ") and head[170:171] + head[178:179] == b"..":
         return "EDF"
     return next((name for magic, name in _MAGIC if head.startswith(magic)), by_suffix)
@@ -80,7 +84,10 @@ def reader_of(name: str) -> Callable[[Path, ReadJob], list[RawDevice]]:
 
 
 def wfdb_header_of(path: Path) -> Path | None:
-    """A WFDB record can be named by its header, by any of its other files, or by its bare name."""
+    """Return the header of the WFDB record that `path` belongs to, or None.
+
+    `path` can be the header, any other file of the record, or the record's name without a suffix.
+    """
     if path.suffix == ".hea":
         return path
     if path.suffix.lower() in (*_NON_WFDB_SUFFIXES, ".h5") or not path.name:

@@ -1,4 +1,4 @@
-"""Opening any readable file, folder or zip as a source, or just far enough for a preview."""
+"""Open a file, folder or zip archive as a source, or read its beginning for a preview."""
 
 import hashlib
 from collections.abc import Iterator
@@ -29,10 +29,10 @@ _PREVIEW_BEATS = 300
 
 @contextmanager
 def open_source(path: Path, options: ReadOptions, progress: Progress = SILENT) -> Iterator[Source]:
-    """The source can be read until the context ends.
+    """Open `path` as a source, which can be read until the context ends.
 
-    `progress` follows the opening, which for text is most of the work: it is parsed here, so that
-    the headers are exact before any block flows.
+    `progress` reports on the opening. For text files that is most of the work: they are parsed
+    here, so that the headers are exact before the first block is read.
     """
     remove_abandoned_scratch_folders()
     with ExitStack() as resources:
@@ -56,7 +56,10 @@ def open_source(path: Path, options: ReadOptions, progress: Progress = SILENT) -
 
 
 def preview_source(path: Path, options: ReadOptions) -> Preview:
-    """Reads only the beginning, where the format allows. An open question is returned."""
+    """Return a preview of `path`, reading only its beginning if the format allows.
+
+    If an option is needed, the preview holds the question and no error is raised.
+    """
     channels: tuple[ChannelPreview, ...] = ()
     devices: list[RawDevice] = []
     question = OptionNeededError("")
@@ -71,7 +74,7 @@ def preview_source(path: Path, options: ReadOptions) -> Preview:
         except OptionNeededError as error:
             question = error
         except PulsescopeError as error:
-            # Once a table's columns are known, other options may get round the fault.
+            # If a table's columns were found, different options may avoid the error.
             if not job.columns:
                 raise
             question = OptionNeededError(str(error))
@@ -110,7 +113,7 @@ def _channel_previews(
 
 
 def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:
-    """An event list is shown by its first intervals."""
+    """Return a preview of each event list, whose samples are the list's first intervals."""
     return tuple(
         ChannelPreview(
             key=events.name,
@@ -127,7 +130,7 @@ def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:
 
 
 def _sha256(path: Path) -> str:
-    """Of the file; for a folder or a WFDB record, of its files' contents in order of name."""
+    """Return the file's SHA-256. The files of a folder or WFDB record are hashed in name order."""
     digest = hashlib.sha256()
     with explain_errors(path.name):
         for each in files_of(path):

@@ -1,4 +1,4 @@
-"""A first look at a file, for the import dialog."""
+"""A preview of a file's contents, for the import dialog."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from ..model.source import Role
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ChannelPreview:
-    """`key` picks this channel in the read options, whatever it has been renamed to."""
+    """The first samples of a channel. `key` selects it in the read options, even if renamed."""
 
     key: str
     name: str
@@ -23,9 +23,11 @@ class ChannelPreview:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Preview:
-    """`guesses` are keyed by read option, and only text tables have them, or rows and columns.
+    """What was found at the beginning of a file.
 
-    `question` is what stands in the way of importing, and `option` the field that answers it.
+    Only text tables have `rows`, `columns` and `guesses`. The keys of `guesses` are fields of
+    `ReadOptions`. `question` is the problem that prevents the import, if there is one, and `option`
+    is the field of `ReadOptions` that solves it.
     """
 
     rows: tuple[tuple[str, ...], ...] = ()

@@ -1,4 +1,4 @@
-"""Reading a source into arrays, and writing small files of each format."""
+"""Read a source into arrays, and write small files of each format."""
 
 import struct
 from dataclasses import dataclass
@@ -12,7 +12,10 @@ from pulsescope.processing.readers.open_source import open_source
 
 @dataclass
 class ReadResult:
-    """Lists run over all devices' channels. `values` are physical, with NaN in gaps."""
+    """A source's contents. Each list has one entry for each channel, over all devices.
+
+    `values` are physical, with NaN in gaps. `delivered` counts the samples in the blocks.
+    """
 
     devices: tuple
     channels: list
@@ -42,7 +45,10 @@ class ReadResult:
 
 
 def read(path, *, whole=True, **options):
-    """Also checks the promises of the block stream. Without `whole`, gaps are left out."""
+    """Read a source, and check that each channel's blocks are in order and share a dtype.
+
+    If `whole` is false, gaps are left out instead of being filled with NaN.
+    """
     with open_source(path, ReadOptions(**options)) as source:
         blocks = list(source.blocks(SILENT))
     found = ReadResult(source.devices, [], [], [], [])
@@ -81,7 +87,7 @@ def pulse(time_s):
 
 
 def spikes(time_s):
-    """Narrow R waves and broad T waves at 75 a minute."""
+    """Return an ECG-like signal with narrow R waves and broad T waves at 75 bpm."""
     phase_s = time_s % 0.8
     return np.exp(-(((phase_s - 0.2) / 0.012) ** 2)) + 0.2 * np.exp(
         -(((phase_s - 0.5) / 0.05) ** 2)
@@ -89,7 +95,11 @@ def spikes(time_s):
 
 
 def edf_bytes(signals, *, annotations=None, kind="", date="15.03.24", bdf=False, low="-100"):
-    """`signals` pairs a label with counts[record, sample], scaled from ±1000 to `low`…100."""
+    """Return the bytes of an EDF or BDF file.
+
+    `signals` holds pairs of a label and counts[record, sample]. Counts from -1000 to 1000 stand for
+    physical values from `low` to 100.
+    """
     width = 3 if bdf else 2
     count = len(signals[0][1])
     labels = [label for label, _ in signals] + ["EDF Annotations"] * bool(annotations)
@@ -110,7 +120,7 @@ def edf_bytes(signals, *, annotations=None, kind="", date="15.03.24", bdf=False,
 
 
 def write_wfdb(folder, counts, name="rec"):
-    """Format 16 at 250 Hz, 200 counts a millivolt, with a normal beat every 200 samples."""
+    """Write a record in format 16, at 250 Hz and 200 counts/mV, with a beat every 200 samples."""
     lines = [f"{name} 2 250 {len(counts)} 10:00:00 15/03/2024"]
     lines += [f"{name}.dat 16 200(10)/mV 16 0 0 0 0 {label}" for label in ("MLII", "PLETH")]
     (folder / f"{name}.dat").write_bytes(counts.astype("<i2").tobytes())
@@ -120,7 +130,7 @@ def write_wfdb(folder, counts, name="rec"):
 
 
 def xdf_bytes(time_s, samples, rate_hz):
-    """One stream of floats with a channel labelled PPG."""
+    """Return the bytes of an XDF file with one stream of floats, whose channel is labelled PPG."""
 
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content

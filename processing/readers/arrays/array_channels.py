@@ -1,4 +1,4 @@
-"""Making channels of a file's variables: which are signals, their names, rates and times."""
+"""Turn a file's variables into channels: find the signals and their names, rates and times."""
 
 import re
 from dataclasses import replace
@@ -24,11 +24,14 @@ _LABELS = re.compile(r"(?:ch(?:an|annel)? ?|signal |column )?(?:labels?|names?)|
 _BEATS = re.compile(r"(?:r ?)?peaks?(?: \w+)?|beats?(?: times?)?|qrs|r (?:times|locs)")
 _INTERVALS = re.compile(r"(?:rri?|ibi|nn)(?: intervals?)?(?: m?s)?")
 _CARRIER = re.compile(r"fc|f 0|carrier(?: freq\w*)?(?: hz)?|cent(?:er|re) freq\w*")
-# Leaves that only say "the values", whose parent has the telling name.
+# Variable names that only mean "the values". The parent's name is used instead.
 _GENERIC_NAMES = ("y", "v", "data", "values", "signal")
+# Beat times with a smaller median step are in seconds.
+_MAX_BEAT_STEP_S = 3
 
 
 def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDevice:
+    """Return a device with the signals and event lists found among the variables."""
     device = RawDevice(name=name, carrier_hz=_carrier_hz(tree))
     if known_layouts.read_known_layout(tree, device):
         return device
@@ -69,6 +72,7 @@ def _path(key: Key) -> str:
 
 
 def _name_words(key: Key) -> str:
+    """Return the words of the last part of the path that is not a number."""
     return " ".join(split_words(next((part for part in key[::-1] if not part.isdigit()), "")))
 
 
@@ -90,6 +94,10 @@ def _is_time_variable(key: Key, matrix: Matrix) -> bool:
 def _add_events(
     key: Key, matrix: Matrix, tree: VariableTree, device: RawDevice, job: ReadJob
 ) -> bool:
+    """Add the variable to `device` if it lists beat times or intervals.
+
+    Returns whether it is such a list, even if it had to be left out because its unit is unknown.
+    """
     if matrix.width > 1 or matrix.rows > MAX_EVENTS or job.options.kind == "signal":
         return False
     kind = job.options.kind if len(tree.matrices) == 1 else None
@@ -107,7 +115,7 @@ def _add_events(
     longest = max(tree.matrices, key=lambda other: tree.matrices[other].rows)
     rate_hz = stated_rate_hz(longest, tree) or job.options.rate_hz
     unit = job.options.time_unit or stated_unit(name)
-    if unit in SECONDS_PER_UNIT or np.median(np.diff(time)) < 3:
+    if unit in SECONDS_PER_UNIT or np.median(np.diff(time)) < _MAX_BEAT_STEP_S:
         device.events.append(events_from_times(name, time * SECONDS_PER_UNIT.get(unit or "s", 1.0)))
     elif rate_hz and not np.any(time % 1):
         device.events.append(events_from_times(name, time / rate_hz))
@@ -118,7 +126,7 @@ def _add_events(
 
 
 def _short_name(key: Key, all_keys: list[Key]) -> str:
-    """The path without what all signals share."""
+    """Return the variable's path without the leading parts that all signals share."""
     shared = 0
     while all(other[shared:-1][:1] == key[shared : shared + 1] for other in all_keys):
         if key[shared + 1].isdigit():
@@ -134,7 +142,7 @@ def _short_name(key: Key, all_keys: list[Key]) -> str:
 
 
 def _labels(key: Key, width: int, tree: VariableTree, pattern: re.Pattern[str]) -> list[str]:
-    """Texts in the variable's attributes or beside it, one for each of its channels."""
+    """Return one text for each channel, from an attribute or sibling that matches `pattern`."""
     fitting = [
         (other[:-1] == key, texts)
         for other, texts in tree.texts.items()
@@ -147,6 +155,7 @@ def _labels(key: Key, width: int, tree: VariableTree, pattern: re.Pattern[str]) 
 
 
 def _channel_group(key: Key, matrix: Matrix, name: str, tree: VariableTree) -> ChannelGroup:
+    """Return the variable's channels. Each complex channel becomes a radar I and Q pair."""
     width = matrix.width
     names = _labels(key, width, tree, _LABELS) or [
         f"{name or 'ch'}{' ' * bool(name)}{number}" if width > 1 else name
@@ -183,7 +192,11 @@ def _apply_time_variable(
     device: RawDevice,
     job: ReadJob,
 ) -> ChannelGroup:
-    """Without a stated rate, an equally long vector of times or a first column of them serves."""
+    """Find the group's sampling times, and use them if the file states no rate.
+
+    The times are a time variable of the same length or else the group's first channel, which is
+    then removed from the group.
+    """
     fitting = [other for other, matrix in time_variables.items() if matrix.rows == group.rows]
     own_words = set(split_words(" ".join(key)))
     fitting.sort(key=lambda other: -len(own_words & set(split_words(" ".join(other)))))
@@ -215,7 +228,10 @@ def _apply_time_variable(
 
 
 def _first_channel_is_time(group: ChannelGroup) -> bool:
-    """Whether the first channel climbs evenly, both at first and over the whole length."""
+    """Return whether the first channel rises evenly at first, and keeps rising to the end.
+
+    A channel whose name gives it a role is never the time.
+    """
     steps = np.diff(group.read(0, min(group.rows, 500))[0].astype(np.float64))
     if not (steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95):
         return False

@@ -1,4 +1,4 @@
-"""Listing the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
+"""List the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
 
 import math
 import warnings
@@ -29,7 +29,7 @@ def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
     with path.open("rb") as file:
         check_mat(file)
         file.seek(0)
-        # scipy warns of what it skips, such as MATLAB's own objects.
+        # scipy warns about content that it skips, such as MATLAB objects.
         with warnings.catch_warnings(action="ignore"):
             content = loadmat(file, simplify_cells=True)
     objects = "__function_workspace__" in content
@@ -48,7 +48,7 @@ def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
 def read_hdf5(path: Path, job: ReadJob) -> list[RawDevice]:
     import h5py
 
-    # Locking fails on some network drives, and reading needs none.
+    # File locking fails on some network drives, and is not needed for reading.
     file = job.resources.enter_context(h5py.File(path, "r", locking=False))
     if "pulsescope" in str(file.attrs.get("format", "")).lower():
         raise NotDataError("It is a Pulsescope recording already. Open it instead of importing.")
@@ -85,6 +85,7 @@ def _build_tree(leaves: Iterator[tuple[Key, Any]]) -> VariableTree:
 
 
 def _walk_loaded(key: Key, value: Any) -> Iterator[tuple[Key, Any]]:
+    """Yield (path, matrix or texts) for each variable nested in a value in memory."""
     if len(key) > _MAX_DEPTH:
         return
     if hasattr(value, "_fieldnames"):
@@ -110,6 +111,7 @@ def _text(value: str | bytes) -> str:
 
 
 def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]:
+    """Yield (path, matrix or texts) for each dataset and attribute under an HDF5 node."""
     import h5py
 
     if depth > _MAX_DEPTH or node.attrs.get("MATLAB_empty"):
@@ -119,7 +121,7 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
             yield from _walk_loaded((*key, f"@{name}"), node.attrs[name])
     if isinstance(node, h5py.Group):
         for name in node:
-            # Links to other files are not followed: a recording is the file that was named.
+            # Links to other files are not followed: only the file that the user named is read.
             if name[0] != "#" and isinstance(node.get(name, getlink=True), h5py.HardLink):
                 yield from _walk_hdf5((*key, name), node[name], depth + 1)
     elif h5py.check_ref_dtype(node.dtype) and node.size <= _MAX_VARIABLES:
@@ -129,6 +131,7 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
 
 
 def _walk_cells(key: Key, node: Any, depth: int) -> Iterator[tuple[Key, Any]]:
+    """Yield the contents of a MATLAB cell array, which HDF5 stores as references."""
     cells = [node.file[reference] for reference in np.ravel(node[()]) if reference]
     if all(map(_is_matlab_text, cells)):
         yield key, ["".join(_matlab_text(cell)) for cell in cells]
@@ -181,7 +184,7 @@ def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
 
 
 class _MappedNpy:
-    """A .npy file, mapped anew for each read so that its pages do not pile up in memory."""
+    """A .npy file that is memory-mapped again for each read, so that memory use stays low."""
 
     def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
         self._path, self.shape, self.dtype = path, shape, dtype

@@ -1,4 +1,4 @@
-"""Variable layouts that carry more than general rules could find."""
+"""Readers for the variable layouts of CapnoBase and OpenSignals, which general rules would miss."""
 
 from typing import Literal
 
@@ -18,6 +18,7 @@ _CAPNOBASE_LISTS: tuple[tuple[str, str, str, Literal["beats", "breaths"]], ...] 
 
 
 def read_known_layout(tree: VariableTree, device: RawDevice) -> bool:
+    """Fill in `device` if the variables have a known layout, and return whether they do."""
     return _read_capnobase(tree, device) or _read_opensignals(tree, device)
 
 
@@ -28,7 +29,10 @@ def _single_channel_group(channel: RawChannel, matrix: Matrix) -> ChannelGroup:
 
 
 def _read_capnobase(tree: VariableTree, device: RawDevice) -> bool:
-    """Signals under `signal`, and a rater's labels, as sample numbers from 1, under `labels`."""
+    """Read the signals under `signal` and the rater's labels under `labels`.
+
+    The labels are sample numbers that count from 1.
+    """
     for name in ("pleth", "ecg", "co2"):
         matrix = tree.matrices.get(("signal", name, "y"))
         rate_hz = tree.numbers.get(("param", "samplingrate", name))
@@ -49,7 +53,7 @@ def _read_capnobase(tree: VariableTree, device: RawDevice) -> bool:
 
 
 def _read_opensignals(tree: VariableTree, device: RawDevice) -> bool:
-    """Each device's group has `raw/channel_N`, beside digital lines and zoom levels."""
+    """Read each device's `raw/channel_N`, and ignore its digital lines and zoom levels."""
     keys = [k for k in tree.matrices if len(k) == 3 and k[1] == "raw" and k[2][:8] == "channel_"]
     for key in sorted(keys, key=lambda key: (key[0], len(key[2]), key[2])):
         group = key[0]

@@ -1,4 +1,4 @@
-"""Checking the structure of a MATLAB v5 file, since scipy's reader can crash on a damaged one."""
+"""Check the structure of a MATLAB v5 file, because scipy's reader can crash on a damaged one."""
 
 import os
 import struct
@@ -14,7 +14,8 @@ _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _COMPLEX_FLAG = 0x800
-# For each class that holds no other matrices, its parts: flags, size, name and then the data.
+# The number of parts (flags, size, name, then the data) of each array class that holds no other
+# matrices.
 _PART_COUNTS = {4: 4, 5: 6, **dict.fromkeys(range(6, 16), 4)}
 _MAX_DEPTH = 64
 _REMEDY = "Save it with -v7.3, which is streamed."
@@ -31,7 +32,7 @@ def check_mat(file: BinaryIO) -> None:
     check_loadable(size, _REMEDY)
     file.seek(0)
     head = file.read(_HEADER_BYTES)
-    # Version 4 has no header, and scipy reads it in plain Python.
+    # Version 4 has no header. It needs no check, because scipy reads it in pure Python.
     if 0 in head[:4]:
         return
     if head[126:] not in (b"IM", b"MI"):
@@ -80,7 +81,10 @@ def _check_matrix(file: BinaryIO, order: str, matrix: _Element, depth: int) -> N
 
 
 def _check_compressed(file: BinaryIO, element: _Element, unpacked: int) -> int:
-    """Its checksum is only seen at its end. Returns the bytes unpacked so far."""
+    """Decompress the whole element, because its checksum is at its end.
+
+    Returns `unpacked` plus the element's decompressed size in bytes.
+    """
     file.seek(element.start)
     inflater = zlib.decompressobj()
     for position in range(element.start, element.stop, 1 << 16):

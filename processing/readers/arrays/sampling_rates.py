@@ -1,4 +1,4 @@
-"""Sampling rates of a file's variables, where it states them and where it does not."""
+"""Find the sampling rates that a file states for its variables, and infer the missing ones."""
 
 import re
 
@@ -18,12 +18,17 @@ _RATE = re.compile(
 _PERIOD = re.compile(r"dt|sampl(?:e|ing) (?:interval|period)")
 _USUAL_HZ = (10, 20, 25, 30, 32, 40, 50, 60, 64, 100, 125, 128, 200, 250, 256, 500, 512, 1000, 2000)
 _USUAL_STEPS_S = (0.5, 1, 2, 3, 4, 5, 10)
+# A group without a longer variable holds settings, not signals.
+_MAX_SETTING_ROWS = 64
+# An assumed rate may differ by this fraction from the rate that the duration implies.
+_RATE_TOLERANCE = 0.05
 
 
 def stated_rate_hz(key: Key, tree: VariableTree) -> float | None:
-    """The nearest rate: `fs_ecg` is for variables with `ecg` in their name, `fs` for its group.
+    """Return the rate that the file states closest to the variable, or None.
 
-    A plain rate beside variables of different lengths is only that of the longest.
+    `fs_ecg` applies to variables with `ecg` in their name, and `fs` to the variables in its group.
+    If these differ in length, `fs` applies only to the longest (within 10%).
     """
     own = set(split_words(" ".join(key)))
     best: tuple[int, int, float] | None = None
@@ -33,9 +38,9 @@ def stated_rate_hz(key: Key, tree: VariableTree) -> float | None:
             continue
         if not tags and not _is_longest(key, scope if shared >= 0 else (), tree):
             continue
-        # A rate in another group counts only if that is one of settings, without signals.
+        # A rate in another group is used only if that group holds settings and no signals.
         if shared < 0 and any(
-            other[: len(scope)] == scope and matrix.rows > 64
+            other[: len(scope)] == scope and matrix.rows > _MAX_SETTING_ROWS
             for other, matrix in tree.matrices.items()
         ):
             continue
@@ -44,10 +49,10 @@ def stated_rate_hz(key: Key, tree: VariableTree) -> float | None:
 
 
 def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
-    """Find rates for the variables that lack one, or leave them out with a note.
+    """Find rates for the variables that have none, or leave those variables out with a note.
 
-    The user's rate is that of the longest. A shorter one is taken to last about as long, but only
-    if its name says what it is and that gives it a usual rate.
+    The user's rate applies to the longest variable. A shorter one is assumed to have about the same
+    duration, but only if its name gives its role and the resulting rate is a usual one.
     """
     if not device.groups:
         return
@@ -77,6 +82,7 @@ def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
                 f"{first.name} was left out: its rate is unknown. "
                 f"--channel-rate '{first.name}=HZ' keeps it."
             )
+    # Very short variables go last.
     device.groups.sort(key=lambda group: group.rows < rows / 50)
 
 
@@ -85,7 +91,7 @@ def _has_channel(group: ChannelGroup, name: str) -> bool:
 
 
 def _stated_rates(tree: VariableTree) -> list[tuple[Key, list[str], float]]:
-    """Each rate with the group that it stands in, and the other words of its name."""
+    """Return (path of its group, other words of its name, rate in Hz) for each stated rate."""
     found = []
     texts = {k: v[0] for k, v in tree.texts.items() if v and re.fullmatch(r"\d+\.?\d*", v[0])}
     for key, value in [*tree.numbers.items(), *((k, float(v)) for k, v in texts.items())]:
@@ -111,6 +117,10 @@ def _is_longest(key: Key, scope: Key, tree: VariableTree) -> bool:
 def _assume_rate_hz(
     group: ChannelGroup, duration_s: float, main_hz: float, device: RawDevice
 ) -> float:
+    """Return the usual rate at which the group lasts about `duration_s`, or 0 if there is none.
+
+    Adds a note to `device`. A series of heart rates is also centred within the duration.
+    """
     channel = group.channels[0]
     role, implied_hz = role_from_name(channel), group.rows / duration_s
     if role is Role.RATE and within_heart_rates(channel.to_physical(group.read(0, group.rows)[0])):
@@ -120,11 +130,11 @@ def _assume_rate_hz(
     else:
         return 0.0
     rate_hz = min(usual, key=lambda each: abs(each - implied_hz))
-    if abs(rate_hz / implied_hz - 1) > 0.05:
+    if abs(rate_hz / implied_hz - 1) > _RATE_TOLERANCE:
         return 0.0
     where = ""
     if role is Role.RATE:
-        # Rates come from frames, the first of which ends some way into the recording.
+        # Heart rates are computed over frames, so the first one lies after the recording's start.
         first = max(round((duration_s * rate_hz - group.rows + 1) / 2), 0)
         group.runs, where = [RowRun(0, first)], f" from {first / rate_hz:g} s on"
     device.notes.append(

@@ -1,4 +1,4 @@
-"""A file's variables by their path, whichever format they came from."""
+"""A file's variables, indexed by path, in the same form for every file format."""
 
 from __future__ import annotations
 
@@ -12,13 +12,16 @@ from numpy.typing import DTypeLike
 
 from ...model.array_types import Floats, Numbers
 
-# Names from the outermost inwards. An HDF5 attribute's begins with @.
+# A variable's path: names from the outermost inwards. An HDF5 attribute's name begins with @.
 Key: TypeAlias = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Numbers with time along their longest axis. `shape` leaves out axes of length 1."""
+    """A numeric array with time along its longest axis. `shape` leaves out axes of length 1.
+
+    `read(start, stop)` returns an array of shape (channels, samples) in native byte order.
+    """
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
@@ -33,7 +36,7 @@ class Matrix:
         return math.prod(self.shape) // self.rows
 
     def column(self) -> Floats:
-        """The whole first column; only for short lists."""
+        """Return the whole first channel. Use it only for short variables."""
         return np.asarray(self.read(0, self.rows)[0].real, np.float64)
 
     @classmethod
@@ -43,7 +46,7 @@ class Matrix:
         convert: Callable[[Any], Numbers] = np.asarray,
         dtype: DTypeLike | None = None,
     ) -> Matrix:
-        """`read(start, stop)` gives one row for each channel, in the machine's byte order."""
+        """Wrap an array or HDF5 dataset. `convert` is applied to each slice that is read."""
         shape = tuple(array.shape)
         native = np.dtype(array.dtype if dtype is None else dtype).newbyteorder("=")
         native = np.dtype({"b1": "u1", "f2": "f4"}.get(native.str[1:], native))
@@ -59,6 +62,8 @@ class Matrix:
 
 @dataclass
 class VariableTree:
+    """A file's scalars, texts and arrays, each indexed by path."""
+
     numbers: dict[Key, float] = field(default_factory=dict)
     texts: dict[Key, list[str]] = field(default_factory=dict)
     matrices: dict[Key, Matrix] = field(default_factory=dict)

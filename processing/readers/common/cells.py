@@ -1,4 +1,4 @@
-"""Splitting a line into cells, and telling numbers from stamps and words."""
+"""Split a line of text into cells, and classify each as a number, date or time, missing or text."""
 
 import csv
 import re
@@ -9,6 +9,7 @@ from enum import Enum, auto
 from ..timing.datetime_parser import datetime_form
 
 NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# Numbers with thousands separators, for each decimal mark.
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?", re.ASCII),
@@ -27,9 +28,10 @@ class CellKind(Enum):
 
 @dataclass(frozen=True)
 class Dialect:
-    """A space as `separator` stands for any run of blanks.
+    """A table's cell separator and decimal mark.
 
-    Only with `grouping` may the other mark than `decimal` stand between thousands.
+    A space as `separator` means any run of whitespace. If `grouping` is true, the mark (point or
+    comma) that is not `decimal` is accepted as a thousands separator.
     """
 
     separator: str
@@ -44,7 +46,7 @@ class Dialect:
         return [cell.strip() for cell in line.split(self.separator)]
 
     def number(self, cell: str) -> str | None:
-        """The cell spelled as Python and pandas read it, or None if it is no number."""
+        """Return the cell in the notation of Python and pandas, or None if it is not a number."""
         if NUMBER.fullmatch(cell) and ("," if self.decimal == "." else ".") not in cell:
             return cell.replace(",", ".")
         cell = _SPACED.sub("", strip_decoration(cell))
@@ -62,7 +64,7 @@ class Dialect:
 
 
 def strip_decoration(cell: str) -> str:
-    """Without full-width digits, or the signs that spreadsheets put round a number."""
+    """Convert full-width digits, and remove a spreadsheet's quotes or % sign around a number."""
     match = _DECORATED.fullmatch(unicodedata.normalize("NFKC", cell))
     return match[1] if match else cell
 
@@ -85,7 +87,7 @@ def is_missing(cell: str) -> bool:
 
 
 def decimal_marks(cells: list[str]) -> tuple[set[str], set[str]]:
-    """The marks that must be decimal ones, and those that could also group thousands."""
+    """Return the marks that must be decimal marks, and those that could also separate thousands."""
     certain: set[str] = set()
     possible: set[str] = set()
     for cell in map(strip_decoration, cells):

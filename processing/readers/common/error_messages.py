@@ -1,4 +1,4 @@
-"""Turning whatever a library raises on a bad file into a message that names the file."""
+"""Convert the exceptions that libraries raise on a bad file into messages that name the file."""
 
 import errno
 import tempfile
@@ -12,8 +12,12 @@ from ...model.errors import CancelledError, PulsescopeError
 
 @contextmanager
 def explain_errors(name: str) -> Iterator[None]:
+    """Raise any error in the block as a `PulsescopeError` whose message begins with `name`.
+
+    A cancellation passes through unchanged.
+    """
     try:
-        # A damaged file's numbers may overflow, and then simply count as missing.
+        # Numbers in a damaged file may overflow. They are then treated as missing.
         with np.errstate(all="ignore"):
             yield
     except CancelledError:

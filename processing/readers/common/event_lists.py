@@ -1,4 +1,4 @@
-"""Event lists from beat times or from the intervals between beats."""
+"""Build event lists from beat times or from the intervals between beats."""
 
 from typing import Literal
 
@@ -13,10 +13,13 @@ from .limits import MAX_DAYS, MAX_DURATION_S
 # The WFDB annotation codes that stand for a heartbeat.
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 _INTERVAL_RANGE_S = (0.25, 2.5)
-# A strap that lost contact reports the whole silence as one interval.
+# A chest strap that loses contact reports the whole dropout as one long interval.
 _MAX_INTERVAL_S = 3.0
-# Intervals reach a phone in packets, up to this much after their beats.
+# A phone receives intervals in packets, up to this long after the beats.
 _MAX_PACKET_DELAY_S = 2.5
+_INTERVAL_TOLERANCE_S = 0.002
+# A waveform's median step between samples is often below this fraction of its median value.
+_MIN_RELATIVE_STEP = 0.003
 
 
 def events_from_times(
@@ -25,6 +28,7 @@ def events_from_times(
     kind: Literal["beats", "breaths"] = "beats",
     bad: tuple[Span, ...] = (),
 ) -> EventList:
+    """Return an event list without duplicates. Raises if the times decrease or are too large."""
     backwards = np.flatnonzero(np.diff(time_s) < 0)
     if len(backwards):
         raise PulsescopeError(
@@ -40,10 +44,11 @@ def events_from_times(
 
 
 def events_from_intervals(name: str, interval_s: Floats, end_s: Floats | None = None) -> EventList:
-    """The first beat lies at 0, unless `end_s` gives the time of each interval's closing beat.
+    """Return the beats that the intervals separate.
 
-    Intervals are exact and such times may not be, so these only place the list, and place it
-    again after beats were lost.
+    The first beat is at 0, unless `end_s` gives the time of the beat that ends each interval. The
+    intervals are exact, but `end_s` may not be. If the two disagree, `end_s` is used only to
+    position the list at its start and again after lost beats.
     """
     known = interval_s > 0
     if end_s is not None and _ends_match_intervals(interval_s, end_s):
@@ -56,7 +61,7 @@ def events_from_intervals(name: str, interval_s: Floats, end_s: Floats | None = 
 
 
 def interval_unit(values: Floats) -> str | None:
-    """The unit in which nearly all values are the length of a heartbeat."""
+    """Return the unit (s or ms) in which 90% of the positive values are beat intervals, or None."""
     values = values[values > 0]
     for unit, scale in (("s", 1.0), ("ms", 1e3)):
         inside = (values > _INTERVAL_RANGE_S[0] * scale) & (values < _INTERVAL_RANGE_S[1] * scale)
@@ -66,18 +71,23 @@ def interval_unit(values: Floats) -> str | None:
 
 
 def looks_like_intervals(values: Floats) -> bool:
-    """Intervals vary from one to the next, where a waveform's samples glide or repeat a shape."""
+    """Return whether the values are more likely beat intervals than samples of a waveform.
+
+    Intervals vary irregularly from one to the next. A waveform changes smoothly or repeats a shape.
+    """
     values = values[np.isfinite(values)]
     if len(values) < 5 or values.min() <= 0 or interval_unit(values) is None:
         return False
     steps = np.diff(values)
-    if np.median(np.abs(steps)) < 0.003 * np.median(values):
+    if np.median(np.abs(steps)) < _MIN_RELATIVE_STEP * np.median(values):
         return False
     rough = steps.std() > 0.15 * values.std() and np.diff(steps).std() > 0.75 * steps.std()
     centred = steps - steps.mean()
     autocorrelation = np.correlate(centred, centred, "full")[len(centred) + 14 :] / (
         centred @ centred or 1
     )
+    # A spiky waveform such as an ECG is also rough, but its steps are periodic (autocorrelation at
+    # lags of 15 or more) and have a high kurtosis (above 6).
     repeats = (
         len(values) > 300
         and autocorrelation.max() > 0.3
@@ -87,11 +97,19 @@ def looks_like_intervals(values: Floats) -> bool:
 
 
 def _ends_match_intervals(interval_s: Floats, end_s: Floats) -> bool:
-    return len(end_s) < 2 or bool(np.mean(np.abs(np.diff(end_s) - interval_s[1:]) < 0.002) > 0.5)
+    """Return whether most differences between the end times equal the intervals."""
+    return len(end_s) < 2 or bool(
+        np.mean(np.abs(np.diff(end_s) - interval_s[1:]) < _INTERVAL_TOLERANCE_S) > 0.5
+    )
 
 
 def _lost_time_s(lag_s: Floats) -> Floats:
-    """How much time the intervals so far fail to account for, rising only where beats were lost."""
+    """Return, for each beat, the time that the intervals up to it do not account for.
+
+    `lag_s` is each time stamp minus the sum of the intervals so far. The result changes only where
+    beats were lost. In between it is the smallest of the first 30 lags, which has the least
+    transmission delay.
+    """
     edges = (
         np.flatnonzero(np.diff(np.minimum.accumulate(lag_s[::-1])[::-1]) > _MAX_PACKET_DELAY_S) + 1
     )
@@ -100,9 +118,10 @@ def _lost_time_s(lag_s: Floats) -> Floats:
 
 
 def _from_exact_ends(name: str, interval_s: Floats, end_s: Floats) -> EventList:
+    """Return the beats at `end_s`, with gaps and overlong intervals marked as bad spans."""
     begin_s = end_s - interval_s
     before_s = np.concatenate([[-np.inf], end_s[:-1]])
-    # An interval that does not reach back to the beat before has an opening beat of its own.
+    # An interval that begins well after the previous beat adds a beat at its own beginning.
     after_gap = (interval_s > 0) & (begin_s - before_s > _INTERVAL_RANGE_S[0] / 2)
     unknown = after_gap | ~(interval_s > 0)
     resumes_s = np.where(after_gap, begin_s, end_s)
@@ -111,7 +130,8 @@ def _from_exact_ends(name: str, interval_s: Floats, end_s: Floats) -> EventList:
         *map(Span, before_s[unknown].tolist(), resumes_s[unknown].tolist()),
         *map(Span, begin_s[long].tolist(), end_s[long].tolist()),
     ]
-    # Kept just clear of the beats at its ends, whose other intervals are sound.
+    # Each span is shortened by 1 ms at both ends to exclude the beats there, whose other intervals
+    # are valid.
     inner = [span.widened(-1e-3) for span in bad if 2e-3 < span.duration_s < np.inf]
     time_s = np.insert(end_s, np.flatnonzero(after_gap), begin_s[after_gap])
     return events_from_times(name, time_s, bad=tuple(merge_spans(inner)))

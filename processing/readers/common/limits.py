@@ -1,4 +1,4 @@
-"""Bounds far above real use, so that a damaged file is refused before it fills memory or disk."""
+"""Size limits far above normal use, to refuse a damaged file before it fills memory or disk."""
 
 from ...model.errors import PulsescopeError
 
@@ -12,7 +12,7 @@ MAX_PAUSES = 100_000
 MAX_EVENTS = 10_000_000
 MAX_FILES = 10_000
 MAX_UNPACKED_BYTES = 64 << 30
-# For the formats that their libraries can only load whole.
+# For formats whose library can only load the whole file into memory.
 MAX_LOADED_BYTES = 4 << 30
 
 

@@ -1,4 +1,4 @@
-"""What a format reader finds in a file, before options and guesses settle the rest."""
+"""What a format reader finds in a file, before the user's options and the guesses are applied."""
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -19,12 +19,16 @@ ReadRows: TypeAlias = Callable[[int, int], Sequence[Numbers]]
 
 
 class NotDataError(PulsescopeError):
-    """The file is no recording at all, as opposed to a damaged one. A folder may hold such."""
+    """The file is not a recording (rather than a damaged one). In a folder, it is skipped."""
 
 
 @dataclass(kw_only=True)
 class RawChannel:
-    """`rate_hz` and `role` are None until known. `hint` is more of the file's words about it."""
+    """A channel as the file describes it. `rate_hz` and `role` are None until they are known.
+
+    `hint` is other text about the channel, such as its sensor type, used to guess its role.
+    `missing` is the stored value that marks a missing sample.
+    """
 
     name: str
     rate_hz: float | None = None
@@ -37,6 +41,7 @@ class RawChannel:
     samples_per_row: int = 1
 
     def to_physical(self, stored: Numbers) -> Floats:
+        """Convert stored samples to the channel's unit. Missing and infinite ones become NaN."""
         values = stored.astype(np.float64) * self.gain + self.offset
         if self.missing is not None:
             values[stored == self.missing] = np.nan
@@ -45,7 +50,10 @@ class RawChannel:
 
 
 class RowRun(NamedTuple):
-    """Rows from `first_row` follow each other without a gap, from `position` rows into time."""
+    """Consecutive rows without a gap, beginning at `first_row`.
+
+    `position` is the time of that row since the device's start, measured in rows.
+    """
 
     first_row: int
     position: float
@@ -53,9 +61,9 @@ class RowRun(NamedTuple):
 
 @dataclass(kw_only=True)
 class ChannelGroup:
-    """Channels stored side by side. A row is a table's line, an EDF record or a WFDB frame.
+    """Channels that are stored side by side. A row is a table line, EDF record or WFDB frame.
 
-    `read(start, stop)` gives each channel's samples in those rows, always in the same dtype.
+    `read(start, stop)` returns each channel's samples in those rows, always in the same dtype.
     """
 
     channels: list[RawChannel]
@@ -64,12 +72,12 @@ class ChannelGroup:
     runs: Sequence[RowRun] = (RowRun(0, 0.0),)
 
     def runs_with_stops(self) -> list[tuple[RowRun, int]]:
-        """Each run with the row before which it stops."""
+        """Return each run together with the index of the row after its last."""
         stops = [*(run.first_row for run in self.runs[1:]), self.rows]
         return list(zip(self.runs, stops, strict=True))
 
     def rows_for_samples(self, samples: int) -> int:
-        """How many rows hold about this many samples, over all channels."""
+        """Return how many rows hold about this many samples, counted over all channels."""
         return max(samples // sum(channel.samples_per_row for channel in self.channels), 1)
 
 
@@ -90,10 +98,11 @@ class RawDevice:
 
 @dataclass(kw_only=True)
 class ReadJob:
-    """One reading. `resources` close when it ends; `quick` asks only for a preview's worth.
+    """The options and state of reading one source.
 
-    Readers leave what they saw in `rows`, `columns` and `guesses` (keyed by option) as they go,
-    so that a preview has it even if a question stops them.
+    `resources` are closed when the reading ends. With `preview_only`, a reader may stop after the
+    beginning of the file. Readers fill in `rows`, `columns` and `guesses` (keyed by option) as they
+    go, so that a preview can show them even if an error stops the reading.
     """
 
     options: ReadOptions
@@ -106,7 +115,7 @@ class ReadJob:
 
 
 def group_from_arrays(channels: list[RawChannel], arrays: Sequence[Numbers]) -> ChannelGroup:
-    """A sheet over equally long arrays in memory."""
+    """Return a channel group that reads from arrays of equal length in memory."""
     return ChannelGroup(
         channels=channels,
         rows=len(arrays[0]),

@@ -1,4 +1,4 @@
-"""What a user can say about a file where the guesses are wrong or there can be none."""
+"""The options with which a user corrects a guess about a file, or adds what cannot be guessed."""
 
 import codecs
 import math
@@ -32,11 +32,13 @@ _SPELLINGS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """None or empty means "guess". A channel is its name in any case, or its position from 1.
+    """How to read a file. An option that is None or empty is guessed.
 
-    `channel_rates` (`--channel-rate CH=HZ`) serves variables with different, unstated rates.
-    `shared` says that these options go to several files at once: `rate_hz` and `start` then only
-    fill in what a file lacks, and a channel that this file does not have is passed over.
+    A channel is given by its name, in any letter case, or by its position from 1. `channel_rates`
+    (`--channel-rate CH=HZ`) is for variables with different rates that the file does not state.
+
+    `shared` means that the options apply to several files at once. `rate_hz` and `start` are then
+    used only where a file has none, and a channel that a file does not have is ignored.
     """
 
     rate_hz: float | None = None

@@ -1,4 +1,4 @@
-"""Temporary folders that the next run clears away if this one is killed."""
+"""Temporary folders. If the process is killed, the next run removes them."""
 
 import shutil
 import sys
@@ -11,6 +11,7 @@ from typing import IO
 
 _PREFIX = "pulsescope-unpacked-"
 _LOCK_NAME = ".lock"
+# A folder without a lock is kept this long, because its owner may be about to lock it.
 _LOCK_GRACE_S = 60.0
 
 
@@ -28,7 +29,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def remove_abandoned_scratch_folders() -> None:
-    """Remove the folders whose lock no living process holds."""
+    """Remove the scratch folders that no running process has locked."""
     for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
         with suppress(OSError):
             path = folder / _LOCK_NAME
@@ -41,7 +42,7 @@ def remove_abandoned_scratch_folders() -> None:
 
 
 def _acquire_lock(lock: IO[bytes]) -> None:
-    """Raises OSError if the lock is held. The system frees it when its holder ends."""
+    """Lock the file, or raise OSError if it is locked. A lock ends when its process exits."""
     if sys.platform == "win32":
         import msvcrt
 

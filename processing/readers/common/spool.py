@@ -1,4 +1,4 @@
-"""Columns parked on disk between parsing and storing."""
+"""Temporary storage on disk for parsed columns, until they are written to the recording."""
 
 import tempfile
 from bisect import bisect_right
@@ -11,9 +11,11 @@ from ...model.array_types import Numbers
 
 
 class Spool:
-    """Appended a piece at a time, read at random. Whole numbers come back as narrow integers.
+    """Columns in a temporary file, appended in pieces and read in any order.
 
-    The file has no name, so the system removes it even when the process is killed.
+    A column of whole numbers is returned as int16 or int32 if it fits. `filled` says for each
+    column whether it has any finite value. The file has no name, so the system removes it even if
+    the process is killed.
     """
 
     def __init__(self, resources: ExitStack, width: int) -> None:
@@ -58,7 +60,7 @@ class Spool:
 
 
 def _narrow_dtype(column: Numbers) -> Numbers:
-    """Infinities become missing samples."""
+    """Convert whole numbers to int16 or int32 if they fit, and replace infinities with NaN."""
     if column.dtype.kind == "f":
         if (infinite := np.isinf(column)).any():
             return np.where(infinite, np.nan, column)

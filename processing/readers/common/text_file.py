@@ -1,4 +1,4 @@
-"""Decoding: the one place where a file's bytes become lines of text."""
+"""Decode a file's bytes into lines of text."""
 
 import bz2
 import codecs
@@ -32,9 +32,11 @@ _LOOKALIKES |= {"\u3000": " ", "\u2009": " "}
 
 
 def guess_encoding(head: bytes) -> str:
-    """A byte-order mark, else UTF-8, else cp932 if that yields runs of Japanese, else cp1252.
+    """Guess the text encoding from the first bytes of a file.
 
-    Statistical detectors misjudge short Western headers, so none is used.
+    The tests are, in order: a byte-order mark; the zero bytes of UTF-16; UTF-8; cp932, if it gives
+    runs of Japanese characters; otherwise cp1252. Statistical detectors are not used, because they
+    misjudge short headers in Western languages.
     """
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
@@ -44,7 +46,7 @@ def guess_encoding(head: bytes) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     lenient = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     faults = lenient.count("\ufffd")
-    # A stray byte among sound accents does not make the rest another encoding.
+    # A few invalid bytes among many valid accented letters still count as UTF-8.
     if not faults or 3 * faults < len(re.findall("[\x80-\xff]", lenient)):
         return "utf-8"
     japanese = _try_decode(head, "cp932") or ""
@@ -54,20 +56,20 @@ def guess_encoding(head: bytes) -> str:
 
 
 def decode_label(raw: bytes) -> str:
-    """A short field of a binary header, which should be ASCII and often is not."""
+    """Decode a short text field of a binary header, which should be ASCII but often is not."""
     raw = raw.replace(b"\0", b" ")
     return raw.decode("ascii" if raw.isascii() else guess_encoding(raw + b" "), "replace").strip()
 
 
 def normalise_text(text: str) -> str:
-    """With Unix line ends, and plain signs for their typographic twins."""
+    """Convert line ends to Unix ones, and typographic spaces and minus signs to ASCII."""
     for typographic, simple in _LOOKALIKES.items():
         text = text.replace(typographic, simple)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 class TextFile:
-    """A text file, perhaps compressed, as UTF-8 chunks of whole lines."""
+    """A text file, possibly compressed, that is read as UTF-8 chunks of whole lines."""
 
     def __init__(self, raw: IO[bytes], encoding: str | None, resources: ExitStack) -> None:
         self._raw = raw
@@ -91,7 +93,7 @@ class TextFile:
         self._has_lone_cr = bool(re.search("\r[^\n]", text))
 
     def chunks(self, progress: Progress = SILENT) -> Iterator[bytes]:
-        """Only the last chunk may lack its line end."""
+        """Yield the file from its beginning. Every chunk but the last ends with a line end."""
         self._file.seek(0)
         decoder = codecs.getincrementaldecoder(self.encoding)("replace")
         rest, unpacked = b"", 0
@@ -116,7 +118,7 @@ class TextFile:
             yield self._normalise_chunk(rest)
 
     def head(self, lines: int) -> list[str]:
-        """The first lines: all of a short file, and at least this many of a long one if narrow."""
+        """Return up to `lines` first lines. Reads at most four chunks, so long lines give fewer."""
         found: list[str] = []
         for count, chunk in enumerate(self.chunks(), 1):
             found += normalise_text(chunk.decode()).removesuffix("\n").split("\n", lines)[:lines]

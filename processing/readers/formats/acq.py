@@ -11,7 +11,7 @@ from ...model.time.scenes import Scene
 from ..common.limits import check_channels, check_loadable
 from ..common.raw_data import RawChannel, RawDevice, ReadJob, group_from_arrays, truncation_error
 
-# bioread prints what it also raises or lists.
+# bioread logs errors that it also raises or lists, so its log is not needed.
 logging.getLogger("bioread").setLevel(logging.CRITICAL)
 
 
@@ -42,7 +42,10 @@ def read_acq(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def _marker_scenes(content: Any) -> list[Scene]:
-    """Positions count from the marker that opens the first segment, which may be below zero."""
+    """Return the event markers as scenes without duration.
+
+    Positions count from the marker at the start of the first segment, whose index may be negative.
+    """
     markers = content.event_markers or []
     signed = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in markers]
     origin = min([0, *signed])

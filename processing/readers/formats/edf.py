@@ -40,7 +40,7 @@ _PREVIEW_RECORDS = 600
 
 @dataclass(frozen=True)
 class _EdfRecords:
-    """The data records: `places` are each signal's bytes within one."""
+    """The file's data records. `byte_ranges` gives each signal's bytes within one record."""
 
     file: BinaryIO
     offset: int
@@ -69,7 +69,7 @@ class _EdfRecords:
 
 
 def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
-    # Unbuffered, because annotations are a few bytes in every record.
+    # Unbuffered, because reading the annotations takes only a few bytes from each record.
     file = job.resources.enter_context(path.open("rb", buffering=0))
     head = file.read(256)
     signals = _signal_headers(head, file)
@@ -150,7 +150,8 @@ def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: i
     return _EdfRecords(
         file=file,
         offset=offset,
-        # A recorder that was switched off leaves the count at -1, 0 or an earlier value.
+        # A recorder that was switched off leaves the stated count at -1, 0 or an earlier value, so
+        # the file's size is used.
         count=present,
         duration_s=_number(decode_label(head[244:252]), "record duration"),
         sample_bytes=sample_bytes,
@@ -184,8 +185,10 @@ def _channel(signal: dict[str, str], records: _EdfRecords, device: RawDevice) ->
 
 
 def _decode_int24(raw: Numbers) -> Numbers:
+    """Convert little-endian 24-bit samples to int32."""
     padded = np.concatenate([np.zeros(1, np.uint8), raw])
-    # Each word holds a sample above one byte of its predecessor, which the shift drops.
+    # Each 32-bit word is one byte of the previous sample plus three of this one. The shift drops
+    # the extra byte and keeps the sign.
     return np.asarray(np.ndarray(len(raw) // 3, "<i4", padded, strides=3) >> 8)
 
 
@@ -198,11 +201,12 @@ def _start(head: bytes) -> datetime | None:
         start = datetime(year, month, day, hour, minute, second)
     except ValueError:
         return None
-    # Writers put this moment where they know none.
+    # Programs write this date and time when the start is unknown.
     return None if start == datetime(1985, 1, 1) else start
 
 
 def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]:
+    """Yield (onset in s, duration in s, labels) for each time-stamped annotation list."""
     for onset, duration, labels in _ANNOTATION_LIST.findall(text):
         yield (
             _number(onset.decode(), "annotation onset"),
@@ -214,10 +218,14 @@ def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]
 def _read_annotations(
     device: RawDevice, records: _EdfRecords, signals: list[int], discontinuous: bool, job: ReadJob
 ) -> None:
-    """The first annotation of each record says when the record began."""
+    """Add the annotations to `device` as scenes, and find the gaps of a discontinuous file.
+
+    The first annotation of each record gives the time at which the record begins.
+    """
     group = device.groups[0]
     runs = [RowRun(0, 0.0)]
     origin_s = 0.0
+    # Half a sample of the fastest channel, measured in records.
     tolerance = 0.5 / max(channel.samples_per_row for channel in group.channels)
     for record in range(
         min(records.count, _PREVIEW_RECORDS) if job.preview_only else records.count

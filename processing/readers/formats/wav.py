@@ -1,4 +1,4 @@
-"""WAV files. Full scale reads as 1."""
+"""WAV files. Samples are scaled so that full scale is 1."""
 
 import os
 import struct
@@ -11,7 +11,7 @@ import soundfile
 from ...model.array_types import Numbers
 from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, truncation_error
 
-# What libsndfile is asked for; it shifts narrower samples up to fill the type.
+# The dtype to request from libsndfile, which shifts narrower samples up to fill it.
 _DTYPES = {"PCM_U8": "int16", "PCM_16": "int16", "PCM_24": "int32", "PCM_32": "int32"}
 
 
@@ -39,13 +39,13 @@ def read_wav(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def _check_complete(raw: BinaryIO) -> None:
-    """libsndfile would read what there is of a cut file without a word."""
+    """Raise if the file is truncated. libsndfile would read it without reporting that."""
     size = raw.seek(0, os.SEEK_END)
     raw.seek(12)
     while len(head := raw.read(8)) == 8:
         name, length = struct.unpack("<4sI", head)
         if name == b"data":
-            # Recorders that stream put the largest number here.
+            # Streaming recorders write a very large placeholder as the length.
             if size - raw.tell() < length < 0x7FFF0000:
                 raise truncation_error(
                     f"it holds {size - raw.tell():,} of {length:,} bytes of samples"

@@ -18,13 +18,16 @@ from ..format_registry import FORMAT_OF_SUFFIX, wfdb_header_of
 with warnings.catch_warnings(action="ignore"):
     import wfdb
 
-# Bits of a sample's value and bytes that it takes. The lowest value marks an invalid sample.
+# For each signal format: (bits of a sample's value, bytes that a sample takes in the file). The
+# lowest value marks an invalid sample.
 _FORMATS = {
     **{"8": (32, 1), "80": (8, 1), "310": (10, 4 / 3), "311": (10, 4 / 3), "212": (12, 1.5)},
     **{"16": (16, 2), "61": (16, 2), "160": (16, 2), "24": (24, 3), "32": (32, 4)},
     **{"508": (8, 0), "516": (16, 0), "524": (24, 0)},
 }
 _NON_ANNOTATION_SUFFIXES = {*FORMAT_OF_SUFFIX, ".xws", ".json", ".png", ".pdf", ".md", ".hea-"}
+# WFDB's default for a header that gives no gain, in counts per physical unit.
+_DEFAULT_ADC_GAIN = 200.0
 
 
 def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -42,7 +45,7 @@ def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def record_files(header_path: Path) -> list[Path]:
-    """The header, and the segments, signal files and annotations that go with it."""
+    """Return the record's header, segment, signal and annotation files."""
     files = {header_path, *_annotation_files(header_path)}
     for name in _listed_names(header_path):
         segment = header_path.with_name(f"{name}.hea")
@@ -53,6 +56,7 @@ def record_files(header_path: Path) -> list[Path]:
 
 
 def _listed_names(header_path: Path) -> list[str]:
+    """Return the names of the signal files or segments that the header lists."""
     lines = [line.split() for line in header_path.read_text(errors="replace").splitlines()]
     return [Path(words[0]).name or "~" for words in lines if words and words[0][0] != "#"][1:]
 
@@ -85,6 +89,7 @@ def _header(path: Path) -> Any:
 
 
 def _add_annotations(file: Path, header: Any, device: RawDevice, *, named: bool) -> None:
+    """Add an annotation file's beats to `device`. `named` means the user opened this file."""
     data = file.read_bytes()
     if len(data) % 2 or not data.endswith(b"\0\0"):
         if named or file.suffix == ".atr" or not header.n_sig:
@@ -100,7 +105,7 @@ def _add_annotations(file: Path, header: Any, device: RawDevice, *, named: bool)
 
 
 class _WfdbRecord:
-    """One segment or many, read as one. A row is a frame."""
+    """A record of one or more segments, read as one channel group. A row is a WFDB frame."""
 
     def __init__(self, path: Path, header: Any) -> None:
         self._segments: list[tuple[int, int, Path, Any]] = []
@@ -145,7 +150,8 @@ class _WfdbRecord:
                 raise truncation_error(
                     f"{name} has {present:,} of {size * header.sig_len:,.0f} bytes"
                 )
-        # wfdb reads a stretch rightly only if the length is stated and samples are not differences.
+        # wfdb reads part of a file correctly only if the header states the length and the samples
+        # are not stored as differences (format 8).
         if not header.sig_len or "8" in header.fmt:
             size = sum(path.with_name(name).stat().st_size for name in frame_bytes)
             check_loadable(8 * size, "Convert it to format 16, with its length in the header.")
@@ -160,7 +166,10 @@ class _WfdbRecord:
         return header.sig_name.index(name) if name in header.sig_name else None
 
     def _channel(self, index: int) -> RawChannel:
-        """Counts are kept if all segments scale them alike; otherwise values are physical."""
+        """Describe a channel. It keeps its counts if all segments have the same scale.
+
+        Otherwise its samples are converted to physical values when they are read.
+        """
         uses = [
             (header, at)
             for *_, header in self._segments
@@ -202,7 +211,8 @@ class _WfdbRecord:
 
 
 def _scale(header: Any, at: int) -> tuple[float, float, int]:
-    gain = 1 / (header.adc_gain[at] or 200.0)
+    """Return a signal's gain, its offset and the count that marks a missing sample."""
+    gain = 1 / (header.adc_gain[at] or _DEFAULT_ADC_GAIN)
     bits, _ = _FORMATS.get(header.fmt[at], (16, 2))
     return gain, -header.baseline[at] * gain, -(1 << (bits - 1))
 

@@ -1,4 +1,4 @@
-"""Lab Streaming Layer recordings: each stream of numbers is a device."""
+"""XDF recordings from Lab Streaming Layer. Each numeric stream becomes a device."""
 
 import logging
 import os
@@ -24,7 +24,7 @@ from ..common.raw_data import (
 from ..timing.sampling_grid import RowTimes, place_on_grid
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-# As pyxdf judges a break in a stream: more than this long, and more than this many samples.
+# As in pyxdf, a pause is a step between time stamps that exceeds both of these.
 _PAUSE_S = 1.0
 _PAUSE_SAMPLES = 5
 
@@ -32,7 +32,8 @@ _PAUSE_SAMPLES = 5
 def read_xdf(path: Path, job: ReadJob) -> list[RawDevice]:
     check_loadable(path.stat().st_size, "Record or export shorter files.")
     _check_complete(path)
-    # Clocks are synchronised across resets. The stamps stay raw, so that pauses still show.
+    # pyxdf synchronises the clocks, also across resets. Jitter is not removed from the time stamps,
+    # so that pauses can still be found.
     streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
     streams = [stream for stream in streams if len(stream["time_stamps"])]
     texts = [stream for stream in streams if _field(stream["info"], "channel_format") == "string"]
@@ -51,7 +52,7 @@ def read_xdf(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def _check_complete(path: Path) -> None:
-    """pyxdf only logs a damaged chunk, and carries on with what it has."""
+    """Raise if a chunk is damaged. pyxdf would only log that, and return the rest."""
     size = path.stat().st_size
     with path.open("rb") as file:
         magic = file.read(4)
@@ -103,6 +104,7 @@ def _device(stream: Any, time_s: Floats, job: ReadJob) -> RawDevice:
 def _split_at_pauses(
     group: ChannelGroup, time_s: Floats, rate_hz: float, device: RawDevice
 ) -> None:
+    """Start a new run after each pause, and add a note if the time stamps give another rate."""
     steps_s = np.diff(time_s)
     paused = steps_s > max(_PAUSE_S, _PAUSE_SAMPLES / rate_hz)
     rows = [0, *(np.flatnonzero(paused) + 1).tolist()]
@@ -116,7 +118,10 @@ def _split_at_pauses(
 
 
 def _marker_times_s(time_s: Floats, device: RawDevice, stream: Any, origin_s: float) -> Floats:
-    """A marker stays with the sample stamped like it, even where the nominal rate is off."""
+    """Convert marker time stamps to times on the device's sampling grid.
+
+    A marker stays at the sample with the same time stamp, even if the nominal rate is wrong.
+    """
     group, stamps_s = device.groups[0], stream["time_stamps"] - origin_s
     if not float(_field(stream["info"], "nominal_srate") or 0):
         return time_s

@@ -1,4 +1,4 @@
-"""Guessing each channel's role: from its name, its neighbours' names, then its samples."""
+"""Guess each channel's role from its name, then the other channels' names, then its samples."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,9 +21,9 @@ from .waveform_features import (
 
 _EXCERPT_S = 60.0
 _EXCERPT_SAMPLES = 1 << 20
-# Among more unnamed channels than this, as in an EEG cap, a heart-like one is chance.
+# With more unknown channels than this, as in an EEG cap, one may look cardiac by chance.
 _MAX_UNKNOWN_CHANNELS = 12
-# Within one beat a heart rate changes by less than this, and a pulse wave in counts by more.
+# Within one beat, a heart rate changes by less than this and a pulse wave in counts by more.
 _MAX_RATE_RANGE_BPM = 8.0
 _CARDIAC = (Role.PPG, Role.ECG, Role.RADAR_I, Role.DISPLACEMENT)
 _LETTER_SETS = (
@@ -33,10 +33,14 @@ _LETTER_SETS = (
     dict.fromkeys("rgb", Role.PPG),
     dict.fromkeys("xyz", Role.ACC),
 )
+_ASSUMED_RATE_HZ = 100.0
+_MIN_EXCERPT_SAMPLES = 600
 
 
 @dataclass
 class _Excerpt:
+    """Some of a channel's physical values, from which its role is guessed."""
+
     channel: RawChannel
     values: Floats
 
@@ -50,6 +54,7 @@ class _Excerpt:
 
     @property
     def holds_rates(self) -> bool:
+        """Whether the values look like heart rates in bpm rather than a waveform."""
         if not within_heart_rates(self.values):
             return False
         if self.channel.unit.lower() == "bpm":
@@ -63,12 +68,17 @@ class _Excerpt:
 def read_excerpts(
     group: ChannelGroup, seconds: float, *, fraction: float = 0.0, skip_start: bool = False
 ) -> list[Floats]:
-    """Physical values of each channel, from the share `at` of the way through the sheet.
+    """Return about `seconds` of each channel's physical values.
 
-    `settled` skips the sensor's first moments, but stays within what a preview reads.
+    `fraction` positions the excerpt, from 0 (the group's start) to 1 (its end). With `skip_start`,
+    the excerpt instead begins shortly after the start, to skip the time in which the sensor
+    settles. It then still lies within the part of the file that a preview reads.
     """
     first = group.channels[0]
-    wanted = max(seconds * (first.rate_hz or 100.0), 600) / first.samples_per_row
+    wanted = (
+        max(seconds * (first.rate_hz or _ASSUMED_RATE_HZ), _MIN_EXCERPT_SAMPLES)
+        / first.samples_per_row
+    )
     rows = max(int(min(wanted, group.rows_for_samples(_EXCERPT_SAMPLES), group.rows)), 1)
     start = (
         min((group.rows - rows) // 4, rows // 2)
@@ -104,7 +114,7 @@ def guess_roles(device: RawDevice) -> None:
 
 
 def _assign_letter_sets(channels: list[RawChannel]) -> None:
-    """`I` is radar beside `Q`, and `G` a camera's green beside `R` and `B`."""
+    """Assign roles to complete sets of names, such as I and Q (radar) or R, G and B (camera)."""
     for letters in _LETTER_SETS:
         sets: dict[tuple[str, ...], dict[str, RawChannel]] = {}
         for channel in channels:
@@ -118,7 +128,7 @@ def _assign_letter_sets(channels: list[RawChannel]) -> None:
 
 
 def _assign_single_letter_leads(channels: list[RawChannel]) -> None:
-    """`I` and `V` are leads in millivolts or beside other leads, and otherwise too vague."""
+    """Treat `I` and `V` as ECG leads only if they are in mV or there is another ECG channel."""
     leads = any(channel.role is Role.ECG for channel in channels)
     for channel in channels:
         lettered = channel.role is None and channel.name.upper() in ("I", "V")
@@ -127,6 +137,7 @@ def _assign_single_letter_leads(channels: list[RawChannel]) -> None:
 
 
 def _correct_role_from_values(excerpt: _Excerpt, device: RawDevice) -> None:
+    """Change the role that the channel's name suggested, if its values contradict it."""
     channel, named = excerpt.channel, excerpt.channel.role
     finite = excerpt.values[np.isfinite(excerpt.values)]
     varies = len(finite) > 1 and np.ptp(finite) > 0
@@ -138,7 +149,7 @@ def _correct_role_from_values(excerpt: _Excerpt, device: RawDevice) -> None:
     elif named in (Role.PPG, Role.ECG) and 0 < excerpt.rate_hz <= MAX_READING_RATE_HZ:
         channel.role = Role.RATE if excerpt.holds_rates else Role.OTHER
     elif named is Role.PPG and varies and excerpt.holds_rates and not excerpt.features.is_pulse:
-        # Only values that are held between updates give a rate away; a faint pulse is still PPG.
+        # A rate repeats its value between updates. Without such repeats, this is a weak PPG.
         if np.mean(np.diff(finite) == 0) > 0.9:
             channel.role = Role.RATE
     elif named is Role.RESP and 0 < excerpt.rate_hz <= 1 and _holds_breath_rates(finite):
@@ -151,7 +162,7 @@ def _correct_role_from_values(excerpt: _Excerpt, device: RawDevice) -> None:
 
 
 def _has_later_reading(channel: RawChannel, device: RawDevice) -> bool:
-    """Whether a monitor that showed nothing at first has a reading later on."""
+    """Return whether a channel with no heart rate at its start has one later in the recording."""
     group = next(s for s in device.groups if any(c is channel for c in s.channels))
     index = next(index for index, each in enumerate(group.channels) if each is channel)
     return any(
@@ -165,6 +176,10 @@ def _holds_breath_rates(values: Floats) -> bool:
 
 
 def _assign_from_values(excerpts: list[_Excerpt], device: RawDevice) -> None:
+    """Guess roles from the samples, for channels whose names gave none.
+
+    If the device already has a cardiac channel, only channels with generic names are examined.
+    """
     known = any(channel.role in _CARDIAC for channel in device.channels)
     excerpts = [e for e in excerpts if e.rate_hz and (has_generic_name(e.channel) or not known)]
     if len(excerpts) > _MAX_UNKNOWN_CHANNELS:
@@ -178,7 +193,7 @@ def _assign_from_values(excerpts: list[_Excerpt], device: RawDevice) -> None:
     if len(rest) == len(device.channels) == 2 and _is_radar(*rest):
         rest[0].channel.role, rest[1].channel.role = Role.RADAR_I, Role.RADAR_Q
     else:
-        # Beside an accelerometer or on its own, a wearable's signal is PPG however noisy it is.
+        # A wearable's only signal, or one beside an accelerometer, is likely PPG even if noisy.
         likely_cardiac = not known and (len(rest) < len(excerpts) or len(device.channels) == 1)
         for excerpt in rest:
             excerpt.channel.role = _role_from_values(
@@ -198,7 +213,7 @@ def _is_radar(first: _Excerpt, second: _Excerpt) -> bool:
     if not alike or first.rate_hz <= MAX_READING_RATE_HZ:
         return False
     generic = has_generic_name(first.channel) and has_generic_name(second.channel)
-    # The jolt of each beat makes I and Q both look a little like an ECG.
+    # The sudden movement at each beat makes both I and Q look a little like an ECG.
     one_ecg = first.features.is_ecg != second.features.is_ecg and (
         first.features.is_pulse or second.features.is_pulse
     )
@@ -207,6 +222,10 @@ def _is_radar(first: _Excerpt, second: _Excerpt) -> bool:
 
 
 def _role_from_values(excerpt: _Excerpt, *, likely_cardiac: bool, device_name: str) -> Role | None:
+    """Return the role that one channel's samples suggest, or None.
+
+    `likely_cardiac` relaxes the tests, and lets the device's name suggest the role.
+    """
     if excerpt.features.is_ecg:
         return Role.ECG
     device_role = role_from_name(RawChannel(name=device_name)) if likely_cardiac else None
@@ -231,6 +250,7 @@ def _role_from_values(excerpt: _Excerpt, *, likely_cardiac: bool, device_name: s
         and generic
         and (not excerpt.features.is_pulse or device_role is Role.RATE)
     ):
+        # Values that all lie between 85 and 100 may be oxygen saturation in percent.
         oxygen = np.nanmin(excerpt.values) > 85 and np.nanmax(excerpt.values) <= 100
         return (
             Role.RATE

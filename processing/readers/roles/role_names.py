@@ -1,4 +1,4 @@
-"""What a channel's name and unit say about its role."""
+"""Guess a channel's role from its name and unit."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _NOT_CARDIAC = (
     r"|fi ?o ?2|et ?co ?2|tv|vol(?:ume)?|valid|flag"
     r"|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
 )
-# The first that fits decides, so `ECG heart rate` is a rate and `EMG chest` is no breathing.
+# The first matching rule decides, so `ECG heart rate` is a rate and `EMG chest` is not breathing.
 _RULES = tuple(
     (role, re.compile(rf"(?:^| )(?:{pattern})(?: |$)"))
     for role, pattern in (
@@ -40,7 +40,7 @@ EVENT_TIMES = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?
 
 
 def split_words(name: str) -> list[str]:
-    """`rawPPG_ch2` as raw, ppg, ch, 2."""
+    """Split a name into lower-case words and numbers: `rawPPG_ch2` gives raw, ppg, ch, 2."""
     name = unicodedata.normalize("NFKC", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
     return re.findall(r"[^\W\d_]+|\d+", name.lower())
@@ -59,11 +59,11 @@ def role_from_name(channel: RawChannel) -> Role | None:
 
 
 def has_generic_name(channel: RawChannel) -> bool:
-    """Whether the name, like `CH2` or `value`, could be any signal's."""
+    """Return whether the name is empty or, like `CH2` or `value`, could belong to any signal."""
     return _GENERIC_NAME.fullmatch(" ".join(split_words(channel.name))) is not None
 
 
 def is_monitor_reading(channel: RawChannel) -> bool:
-    """Whether the name is that of a monitor's reading, given about once a second."""
+    """Return whether the name is that of a reading given about once a second: SpO2 or a rate."""
     oxygen = re.search("s[ap]o2", channel.name, re.IGNORECASE)
     return bool(oxygen) or role_from_name(channel) is Role.RATE

@@ -1,4 +1,4 @@
-"""Guessing a table's separator and decimal mark from its first lines."""
+"""Guess a table's separator and decimal mark from its first lines."""
 
 import re
 from itertools import pairwise, zip_longest
@@ -15,7 +15,7 @@ _OPENS_WITH_DIGITS = re.compile(r"[\s,;|\"'\[+-]*\.?\d")
 
 
 def body_sample(lines: list[str]) -> list[str]:
-    """Lines from all over the part of the head that is most likely data."""
+    """Return evenly spaced lines from the part of `lines` that most likely holds the data."""
     if len(lines) > 15 * _SAMPLE_LINES and len(sample := body_sample(lines[::11])) > 50:
         return sample
     filled = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
@@ -26,11 +26,12 @@ def body_sample(lines: list[str]) -> list[str]:
         return []
     count = min(_SAMPLE_LINES, _SAMPLE_CHARACTERS // len(filled[-1]) + 3)
     filled = filled[len(filled) // 8 :]
-    # An odd stride does not fall in step with a column that is filled on every other row.
+    # The stride is odd, so a column that is filled only on every other row is not missed.
     return filled[:: len(filled) // count | 1]
 
 
 def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> Dialect:
+    """Return the table's dialect. Raises `OptionNeededError` if the decimal mark is ambiguous."""
     declared = _DECLARED.fullmatch(lines[0])
     separator = (
         options.separator or (declared and declared[1]) or _guess_separator(lines, sample, options)
@@ -55,7 +56,7 @@ def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> 
 
 
 def _straddles_1000(column: tuple[str, ...]) -> bool:
-    """As in 958, 988, 1.027."""
+    """Return whether the column has values like 958, 988, 1.027, which suggest a thousands mark."""
     below = any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in column)
     return below and any(re.fullmatch(r"-?[1-9][.,]\d{3}", cell) for cell in column)
 
@@ -70,7 +71,7 @@ def _guess_separator(lines: list[str], sample: list[str], options: ReadOptions) 
         if sum(separator in line for line in sample) > len(sample) / 2
     ]
     scores = {separator: _separator_score(sample, separator) for separator in [*candidates, " "]}
-    # Commas and blanks also occur inside cells; the other signs hardly ever do.
+    # Prefer tabs, semicolons and bars: unlike commas and spaces, they are rare inside cells.
     strong = [each for each in candidates if each != "," and scores[each][0] >= len(sample) / 2]
     best = max(strong or scores, key=scores.__getitem__)
     if best == " " and "," in scores and scores[" "][1] <= scores[","][1] and scores[","][0]:
@@ -81,16 +82,17 @@ def _guess_separator(lines: list[str], sample: list[str], options: ReadOptions) 
 
 
 def _separator_score(sample: list[str], separator: str) -> tuple[int, int]:
+    """Return (number of values, minus the number of text cells). A higher score is better."""
     kinds = [cell_kind(cell) for line in sample for cell in Dialect(separator).split(line)]
     values = kinds.count(CellKind.NUMBER) + kinds.count(CellKind.DATETIME)
     if separator == " ":
-        # Blanks split one stamp into two values, which is no gain.
+        # A space splits a date and time into two values, which must not raise the score.
         values -= max(kinds.count(CellKind.DATETIME) - len(sample), 0)
     return values, -kinds.count(CellKind.TEXT)
 
 
 def _decimal_of_integer_pairs(lines: list[str], sample: list[str]) -> str:
-    """The decimal mark of lines like `512,25`: one number with a comma, or two without."""
+    """Return the decimal mark for lines like `512,25`: "," if one number, "." if two columns."""
     pairs = [match.groups("") for match in map(_TWO_INTEGERS.fullmatch, sample) if match]
     firsts, seconds = zip(*pairs, strict=True) if pairs else ((), ())
     words = [line for line in lines[:50] if line.strip() and not _TWO_INTEGERS.fullmatch(line)]
@@ -104,7 +106,7 @@ def _decimal_of_integer_pairs(lines: list[str], sample: list[str]) -> str:
         return ","
     if len(pairs) > 2 and all(int(a) < int(b) for a, b in pairwise(firsts)):
         return "."
-    # One fraction in ten would begin with 0.
+    # One decimal fraction in ten would begin with 0, and none of these does.
     if sum(len(second) > 1 for second in seconds) >= 80 and len(set(firsts)) > 3:
         return "."
     if len(header) == 1:

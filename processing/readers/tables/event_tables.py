@@ -1,4 +1,4 @@
-"""Text files that list beats, breaths or the intervals between them, and not samples."""
+"""Read text files that list beats, breaths or beat intervals rather than samples."""
 
 import re
 from collections.abc import Iterator
@@ -30,12 +30,16 @@ from .vendors import empatica_start
 _INTERVAL_NAME = re.compile(r"\b(?:r ?r ?i?s?|ibis?|nni?|ppi?|intervals?|rrintervals?)\b|間隔")
 _ANNOTATION = re.compile(r"\s*\[?([\d:.]+)(?: [\d/]+)?\]?\s+(\d+)\s+(\S)\s+-?\d+\s+\d+\s+-?\d+\b.*")
 _MIN_ROW_NUMBERS = 20
+# So many first rows are used to guess what a column holds.
+_GUESS_ROWS = 5000
+# A median step between events of at least this much is in milliseconds or samples, not seconds.
+_MAX_EVENT_STEP_S = 20
 
 
 def read_non_tabular_events(
     text: TextFile, lines: list[str], device: RawDevice, job: ReadJob
 ) -> bool:
-    """Lists that are no table: WFDB annotations as text, Empatica's IBI, or one long row."""
+    """Read WFDB annotations as text, or Empatica's IBI file. Return whether the file is either."""
     filled = [line for line in lines[:50] if line.strip() and not line.startswith("#")]
     if not filled:
         return False
@@ -55,7 +59,7 @@ def read_non_tabular_events(
 
 
 def row_as_column(lines: list[str]) -> str | None:
-    """A file whose numbers all stand in one row, with one number a line instead."""
+    """If all of a file's numbers are in one row, return its text with one number on each line."""
     filled = [line for line in lines if line.strip(" \t,;")]
     if not 0 < len(filled) <= 4 or any(len(NUMBER.findall(line)) > 5 for line in filled[:-1]):
         return None
@@ -71,7 +75,7 @@ def row_as_column(lines: list[str]) -> str | None:
 
 
 def read_events(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
-    """Add the table to `device` as event lists, if that is what it is."""
+    """Add the table to `device` as event lists if it holds events, and return whether it does."""
     kind = job.options.kind
     if kind == "signal" or (kind is None and body.spool.rows > MAX_EVENTS):
         return False
@@ -119,6 +123,7 @@ def _has_rate(body: TableBody, job: ReadJob) -> bool:
 
 
 def _interval_column(body: TableBody, device: RawDevice, job: ReadJob) -> int | None:
+    """Return the index of the value column that holds beat intervals, or None."""
     named = [
         i for i, column in enumerate(body.values) if _name_matches(_INTERVAL_NAME, column.name)
     ]
@@ -128,7 +133,7 @@ def _interval_column(body: TableBody, device: RawDevice, job: ReadJob) -> int | 
             raise PulsescopeError("Several columns could hold the intervals. Head one of them RR.")
         return fitting[0] if fitting else 0 if len(body.values) == 1 else None
     if len(body.values) == 1 and not named:
-        head = _values(body, 0, 5000)
+        head = _values(body, 0, _GUESS_ROWS)
         if _name_matches(_INTERVAL_NAME, device.name) and not body.values[0].name:
             named = [0]
         elif not (body.time_columns or job.options.rate_hz or body.header.rate_hz):
@@ -136,11 +141,12 @@ def _interval_column(body: TableBody, device: RawDevice, job: ReadJob) -> int | 
                 return None
             device.notes.append("The numbers were taken as beat intervals (see --content).")
             return 0
-    fitting = [index for index in named if interval_unit(_values(body, index, 5000))]
+    fitting = [index for index in named if interval_unit(_values(body, index, _GUESS_ROWS))]
     return fitting[0] if fitting and (len(body.values) <= 4 or not _has_rate(body, job)) else None
 
 
 def _add_intervals(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
+    """Add beats from a column of intervals to `device`, and return whether there is one."""
     index = _interval_column(body, device, job)
     if index is None:
         return False
@@ -164,7 +170,7 @@ def _add_intervals(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
 
 
 def _interval_ends(body: TableBody, interval_s: Floats, device: RawDevice) -> Floats | None:
-    """The rows' own times, if they advance by about an interval each."""
+    """Return the rows' times in seconds if they advance by about one interval a row, else None."""
     time = body.read_time(0, body.spool.rows)
     interval_per_step = np.nanmedian(interval_s) / max(time[-1] / (len(time) - 1), 1e-12)
     has_datetimes = body.time_columns[0].kind is CellKind.DATETIME
@@ -180,6 +186,7 @@ def _interval_ends(body: TableBody, interval_s: Floats, device: RawDevice) -> Fl
 
 
 def _add_times(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
+    """Add the columns of beat or breath times to `device`, and return whether there are any."""
     if body.time_columns and (job.options.kind or not any(body.spool.filled[:-1])):
         column, time = body.time_columns[0], body.read_time(0, body.spool.rows)
         if column.kind is CellKind.DATETIME:
@@ -213,13 +220,17 @@ def _add_times(body: TableBody, device: RawDevice, job: ReadJob) -> bool:
 
 
 def _could_be_beats(time_s: Floats) -> bool:
-    """Times that tick like a clock are those of samples whose values are missing."""
+    """Return whether the times, at a median step of 0.2 to 3 s, could be heartbeats.
+
+    Exactly even steps are not beats: they are the times of samples whose values are missing.
+    """
     steps_s = np.diff(time_s)
     return bool(len(steps_s) and 0.2 < np.median(steps_s) < 3 and np.ptp(steps_s) > 1e-6)
 
 
 def _holds_times(body: TableBody, index: int, device: RawDevice, job: ReadJob) -> bool:
-    head = _values(body, index, 5000)
+    """Return whether a column rises, and is either named like event times or the only column."""
+    head = _values(body, index, _GUESS_ROWS)
     steps = np.diff(head[np.isfinite(head)])
     if not len(steps) or np.mean(steps > 0) < 0.98:
         return False
@@ -230,7 +241,7 @@ def _holds_times(body: TableBody, index: int, device: RawDevice, job: ReadJob) -
 
 
 def _times_unit(time: Floats, body: TableBody, job: ReadJob) -> str:
-    if len(time) < 2 or np.median(np.diff(time)) < 20:
+    if len(time) < 2 or np.median(np.diff(time)) < _MAX_EVENT_STEP_S:
         return "s"
     if np.any(time % 1) or start_from_number(time[0], "ms"):
         return "ms"

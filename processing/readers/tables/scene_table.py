@@ -1,4 +1,4 @@
-"""Tables of scenes and trials, as programs write them and as people type them."""
+"""Read tables of scenes and trials, whether written by a program or typed by a person."""
 
 import csv
 import io
@@ -32,6 +32,7 @@ _HEADINGS = {
     "excluded": r"exclude\w*|reject\w*|skip",
     "date": r"date|datum|日付",
 }
+# An apostrophe before =, +, - or @ stops a spreadsheet from reading a label as a formula.
 _ESCAPED_FORMULA = re.compile(r"'+[=+\-@]")
 _RANGE_MARK = re.compile(r"\s*(?:-+>|[-–—―~〜～→]+|\bto\b|\bbis\b)\s*|\s+")
 _FULL_WIDTH_TO_ASCII = str.maketrans("０１２３４５６７８９：", "0123456789:")
@@ -40,7 +41,7 @@ _TRUE = ("1", "true", "yes", "y", "t", "x", "excluded")
 
 
 class _SceneRow(NamedTuple):
-    """`end` is a duration if the table has those instead."""
+    """The cells of one scene or trial. `end` is a duration if the table lists durations."""
 
     line: int
     start: str
@@ -73,7 +74,7 @@ def read_scenes(
 def parse_scenes(
     text: str, *, start: datetime | None, duration_s: float, date_order: str | None = None
 ) -> tuple[Scene, ...]:
-    """Scenes in the table's order. One without a label is called "Scene"."""
+    """Return the scenes in the table's order. A scene without a label is called "Scene"."""
     table = _parse_table(text)
     spans = _spans(table, start, duration_s, date_order)
     return tuple(
@@ -136,7 +137,11 @@ def _is_time(cell: str) -> bool:
 
 
 def _parse_table(text: str) -> _SceneTable:
-    """The reading that finds the most rows wins; a header outweighs any count."""
+    """Find the rows of a scene table.
+
+    If a header names the start and the end or duration, its columns are used. Otherwise each
+    separator and free text are tried, and the one that gives the most rows is chosen.
+    """
     text = normalise_text(text)
     split = {separator: _records(text, separator) for separator in "\t;,| "}
     for separator, records in split.items():
@@ -167,6 +172,7 @@ def _parse_table(text: str) -> _SceneTable:
 
 
 def _records(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    """Return (line number, cells) for each row that is not empty."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         records = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
@@ -176,6 +182,7 @@ def _records(text: str, separator: str) -> list[tuple[int, list[str]]]:
 
 
 def _heading_indices(cells: list[str]) -> dict[str, int]:
+    """Return the index of the first cell that matches each entry of `_HEADINGS`."""
     indices: dict[str, int] = {}
     for index, cell in enumerate(cells):
         words = " ".join(split_words(cell))
@@ -189,6 +196,7 @@ def _heading_indices(cells: list[str]) -> dict[str, int]:
 def _table_from_header(
     records: list[tuple[int, list[str]]], header: list[str], indices: dict[str, int], separator: str
 ) -> _SceneTable:
+    """Read the rows below a header. The first other text column is the default label column."""
     end = "end" if "end" in indices else "duration"
     spare = [i for i, cell in enumerate(header) if cell and i not in indices.values()]
     text_indices = [
@@ -220,6 +228,7 @@ def _table_from_header(
 
 
 def _row_from_cells(number: int, cells: list[str]) -> _SceneRow | None:
+    """Read a row without a header: its first two times are start and end, the rest its label."""
     times = [index for index, cell in enumerate(cells) if _is_time(cell)]
     if len(times) < 2 or cells[0].startswith("#"):
         return None
@@ -231,7 +240,10 @@ def _row_from_cells(number: int, cells: list[str]) -> _SceneRow | None:
 
 
 def _row_from_free_text(number: int, line: str) -> _SceneRow | None:
-    """`23:03 – 07:30 Sleep`, or with the label first. The longest times that fit are taken."""
+    """Read a line like `23:03 – 07:30 Sleep`. The label may also come first.
+
+    The longest texts that are valid times are used as the start and the end.
+    """
     line = line.lstrip("-*• ").translate(_FULL_WIDTH_TO_ASCII)
     if line.startswith("#") or len(line) > 300:
         return None
@@ -263,6 +275,7 @@ def _dialect(table: _SceneTable, cells: list[str]) -> Dialect:
 def _spans(
     table: _SceneTable, start: datetime | None, duration_s: float, date_order: str | None
 ) -> list[tuple[float, float]]:
+    """Return each row's start and end in seconds from the recording's start."""
     cells = [cell for row in table.rows for cell in (row.start, row.end)]
     parser = DatetimeParser(date_order)
     parser.parse(cells)
@@ -308,7 +321,7 @@ def _span(
             f"it ends ({row.end}) before it starts ({row.start})."
             + (" Clock times need the recording's start; give it with --start." if clock else "")
         )
-    # The first of several rows may well have begun before the recording did.
+    # The first of several rows may have begun before the recording.
     began_earlier = previous_start_s is None and len(table.rows) > 1 and end_s > DAY_S
     shift_s = (
         -DAY_S
@@ -322,9 +335,10 @@ def _span(
 def _day_shift_s(
     start_s: float, end_s: float, duration_s: float, previous_start_s: float | None
 ) -> float:
-    """Which day a clock time means: the first after the row before, if the recording reaches it.
+    """Return the shift, a whole number of days in seconds, that puts clock times on their day.
 
-    Otherwise it is the day on which most of the stretch was recorded.
+    The span's first occurrence after the previous row's start is chosen if the recording covers
+    enough of it. Otherwise the day on which most of the span was recorded is chosen.
     """
 
     def recorded_s(shift_s: float) -> float:

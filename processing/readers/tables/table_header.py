@@ -1,4 +1,4 @@
-"""Where a table's data begin, and what its columns are called and hold."""
+"""Find where a table's data begin, and the name, unit and kind of each column."""
 
 import re
 from collections import Counter
@@ -29,7 +29,7 @@ _ARROW = re.compile(r"\d:\d\d:\d\d\S* -> ")
 
 @dataclass(kw_only=True)
 class Column:
-    """`kind` is MISSING for a column that is empty as far as it was looked at."""
+    """A table's column. `kind` is MISSING if it is empty, or nearly so, in the sampled rows."""
 
     index: int
     kind: CellKind
@@ -45,9 +45,12 @@ class Column:
 
 @dataclass(kw_only=True)
 class TableHeader:
-    """`first_line` counts from 0. `lead` is the leftmost column of values, used or not.
+    """The structure of a table, found from its first lines.
 
-    A vendor's preamble may add the rate, the start and notes.
+    `first_line` is the index, from 0, of the first line of data, and `preamble` holds the lines
+    above it. `first_value_column` is the leftmost column of numbers or times, whether it is used or
+    not. `has_arrows` and `has_labels` mark serial-monitor output (see `strip_serial_markup`). A
+    vendor's convention may add the rate, the start and notes, or say that no column is the time.
     """
 
     dialect: Dialect
@@ -66,7 +69,7 @@ class TableHeader:
     notes: list[str] = field(default_factory=list)
 
     def strip_serial_markup(self, text: str) -> str:
-        """Serial-monitor lines (`12:00:01.250 -> ir=512`) as plain rows."""
+        """Convert serial-monitor lines, such as `12:00:01.250 -> ir=512`, to plain rows."""
         if self.has_arrows:
             text = text.replace(" -> ", self.dialect.separator)
         return _SERIAL_LABEL.sub("", text) if self.has_labels else text
@@ -103,7 +106,7 @@ def find_header(lines: list[str], options: ReadOptions) -> TableHeader:
 
 
 def fill_first_cells(header: TableHeader, lines: list[str]) -> None:
-    """Give each column its first cells, from which its meaning is guessed."""
+    """Store each column's first cells, which are used to guess what the column holds."""
     count = min(max(_HEAD_CELLS // header.width, 50), 1000)
     rows = (
         header.dialect.split(header.strip_serial_markup(x))
@@ -115,6 +118,7 @@ def fill_first_cells(header: TableHeader, lines: list[str]) -> None:
 
 
 def split_unit(label: str) -> tuple[str, str]:
+    """Split a label like `ECG [mV]` into name and unit. The unit is empty if none is recognised."""
     match = _NAME_AND_UNIT.fullmatch(label)
     return (match[1], match[2].strip()) if match and _is_unit(match[2]) else (label, "")
 
@@ -130,6 +134,7 @@ def _no_table_error(lines: list[str]) -> PulsescopeError:
 
 
 def _serial_labels(bodies: list[str]) -> list[str]:
+    """Return the labels that most lines share, such as `red` and `ir` in `red=1, ir=2`."""
     labels, count = Counter(tuple(_SERIAL_LABEL.findall(x)) for x in bodies).most_common(1)[0]
     stamped = any(re.fullmatch(r"T\d+", label) for label in labels)
     return list(labels) if count > max(len(bodies) / 2, 2) and not stamped else []
@@ -141,13 +146,14 @@ def _columns(rows: list[list[str]]) -> list[Column]:
         kinds = Counter(map(cell_kind, cells))
         del kinds[CellKind.MISSING]
         kind = max(CellKind, key=kinds.__getitem__) if kinds else CellKind.MISSING
-        # What stands in only a few rows is a remark, unless a header later names the column.
+        # A column filled in few rows is treated as remarks, unless the header later names it.
         rare = kinds.total() < len(rows) / 5
         columns.append(Column(index=index, kind=CellKind.MISSING if rare else kind))
     return columns
 
 
 def _is_data(row: list[str], columns: list[Column]) -> bool:
+    """Return whether the row's cells are mostly of the kinds that their columns hold."""
     wanted = [column for column in columns if column.kind in _VALUE_KINDS]
     cells = [row[column.index] if column.index < len(row) else None for column in wanted]
     kinds = [None if cell is None else cell_kind(cell) for cell in cells]
@@ -173,7 +179,7 @@ def _first_data_line(lines: list[str], header: TableHeader) -> int:
         if not line.strip() or (line.startswith("#") and not is_missing(row[0])):
             continue
         if _is_data(row, header.columns) and (header_line or not _is_numbering(row)):
-            # Numbers just above a new header belong to a title.
+            # Numbers just above a new header line are part of a title, not data.
             if not any(x != header_line and is_header(x) for x in lines[number + 1 : number + 4]):
                 return number if first_flawed is None else first_flawed
         elif _is_flawed_data(row, header, after_header=bool(header_line)):
@@ -184,9 +190,12 @@ def _first_data_line(lines: list[str], header: TableHeader) -> int:
 
 
 def _is_flawed_data(row: list[str], header: TableHeader, *, after_header: bool) -> bool:
-    """A row that counts as data only if a sound one follows: all missing, or partly garbled."""
+    """Return whether the row is all missing or partly unreadable.
+
+    Such a row counts as data only if a valid row follows it.
+    """
     if all(map(is_missing, row)):
-        # Dashes there are a row of units that has none to give.
+        # A row of dashes is a row of units, for columns that have no unit.
         return set(row) != {"-"} and (any(row) or len(row) == header.width == 1)
     kinds = [cell_kind(cell) for cell in row]
     pairs = zip(kinds, header.columns, strict=False)
@@ -200,12 +209,13 @@ def _is_flawed_data(row: list[str], header: TableHeader, *, after_header: bool) 
 
 
 def _is_numbering(row: list[str]) -> bool:
-    """The header `0,1,2` that pandas gives unnamed columns."""
+    """Return whether the row is the header `0,1,2` that pandas writes for unnamed columns."""
     cells = row[1:] if row[0] == "" else row
     return len(row) > 2 and cells == [str(number) for number in range(len(cells))]
 
 
 def _name_columns(header: TableHeader) -> None:
+    """Take the columns' names and units from the last lines of the preamble."""
     rows = [_header_cells(line, header) for line in header.preamble[-4:]]
     units: list[str] = []
     if len(rows) > 1 and rows[-2] and _is_units_row(rows[-1], rows[-2]):
@@ -216,7 +226,7 @@ def _name_columns(header: TableHeader) -> None:
     names = rows[-1] if rows else []
     while names and not names[-1]:
         names.pop()
-    # R leaves out the header of its row names.
+    # R writes no heading for its column of row names.
     if len(names) == len(header.columns) - 1 and names and _has_row_names(header):
         names = ["", *names]
     header.columns += [
@@ -240,7 +250,7 @@ def _is_units_row(row: list[str], above: list[str]) -> bool:
 
 
 def _header_cells(line: str, header: TableHeader) -> list[str]:
-    """The line's cells if they could head the columns, else none."""
+    """Return the line's cells if they could be column headings, or else an empty list."""
     wanted = [c.index for c in header.columns if c.kind in _VALUE_KINDS]
     if len(header.columns) == 1 and re.search(r"[:=]|^\w+[,;]\S|\S+ \S+ \S+ \S+ \S", line):
         return []
@@ -258,13 +268,14 @@ def _header_cells(line: str, header: TableHeader) -> list[str]:
 
 
 def _splittings(line: str, header: TableHeader) -> list[list[str]]:
+    """Return the ways to split a header line, whose separator may differ from the data's."""
     cells = header.dialect.split(line)
     others = [line.split(sign) for sign in ",;\t"] + [re.split(r"\s{2,}|\t", line.strip())]
     others.append(re.findall(r"\S+(?: [\[(][^\])]*[\])])?", line))
     fitting = [each for each in [cells, *others] if len(each) == header.width]
     if header.dialect.separator == " ":
         stamps = sum(column.kind is CellKind.DATETIME for column in header.columns[:2])
-        # A date and its time are two cells here, under one name.
+        # With spaces as separators, a date and its time are two cells under one heading.
         spanned = [["", *cells]] if stamps == 2 and len(cells) == header.width - 1 else []
         return fitting + spanned
     return [cells, *fitting] if line.startswith("#") or len(cells) > 1 else [cells]

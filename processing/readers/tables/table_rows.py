@@ -1,7 +1,7 @@
-"""Parsing a table's body into a spool, a chunk at a time.
+"""Parse the data rows of a table into a spool, one chunk at a time.
 
-pandas reads a regular chunk as it is. Any other is first tidied line by line, and then read by
-the same parser, so that a value never depends on what stood near it.
+pandas reads a regular chunk directly. An irregular chunk is first cleaned line by line and then
+read by the same parser, so that a parsed value never depends on the lines around it.
 """
 
 import io
@@ -28,13 +28,14 @@ from .table_header import Column, TableHeader
 
 _BATCH_CHUNKS = 12
 _MAX_EXTRA_LINES = 100_000
-# So many rows of bare separators in a row are a dropout, not a spreadsheet's spacing.
+# At least this many consecutive rows of only separators are missing samples. Fewer are spacing in a
+# spreadsheet.
 _DROPOUT_ROWS = 5
 
 
 @dataclass
 class FlawTally:
-    """How often one kind of flaw was met, and where first."""
+    """How often one kind of flaw occurred, and where it first occurred."""
 
     count: int = 0
     first: str = ""
@@ -46,6 +47,12 @@ class FlawTally:
 
 @dataclass
 class TableFlaws:
+    """The lines with each kind of flaw.
+
+    `skipped` lines are not data rows, `unreadable` ones have a cell that is not a number, and
+    `overlong` ones have too many cells. `cut` is an incomplete last line.
+    """
+
     skipped: FlawTally = field(default_factory=FlawTally)
     unreadable: FlawTally = field(default_factory=FlawTally)
     overlong: FlawTally = field(default_factory=FlawTally)
@@ -54,10 +61,12 @@ class TableFlaws:
 
 
 class TableBody:
-    """The parsed rows: a spool column for each of `values`, then one for the time, if any.
+    """The parsed rows. The spool has a column for each of `values`, then one for the time, if any.
 
-    Time counts from the first row, in seconds for stamps and in the column's unit for numbers.
-    `asides` are the lines that held more or other than data, each with the row that came next.
+    Time counts from the first row. It is in seconds for dates and clock times, and in the column's
+    own unit for numbers. `extra_lines` holds (row index, line) for the lines that are not data or
+    have more than data, such as a comment. For a line that is not data, the index is that of the
+    next row.
     """
 
     def __init__(
@@ -82,6 +91,8 @@ class TableBody:
         self.clock_changed = False
         self._has_datetimes = bool(time_columns) and time_columns[0].kind is CellKind.DATETIME
         self._line = header.first_line + 1
+        # For each chunk: its first row, its first line number and, if it was irregular, a bit mask
+        # of the lines that became rows.
         self._chunk_origins: list[tuple[int, int, Numbers | None]] = []
         self._blank_rows: list[int] = []
         self.first_second = self._last_s = self._carried_s = 0.0
@@ -90,6 +101,7 @@ class TableBody:
         return self.spool.read(len(self.values), start, stop).astype(np.float64, copy=False)
 
     def describe_row(self, row: int) -> str:
+        """Return the row's line in the file, as text for a message."""
         first_row, line, kept = self._chunk_origins[
             bisect_right(self._chunk_origins, row, key=lambda m: m[0]) - 1
         ]
@@ -99,12 +111,16 @@ class TableBody:
         return f"line {line + offset}"
 
     def extend(self, chunks: Iterator[bytes]) -> None:
-        """pandas lets go of the interpreter while it parses, so that runs on all cores."""
+        """Parse the chunks and append their rows.
+
+        Chunks are parsed on all cores, because pandas releases the global interpreter lock.
+        """
         while batch := list(islice(chunks, _BATCH_CHUNKS)):
             for chunk, frame in map_blocks(self._parse_chunk, batch):
                 self._add(chunk, frame)
 
     def _parse_chunk(self, chunk: bytes) -> tuple[bytes, pd.DataFrame | None]:
+        """Return the chunk without serial markup, and its frame if pandas can read it directly."""
         if self.header.has_arrows or self.header.has_labels:
             chunk = self.header.strip_serial_markup(chunk.decode()).encode()
         if chunk.endswith(b"\n") and b"\0" not in chunk:
@@ -125,10 +141,11 @@ class TableBody:
         self.spool.append(columns)
 
     def _regular_columns(self, chunk: bytes, frame: pd.DataFrame) -> list[Numbers] | None:
+        """Return the frame's columns for the spool, or None if the chunk must be cleaned first."""
         used = [*self.values, *self.time_columns]
         if not max(c.index for c in used) < frame.shape[1] <= self.header.width:
             return None
-        # A stray quote swallows line ends, and with them rows.
+        # An unmatched quote makes pandas join several lines into one row.
         if b'"' in chunk and len(frame) != chunk.count(b"\n"):
             return None
         numeric = self.values if self._has_datetimes else used
@@ -140,7 +157,7 @@ class TableBody:
                 [frame[c.index].to_numpy(object) for c in self.time_columns]
             )
             return None if time is None else [*arrays, time]
-        # A row without its time, or without anything, needs a closer look.
+        # A row without a time, or without any value, has to be checked line by line.
         holes = ~np.isfinite(arrays[-1])
         if holes.any() and (
             self.time_columns or np.isnan([a[holes] for a in arrays]).all(axis=0).any()
@@ -157,7 +174,7 @@ class TableBody:
             header=None,
             dtype=dict.fromkeys(time_indices, object) if self._has_datetimes else None,
             skip_blank_lines=False,
-            # It costs a third of the speed, so it is on only where it is needed.
+            # This slows parsing by a third, so it is used only where needed.
             skipinitialspace=dialect.separator in ",;" and (b", " in head or b"; " in head),
             low_memory=False,
         )
@@ -191,7 +208,10 @@ class TableBody:
         self.spool.append(numbers)
 
     def _tidy_rows(self, lines: list[str], *, whole: bool) -> Iterator[tuple[int, str]]:
-        """The data rows among `lines`, as tab-separated values and time."""
+        """Yield (index in `lines`, tab-separated values and time) for each data row.
+
+        `whole` is false if the last line has no line end, and so may be incomplete.
+        """
         row = self.spool.rows
         for offset, line in enumerate(lines):
             number = self._line + offset
@@ -222,7 +242,7 @@ class TableBody:
         return len(cells) <= max((column.index for column in filled), default=0)
 
     def _dropout_rows(self) -> int:
-        """How many of the rows of bare separators just passed stand for missing samples."""
+        """Return how many pending rows of only separators are missing samples, and clear them."""
         blanks, self._blank_rows = self._blank_rows, []
         if len(blanks) >= _DROPOUT_ROWS:
             return len(blanks)
@@ -234,6 +254,7 @@ class TableBody:
         self.spool.append([np.full(self._dropout_rows(), np.nan)] * len(self.spool.dtypes))
 
     def _tidy_row(self, cells: list[str], number: int, line: str) -> str | None:
+        """Return the row as tab-separated values and time, or None if it is not a data row."""
         dialect = self.header.dialect
         surplus = cells[self.header.width :]
         cells = cells + [""] * (self.header.width - len(cells))
@@ -243,7 +264,7 @@ class TableBody:
             c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))
         ]
         time = [self._time_cell(cells)] if self.time_columns else []
-        # Without a time to go by, a word where the first number belongs marks a title or total.
+        # In a table without times, a word in place of the first number marks a title or total.
         if not all(time) or (
             not self.time_columns
             and _is_words(
@@ -253,7 +274,7 @@ class TableBody:
             self.flaws.skipped.add(number, line)
             return None
         if any(map(dialect.number, surplus)):
-            # Two lines ran together or a cell was split, so no value can be trusted to its column.
+            # Two lines were joined or a cell was split, so any value may be in the wrong column.
             self.flaws.overlong.add(number, line)
             numbers = [None] * len(own)
         elif unreadable:
@@ -268,7 +289,11 @@ class TableBody:
         return self.header.dialect.number(cell)
 
     def _since_first(self, time: Numbers) -> Floats:
-        """Integers are subtracted as such: nanoseconds since 1970 exceed a float's precision."""
+        """Return the times relative to the table's first row.
+
+        Integers are subtracted before they are converted, because nanoseconds since 1970 exceed the
+        precision of a float.
+        """
         if time.dtype.kind != "i":
             time = time.astype(np.float64, copy=False)
         if self.first_time is None:
@@ -276,6 +301,10 @@ class TableBody:
         return np.asarray(time - self.first_time, np.float64)
 
     def _datetime_seconds(self, parts: list[Numbers]) -> Floats | None:
+        """Convert dates and clock times to seconds since the first row, or None if any is invalid.
+
+        Corrects for the end of summer time, and for times without a date that wrap round to zero.
+        """
         try:
             cells = reduce(lambda left, right: left + " " + right, parts)
             parsed, form = self.parser.parse(cells), datetime_form(cells[0])
@@ -295,7 +324,8 @@ class TableBody:
         steps = np.diff(time_s, prepend=self._last_s)
         corrections_s = np.zeros(len(steps))
         if not form.has_zone:
-            # Summer time ends on the hour, in the small hours.
+            # Summer time ends on the hour, before 04:00. The time then steps back by 3596 to 3600
+            # s.
             change = (np.abs(steps + 3598) <= 2) & (parsed.second % 3600 < 5)
             change &= (parsed.second < 4 * 3600) & (not form.is_stopwatch)
             corrections_s[change] = 3600
@@ -309,7 +339,10 @@ class TableBody:
 
 
 def _is_words(cell: str, column: Column) -> bool:
-    """As opposed to a value of the column's kind, a missing one or a garbled one."""
+    """Return whether the cell holds text, or a date or time where a number belongs.
+
+    A missing value or a garbled number, such as `12x4`, does not count.
+    """
     if (kind := cell_kind(cell)) is CellKind.TEXT:
         return not re.fullmatch(r"[-+.]?\d\S*", cell)
     return kind is CellKind.DATETIME and column.kind is not CellKind.DATETIME

@@ -47,7 +47,7 @@ def read_text(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def read_table(path: Path, raw: IO[bytes], job: ReadJob) -> list[RawDevice]:
-    """`raw` holds the text, which for a workbook is not the content of `path`."""
+    """Read the table in `raw`. For a workbook, this is converted text and not the file `path`."""
     text = TextFile(raw, job.options.encoding, job.resources)
     lines = text.head(HEAD_LINES)
     job.guesses["encoding"] = text.encoding
@@ -93,6 +93,7 @@ def _set_preview_rows(job: ReadJob, lines: list[str], dialect: Dialect) -> None:
 
 
 def _text_column_notes(header: TableHeader, selection: ColumnSelection) -> list[str]:
+    """Return a note on the text columns left out. Raises if the rows alternate between sensors."""
     text_columns = [
         c for c in header.columns if c.kind is CellKind.TEXT and c not in selection.time_columns
     ]
@@ -113,7 +114,11 @@ def _text_column_notes(header: TableHeader, selection: ColumnSelection) -> list[
 def _parse(
     text: TextFile, header: TableHeader, selection: ColumnSelection, job: ReadJob
 ) -> TableBody:
-    """A date such as 01/02 may only show its order on a later day, and then needs a second go."""
+    """Parse the table's data rows.
+
+    The order of day and month in a date like 01/02 may become clear only from a later date. The
+    rows are then parsed again with the other order.
+    """
     given = job.options.date_order
     cells = _datetime_cells(selection.time_columns)
     minutes = _pairs_are_minutes(cells, job)
@@ -158,6 +163,7 @@ def _datetime_cells(columns: list[Column]) -> list[str]:
 
 
 def _pairs_are_minutes(cells: list[str], job: ReadJob) -> bool:
+    """Return whether times like `12:30` are minutes and seconds, rather than hours and minutes."""
     form = datetime_form(cells[0]) if cells else None
     if form is None or not form.is_pair:
         return False
@@ -171,6 +177,7 @@ def _pairs_are_minutes(cells: list[str], job: ReadJob) -> bool:
 
 
 def _first_datetime(selection: ColumnSelection, job: ReadJob) -> datetime | None:
+    """Return the start time from the date and time columns, if they do not give the row times."""
     cells = _datetime_cells(selection.datetime_columns)
     if not cells or selection.datetime_columns == selection.time_columns or job.options.start:
         return None
@@ -180,6 +187,7 @@ def _first_datetime(selection: ColumnSelection, job: ReadJob) -> datetime | None
 
 
 def _flaw_notes(body: TableBody) -> list[str]:
+    """Return notes on the flawed lines. Raises if there are too many of them."""
     flaws = body.flaws
     for tally, what in (
         (flaws.overlong, "have more cells than the table has columns"),
@@ -239,6 +247,10 @@ def _channel(column: Column, header: TableHeader) -> RawChannel:
 
 
 def _time_unit(body: TableBody, group: ChannelGroup, device: RawDevice, job: ReadJob) -> str | None:
+    """Return the unit of the time column, or None if the given rate is to be used instead.
+
+    Also sets the device's start, if it has none and the times count from a known date.
+    """
     column = body.time_columns[0]
     if column.kind is CellKind.DATETIME:
         return "s"
@@ -270,7 +282,7 @@ def _time_unit(body: TableBody, group: ChannelGroup, device: RawDevice, job: Rea
 
 
 def _holds_monitor_readings(group: ChannelGroup) -> bool | None:
-    """Whether the table is of the kind that oximeters write, or None if it only may be."""
+    """Return whether the table holds readings like an oximeter's, or None if that is unclear."""
     roles = [role_from_name(channel) for channel in group.channels]
     if {Role.PPG, Role.ECG, Role.RADAR_I} & set(roles):
         return False

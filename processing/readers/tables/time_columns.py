@@ -1,4 +1,4 @@
-"""Which of a table's columns tell the time or count rows, and in what unit."""
+"""Find the columns of a table that hold times or row counters, and the unit of the times."""
 
 import re
 from dataclasses import dataclass
@@ -35,12 +35,20 @@ _COUNTER = re.compile(
     r"|#|(?:(?:sample|frame|row|packet|line) ?)?(?:|s|n|no|nr|num|number|id|idx|index|count(?:er)?)"
     r"|n? ?seq(?:uence)?|unnamed 0"
 )
+# Unix times from about the year 2000 to 2100.
 _UNIX_RANGE_S = (9.4e8, 4.2e9)
+# Excel dates, in days since 1899, from about 1982 to 2091.
+_MIN_EXCEL_DAY = 30_000
+_MAX_EXCEL_DAY = 70_000
 
 
 @dataclass(frozen=True)
 class ColumnSelection:
-    """`clock` times the rows: one column, or a date and a time. `stamp` gives the start."""
+    """How a table's columns are used.
+
+    `time_columns` give each row's time: one column, or a date and a time. `datetime_columns` hold
+    dates or clock times, and give the start. `values` hold the data.
+    """
 
     time_columns: list[Column]
     datetime_columns: list[Column]
@@ -48,7 +56,7 @@ class ColumnSelection:
 
 
 def first_numbers(column: Column, header: TableHeader) -> Floats:
-    """The column's first values."""
+    """Return the column's first values, with NaN for cells that are not numbers."""
     return np.array([float(header.dialect.number(cell) or "nan") for cell in column.first_cells])
 
 
@@ -58,6 +66,7 @@ def stated_unit(name: str, unit: str = "") -> str | None:
 
 
 def select_columns(header: TableHeader, options: ReadOptions) -> ColumnSelection:
+    """Decide which columns hold the time and which the values. Row counters are dropped."""
     usable = [
         column
         for column in header.columns
@@ -78,7 +87,8 @@ def select_columns(header: TableHeader, options: ReadOptions) -> ColumnSelection
             times.append(column)
         elif _is_counter(column, numbers):
             counters.append(column)
-    # A device's own clock is steadier than the stamps of the phone that received its samples.
+    # Prefer a time with a stated unit: a device's own clock is steadier than the time stamps of the
+    # phone that received its samples.
     stated = [
         column for column in times if stated_unit(column.name, column.unit) in SECONDS_PER_UNIT
     ]
@@ -92,9 +102,11 @@ def select_columns(header: TableHeader, options: ReadOptions) -> ColumnSelection
 def guess_unit(
     first: float, step: float, *, monitor_readings: bool | None, name: str, rate_hz: float | None
 ) -> str | None:
-    """The unit of bare times. `slow` says whether the table holds rates and not waveforms.
+    """Guess the unit of numeric times from their first value and their typical step.
 
-    It is None if that is unclear. None comes back if the given rate is to serve instead.
+    `monitor_readings` says whether the table holds readings such as heart rates rather than
+    waveforms, and is None if that is unclear. Returns None if no unit agrees with `rate_hz`, which
+    is then to be used instead of the times.
     """
     for unit in ("s", "ms", "us", "ns"):
         seconds = SECONDS_PER_UNIT[unit]
@@ -102,13 +114,14 @@ def guess_unit(
             3600 if monitor_readings else 61
         ):
             return unit
-    if 30_000 < first < 70_000 and 0 < step < 2e-5:
+    if _MIN_EXCEL_DAY < first < _MAX_EXCEL_DAY and 0 < step < 2e-5:
         return "d"
     if rate_hz is not None:
         fits = (
             u for u in ("s", "ms", "us", "ns") if 0.8 < step * SECONDS_PER_UNIT[u] * rate_hz < 1.25
         )
         return next(fits, None)
+    # Readings are assumed to be at most 100 s apart, and waveform samples at most 0.25 s.
     if step <= (100 if monitor_readings else 0.25):
         return "s"
     if monitor_readings or step > (10 if monitor_readings is None else 1):
@@ -121,27 +134,28 @@ def guess_unit(
 
 
 def start_from_number(first: float, unit: str) -> datetime | None:
-    """The moment that a numeric time stands for, if it counts from a known day."""
+    """Return the date and time if `first` is a Unix time or an Excel date, or else None."""
     seconds = first * SECONDS_PER_UNIT[unit]
-    if unit == "d" and 30_000 < first < 70_000:
+    if unit == "d" and _MIN_EXCEL_DAY < first < _MAX_EXCEL_DAY:
         return EXCEL_EPOCH + timedelta(seconds=round(seconds, 3))
     return from_unix(seconds) if _UNIX_RANGE_S[0] < seconds < _UNIX_RANGE_S[1] else None
 
 
 def _datetime_columns(header: TableHeader) -> list[Column]:
+    """Return one column of dates with times, or else separate date, time and AM/PM columns."""
     forms = {
         column.index: next(filter(None, map(datetime_form, column.first_cells)), None)
         for column in header.columns
         if column.kind is CellKind.DATETIME
     }
-    has_time = [c for c in header.columns if (form := forms.get(c.index)) and form.has_time]
+    with_time = [c for c in header.columns if (form := forms.get(c.index)) and form.has_time]
     dates = [c for c in header.columns if (form := forms.get(c.index)) and not form.has_time]
-    whole = [column for column in has_time if (form := forms[column.index]) and form.has_date]
-    if whole or not has_time:
-        return whole[:1]
-    after = [column for column in header.columns if column.index == has_time[0].index + 1]
+    with_both = [column for column in with_time if (form := forms[column.index]) and form.has_date]
+    if with_both or not with_time:
+        return with_both[:1]
+    after = [column for column in header.columns if column.index == with_time[0].index + 1]
     am_pm = [c for c in after if {cell.upper() for cell in c.first_cells} <= {"AM", "PM"}]
-    return [*dates[:1], has_time[0], *am_pm]
+    return [*dates[:1], with_time[0], *am_pm]
 
 
 def _requested_columns(
@@ -169,15 +183,16 @@ def _requested_columns(
 
 
 def _has_signal_name(column: Column) -> bool:
-    """A signal may well begin with a steady climb."""
+    """Return whether the name is a signal's. Such a column is not the time, even if it rises."""
     name = " ".join(split_words(column.name))
-    has_time = (
+    has_time_name = (
         _PERHAPS_TIME.search(name) or stated_unit(column.name, column.unit) in SECONDS_PER_UNIT
     )
-    return not has_time and role_from_name(RawChannel(name=name)) not in (None, Role.OTHER)
+    return not has_time_name and role_from_name(RawChannel(name=name)) not in (None, Role.OTHER)
 
 
 def _is_time(column: Column, numbers: Floats, *, leading: bool) -> bool:
+    """Return whether a column holds times. `leading` means that only counters precede it."""
     words = split_words(column.name)
     name = " ".join(word for word in words if word not in _UNIT_OF)
     if _SURELY_TIME.fullmatch(name):
@@ -195,7 +210,7 @@ def _is_time(column: Column, numbers: Floats, *, leading: bool) -> bool:
         or (np.median(steps) == 1 and numbers[0] < _UNIX_RANGE_S[0])
     ):
         return False
-    # Without a telling name, only a column that keeps climbing at one pace is the time.
+    # If the name gives no hint, the column must rise at a steady pace to be the time.
     quarters = np.diff(numbers[np.linspace(0, len(numbers) - 1, 5).astype(int)])
     unnamed = not column.name or column.name.isdigit() or name == "x"
     climbs = np.mean(steps > 0) > 0.95 or (unnamed and numbers[0] > _UNIX_RANGE_S[0])

@@ -1,4 +1,4 @@
-"""What loggers say about a table outside it: in a preamble, beside it or in another file."""
+"""Read the metadata that loggers write above a table, beside its columns or in another file."""
 
 import json
 import re
@@ -35,7 +35,7 @@ _EMPATICA_UNITS = {"ACC": "1/64 g", "EDA": "µS", "TEMP": "°C", "HR": "bpm"}
 def apply_vendor_conventions(
     path: Path, lines: list[str], header: TableHeader, options: ReadOptions
 ) -> None:
-    """Add to `layout` whatever a known convention tells."""
+    """Add to `header` the rate, start, names and units that a known convention provides."""
     _apply_preamble(header, options)
     _apply_bids(path, header)
     _apply_opensignals(header)
@@ -47,7 +47,10 @@ def apply_vendor_conventions(
 
 
 def labchart_runs(header: TableHeader, extra_lines: Iterable[tuple[int, str]]) -> list[RowRun]:
-    """LabChart restarts its time in each block, whose own header says when it began."""
+    """Return a run for each LabChart block, or a single run for any other table.
+
+    LabChart restarts its time in each block, and each block's header says when the block began.
+    """
     runs = [RowRun(0, 0.0)]
     if header.rate_hz is None or not _is_labchart(header):
         return runs
@@ -64,6 +67,7 @@ def labchart_runs(header: TableHeader, extra_lines: Iterable[tuple[int, str]]) -
 def labchart_marks(
     header: TableHeader, extra_lines: Iterable[tuple[int, str]], runs: list[RowRun]
 ) -> list[Scene]:
+    """Return the comments in a LabChart table as scenes without duration."""
     marks = []
     for row, line in extra_lines if _is_labchart(header) else ():
         if header.rate_hz and (comment := re.search(r"\t#[*\d]+ (.*\S)", line)):
@@ -74,7 +78,7 @@ def labchart_marks(
 
 
 def empatica_start(cell: str) -> datetime | None:
-    """Older exports give Unix time, newer ones the same moment spelled out in UTC."""
+    """Parse an Empatica time: Unix time in older exports, a date and time in UTC in newer ones."""
     if NUMBER.fullmatch(cell):
         seconds = _float(cell)
         return from_unix(seconds) if 1e9 < seconds < 4e9 else None
@@ -92,12 +96,13 @@ def _interval_s(line: str) -> float | None:
 
 
 def _apply_preamble(header: TableHeader, options: ReadOptions) -> None:
+    """Take the rate, start and column names from lines like `Sample rate: 250 Hz`."""
     for line in header.preamble:
         if rate := _RATE.search(line):
             kilo = (rate[1] or rate[3] or "").lower() == "khz"
             grouped = re.fullmatch(r"\d{1,3},000", rate[2])
             value = _float(rate[2]) * (1000 if kilo or grouped else 1)
-            # `1,000` is 1 Hz or 1 kHz, which is for the table's own mark to tell.
+            # `1,000` is 1 Hz if the table has decimal commas, and otherwise 1 kHz.
             header.rate_hz = (
                 _float(rate[2]) if grouped and _has_decimal_comma(header) else value
             ) or None
@@ -119,7 +124,11 @@ def _rename(header: TableHeader, names: list[str]) -> None:
 
 
 def _apply_bids(path: Path, header: TableHeader) -> None:
-    """A sidecar may lie in a folder above, under a name with fewer of the file's parts."""
+    """Take the rate, names and units from BIDS sidecar files.
+
+    A sidecar may be in a parent folder, and its name may have only some of the parts of the table's
+    name.
+    """
     parts = path.name.split(".")[0].split("_")
     settings: dict[str, Any] = {}
     for folder in reversed(path.absolute().parents[: 4 if parts[-1] in ("physio", "stim") else 1]):
@@ -192,7 +201,7 @@ def _apply_labchart(header: TableHeader) -> None:
 
 
 def _apply_tektronix(header: TableHeader) -> None:
-    """Tektronix scopes write their settings in the two columns beside the first samples."""
+    """Read the settings that Tektronix oscilloscopes write in two columns beside the samples."""
     if len(header.columns) < 5 or header.columns[0].first_cells[:1] != ["Record Length"]:
         return
     settings = dict(zip(header.columns[0].first_cells, header.columns[1].first_cells, strict=True))
@@ -202,7 +211,7 @@ def _apply_tektronix(header: TableHeader) -> None:
 
 
 def _apply_rigol(header: TableHeader) -> None:
-    """Rigol scopes number their rows, and give the step under a heading of its own."""
+    """Read a Rigol oscilloscope's header. Rows are numbered, and `Increment` is the time step."""
     rows = [header.dialect.split(line) for line in header.preamble[-2:]]
     if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
         return
@@ -214,7 +223,10 @@ def _apply_rigol(header: TableHeader) -> None:
 
 
 def _apply_acqknowledge(header: TableHeader) -> bool:
-    """BIOPAC's text lists a name and a unit for each channel, and their lengths as a first row."""
+    """Read the header of a BIOPAC text export, and return whether the table is one.
+
+    It lists a name and a unit for each channel. The first row may hold the channels' lengths.
+    """
     text = "\n".join(header.preamble)
     match = re.search(rf"^({NUMBER.pattern}) msec/sample\s*\n(\d+) channels?\s*\n", text, re.M)
     if match is None:
@@ -226,7 +238,7 @@ def _apply_acqknowledge(header: TableHeader) -> bool:
     ]
     lengths = [column.first_cells[0] for column in header.columns]
     header.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
-    # A blank unit leaves no line, and the pairs can then not be told apart.
+    # An empty unit leaves no line in the preamble, and names and units then cannot be paired.
     if len(about) == 2 * count + 1:
         for column, name, unit in zip(header.columns, about[::2], about[1::2], strict=False):
             column.name, column.unit = name.strip(), unit.strip()
@@ -234,7 +246,10 @@ def _apply_acqknowledge(header: TableHeader) -> bool:
 
 
 def _apply_empatica(path: Path, header: TableHeader) -> bool:
-    """An E4 file has no names: its first row is the start, its second the rate."""
+    """Read the header of an Empatica E4 file, and return whether the table is one.
+
+    It has no column names. Its first row is the start time, and its second row the rate.
+    """
     rows = [header.dialect.split(line) for line in header.preamble]
     rows += [list(row) for row in zip(*(c.first_cells[:3] for c in header.columns), strict=True)]
     if len(rows) < 3 or any(len(set(row)) != 1 for row in rows[:2]):

@@ -1,4 +1,4 @@
-"""Excel workbooks, turned into text for the general table reader."""
+"""Read Excel workbooks by converting them to text for the general table reader."""
 
 import tempfile
 import warnings
@@ -19,7 +19,7 @@ _PREVIEW_ROWS = 3000
 
 
 def read_workbook(path: Path, job: ReadJob) -> list[RawDevice]:
-    """Each sheet that holds a table is a device."""
+    """Return one device for each worksheet that holds a table."""
     devices: list[RawDevice] = []
     refusal = NotDataError("It has no sheet of numbers.")
     options = replace(job.options, encoding="utf-8", separator="\t")
@@ -44,7 +44,7 @@ def read_workbook(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def worksheet_lines(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
-    """Each visible sheet's title and its rows as tab-separated lines."""
+    """Yield each visible worksheet's title, and its rows as tab-separated lines."""
     with zipfile.ZipFile(path) as archive:
         check_unpacked(sum(member.file_size for member in archive.infolist()))
     with path.open("rb") as file:
@@ -52,7 +52,7 @@ def worksheet_lines(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-            # Some writers state a wrong size, at which reading would stop.
+            # Some programs store a wrong worksheet size, which would stop the reading early.
             sheet.reset_dimensions()
             rows = sheet.iter_rows(values_only=True)
             yield sheet.title, ("\t".join(map(_text, row)) for row in rows)

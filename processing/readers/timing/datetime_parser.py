@@ -1,7 +1,7 @@
-"""Dates and clock times as people and programs spell them, a whole column at a time.
+"""Parse dates and clock times in many notations, a whole column at a time.
 
-Cells that differ only in their digits share a shape. A pattern is matched once for each shape,
-and its digits are then read for all those cells at once.
+Cells that differ only in their digits have the same "shape". The patterns are matched once for each
+shape, and the digits of all cells with that shape are then read together.
 """
 
 import re
@@ -53,7 +53,11 @@ _ZEROED = str.maketrans("123456789", "0" * 9)
 
 @dataclass(frozen=True)
 class DatetimeForm:
-    """What one cell spells out. `pair` is a bare `12:30`: hours and minutes, or a stopwatch's."""
+    """Which parts of a date and time a cell has.
+
+    `is_pair` marks a bare `12:30`, which can be hours and minutes or minutes and seconds.
+    `is_stopwatch` marks minutes and seconds with a fraction, such as `12:30.5`.
+    """
 
     has_date: bool
     has_time: bool
@@ -64,7 +68,10 @@ class DatetimeForm:
 
 @dataclass(frozen=True, eq=False)
 class ParsedDatetimes:
-    """Days since 1970, seconds into them, and the zone's lead on UTC; 0 for what is not given."""
+    """Parsed cells, with one array element for each. A part that a cell does not give is 0.
+
+    `day` counts days since 1970, `second` is the time of day, and `zone_s` is the offset from UTC.
+    """
 
     valid: Mask
     day: Integers
@@ -79,6 +86,7 @@ class ParsedDatetimes:
 
 
 def datetime_form(cell: str) -> DatetimeForm | None:
+    """Return the form of the cell, or None if it is not a date or time."""
     match = _match(cell.translate(_ZEROED)) if len(cell) < 64 else None
     if match is None:
         return None
@@ -98,7 +106,11 @@ def from_unix(seconds: float) -> datetime:
 
 
 class DatetimeParser:
-    """Reads `01/02/2024` in `order`, and keeps such dates so that the order can be judged."""
+    """Parses dates and times, and reads a date like `01/02/2024` in `order` (dmy or mdy).
+
+    It remembers such dates, so that their true order can be decided afterwards. With
+    `pairs_are_minutes`, `12:30` means minutes and seconds.
+    """
 
     def __init__(self, order: str | None = None, *, pairs_are_minutes: bool = False) -> None:
         self.order = order or "dmy"
@@ -118,17 +130,18 @@ class DatetimeParser:
         return parsed
 
     def possible_orders(self) -> list[str]:
-        """The orders in which all dates so far exist, and lie closest together."""
+        """Return the orders in which all dates so far are valid and span the fewest days."""
         if self._given or all(first == second for _, first, second in self._ambiguous_dates):
             return [self.order]
         spans = {
             order: span for order in ("dmy", "mdy") if (span := self._span_days(order)) is not None
         }
         orders = [order for order, span in spans.items() if span == min(spans.values())]
-        # Nobody who writes dates with dots puts the month first.
+        # Dates written with dots have the day first.
         return orders[:1] if self._dotted else orders or [self.order]
 
     def resolve_order(self) -> str:
+        """Return the only possible date order. Raises `OptionNeededError` if there are two."""
         orders = self.possible_orders()
         if len(orders) > 1:
             year, first, second = next(iter(self._ambiguous_dates))
@@ -170,6 +183,7 @@ class DatetimeParser:
         parsed.valid[rows] = valid
 
     def _days(self, fields: "_DatetimeFields") -> tuple[Integers, Mask]:
+        """Return the days since 1970, and whether each date exists."""
         year, month, day = fields["year"], fields["month"], fields["day"]
         if len(fields.text("year")) == 2:
             year = year + np.where(year < 70, 2000, 1900)
@@ -198,7 +212,7 @@ class DatetimeParser:
 
 
 def parse_datetime(text: str, order: str | None = None) -> datetime | None:
-    """A full date and time, or None if it is not one or day and month could swap."""
+    """Parse a date with a time. Returns None if it is not one or its date order is ambiguous."""
     form = datetime_form(text)
     if form is None or not (form.has_date and form.has_time):
         return None
@@ -214,7 +228,7 @@ def possible_date_orders(cells: Iterable[str], order: str | None) -> list[str]:
 
 
 class _DatetimeFields:
-    """The parts of equally shaped cells. One that the shape lacks reads as 0."""
+    """The numeric fields of cells with the same shape. A field that the shape lacks reads as 0."""
 
     def __init__(self, digits: Numbers, match: re.Match[str]) -> None:
         self._digits = digits
@@ -239,7 +253,7 @@ def _match(shape: str) -> re.Match[str] | None:
 
 
 def _group_by_shape(texts: Numbers) -> Iterator[tuple[Numbers, Numbers, re.Match[str]]]:
-    """The rows of each shape that is a stamp, with their characters as digit values."""
+    """Yield (row indices, characters as digit values, match) for each shape of date or time."""
     if not len(texts):
         return
     width = min(max(map(len, texts)), 64) or 1

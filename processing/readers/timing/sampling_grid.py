@@ -1,4 +1,4 @@
-"""From a time stamp on each row to a sampling rate, gaps and, if need be, an even grid."""
+"""Derive the sampling rate and gaps from the rows' time stamps, and resample uneven rows."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -16,17 +16,22 @@ from ..common.spool import Spool
 
 _BLOCK_ROWS = 1 << 17
 _EXCERPT_ROWS = 1 << 14
-# Stamps that stay this close to an even grid only jitter.
+# Time stamps within either of these distances of an even grid are treated as jitter.
 _JITTER_SAMPLES = 2.5
 _JITTER_S = 0.025
 _SHIFT_WINDOW_ROWS = 32
 _LONGEST_PACKET_S = 2.5
 _REMEDY = "Mend or remove it, or ignore the stamps with --time-column none --rate HZ."
+# A user's rate that differs by more than this fraction overrides the time stamps.
+_RATE_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
 class RowTimes:
-    """Seconds since the first row. `place` words a row's position for a message."""
+    """The time stamp of each row, in seconds since the first row.
+
+    `describe_row` returns a row's position in the file, as text for a message.
+    """
 
     rows: int
     read: Callable[[int, int], Floats]
@@ -38,6 +43,8 @@ class RowTimes:
 
 @dataclass(frozen=True)
 class SamplingGrid:
+    """The rate and runs that fit the time stamps. `uneven` means the rows must be resampled."""
+
     rate_hz: float
     runs: tuple[RowRun, ...]
     uneven: bool
@@ -46,7 +53,13 @@ class SamplingGrid:
 
 @dataclass(frozen=True)
 class _StepPattern:
-    """How the stamps usually step. In a `bursty` stream they mark arrival, not sampling."""
+    """How the time stamps usually advance.
+
+    `period_s` is the typical time per sample. A step longer than `pause_s` may be a pause, and a
+    step back by more than `max_backstep_s` is an error. In a `bursty` stream, the time stamps give
+    when packets arrived and not when samples were taken. In a `steady` stream nearly all steps are
+    equal, so every long step is a pause.
+    """
 
     period_s: float
     pause_s: float
@@ -56,7 +69,11 @@ class _StepPattern:
 
 
 def fit_sampling_grid(times: RowTimes) -> SamplingGrid:
-    """Jitter, bursts and repeats keep their samples; a pause is a gap; the rest is uneven."""
+    """Fit a sampling rate to the time stamps, and turn their pauses into gaps.
+
+    Jitter, bursts and repeated time stamps leave the samples as they are. Any other deviation from
+    the grid marks the rows as uneven.
+    """
     pattern = _step_pattern(times)
     edges = [0, *_rows_after_pauses(times, pattern), times.rows]
     rate_hz = _rate_hz(times, edges, pattern)
@@ -86,12 +103,15 @@ def fit_sampling_grid(times: RowTimes) -> SamplingGrid:
 def place_on_grid(
     group: ChannelGroup, times: RowTimes, device: RawDevice, job: ReadJob
 ) -> ChannelGroup:
-    """The sheet laid out by its stamps, unless the user's rate contradicts them."""
+    """Return the group with the rate and gaps of its time stamps, resampled if they are uneven.
+
+    If the user's rate contradicts the time stamps, no gaps are made and nothing is resampled.
+    """
     grid = fit_sampling_grid(times)
     channels = [replace(channel, rate_hz=grid.rate_hz) for channel in group.channels]
     group = replace(group, channels=channels)
     given_hz = None if job.options.shared else job.options.rate_hz
-    if given_hz and abs(given_hz / grid.rate_hz - 1) > 0.1:
+    if given_hz and abs(given_hz / grid.rate_hz - 1) > _RATE_TOLERANCE:
         device.notes.append(
             f"The given {given_hz:g} Hz replaces the {grid.rate_hz:.6g} Hz of its time stamps."
         )
@@ -108,7 +128,7 @@ def place_on_grid(
 
 
 def _step_pattern(times: RowTimes) -> _StepPattern:
-    # Printed stamps get coarser as they grow, so stretches from all over the file are needed.
+    # Large time stamps may be printed with fewer decimals, so the whole file is sampled.
     starts = np.linspace(0, max(times.rows - _EXCERPT_ROWS, 0), 8).astype(int)
     if times.rows <= 8 * _EXCERPT_ROWS:
         steps = np.diff(times.read(0, times.rows))
@@ -121,6 +141,8 @@ def _step_pattern(times: RowTimes) -> _StepPattern:
             "Name another --time-column, or give --time-column none --rate HZ."
         )
     median = float(np.median(forward))
+    # `recurring` is the longest step that is not a rare outlier. In a bursty stream it is the time
+    # between packets, and many of the other steps are near zero.
     rank = min(max(5, len(steps) // 500), (len(steps) + 1) // 2)
     recurring = max(float(np.sort(steps)[-rank]), median)
     mean = float(np.mean(np.clip(steps, -recurring, recurring)))
@@ -129,6 +151,7 @@ def _step_pattern(times: RowTimes) -> _StepPattern:
         packet_s = recurring if recurring <= _LONGEST_PACKET_S else median
         return _StepPattern(mean, 2.5 * packet_s, packet_s, bursty=True, steady=False)
     wide = 4 * float(np.percentile(forward, 95, method="lower"))
+    # The stream is irregular if over 1% of its steps differ from the median by more than 30%.
     if np.sum(np.abs(steps - median) > 0.3 * median) > max(0.01 * len(steps), 3):
         return _StepPattern(float(np.mean(steps[np.abs(steps) < wide])), wide, wide, False, False)
     skips = np.sum((steps > 1.5 * median) & (steps <= wide))
@@ -139,7 +162,7 @@ def _step_pattern(times: RowTimes) -> _StepPattern:
 
 
 def _rows_after_pauses(times: RowTimes, pattern: _StepPattern) -> list[int]:
-    """The first row after each pause. Refuses stamps that leap or run backwards."""
+    """Return the first row after each pause. Raises if time runs backwards or past the limit."""
     found: list[int] = []
     for start, stop in block_ranges(0, times.rows - 1, _BLOCK_ROWS):
         time_s = times.read(start, stop + 1)
@@ -172,7 +195,10 @@ def _step_error(step_s: float, where: str) -> PulsescopeError:
 
 
 def _delay_persists(times: RowTimes, row: int, pattern: _StepPattern) -> bool:
-    """After a mere stall the held-up samples arrive in a rush, and the stamps catch up."""
+    """Return whether the time stamps stay late after a long step, so that it is a real pause.
+
+    After a transmission delay, the delayed samples arrive quickly and the time stamps catch up.
+    """
     step_s = times.at(row) - times.at(row - 1)
     reach = int(min(2 * step_s / pattern.period_s + 2, _EXCERPT_ROWS))
     start = max(row - reach, 0)
@@ -182,6 +208,7 @@ def _delay_persists(times: RowTimes, row: int, pattern: _StepPattern) -> bool:
 
 
 def _rate_hz(times: RowTimes, edges: list[int], pattern: _StepPattern) -> float:
+    """Return the mean sampling rate within the runs, whose boundary rows are `edges`."""
     steps, span_s = 0, 0.0
     for first, stop in pairwise(edges):
         last = stop - 1
@@ -189,12 +216,15 @@ def _rate_hz(times: RowTimes, edges: list[int], pattern: _StepPattern) -> float:
             first, last = _burst_starts(times, first, stop, pattern)
         steps += last - first
         span_s += times.at(last) - times.at(first)
-    # Twelve digits drop only the noise of binary fractions.
+    # Rounding to twelve significant digits removes only floating-point error.
     return float(f"{steps / span_s if steps and span_s > 0 else 1 / pattern.period_s:.12g}")
 
 
 def _burst_starts(times: RowTimes, first: int, stop: int, pattern: _StepPattern) -> tuple[int, int]:
-    """The outermost rows that open a burst: the end bursts may be partial, and would bias a fit."""
+    """Return the first rows of the first and last bursts that begin within a run.
+
+    The bursts at the ends of a run may be incomplete, and would bias the rate.
+    """
     if pattern.max_backstep_s < 6 * pattern.period_s:
         return first, stop - 1
     tail = max(stop - _BLOCK_ROWS, first)
@@ -208,6 +238,7 @@ def _burst_starts(times: RowTimes, first: int, stop: int, pattern: _StepPattern)
 
 
 def _max_deviation_s(times: RowTimes, edges: list[int], rate_hz: float) -> float:
+    """Return the largest distance of a time stamp from the even grid of its run."""
     worst_s = 0.0
     grid_s = np.arange(min(_BLOCK_ROWS, times.rows)) / rate_hz
     for first, last in pairwise(edges):
@@ -220,7 +251,7 @@ def _max_deviation_s(times: RowTimes, edges: list[int], rate_hz: float) -> float
 
 
 def _has_lasting_shift(times: RowTimes, edges: list[int], rate_hz: float) -> bool:
-    """Whether the stamps move off the grid and stay there, as they do after a lost frame."""
+    """Return whether the time stamps move off the grid and stay off it, as after a lost frame."""
     limit_s = max(0.75 / rate_hz, _JITTER_S)
     for first, last in pairwise(edges):
         for start, stop in block_ranges(first, last, _BLOCK_ROWS):
@@ -255,6 +286,7 @@ def _resample_to_grid(
 def _interpolate_run(
     group: ChannelGroup, times: RowTimes, run: RowRun, stop: int, rate_hz: float
 ) -> Iterator[list[Floats]]:
+    """Yield blocks of one run's channels, linearly interpolated onto the even grid."""
     point = round(run.position)
     for start, end in block_ranges(run.first_row, stop, group.rows_for_samples(1 << 20)):
         start = max(start - 1, run.first_row)

@@ -1,4 +1,4 @@
-"""A typed time (seconds, a clock time or a date and time) as seconds into a recording."""
+"""Convert a typed time (seconds, clock time, or date and time) to seconds into a recording."""
 
 import math
 import re
@@ -13,12 +13,18 @@ from .datetime_parser import DAY_S, EXCEL_EPOCH, DatetimeParser, datetime_form
 
 _UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")
+# A larger number of seconds is a Unix time, from about the year 2000 on.
 _MIN_UNIX_S = 9.4e8
+_NEAR_START_DAYS = 14
 
 
 @dataclass(frozen=True)
 class TimeConverter:
-    """Bare numbers count `unit_s`. Without a `start`, `h:mm:ss` and `m:ss` are elapsed time."""
+    """Converts typed times to seconds from the start of one recording.
+
+    A plain number is multiplied by `unit_s`, and `zero_s` is then subtracted. Without a `start`,
+    `h:mm:ss` and `m:ss` are elapsed time.
+    """
 
     start: datetime | None
     duration_s: float
@@ -28,7 +34,11 @@ class TimeConverter:
     zero_s: float = 0.0
 
     def detect_excel_dates(self, numbers: list[str | None]) -> "TimeConverter":
-        """Spreadsheets turn dates into days since 1899, which show by all lying at the start."""
+        """Return a converter for Excel dates if the numbers are such dates, or else this one.
+
+        Spreadsheets turn dates into days since 1899. The numbers are taken as such if all of them
+        then lie within the recording or the day before it, and one has many digits.
+        """
         if self.start is None or not numbers or self.unit_s != 1:
             return self
         since_s = (self.start.replace(tzinfo=None) - EXCEL_EPOCH).total_seconds()
@@ -40,7 +50,7 @@ class TimeConverter:
         return self
 
     def seconds(self, text: str) -> tuple[float, bool]:
-        """The time, and whether it is a clock time, which comes round again each day."""
+        """Return the time in seconds, and whether it is a clock time, which recurs every day."""
         text = unicodedata.normalize("NFKC", text).strip()
         if number := self.dialect.number(text):
             return self._from_number(float(number) * self.unit_s - self.zero_s, text), False
@@ -66,7 +76,7 @@ class TimeConverter:
         return (second - (self.start - midnight).total_seconds()) % DAY_S, True
 
     def nearest_occurrence_s(self, clock_s: float) -> float:
-        """A clock time outside the recording belongs to the end that it is nearer to."""
+        """Move a clock time back by one day if that puts it nearer to the recording."""
         return clock_s - DAY_S if DAY_S - clock_s < clock_s - self.duration_s else clock_s
 
     def _from_number(self, seconds: float, text: str) -> float:
@@ -79,7 +89,7 @@ class TimeConverter:
     def _since_start(self, moment: datetime, text: str) -> float:
         if self.start is None or self.start.date() == UNKNOWN_DATE != moment.date():
             raise self._no_start_error(text)
-        # Where either lacks a zone, both are read as the recording's own wall clock.
+        # If only one of the two has a time zone, both are read as the recording's local time.
         if (moment.tzinfo is None) != (self.start.tzinfo is None):
             moment = moment.replace(tzinfo=self.start.tzinfo)
         return (moment - self.start).total_seconds()
@@ -92,7 +102,10 @@ class TimeConverter:
 
 
 def parse_moment(text: str, *, start: datetime | None, duration_s: float) -> float:
-    """Seconds from the recording's start. A clock time means its first occurrence."""
+    """Return a typed time as seconds from the recording's start.
+
+    A clock time means its first occurrence in the recording or, if it has none, the nearest one.
+    """
     parser = DatetimeParser()
     parser.parse([text.strip()])
     order = date_order_for(parser, [text.strip()], start)
@@ -102,11 +115,19 @@ def parse_moment(text: str, *, start: datetime | None, duration_s: float) -> flo
 
 
 def date_order_for(parser: DatetimeParser, cells: list[str], start: datetime | None) -> str:
-    """Of two possible orders, the one that puts the dates at the recording; else a question."""
+    """Return the order of day and month in the cells that `parser` has read.
+
+    If both orders are possible, the one that puts a date near the recording's start is chosen.
+    Raises `OptionNeededError` if that does not decide it.
+    """
     orders = parser.possible_orders()
     if len(orders) > 1 and start is not None:
         day = (start.date() - datetime.fromtimestamp(0, UTC).date()).days
-        near = [o for o in orders if (abs(DatetimeParser(o).parse(cells).day - day) <= 14).any()]
+        near = [
+            o
+            for o in orders
+            if (abs(DatetimeParser(o).parse(cells).day - day) <= _NEAR_START_DAYS).any()
+        ]
         if len(near) == 1:
             return near[0]
     return parser.resolve_order()

@@ -38,7 +38,7 @@ def zipped(files):
 
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
-    """A folder with a small sound file of each kind."""
+    """A folder with a small valid file of each format."""
     folder = tmp_path_factory.mktemp("samples")
     write(folder, TABLE, "a.csv")
     stamps = [f"15/03/2024 12:00:{time_s:06.3f}" for time_s in TIME_S]
