@@ -1,4 +1,4 @@
-"""Applying the user's options and the guesses to what was found, and checking the limits."""
+"""Apply the user's options and the role guesses to raw devices, and check the size limits."""
 
 import math
 from collections import Counter
@@ -18,39 +18,49 @@ T = TypeVar("T")
 
 
 def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
-    """Fill in all that can be known, and return the channels' names from before any renaming."""
-    if not any(device.sheets or device.events for device in devices):
+    """Set the names, rates, roles, start times and carrier frequency of `devices` in place.
+
+    Returns the channel names as they were before the user's renaming.
+    """
+    if not any(device.groups or device.events for device in devices):
         raise NotDataError("It holds neither samples nor beats.")
     check_channels(sum(len(device.channels) for device in devices))
-    for device, name in zip(devices, unique([device.name for device in devices]), strict=True):
+    for device, name in zip(
+        devices, unique_names([device.name for device in devices]), strict=True
+    ):
         device.name = name
         _name_uniquely(device)
-    found = [channel.name for device in devices for channel in device.channels]
+    original_names = [channel.name for device in devices for channel in device.channels]
     _set_rate(devices, options)
-    for channel, rate_hz in _chosen(devices, options.channel_rates, "--channel-rate", options):
+    for channel, rate_hz in _match_channels(
+        devices, options.channel_rates, "--channel-rate", options
+    ):
         channel.rate_hz = rate_hz
-    for channel, name in list(_chosen(devices, options.names, "--name", options)):
+    for channel, name in list(_match_channels(devices, options.names, "--name", options)):
         channel.hint, channel.name = f"{channel.name} {channel.hint}", name.strip() or channel.name
-    for channel, role in _chosen(devices, options.roles, "--role", options, found):
+    for channel, role in _match_channels(devices, options.roles, "--role", options, original_names):
         channel.role = Role(role)
     _set_start(devices, options)
     for device in devices:
         _name_uniquely(device)
         guess_roles(device)
         device.carrier_hz = options.carrier_hz or device.carrier_hz
-    return found
+    return original_names
 
 
-def header_of(device: RawDevice) -> DeviceHeader:
-    """Raises if a rate is still unknown."""
+def device_header(device: RawDevice) -> DeviceHeader:
+    """Return the device's header. Raises if a rate is still unknown or a limit is exceeded.
+
+    Also prepares its channel groups for gaps (see `allow_gaps`).
+    """
     channels = []
-    for sheet in device.sheets:
-        allow_gaps(sheet)
-        last = sheet.runs[-1]
-        for channel in sheet.channels:
+    for group in device.groups:
+        allow_gaps(group)
+        last = group.runs[-1]
+        for channel in group.channels:
             header = _channel_header(channel, device)
-            rows = last.position + sheet.rows - last.first_row
-            check_extent(rows * channel.per_row, header.rate_hz)
+            rows = last.position + group.rows - last.first_row
+            check_extent(rows * channel.samples_per_row, header.rate_hz)
             channels.append(header)
     return DeviceHeader(
         name=device.name,
@@ -63,18 +73,18 @@ def header_of(device: RawDevice) -> DeviceHeader:
     )
 
 
-def unique(names: Sequence[str]) -> list[str]:
-    """Names that repeat, in any case, get a number each."""
+def unique_names(names: Sequence[str]) -> list[str]:
+    """Append a number to each name that occurs more than once, ignoring letter case."""
     counts = Counter(name.casefold() for name in names)
     taken = set(counts)
-    numbered = []
+    distinct = []
     for name in names:
         if counts[name.casefold()] > 1:
-            options = (f"{name} {number}" for number in range(1, 2 * len(names) + 1))
-            name = next(option for option in options if option.casefold() not in taken)
+            candidates = (f"{name} {number}" for number in range(1, 2 * len(names) + 1))
+            name = next(option for option in candidates if option.casefold() not in taken)
             taken.add(name.casefold())
-        numbered.append(name)
-    return numbered
+        distinct.append(name)
+    return distinct
 
 
 def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
@@ -106,7 +116,9 @@ def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
 def _name_uniquely(device: RawDevice) -> None:
     channels = device.channels
     names = [channel.name or f"ch{number}" for number, channel in enumerate(channels, 1)]
-    names = unique([_printable(name) for name in names + [each.name for each in device.events]])
+    names = unique_names(
+        [_printable(name) for name in names + [each.name for each in device.events]]
+    )
     for channel, name in zip(channels, names, strict=False):
         channel.name = name
     device.events = [
@@ -120,7 +132,11 @@ def _printable(name: str) -> str:
 
 
 def _set_rate(devices: list[RawDevice], options: ReadOptions) -> None:
-    """The rate goes to the channels that lack one. If none does, it corrects the file's."""
+    """Give the user's rate to the channels without one. If all have one, replace the file's rate.
+
+    The file's rate is replaced only if there is one device with one rate, and the options are not
+    shared between files.
+    """
     channels = [channel for device in devices for channel in device.channels]
     lacking = [channel for channel in channels if not (channel.rate_hz or 0) > 0]
     stated = {channel.rate_hz for channel in channels}
@@ -143,7 +159,10 @@ def _set_rate(devices: list[RawDevice], options: ReadOptions) -> None:
 
 
 def _set_start(devices: list[RawDevice], options: ReadOptions) -> None:
-    """The first device gets the start; the others keep their distance from it."""
+    """Give the user's start time to the first device, and keep the others' offsets from it.
+
+    With shared options, only devices without a start time are changed.
+    """
     if options.start is None:
         return
     origin = devices[0].start
@@ -154,25 +173,30 @@ def _set_start(devices: list[RawDevice], options: ReadOptions) -> None:
             device.start = options.start + (device.start - origin)
 
 
-def _chosen(
+def _match_channels(
     devices: list[RawDevice],
     pairs: Sequence[tuple[str, T]],
     flag: str,
     options: ReadOptions,
     former_names: Sequence[str] = (),
 ) -> Iterator[tuple[RawChannel, T]]:
-    owned = [(device, channel) for device in devices for channel in device.channels]
-    names = [channel.name for _, channel in owned]
+    """Yield (channel, value) for each channel that a (name, value) pair refers to.
+
+    A channel can be given by its name, its former name, `device/name`, its name with its unit, or
+    its position from 1. `flag` is the command-line option to name in an error.
+    """
+    device_channels = [(device, channel) for device in devices for channel in device.channels]
+    names = [channel.name for _, channel in device_channels]
     spellings = (
         names,
         former_names,
-        [f"{device.name}/{channel.name}" for device, channel in owned],
-        [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in owned],
+        [f"{device.name}/{channel.name}" for device, channel in device_channels],
+        [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in device_channels],
     )
     for wanted, value in pairs:
         key = wanted.strip().casefold()
         found = [i for each in spellings for i, name in enumerate(each) if name.casefold() == key]
-        if not found and key.isdecimal() and 1 <= int(key) <= len(owned):
+        if not found and key.isdecimal() and 1 <= int(key) <= len(device_channels):
             found = [int(key) - 1]
         if not found and not options.shared:
             listed = ", ".join(f"{number} {name}" for number, name in enumerate(names[:40], 1))
@@ -180,4 +204,4 @@ def _chosen(
                 f"{flag} names the channel {wanted!r}, which it lacks. It has: {listed or 'none'}."
             )
         for index in found:
-            yield owned[index % len(owned)][1], value
+            yield device_channels[index % len(device_channels)][1], value

@@ -1,4 +1,4 @@
-"""Reading a recording: read-only, and in blocks."""
+"""Read-only access to a stored recording, in blocks."""
 
 import hashlib
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from ..model.results.envelope import Envelope, bin_extremes, envelope_from
 from ..model.signal import Signal
 from ..model.source import ChannelHeader, DeviceHeader
 from ..model.time.span import Span
-from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered, read_device
-from .pyramid import extremes, physical
+from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered_groups, read_device
+from .pyramid import physical_extremes, to_physical
 
 
 class StoredSignal(Signal):
-    """One channel on disk. `sample_count` leaves out the pauses that the source did not store."""
+    """One channel on disk. `sample_count` counts the stored samples, without the gaps."""
 
     def __init__(self, group: h5py.Group, header: ChannelHeader, path: Path) -> None:
         self.header = header
@@ -29,12 +29,13 @@ class StoredSignal(Signal):
         super().__init__(rate_hz=header.rate_hz, length=len(self._samples), key=object())
 
     def _read(self, start: int, stop: int) -> Floats:
-        return physical(self._slice(self._samples, start, stop), self.header)
+        return to_physical(self._slice(self._samples, start, stop), self.header)
 
     def envelope(self, span: Span, bins: int) -> Envelope:
-        """From `bins` to twice as many bins that cover `span`, at a cost that ignores its length.
+        """Return the lowest and highest values over `span`, in `bins` to twice as many bins.
 
-        Bins start at multiples of their length, so a trace does not shimmer as it is panned.
+        The cost does not depend on the span's length. Bins start at multiples of their length, so a
+        trace does not flicker when it is panned.
         """
         start, stop = self.indices(span)
         wanted = max((stop - start) // bins, 1)
@@ -48,16 +49,18 @@ class StoredSignal(Signal):
         else:
             stored = self._slice(self._samples, first, last)
             if bin_length == 1 or not len(stored):
-                low = high = physical(stored, self.header)
+                low = high = to_physical(stored, self.header)
             else:
-                low, high = extremes(stored, np.arange(0, len(stored), bin_length), self.header).T
+                low, high = physical_extremes(
+                    stored, np.arange(0, len(stored), bin_length), self.header
+                ).T
         return envelope_from(first, bin_length, self.rate_hz, low, high)
 
     def _slice(self, dataset: h5py.Dataset, start: int, stop: int) -> Numbers:
         try:
             return np.asarray(dataset[start:stop])
         except (OSError, RuntimeError) as error:
-            raise _damaged(self._path) from error
+            raise _damage_error(self._path) from error
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,17 +85,20 @@ class StoredRecording:
         try:
             self._file = _open(path)
         except OSError as error:
-            raise _damaged(path) from error
+            raise _damage_error(path) from error
         try:
             self._check_format()
-            self.devices = tuple(map(self._read_device, numbered(self._file["devices"])))
+            self.devices = tuple(map(self._read_device, numbered_groups(self._file["devices"])))
         except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
             self.close()
-            raise _damaged(path) from error
+            raise _damage_error(path) from error
 
     @property
     def fingerprint(self) -> str:
-        """The same for any import of the same sources on which saved work still fits."""
+        """A hash of the sources' checksums, device names and channel names, rates and lengths.
+
+        Two imports of the same sources have the same fingerprint if saved work is valid for both.
+        """
         facts = [
             (
                 device.source_sha256,
@@ -117,7 +123,7 @@ class StoredRecording:
 
     def _read_device(self, group: h5py.Group) -> StoredDevice:
         header = read_device(group)
-        channels = zip(numbered(group["channels"]), header.channels, strict=True)
+        channels = zip(numbered_groups(group["channels"]), header.channels, strict=True)
         return StoredDevice(
             header=header,
             signals=tuple(StoredSignal(entry, channel, self.path) for entry, channel in channels),
@@ -127,7 +133,7 @@ class StoredRecording:
 
 
 def is_recording(path: Path) -> bool:
-    """Whether `path` is Pulsescope's own HDF5, rather than a file to be imported."""
+    """Return whether `path` is a Pulsescope recording, rather than a file to be imported."""
     try:
         with _open(path) as file:
             return str(file.attrs.get("format")) == FORMAT
@@ -140,7 +146,7 @@ def _open(path: Path) -> h5py.File:
     return h5py.File(path, "r", locking=False, rdcc_nbytes=0)
 
 
-def _damaged(path: Path) -> PulsescopeError:
+def _damage_error(path: Path) -> PulsescopeError:
     return PulsescopeError(
         f"{path.name} is damaged, cut short or no longer reachable. Import its source again."
     )

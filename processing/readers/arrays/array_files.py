@@ -1,4 +1,4 @@
-"""Listing the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
+"""List the variables of MATLAB, HDF5 and NumPy files, without loading the large ones."""
 
 import math
 import warnings
@@ -13,14 +13,14 @@ import numpy as np
 from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ..common.limits import check_loadable
-from ..common.raw_data import NotDataError, RawDevice, ReadJob, cut_short
-from .array_channels import device_from
+from ..common.raw_data import NotDataError, RawDevice, ReadJob, truncation_error
+from .array_channels import device_from_variables
 from .mat_check import check_mat
-from .variable_tree import Key, Matrix, Tree
+from .variable_tree import Key, Matrix, VariableTree
 
 _MAX_DEPTH = 12
 _MAX_VARIABLES = 50_000
-_LOADED_SIZE = 4096
+_MAX_LOADED_ELEMENTS = 4096
 
 
 def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -29,13 +29,13 @@ def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
     with path.open("rb") as file:
         check_mat(file)
         file.seek(0)
-        # scipy warns of what it skips, such as MATLAB's own objects.
+        # scipy warns about content that it skips, such as MATLAB objects.
         with warnings.catch_warnings(action="ignore"):
             content = loadmat(file, simplify_cells=True)
     objects = "__function_workspace__" in content
     named = {name: value for name, value in content.items() if not name.startswith("__")}
     try:
-        return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+        return [device_from_variables(path.stem, _build_tree(_walk_loaded((), named)), job)]
     except NotDataError:
         if not objects:
             raise
@@ -48,16 +48,16 @@ def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
 def read_hdf5(path: Path, job: ReadJob) -> list[RawDevice]:
     import h5py
 
-    # Locking fails on some network drives, and reading needs none.
+    # File locking fails on some network drives, and is not needed for reading.
     file = job.resources.enter_context(h5py.File(path, "r", locking=False))
     if "pulsescope" in str(file.attrs.get("format", "")).lower():
         raise NotDataError("It is a Pulsescope recording already. Open it instead of importing.")
-    return [device_from(path.stem, _collected(_walk_hdf5((), file)), job)]
+    return [device_from_variables(path.stem, _build_tree(_walk_hdf5((), file)), job)]
 
 
 def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
     if not zipfile.is_zipfile(path):
-        return [device_from(path.stem, _collected(_walk_npy(path)), job)]
+        return [device_from_variables(path.stem, _build_tree(_walk_npy(path)), job)]
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
     check_loadable(size, "Save it as .npy or HDF5, which are streamed.")
@@ -65,18 +65,18 @@ def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
         try:
             named = dict(arrays)
         except ValueError as error:
-            raise _pickled() if "pickle" in str(error) else error from None
-    return [device_from(path.stem, _collected(_walk_loaded((), named)), job)]
+            raise _pickle_error() if "pickle" in str(error) else error from None
+    return [device_from_variables(path.stem, _build_tree(_walk_loaded((), named)), job)]
 
 
-def _pickled() -> PulsescopeError:
+def _pickle_error() -> PulsescopeError:
     return PulsescopeError(
         "It holds pickled Python objects, which could run code when opened. Save plain arrays."
     )
 
 
-def _collected(leaves: Iterator[tuple[Key, Any]]) -> Tree:
-    tree = Tree()
+def _build_tree(leaves: Iterator[tuple[Key, Any]]) -> VariableTree:
+    tree = VariableTree()
     for count, (key, value) in enumerate(leaves):
         if count == _MAX_VARIABLES:
             raise PulsescopeError(f"It has more than the limit of {_MAX_VARIABLES:,} variables.")
@@ -85,6 +85,7 @@ def _collected(leaves: Iterator[tuple[Key, Any]]) -> Tree:
 
 
 def _walk_loaded(key: Key, value: Any) -> Iterator[tuple[Key, Any]]:
+    """Yield (path, matrix or texts) for each variable nested in a value in memory."""
     if len(key) > _MAX_DEPTH:
         return
     if hasattr(value, "_fieldnames"):
@@ -102,7 +103,7 @@ def _walk_loaded(key: Key, value: Any) -> Iterator[tuple[Key, Any]]:
         for number, each in enumerate(array.flat, 1):
             yield from _walk_loaded((*key, str(number)) if array.size > 1 else key, each)
     elif array.dtype.kind in "biufc":
-        yield key, Matrix.over(array)
+        yield key, Matrix.from_array(array)
 
 
 def _text(value: str | bytes) -> str:
@@ -110,6 +111,7 @@ def _text(value: str | bytes) -> str:
 
 
 def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]:
+    """Yield (path, matrix or texts) for each dataset and attribute under an HDF5 node."""
     import h5py
 
     if depth > _MAX_DEPTH or node.attrs.get("MATLAB_empty"):
@@ -119,7 +121,7 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
             yield from _walk_loaded((*key, f"@{name}"), node.attrs[name])
     if isinstance(node, h5py.Group):
         for name in node:
-            # Links to other files are not followed: a recording is the file that was named.
+            # Links to other files are not followed: only the file that the user named is read.
             if name[0] != "#" and isinstance(node.get(name, getlink=True), h5py.HardLink):
                 yield from _walk_hdf5((*key, name), node[name], depth + 1)
     elif h5py.check_ref_dtype(node.dtype) and node.size <= _MAX_VARIABLES:
@@ -129,6 +131,7 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
 
 
 def _walk_cells(key: Key, node: Any, depth: int) -> Iterator[tuple[Key, Any]]:
+    """Yield the contents of a MATLAB cell array, which HDF5 stores as references."""
     cells = [node.file[reference] for reference in np.ravel(node[()]) if reference]
     if all(map(_is_matlab_text, cells)):
         yield key, ["".join(_matlab_text(cell)) for cell in cells]
@@ -152,14 +155,14 @@ def _walk_dataset(key: Key, node: Any) -> Iterator[tuple[Key, Any]]:
     if _is_matlab_text(node):
         yield key, _matlab_text(node)
     elif names == ("real", "imag"):
-        yield key, Matrix.over(node, lambda part: part["real"] + 1j * part["imag"], complex)
+        yield key, Matrix.from_array(node, lambda part: part["real"] + 1j * part["imag"], complex)
     elif names:
         for name in (name for name in names if node.dtype[name].kind in "biufc"):
-            yield (*key, name), Matrix.over(node, itemgetter(name), node.dtype[name])
-    elif node.size <= _LOADED_SIZE:
+            yield (*key, name), Matrix.from_array(node, itemgetter(name), node.dtype[name])
+    elif node.size <= _MAX_LOADED_ELEMENTS:
         yield from _walk_loaded(key, node[()])
     elif node.dtype.kind in "biufc":
-        yield key, Matrix.over(node)
+        yield key, Matrix.from_array(node)
 
 
 def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
@@ -170,18 +173,18 @@ def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
         shape, _, dtype = read(file)
         present, wanted = path.stat().st_size - file.tell(), math.prod(shape) * dtype.itemsize
     if dtype.hasobject:
-        raise _pickled()
+        raise _pickle_error()
     if present < wanted or not wanted:
-        raise cut_short(f"it holds {present:,} of {wanted:,} bytes")
-    mapped = _Mapped(path, shape, dtype)
+        raise truncation_error(f"it holds {present:,} of {wanted:,} bytes")
+    mapped = _MappedNpy(path, shape, dtype)
     for name in dtype.names or ():
-        yield (name,), Matrix.over(mapped, itemgetter(name), dtype[name])
+        yield (name,), Matrix.from_array(mapped, itemgetter(name), dtype[name])
     if dtype.kind in "biufc":
-        yield ("",), Matrix.over(mapped)
+        yield ("",), Matrix.from_array(mapped)
 
 
-class _Mapped:
-    """A .npy file, mapped anew for each read so that its pages do not pile up in memory."""
+class _MappedNpy:
+    """A .npy file that is memory-mapped again for each read, so that memory use stays low."""
 
     def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
         self._path, self.shape, self.dtype = path, shape, dtype

@@ -1,4 +1,4 @@
-"""What a user can say about a file where the guesses are wrong or there can be none."""
+"""The options with which a user corrects a guess about a file, or adds what cannot be guessed."""
 
 import codecs
 import math
@@ -8,10 +8,18 @@ from datetime import datetime
 from ...model.errors import PulsescopeError
 from ...model.source import Role
 
-SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
-TIME_UNITS = (*SECONDS_IN, "samples")
+SECONDS_PER_UNIT = {
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "d": 86400.0,
+}
+TIME_UNITS = (*SECONDS_PER_UNIT, "samples")
 DATE_ORDERS = ("dmy", "mdy")
-KINDS = ("signal", "intervals", "beats")
+CONTENT_KINDS = ("signal", "intervals", "beats")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 DECIMALS = {"point": ".", "comma": ","}
 
@@ -24,11 +32,13 @@ _SPELLINGS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """None or empty means "guess". A channel is its name in any case, or its position from 1.
+    """How to read a file. An option that is None or empty is guessed.
 
-    `channel_rates` (`--channel-rate CH=HZ`) serves variables with different, unstated rates.
-    `shared` says that these options go to several files at once: `rate_hz` and `start` then only
-    fill in what a file lacks, and a channel that this file does not have is passed over.
+    A channel is given by its name, in any letter case, or by its position from 1. `channel_rates`
+    (`--channel-rate CH=HZ`) is for variables with different rates that the file does not state.
+
+    `shared` means that the options apply to several files at once. `rate_hz` and `start` are then
+    used only where a file has none, and a channel that a file does not have is ignored.
     """
 
     rate_hz: float | None = None
@@ -56,7 +66,7 @@ class ReadOptions:
         _check_choice("--decimal", self.decimal, tuple(DECIMALS.values()))
         _check_choice("--time-unit", self.time_unit, TIME_UNITS)
         _check_choice("--date-order", self.date_order, DATE_ORDERS)
-        _check_choice("--content", self.kind, KINDS)
+        _check_choice("--content", self.kind, CONTENT_KINDS)
         check_encoding(self.encoding)
         if self.separator and not (len(self.separator) == 1 and self.separator in ",;\t |:/~^!&"):
             raise PulsescopeError(

@@ -1,4 +1,4 @@
-"""Columns parked on disk between parsing and storing."""
+"""Temporary storage on disk for parsed columns, until they are written to the recording."""
 
 import tempfile
 from bisect import bisect_right
@@ -11,14 +11,16 @@ from ...model.array_types import Numbers
 
 
 class Spool:
-    """Appended a piece at a time, read at random. Whole numbers come back as narrow integers.
+    """Columns in a temporary file, appended in pieces and read in any order.
 
-    The file has no name, so the system removes it even when the process is killed.
+    A column of whole numbers is returned as int16 or int32 if it fits. `filled` says for each
+    column whether it has any finite value. The file has no name, so the system removes it even if
+    the process is killed.
     """
 
     def __init__(self, resources: ExitStack, width: int) -> None:
         self._file = resources.enter_context(tempfile.TemporaryFile(prefix="pulsescope-"))  # noqa: SIM115
-        self._firsts: list[int] = []
+        self._first_rows: list[int] = []
         self._pieces: list[list[tuple[int, np.dtype[np.generic]]]] = []
         self._size = 0
         self.rows = 0
@@ -29,14 +31,14 @@ class Spool:
         if not len(columns[0]):
             return
         self._file.seek(self._size)
-        places = []
-        for index, column in enumerate(map(_narrowed, columns)):
-            places.append((self._size, column.dtype))
+        locations = []
+        for index, column in enumerate(map(_narrow_dtype, columns)):
+            locations.append((self._size, column.dtype))
             self._size += self._file.write(np.ascontiguousarray(column).data)
             self.dtypes[index] = np.promote_types(self.dtypes[index], column.dtype)
             self.filled[index] = self.filled[index] or bool(np.isfinite(column).any())
-        self._firsts.append(self.rows)
-        self._pieces.append(places)
+        self._first_rows.append(self.rows)
+        self._pieces.append(locations)
         self.rows += len(columns[0])
 
     def read(self, column: int, start: int, stop: int) -> Numbers:
@@ -44,10 +46,10 @@ class Spool:
         values = np.empty(max(stop - start, 0), self.dtypes[column])
         row = start
         while row < stop:
-            piece = bisect_right(self._firsts, row) - 1
-            last = min([stop, *self._firsts[piece + 1 : piece + 2]])
+            piece = bisect_right(self._first_rows, row) - 1
+            last = min([stop, *self._first_rows[piece + 1 : piece + 2]])
             offset, dtype = self._pieces[piece][column]
-            self._file.seek(offset + (row - self._firsts[piece]) * dtype.itemsize)
+            self._file.seek(offset + (row - self._first_rows[piece]) * dtype.itemsize)
             target = values[row - start : last - start]
             if dtype == values.dtype:
                 self._file.readinto(target.data)
@@ -57,11 +59,11 @@ class Spool:
         return values
 
 
-def _narrowed(column: Numbers) -> Numbers:
-    """Infinities become missing samples."""
+def _narrow_dtype(column: Numbers) -> Numbers:
+    """Convert whole numbers to int16 or int32 if they fit, and replace infinities with NaN."""
     if column.dtype.kind == "f":
-        if (endless := np.isinf(column)).any():
-            return np.where(endless, np.nan, column)
+        if (infinite := np.isinf(column)).any():
+            return np.where(infinite, np.nan, column)
         if not all(np.array_equal(part, np.rint(part)) for part in (column[:16], column)):
             return column
     low, high = column.min(), column.max()

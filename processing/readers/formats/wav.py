@@ -1,4 +1,4 @@
-"""WAV files. Full scale reads as 1."""
+"""WAV files. Samples are scaled so that full scale is 1."""
 
 import os
 import struct
@@ -9,18 +9,18 @@ import numpy as np
 import soundfile
 
 from ...model.array_types import Numbers
-from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, cut_short
+from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, truncation_error
 
-# What libsndfile is asked for; it shifts narrower samples up to fill the type.
+# The dtype to request from libsndfile, which shifts narrower samples up to fill it.
 _DTYPES = {"PCM_U8": "int16", "PCM_16": "int16", "PCM_24": "int32", "PCM_32": "int32"}
 
 
 def read_wav(path: Path, job: ReadJob) -> list[RawDevice]:
     with path.open("rb") as raw:
-        _check_whole(raw)
+        _check_complete(raw)
     file = job.resources.enter_context(soundfile.SoundFile(path))
     if not file.frames:
-        raise cut_short("it holds no samples")
+        raise truncation_error("it holds no samples")
     dtype = _DTYPES.get(file.subtype, "float32" if file.subtype == "FLOAT" else "float64")
     gain = -1 / np.iinfo(dtype).min if file.subtype in _DTYPES else 1.0
 
@@ -33,20 +33,22 @@ def read_wav(path: Path, job: ReadJob) -> list[RawDevice]:
     ]
     return [
         RawDevice(
-            name=path.stem, sheets=[ChannelGroup(channels=channels, rows=file.frames, read=read)]
+            name=path.stem, groups=[ChannelGroup(channels=channels, rows=file.frames, read=read)]
         )
     ]
 
 
-def _check_whole(raw: BinaryIO) -> None:
-    """libsndfile would read what there is of a cut file without a word."""
+def _check_complete(raw: BinaryIO) -> None:
+    """Raise if the file is truncated. libsndfile would read it without reporting that."""
     size = raw.seek(0, os.SEEK_END)
     raw.seek(12)
     while len(head := raw.read(8)) == 8:
         name, length = struct.unpack("<4sI", head)
         if name == b"data":
-            # Recorders that stream put the largest number here.
+            # Streaming recorders write a very large placeholder as the length.
             if size - raw.tell() < length < 0x7FFF0000:
-                raise cut_short(f"it holds {size - raw.tell():,} of {length:,} bytes of samples")
+                raise truncation_error(
+                    f"it holds {size - raw.tell():,} of {length:,} bytes of samples"
+                )
             return
         raw.seek(length + length % 2, os.SEEK_CUR)

@@ -1,4 +1,4 @@
-"""What a channel's name and unit say about its role."""
+"""Guess a channel's role from its name and unit."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _NOT_CARDIAC = (
     r"|fi ?o ?2|et ?co ?2|tv|vol(?:ume)?|valid|flag"
     r"|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
 )
-# The first that fits decides, so `ECG heart rate` is a rate and `EMG chest` is no breathing.
+# The first matching rule decides, so `ECG heart rate` is a rate and `EMG chest` is not breathing.
 _RULES = tuple(
     (role, re.compile(rf"(?:^| )(?:{pattern})(?: |$)"))
     for role, pattern in (
@@ -32,15 +32,15 @@ _RULES = tuple(
     )
 )
 _ACCELERATION = re.compile(r"m ?/? ?s ?(?:\^|\*\*)?-?[2²]|m/\(s\^2\)|m?g", re.IGNORECASE)
-_NAMELESS = re.compile(
+_GENERIC_NAME = re.compile(
     r"(?:(?:ch|chan|channel|col|column|sig|signals?|data|values?|val|raw|adc|analog|ai?|y|x|var"
     r"|input|wave\w*|samples?|trace|arr|amplitude|voltage|lsb|sensor|cardiac|heart ?beat|\d+) ?)*"
 )
 EVENT_TIMES = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?|ann\w*)\b")
 
 
-def words_of(name: str) -> list[str]:
-    """`rawPPG_ch2` as raw, ppg, ch, 2."""
+def split_words(name: str) -> list[str]:
+    """Split a name into lower-case words and numbers: `rawPPG_ch2` gives raw, ppg, ch, 2."""
     name = unicodedata.normalize("NFKC", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
     return re.findall(r"[^\W\d_]+|\d+", name.lower())
@@ -51,19 +51,19 @@ def role_from_name(channel: RawChannel) -> Role | None:
         breathing = re.search("resp|breath|^rr", channel.name, re.IGNORECASE)
         return Role.OTHER if breathing else Role.RATE
     for text in (channel.name, channel.hint):
-        words = " ".join(words_of(text))
+        words = " ".join(split_words(text))
         for role, pattern in _RULES:
             if pattern.search(words):
                 return role
     return Role.ACC if _ACCELERATION.fullmatch(channel.unit) else None
 
 
-def is_nameless(channel: RawChannel) -> bool:
-    """Whether the name, like `CH2` or `value`, could be any signal's."""
-    return _NAMELESS.fullmatch(" ".join(words_of(channel.name))) is not None
+def has_generic_name(channel: RawChannel) -> bool:
+    """Return whether the name is empty or, like `CH2` or `value`, could belong to any signal."""
+    return _GENERIC_NAME.fullmatch(" ".join(split_words(channel.name))) is not None
 
 
-def is_slow(channel: RawChannel) -> bool:
-    """Whether the name is that of a monitor's reading, given about once a second."""
+def is_monitor_reading(channel: RawChannel) -> bool:
+    """Return whether the name is that of a reading given about once a second: SpO2 or a rate."""
     oxygen = re.search("s[ap]o2", channel.name, re.IGNORECASE)
     return bool(oxygen) or role_from_name(channel) is Role.RATE
