@@ -1,4 +1,4 @@
-"""Working through a long signal a block at a time."""
+"""Processing a long signal in blocks."""
 
 import os
 from abc import abstractmethod
@@ -17,16 +17,17 @@ from .cache import Cache
 T = TypeVar("T")
 R = TypeVar("R")
 
-# Holds a day of four channels at 25 Hz, resampled and filtered.
+# Large enough for one day of four channels at 25 Hz, both resampled and filtered.
 BLOCK_CACHE = Cache(limit_bytes=140 << 20)
-# Each worker holds a block's temporaries, so more of them would cost memory for little speed.
+# Each worker holds the temporary arrays of one block, so more workers would use more memory and
+# gain little speed.
 WORKERS = min(os.cpu_count() or 1, 4)
 
 
 class BlockSignal(Signal):
     """A signal derived from others, computed when read and cached in blocks.
 
-    The blocks lie on a fixed grid, so a sample's value never depends on how it was asked for.
+    The blocks lie on a fixed grid, so a sample's value does not depend on the range that is read.
     """
 
     def __init__(self, *, rate_hz: float, length: int, key: Hashable, block_length: int) -> None:
@@ -48,13 +49,14 @@ class BlockSignal(Signal):
 
 
 def block_ranges(start: int, stop: int, size: int) -> list[tuple[int, int]]:
+    """The (start, stop) of consecutive blocks of `size`; the last one may be shorter."""
     return [(first, min(first + size, stop)) for first in range(start, stop, size)]
 
 
 def map_blocks(
     work: Callable[[T], R], items: Sequence[T], progress: Progress = SILENT
 ) -> Iterator[R]:
-    """Yield `work(item)` in order, on all cores, with only a few results held at a time."""
+    """Yield `work(item)` in order, computed in parallel with only a few results in memory."""
     progress.check()
     if len(items) <= 1:
         yield from map(work, items)

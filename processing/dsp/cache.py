@@ -1,4 +1,4 @@
-"""A cache that is bounded in bytes and safe across threads."""
+"""A thread-safe cache with a size limit in bytes."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -13,7 +13,7 @@ _OBJECT_BYTES = 200
 
 
 class Cache:
-    """Drops what was used longest ago. Threads that want one key compute it once."""
+    """A least-recently-used cache. If several threads ask for one key, it is computed once."""
 
     def __init__(self, limit_bytes: int) -> None:
         self.limit_bytes = limit_bytes
@@ -24,9 +24,9 @@ class Cache:
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._lock:
-            turn = self._computing.setdefault(key, Lock())
+            key_lock = self._computing.setdefault(key, Lock())
         try:
-            with turn:
+            with key_lock:
                 with self._lock:
                     if key in self._entries:
                         self._entries.move_to_end(key)
@@ -53,12 +53,13 @@ class Cache:
 
 
 def _size_bytes(value: object) -> int:
+    """A rough estimate of the memory that `value` uses."""
     if isinstance(value, np.ndarray):
         return _OBJECT_BYTES + value.nbytes
     if isinstance(value, tuple | list):
-        # Long tuples hold like things, so one stands for all.
-        many = len(value) > 16
-        return len(value) * _size_bytes(value[0]) if many else sum(map(_size_bytes, value))
+        # The items of a long sequence are assumed to have the same size as the first.
+        is_long = len(value) > 16
+        return len(value) * _size_bytes(value[0]) if is_long else sum(map(_size_bytes, value))
     if is_dataclass(value):
         return _OBJECT_BYTES + sum(_size_bytes(getattr(value, f.name)) for f in fields(value))
     return _OBJECT_BYTES // 4

@@ -1,4 +1,4 @@
-"""Envelopes of derived signals, which have no stored pyramid."""
+"""Minimum and maximum envelopes of derived signals, for which no envelope pyramid is stored."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .blocks import block_ranges, map_blocks
 
 
 def scan_envelope(signal: Signal, span: Span, bins: int, progress: Progress = SILENT) -> Envelope:
-    """About `bins` bins that cover `span`, found by reading all its samples."""
+    """The envelope of `span` in about `bins` bins, computed by reading all its samples."""
     start, stop = signal.indices(span)
     bin_length = max((stop - start) // bins, 1)
     first = max(start // bin_length - 1, 0) * bin_length

@@ -1,4 +1,4 @@
-"""Placing a peak between samples."""
+"""Locating a peak between samples by parabolic interpolation."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..model.array_types import Floats
 
 
 def parabola_vertex(before: Floats, at: Floats, after: Floats) -> tuple[Floats, Floats]:
-    """Offset (within half a sample) and height of the extreme through three neighbours."""
+    """The offset (at most half a sample) and height of a parabola's vertex, from three samples."""
     curvature = before - 2 * at + after
     slope = (after - before) / 2
     offset = np.divide(-slope, curvature, out=np.zeros_like(slope), where=np.abs(curvature) > 0)

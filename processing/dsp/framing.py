@@ -13,13 +13,14 @@ from ..model.signal import Signal
 from ..model.time.span import ALWAYS, Span
 from .blocks import block_ranges
 
-# Frames this many lengths apart are read one by one, without what lies between them.
-_SPARSE = 4
+# Frames that are on average more than this many frame lengths apart are read one by one, which
+# skips the samples between them.
+_SPARSE_SPACING_FRAMES = 4
 
 
 @dataclass(frozen=True, eq=False)
 class FrameGrid:
-    """Whole frames of `length` samples. Frame k starts at the sample nearest k hops."""
+    """Complete frames of `length` samples. Frame k starts at the sample nearest to k × hop."""
 
     starts: Integers
     length: int
@@ -37,7 +38,7 @@ class FrameGrid:
         return (self.starts + self.length) / self.rate_hz
 
     def batches(self, samples: int = 1 << 18) -> list[FrameGrid]:
-        """The grid in parts that each hold, and each span, about `samples` samples."""
+        """Split the grid into batches that each hold and cover about `samples` samples."""
         hop = int(self.starts[1] - self.starts[0]) if len(self) > 1 else 0
         size = max(samples // max(self.length, hop), 1)
         return [
@@ -48,14 +49,14 @@ class FrameGrid:
     def read(self, signal: Signal) -> Floats:
         """A new array with a frame in each row, NaN in gaps. The grid must not be empty."""
         first = int(self.starts[0])
-        if self.starts[-1] - first > _SPARSE * self.length * len(self):
+        if self.starts[-1] - first > _SPARSE_SPACING_FRAMES * self.length * len(self):
             return np.array([signal.read(at, at + self.length) for at in self.starts.tolist()])
         samples = signal.read(first, int(self.starts[-1]) + self.length)
         return np.asarray(sliding_window_view(samples, self.length)[self.starts - first])
 
 
 def frame_grid(signal: Signal, frame_s: float, hop_s: float, span: Span = ALWAYS) -> FrameGrid:
-    """The frames whose middle lies in `span`; they are the same frames whatever the span."""
+    """The frames whose centre lies in `span`. Their positions do not depend on `span`."""
     length = max(round(frame_s * signal.rate_hz), 2)
     hop = max(hop_s * signal.rate_hz, 1.0)
     low, high = signal.indices(span)
@@ -66,21 +67,21 @@ def frame_grid(signal: Signal, frame_s: float, hop_s: float, span: Span = ALWAYS
 
 
 def frame_at(signal: Signal, frame_s: float, hop_s: float, time_s: float) -> FrameGrid:
-    """The one frame whose middle is nearest `time_s`; empty if none is near."""
+    """The one frame whose centre is nearest to `time_s`; an empty grid if no frame is near."""
     grid = frame_grid(signal, frame_s, hop_s, Span(time_s, time_s).widened(frame_s + hop_s))
     nearest = np.argsort(np.abs((grid.start_s + grid.end_s) / 2 - time_s))[:1]
     return FrameGrid(grid.starts[nearest], grid.length, grid.rate_hz)
 
 
 def has_signal(frames: Floats) -> Mask:
-    """Which frames can give an estimate: those that are not mostly gap or flat."""
+    """Which frames can give an estimate: those that are not flat and at most half missing."""
     missing = np.count_nonzero(np.isnan(frames), axis=1)
     varies = np.fmax.reduce(frames, axis=1) > np.fmin.reduce(frames, axis=1)
     return np.asarray(varies & (2 * missing <= frames.shape[1]))
 
 
-def centred(frames: Floats) -> Floats:
-    """Each frame less its mean, with 0 in its gaps."""
+def remove_mean(frames: Floats) -> Floats:
+    """Subtract each frame's mean, and set its missing samples to 0."""
     missing = np.isnan(frames)
     if not missing.any():
         return np.asarray(frames - frames.mean(axis=1, keepdims=True))

@@ -1,4 +1,4 @@
-"""Finding and bridging stretches without signal."""
+"""Finding and filling gaps and flat stretches."""
 
 import numpy as np
 
@@ -14,7 +14,8 @@ def runs(mask: Mask) -> tuple[Integers, Integers]:
 def flat_runs(samples: Floats, shortest: int) -> tuple[Integers, Integers]:
     """Starts and stops of runs of at least `shortest` equal samples."""
     shortest = max(shortest, 2)
-    # Any such run shows among every few samples too, and most signals have none.
+    # A quick test on a subsample comes first: a long run also appears there, and most signals have
+    # none.
     coarse = samples[:: max(shortest // 8, 1)]
     coarse_starts, coarse_stops = runs(coarse[1:] == coarse[:-1])
     if not np.any(coarse_stops - coarse_starts >= min(shortest - 1, 7)):
@@ -25,10 +26,11 @@ def flat_runs(samples: Floats, shortest: int) -> tuple[Integers, Integers]:
 
 
 def fill_gaps(samples: Floats, longest_bridged: int) -> Mask | None:
-    """Replace NaN in place, and say which samples still count as missing (None if none).
+    """Replace NaN in place, and return which samples still count as missing (None if none do).
 
-    A short gap gets a straight line and counts as signal. A long one holds the nearer edge's
-    value, so that a filter sees no step beside the real samples.
+    A gap of up to `longest_bridged` samples is interpolated linearly and counts as signal. A longer
+    gap, or one at either end, is filled with the nearest valid sample, so that a filter meets no
+    step next to the real samples.
     """
     missing = np.isnan(samples)
     if not missing.any():
@@ -44,8 +46,8 @@ def fill_gaps(samples: Floats, longest_bridged: int) -> Mask | None:
         samples[start:middle] = samples[start - 1]
         samples[middle:stop] = samples[stop % len(samples)]
     if short.any():
-        holes = np.flatnonzero(np.isnan(samples))
+        bridged = np.flatnonzero(np.isnan(samples))
         edges = np.column_stack([starts[short] - 1, stops[short]]).ravel()
-        samples[holes] = np.interp(holes, edges, samples[edges])
-        missing[holes] = False
+        samples[bridged] = np.interp(bridged, edges, samples[edges])
+        missing[bridged] = False
     return None if short.all() else missing

@@ -1,4 +1,4 @@
-"""The strongest directions among a frame's overlapping pieces."""
+"""The signal subspace of a frame: the main eigenvectors of the covariance of its pieces."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,11 +6,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..model.array_types import Floats
 from .blocks import block_ranges
 
+# Limits the memory: the covariance matrices of one batch hold at most this many values.
 _COVARIANCE_VALUES = 1 << 21
-# Iterating on a few more directions than are wanted makes the wanted ones settle much sooner.
-_SPARE_DIRECTIONS = 4
+# The wanted eigenvectors converge much faster if a few extra ones are iterated with them.
+_EXTRA_VECTORS = 4
 _TOLERANCE = 1e-4
-_MOST_ROUNDS = 30
+_MAX_ITERATIONS = 30
 
 
 def signal_subspace(frames: Floats, piece: int, count: int) -> tuple[Floats, Floats]:
@@ -30,7 +31,8 @@ def signal_subspace(frames: Floats, piece: int, count: int) -> tuple[Floats, Flo
 def piece_covariance(frames: Floats, piece: int) -> Floats:
     """The mean outer product of every `piece` consecutive samples of each frame.
 
-    Each row is the one above, shifted, with one product dropped and one added.
+    It is computed recursively: each element equals its upper left neighbour, with one product
+    removed and one added.
     """
     pieces = frames.shape[1] - piece + 1
     scaled = frames.astype(np.float64) / np.sqrt(pieces)
@@ -45,22 +47,31 @@ def piece_covariance(frames: Floats, piece: int) -> Floats:
 
 
 def _largest_eigenpairs(matrices: Floats, count: int) -> tuple[Floats, Floats]:
-    """Subspace iteration. Each matrix stops by itself, so its batch does not affect its result."""
+    """The `count` largest eigenvalues of each matrix and their vectors, by subspace iteration.
+
+    Convergence is tested for each matrix separately, so its result does not depend on the other
+    matrices in the batch.
+    """
     total, size, _ = matrices.shape
     values, vectors = np.empty((total, count)), np.empty((total, count, size))
-    start = np.random.default_rng(0).standard_normal((size, min(count + _SPARE_DIRECTIONS, size)))
+    start = np.random.default_rng(0).standard_normal((size, min(count + _EXTRA_VECTORS, size)))
     image, active = matrices @ start, np.arange(total)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ITERATIONS):
         basis = np.linalg.qr(matrices @ image)[0]
         image = matrices @ basis
-        ritz, rotation = np.linalg.eigh(basis.transpose(0, 2, 1) @ image)
-        ritz, rotation = ritz[:, : -count - 1 : -1], rotation[:, :, : -count - 1 : -1].copy()
-        found = basis @ rotation
-        values[active], vectors[active] = ritz, found.transpose(0, 2, 1)
-        residual = np.linalg.norm(image @ rotation - found * ritz[:, None], axis=(1, 2))
-        unsettled = residual > _TOLERANCE * ritz[:, 0]
-        if not unsettled.any():
+        ritz_values, rotation = np.linalg.eigh(basis.transpose(0, 2, 1) @ image)
+        ritz_values, rotation = (
+            ritz_values[:, : -count - 1 : -1],
+            rotation[:, :, : -count - 1 : -1].copy(),
+        )
+        ritz_vectors = basis @ rotation
+        values[active], vectors[active] = ritz_values, ritz_vectors.transpose(0, 2, 1)
+        residual = np.linalg.norm(
+            image @ rotation - ritz_vectors * ritz_values[:, None], axis=(1, 2)
+        )
+        unconverged = residual > _TOLERANCE * ritz_values[:, 0]
+        if not unconverged.any():
             break
-        if not unsettled.all():
-            matrices, image, active = matrices[unsettled], image[unsettled], active[unsettled]
+        if not unconverged.all():
+            matrices, image, active = matrices[unconverged], image[unconverged], active[unconverged]
     return values, vectors

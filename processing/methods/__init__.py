@@ -1,1 +1,1 @@
-"""One file an estimator, and the registry."""
+"""The methods that estimate a rate, and their registry."""

@@ -5,20 +5,26 @@ import numpy as np
 from ..dsp.extrema import parabola_vertex
 from ..model.array_types import Floats, Integers
 
+# Weights of the second and the third harmonic.
 _HARMONIC_WEIGHTS = (0.8, 0.6)
 
 
-def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:
-    return np.asarray(np.divide(above, below, out=np.full_like(above, otherwise), where=below > 0))
+def safe_divide(numerator: Floats, denominator: Floats, otherwise: float = 0.0) -> Floats:
+    """Divide element by element, giving `otherwise` where the denominator is not positive."""
+    return np.asarray(
+        np.divide(
+            numerator, denominator, out=np.full_like(numerator, otherwise), where=denominator > 0
+        )
+    )
 
 
-def within(curves: Floats, axis: Floats, low: float, high: float) -> Floats:
-    """`curves`, with minus infinity outside a range of their axis."""
+def mask_outside(curves: Floats, axis: Floats, low: float, high: float) -> Floats:
+    """Set `curves` to minus infinity where `axis` is outside the range from `low` to `high`."""
     return np.where((axis >= low - 1e-9) & (axis <= high + 1e-9), curves, -np.inf)
 
 
 def peaks_only(curves: Floats) -> Floats:
-    """`curves`, with minus infinity wherever they have no local maximum."""
+    """Set `curves` to minus infinity everywhere except at their local maxima."""
     inner = curves[:, 1:-1]
     peaks = np.full_like(curves, -np.inf)
     np.copyto(peaks[:, 1:-1], inner, where=(inner > curves[:, :-2]) & (inner >= curves[:, 2:]))
@@ -26,30 +32,33 @@ def peaks_only(curves: Floats) -> Floats:
 
 
 def axis_at_best(scores: Floats, axis: Floats, refine_on: Floats | None = None) -> Floats:
-    """Where each row scores highest (first of equals); NaN if it is all minus infinity.
+    """The axis value at each row's first maximum; NaN if the whole row is minus infinity.
 
-    With `refine_on`, the place is moved to the vertex of that curve's peak.
+    With `refine_on`, the position is refined by parabolic interpolation of that curve.
     """
     best = scores.argmax(axis=1)
-    place = axis[best]
+    position = axis[best]
     if refine_on is not None:
-        neighbours = (column(refine_on, best + shift) for shift in (-1, 0, 1))
-        place = place + parabola_vertex(*neighbours)[0] * (axis[1] - axis[0])
-    return np.where(column(scores, best) > -np.inf, place, np.nan)
+        neighbours = (take_per_row(refine_on, best + shift) for shift in (-1, 0, 1))
+        position = position + parabola_vertex(*neighbours)[0] * (axis[1] - axis[0])
+    return np.where(take_per_row(scores, best) > -np.inf, position, np.nan)
 
 
-def column(curves: Floats, index: Integers) -> Floats:
-    """One value of each row; an index beyond either end takes the end."""
+def take_per_row(curves: Floats, index: Integers) -> Floats:
+    """The value at `index[i]` in each row i. An index out of range is clipped."""
     return np.asarray(curves[np.arange(len(curves)), index.clip(0, curves.shape[1] - 1)])
 
 
-def with_harmonics(strength: Floats) -> Floats:
-    """Amplitude spectra from 0 Hz, with each bin's second and third harmonics added to it.
+def add_harmonics(amplitude: Floats) -> Floats:
+    """Add to each bin of the amplitude spectra its weighted second and third harmonics.
 
-    A harmonic counts for at most twice its fundamental, or half the rate would borrow it.
+    The spectra must start at 0 Hz. A harmonic is limited to twice the amplitude of its fundamental,
+    because otherwise half the true rate would get a high score.
     """
-    total = strength.copy()
+    total = amplitude.copy()
     for harmonic, weight in enumerate(_HARMONIC_WEIGHTS, 2):
-        above = strength[:, ::harmonic]
-        total[:, : above.shape[1]] += weight * np.minimum(above, 2 * strength[:, : above.shape[1]])
+        at_harmonic = amplitude[:, ::harmonic]
+        total[:, : at_harmonic.shape[1]] += weight * np.minimum(
+            at_harmonic, 2 * amplitude[:, : at_harmonic.shape[1]]
+        )
     return total

@@ -1,4 +1,4 @@
-"""What the frame-by-frame estimators share: parameters, the batch runner and the inspector."""
+"""Shared parts of the frame-by-frame estimators: parameters, batch processing and inspection."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,13 +18,15 @@ from ..model.signal import Signal
 from .method import Inputs
 from .smoothing import MedianParameters
 
-_NO_RHYTHM = "No rate was found: the signal is mostly gap or flat, or has no rhythm in the range."
+_NO_RHYTHM_REASON = (
+    "No rate was found: the signal is mostly gap or flat, or has no rhythm in the range."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FrameParameters(ChainParameters, MedianParameters):
     # How many periods of the lowest rate a frame must hold.
-    fewest_periods: ClassVar[int] = 2
+    min_periods_in_frame: ClassVar[int] = 2
 
     frame_s: float = parameter(
         51.2,
@@ -62,7 +64,7 @@ class FrameParameters(ChainParameters, MedianParameters):
                 f"{self.target_rate_hz:g} Hz. Lower it, or raise target_rate_hz.",
                 "max_bpm",
             )
-        shortest_s = self.fewest_periods * 60 / self.min_bpm
+        shortest_s = self.min_periods_in_frame * 60 / self.min_bpm
         if self.frame_s < shortest_s:
             raise ParameterError(
                 f"frame_s must be at least {shortest_s:.3g} s to show a rate of "
@@ -76,7 +78,11 @@ F = TypeVar("F", bound=FrameParameters)
 
 @dataclass(frozen=True, eq=False)
 class FramePicks:
-    """For each frame a rate (NaN if none), its confidence, and a row of `curves` over `axis`."""
+    """The result for a batch of frames.
+
+    Each frame has a rate (NaN if none), a confidence, and one row of `curves`: the values along
+    `axis` that the inspector plots.
+    """
 
     rate_bpm: Floats
     confidence: Floats
@@ -86,14 +92,15 @@ class FramePicks:
 
 @dataclass(frozen=True)
 class FrameEstimator(Generic[F]):
-    """A method's `estimate` and `inspect`, made from a function of a batch of frames.
+    """Builds a method's `estimate` and `inspect` from a function that analyses a batch of frames.
 
-    `pick` gets a frame in each row, with NaN in gaps, and never one that is mostly gap or flat.
-    `plot` names its curve, and `guides` may add lines and points to it.
+    `pick` receives one frame in each row, with NaN in gaps. It never receives a frame that is flat
+    or mostly gap. `empty_plot` holds the inspector's title and axis labels, and `guides` may add
+    lines and points to that plot.
     """
 
     pick: Callable[[Floats, F], FramePicks]
-    plot: Inspection
+    empty_plot: Inspection
     guides: Callable[[FramePicks, F], tuple[Curve, ...]] = lambda *_: ()
 
     def estimate(self, inputs: Inputs, parameters: F) -> RateSeries:
@@ -101,8 +108,9 @@ class FrameEstimator(Generic[F]):
         grid = frame_grid(signal, parameters.frame_s, parameters.hop_s, inputs.span)
         if not len(grid):
             short = signal.length < grid.length
-            return RateSeries.empty(_too_short(signal, parameters.frame_s) if short else "")
-        # Filled in place, since with a row for each sample a second copy would be large.
+            return RateSeries.empty(_too_short_reason(signal, parameters.frame_s) if short else "")
+        # The arrays are filled in place: with one row for each sample, a copy would need much
+        # memory.
         rate_bpm, confidence, done = np.empty(len(grid)), np.empty(len(grid)), 0
         for rows in map_blocks(
             lambda batch: self.rows(signal, batch, parameters), grid.batches(), inputs.progress
@@ -114,7 +122,7 @@ class FrameEstimator(Generic[F]):
             end_s=grid.end_s,
             rate_bpm=rate_bpm,
             confidence=confidence,
-            reason=_NO_RHYTHM if np.isnan(rate_bpm).all() else "",
+            reason=_NO_RHYTHM_REASON if np.isnan(rate_bpm).all() else "",
         )
 
     def rows(self, signal: Signal, grid: FrameGrid, parameters: F) -> tuple[Floats, Floats]:
@@ -134,17 +142,21 @@ class FrameEstimator(Generic[F]):
             return ()
         picks = self.pick(frames, parameters)
         rate_bpm = float(picks.rate_bpm[0])
-        pick_x = {"rate_bpm": rate_bpm, "period_s": 60 / rate_bpm}.get(self.plot.x_axis)
-        curve = Curve(self.plot.y_label, picks.axis, picks.curves[0])
+        pick_x = {"rate_bpm": rate_bpm, "period_s": 60 / rate_bpm}.get(self.empty_plot.x_axis)
+        curve = Curve(self.empty_plot.y_label, picks.axis, picks.curves[0])
         curves = (curve, *self.guides(picks, parameters))
-        return (replace(self.plot, curves=curves, pick_x=None if np.isnan(rate_bpm) else pick_x),)
+        return (
+            replace(self.empty_plot, curves=curves, pick_x=None if np.isnan(rate_bpm) else pick_x),
+        )
 
 
-def plot(title: str, y_label: str, x_axis: Literal["period_s", "rate_bpm", "other"]) -> Inspection:
-    """An empty plot over periods, over rates, or else over the frame's own time."""
+def empty_plot(
+    title: str, y_label: str, x_axis: Literal["period_s", "rate_bpm", "other"]
+) -> Inspection:
+    """An inspector plot without curves. Its x axis is the period, the rate or the time in frame."""
     x_label = {"period_s": "Period (s)", "rate_bpm": "Rate (bpm)"}.get(x_axis, "Time in frame (s)")
     return Inspection(title=title, x_label=x_label, y_label=y_label, curves=(), x_axis=x_axis)
 
 
-def _too_short(signal: Signal, needed_s: float) -> str:
+def _too_short_reason(signal: Signal, needed_s: float) -> str:
     return f"The signal lasts {signal.duration_s:.3g} s, and an estimate needs {needed_s:.3g} s."

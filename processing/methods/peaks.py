@@ -13,8 +13,8 @@ from ..model.time.span import Span
 from .method import Inputs, Method
 from .smoothing import MedianParameters
 
-# An interval this far from the median around it, as a share of it, has confidence one half.
-_HALF_CONFIDENCE = 0.25
+# The confidence is 0.5 for an interval that differs from the local median by this share.
+_HALF_CONFIDENCE_DEVIATION = 0.25
 _SHOWN_S = 4.0
 _NO_BEATS = BeatSequence(np.empty(0), reason="No beats were given.")
 
@@ -25,10 +25,10 @@ class PeaksParameters(MedianParameters):
 
 
 def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
-    """A row for each interval, without a rate where it crosses a bad stretch.
+    """One row for each beat interval. An interval that crosses a bad stretch has no rate.
 
-    Confidence falls as an interval departs from its neighbours, as one beside a missed or extra
-    beat does. A true premature beat looks the same, so its rate is kept.
+    The confidence is lower the more an interval differs from its neighbours, which happens next to
+    a missed or an extra beat. A true premature beat looks the same, so the rate is kept.
     """
     beats = inputs.beats or _NO_BEATS
     if len(beats.time_s) < 2:
@@ -39,7 +39,7 @@ def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
         start_s=beats.time_s[:-1],
         end_s=beats.time_s[1:],
         rate_bpm=60 / np.where(usable, interval_s, np.nan),
-        confidence=np.nan_to_num(1 / (1 + (departures(beats) / _HALF_CONFIDENCE) ** 2)),
+        confidence=np.nan_to_num(1 / (1 + (departures(beats) / _HALF_CONFIDENCE_DEVIATION) ** 2)),
         kind="intervals",
         reason="" if usable.any() else "Every interval crosses a bad stretch.",
     )
@@ -47,7 +47,7 @@ def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
 
 
 def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple[Inspection, ...]:
-    """The wave around the cursor, with its beats."""
+    """Plot the signal around the cursor, with its beats."""
     signal, shown = inputs.signals[0], Span(time_s, time_s).widened(_SHOWN_S / 2)
     start, stop = signal.indices(shown)
     if start == stop:

@@ -10,10 +10,10 @@ from .smoothing import smooth_rates
 
 
 def apply_filter_chain(raw: Inputs, parameters: Parameters) -> Inputs:
-    """`raw` through the filter chain, if the method has one. Nothing is computed until read."""
+    """Apply the method's filter chain, if it has one. Samples are computed only when read."""
     if not isinstance(parameters, ChainParameters):
         return raw
-    # An accelerometer at rest is rightly flat.
+    # A flat accelerometer signal means rest, so it must not become a gap.
     motion_chain = replace(parameters, flat_s=0.0)
     return replace(
         raw,

@@ -13,7 +13,7 @@ from ..model.results.rate_series import RateSeries
 
 @dataclass(frozen=True, kw_only=True)
 class MedianParameters(Parameters):
-    """A method whose parameters derive from these has its rates smoothed afterwards."""
+    """Settings of the moving median. A method that inherits them has its rates smoothed."""
 
     median_frames: int = parameter(
         1,
@@ -27,9 +27,10 @@ class MedianParameters(Parameters):
 
 
 def moving_median(values: Floats, length: int) -> Floats:
-    """The centred median, skipping NaN and leaving NaN where it was.
+    """The centred moving median. NaN values are ignored in each window, and stay NaN.
 
-    An even window reaches one further back than forward, as MATLAB's `movmedian` does.
+    A window of even length has one more value before its centre than after it, as in MATLAB's
+    `movmedian`.
     """
     if length == 1 or not len(values):
         return values
@@ -51,7 +52,11 @@ def smooth_rates(series: RateSeries, parameters: Parameters) -> RateSeries:
 
 
 def reach_s(parameters: Parameters) -> float:
-    """How far to either side the median looks. Rows without a hop are beats, at most 2 s apart."""
+    """How many seconds the moving median extends to each side of a row.
+
+    Rows are taken to be one hop apart, but at least 2 s. That covers methods without a hop, whose
+    rows are beats at most 2 s apart.
+    """
     if not isinstance(parameters, MedianParameters):
         return 0.0
     return parameters.median_frames // 2 * max(float(parameters.values().get("hop_s", 0)), 2.0)

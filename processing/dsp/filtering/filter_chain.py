@@ -1,4 +1,4 @@
-"""The filter chain in front of an estimator: resample, filter, invert."""
+"""The filter chain that runs before an estimator: resample, filter, invert."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,18 +6,26 @@ from functools import lru_cache
 from ...model.errors import ParameterError
 from ...model.parameters import Parameters, parameter
 from ...model.signal import Signal
-from .filter_design import IIR_KINDS, PASS_ALL, Filter, Filtered, fir_band, iir_band, window_band
+from .filter_design import (
+    IIR_KINDS,
+    PASS_ALL,
+    Filter,
+    FilteredSignal,
+    fir_band,
+    iir_band,
+    window_band,
+)
 from .resampling import Resampled
 
 _WINDOW_KINDS = ("hann", "gaussian")
-_BY_CUTOFF = ("filter_kind", (*IIR_KINDS, "fir"))
-_BY_WIDTH = ("filter_kind", _WINDOW_KINDS)
+_WHEN_CUTOFF_FILTER = ("filter_kind", (*IIR_KINDS, "fir"))
+_WHEN_WINDOW_FILTER = ("filter_kind", _WINDOW_KINDS)
 _LOWEST_CUTOFF_HZ = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
 class ChainParameters(Parameters):
-    """A method whose parameters derive from these is handed filtered signals."""
+    """Settings of the filter chain. A method that inherits them receives filtered signals."""
 
     filter_kind: str = parameter(
         "butterworth",
@@ -34,7 +42,7 @@ class ChainParameters(Parameters):
         high=20,
         log=True,
         stage="filter",
-        when=_BY_CUTOFF,
+        when=_WHEN_CUTOFF_FILTER,
         help="Slower waves are removed; 0 turns it off",
     )
     lowpass_hz: float = parameter(
@@ -45,7 +53,7 @@ class ChainParameters(Parameters):
         high=100,
         log=True,
         stage="filter",
-        when=_BY_CUTOFF,
+        when=_WHEN_CUTOFF_FILTER,
         help="Faster waves are removed; 0 turns it off",
     )
     filter_order: int = parameter(
@@ -76,7 +84,7 @@ class ChainParameters(Parameters):
         high=10,
         log=True,
         stage="filter",
-        when=_BY_WIDTH,
+        when=_WHEN_WINDOW_FILTER,
         help="The window h1, whose average is subtracted: Hann's full width or Gaussian's SD",
     )
     smooth_width_s: float = parameter(
@@ -87,7 +95,7 @@ class ChainParameters(Parameters):
         high=10,
         log=True,
         stage="filter",
-        when=_BY_WIDTH,
+        when=_WHEN_WINDOW_FILTER,
         help="The window h2, which smooths what is left: Hann's full width or Gaussian's SD",
     )
     zero_phase: bool = parameter(
@@ -131,7 +139,7 @@ class ChainParameters(Parameters):
 
     def check(self) -> None:
         super().check()
-        if self.filter_kind not in _BY_CUTOFF[1]:
+        if self.filter_kind not in _WHEN_CUTOFF_FILTER[1]:
             return
         nyquist_hz = self.target_rate_hz / 2
         for name, cutoff_hz in (("highpass_hz", self.highpass_hz), ("lowpass_hz", self.lowpass_hz)):
@@ -168,5 +176,8 @@ def resample_signal(signal: Signal, chain: ChainParameters) -> Signal:
 
 
 def filter_signal(signal: Signal, chain: ChainParameters) -> Signal:
-    """The whole chain. Its stages are cached apart, so a new cut-off does not resample again."""
-    return Filtered(resample_signal(signal, chain), design_filter(chain), invert=chain.invert)
+    """Apply the whole chain.
+
+    Each stage is cached separately, so changing a cut-off does not repeat the resampling.
+    """
+    return FilteredSignal(resample_signal(signal, chain), design_filter(chain), invert=chain.invert)

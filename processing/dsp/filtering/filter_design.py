@@ -1,4 +1,4 @@
-"""Filter designs, and a signal that applies one a block at a time."""
+"""Filter designs, and a signal that is filtered block by block."""
 
 import math
 from dataclasses import dataclass
@@ -15,9 +15,10 @@ from ..blocks import BlockSignal
 from ..gaps import runs
 from .resampling import lowpass_taps
 
-# What may be left of a block's edge effect where its own samples begin.
-_SETTLED = 1e-9
-_ROUNDING = 1e-13
+# The margin around a block is long enough for the filter's transient to decay to this fraction.
+_TRANSIENT_TOLERANCE = 1e-9
+# A signal that varies by less than this fraction of its value is treated as constant.
+_CONSTANT_TOLERANCE = 1e-13
 _IIR_FAMILIES = {"butterworth": "butter", "chebyshev": "cheby1", "bessel": "bessel_mag"}
 _CHEBYSHEV_RIPPLE_DB = 0.5
 IIR_KINDS = tuple(_IIR_FAMILIES)
@@ -25,38 +26,38 @@ IIR_KINDS = tuple(_IIR_FAMILIES)
 
 @dataclass(frozen=True, eq=False)
 class IirFilter:
-    """Second-order sections, since one polynomial of high order is unstable."""
+    """An IIR filter in second-order sections, because one high-order polynomial is unstable."""
 
     sections: Floats
     zero_phase: bool
 
     @cached_property
-    def reach(self) -> int:
-        """Samples until the slowest pole has died away."""
+    def transient_length(self) -> int:
+        """The number of samples in which the transient of the slowest pole decays."""
         radius = max(np.abs(np.roots(section[3:])).max() for section in self.sections)
-        return math.ceil(math.log(_SETTLED) / math.log(max(radius, 0.5)))
+        return math.ceil(math.log(_TRANSIENT_TOLERANCE) / math.log(max(radius, 0.5)))
 
     def apply(self, samples: Floats) -> Floats:
         if self.zero_phase:
-            padding = min(self.reach, len(samples) - 1)
+            padding = min(self.transient_length, len(samples) - 1)
             return np.asarray(scipy.signal.sosfiltfilt(self.sections, samples, padlen=padding))
-        at_rest = scipy.signal.sosfilt_zi(self.sections) * samples[0]
-        return np.asarray(scipy.signal.sosfilt(self.sections, samples, zi=at_rest)[0])
+        steady_state = scipy.signal.sosfilt_zi(self.sections) * samples[0]
+        return np.asarray(scipy.signal.sosfilt(self.sections, samples, zi=steady_state)[0])
 
     def gain(self, cycles_per_sample: Floats) -> Floats:
-        once = np.abs(scipy.signal.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
-        return np.asarray(once**2 if self.zero_phase else once)
+        single_pass = np.abs(scipy.signal.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
+        return np.asarray(single_pass**2 if self.zero_phase else single_pass)
 
 
 @dataclass(frozen=True, eq=False)
 class FirFilter:
-    """An odd number of symmetric taps."""
+    """An FIR filter with an odd number of symmetric taps."""
 
     taps: Floats
     zero_phase: bool
 
     @property
-    def reach(self) -> int:
+    def transient_length(self) -> int:
         return len(self.taps)
 
     def apply(self, samples: Floats) -> Floats:
@@ -80,7 +81,7 @@ PASS_ALL = FirFilter(np.ones(1), zero_phase=True)
 def iir_band(
     kind: str, highpass_hz: float, lowpass_hz: float, order: int, rate_hz: float, zero_phase: bool
 ) -> Filter:
-    """A high-pass and a low-pass of `order` each; a cut-off of 0 leaves that side open."""
+    """Design a high-pass and a low-pass of `order` each; a cut-off of 0 omits that filter."""
     sections = [
         scipy.signal.iirfilter(
             order,
@@ -100,7 +101,7 @@ def iir_band(
 def fir_band(
     highpass_hz: float, lowpass_hz: float, length_s: float, rate_hz: float, zero_phase: bool
 ) -> Filter:
-    """A Kaiser-windowed sinc; a cut-off of 0 leaves that side open."""
+    """Design a Kaiser-windowed sinc band-pass; a cut-off of 0 omits that edge of the band."""
     half = max(round(length_s * rate_hz / 2), 1)
     taps = lowpass_taps(half, lowpass_hz / rate_hz if lowpass_hz else 0.5)
     if highpass_hz:
@@ -111,9 +112,10 @@ def fir_band(
 def window_band(
     kind: str, trend_s: float, smooth_s: float, rate_hz: float, zero_phase: bool
 ) -> Filter:
-    """`(x - x * h1) * h2` with unit-area windows (Oishi et al.).
+    """Design the band-pass `(x - x * h1) * h2` of Oishi et al., where `*` is convolution.
 
-    A Hann window is given by its full width, a Gaussian one by its standard deviation.
+    h1 and h2 are windows of unit area. A Hann window is given by its full width, a Gaussian one by
+    its standard deviation.
     """
     detrend = -_unit_window(kind, trend_s * rate_hz)
     detrend[len(detrend) // 2] += 1
@@ -121,36 +123,38 @@ def window_band(
 
 
 def _unit_window(kind: str, width: float) -> Floats:
+    """A window that sums to 1. `width` is in samples; a Gaussian is cut off at 5 SDs."""
     half = int(width / 2) if kind == "hann" else math.ceil(5 * width)
     position = np.arange(-half, half + 1) / width
     window = np.cos(np.pi * position) ** 2 if kind == "hann" else np.exp(-(position**2) / 2)
     return np.asarray(window / window.sum())
 
 
-class Filtered(BlockSignal):
-    """`source` through a filter. Each stretch between gaps is filtered by itself."""
+class FilteredSignal(BlockSignal):
+    """`source` after a filter. Each stretch between gaps is filtered separately."""
 
     def __init__(self, source: Signal, design: Filter, *, invert: bool = False) -> None:
         self._source = source
         self._design = design
         self._sign = -1.0 if invert else 1.0
-        self._margin = min(design.reach, source.length)
-        numbers = design.sections if isinstance(design, IirFilter) else design.taps
+        self._margin = min(design.transient_length, source.length)
+        coefficients = design.sections if isinstance(design, IirFilter) else design.taps
         super().__init__(
             rate_hz=source.rate_hz,
             length=source.length,
-            key=("filtered", source.key, numbers.tobytes(), design.zero_phase, invert),
+            key=("filtered", source.key, coefficients.tobytes(), design.zero_phase, invert),
             block_length=max(1 << 16, 2 * self._margin),
         )
 
     def _compute(self, start: int, stop: int) -> Floats:
         samples = self._source.read(start - self._margin, stop + self._margin)
         for first, last in zip(*runs(~np.isnan(samples)), strict=True):
-            samples[first:last] = self._through(samples[first:last])
+            samples[first:last] = self._filter_stretch(samples[first:last])
         return self._sign * samples[self._margin : self._margin + stop - start]
 
-    def _through(self, stretch: Floats) -> Floats:
-        # A filtered constant is only rounding errors, whose pattern an estimator takes for a pulse.
-        if np.ptp(stretch) <= _ROUNDING * abs(stretch[0]):
+    def _filter_stretch(self, stretch: Floats) -> Floats:
+        # Filtering a constant leaves a pattern of rounding errors, which an estimator could mistake
+        # for a pulse.
+        if np.ptp(stretch) <= _CONSTANT_TOLERANCE * abs(stretch[0]):
             return np.full_like(stretch, stretch[0] * self._design.gain(np.zeros(1))[0])
         return self._design.apply(stretch)

@@ -7,24 +7,27 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.array_types import Floats
 
-_ROWS_A_PRODUCT = 64
+_ROWS_PER_PRODUCT = 64
 
 
 def fir(samples: Floats, taps: Floats, step: int = 1) -> Floats:
-    """Every `step`-th value of the centred correlation with `taps`, with the end values held.
+    """Every `step`-th value of the centred correlation of `samples` with `taps`.
 
-    As small products with a banded matrix it runs several times faster than `np.convolve`.
+    The signal is padded with its first and last values. The result is computed as small products
+    with a banded matrix, which is several times faster than `np.convolve`.
     """
     outputs = max(16 // step, 4)
     advance = outputs * step
     band = np.zeros((advance + len(taps) - step, outputs), samples.dtype)
-    column = np.arange(outputs)
-    band[np.arange(len(taps))[:, np.newaxis] + step * column, column] = taps[:, np.newaxis]
-    # BLAS takes no overlapping rows, so neighbouring rows go to separate products.
-    apart = math.ceil(len(band) / advance)
-    groups = math.ceil(len(samples) / (advance * apart * _ROWS_A_PRODUCT))
-    shape, half = (groups, _ROWS_A_PRODUCT, apart, -1), len(taps) // 2
-    count = groups * _ROWS_A_PRODUCT * apart
+    output_index = np.arange(outputs)
+    band[np.arange(len(taps))[:, np.newaxis] + step * output_index, output_index] = taps[
+        :, np.newaxis
+    ]
+    # BLAS cannot use rows that overlap in memory, so neighbouring rows go to separate products.
+    row_stride = math.ceil(len(band) / advance)
+    groups = math.ceil(len(samples) / (advance * row_stride * _ROWS_PER_PRODUCT))
+    shape, half = (groups, _ROWS_PER_PRODUCT, row_stride, -1), len(taps) // 2
+    count = groups * _ROWS_PER_PRODUCT * row_stride
     padded = np.empty(count * advance + len(taps), samples.dtype)
     padded[:half], padded[half + len(samples) :] = samples[0], samples[-1]
     padded[half : half + len(samples)] = samples

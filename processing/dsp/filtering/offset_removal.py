@@ -1,4 +1,4 @@
-"""Removing a slowly moving level, using only earlier samples."""
+"""Removing a slowly changing offset with a causal filter."""
 
 import math
 
@@ -9,6 +9,6 @@ from ...model.array_types import Floats
 
 
 def without_offset(samples: Floats, memory: float) -> Floats:
-    """`samples` minus their exponential moving average, with a time constant in samples."""
-    keep = math.exp(-1 / memory)
-    return np.asarray(sps.lfilter([keep, -keep], [1, -keep], samples - samples[0]))
+    """Subtract the exponential moving average, whose time constant is `memory` samples."""
+    decay = math.exp(-1 / memory)
+    return np.asarray(sps.lfilter([decay, -decay], [1, -decay], samples - samples[0]))

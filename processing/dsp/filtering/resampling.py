@@ -1,4 +1,4 @@
-"""Bringing a signal to another rate, a block at a time."""
+"""Resampling a signal block by block."""
 
 import math
 
@@ -12,18 +12,20 @@ from ..gaps import fill_gaps, flat_runs
 from .fir import fir
 
 LONGEST_BRIDGED_GAP_S = 0.1
-# The cheap first stage stops at this many times the target rate and leaves the rest to a sharp one.
+# The first, fast stage decimates to no less than this multiple of the target rate. A second stage
+# with a sharp filter does the rest.
 _OVERSAMPLING = 4
 _KAISER_BETA = 6.0
-_MOST_DIRECT_TAPS = 400
+# A longer filter is applied by FFT convolution.
+_MAX_DIRECT_TAPS = 400
 
 
 class Resampled(BlockSignal):
     """`source` at `rate_hz`, without delay. Flat lines of `flat_s` or more become gaps.
 
-    With `antialias_order` 0 it decimates in two stages, keeps all below 0.4 of the new rate and
-    interpolates with cubics. Otherwise it does as Kajitani's thesis: one FIR low-pass of that
-    order at the new Nyquist frequency, then linear interpolation.
+    With `antialias_order` 0, it decimates in two stages, keeps frequencies below 0.4 of the new
+    rate, and uses cubic interpolation. Otherwise it follows Kajitani's thesis: one FIR low-pass of
+    that order at the new Nyquist frequency, then linear interpolation.
     """
 
     def __init__(
@@ -43,14 +45,14 @@ class Resampled(BlockSignal):
         )
 
     def _compute(self, start: int, stop: int) -> Floats:
-        bridged = max(round(LONGEST_BRIDGED_GAP_S * self._source.rate_hz), 1)
-        margin = (len(self._taps) + 12) * self._factor + self._flat_length + bridged
+        longest_bridged = max(round(LONGEST_BRIDGED_GAP_S * self._source.rate_hz), 1)
+        margin = (len(self._taps) + 12) * self._factor + self._flat_length + longest_bridged
         first = (int(start * self._step) - margin) // self._factor * self._factor
         samples = self._source.read(first, int(stop * self._step) + margin)
         if self._flat_length:
             for flat_start, flat_stop in zip(*flat_runs(samples, self._flat_length), strict=True):
                 samples[flat_start:flat_stop] = np.nan
-        missing = fill_gaps(samples, bridged)
+        missing = fill_gaps(samples, longest_bridged)
         positions = np.arange(start, stop) * self._step - first
         smooth = _convolve(decimate(samples, self._factor), self._taps)
         result: Floats
@@ -64,16 +66,18 @@ class Resampled(BlockSignal):
 
 
 def decimate(samples: Floats, factor: int) -> Floats:
-    """Every `factor`-th sample after a short low-pass that guards the lowest quarter of the band.
+    """Keep every `factor`-th sample, after a short low-pass filter.
 
-    The first and last three results lack neighbours, so callers read a margin.
+    The filter protects only the lowest quarter of the new band from aliasing. The first and last
+    three results are not valid, so callers must read a margin.
     """
     if factor == 1:
         return samples
     taps = lowpass_taps(3 * factor, 0.5 / factor)
     phases = np.append(taps, np.zeros(factor - 1)).reshape(7, factor)
     rows = len(samples) // factor
-    # One matrix product does all phases at once, several times faster than a strided filter.
+    # One matrix product computes all polyphase components, several times faster than a strided
+    # filter.
     partial = phases.astype(samples.dtype) @ samples[: rows * factor].reshape(rows, factor).T
     result = np.zeros(rows, samples.dtype)
     for lag in range(7):
@@ -87,20 +91,21 @@ def interpolate_cubic(samples: Floats, positions: Floats) -> Floats:
     t = positions - index
     index -= 1
     before, low, high, after = (samples[shift:].take(index) for shift in range(4))
-    # Newton's form, worked in place: the temporaries would cost more than the arithmetic.
-    rise = high - low
-    bend = rise - low + before
-    after -= high + rise + bend
+    # Newton's form of the polynomial, evaluated in place because temporary arrays would take more
+    # time than the arithmetic.
+    first_difference = high - low
+    second_difference = first_difference - low + before
+    after -= high + first_difference + second_difference
     after *= (t + 1) / 3
-    after += bend
+    after += second_difference
     after *= (t - 1) / 2
-    after += rise
+    after += first_difference
     after *= t
     return np.asarray(after + low)
 
 
 def lowpass_taps(half_length: int, cutoff: float, window: Floats | None = None) -> Floats:
-    """A windowed sinc of unit gain; `cutoff` is in cycles a sample."""
+    """A windowed sinc with a gain of 1 at 0 Hz; `cutoff` is in cycles per sample."""
     if window is None:
         window = np.kaiser(2 * half_length + 1, _KAISER_BETA)
     taps = np.sinc(2 * cutoff * np.arange(-half_length, half_length + 1)) * window
@@ -110,7 +115,7 @@ def lowpass_taps(half_length: int, cutoff: float, window: Floats | None = None) 
 def _convolve(samples: Floats, taps: Floats) -> Floats:
     if len(taps) == 1:
         return samples
-    if len(taps) <= _MOST_DIRECT_TAPS:
+    if len(taps) <= _MAX_DIRECT_TAPS:
         return fir(samples, taps)
     return np.asarray(scipy.signal.oaconvolve(samples, taps, "same"))
 

@@ -10,7 +10,10 @@ from ...model.time.clock import Clock
 
 
 class Retimed(Signal):
-    """`source`, at its own rate, for `duration_s` from the start of the device with `target`."""
+    """`source`, interpolated linearly from its `own` clock to the `target` clock.
+
+    It keeps its sampling rate, and lasts `duration_s` from the start of the target device.
+    """
 
     def __init__(self, source: Signal, own: Clock, target: Clock, duration_s: float) -> None:
         self._source, self._own, self._target = source, own, target

@@ -1,1 +1,1 @@
-"""From a radar's I and Q to displacement."""
+"""Converting a radar's I and Q to displacement."""

@@ -1,7 +1,8 @@
-"""From a radar's I and Q to the displacement of the body's surface (Oishi et al.).
+"""Converting a radar's I and Q to the displacement of the body's surface (Oishi et al.).
 
-The paper takes the unwrapped angle of I + jQ times λ / 4π. Ordinary front ends need their offset
-and imbalance removed first, and range-bin data the bin that has the person in it.
+The paper takes the unwrapped angle of I + jQ times λ / 4π. With an ordinary receiver, the offset
+and the I/Q imbalance must be removed first. If there are several range bins, the one that contains
+the person must be chosen.
 """
 
 import math
@@ -19,33 +20,40 @@ from ...model.results.inspection import Curve, Inspection
 from ...model.signal import Signal
 from ...model.time.span import Span
 from ..blocks import BlockSignal, block_ranges, map_blocks
-from .iq_fit import fit_centre, unbalanced
-from .iq_track import FIT_S, Correction, Echo, fit_correction
+from .iq_fit import add_imbalance, fit_centre
+from .iq_track import FIT_WINDOW_S, Echo, IqCorrection, fit_correction
 
 _TURN = 2 * math.pi
 _BLOCK_LENGTH = 1 << 15
+# A range bin is rated on at most this many stretches, spread over the recording.
 _SURVEYED_STRETCHES = 12
 _VITAL_BAND_HZ = (0.08, 3.5)
 _PLOT_POINTS = 3000
-# A longer span is drawn by its middle: its circles drift apart, and reading it would be slow.
+# Only the middle of a longer span is plotted, because the circle drifts over time and reading all
+# of it would be slow.
 _LONGEST_PLOT_S = 120.0
-# No radar works below this, so such a number was meant as GHz or MHz.
+# No radar has a lower carrier frequency, so a smaller number was probably given in GHz or MHz.
 _LOWEST_CARRIER_HZ = 1e6
+# The user gets a note if a circle was fitted in less than this share of the recording.
+_GOOD_FITTED_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Demodulation:
-    """`signal` is the displacement in `unit` (mm or rad) of the pair at index `range_bin`."""
+    """The result of `demodulate`.
+
+    `signal` is the displacement in `unit` (mm or rad), from the I/Q pair at index `range_bin`.
+    """
 
     signal: Signal
     unit: str
     range_bin: int
     notes: tuple[str, ...]
     echo: Echo
-    correction: Correction
+    correction: IqCorrection
 
     def iq_plot(self, span: Span) -> Inspection:
-        """The summed points of `span`, or of its middle two minutes, and the curve fitted there."""
+        """Plot the summed I/Q points of `span` (at most its middle 2 min) and the fitted curve."""
         start, stop = self.signal.indices(span)
         excess = max(stop - start - round(_LONGEST_PLOT_S * self.echo.rate_hz), 0) // 2
         index = np.arange(start + excess, stop - excess)
@@ -56,17 +64,19 @@ class Demodulation:
         curves = [Curve("Samples", points.real, points.imag, "points")]
         if len(shown) and self.correction.fitted_share:
             middle = index[[len(index) // 2]]
-            radius = np.median(np.abs(self.correction.centred(points, index)))
+            radius = np.median(np.abs(self.correction.apply(points, index)))
             imbalance, centre = (
                 self.correction.imbalance.at(middle),
                 self.correction.centre.at(middle),
             )
-            ring = unbalanced(centre + radius * np.exp(1j * np.linspace(0, _TURN, 361)), imbalance)
-            hub = unbalanced(centre, imbalance)
+            outline = add_imbalance(
+                centre + radius * np.exp(1j * np.linspace(0, _TURN, 361)), imbalance
+            )
+            raw_centre = add_imbalance(centre, imbalance)
             name = "Fitted ellipse" if imbalance.any() else "Fitted circle"
             curves += [
-                Curve(name, ring.real, ring.imag),
-                Curve("Centre", hub.real, hub.imag, "points"),
+                Curve(name, outline.real, outline.imag),
+                Curve("Centre", raw_centre.real, raw_centre.imag, "points"),
             ]
         return Inspection(title="I/Q plane", x_label="I", y_label="Q", curves=tuple(curves))
 
@@ -78,16 +88,19 @@ def demodulate(
     *,
     range_bin: int | None = None,
 ) -> Demodulation:
-    """The displacement from one (I, Q) pair a range bin; `range_bin` overrides the choice of bin.
+    """Compute the displacement from `pairs`, which holds one (I, Q) pair for each range bin.
 
-    This reads the recording to fit the correction and count the phase's turns. The samples
-    themselves are computed when they are read.
+    The bin is chosen automatically unless `range_bin` is given. This function reads the recording
+    to fit the I/Q correction and to count the whole turns of the phase. The displacement samples
+    are computed later, when they are read.
     """
-    _check(pairs, carrier_hz, range_bin)
+    _check_inputs(pairs, carrier_hz, range_bin)
     echoes = [Echo(i, q) for i, q in pairs]
     notes = []
     if range_bin is None and len(echoes) > 1:
-        range_bin = int(np.argmax(list(map_blocks(_vital_power, echoes, progress.part(0, 0.2)))))
+        range_bin = int(
+            np.argmax(list(map_blocks(_vital_sign_score, echoes, progress.part(0, 0.2))))
+        )
         notes.append(
             f"Range bin {range_bin + 1} of {len(echoes)} moves most like a person, and is used."
         )
@@ -107,13 +120,14 @@ def demodulate(
 
 
 class _Displacement(BlockSignal):
-    """Each block is unwrapped by itself, then lifted by the turns made before it.
+    """The unwrapped phase of the corrected I/Q points, times `scale`.
 
-    The turns made during a gap cannot be known, so the phase resumes at the nearest value.
+    Each block is unwrapped separately, and the whole turns made before it are then added. The turns
+    made during a gap are unknown, so the phase continues with the smallest possible jump.
     """
 
     def __init__(
-        self, echo: Echo, correction: Correction, scale: float, progress: Progress
+        self, echo: Echo, correction: IqCorrection, scale: float, progress: Progress
     ) -> None:
         super().__init__(
             rate_hz=echo.rate_hz,
@@ -123,18 +137,21 @@ class _Displacement(BlockSignal):
         )
         self._echo, self._correction, self._scale = echo, correction, scale
         self._turns: list[int] = []
-        reached = 0.0
-        for ends in map_blocks(self._ends, block_ranges(0, self.length, _BLOCK_LENGTH), progress):
-            self._turns.append(round((reached - ends[0]) / _TURN) if ends else 0)
-            reached = ends[1] + _TURN * self._turns[-1] if ends else reached
+        last_phase = 0.0
+        for ends in map_blocks(
+            self._end_phases, block_ranges(0, self.length, _BLOCK_LENGTH), progress
+        ):
+            self._turns.append(round((last_phase - ends[0]) / _TURN) if ends else 0)
+            last_phase = ends[1] + _TURN * self._turns[-1] if ends else last_phase
 
-    def _ends(self, block: tuple[int, int]) -> tuple[float, float] | None:
+    def _end_phases(self, block: tuple[int, int]) -> tuple[float, float] | None:
+        """The first and last valid phase of a block; None if it has none."""
         phase = self._phase(*block)
         phase = phase[~np.isnan(phase)]
         return (float(phase[0]), float(phase[-1])) if len(phase) else None
 
     def _phase(self, start: int, stop: int) -> Floats:
-        points = self._correction.centred(self._echo.read(start, stop), np.arange(start, stop))
+        points = self._correction.apply(self._echo.read(start, stop), np.arange(start, stop))
         phase: Floats = np.angle(points)
         present = ~np.isnan(phase)
         phase[present] = np.unwrap(phase[present])
@@ -145,15 +162,17 @@ class _Displacement(BlockSignal):
         return self._scale * (self._phase(start, stop) + _TURN * turns)
 
 
-def _vital_power(echo: Echo) -> float:
-    """The power that moves smoothly, times the share of its motion that has a body's pace.
+def _vital_sign_score(echo: Echo) -> float:
+    """A score for how likely a range bin is to contain a person.
 
-    Walls are strong but still, noise is not smooth, and machines shake too fast.
+    It is the autocovariance of the points at a lag of one sample, times the share of the motion's
+    power that lies in the band of breathing and heartbeat. This rejects walls (strong but static),
+    noise (uncorrelated between samples) and machines (which vibrate too fast).
     """
-    count = int(np.clip(echo.length / echo.rate_hz / FIT_S, 1, _SURVEYED_STRETCHES))
+    count = int(np.clip(echo.length / echo.rate_hz / FIT_WINDOW_S, 1, _SURVEYED_STRETCHES))
     powers = []
     for position in range(count):
-        points = echo.around(int((position + 0.5) * echo.length / count))
+        points = echo.read_around(int((position + 0.5) * echo.length / count))
         points = points[~np.isnan(points)]
         if len(points) < 4:
             continue
@@ -164,12 +183,12 @@ def _vital_power(echo: Echo) -> float:
         )
         low_hz, high_hz = _VITAL_BAND_HZ
         vital = spectrum[(np.abs(frequency_hz) >= low_hz) & (np.abs(frequency_hz) <= high_hz)].sum()
-        smooth = abs(np.vdot(moving[:-1], moving[1:])) / len(moving)
-        powers.append(smooth * vital / spectrum.sum() if vital else 0.0)
+        correlated_power = abs(np.vdot(moving[:-1], moving[1:])) / len(moving)
+        powers.append(correlated_power * vital / spectrum.sum() if vital else 0.0)
     return float(np.median(powers)) if powers else 0.0
 
 
-def _check(
+def _check_inputs(
     pairs: Sequence[tuple[Signal, Signal]], carrier_hz: float | None, range_bin: int | None
 ) -> None:
     if not pairs:
@@ -190,7 +209,7 @@ def _check(
         )
 
 
-def _notes(echo: Echo, correction: Correction, carrier_hz: float | None) -> list[str]:
+def _notes(echo: Echo, correction: IqCorrection, carrier_hz: float | None) -> list[str]:
     notes = []
     if carrier_hz is None:
         notes.append(
@@ -205,7 +224,7 @@ def _notes(echo: Echo, correction: Correction, carrier_hz: float | None) -> list
             "I and Q trace no clear arc, so their offset is unknown. The displacement follows "
             "their main direction of motion, and its size and sign are not to be trusted."
         )
-    elif correction.fitted_share < 0.9:
+    elif correction.fitted_share < _GOOD_FITTED_SHARE:
         notes.append(
             f"I and Q trace a clear arc in {correction.fitted_share:.0%} of the recording. "
             "Elsewhere their offset is taken from the nearest such stretches."

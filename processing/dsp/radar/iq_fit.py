@@ -1,8 +1,9 @@
-"""The circle that a moving reflector draws in I and Q, and the ellipse a receiver makes of it.
+"""Fitting a circle or an ellipse to radar I/Q points.
 
-Static echoes and the receiver's offsets move the circle's centre. Unequal gain and an angle other
-than 90° between I and Q squash it, which one complex number describes: the `imbalance` k for which
-`z - k * conj(z)` is round again.
+A moving reflector traces a circle in the I/Q plane. Static echoes and the receiver's offsets move
+its centre. Unequal gains, or an angle other than 90° between I and Q, turn it into an ellipse. One
+complex number describes that distortion: the `imbalance` k for which `z - k * conj(z)` is a circle
+again.
 """
 
 import math
@@ -12,83 +13,95 @@ import numpy as np
 from ...model.array_types import Complexes
 
 UNKNOWN = complex(math.nan, math.nan)
-_FEWEST_POINTS = 12
-# A cloud of noise fits a circle whose scatter is half its radius.
-_THICKEST_RING = 0.33
-# A curve is believed only if it leaves less scatter than this share of a simpler one's.
-_BETTER = 0.9
+_MIN_POINTS = 12
+# The largest accepted SD of the radius, as a share of its mean. Pure noise gives about 0.5.
+_MAX_RADIAL_SCATTER = 0.33
+# A model is accepted only if its scatter is below this share of a simpler model's scatter. A circle
+# is compared with a line, and an ellipse with a circle.
+_MAX_SCATTER_RATIO = 0.9
+# An ellipse is accepted only if its points cover enough sectors of the full turn.
 _SECTORS = 12
-_FEWEST_SECTORS = 9
-# Axes in a ratio of 2, far beyond any working receiver.
-_LARGEST_IMBALANCE = 1 / 3
+_MIN_SECTORS = 9
+# This gives an axis ratio of 2, far more than any working receiver has.
+_MAX_IMBALANCE = 1 / 3
 
 
-def balanced(points: Complexes, imbalance: complex | Complexes) -> Complexes:
+def remove_imbalance(points: Complexes, imbalance: complex | Complexes) -> Complexes:
     return np.asarray(points - imbalance * np.conj(points))
 
 
-def unbalanced(points: Complexes, imbalance: complex | Complexes) -> Complexes:
-    """The inverse of `balanced`."""
+def add_imbalance(points: Complexes, imbalance: complex | Complexes) -> Complexes:
+    """The inverse of `remove_imbalance`."""
     return np.asarray((points + imbalance * np.conj(points)) / (1 - np.abs(imbalance) ** 2))
 
 
 def fit_centre(points: Complexes) -> complex:
-    """The centre by Taubin's fit (IEEE TPAMI 13, 1991), which does not shrink on a short arc.
+    """The circle's centre by Taubin's fit (IEEE TPAMI 13, 1991).
 
-    `UNKNOWN` if the points are a cloud, or an arc too short to tell from a line.
+    This fit does not underestimate the radius of a short arc. The result is `UNKNOWN` if the points
+    form a cloud, or an arc too short to tell from a line.
     """
-    if _too_few(points):
+    if _is_degenerate(points):
         return UNKNOWN
     mean, scale = points.mean(), points.std()
-    unit = (points - mean) / scale
-    terms = np.array([(np.abs(unit) ** 2 - 1) / 2, unit.real, unit.imag])
-    bend, along_i, along_q = np.linalg.eigh(terms @ terms.T)[1][:, 0]
-    if abs(bend) < 1e-6:
+    normalised = (points - mean) / scale
+    terms = np.array([(np.abs(normalised) ** 2 - 1) / 2, normalised.real, normalised.imag])
+    curvature, along_i, along_q = np.linalg.eigh(terms @ terms.T)[1][:, 0]
+    if abs(curvature) < 1e-6:
         return UNKNOWN
-    centre = -complex(along_i, along_q) / bend
-    radii = np.abs(unit - centre)
-    off_line = math.sqrt(max(1 - abs(np.mean(unit**2)), 0) / 2)
-    if radii.std() > min(_THICKEST_RING * radii.mean(), _BETTER * off_line):
+    centre = -complex(along_i, along_q) / curvature
+    radii = np.abs(normalised - centre)
+    line_scatter = math.sqrt(max(1 - abs(np.mean(normalised**2)), 0) / 2)
+    if radii.std() > min(_MAX_RADIAL_SCATTER * radii.mean(), _MAX_SCATTER_RATIO * line_scatter):
         return UNKNOWN
     return complex(mean + scale * centre)
 
 
 def fit_imbalance(points: Complexes) -> complex:
-    """The imbalance by a least-squares ellipse; `UNKNOWN` unless the arc is nearly whole.
+    """The imbalance from a least-squares ellipse; `UNKNOWN` unless the arc is nearly complete.
 
-    On a shorter arc an ellipse has too much freedom, and would bend the phase more than it mends.
+    On a shorter arc the ellipse is poorly constrained, and the correction would add more phase
+    error than it removes.
     """
     centre = fit_centre(points)
     if np.isnan(centre):
         return UNKNOWN
-    unit = (points - centre) / np.abs(points - centre).mean()
-    square = unit**2
-    terms = np.array([square.real, square.imag, unit.real, unit.imag, np.ones(len(unit))])
-    cosine, sine = np.linalg.lstsq(terms.T, np.abs(unit) ** 2)[0][:2]
+    normalised = (points - centre) / np.abs(points - centre).mean()
+    square = normalised**2
+    terms = np.array(
+        [square.real, square.imag, normalised.real, normalised.imag, np.ones(len(normalised))]
+    )
+    cosine, sine = np.linalg.lstsq(terms.T, np.abs(normalised) ** 2)[0][:2]
     # Expanding abs(z - k conj(z))² = r² gives these two terms the weight 2k / (1 + abs(k)²).
-    squash = complex(cosine, sine)
-    imbalance = squash / (1 + math.sqrt(max(1 - abs(squash) ** 2, 0)))
-    if abs(imbalance) > _LARGEST_IMBALANCE:
+    distortion = complex(cosine, sine)
+    imbalance = distortion / (1 + math.sqrt(max(1 - abs(distortion) ** 2, 0)))
+    if abs(imbalance) > _MAX_IMBALANCE:
         return UNKNOWN
-    rounded = balanced(unit, imbalance)
-    around = rounded - fit_centre(rounded)
-    if np.isnan(around[0]):
+    circular = remove_imbalance(normalised, imbalance)
+    from_centre = circular - fit_centre(circular)
+    if np.isnan(from_centre[0]):
         return UNKNOWN
-    sectors = np.histogram(np.angle(around), _SECTORS, (-np.pi, np.pi))[0]
-    if np.count_nonzero(sectors > len(unit) / 200) < _FEWEST_SECTORS:
+    sectors = np.histogram(np.angle(from_centre), _SECTORS, (-np.pi, np.pi))[0]
+    # A sector counts as covered if it holds more than 0.5 % of the points.
+    if np.count_nonzero(sectors > len(normalised) / 200) < _MIN_SECTORS:
         return UNKNOWN
-    # In a thick ring, a reflection that swells and fades with each breath passes for imbalance.
-    radii, before = np.abs(around), np.abs(unit)
-    return imbalance if radii.std() / radii.mean() < _BETTER * before.std() else 0j
+    # An echo whose strength changes with each breath can look like imbalance. So the imbalance is
+    # taken as 0 unless removing it clearly reduces the scatter.
+    radii, uncorrected_radii = np.abs(from_centre), np.abs(normalised)
+    return (
+        imbalance
+        if radii.std() / radii.mean() < _MAX_SCATTER_RATIO * uncorrected_radii.std()
+        else 0j
+    )
 
 
 def line_normal(points: Complexes) -> complex:
-    """A vector across the points' main direction, as long as their spread."""
-    if _too_few(points):
+    """A vector perpendicular to the points' main direction, whose length is their SD."""
+    if _is_degenerate(points):
         return UNKNOWN
     direction = np.angle(np.mean((points - points.mean()) ** 2)) / 2
     return complex(1j * np.exp(1j * direction) * points.std())
 
 
-def _too_few(points: Complexes) -> bool:
-    return len(points) < _FEWEST_POINTS or bool(np.all(points == points[0]))
+def _is_degenerate(points: Complexes) -> bool:
+    return len(points) < _MIN_POINTS or bool(np.all(points == points[0]))

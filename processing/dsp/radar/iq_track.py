@@ -13,21 +13,26 @@ from ...model.progress import Progress
 from ...model.signal import Signal
 from ..blocks import BlockSignal, block_ranges, map_blocks
 from ..gaps import flat_runs
-from .iq_fit import UNKNOWN, balanced, fit_centre, fit_imbalance, line_normal
+from .iq_fit import UNKNOWN, fit_centre, fit_imbalance, line_normal, remove_imbalance
 
+# The sampling interval of Oishi et al. Faster I/Q data is averaged down to about this interval.
 SUMMED_STEP_S = 0.0076
-# Several breaths, so that each fit sees the whole arc.
-FIT_S = 30.0
+# Each fit uses several breaths, so that its points cover the whole arc.
+FIT_WINDOW_S = 30.0
 _CENTRE_HOP_S = 10.0
 _IMBALANCE_HOP_S = 30.0
 _FIT_POINTS = 1000
 _FLAT_S = 2.0
-# With fewer circles than this, they are accidents of motion and say nothing of the other stretches.
-_LEAST_FITTED_SHARE = 0.1
+# If a circle fits in a smaller share of the windows, those fits are probably caused by body
+# movements, and are not valid for the rest of the recording.
+_MIN_FITTED_SHARE = 0.1
+# Lengths of the moving medians over successive fits.
+_IMBALANCE_MEDIAN_FITS = 5
+_CENTRE_MEDIAN_FITS = 3
 
 
-class Summed(BlockSignal):
-    """The mean of every `factor` samples, centred on the one that is kept, so without delay."""
+class SummedSignal(BlockSignal):
+    """The mean of every `factor` samples. Each window is centred, so there is no delay."""
 
     def __init__(self, source: Signal, factor: int) -> None:
         self._source = source
@@ -56,34 +61,37 @@ class Summed(BlockSignal):
 
 
 class Echo:
-    """One range bin as complex samples, summed coherently down to about 7.6 ms."""
+    """One range bin as complex samples, summed coherently to about one sample in 7.6 ms."""
 
     def __init__(self, i: Signal, q: Signal) -> None:
         self.factor = max(round(SUMMED_STEP_S * i.rate_hz), 1)
-        self._i, self._q = (Summed(x, self.factor) if self.factor > 1 else x for x in (i, q))
+        self._i, self._q = (SummedSignal(x, self.factor) if self.factor > 1 else x for x in (i, q))
         self.rate_hz = self._i.rate_hz
         self.length = min(self._i.length, self._q.length)
         self.key = (self._i.key, self._q.key)
 
     def read(self, start: int, stop: int) -> Complexes:
-        """NaN in gaps, and where the receiver repeats one value."""
-        flat = max(round(_FLAT_S * self.rate_hz), 2)
-        wide = start - flat, stop + flat
-        points = self._i.read(*wide) + 1j * self._q.read(*wide)
-        for first, last in zip(*flat_runs(points.real + np.pi * points.imag, flat), strict=True):
+        """The points I + jQ; NaN in gaps, and where the receiver repeats one value."""
+        flat_length = max(round(_FLAT_S * self.rate_hz), 2)
+        padded_range = start - flat_length, stop + flat_length
+        points = self._i.read(*padded_range) + 1j * self._q.read(*padded_range)
+        # I + πQ is one real number that, in practice, stays constant only if both I and Q do.
+        for first, last in zip(
+            *flat_runs(points.real + np.pi * points.imag, flat_length), strict=True
+        ):
             points[first:last] = UNKNOWN
-        return points[flat:-flat]
+        return points[flat_length:-flat_length]
 
-    def around(self, middle: int) -> Complexes:
-        """The `FIT_S` about a sample, moved inwards at the recording's ends."""
-        length = min(round(FIT_S * self.rate_hz), self.length)
+    def read_around(self, middle: int) -> Complexes:
+        """Read one fit window centred on `middle`, shifted inwards at the recording's ends."""
+        length = min(round(FIT_WINDOW_S * self.rate_hz), self.length)
         start = min(max(middle - length // 2, 0), self.length - length)
         return self.read(start, start + length)
 
 
 @dataclass(frozen=True, eq=False)
 class Drift:
-    """A complex value that runs straight from one sample in `index` to the next."""
+    """A slowly changing complex value, given at the samples `index` and linear between them."""
 
     index: Integers
     value: Complexes
@@ -91,12 +99,12 @@ class Drift:
     def at(self, index: Integers) -> Complexes:
         return np.asarray(np.interp(index, self.index, self.value))
 
-    def known(self) -> Drift:
+    def drop_unknown(self) -> Drift:
         present = ~np.isnan(self.value)
         return Drift(self.index[present], self.value[present])
 
-    def steadied(self, count: int) -> Drift:
-        """A moving median, which drops a stray fit and keeps a step when the person turns over."""
+    def median_filter(self, count: int) -> Drift:
+        """Apply a moving median. It removes outliers but keeps a step, as when posture changes."""
         real, imag = (
             ndimage.median_filter(part, count, mode="reflect")
             for part in (self.value.real, self.value.imag)
@@ -108,66 +116,77 @@ _ZERO = Drift(np.zeros(1, np.int64), np.zeros(1, np.complex128))
 
 
 @dataclass(frozen=True, eq=False)
-class Correction:
-    """`centre` lies in the balanced plane. `fitted_share` of the recording showed a circle."""
+class IqCorrection:
+    """The imbalance and the circle's centre over time.
+
+    `centre` applies after the imbalance has been removed. `fitted_share` is the share of the
+    recording in which a circle could be fitted.
+    """
 
     imbalance: Drift
     centre: Drift
     fitted_share: float
 
-    def centred(self, points: Complexes, index: Integers) -> Complexes:
-        return balanced(points, self.imbalance.at(index)) - self.centre.at(index)
+    def apply(self, points: Complexes, index: Integers) -> Complexes:
+        """Remove the imbalance and the offset from `points`, which lie at the samples `index`."""
+        return remove_imbalance(points, self.imbalance.at(index)) - self.centre.at(index)
 
 
-def fit_correction(echo: Echo, progress: Progress) -> Correction:
-    """Fit each stretch where it can be, and bridge the others from their neighbours."""
-    ellipses = _follow(
+def fit_correction(echo: Echo, progress: Progress) -> IqCorrection:
+    """Fit the imbalance and the centre in each window, and interpolate where a fit fails."""
+    ellipses = _fit_windows(
         echo, _IMBALANCE_HOP_S, lambda points, _: fit_imbalance(points), progress.part(0, 0.4)
-    ).known()
-    imbalance = ellipses.steadied(5) if len(ellipses.index) else _ZERO
+    ).drop_unknown()
+    imbalance = ellipses.median_filter(_IMBALANCE_MEDIAN_FITS) if len(ellipses.index) else _ZERO
 
     def centre(points: Complexes, index: Integers) -> complex:
-        return fit_centre(balanced(points, imbalance.at(index)))
+        return fit_centre(remove_imbalance(points, imbalance.at(index)))
 
-    centres = _follow(echo, _CENTRE_HOP_S, centre, progress.part(0.4, 0.8))
+    centres = _fit_windows(echo, _CENTRE_HOP_S, centre, progress.part(0.4, 0.8))
     share = float(np.mean(~np.isnan(centres.value)))
-    if share >= _LEAST_FITTED_SHARE:
-        return Correction(imbalance, centres.known().steadied(3), share)
-    return Correction(_ZERO, _line_centres(echo, progress.part(0.8, 1)), 0.0)
+    if share >= _MIN_FITTED_SHARE:
+        return IqCorrection(
+            imbalance, centres.drop_unknown().median_filter(_CENTRE_MEDIAN_FITS), share
+        )
+    return IqCorrection(_ZERO, _line_centres(echo, progress.part(0.8, 1)), 0.0)
 
 
 def _line_centres(echo: Echo, progress: Progress) -> Drift:
-    """Centres for arcs as straight as lines: square to the line, as far away as the origin is.
+    """Substitute centres for arcs that cannot be told from straight lines.
 
-    The phase then follows the motion along the line. Its scale is right only without an offset.
+    Each centre lies on the line's normal, as far from the points as the origin is. The phase then
+    follows the motion along the line, but its scale is correct only if there is no offset.
     """
 
     def mean(points: Complexes, _: Integers) -> complex:
         return complex(points.mean()) if len(points) else UNKNOWN
 
-    means = _follow(echo, _CENTRE_HOP_S, mean, progress.part(0, 0.5))
-    normals = _follow(
+    means = _fit_windows(echo, _CENTRE_HOP_S, mean, progress.part(0, 0.5))
+    normals = _fit_windows(
         echo, _CENTRE_HOP_S, lambda points, _: line_normal(points), progress.part(0.5, 1)
-    ).known()
+    ).drop_unknown()
     if not len(normals.index):
         return _ZERO
-    middle, spread = means.known().at(normals.index), np.abs(normals.value)
-    # A line has two sides: keep to one, or the displacement would turn upside down.
+    middle, spread = means.drop_unknown().at(normals.index), np.abs(normals.value)
+    # Keep the centre on the same side of the line throughout, or the displacement would change
+    # sign.
     side = np.exp(0.5j * np.unwrap(2 * np.angle(normals.value)))
     if np.vdot(side, middle).real < 0:
         side = -side
-    # Data with its mean removed has the origin on the line, where the phase would only flip.
+    # If the data's mean was removed, the origin lies on the line, and the phase would only jump by
+    # π. So the centre is placed at least 5 SDs from the points.
     return Drift(normals.index, middle - side * np.maximum(np.abs(middle), 5 * spread))
 
 
-def _follow(
+def _fit_windows(
     echo: Echo, hop_s: float, fit: Callable[[Complexes, Integers], complex], progress: Progress
 ) -> Drift:
+    """Apply `fit` to a window of points about every `hop_s`."""
     count = max(round(echo.length / echo.rate_hz / hop_s), 1)
     middles = ((np.arange(count) + 0.5) * echo.length / count).astype(np.int64)
 
     def fit_at(position: int) -> complex:
-        points = echo.around(int(middles[position]))
+        points = echo.read_around(int(middles[position]))
         points = points[~np.isnan(points)]
         return fit(points[:: len(points) // _FIT_POINTS + 1], middles[position : position + 1])
 

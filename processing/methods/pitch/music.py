@@ -9,12 +9,12 @@ from ...dsp.subspace import signal_subspace
 from ...model.array_types import Floats
 from ...model.errors import ParameterError
 from ...model.parameters import parameter
-from ..curve_peaks import axis_at_best, peaks_only, with_harmonics, within
-from ..frame_estimator import FrameEstimator, FramePicks, plot
+from ..curve_peaks import add_harmonics, axis_at_best, mask_outside, peaks_only
+from ..frame_estimator import FrameEstimator, FramePicks, empty_plot
 from ..method import Method
 from . import period_search
 
-_LONGEST_PIECE = 1024
+_MAX_PIECE_LENGTH = 1024
 _BINS_PER_SAMPLE = 8
 
 
@@ -43,45 +43,47 @@ class MusicParameters(period_search.PitchParameters):
 
     def check(self) -> None:
         super().check()
-        fewest = 2 * self.sinusoids + 1
-        most = min(round(self.frame_s * self.target_rate_hz) - fewest, _LONGEST_PIECE)
-        if not fewest <= self.piece_length <= most:
+        shortest = 2 * self.sinusoids + 1
+        longest = min(round(self.frame_s * self.target_rate_hz) - shortest, _MAX_PIECE_LENGTH)
+        if not shortest <= self.piece_length <= longest:
             raise ParameterError(
-                f"piece_s gives {self.piece_length} samples, and needs at least {fewest} and at "
-                f"most {most}. Change it, or frame_s, sinusoids or target_rate_hz.",
+                f"piece_s gives {self.piece_length} samples, and needs at least {shortest} and at "
+                f"most {longest}. Change it, or frame_s, sinusoids or target_rate_hz.",
                 "piece_s",
             )
 
 
 def music(frames: Floats, parameters: MusicParameters) -> FramePicks:
-    """The frequency whose sinusoid lies furthest outside each frame's noise subspace.
+    """Estimate each frame's rate as the frequency most nearly orthogonal to its noise subspace.
 
-    The eigenvectors are orthonormal, so the thesis's sum over the noise subspace is K less the
-    same sum over the signal subspace, and only that small one is computed. `refine` looks between
-    the K bins, and chooses among the peaks by the strength of each one's harmonics.
+    The eigenvectors are orthonormal, so the thesis's sum over the noise subspace equals the piece
+    length K minus the same sum over the signal subspace. Only the small signal subspace is
+    therefore computed. `refine` uses a finer grid than the K bins, and ranks the peaks by their
+    amplitude together with that of their harmonics.
     """
-    samples, piece = period_search.conditioned(frames, parameters), parameters.piece_length
+    samples, piece = period_search.prepare_frames(frames, parameters), parameters.piece_length
     values, vectors = signal_subspace(samples, piece, 2 * parameters.sinusoids)
     size = fft.next_fast_len(_BINS_PER_SAMPLE * piece, real=True) if parameters.refine else piece
     axis_bpm = 60 * fft.rfftfreq(size, 1 / parameters.target_rate_hz)
     shares = np.abs(fft.rfft(vectors, size)) ** 2 / piece
-    inside = shares.sum(axis=1)
+    in_subspace = shares.sum(axis=1)
     limits = (parameters.min_bpm, parameters.max_bpm)
     if parameters.refine:
-        strength = (values.clip(0)[:, None] @ shares)[:, 0] ** 0.5
-        is_peak = peaks_only(inside) > -np.inf
-        scores = np.where(is_peak, with_harmonics(strength), -np.inf)
-        rate_bpm = axis_at_best(within(scores, axis_bpm, *limits), axis_bpm, inside)
+        amplitude = (values.clip(0)[:, None] @ shares)[:, 0] ** 0.5
+        is_peak = peaks_only(in_subspace) > -np.inf
+        scores = np.where(is_peak, add_harmonics(amplitude), -np.inf)
+        rate_bpm = axis_at_best(mask_outside(scores, axis_bpm, *limits), axis_bpm, in_subspace)
     else:
-        rate_bpm = axis_at_best(within(inside, axis_bpm, *limits), axis_bpm)
+        rate_bpm = axis_at_best(mask_outside(in_subspace, axis_bpm, *limits), axis_bpm)
     shown = (axis_bpm >= 0.8 * limits[0]) & (axis_bpm <= 1.1 * limits[1])
-    curves_db = -10 * np.log10(np.maximum(1 - inside[:, shown], 1e-12))
+    curves_db = -10 * np.log10(np.maximum(1 - in_subspace[:, shown], 1e-12))
     confidence = period_search.periodicity(samples, rate_bpm, parameters)
     return FramePicks(rate_bpm.clip(*limits), confidence, axis_bpm[shown], curves_db)
 
 
-_ESTIMATOR = FrameEstimator(music, plot("MUSIC", "Pseudospectrum (dB)", "rate_bpm"))
-# A lower band than the others use, so that a slow pulse's fundamental stays in the subspace.
+_ESTIMATOR = FrameEstimator(music, empty_plot("MUSIC", "Pseudospectrum (dB)", "rate_bpm"))
+# The band is lower than for the other pitch estimators, so that the fundamental of a slow pulse
+# stays in the signal subspace.
 _DEFAULT = MusicParameters().changed(
     period_search.PULSE_BAND | {"highpass_hz": 0.3, "lowpass_hz": 5.0}
 )

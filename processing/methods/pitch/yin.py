@@ -8,8 +8,8 @@ from ...dsp.framing import has_signal
 from ...model.array_types import Floats
 from ...model.parameters import parameter
 from ...model.results.inspection import Curve
-from ..curve_peaks import axis_at_best, peaks_only, ratio, within
-from ..frame_estimator import FrameEstimator, FramePicks, plot
+from ..curve_peaks import axis_at_best, mask_outside, peaks_only, safe_divide
+from ..frame_estimator import FrameEstimator, FramePicks, empty_plot
 from ..method import Method
 from . import period_search
 
@@ -26,28 +26,29 @@ class YinParameters(period_search.PitchParameters):
 
 
 def yin(frames: Floats, parameters: YinParameters) -> FramePicks:
-    """The shortest lag at which each frame differs little from itself.
+    """Estimate each frame's period as the first lag at which its normalised difference is small.
 
-    The thesis compares only the first half of the frame, and stops at the first lag under the
-    threshold, on the way down, so it reads high. `refine` compares the whole frame and goes to the
-    dip's bottom. It also counts the threshold from the deepest dip, since an irregular pulse has no
-    dip under a fixed one, and the deepest is then often two periods.
+    The thesis compares only the first half of the frame, and takes the first lag below the
+    threshold. That lag comes before the minimum, so the rate is too high. `refine` compares the
+    whole frame and takes the minimum of the dip. It also measures the threshold from the deepest
+    dip: an irregular pulse has no dip below a fixed threshold, and its deepest dip is often at two
+    periods.
     """
-    samples, lags = period_search.conditioned(frames, parameters), parameters.lags
+    samples, lags = period_search.prepare_frames(frames, parameters), parameters.lags
     compare = _difference_of_whole if parameters.refine else _difference_of_half
-    difference = period_search.on_lag_axis(compare(samples, parameters.lag_count), parameters)
-    mean_so_far = difference[:, 1:].cumsum(axis=1) / np.arange(1, len(lags))
+    difference = period_search.resample_to_lags(compare(samples, parameters.lag_count), parameters)
+    cumulative_mean = difference[:, 1:].cumsum(axis=1) / np.arange(1, len(lags))
     curves = np.ones_like(difference)
-    curves[:, 1:] = ratio(difference[:, 1:], mean_so_far, otherwise=1.0)
+    curves[:, 1:] = safe_divide(difference[:, 1:], cumulative_mean, otherwise=1.0)
     if parameters.refine:
-        # Dips are those of the plain difference, as normalising moves them to shorter lags.
+        # Dips are located in the raw difference, because normalising moves them to shorter lags.
         is_dip = peaks_only(-difference) > -np.inf
-        dips = within(np.where(is_dip, -curves, -np.inf), lags, *parameters.lag_range)
-        enough = dips.max(axis=1, keepdims=True) - parameters.threshold
-        bottom = axis_at_best(np.minimum(dips, enough), lags)
-        period = period_search.peak_centre(mean_so_far[:, -1:] - difference, bottom, lags)
+        dips = mask_outside(np.where(is_dip, -curves, -np.inf), lags, *parameters.lag_range)
+        min_depth = dips.max(axis=1, keepdims=True) - parameters.threshold
+        bottom = axis_at_best(np.minimum(dips, min_depth), lags)
+        period = period_search.peak_centre(cumulative_mean[:, -1:] - difference, bottom, lags)
     else:
-        depth = within(-curves, lags, *parameters.lag_range)
+        depth = mask_outside(-curves, lags, *parameters.lag_range)
         period = axis_at_best(np.minimum(depth, -parameters.threshold), lags)
         period[~has_signal(frames[:, : frames.shape[1] // 2])] = np.nan
     return period_search.period_picks(samples, period, curves, parameters)
@@ -64,13 +65,14 @@ def _difference_of_half(frames: Floats, count: int) -> Floats:
 
 
 def _difference_of_whole(frames: Floats, count: int) -> Floats:
-    """The sum of `(x[l] - x[l + lag]) ** 2` over all pairs, scaled up to a whole frame's."""
+    """The sum of `(x[l] - x[l + lag]) ** 2` over all pairs, scaled to the length of the frame."""
     length = frames.shape[1]
     products = period_search.lagged_products(frames, frames, count)
-    # What the first and the last `lag` samples hold has no partner on one side.
+    # The first and the last `lag` samples each lack a partner on one side, so their energy is
+    # subtracted.
     ends = frames[:, : count - 1] ** 2 + frames[:, :-count:-1] ** 2
     unpaired = np.pad(ends, ((0, 0), (1, count - 1 - ends.shape[1]))).cumsum(axis=1)
-    return period_search.overlap_corrected(2 * (products[:, :1] - products) - unpaired, length)
+    return period_search.correct_for_overlap(2 * (products[:, :1] - products) - unpaired, length)
 
 
 def _threshold_line(picks: FramePicks, parameters: YinParameters) -> tuple[Curve, ...]:
@@ -80,7 +82,9 @@ def _threshold_line(picks: FramePicks, parameters: YinParameters) -> tuple[Curve
     return (Curve("Threshold", ends_s, np.full(2, floor + parameters.threshold)),)
 
 
-_ESTIMATOR = FrameEstimator(yin, plot("YIN", "Normalised difference", "period_s"), _threshold_line)
+_ESTIMATOR = FrameEstimator(
+    yin, empty_plot("YIN", "Normalised difference", "period_s"), _threshold_line
+)
 _DEFAULT = YinParameters().changed(period_search.PULSE_BAND)
 
 METHOD = Method(

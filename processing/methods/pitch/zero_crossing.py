@@ -4,17 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dsp.framing import centred
+from ...dsp.framing import remove_mean
 from ...model.array_types import Floats, Mask
 from ...model.parameters import parameter
 from ...model.results.inspection import Curve
-from ..curve_peaks import column, ratio
-from ..frame_estimator import FrameEstimator, FramePicks, plot
+from ..curve_peaks import safe_divide, take_per_row
+from ..frame_estimator import FrameEstimator, FramePicks, empty_plot
 from ..method import Method
 from . import period_search
 
-# An interval further than this from the median, as a share of it, is a missed or a doubled beat.
-_USUAL = 0.35
+# An interval that differs from the median by more than this share is taken to come from a missed or
+# an extra beat.
+_MAX_INTERVAL_DEVIATION = 0.35
+# The height of the pulse is this quantile of the frame's samples.
+_HEIGHT_QUANTILE = 0.95
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,19 +40,19 @@ class ZeroCrossingParameters(period_search.PitchParameters):
 
 
 def zero_crossing(frames: Floats, parameters: ZeroCrossingParameters) -> FramePicks:
-    """60 over the mean interval between each frame's rising crossings.
+    """Estimate each frame's rate from the mean interval between its rising crossings.
 
     `refine` times the crossings between samples, and leaves out intervals far from the median.
     """
-    samples = period_search.conditioned(frames, parameters)
+    samples = period_search.prepare_frames(frames, parameters)
     heights = _above_level(samples, frames, parameters)
     intervals = _intervals(_crossings(heights, parameters), np.isnan(frames))
     if parameters.refine:
         median = _row_median(intervals)[:, None]
-        intervals[np.abs(intervals - median) > _USUAL * median] = np.nan
+        intervals[np.abs(intervals - median) > _MAX_INTERVAL_DEVIATION * median] = np.nan
     count = np.count_nonzero(~np.isnan(intervals), axis=1).astype(float)
     total_s = np.nansum(intervals, axis=1) / parameters.target_rate_hz
-    rate_bpm = ratio(60 * count, total_s, otherwise=np.nan)
+    rate_bpm = safe_divide(60 * count, total_s, otherwise=np.nan)
     rate_bpm[(rate_bpm < parameters.min_bpm) | (rate_bpm > parameters.max_bpm)] = np.nan
     time_s = np.arange(frames.shape[1]) / parameters.target_rate_hz
     return FramePicks(
@@ -58,11 +61,14 @@ def zero_crossing(frames: Floats, parameters: ZeroCrossingParameters) -> FramePi
 
 
 def _above_level(samples: Floats, frames: Floats, parameters: ZeroCrossingParameters) -> Floats:
+    """The height of each sample above the crossing level; NaN in gaps."""
     if parameters.level:
-        # The pulse's sharp side points down in the slope of an upside-down recording.
-        upright = centred(samples)
+        # In an inverted recording the sharp peaks of the slope point down, so frames with negative
+        # skewness are inverted.
+        upright = remove_mean(samples)
         upright *= np.where((upright**2 * upright).sum(axis=1, keepdims=True) < 0, -1, 1)
-        samples = upright - parameters.level * np.quantile(upright, 0.95, axis=1, keepdims=True)
+        height = np.quantile(upright, _HEIGHT_QUANTILE, axis=1, keepdims=True)
+        samples = upright - parameters.level * height
     return np.where(np.isnan(frames), np.nan, samples)
 
 
@@ -73,11 +79,11 @@ def _crossings(heights: Floats, parameters: ZeroCrossingParameters) -> Floats:
     order = np.arange(len(rows)) - np.searchsorted(rows, rows)
     times = np.full((len(heights), order.max(initial=0) + 2), np.nan)
     times[rows, order] = before + (low / (low - high) if parameters.refine else 1)
-    dead = parameters.dead_time_s * parameters.target_rate_hz
+    dead_samples = parameters.dead_time_s * parameters.target_rate_hz
     last = np.full(len(heights), -np.inf)
-    for each in times.T:
-        each[each - last < dead] = np.nan
-        last = np.fmax(last, each)
+    for crossing in times.T:
+        crossing[crossing - last < dead_samples] = np.nan
+        last = np.fmax(last, crossing)
     return np.sort(times, axis=1)
 
 
@@ -91,17 +97,19 @@ def _intervals(crossings: Floats, missing: Mask) -> Floats:
 
 
 def _row_median(values: Floats) -> Floats:
-    """The upper median of each row's numbers; NaN if it has none."""
-    return column(np.sort(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1) // 2)
+    """The upper median of each row, ignoring NaN; NaN if the row has no other value."""
+    return take_per_row(np.sort(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1) // 2)
 
 
-def _accepted(picks: FramePicks, parameters: ZeroCrossingParameters) -> tuple[Curve, ...]:
+def _crossing_marks(picks: FramePicks, parameters: ZeroCrossingParameters) -> tuple[Curve, ...]:
     crossings = _crossings(picks.curves, parameters)[0]
     time_s = crossings[~np.isnan(crossings)] / parameters.target_rate_hz
     return (Curve("Crossings", time_s, np.zeros(len(time_s)), "points"),)
 
 
-_ESTIMATOR = FrameEstimator(zero_crossing, plot("Crossings", "Signal", "other"), _accepted)
+_ESTIMATOR = FrameEstimator(
+    zero_crossing, empty_plot("Crossings", "Signal", "other"), _crossing_marks
+)
 _DEFAULT = ZeroCrossingParameters().changed(period_search.PULSE_BAND)
 # The thesis sets its dead time by hand; this one is the period of its highest rate.
 _PAPER = period_search.THESIS | {"dead_time_s": 0.34, "level": 0.0}

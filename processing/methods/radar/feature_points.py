@@ -1,4 +1,4 @@
-"""The six kinds of feature point of the topology method, and the signal made from their order."""
+"""The six kinds of feature point of the topology method, and the signal that encodes them."""
 
 from dataclasses import dataclass
 
@@ -17,15 +17,15 @@ KIND_NAMES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Features:
-    """Rising positions in samples, each with an index into `KIND_NAMES`."""
+class FeaturePoints:
+    """Positions in samples, in ascending order. Each `kind` is an index into `KIND_NAMES`."""
 
     position: Floats
     kind: Integers
 
 
-def feature_points(samples: Floats) -> Features:
-    """Where the first or the second derivative crosses zero, timed between samples."""
+def feature_points(samples: Floats) -> FeaturePoints:
+    """Find where the first or the second derivative crosses zero, interpolated between samples."""
     slope = np.diff(samples)
     extremes, is_peak = _crossings(slope)
     inflections, slope_is_highest = _crossings(np.diff(slope))
@@ -33,13 +33,15 @@ def feature_points(samples: Floats) -> Features:
     position = np.concatenate([extremes + 0.5, inflections + 1])
     kind = np.concatenate([np.where(is_peak, 0, 1), np.where(slope_is_highest, 2, 3) + 2 * falling])
     order = np.argsort(position, kind="stable")
-    return Features(position[order], kind[order])
+    return FeaturePoints(position[order], kind[order])
 
 
-def topology_signal(features: Features, length: int, flat_weight: float) -> Complexes:
-    """The phase of the line through each kind's value, as numbers of size 1.
+def topology_signal(features: FeaturePoints, length: int, flat_weight: float) -> Complexes:
+    """Encode the order of the feature points as a complex signal of magnitude 1.
 
-    A plain wave goes once round the unit circle; a shoulder on its flank doubles back.
+    Each kind of point has a complex value. The values are interpolated linearly, and only the phase
+    is kept. For a sinusoid the result goes once round the unit circle in each period. A shoulder on
+    the wave's flank makes it turn back.
     """
     values = np.array([-1, 1, 1j, -1j * flat_weight, 1j * flat_weight, -1j])
     line = np.interp(np.arange(length), features.position, values[features.kind])
@@ -47,7 +49,7 @@ def topology_signal(features: Features, length: int, flat_weight: float) -> Comp
 
 
 def _crossings(values: Floats) -> tuple[Floats, Mask]:
-    """Where `values` change sign, and whether downwards. NaN crosses nothing."""
+    """The positions where `values` change sign, and whether each is downward. NaN gives none."""
     before, after = values[:-1], values[1:]
     down = (before > 0) & (after <= 0)
     index = np.flatnonzero(down | ((before <= 0) & (after > 0)))

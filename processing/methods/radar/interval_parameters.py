@@ -1,4 +1,4 @@
-"""What the radar methods share: the five filters of Oishi et al., and the range of beat rates."""
+"""Shared settings of the radar methods: the five filters of Oishi et al., and the intervals."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,26 +9,27 @@ from ...model.errors import ParameterError
 from ...model.parameters import Value, parameter
 
 PAPER_RATE_HZ = 1 / SUMMED_STEP_S
-# A chest shows nothing near half of this, and the work grows with the square of the rate.
+# Chest motion has no content near half this rate, and the computing time grows with the square of
+# the rate.
 _HIGHEST_RATE_HZ = 300
 
 
-def _windows(kind: str, trend_s: float, smooth_s: float) -> Mapping[str, Value]:
+def _window_filter(kind: str, trend_s: float, smooth_s: float) -> Mapping[str, Value]:
     return {"filter_kind": kind, "trend_width_s": trend_s, "smooth_width_s": smooth_s}
 
 
 PAPER_FILTERS = {
-    "filter1": _windows("hann", 0.82, 0.83),
-    "filter2": _windows("hann", 0.27, 0.28),
-    "filter3": _windows("hann", 0.13, 0.14),
-    "filter4": _windows("hann", 0.11, 0.12),
-    "filter5": _windows("gaussian", 1.285, 0.0064),
+    "filter1": _window_filter("hann", 0.82, 0.83),
+    "filter2": _window_filter("hann", 0.27, 0.28),
+    "filter3": _window_filter("hann", 0.13, 0.14),
+    "filter4": _window_filter("hann", 0.11, 0.12),
+    "filter5": _window_filter("gaussian", 1.285, 0.0064),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class IntervalParameters(ChainParameters):
-    """The filter chain, and the beat intervals that are looked for."""
+    """The filter chain, and the range of beat intervals to search."""
 
     shortest_s: float = parameter(
         60 / 200,

@@ -1,8 +1,9 @@
-"""One interval a beat from a radar displacement, by a filter matched to the person's own beat.
+"""Beat intervals from a radar displacement, by a filter matched to the person's own beat.
 
-The shape is learnt afresh each minute, since it changes with posture. The signal is whitened by
-what the beats leave unexplained, so the harmonics that stand clear of breathing and of noise count
-most, wherever they lie.
+The beat template is learnt again for each stretch (a minute by default), because it changes with
+posture. The signal is whitened with the spectrum of the residual after the beats are subtracted. So
+the harmonics that are strongest relative to breathing and noise get the most weight, at whatever
+frequency they are.
 """
 
 from __future__ import annotations
@@ -23,24 +24,31 @@ from ...model.signal import Signal
 from ...model.source import Role
 from ...model.time.span import Span, overlap_s
 from ..method import Inputs, Method
-from .beat_search import Found, find_beats
-from .beat_template import cuts
+from .beat_search import MatchedBeats, find_beats
+from .beat_template import beat_windows
 from .interval_parameters import IntervalParameters
 
+# Each stretch is searched with this much extra signal on both sides.
 _MARGIN_S = 6.0
-# A beat this close to a gap or an end is cut short, and so mistimed.
+# A beat this close to a gap or an end is incomplete, so its time is unreliable.
 _EDGE_S = 0.35
-_JUDGED_BEATS = 21
-_FEWEST_TOGETHER = 8
-# Typical change of the interval, as a share: in a steady rhythm, and at most in fibrillation.
-_STEADY_CHANGE = 0.09
-_LARGEST_CHANGE = 0.42
-_LIKE_SIZES = 0.22
-_RIVAL_SIZE = 0.7
-# An interval this many times its neighbours' has lost a beat.
-_MISSED_BEAT = 1.65
-_ODD_INTERVAL = 0.2
-_SIZES = (0.35, 2.5)
+# Each beat is tested in a window of this many beats, of which a minimum number must also pass.
+_WINDOW_BEATS = 21
+_MIN_PASSED_BEATS = 8
+# Limits on the median relative change between intervals: for a steady rhythm, and for fibrillation.
+_MAX_STEADY_CHANGE = 0.09
+_MAX_IRREGULAR_CHANGE = 0.42
+# Amplitudes are similar if the median difference between successive beats is below this.
+_MAX_AMPLITUDE_CHANGE = 0.22
+# A residual peak of this amplitude inside an interval is probably another beat.
+_MAX_RESIDUAL_PEAK = 0.7
+# An interval this many times as long as its neighbours contains a missed beat.
+_MISSED_BEAT_RATIO = 1.65
+# Next to a faint beat, an interval may differ from its neighbours by at most this share.
+_MAX_FAINT_DEVIATION = 0.2
+_MIN_AMPLITUDE, _MAX_AMPLITUDE = 0.35, 2.5
+# A single beat needs only this share of `min_clarity`; the median of its window needs all of it.
+_SINGLE_BEAT_CLARITY_SHARE = 0.75
 # The expected timing error at which the confidence is halved.
 _HALF_CONFIDENCE_S = 0.015
 
@@ -72,18 +80,19 @@ def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateS
     first, last = (
         _stretch_at(signal, parameters, s) for s in (inputs.span.start_s, inputs.span.end_s)
     )
-    # Each stretch carries on from the last beat of the one before it.
-    stretches = range(max(first - 1, 0), min(last + 2, _count(signal, parameters)))
-    found = map_blocks(
+    # The previous stretch is included, because each stretch continues from its last beat.
+    stretches = range(max(first - 1, 0), min(last + 2, _stretch_count(signal, parameters)))
+    results = map_blocks(
         lambda each: _cached_rows(signal, parameters, each), stretches, inputs.progress
     )
-    parts, reached_s = [], -math.inf
-    for stretch, rows in zip(stretches, found, strict=True):
+    parts, last_beat_s = [], -math.inf
+    for stretch, rows in zip(stretches, results, strict=True):
         own = _own_span(signal, parameters, stretch)
-        # Two stretches may time a beat by different parts of it, so they hand over by beats.
-        start_s = reached_s if reached_s > own.start_s - parameters.longest_s else own.start_s
+        # Two stretches may mark different points of the same beat. So they are joined at the last
+        # beat of the earlier one, not at a fixed time.
+        start_s = last_beat_s if last_beat_s > own.start_s - parameters.longest_s else own.start_s
         part = rows.rows(Span(start_s, own.end_s).holds(rows.time_s))
-        reached_s = part.end_s[-1] if len(part) else -math.inf
+        last_beat_s = part.end_s[-1] if len(part) else -math.inf
         parts.append(part.rows(inputs.span.holds(part.time_s)))
     if any(map(len, parts)):
         return RateSeries.joined(parts)
@@ -94,92 +103,105 @@ def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateS
     )
 
 
-def _count(signal: Signal, parameters: MatchedFilterParameters) -> int:
+def _stretch_count(signal: Signal, parameters: MatchedFilterParameters) -> int:
     return max(round(signal.duration_s / parameters.learning_s), 1)
 
 
 def _stretch_at(signal: Signal, parameters: MatchedFilterParameters, time_s: float) -> int:
-    return int(np.clip(time_s / parameters.learning_s, 0, _count(signal, parameters) - 1))
+    return int(np.clip(time_s / parameters.learning_s, 0, _stretch_count(signal, parameters) - 1))
 
 
 def _own_span(signal: Signal, parameters: MatchedFilterParameters, stretch: int) -> Span:
-    last = stretch == _count(signal, parameters) - 1
+    """The span that a stretch gives rows for, without its margins."""
+    last = stretch == _stretch_count(signal, parameters) - 1
     end_s = signal.duration_s if last else (stretch + 1) * parameters.learning_s
     return Span(stretch * parameters.learning_s, end_s)
 
 
 @dataclass(frozen=True, eq=False)
-class _Stretch:
+class _SearchedStretch:
     start_s: float
     samples: Floats
-    found: Found | None
+    beats: MatchedBeats | None
 
 
-def _search(signal: Signal, parameters: MatchedFilterParameters, stretch: int) -> _Stretch:
+def _search_stretch(
+    signal: Signal, parameters: MatchedFilterParameters, stretch: int
+) -> _SearchedStretch:
     start, stop = signal.indices(_own_span(signal, parameters, stretch).widened(_MARGIN_S))
     samples = signal.read(start, stop)
-    found = find_beats(samples, signal.rate_hz, parameters.shortest_s, parameters.longest_s)
-    return _Stretch(start / signal.rate_hz, samples, found)
+    beats = find_beats(samples, signal.rate_hz, parameters.shortest_s, parameters.longest_s)
+    return _SearchedStretch(start / signal.rate_hz, samples, beats)
 
 
 def _cached_rows(signal: Signal, parameters: MatchedFilterParameters, stretch: int) -> RateSeries:
     return BLOCK_CACHE.get(
         ("matched-filter", signal.key, parameters, stretch),
-        lambda: _rows(_search(signal, parameters, stretch), signal.rate_hz, parameters),
+        lambda: _rows(_search_stretch(signal, parameters, stretch), signal.rate_hz, parameters),
     )
 
 
-def _rows(stretch: _Stretch, rate_hz: float, parameters: MatchedFilterParameters) -> RateSeries:
-    found = stretch.found
-    if found is None:
+def _rows(
+    stretch: _SearchedStretch, rate_hz: float, parameters: MatchedFilterParameters
+) -> RateSeries:
+    """The intervals of one stretch that pass all tests, with their confidence."""
+    beats = stretch.beats
+    if beats is None:
         return RateSeries.empty("", "intervals")
-    beat_s = found.position / rate_hz
+    beat_s = beats.position / rate_hz
     interval_s = np.diff(beat_s)
-    clear = _believable(found, parameters.min_clarity)
+    clear = _plausible_beats(beats, parameters.min_clarity)
     edges_s = np.transpose(runs(np.pad(np.isnan(stretch.samples), 1, constant_values=True)))
     gaps = [Span(*(edge - 1) / rate_hz).widened(_EDGE_S) for edge in edges_s]
     kept = clear[:-1] & clear[1:] & (overlap_s(gaps, beat_s[:-1], beat_s[1:]) <= 0)
+    # The range of intervals has a tolerance of 10 %.
     kept &= (interval_s >= 0.9 * parameters.shortest_s) & (interval_s <= 1.1 * parameters.longest_s)
-    kept &= (interval_s < _MISSED_BEAT * found.period / rate_hz) & (found.rival < _RIVAL_SIZE)
-    # Among faint beats, an interval far from its neighbours' is likelier a twitch than the heart.
-    faint = np.minimum(found.clarity[:-1], found.clarity[1:]) < 2 * parameters.min_clarity
-    kept &= ~faint | (np.abs(interval_s * rate_hz - found.period) < _ODD_INTERVAL * found.period)
-    doubt_s = np.hypot(found.doubt[:-1], found.doubt[1:]) / rate_hz
+    kept &= interval_s < _MISSED_BEAT_RATIO * beats.period / rate_hz
+    kept &= beats.residual_peak < _MAX_RESIDUAL_PEAK
+    # Next to a faint beat, an unusual interval is more likely to come from a small body movement
+    # than from the heart.
+    faint = np.minimum(beats.clarity[:-1], beats.clarity[1:]) < 2 * parameters.min_clarity
+    deviation = np.abs(interval_s * rate_hz - beats.period)
+    kept &= ~faint | (deviation < _MAX_FAINT_DEVIATION * beats.period)
+    interval_sd_s = np.hypot(beats.position_sd[:-1], beats.position_sd[1:]) / rate_hz
     return RateSeries(
         start_s=stretch.start_s + beat_s[:-1][kept],
         end_s=stretch.start_s + beat_s[1:][kept],
         rate_bpm=60 / interval_s[kept],
-        confidence=1 / (1 + (doubt_s[kept] / _HALF_CONFIDENCE_S) ** 2),
+        confidence=1 / (1 + (interval_sd_s[kept] / _HALF_CONFIDENCE_S) ** 2),
         kind="intervals",
     )
 
 
-def _believable(found: Found, min_clarity: float) -> Mask:
-    """Whether each beat is clear and lies among beats that behave as a heart's do.
+def _plausible_beats(beats: MatchedBeats, min_clarity: float) -> Mask:
+    """Which beats are clear enough, and lie among beats that are plausible for a heart.
 
-    Phase steps and twitches stand out of the noise too, but come at any time and in any size. So
-    beats without a steady rhythm must be twice as clear, and either alike in size or in a pattern
-    that repeats every second or third beat.
+    Phase jumps and small body movements also rise above the noise, but their times and amplitudes
+    are random. So beats without a steady rhythm must be twice as clear. They must also have similar
+    amplitudes, or intervals that repeat every second or third beat.
     """
 
-    def around(values: Floats) -> Floats:
-        spread = np.pad(values, (len(found.size) - len(values) + 1) // 2, "symmetric")
-        typical = ndimage.median_filter(spread, _JUDGED_BEATS, mode="mirror")
-        return np.asarray(typical[: len(found.size)])
+    def local_median(values: Floats) -> Floats:
+        padded = np.pad(values, (len(beats.amplitude) - len(values) + 1) // 2, "symmetric")
+        median = ndimage.median_filter(padded, _WINDOW_BEATS, mode="mirror")
+        return np.asarray(median[: len(beats.amplitude)])
 
-    pace = np.log(np.maximum(np.diff(found.position), 1))
-    change = [around(np.abs(pace[lag:] - pace[:-lag])) for lag in (1, 2, 3)]
-    clarity = around(found.clarity)
-    steady = (change[0] < _STEADY_CHANGE) & (clarity >= min_clarity)
-    alike = (around(np.abs(np.diff(found.size))) < _LIKE_SIZES) & (change[0] < _LARGEST_CHANGE)
-    alike |= np.min(change, axis=0) < _STEADY_CHANGE
-    own = (
-        (found.size > _SIZES[0]) & (found.size < _SIZES[1]) & (found.clarity >= 0.75 * min_clarity)
+    log_interval = np.log(np.maximum(np.diff(beats.position), 1))
+    change = [local_median(np.abs(log_interval[lag:] - log_interval[:-lag])) for lag in (1, 2, 3)]
+    clarity = local_median(beats.clarity)
+    steady = (change[0] < _MAX_STEADY_CHANGE) & (clarity >= min_clarity)
+    amplitude_change = local_median(np.abs(np.diff(beats.amplitude)))
+    consistent = (amplitude_change < _MAX_AMPLITUDE_CHANGE) & (change[0] < _MAX_IRREGULAR_CHANGE)
+    consistent |= np.min(change, axis=0) < _MAX_STEADY_CHANGE
+    valid_alone = (
+        (beats.amplitude > _MIN_AMPLITUDE)
+        & (beats.amplitude < _MAX_AMPLITUDE)
+        & (beats.clarity >= _SINGLE_BEAT_CLARITY_SHARE * min_clarity)
     )
-    passed = own & (steady | (alike & (clarity >= 2 * min_clarity)))
-    # A few beats that pass alone among many that fail have passed by chance.
-    company = ndimage.convolve1d(passed.astype(int), np.ones(_JUDGED_BEATS), mode="constant")
-    return np.asarray(passed & (company >= _FEWEST_TOGETHER))
+    passed = valid_alone & (steady | (consistent & (clarity >= 2 * min_clarity)))
+    # If only a few beats in a window pass, they have probably passed by chance.
+    passed_nearby = ndimage.convolve1d(passed.astype(int), np.ones(_WINDOW_BEATS), mode="constant")
+    return np.asarray(passed & (passed_nearby >= _MIN_PASSED_BEATS))
 
 
 def _marks(inputs: Inputs, parameters: MatchedFilterParameters) -> tuple[Curve, ...]:
@@ -189,8 +211,8 @@ def _marks(inputs: Inputs, parameters: MatchedFilterParameters) -> tuple[Curve, 
         Inputs(signals=(signal,), span=wide, progress=inputs.progress), parameters
     )
     # A beat that ends one row and starts the next is marked once.
-    lone = np.append(series.start_s[1:], math.inf) - series.end_s > parameters.shortest_s
-    beat_s = np.sort(np.concatenate([series.start_s, series.end_s[lone[: len(series)]]]))
+    ends_run = np.append(series.start_s[1:], math.inf) - series.end_s > parameters.shortest_s
+    beat_s = np.sort(np.concatenate([series.start_s, series.end_s[ends_run[: len(series)]]]))
     beat_s = beat_s[inputs.span.holds(beat_s)]
     height = [
         signal.read(index, index + 1)[0] for index in np.round(beat_s * signal.rate_hz).astype(int)
@@ -202,36 +224,36 @@ def _inspect(
     inputs: Inputs, parameters: MatchedFilterParameters, time_s: float
 ) -> tuple[Inspection, ...]:
     signal = inputs.signals[0]
-    stretch = _search(signal, parameters, _stretch_at(signal, parameters, time_s))
-    found = stretch.found
-    if found is None:
+    stretch = _search_stretch(signal, parameters, _stretch_at(signal, parameters, time_s))
+    beats = stretch.beats
+    if beats is None:
         return ()
-    beat_s = stretch.start_s + found.position / signal.rate_hz - time_s
-    lead, length = found.shape.lead, len(found.shape.samples)
-    beats = cuts(np.nan_to_num(stretch.samples), found.position, lead, length)
-    age_s = (np.arange(length) - lead) / signal.rate_hz
-    shape = Inspection(
+    beat_s = stretch.start_s + beats.position / signal.rate_hz - time_s
+    lead, length = beats.template.lead, len(beats.template.samples)
+    windows = beat_windows(np.nan_to_num(stretch.samples), beats.position, lead, length)
+    offset_s = (np.arange(length) - lead) / signal.rate_hz
+    shape_plot = Inspection(
         title="Beat shape",
         x_label="Time from the beat (s)",
         y_label="Filtered displacement",
         curves=(
-            Curve("Learnt", age_s, np.median(beats, axis=0)),
-            Curve("Nearest beat", age_s, beats[np.argmin(np.abs(beat_s))]),
+            Curve("Learnt", offset_s, np.median(windows, axis=0)),
+            Curve("Nearest beat", offset_s, windows[np.argmin(np.abs(beat_s))]),
         ),
     )
     near = Span(0, 0).widened(2 * parameters.longest_s)
-    sample_s = stretch.start_s + np.arange(len(found.match)) / signal.rate_hz - time_s
+    sample_s = stretch.start_s + np.arange(len(beats.match)) / signal.rate_hz - time_s
     shown, marked = near.holds(sample_s), near.holds(beat_s)
-    match = Inspection(
+    match_plot = Inspection(
         title="Match with the learnt shape",
         x_label="Time from the cursor (s)",
         y_label="Size (1 is a typical beat)",
         curves=(
-            Curve("Match", sample_s[shown], found.match[shown]),
-            Curve("Candidate beats", beat_s[marked], found.size[marked], "points"),
+            Curve("Match", sample_s[shown], beats.match[shown]),
+            Curve("Candidate beats", beat_s[marked], beats.amplitude[marked], "points"),
         ),
     )
-    return shape, match
+    return shape_plot, match_plot
 
 
 METHOD = Method(

@@ -22,16 +22,21 @@ from ...model.source import Role
 from ...model.time.span import Span
 from ..method import Inputs, Method
 from ..smoothing import MedianParameters
-from .feature_points import KIND_NAMES, Features, feature_points, topology_signal
+from .feature_points import KIND_NAMES, FeaturePoints, feature_points, topology_signal
 from .interval_parameters import PAPER_FILTERS, PAPER_RATE_HZ, IntervalParameters
 
 _BLOCK_LENGTH = 1 << 13
-# Room for the neighbouring feature points that the topology signal is drawn through.
+# An extra margin, so that the topology signal includes the neighbouring feature points.
 _NEIGHBOURS_S = 2.0
+# The window in which a pair's support is measured. The count is divided by the number of seconds
+# searched, but by no fewer than the minimum.
 _SUPPORT_S = 11
-_LEAST_SEARCHED_S = 7
-# Intervals are alike if within three of these steps, about 12 %.
-_LIKE_STEP = 0.04
+_MIN_SEARCHED_S = 7
+# The bin width for the logarithm of an interval. Intervals are similar if they are at most three
+# bins apart, about 12 %.
+_LOG_INTERVAL_STEP = 0.04
+# A pair spans two beats if half its interval is found at least this often, relative to its own.
+_HALF_INTERVAL_SHARE = 0.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +95,12 @@ class TopologyParameters(MedianParameters, IntervalParameters):
 
 
 @dataclass(frozen=True, eq=False)
-class _Pairs:
-    """Each feature point with every later one of its kind in range, as indices into `time_s`."""
+class _FeaturePairs:
+    """Candidate pairs: each feature point with every later point of the same kind in range.
+
+    `first` and `second` are indices into `time_s`. `accepted` holds the indices of the pairs that
+    pass all tests.
+    """
 
     time_s: Floats
     kind: Integers
@@ -112,12 +121,12 @@ class _Pairs:
 
 
 def topology(inputs: Inputs, parameters: TopologyParameters) -> RateSeries:
-    """One interval for each feature point that recurs a beat later, so several in a beat."""
+    """One interval for each feature point that recurs one beat later, so several for each beat."""
     signal = inputs.signals[0]
 
     def rows(start: int) -> RateSeries:
         own = Span(start / signal.rate_hz, (start + _BLOCK_LENGTH) / signal.rate_hz)
-        series = _pair_up(signal, own, parameters).series()
+        series = _find_pairs(signal, own, parameters).series()
         return series.rows(own.holds(series.time_s) & inputs.span.holds(series.time_s))
 
     start, stop = signal.indices(inputs.span.widened(1 / signal.rate_hz))
@@ -132,7 +141,8 @@ def topology(inputs: Inputs, parameters: TopologyParameters) -> RateSeries:
     )
 
 
-def _pair_up(signal: Signal, span: Span, parameters: TopologyParameters) -> _Pairs:
+def _find_pairs(signal: Signal, span: Span, parameters: TopologyParameters) -> _FeaturePairs:
+    """Pair each feature point with its best later match, and test each of those pairs."""
     margin_s = parameters.longest_s + parameters.window_s / 2 + _NEIGHBOURS_S + _SUPPORT_S / 2
     start, stop = signal.indices(span.widened(margin_s))
     samples = signal.read(start, stop)
@@ -140,48 +150,54 @@ def _pair_up(signal: Signal, span: Span, parameters: TopologyParameters) -> _Pai
     time_s = (start + features.position) / signal.rate_hz
     first, second = _candidates(time_s, features.kind, parameters)
     if not len(first):
-        return _Pairs(time_s, features.kind, first, second, np.empty(0), first)
+        return _FeaturePairs(time_s, features.kind, first, second, np.empty(0), first)
     at = np.round(features.position[first]).astype(np.intp)
     lag = np.round(features.position[second] - features.position[first]).astype(np.intp)
     half = max(round(parameters.window_s * signal.rate_hz / 2), 1)
     correlation = _pearson(samples, at - half, 2 * half + 1, lag)
-    merit = correlation - parameters.octave_cost * np.log2(lag)
-    order = np.lexsort((-np.nan_to_num(merit, nan=-np.inf), first))
+    score = correlation - parameters.octave_cost * np.log2(lag)
+    order = np.lexsort((-np.nan_to_num(score, nan=-np.inf), first))
     best = order[np.unique(first[order], return_index=True)[1]]
-    # Where a gap hides one candidate, the best of the others is no evidence.
+    # If a gap hides one of a point's candidates, the point is dropped, because the hidden one might
+    # have been the best.
     best = best[~np.isin(first[best], first[np.isnan(correlation)])]
     searched_s = (time_s[first[best]] + time_s[second[best]]) / 2
     best = best[correlation[best] >= parameters.min_correlation]
-    best = best[_same_order(features, len(samples), first[best], lag[best], parameters)]
+    best = best[_topology_matches(features, len(samples), first[best], lag[best], parameters)]
     support = _support(time_s[first[best]], time_s[second[best]], searched_s)
     best = best[support >= parameters.min_support]
-    return _Pairs(time_s, features.kind, first, second, correlation, best)
+    return _FeaturePairs(time_s, features.kind, first, second, correlation, best)
 
 
 def _support(start_s: Floats, end_s: Floats, searched_s: Floats) -> Floats:
-    """For each pair, the share of the searched seconds around it that hold one of about its length.
+    """For each pair, the share of the searched seconds around it that contain a similar interval.
 
-    Filtered noise often resembles itself for a moment, but only a heart does so for long. A pair
-    has no support if half its length is found nearly as often, since it then spans two beats.
+    Filtered noise often repeats for a moment, but only a heartbeat repeats for many seconds. The
+    support is 0 if half the interval is found nearly as often, because the pair then spans two
+    beats.
     """
     if not len(start_s):
         return start_s
-    cells = np.floor([(start_s + end_s) / 2, np.log(end_s - start_s) / _LIKE_STEP]).astype(np.intp)
-    known = np.unique(np.floor(searched_s))
-    low, high = np.searchsorted(known, cells[0] + np.array([[-0.5], [0.5]]) * _SUPPORT_S)
-    searched = np.maximum(high - low, _LEAST_SEARCHED_S)
+    cells = np.floor([(start_s + end_s) / 2, np.log(end_s - start_s) / _LOG_INTERVAL_STEP]).astype(
+        np.intp
+    )
+    searched_seconds = np.unique(np.floor(searched_s))
+    low, high = np.searchsorted(searched_seconds, cells[0] + np.array([[-0.5], [0.5]]) * _SUPPORT_S)
+    searched = np.maximum(high - low, _MIN_SEARCHED_S)
     cells -= cells.min(axis=1, keepdims=True)
-    held = np.zeros(cells.max(axis=1) + 1, np.intp)
-    held[*cells] = 1
-    alike = ndimage.maximum_filter1d(held, 7, axis=1, mode="constant")
-    seconds = ndimage.convolve1d(alike, np.ones(_SUPPORT_S), axis=0, mode="constant")
-    halved = np.pad(seconds, ((0, 0), (round(np.log(2) / _LIKE_STEP), 0)))[*cells]
-    return np.asarray(np.where(halved < 0.6 * seconds[*cells], seconds[*cells] / searched, 0))
+    occupied = np.zeros(cells.max(axis=1) + 1, np.intp)
+    occupied[*cells] = 1
+    has_similar = ndimage.maximum_filter1d(occupied, 7, axis=1, mode="constant")
+    support_s = ndimage.convolve1d(has_similar, np.ones(_SUPPORT_S), axis=0, mode="constant")
+    half_support_s = np.pad(support_s, ((0, 0), (round(np.log(2) / _LOG_INTERVAL_STEP), 0)))[*cells]
+    is_one_beat = half_support_s < _HALF_INTERVAL_SHARE * support_s[*cells]
+    return np.asarray(np.where(is_one_beat, support_s[*cells] / searched, 0))
 
 
 def _candidates(
     time_s: Floats, kind: Integers, parameters: TopologyParameters
 ) -> tuple[Integers, Integers]:
+    """The indices of all pairs of points of the same kind whose interval is in range."""
     firsts, seconds = [], []
     for each in range(len(KIND_NAMES)):
         index = np.flatnonzero(kind == each)
@@ -196,22 +212,28 @@ def _candidates(
 
 
 def _pearson(samples: Floats, start: Integers, length: int, lag: Integers) -> Floats:
-    """Correlation of each window with the one `lag` later; NaN if either meets a gap or an end."""
+    """The correlation of each window with the one `lag` later; NaN at a gap or an end."""
     padded = np.pad(samples, length + 1, constant_values=np.nan)
     start = start + length + 1
     missing = np.isnan(padded)
     values = np.where(missing, 0, padded - np.nanmean(samples))
-    holes, total, square = (
+    missing_count, total, square = (
         _window_sums(terms, np.array([start, start + lag]), length)
         for terms in (missing, values, values**2)
     )
     covariance = _lagged_sums(values, start, start + length, lag) - total[0] * total[1] / length
     spread = np.sqrt(np.maximum(square - total**2 / length, 0).prod(axis=0))
-    return np.asarray(covariance / np.where((spread > 0) & ~holes.any(axis=0), spread, np.nan))
+    return np.asarray(
+        covariance / np.where((spread > 0) & ~missing_count.any(axis=0), spread, np.nan)
+    )
 
 
-def _same_order(
-    features: Features, length: int, first: Integers, lag: Integers, parameters: TopologyParameters
+def _topology_matches(
+    features: FeaturePoints,
+    length: int,
+    first: Integers,
+    lag: Integers,
+    parameters: TopologyParameters,
 ) -> Mask:
     """Whether the topology signal around each point matches that `lag` later."""
     phase = topology_signal(features, length, parameters.flat_weight)
@@ -264,7 +286,7 @@ def _inspect(
     inputs: Inputs, parameters: TopologyParameters, time_s: float
 ) -> tuple[Inspection, ...]:
     near = Span(time_s, time_s).widened(0.5)
-    pairs = _pair_up(inputs.signals[0], near, parameters)
+    pairs = _find_pairs(inputs.signals[0], near, parameters)
     start_s, end_s = pairs.time_s[pairs.first], pairs.time_s[pairs.second]
     shown = near.holds((start_s + end_s) / 2) & ~np.isnan(pairs.correlation)
     if not shown.any():
@@ -293,7 +315,7 @@ _DEFAULT = replace(
     _FILTERS["filter3"],
     trend_width_s=0.2,
     smooth_width_s=0.2,
-    # Any shorter, and the two sounds of one resting beat pair up.
+    # With a shorter limit, the two heart sounds of one beat at rest would be paired.
     shortest_s=0.4,
     longest_s=1.5,
     min_correlation=0.5,

@@ -1,4 +1,4 @@
-"""What the estimators of either heart or breathing rate share."""
+"""Parameters shared by the methods that estimate either heart rate or breathing rate."""
 
 from dataclasses import dataclass
 from typing import cast
@@ -12,7 +12,8 @@ ROLES = (Role.PPG, Role.DISPLACEMENT, Role.RESP)
 HEART: dict[str, Value] = {
     "quantity": "heart",
     "target_rate_hz": 25.0,
-    # A gentle slope through the lowest rates, where breathing competes with the pulse.
+    # A first-order high-pass attenuates the lowest rates gradually, where breathing and the pulse
+    # overlap.
     "highpass_hz": 1.0,
     "lowpass_hz": 8.0,
     "filter_order": 1,
@@ -27,7 +28,7 @@ BREATHING: dict[str, Value] = {
     "filter_order": 2,
     "min_bpm": 4.0,
     "max_bpm": 48.0,
-    # A capnogram rests at one value between breaths.
+    # A capnogram is constant between breaths, which must not count as a gap.
     "flat_s": 15.0,
 }
 

@@ -12,26 +12,29 @@ from ...model.results.inspection import Curve, Inspection
 from ...model.results.rate_series import RateSeries
 from ..method import Inputs, Method
 from .touches import (
-    NO_SPOT,
-    PeakParameters,
-    Spot,
+    NO_ESTIMATE,
+    SpotEstimate,
+    SpotPeakParameters,
     Touch,
-    clearest,
+    clearest_touch,
     interval_agreement,
+    read_touches_at,
     spot_series,
-    touches_at,
 )
 
+# Time constants of the exponentials that model the landing transient.
 _SETTLING_S = np.array([0.15, 0.4, 1.2])
 # Half a beat at 35 bpm. The best scale is about half a period.
 _LARGEST_SCALE_S = 0.86
 
 
 def multiscale_peaks(samples: Floats, largest_scale: int, *, near_ends: bool) -> Integers:
-    """The samples above both neighbours at every distance up to the one where most are.
+    """The indices of the samples that are local maxima at every scale up to the best scale.
 
-    The paper fills the scalogram's other cells with random numbers, which only break ties; they
-    are counted here instead. With `near_ends` a neighbour beyond the end does not veto a peak.
+    A sample is a maximum at scale k if it exceeds the samples k before and k after it. The best
+    scale is the one with the most maxima. The paper fills the other cells of the scalogram with
+    random numbers, which only break ties, so here the maxima are simply counted. With `near_ends`,
+    a neighbour beyond either end of the signal is ignored and does not rule out a peak.
     """
     scales = np.arange(1, largest_scale + 1)[:, None]
     padded = np.pad(samples, largest_scale, constant_values=np.nan)
@@ -44,42 +47,47 @@ def multiscale_peaks(samples: Floats, largest_scale: int, *, near_ends: bool) ->
     return np.flatnonzero(above[: best + 1].all(axis=0))
 
 
-def _without_landing(touch: Touch) -> Floats:
-    """What a line and a few decaying exponentials leave over."""
+def _remove_landing(touch: Touch) -> Floats:
+    """Subtract the least-squares fit of a line and a few decaying exponentials."""
     time_s = touch.time_s[:, None]
     shapes = np.hstack([np.ones_like(time_s), time_s, np.exp(-time_s / _SETTLING_S)])
     return np.asarray(touch.samples - shapes @ np.linalg.lstsq(shapes, touch.samples)[0])
 
 
-def _peaks(touch: Touch, parameters: PeakParameters) -> tuple[Touch, Floats]:
+def _peaks(touch: Touch, parameters: SpotPeakParameters) -> tuple[Touch, Floats]:
     """The signal that was searched, and its peaks in seconds since the landing."""
     if not parameters.refine:
-        level = sps.detrend(touch.samples)
-        peaks = multiscale_peaks(level, (len(level) - 1) // 2, near_ends=False)
-        return replace(touch, samples=level), peaks / touch.rate_hz
-    level = _without_landing(touch)
-    peaks = multiscale_peaks(level, round(_LARGEST_SCALE_S * touch.rate_hz), near_ends=True)
-    between, _ = parabola_vertex(level[peaks - 1], level[peaks], level[peaks + 1])
-    return replace(touch, samples=level), (peaks + between) / touch.rate_hz
+        detrended = sps.detrend(touch.samples)
+        peaks = multiscale_peaks(detrended, (len(detrended) - 1) // 2, near_ends=False)
+        return replace(touch, samples=detrended), peaks / touch.rate_hz
+    detrended = _remove_landing(touch)
+    peaks = multiscale_peaks(detrended, round(_LARGEST_SCALE_S * touch.rate_hz), near_ends=True)
+    offset, _ = parabola_vertex(detrended[peaks - 1], detrended[peaks], detrended[peaks + 1])
+    return replace(touch, samples=detrended), (peaks + offset) / touch.rate_hz
 
 
-def spot_ampd(inputs: Inputs, parameters: PeakParameters) -> RateSeries:
-    """The z-trimmed mean of the intervals between peaks: the baseline of `spot-xcorr`."""
+def spot_ampd(inputs: Inputs, parameters: SpotPeakParameters) -> RateSeries:
+    """Estimate each trial's rate from the z-trimmed mean of the intervals between its peaks.
 
-    def measure(found: list[Touch]) -> Spot:
-        touch = clearest(found, parameters)
+    Sakaguchi and Yatani use this method as the baseline for `spot-xcorr`.
+    """
+
+    def measure(touches: list[Touch]) -> SpotEstimate:
+        touch = clearest_touch(touches, parameters)
         intervals_s = np.diff(_peaks(touch, parameters)[1]) if touch else np.empty(0)
         if not len(intervals_s):
-            return NO_SPOT
+            return NO_ESTIMATE
         rate_bpm = trimmed_rate_bpm(intervals_s)
-        return Spot(rate_bpm, interval_agreement(intervals_s, rate_bpm))
+        return SpotEstimate(rate_bpm, interval_agreement(intervals_s, rate_bpm))
 
     return spot_series(inputs, parameters, measure)
 
 
-def _inspect(inputs: Inputs, parameters: PeakParameters, time_s: float) -> tuple[Inspection, ...]:
-    found = touches_at(inputs, parameters, time_s)
-    touch = clearest(found, parameters) if found else None
+def _inspect(
+    inputs: Inputs, parameters: SpotPeakParameters, time_s: float
+) -> tuple[Inspection, ...]:
+    touches = read_touches_at(inputs, parameters, time_s)
+    touch = clearest_touch(touches, parameters) if touches else None
     if touch is None:
         return ()
     touch, peaks_s = _peaks(touch, parameters)
@@ -101,7 +109,10 @@ METHOD = Method(
     name="spot-ampd",
     title="Spot: multiscale peaks",
     summary="One rate from the first seconds of a touch, by automatic multiscale peak detection.",
-    presets={"default": PeakParameters(lowpass_hz=4.0), "paper": PeakParameters(refine=False)},
+    presets={
+        "default": SpotPeakParameters(lowpass_hz=4.0),
+        "paper": SpotPeakParameters(refine=False),
+    },
     estimate=spot_ampd,
     needs=("all_channels", "trials"),
     inspect=_inspect,

@@ -1,4 +1,4 @@
-"""Spot pulse by fitting harmonics and the finger's landing together."""
+"""Spot pulse by a joint fit of the pulse's harmonics and the finger's landing transient."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,17 +11,21 @@ from ...model.parameters import parameter
 from ...model.results.inspection import Curve, Inspection
 from ...model.results.rate_series import RateSeries
 from ..method import Inputs, Method
-from .touch_model import HARMONIC_SIZES, Fit, touch_model
-from .touches import NO_SPOT, Spot, SpotParameters, Touch, spot_series, touches_at
+from .touch_model import HARMONIC_SDS, TouchFit, touch_model
+from .touches import NO_ESTIMATE, SpotEstimate, SpotParameters, Touch, read_touches_at, spot_series
 
 _FIT_RATE_HZ = 25.0
-# Noise that wanders at about a heart's pace seldom reaches this log likelihood ratio.
-_LEAST_EVIDENCE, _EVIDENCE_SPREAD = 8.0, 3.0
-# The model is too sure of itself, so rival rates are weighed at half their log likelihood.
+# Noise in the heart's frequency band seldom reaches this log likelihood ratio. The spread sets how
+# gradually the confidence rises above it.
+_MIN_EVIDENCE, _EVIDENCE_SPREAD = 8.0, 3.0
+# The model is overconfident, so log likelihoods are divided by this before rates are compared.
 _TEMPERATURE = 2.0
-_SAME_PEAK = 0.12
-_LEAST_SHARE = 0.7
-_CLOSE_BPM = 2.0
+# Rates within this share of the estimate belong to the same peak of the likelihood.
+_PEAK_HALF_WIDTH_SHARE = 0.12
+# That peak must hold this share of the total probability.
+_MIN_PEAK_PROBABILITY = 0.7
+# The confidence estimates the probability that the error is below this.
+_TOLERANCE_BPM = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +40,7 @@ class HarmonicParameters(SpotParameters):
         6,
         label="Harmonics",
         low=1,
-        high=len(HARMONIC_SIZES),
+        high=len(HARMONIC_SDS),
         help="How many multiples of the rate describe the shape of a beat",
     )
 
@@ -46,10 +50,10 @@ class HarmonicParameters(SpotParameters):
             raise ParameterError(f"max_bpm must be above min_bpm ({self.min_bpm:g}).", "max_bpm")
 
 
-def _best_fit(found: list[Touch], parameters: HarmonicParameters) -> tuple[Touch, Fit]:
-    """The channel in which a pulse is best supported."""
+def _best_fit(touches: list[Touch], parameters: HarmonicParameters) -> tuple[Touch, TouchFit]:
+    """The channel with the most evidence for a pulse, and its fit."""
     fits = []
-    for touch in (each.coarser(_FIT_RATE_HZ) for each in found):
+    for touch in (each.downsample(_FIT_RATE_HZ) for each in touches):
         model = touch_model(
             len(touch.samples),
             touch.rate_hz,
@@ -61,35 +65,40 @@ def _best_fit(found: list[Touch], parameters: HarmonicParameters) -> tuple[Touch
     return max(fits, key=lambda each: each[1].evidence.max())
 
 
-def _spot(fit: Fit) -> Spot:
+def _estimate_from_fit(fit: TouchFit) -> SpotEstimate:
     evidence = float(fit.evidence.max())
-    same_peak = np.abs(fit.grid_bpm / fit.rate_bpm - 1) < _SAME_PEAK
-    share = softmax(fit.evidence / _TEMPERATURE)[same_peak].sum()
+    same_peak = np.abs(fit.grid_bpm / fit.rate_bpm - 1) < _PEAK_HALF_WIDTH_SHARE
+    peak_probability = softmax(fit.evidence / _TEMPERATURE)[same_peak].sum()
     in_range = fit.grid_bpm[0] <= fit.rate_bpm <= fit.grid_bpm[-1]
-    if evidence < _LEAST_EVIDENCE or share < _LEAST_SHARE or not in_range:
-        return NO_SPOT
-    is_pulse = expit((evidence - _LEAST_EVIDENCE) / _EVIDENCE_SPREAD)
-    is_close = math.erf(_CLOSE_BPM / (math.sqrt(2) * max(fit.sd_bpm, 1e-6)))
-    return Spot(fit.rate_bpm, float(is_pulse * share * is_close))
+    if evidence < _MIN_EVIDENCE or peak_probability < _MIN_PEAK_PROBABILITY or not in_range:
+        return NO_ESTIMATE
+    pulse_probability = expit((evidence - _MIN_EVIDENCE) / _EVIDENCE_SPREAD)
+    close_probability = math.erf(_TOLERANCE_BPM / (math.sqrt(2) * max(fit.sd_bpm, 1e-6)))
+    return SpotEstimate(
+        fit.rate_bpm, float(pulse_probability * peak_probability * close_probability)
+    )
 
 
 def spot_harmonic(inputs: Inputs, parameters: HarmonicParameters) -> RateSeries:
-    """The most likely rate of each trial; its confidence is the chance of being within 2 bpm.
+    """Estimate the most likely rate of each trial.
 
-    There is no estimate where no pulse explains the samples nearly as well, or another rate does.
+    The confidence estimates the probability of being within 2 bpm. There is no estimate if a model
+    without a pulse, or with a different rate, explains the samples nearly as well.
     """
-    return spot_series(inputs, parameters, lambda found: _spot(_best_fit(found, parameters)[1]))
+    return spot_series(
+        inputs, parameters, lambda touches: _estimate_from_fit(_best_fit(touches, parameters)[1])
+    )
 
 
 def _inspect(
     inputs: Inputs, parameters: HarmonicParameters, time_s: float
 ) -> tuple[Inspection, ...]:
-    found = touches_at(inputs, parameters, time_s)
-    if not found:
+    touches = read_touches_at(inputs, parameters, time_s)
+    if not touches:
         return ()
-    touch, fit = _best_fit(found, parameters)
+    touch, fit = _best_fit(touches, parameters)
     sign = -1 if replace(touch, samples=fit.pulse).is_inverted(parameters.polarity) else 1
-    rate_bpm = _spot(fit).rate_bpm
+    rate_bpm = _estimate_from_fit(fit).rate_bpm
     return (
         Inspection(
             title=f"Channel {touch.channel}",

@@ -1,8 +1,10 @@
-"""How likely each pulse rate is, given a few seconds that begin with a finger's landing.
+"""The likelihood of each pulse rate, given a few seconds that begin with a finger's landing.
 
-The samples are taken as the sum of Gaussian parts: harmonics of the rate, a settling baseline,
-a wobble that dies away, slow wander and white noise. All their amplitudes integrate out in closed
-form. The sizes of the last three are unknown, so the likelihood is summed over a grid of them.
+The samples are modelled as a sum of Gaussian components: harmonics of the rate, a settling
+baseline, a random oscillation that decays ("wobble"), one that persists ("wander"), and white
+noise. All components except the harmonics are called the background. The amplitudes of all
+components are integrated out in closed form. The SDs of the wobble, the wander and the noise are
+unknown, so the likelihood is summed over a grid of values.
 """
 
 import itertools
@@ -15,14 +17,16 @@ from scipy.special import logsumexp, softmax
 
 from ...model.array_types import Floats
 
-# Sizes are SDs, relative to that of the fundamental's amplitude.
-HARMONIC_SIZES = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04, 0.02, 0.01)
-# A slow pulse rises as quickly as any other, so more of it lies in the higher harmonics.
+# The prior SD of each harmonic's amplitude. All amplitude SDs here are relative to the
+# fundamental's.
+HARMONIC_SDS = (1.0, 0.55, 0.28, 0.14, 0.07, 0.04, 0.02, 0.01)
+# The upstroke of a slow pulse is as short as that of a fast one. So below this rate, the higher
+# harmonics are expected to be stronger.
 _PEAKED_BELOW_BPM = 55.0
-_NOISE_SIZES = (0.04, 0.12, 0.35)
-# Size, and the time within which it is alike. The last stands for a finger that keeps moving.
+_NOISE_SDS = (0.04, 0.12, 0.35)
+# (SD, correlation time in s). The last pair models a finger that keeps moving.
 _WANDERS = ((0.5, 0.55), (2.5, 0.55), (2.5, 0.16))
-# Size at the landing, the time in which it falls to 1/e, and the time within which it is alike.
+# (SD at the landing, decay time constant in s, correlation time in s).
 _WOBBLES = (
     (0.5, 0.2, 0.2),
     (5.0, 0.15, 0.08),
@@ -30,27 +34,36 @@ _WOBBLES = (
     (4.0, 0.35, 0.16),
     (4.0, 0.7, 0.16),
 )
+# The baseline is a straight line plus decaying exponentials with these time constants.
 _SETTLING_S = (0.1, 0.25, 0.6, 1.5)
-_SETTLING_SIZE = 10.0
-_LINE_SIZE = 100.0
-# Beats come a little early or late: by about so much, and alike within so long.
-_UNEVENNESS_S = (0.012, 0.035)
-_UNEVENNESS_SMOOTHNESS_S = 0.8
-_PACE_SIZE = 0.03
-# The log likelihood lost for each factor of e by which the fundamental falls short of its expected
-# size, and of the largest harmonic.
-_FAINT_COST, _OUTGROWN_COST = 8.0, 30.0
-# Real errors exceed the model's own, the more so the more the rate changes within the touch.
+_SETTLING_SD = 10.0
+_LINE_SD = 100.0
+# The landing also adds a burst of white noise, which decays with this time constant.
+_BURST_DECAY_S = 0.05
+# Beats come slightly early or late. These are the SDs tried for that jitter, and its correlation
+# time.
+_JITTER_SDS_S = (0.012, 0.035)
+_JITTER_CORRELATION_S = 0.8
+# The prior SD of a constant error of the rate, as a share of the rate.
+_RATE_ERROR_SD = 0.03
+# The log likelihood lost for each factor of e by which the fundamental is smaller than its expected
+# amplitude (first value), and smaller than the largest harmonic (second value).
+_BELOW_EXPECTED_COST, _BELOW_LARGEST_COST = 8.0, 30.0
+# Real errors are larger than the model predicts, especially if the rate changes within the touch.
+# These factors scale the model's SD and the SD of the rate within the touch.
 _FIT_SD_FACTOR, _UNEVEN_SD_FACTOR = 1.8, 0.6
-# A mild log-normal prior, since a very slow rate with many harmonics can mimic almost anything.
-_USUAL_BPM, _USUAL_SPREAD = 85.0, 0.3
+# A weak log-normal prior on the rate, because a very slow rate with many harmonics can fit almost
+# any signal.
+_PRIOR_MEDIAN_BPM, _PRIOR_LOG_SD = 85.0, 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """The log likelihood of each of `grid_bpm` over that of no pulse, and the best fit.
+class TouchFit:
+    """The result of fitting the model to one touch.
 
-    `rate_bpm` is the best rate corrected for uneven beats, and `sd_bpm` its uncertainty.
+    `evidence` is the log likelihood ratio of each rate in `grid_bpm` against "no pulse", with the
+    prior added. `rate_bpm` is the best rate, corrected for uneven beats, and `sd_bpm` is its
+    uncertainty. `pulse` and `baseline` are the fitted waveforms.
     """
 
     grid_bpm: Floats
@@ -62,13 +75,13 @@ class Fit:
 
 
 class TouchModel:
-    """All that does not depend on the samples, worked out once for touches of one length."""
+    """The model for touches of one length. It precomputes what does not depend on the samples."""
 
     def __init__(self, length: int, rate_hz: float, grid_bpm: Floats, harmonics: int) -> None:
         self._time_s = np.arange(length, dtype=np.float64) / rate_hz
         self._grid_bpm = grid_bpm
         self._waves = _waves(self._time_s, grid_bpm, harmonics)
-        self._covariances, self._noise = _backgrounds(self._time_s)
+        self._covariances, self._noise_sds = _backgrounds(self._time_s)
         self._precisions = np.linalg.inv(self._covariances)
         flat = self._waves.reshape(-1, length)
         grams = np.array(
@@ -77,32 +90,38 @@ class TouchModel:
                 for precision in self._precisions
             ]
         ) + np.eye(2 * harmonics)
-        self._posteriors = np.linalg.inv(grams)
-        self._background_volume = np.linalg.slogdet(self._covariances)[1]
-        self._volume = self._background_volume[:, None] + np.linalg.slogdet(grams)[1]
+        self._posterior_covariances = np.linalg.inv(grams)
+        self._background_log_det = np.linalg.slogdet(self._covariances)[1]
+        self._log_det = self._background_log_det[:, None] + np.linalg.slogdet(grams)[1]
 
-    def fit(self, samples: Floats) -> Fit:
+    def fit(self, samples: Floats) -> TouchFit:
         level, scale = samples.mean(), samples.std() or 1.0
         samples = (samples - level) / scale
         weighted = self._precisions @ samples
         projections = np.moveaxis(self._waves @ weighted.T, 2, 0)
-        amplitudes = np.einsum("bfij,bfj->bfi", self._posteriors, projections)
+        amplitudes = np.einsum("bfij,bfj->bfi", self._posterior_covariances, projections)
         unexplained = weighted @ samples
-        left = np.maximum(unexplained[:, None] - np.sum(amplitudes * projections, axis=2), 1e-30)
-        with_pulse = _log_likelihood(left, self._volume, len(samples))
-        sizes = np.sqrt(left / len(samples))
-        with_pulse -= _weak_fundamental_cost(amplitudes / sizes[..., None])
-        without = _log_likelihood(unexplained, self._background_volume, len(samples))
-        evidence = logsumexp(with_pulse, axis=0) - logsumexp(without)
-        evidence -= 0.5 * (np.log(self._grid_bpm / _USUAL_BPM) / _USUAL_SPREAD) ** 2
-        rate = int(np.argmax(evidence))
-        background = int(np.argmax(with_pulse[:, rate]))
-        best = amplitudes[background, rate]
-        pulse = best @ self._waves[rate]
-        noise = self._noise[background] ** 2 * (self._precisions[background] @ (samples - pulse))
-        size = sizes[background, rate]
-        rate_bpm, sd_bpm = self._mean_rate_bpm(samples / size, best / size, background, rate)
-        return Fit(
+        residual = np.maximum(
+            unexplained[:, None] - np.sum(amplitudes * projections, axis=2), 1e-30
+        )
+        with_pulse = _log_likelihood(residual, self._log_det, len(samples))
+        scales = np.sqrt(residual / len(samples))
+        with_pulse -= _weak_fundamental_cost(amplitudes / scales[..., None])
+        without_pulse = _log_likelihood(unexplained, self._background_log_det, len(samples))
+        evidence = logsumexp(with_pulse, axis=0) - logsumexp(without_pulse)
+        evidence -= 0.5 * (np.log(self._grid_bpm / _PRIOR_MEDIAN_BPM) / _PRIOR_LOG_SD) ** 2
+        rate_index = int(np.argmax(evidence))
+        background = int(np.argmax(with_pulse[:, rate_index]))
+        best = amplitudes[background, rate_index]
+        pulse = best @ self._waves[rate_index]
+        noise = self._noise_sds[background] ** 2 * (
+            self._precisions[background] @ (samples - pulse)
+        )
+        best_scale = scales[background, rate_index]
+        rate_bpm, sd_bpm = self._mean_rate_bpm(
+            samples / best_scale, best / best_scale, background, rate_index
+        )
+        return TouchFit(
             grid_bpm=self._grid_bpm,
             evidence=evidence,
             rate_bpm=rate_bpm,
@@ -112,53 +131,76 @@ class TouchModel:
         )
 
     def _mean_rate_bpm(
-        self, samples: Floats, amplitudes: Floats, background: int, rate: int
+        self, samples: Floats, amplitudes: Floats, background: int, rate_index: int
     ) -> tuple[float, float]:
-        """The rate from the first beat to the last, and its SD.
+        """The mean rate from the first beat to the last, and its SD.
 
-        A strict period would favour the clearest beats. Running ahead of it by a small time adds
-        that time multiplied by the pulse's slope, which is one more Gaussian part.
+        A strictly periodic fit gives the most weight to the clearest beats. So the pulse is allowed
+        a small time shift that varies along the touch. To first order, the shift adds itself times
+        the pulse's slope to the signal, which is one more Gaussian component.
         """
-        time_s, waves, even_bpm = self._time_s, self._waves[rate], self._grid_bpm[rate]
+        time_s, waves = self._time_s, self._waves[rate_index]
+        periodic_bpm = self._grid_bpm[rate_index]
         cosines, sines = np.split(amplitudes, 2)
-        angular_hz = 2 * np.pi * even_bpm / 60 * np.arange(1, len(sines) + 1)
+        angular_hz = 2 * np.pi * periodic_bpm / 60 * np.arange(1, len(sines) + 1)
         slope = np.append(sines * angular_hz, -cosines * angular_hz) @ waves
-        pace = _PACE_SIZE * (time_s - time_s.mean())
-        shape = _smooth(time_s, _UNEVENNESS_SMOOTHNESS_S)
-        leads = np.array([size_s**2 * shape + np.outer(pace, pace) for size_s in _UNEVENNESS_S])
-        whole = self._covariances[background] + waves.T @ waves + leads * np.outer(slope, slope)
-        weighted = np.linalg.solve(whole, samples)
-        likelihood = _log_likelihood(weighted @ samples, np.linalg.slogdet(whole)[1], len(samples))
-        shares = softmax(likelihood)
-        ahead_s = np.einsum("u,uij,uj->i", shares, leads, slope * weighted)
+        linear_shift = _RATE_ERROR_SD * (time_s - time_s.mean())
+        jitter_covariance = _smooth_covariance(time_s, _JITTER_CORRELATION_S)
+        shift_covariances = np.array(
+            [
+                sd_s**2 * jitter_covariance + np.outer(linear_shift, linear_shift)
+                for sd_s in _JITTER_SDS_S
+            ]
+        )
+        covariances = (
+            self._covariances[background]
+            + waves.T @ waves
+            + shift_covariances * np.outer(slope, slope)
+        )
+        weighted = np.linalg.solve(covariances, samples)
+        likelihood = _log_likelihood(
+            weighted @ samples, np.linalg.slogdet(covariances)[1], len(samples)
+        )
+        probabilities = softmax(likelihood)
+        shift_s = np.einsum("u,uij,uj->i", probabilities, shift_covariances, slope * weighted)
         # On average the first and the last beat lie half a period from the ends.
-        margin = min(int(np.searchsorted(time_s, 30 / even_bpm)), len(time_s) // 3)
+        margin = min(int(np.searchsorted(time_s, 30 / periodic_bpm)), len(time_s) // 3)
         first, last = margin, len(time_s) - 1 - margin
-        bpm_for_a_second = even_bpm / (time_s[last] - time_s[first])
-        gained = leads[:, last] - leads[:, first]
-        seen = (gained * slope)[..., None]
-        known = np.sum(seen * np.linalg.solve(whole, seen), axis=(1, 2))
-        variance = shares @ (gained[:, last] - gained[:, first] - known)
-        uneven_bpm = even_bpm * np.std(np.diff(ahead_s) / time_s[1])
-        fit_sd_bpm = bpm_for_a_second * np.sqrt(max(variance, 0))
+        bpm_per_shift_s = periodic_bpm / (time_s[last] - time_s[first])
+        shift_change = shift_covariances[:, last] - shift_covariances[:, first]
+        cross_covariance = (shift_change * slope)[..., None]
+        explained_variance = np.sum(
+            cross_covariance * np.linalg.solve(covariances, cross_covariance), axis=(1, 2)
+        )
+        variance = probabilities @ (
+            shift_change[:, last] - shift_change[:, first] - explained_variance
+        )
+        uneven_bpm = periodic_bpm * np.std(np.diff(shift_s) / time_s[1])
+        fit_sd_bpm = bpm_per_shift_s * np.sqrt(max(variance, 0))
         return (
-            float(even_bpm + bpm_for_a_second * (ahead_s[last] - ahead_s[first])),
+            float(periodic_bpm + bpm_per_shift_s * (shift_s[last] - shift_s[first])),
             math.hypot(_FIT_SD_FACTOR * fit_sd_bpm, _UNEVEN_SD_FACTOR * uneven_bpm),
         )
 
 
 def _weak_fundamental_cost(amplitudes: Floats) -> Floats:
-    """Wrong rates fit by their higher harmonics, or by leaving the pulse to the wander."""
+    """The log likelihood penalty for a fit whose fundamental is weak.
+
+    A wrong rate can fit the samples with its higher harmonics alone, or because the wander absorbs
+    the pulse. In both cases its fundamental is weak.
+    """
     cosines, sines = np.split(amplitudes, 2, axis=-1)
-    sizes = np.hypot(cosines, sines) * HARMONIC_SIZES[: sines.shape[-1]] + 1e-30
-    faint = np.clip(1 / sizes[..., 0], 1, 10)
-    outgrown = sizes.max(axis=-1) / sizes[..., 0]
-    return np.asarray(_FAINT_COST * np.log(faint) + _OUTGROWN_COST * np.log(outgrown))
+    magnitudes = np.hypot(cosines, sines) * HARMONIC_SDS[: sines.shape[-1]] + 1e-30
+    below_expected = np.clip(1 / magnitudes[..., 0], 1, 10)
+    below_largest = magnitudes.max(axis=-1) / magnitudes[..., 0]
+    return np.asarray(
+        _BELOW_EXPECTED_COST * np.log(below_expected) + _BELOW_LARGEST_COST * np.log(below_largest)
+    )
 
 
-def _log_likelihood(unexplained: Floats, log_volume: Floats, length: int) -> Floats:
-    """With the overall scale integrated out, which leaves the log of what is unexplained."""
-    return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-30)) + log_volume))
+def _log_likelihood(unexplained: Floats, log_determinant: Floats, length: int) -> Floats:
+    """The Gaussian log likelihood, up to a constant, with the overall scale integrated out."""
+    return np.asarray(-0.5 * (length * np.log(np.maximum(unexplained, 1e-30)) + log_determinant))
 
 
 @lru_cache(maxsize=2)
@@ -170,31 +212,33 @@ def touch_model(
 
 
 def _waves(time_s: Floats, rate_bpm: Floats, harmonics: int) -> Floats:
-    """Cosines and sines by rate, harmonic and time, each scaled by its expected size."""
+    """Cosines and sines by rate, harmonic and time, each scaled by its prior SD."""
     orders = np.arange(1, harmonics + 1)[:, None]
     phase = 2 * np.pi * rate_bpm[:, None, None] / 60 * orders * time_s
-    sizes = np.array(HARMONIC_SIZES[:harmonics])[:, None]
-    sizes = sizes ** np.minimum(rate_bpm / _PEAKED_BELOW_BPM, 1)[:, None, None]
-    return np.concatenate([sizes * np.cos(phase), sizes * np.sin(phase)], axis=1)
+    sds = np.array(HARMONIC_SDS[:harmonics])[:, None]
+    sds = sds ** np.minimum(rate_bpm / _PEAKED_BELOW_BPM, 1)[:, None, None]
+    return np.concatenate([sds * np.cos(phase), sds * np.sin(phase)], axis=1)
 
 
 def _backgrounds(time_s: Floats) -> tuple[Floats, Floats]:
-    """The covariance of all but the pulse for each set of sizes, and each one's noise."""
-    line = _LINE_SIZE * np.array([np.ones(len(time_s)), time_s / time_s[-1]])
-    settling = _SETTLING_SIZE * np.exp(-time_s / np.array(_SETTLING_S)[:, None])
+    """The background's covariance for each combination on the grid, and its white noise SD."""
+    line = _LINE_SD * np.array([np.ones(len(time_s)), time_s / time_s[-1]])
+    settling = _SETTLING_SD * np.exp(-time_s / np.array(_SETTLING_S)[:, None])
     baseline = line.T @ line + settling.T @ settling
-    covariances, noises = [], []
-    for noise, (wander, wander_s), (size, decay_s, smooth_s) in itertools.product(
-        _NOISE_SIZES, _WANDERS, _WOBBLES
+    covariances, noise_sds = [], []
+    for noise_sd, (wander_sd, wander_s), (wobble_sd, decay_s, correlation_s) in itertools.product(
+        _NOISE_SDS, _WANDERS, _WOBBLES
     ):
-        envelope = size * np.exp(-time_s / decay_s)
-        wobble = np.outer(envelope, envelope) * _smooth(time_s, smooth_s)
-        white = np.diag(noise**2 + (size * np.exp(-time_s / 0.05)) ** 2)
-        covariances.append(baseline + wobble + wander**2 * _smooth(time_s, wander_s) + white)
-        noises.append(noise)
-    return np.array(covariances), np.array(noises)
+        envelope = wobble_sd * np.exp(-time_s / decay_s)
+        wobble = np.outer(envelope, envelope) * _smooth_covariance(time_s, correlation_s)
+        white = np.diag(noise_sd**2 + (wobble_sd * np.exp(-time_s / _BURST_DECAY_S)) ** 2)
+        covariances.append(
+            baseline + wobble + wander_sd**2 * _smooth_covariance(time_s, wander_s) + white
+        )
+        noise_sds.append(noise_sd)
+    return np.array(covariances), np.array(noise_sds)
 
 
-def _smooth(time_s: Floats, scale_s: float) -> Floats:
-    """The covariance of a wave of size 1 that changes little within `scale_s`."""
+def _smooth_covariance(time_s: Floats, scale_s: float) -> Floats:
+    """The squared-exponential covariance with variance 1 and correlation time `scale_s`."""
     return np.asarray(np.exp(-0.5 * ((time_s[:, None] - time_s) / scale_s) ** 2))

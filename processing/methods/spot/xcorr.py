@@ -1,4 +1,4 @@
-"""Spot pulse by sliding one beat along the touch (Sakaguchi and Yatani)."""
+"""Spot pulse by cross-correlating the touch with one of its beats (Sakaguchi and Yatani)."""
 
 from dataclasses import dataclass
 
@@ -16,22 +16,22 @@ from ...model.results.inspection import Curve, Inspection
 from ...model.results.rate_series import RateSeries
 from ..method import Inputs, Method
 from .touches import (
-    NO_SPOT,
-    PeakParameters,
-    Spot,
+    NO_ESTIMATE,
+    SpotEstimate,
+    SpotPeakParameters,
     Touch,
-    clearest,
+    clearest_touch,
     interval_agreement,
+    read_touches_at,
     spot_series,
-    touches_at,
 )
 
-# Maxima this far under the template's own 1 are reflected waves or noise, not beats.
-_LEAST_BEAT_CORRELATION = 0.75
+# Maxima with a lower correlation are taken to be reflected waves or noise, not beats.
+_MIN_BEAT_CORRELATION = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
-class XcorrParameters(PeakParameters):
+class XcorrParameters(SpotPeakParameters):
     template_s: float = parameter(
         0.7,
         label="Template",
@@ -60,11 +60,15 @@ class XcorrParameters(PeakParameters):
 
 
 @dataclass(frozen=True, eq=False)
-class _Slide:
-    """`correlation[i]` belongs to the cut that starts at sample `i`; so do `extremes`."""
+class _TemplateMatch:
+    """The correlation of a touch with its template.
+
+    `correlation[i]` belongs to the window that starts at sample `i`. The positions in `extremes`
+    are indices into `correlation`.
+    """
 
     touch: Touch
-    swing: Floats
+    offset_free: Floats
     template: slice
     correlation: Floats
     extremes: tuple[Floats, ...]
@@ -74,8 +78,9 @@ class _Slide:
         return np.concatenate([np.diff(each) for each in self.extremes]) / self.touch.rate_hz
 
 
-def _slide(found: list[Touch], parameters: XcorrParameters) -> _Slide | None:
-    touch = clearest(found, parameters)
+def _match_template(touches: list[Touch], parameters: XcorrParameters) -> _TemplateMatch | None:
+    """Correlate the clearest channel with a template cut around its sharpest late peak."""
+    touch = clearest_touch(touches, parameters)
     if touch is None:
         return None
     half = max(round(parameters.template_s * touch.rate_hz / 2), 1)
@@ -84,72 +89,83 @@ def _slide(found: list[Touch], parameters: XcorrParameters) -> _Slide | None:
     if not len(peaks):
         return None
     sharpest = peaks[np.argmin(np.diff(touch.samples, 2)[peaks - 1])]
-    # A cut that would run past the end is moved back, since nothing later may be used.
+    # A template that would extend past the end is moved back, because later samples must not be
+    # used.
     stop = min(int(sharpest) + half + 1, len(touch.samples))
     template = slice(stop - 2 * half - 1, stop)
-    swing = without_offset(touch.samples, parameters.offset_s * touch.rate_hz)
-    correlation = _pearson(swing, swing[template])
-    reach = max(round(parameters.spacing_s * touch.rate_hz), 1)
+    offset_free = without_offset(touch.samples, parameters.offset_s * touch.rate_hz)
+    correlation = _pearson(offset_free, offset_free[template])
+    radius = max(round(parameters.spacing_s * touch.rate_hz), 1)
     if parameters.refine:
-        extremes: tuple[Floats, ...] = (_beats(correlation, reach),)
+        extremes: tuple[Floats, ...] = (_beat_positions(correlation, radius),)
     else:
-        extremes = tuple(_maxima(side * correlation, reach).astype(float) for side in (1, -1))
-    return _Slide(touch, swing, template, correlation, extremes)
+        extremes = tuple(_maxima(side * correlation, radius).astype(float) for side in (1, -1))
+    return _TemplateMatch(touch, offset_free, template, correlation, extremes)
 
 
 def _pearson(samples: Floats, template: Floats) -> Floats:
-    cuts = sliding_window_view(samples, len(template))
-    cuts, template = cuts - cuts.mean(axis=1, keepdims=True), template - template.mean()
-    scale = np.linalg.norm(cuts, axis=1) * np.linalg.norm(template)
-    return np.asarray(np.divide(cuts @ template, scale, out=np.zeros(len(cuts)), where=scale > 0))
+    windows = sliding_window_view(samples, len(template))
+    windows, template = windows - windows.mean(axis=1, keepdims=True), template - template.mean()
+    scale = np.linalg.norm(windows, axis=1) * np.linalg.norm(template)
+    return np.asarray(
+        np.divide(windows @ template, scale, out=np.zeros(len(windows)), where=scale > 0)
+    )
 
 
-def _maxima(values: Floats, reach: int) -> Integers:
+def _maxima(values: Floats, radius: int) -> Integers:
+    """The indices of the peaks that are the highest value within `radius` samples."""
     peaks = sps.find_peaks(values)[0]
-    return np.asarray(peaks[values[peaks] == maximum_filter1d(values, 2 * reach + 1)[peaks]])
+    return np.asarray(peaks[values[peaks] == maximum_filter1d(values, 2 * radius + 1)[peaks]])
 
 
-def _beats(correlation: Floats, reach: int) -> Floats:
+def _beat_positions(correlation: Floats, radius: int) -> Floats:
+    """The positions, between samples, of the maxima that are high enough to be beats."""
     if np.argmax(correlation) == len(correlation) - 1:
-        # The template is the last cut, and its own match needs a neighbour to be a peak.
+        # The template is the last window. Its match with itself needs a right neighbour to be
+        # detected as a peak.
         correlation = np.append(correlation, correlation[-2])
-    peaks = _maxima(correlation, reach)
-    peaks = peaks[correlation[peaks] >= _LEAST_BEAT_CORRELATION]
+    peaks = _maxima(correlation, radius)
+    peaks = peaks[correlation[peaks] >= _MIN_BEAT_CORRELATION]
     return peaks + parabola_vertex(*(correlation[peaks + side] for side in (-1, 0, 1)))[0]
 
 
-def _spot(slide: _Slide | None) -> Spot:
-    if slide is None or not len(slide.intervals_s):
-        return NO_SPOT
-    rate_bpm = trimmed_rate_bpm(slide.intervals_s)
-    return Spot(rate_bpm, interval_agreement(slide.intervals_s, rate_bpm))
+def _estimate_from_match(match: _TemplateMatch | None) -> SpotEstimate:
+    if match is None or not len(match.intervals_s):
+        return NO_ESTIMATE
+    rate_bpm = trimmed_rate_bpm(match.intervals_s)
+    return SpotEstimate(rate_bpm, interval_agreement(match.intervals_s, rate_bpm))
 
 
 def spot_xcorr(inputs: Inputs, parameters: XcorrParameters) -> RateSeries:
-    """The z-trimmed mean of the intervals between the correlation's extremes.
+    """Estimate each trial's rate from the z-trimmed mean interval between correlation extremes.
 
-    The paper does not give its channel rule, so the most periodic channel is taken. With `refine`
-    minima and weak maxima are dropped, since a reflected wave doubles them in a slow pulse.
+    The paper does not say how it chooses the channel, so the most periodic one is taken. With
+    `refine`, minima and weak maxima are dropped, because in a slow pulse the reflected wave doubles
+    their number.
     """
-    return spot_series(inputs, parameters, lambda found: _spot(_slide(found, parameters)))
+    return spot_series(
+        inputs,
+        parameters,
+        lambda touches: _estimate_from_match(_match_template(touches, parameters)),
+    )
 
 
 def _inspect(inputs: Inputs, parameters: XcorrParameters, time_s: float) -> tuple[Inspection, ...]:
-    found = touches_at(inputs, parameters, time_s)
-    slide = _slide(found, parameters) if found else None
-    if slide is None:
+    touches = read_touches_at(inputs, parameters, time_s)
+    match = _match_template(touches, parameters) if touches else None
+    if match is None:
         return ()
-    since_s, cut = slide.touch.time_s, slide.template
-    centre_s = since_s[: len(slide.correlation)] + since_s[(cut.stop - cut.start) // 2]
-    used = np.round(np.concatenate(slide.extremes)).astype(np.intp)
+    since_s, template = match.touch.time_s, match.template
+    centre_s = since_s[: len(match.correlation)] + since_s[(template.stop - template.start) // 2]
+    used = np.round(np.concatenate(match.extremes)).astype(np.intp)
     return (
         Inspection(
-            title=f"Channel {slide.touch.channel}, offset removed",
+            title=f"Channel {match.touch.channel}, offset removed",
             x_label="Time since landing (s)",
             y_label="Signal",
             curves=(
-                Curve("Signal", since_s, slide.swing),
-                Curve("Template", since_s[cut], slide.swing[cut]),
+                Curve("Signal", since_s, match.offset_free),
+                Curve("Template", since_s[template], match.offset_free[template]),
             ),
         ),
         Inspection(
@@ -157,8 +173,8 @@ def _inspect(inputs: Inputs, parameters: XcorrParameters, time_s: float) -> tupl
             x_label="Time since landing (s)",
             y_label="Pearson's r",
             curves=(
-                Curve("Correlation", centre_s, slide.correlation),
-                Curve("Extremes", centre_s[used], slide.correlation[used], "points"),
+                Curve("Correlation", centre_s, match.correlation),
+                Curve("Extremes", centre_s[used], match.correlation[used], "points"),
             ),
         ),
     )

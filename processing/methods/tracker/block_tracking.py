@@ -1,4 +1,4 @@
-"""Running the tracker over a recording of any length, a block of frames at a time."""
+"""Running the tracker on a recording of any length, in blocks of frames."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,21 +13,23 @@ from ...model.array_types import Floats
 from ...model.progress import Progress
 from ...model.signal import Signal
 from ...model.time.span import Span
-from .preprocessing import FRAME, FRAMES_PER_FIT, HOP, RATE_HZ
+from .preprocessing import FRAME_LENGTH, FRAMES_PER_FIT, HOP_LENGTH, RATE_HZ
 from .stages import Track, track
 
 BLOCK_FRAMES = 90 * FRAMES_PER_FIT
-# Each block also sees this much on either side, three minutes, for the path to settle.
+# Each block is tracked with this margin (three minutes) on both sides, so that the path has
+# converged where the block begins and ends.
 MARGIN_FRAMES = 13 * FRAMES_PER_FIT
-# Holds ten days, so that the spectrogram costs nothing once the rates are known.
-_TRACKS = Cache(limit_bytes=56 << 20)
+# Large enough for ten days, so that the spectrogram needs no new tracking after an estimate.
+_TRACK_CACHE = Cache(limit_bytes=56 << 20)
 
 
 @dataclass(frozen=True)
-class Tracking:
-    """Signals at `RATE_HZ` with the settings to track them by.
+class BlockTracker:
+    """The tracker's input signals, at `RATE_HZ`, and its settings.
 
-    The blocks lie on a fixed grid, so a frame's result never depends on how it was asked for.
+    The blocks lie on a fixed grid, so a frame's result does not depend on the span that is
+    requested.
     """
 
     ppg: tuple[Signal, ...]
@@ -36,29 +38,34 @@ class Tracking:
     change_bpm: float
 
     def frames(self, span: Span) -> FrameGrid:
-        return frame_grid(self._longest, FRAME / RATE_HZ, HOP / RATE_HZ, span)
+        return frame_grid(self._longest, FRAME_LENGTH / RATE_HZ, HOP_LENGTH / RATE_HZ, span)
 
     def tracks(self, grid: FrameGrid, progress: Progress) -> Iterator[Track]:
-        """The rows of a grid from `frames` that is not empty, in parts."""
-        first, stop = int(grid.starts[0]) // HOP, int(grid.starts[-1]) // HOP + 1
+        """Yield the results block by block. `grid` must be a non-empty result of `frames`."""
+        first, stop = int(grid.starts[0]) // HOP_LENGTH, int(grid.starts[-1]) // HOP_LENGTH + 1
         blocks = range(first - first % BLOCK_FRAMES, stop, BLOCK_FRAMES)
-        for block, part in zip(blocks, map_blocks(self._cached, blocks, progress), strict=True):
+        for block, part in zip(
+            blocks, map_blocks(self._cached_block, blocks, progress), strict=True
+        ):
             yield part.rows(slice(max(first - block, 0), stop - block))
 
     @property
     def _longest(self) -> Signal:
         return max(self.ppg, key=lambda signal: signal.length)
 
-    def _cached(self, block: int) -> Track:
+    def _cached_block(self, block: int) -> Track:
         sources = tuple(tuple(each.key for each in kind) for kind in (self.ppg, self.motion))
         key = (sources, self.range_bpm, self.change_bpm, block, BLOCK_FRAMES)
-        return _TRACKS.get(key, lambda: self._tracked(block))
+        return _TRACK_CACHE.get(key, lambda: self._track_block(block))
 
-    def _tracked(self, block: int) -> Track:
+    def _track_block(self, block: int) -> Track:
         first = max(block - MARGIN_FRAMES, 0)
         last = block + BLOCK_FRAMES + MARGIN_FRAMES - 1
-        start, stop = first * HOP, min(last * HOP + FRAME, self._longest.length // HOP * HOP)
-        ppg, motion = (stacked(kind, start, stop) for kind in (self.ppg, self.motion))
+        start, stop = (
+            first * HOP_LENGTH,
+            min(last * HOP_LENGTH + FRAME_LENGTH, self._longest.length // HOP_LENGTH * HOP_LENGTH),
+        )
+        ppg, motion = (read_channels(kind, start, stop) for kind in (self.ppg, self.motion))
         whole = track(ppg, motion, self.range_bpm, self.change_bpm)
         return whole.rows(slice(block - first, block - first + BLOCK_FRAMES))
 
@@ -67,6 +74,6 @@ def at_working_rate(signals: tuple[Signal, ...]) -> tuple[Signal, ...]:
     return tuple(each if each.rate_hz == RATE_HZ else Resampled(each, RATE_HZ) for each in signals)
 
 
-def stacked(signals: tuple[Signal, ...], start: int, stop: int) -> Floats:
-    """A signal in each row; there may be none."""
+def read_channels(signals: tuple[Signal, ...], start: int, stop: int) -> Floats:
+    """Read `signals` into an array with one row each. It has no rows if there are no signals."""
     return np.reshape([each.read(start, stop) for each in signals], (len(signals), stop - start))

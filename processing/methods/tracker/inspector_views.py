@@ -1,4 +1,4 @@
-"""What the tracker shows of its reasoning."""
+"""The tracker's spectrogram and inspector plots."""
 
 import math
 
@@ -9,46 +9,54 @@ from ...model.progress import Progress
 from ...model.results.inspection import Curve, Inspection, Spectrogram
 from ...model.signal import Signal
 from ...model.time.span import Span
-from .block_tracking import Tracking, stacked
+from .block_tracking import BlockTracker, read_channels
 from .frame_spectra import RATES_BPM, relative_amplitude, summed_spectra
-from .preprocessing import FRAME, HOP, RATE_HZ, pre_emphasise
+from .preprocessing import FRAME_LENGTH, HOP_LENGTH, RATE_HZ, pre_emphasise
 from .stages import FULL_LEVEL
 
-_AROUND_S = 60.0
-_SHOWN_PEAK = 0.5
+_CONTEXT_S = 60.0
+# Spectral peaks are plotted if they exceed this share of the frame's largest amplitude.
+_MIN_PEAK_LEVEL = 0.5
 
 
 def spectrogram(
-    tracking: Tracking, span: Span, max_columns: int, progress: Progress
+    tracker: BlockTracker, span: Span, max_columns: int, progress: Progress
 ) -> Spectrogram | None:
-    """The cleaned spectra; a column is the mean of its frames, so a day shows its usual rates."""
-    grid = tracking.frames(span)
+    """The spectra after motion removal.
+
+    Each column is the mean of its frames, so a long span shows the most common rates.
+    """
+    grid = tracker.frames(span)
     if not len(grid) or max_columns < 1:
         return None
-    width = math.ceil(len(grid) / max_columns)
-    columns = math.ceil(len(grid) / width)
+    frames_per_column = math.ceil(len(grid) / max_columns)
+    columns = math.ceil(len(grid) / frames_per_column)
     totals = np.zeros((columns, len(RATES_BPM)), np.float32)
     done = 0
-    for part in tracking.tracks(grid, progress):
-        owners, firsts = np.unique((done + np.arange(len(part.level))) // width, return_index=True)
-        totals[owners] += np.add.reduceat(part.level, firsts, dtype=np.float32)
+    for part in tracker.tracks(grid, progress):
+        column_index, firsts = np.unique(
+            (done + np.arange(len(part.level))) // frames_per_column, return_index=True
+        )
+        totals[column_index] += np.add.reduceat(part.level, firsts, dtype=np.float32)
         done += len(part.level)
     peaks = totals.max(axis=1, keepdims=True)
-    starts = grid.starts[0] + HOP * (np.arange(columns) * width + (width - 1) / 2)
+    starts = grid.starts[0] + HOP_LENGTH * (
+        np.arange(columns) * frames_per_column + (frames_per_column - 1) / 2
+    )
     return Spectrogram(
-        time_s=(starts + FRAME / 2) / RATE_HZ,
+        time_s=(starts + FRAME_LENGTH / 2) / RATE_HZ,
         rate_bpm=RATES_BPM.astype(np.float64),
         level=totals / np.where(peaks > 0, peaks, np.nan),
     )
 
 
-def inspections(tracking: Tracking, time_s: float, progress: Progress) -> tuple[Inspection, ...]:
+def inspections(tracker: BlockTracker, time_s: float, progress: Progress) -> tuple[Inspection, ...]:
     """The spectra of the frame nearest `time_s`, and the path among the peaks around it."""
-    grid = tracking.frames(Span(time_s, time_s).widened(_AROUND_S))
+    grid = tracker.frames(Span(time_s, time_s).widened(_CONTEXT_S))
     middle_s = (grid.start_s + grid.end_s) / 2
-    if not np.any(np.abs(middle_s - time_s) <= FRAME / RATE_HZ):
+    if not np.any(np.abs(middle_s - time_s) <= FRAME_LENGTH / RATE_HZ):
         return ()
-    parts = list(tracking.tracks(grid, progress))
+    parts = list(tracker.tracks(grid, progress))
     rate_bpm = np.concatenate([part.rate_bpm for part in parts])
     confidence = np.concatenate([part.confidence for part in parts])
     level = np.concatenate([part.level for part in parts]) / FULL_LEVEL
@@ -57,10 +65,10 @@ def inspections(tracking: Tracking, time_s: float, progress: Progress) -> tuple[
         return ()
     start = int(grid.starts[row])
     curves = [
-        Curve("PPG", RATES_BPM, _spectrum(tracking.ppg, start) if tracking.motion else level[row])
+        Curve("PPG", RATES_BPM, _spectrum(tracker.ppg, start) if tracker.motion else level[row])
     ]
-    if tracking.motion:
-        curves.append(Curve("Accelerometer", RATES_BPM, _spectrum(tracking.motion, start)))
+    if tracker.motion:
+        curves.append(Curve("Accelerometer", RATES_BPM, _spectrum(tracker.motion, start)))
         curves.append(Curve("PPG without motion", RATES_BPM, level[row]))
     spectra = Inspection(
         title=f"Spectrum (confidence {confidence[row]:.2f})",
@@ -74,14 +82,14 @@ def inspections(tracking: Tracking, time_s: float, progress: Progress) -> tuple[
 
 
 def _spectrum(signals: tuple[Signal, ...], start: int) -> Floats:
-    samples = pre_emphasise(stacked(signals, start, start + FRAME))
+    samples = pre_emphasise(read_channels(signals, start, start + FRAME_LENGTH))
     return np.asarray(relative_amplitude(summed_spectra(samples).power)[0])
 
 
 def _path_among_peaks(offset_s: Floats, rate_bpm: Floats, level: Floats) -> Inspection:
     inner = level[:, 1:-1]
     rows, bins = np.nonzero(
-        (inner > level[:, :-2]) & (inner >= level[:, 2:]) & (inner > _SHOWN_PEAK)
+        (inner > level[:, :-2]) & (inner >= level[:, 2:]) & (inner > _MIN_PEAK_LEVEL)
     )
     return Inspection(
         title="Path among the spectral peaks",

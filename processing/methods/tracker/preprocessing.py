@@ -1,6 +1,7 @@
-"""The tracker's first stage: even out the PPG and take the wearer's motion out of it.
+"""The tracker's first stage: normalise the PPG's amplitude and remove motion artefacts.
 
-Arrays hold a channel a row, at `RATE_HZ`, with zeros in gaps.
+Arrays have one channel in each row, at `RATE_HZ`, with zeros in gaps. `FRAME_LENGTH`, `HOP_LENGTH`
+and `TICK_LENGTH` are in samples.
 """
 
 import numpy as np
@@ -10,103 +11,116 @@ from scipy import fft, ndimage
 from ...model.array_types import Complexes, Floats, Mask, Numbers
 
 RATE_HZ = 25
-FRAME = 8 * RATE_HZ
-HOP = 2 * RATE_HZ
-# What changes slowly is kept once in so many samples.
-TICK = 5
+FRAME_LENGTH = 8 * RATE_HZ
+HOP_LENGTH = 2 * RATE_HZ
+# Slowly changing quantities are computed once per "tick" of this many samples (0.2 s).
+TICK_LENGTH = 5
 
 _PRE_EMPHASIS = 0.8
 _LEVEL_TICKS = 24
-# The motion's way into the PPG is fitted on pieces of 5.6 s that overlap by half.
-_PIECE = 140
-_STEP = _PIECE // 2
-_TAPER = np.sin(np.pi * np.arange(_PIECE) / _PIECE).astype(np.float32)
-# Above 8.4 Hz nothing is looked at, so nothing need be cancelled.
-_BINS = 48
-_PIECES_PER_FIT = 5
-# Stretches that start a multiple of this many frames apart make the same fits.
-FRAMES_PER_FIT = _PIECES_PER_FIT * _STEP // HOP
-# Long pooling keeps the fit from swallowing a pulse that only crosses the stride's rate.
-_OVER_FITS = (1, 2, 3, 4, 3, 2, 1)
-_OVER_BINS = (1, 2, 1)
+# The transfer function from motion to PPG is fitted on segments of 5.6 s that overlap by half.
+_SEGMENT_LENGTH = 140
+_SEGMENT_HOP = _SEGMENT_LENGTH // 2
+_TAPER = np.sin(np.pi * np.arange(_SEGMENT_LENGTH) / _SEGMENT_LENGTH).astype(np.float32)
+# No later stage uses frequencies above 8.4 Hz, so motion is cancelled only in the bins below.
+_CANCELLED_BINS = 48
+_SEGMENTS_PER_FIT = 5
+# Two stretches give the same fits if their starts are a multiple of this many frames apart.
+FRAMES_PER_FIT = _SEGMENTS_PER_FIT * _SEGMENT_HOP // HOP_LENGTH
+# Weights for pooling neighbouring fits and neighbouring frequency bins. Pooling over a long time
+# prevents the fit from cancelling a pulse whose rate only briefly crosses the stride rate.
+_FIT_POOLING_WEIGHTS = (1, 2, 3, 4, 3, 2, 1)
+_BIN_POOLING_WEIGHTS = (1, 2, 1)
 _RIDGE = 0.1
 
 
 def smooth(values: Numbers, length: int) -> Numbers:
-    """A triangular average that reaches `length - 1` each way along rows, with zeros beyond."""
+    """A triangular moving average along rows, `length - 1` values to each side, zero-padded."""
     once = ndimage.uniform_filter1d(values, length, mode="constant")
-    # An even box is half a sample off centre, so the second leans the other way.
+    # A window of even length is half a sample off centre, so the second pass is shifted the other
+    # way.
     origin = length % 2 - 1
     return np.asarray(ndimage.uniform_filter1d(once, length, mode="constant", origin=origin))
 
 
 def ramp(values: Floats, zero_at: float, one_at: float) -> Floats:
+    """Map `values` linearly from 0 at `zero_at` to 1 at `one_at`, clipped to that range."""
     return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
 
 
-def run_means(values: Numbers, length: int) -> Numbers:
-    """The mean of every `length` values in each row."""
-    runs = values.reshape(*values.shape[:-1], values.shape[-1] // length, length)
-    # For such short runs `mean` is slow, and BLAS now and then raises a false warning.
-    if length > TICK:
-        return np.asarray(runs.mean(axis=-1, dtype=np.float32))
-    total = runs[..., 0] * np.float32(1)
+def group_means(values: Numbers, length: int) -> Numbers:
+    """The mean of each consecutive group of `length` values in each row."""
+    groups = values.reshape(*values.shape[:-1], values.shape[-1] // length, length)
+    # Short groups are summed in a loop: `mean` is slow for them, and BLAS sometimes raises a false
+    # warning.
+    if length > TICK_LENGTH:
+        return np.asarray(groups.mean(axis=-1, dtype=np.float32))
+    total = groups[..., 0] * np.float32(1)
     for place in range(1, length):
-        total += runs[..., place]
+        total += groups[..., place]
     return np.asarray(total * np.float32(1 / length))
 
 
-def frame_means(values: Numbers, hop: int = HOP) -> Floats:
-    """The mean of each row in each frame, where `hop` values span the time between frames."""
-    hops = run_means(values, hop)
-    return np.asarray(sliding_window_view(hops, FRAME // HOP, axis=1).mean(axis=2))
+def frame_means(values: Numbers, hop: int = HOP_LENGTH) -> Floats:
+    """The mean of each row in each frame. `hop` is the number of values from frame to frame."""
+    hops = group_means(values, hop)
+    return np.asarray(sliding_window_view(hops, FRAME_LENGTH // HOP_LENGTH, axis=1).mean(axis=2))
 
 
-def by_sample(by_frame: Numbers) -> Floats:
-    """Values of frames, drawn straight from one frame's middle to the next."""
-    middles = np.arange(len(by_frame)) * HOP + FRAME // 2
-    return np.interp(np.arange(middles[-1] + FRAME // 2), middles, by_frame).astype(np.float32)
+def frames_to_samples(by_frame: Numbers) -> Floats:
+    """Interpolate one value per frame to one per sample, linearly between the frames' centres."""
+    middles = np.arange(len(by_frame)) * HOP_LENGTH + FRAME_LENGTH // 2
+    return np.interp(np.arange(middles[-1] + FRAME_LENGTH // 2), middles, by_frame).astype(
+        np.float32
+    )
 
 
 def pre_emphasise(samples: Floats) -> Floats:
-    """Samples with NaN, in any unit, as float32 within ±1 with slow waves turned down."""
+    """Attenuate low frequencies, remove the mean, and scale to float32 within ±1.
+
+    `samples` may have any unit. NaN becomes 0.
+    """
     result = np.full_like(samples, np.nan)
     result[:, 1:] = samples[:, 1:] - _PRE_EMPHASIS * samples[:, :-1]
     for row in result:
         missing = np.isnan(row)
         row[missing] = 0
-        # The filter chain may have been told to keep the offset.
+        # The mean is removed here because the user may have turned off the chain's high-pass.
         row -= row.sum() / max(np.count_nonzero(~missing), 1)
         row[missing] = 0
     return (result / (np.abs(result).max(initial=0) or 1)).astype(np.float32)
 
 
 def normalise_level(ppg: Floats, present: Mask) -> Floats:
-    """Each channel at unit power, so that a burst counts no more than the seconds around it."""
+    """Scale each channel to a local power of 1, so that a burst gets no extra weight."""
     ppg = ppg * present
-    share, power = (smooth(run_means(each, TICK), _LEVEL_TICKS) for each in (present, ppg * ppg))
+    share, power = (
+        smooth(group_means(each, TICK_LENGTH), _LEVEL_TICKS) for each in (present, ppg * ppg)
+    )
     gain = np.sqrt(share.clip(0.01) / power.clip(1e-14))
-    return np.asarray(ppg * np.repeat(gain, TICK, axis=1))
+    return np.asarray(ppg * np.repeat(gain, TICK_LENGTH, axis=1))
 
 
-def motion_in(ppg: Floats, motion: Floats) -> Floats:
-    """The part of each PPG channel that the accelerometer's axes predict.
+def predict_motion_artefact(ppg: Floats, motion: Floats) -> Floats:
+    """Predict the motion artefact in each PPG channel from the accelerometer's axes.
 
-    A ridge regression for each frequency, pooled over about 100 s: a multichannel Wiener
-    filter. It allows any delay and gain between each axis and each channel.
+    This is a multichannel Wiener filter: a ridge regression for each frequency, pooled over about
+    100 s. It allows any delay and gain between each axis and each channel.
     """
     axes = len(motion)
-    pieces = _analysed(np.vstack([motion, ppg]))
-    products: Complexes = pieces[..., :axes].conj().swapaxes(-1, -2) @ pieces
-    products = _pooled(_pooled(products, _OVER_FITS).swapaxes(0, 1), _OVER_BINS).swapaxes(0, 1)
+    spectra = _stft(np.vstack([motion, ppg]))
+    products: Complexes = spectra[..., :axes].conj().swapaxes(-1, -2) @ spectra
+    products = _pool(
+        _pool(products, _FIT_POOLING_WEIGHTS).swapaxes(0, 1), _BIN_POOLING_WEIGHTS
+    ).swapaxes(0, 1)
     gram, cross = products[..., :axes], products[..., axes:]
     power = np.abs(np.trace(gram, axis1=-1, axis2=-2))
     ridge = _RIDGE * power / axes + 1e-10 * power.max() + 1e-20
     gains = np.linalg.solve(gram + ridge[..., None, None] * np.eye(axes, dtype=np.float32), cross)
-    return _synthesised(pieces[..., :axes] @ gains, ppg.shape[1])
+    return _inverse_stft(spectra[..., :axes] @ gains, ppg.shape[1])
 
 
-def _pooled(values: Complexes, weights: tuple[int, ...]) -> Complexes:
+def _pool(values: Complexes, weights: tuple[int, ...]) -> Complexes:
     """Weighted sums of neighbours along the first axis."""
     middle = len(weights) // 2
     total = weights[middle] * values
@@ -116,23 +130,25 @@ def _pooled(values: Complexes, weights: tuple[int, ...]) -> Complexes:
     return total
 
 
-def _analysed(samples: Floats) -> Complexes:
-    """Short-time spectra, indexed by fit, frequency, piece within the fit, and channel."""
+def _stft(samples: Floats) -> Complexes:
+    """Short-time spectra, indexed by fit, frequency, segment within the fit, and channel."""
     channels, length = samples.shape
-    fits = (length + _STEP) // (_STEP * _PIECES_PER_FIT) + 1
-    padded = np.pad(samples, ((0, 0), (_STEP, fits * _PIECES_PER_FIT * _STEP - length)))
-    spectra = fft.rfft(sliding_window_view(padded, _PIECE, axis=1)[:, ::_STEP] * _TAPER)[
-        ..., :_BINS
-    ]
+    fits = (length + _SEGMENT_HOP) // (_SEGMENT_HOP * _SEGMENTS_PER_FIT) + 1
+    padded = np.pad(
+        samples, ((0, 0), (_SEGMENT_HOP, fits * _SEGMENTS_PER_FIT * _SEGMENT_HOP - length))
+    )
+    spectra = fft.rfft(
+        sliding_window_view(padded, _SEGMENT_LENGTH, axis=1)[:, ::_SEGMENT_HOP] * _TAPER
+    )[..., :_CANCELLED_BINS]
     return np.ascontiguousarray(
-        spectra.reshape(channels, fits, _PIECES_PER_FIT, -1).transpose(1, 3, 2, 0)
+        spectra.reshape(channels, fits, _SEGMENTS_PER_FIT, -1).transpose(1, 3, 2, 0)
     )
 
 
-def _synthesised(spectra: Complexes, length: int) -> Floats:
-    """The inverse of `_analysed`."""
+def _inverse_stft(spectra: Complexes, length: int) -> Floats:
+    """The inverse of `_stft`."""
     channels = spectra.shape[-1]
-    halves = (fft.irfft(spectra.transpose(3, 0, 2, 1), _PIECE) * _TAPER).reshape(
-        channels, -1, 2, _STEP
+    halves = (fft.irfft(spectra.transpose(3, 0, 2, 1), _SEGMENT_LENGTH) * _TAPER).reshape(
+        channels, -1, 2, _SEGMENT_HOP
     )
     return np.asarray(halves[:, 1:, 0] + halves[:, :-1, 1]).reshape(channels, -1)[:, :length]

@@ -1,6 +1,6 @@
-"""The default method for PPG: a rate every 2 s from 8 s frames, through motion.
+"""The default method for PPG: a rate every 2 s from 8 s frames, also during motion.
 
-Its stages are in the `tracker_*` modules, and `tracker_stretch.track` runs them in order.
+Its stages are the other modules of this folder, and `stages.track` runs them in order.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ...model.results.inspection import Inspection, Spectrogram
 from ...model.results.rate_series import RateSeries
 from ..method import Inputs, Method
 from . import inspector_views
-from .block_tracking import Tracking, at_working_rate
+from .block_tracking import BlockTracker, at_working_rate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +51,11 @@ class TrackerParameters(ChainParameters):
 
 
 def estimate(inputs: Inputs, parameters: TrackerParameters) -> RateSeries:
-    tracking = _tracking(inputs, parameters)
-    grid = tracking.frames(inputs.span)
+    tracker = _block_tracker(inputs, parameters)
+    grid = tracker.frames(inputs.span)
     if not len(grid):
         return RateSeries.empty("The stretch is shorter than the tracker's frame of 8 s.")
-    parts = [(part.rate_bpm, part.confidence) for part in tracking.tracks(grid, inputs.progress)]
+    parts = [(part.rate_bpm, part.confidence) for part in tracker.tracks(grid, inputs.progress)]
     rate_bpm, confidence = np.concatenate(parts, axis=1)
     kept = np.isfinite(rate_bpm)
     return RateSeries(
@@ -70,16 +70,16 @@ def estimate(inputs: Inputs, parameters: TrackerParameters) -> RateSeries:
 
 
 def inspect(inputs: Inputs, parameters: TrackerParameters, time_s: float) -> tuple[Inspection, ...]:
-    return inspector_views.inspections(_tracking(inputs, parameters), time_s, inputs.progress)
+    return inspector_views.inspections(_block_tracker(inputs, parameters), time_s, inputs.progress)
 
 
 def spectrogram(inputs: Inputs, parameters: TrackerParameters, columns: int) -> Spectrogram | None:
-    tracking = _tracking(inputs, parameters)
-    return inspector_views.spectrogram(tracking, inputs.span, columns, inputs.progress)
+    tracker = _block_tracker(inputs, parameters)
+    return inspector_views.spectrogram(tracker, inputs.span, columns, inputs.progress)
 
 
-def _tracking(inputs: Inputs, parameters: TrackerParameters) -> Tracking:
-    return Tracking(
+def _block_tracker(inputs: Inputs, parameters: TrackerParameters) -> BlockTracker:
+    return BlockTracker(
         ppg=at_working_rate(inputs.signals),
         motion=at_working_rate(inputs.motion if parameters.use_motion else ()),
         range_bpm=(parameters.min_bpm, parameters.max_bpm),

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsescope.processing.dsp.framing import centred, frame_at, frame_grid, has_signal
+from pulsescope.processing.dsp.framing import frame_at, frame_grid, has_signal, remove_mean
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.time.span import Span
 
@@ -51,4 +51,4 @@ def test_a_frame_that_is_mostly_gap_or_flat_has_no_signal():
 
 
 def test_centring_ignores_gaps_and_zeroes_them():
-    assert centred(np.array([[1, NAN, 3], [NAN] * 3])).tolist() == [[-1, 0, 1], [0, 0, 0]]
+    assert remove_mean(np.array([[1, NAN, 3], [NAN] * 3])).tolist() == [[-1, 0, 1], [0, 0, 0]]

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal as sps
 
 from pulsescope.processing.dsp.filtering.filter_design import (
-    Filtered,
+    FilteredSignal,
     fir_band,
     iir_band,
     window_band,
@@ -27,8 +27,8 @@ def test_butterworth_gain_is_the_closed_form():
 def test_zero_phase_blocks_equal_scipy_on_the_whole_array(order, cutoff_hz):
     design = iir_band("butterworth", cutoff_hz, 0, order, 20, zero_phase=True)
     sections = sps.butter(order, cutoff_hz, "highpass", fs=20, output="sos")
-    expected = sps.sosfiltfilt(sections, NOISE, padlen=design.reach)
-    signal = Filtered(ArraySignal(NOISE, 20), design)
+    expected = sps.sosfiltfilt(sections, NOISE, padlen=design.transient_length)
+    signal = FilteredSignal(ArraySignal(NOISE, 20), design)
     assert signal.length > 2 * signal.block_length
     np.testing.assert_allclose(whole(signal), expected, atol=1e-7)
 
@@ -37,14 +37,16 @@ def test_causal_blocks_equal_scipy_on_the_whole_array():
     sections = sps.cheby1(5, 0.5, 3, fs=20, output="sos")
     expected = sps.sosfilt(sections, NOISE, zi=sps.sosfilt_zi(sections) * NOISE[0])[0]
     design = iir_band("chebyshev", 0, 3, 5, 20, zero_phase=False)
-    np.testing.assert_allclose(whole(Filtered(ArraySignal(NOISE, 20), design)), expected, atol=1e-7)
+    np.testing.assert_allclose(
+        whole(FilteredSignal(ArraySignal(NOISE, 20), design)), expected, atol=1e-7
+    )
 
 
 @pytest.mark.parametrize(("zero_phase", "delay"), [(True, 0), (False, 80)])
 def test_fir_blocks_equal_scipy_on_the_whole_array(zero_phase, delay):
     taps = sps.firwin(161, 3, window=("kaiser", 6), fs=20)
     expected = np.roll(np.convolve(NOISE, taps, "same"), delay)
-    result = whole(Filtered(ArraySignal(NOISE, 20), fir_band(0, 3, 8, 20, zero_phase)))
+    result = whole(FilteredSignal(ArraySignal(NOISE, 20), fir_band(0, 3, 8, 20, zero_phase)))
     np.testing.assert_allclose(result[200:-200], expected[200:-200], atol=1e-12)
 
 
@@ -60,7 +62,9 @@ def test_fir_blocks_equal_scipy_on_the_whole_array(zero_phase, delay):
 def test_a_sine_comes_through_undelayed_with_the_gain_shown(design):
     wave = sine(0.6, 120, 25)
     expected = design.gain(np.array([0.6 / 25])) * whole(wave)
-    assert whole(Filtered(wave, design))[1000:2000] == pytest.approx(expected[1000:2000], abs=1e-6)
+    assert whole(FilteredSignal(wave, design))[1000:2000] == pytest.approx(
+        expected[1000:2000], abs=1e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,7 +89,7 @@ def test_nothing_leaks_across_a_gap():
     design = iir_band("butterworth", 0.5, 0, 4, 25, True)
     joined = ArraySignal(np.concatenate([before, np.full(5, np.nan), after]), 25)
     expected = [*design.apply(before), *[np.nan] * 5, *design.apply(after)]
-    np.testing.assert_allclose(whole(Filtered(joined, design)), expected)
+    np.testing.assert_allclose(whole(FilteredSignal(joined, design)), expected)
 
 
 @pytest.mark.parametrize(
@@ -93,11 +97,11 @@ def test_nothing_leaks_across_a_gap():
 )
 def test_rounding_errors_of_a_constant_are_not_passed_on_as_a_signal(design):
     constant = 1234.5678 * (1 + 1e-16 * NOISE[:5000])
-    assert np.ptp(whole(Filtered(ArraySignal(constant, 25), design))) == 0
+    assert np.ptp(whole(FilteredSignal(ArraySignal(constant, 25), design))) == 0
 
 
 def test_invert_turns_the_result_over():
     wave, design = sine(1, 20, 25), iir_band("bessel", 0.5, 0, 2, 25, True)
-    assert whole(Filtered(wave, design, invert=True)) == pytest.approx(
-        -whole(Filtered(wave, design))
+    assert whole(FilteredSignal(wave, design, invert=True)) == pytest.approx(
+        -whole(FilteredSignal(wave, design))
     )

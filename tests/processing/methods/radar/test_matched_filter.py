@@ -5,7 +5,7 @@ from pulsescope.processing.dsp.filtering.resampling import Resampled
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import apply_filter_chain
 from pulsescope.processing.methods.radar.matched_filter import METHOD
-from pulsescope.processing.methods.radar.noise_whitening import true_bandwidth_hz, whitened
+from pulsescope.processing.methods.radar.noise_whitening import true_bandwidth_hz, whiten
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
@@ -118,7 +118,7 @@ def test_the_phase_steps_of_a_real_radar_are_not_beats():
 def test_the_rate_before_interpolation_is_recognised(rate_hz, expected_hz):
     noise = ArraySignal(np.random.default_rng(0).standard_normal(round(40 * rate_hz)), rate_hz)
     samples = Resampled(noise, 125).read(0, 4900)
-    found_hz = true_bandwidth_hz(whitened(samples, samples, 125), 125)
+    found_hz = true_bandwidth_hz(whiten(samples, samples, 125), 125)
     assert found_hz == pytest.approx(expected_hz, abs=0.05)
 
 

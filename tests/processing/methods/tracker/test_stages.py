@@ -7,9 +7,9 @@ from scipy.signal import butter, sosfilt
 from scipy.signal.windows import tukey
 
 from pulsescope.processing.methods.tracker.best_path import posterior
-from pulsescope.processing.methods.tracker.fine_rate import refined
+from pulsescope.processing.methods.tracker.fine_rate import refine_rates
 from pulsescope.processing.methods.tracker.frame_spectra import power_spectra
-from pulsescope.processing.methods.tracker.preprocessing import motion_in, smooth
+from pulsescope.processing.methods.tracker.preprocessing import predict_motion_artefact, smooth
 
 
 def noise(*shape):
@@ -29,7 +29,7 @@ def test_smoothing_is_a_centred_triangle_for_an_even_length_too():
 def test_a_delayed_mix_of_the_axes_is_predicted():
     axes = sosfilt(butter(8, 6, fs=25, output="sos"), noise(3, 3000)).astype(np.float32)
     artefact = (2 * np.roll(axes[0], 3) - axes[2])[np.newaxis]
-    assert np.std(artefact - motion_in(artefact, axes)) < 0.2 * np.std(artefact)
+    assert np.std(artefact - predict_motion_artefact(artefact, axes)) < 0.2 * np.std(artefact)
 
 
 def test_the_posterior_equals_the_sum_over_all_paths():
@@ -44,5 +44,5 @@ def test_the_posterior_equals_the_sum_over_all_paths():
 
 def test_the_phase_corrects_a_path_that_is_off():
     wave = np.sin(2 * np.pi * 83.3 / 60 * np.arange(1500, dtype=np.float32) / 25 + 1)
-    rate_bpm, _ = refined(wave[np.newaxis], np.full(27, 81.0))
+    rate_bpm, _ = refine_rates(wave[np.newaxis], np.full(27, 81.0))
     np.testing.assert_allclose(rate_bpm, 83.3, atol=0.1)

@@ -25,12 +25,12 @@ from support.sliders import slider_settings
 DEFAULT = METHOD.parameters()
 
 
-def tracked(record, **changes):
+def run_tracker(record, **changes):
     return run_method(METHOD, record.inputs(), DEFAULT.changed(changes))
 
 
 def errors_bpm(record, **changes):
-    return record.errors_bpm(tracked(record, **changes))
+    return record.errors_bpm(run_tracker(record, **changes))
 
 
 def wandering(time_s):
@@ -46,7 +46,7 @@ def noise(*shape, seed=1):
 
 
 def test_frames_last_8_s_and_come_every_2_s():
-    series = tracked(simulated(72, 21))
+    series = run_tracker(simulated(72, 21))
     np.testing.assert_array_equal(series.start_s, np.arange(7) * 2)
     np.testing.assert_array_equal(series.end_s, np.arange(7) * 2 + 8)
 
@@ -54,11 +54,11 @@ def test_frames_last_8_s_and_come_every_2_s():
 @settings(max_examples=25)
 @given(st.floats(33, 225), st.sampled_from([20, 25, 30, 64, 600.615]), st.floats(8.1, 60))
 def test_a_steady_pulse_is_read_at_any_rate_and_length(rate_bpm, rate_hz, duration_s):
-    series = tracked(simulated(rate_bpm, duration_s, rate_hz=rate_hz))
+    series = run_tracker(simulated(rate_bpm, duration_s, rate_hz=rate_hz))
     np.testing.assert_allclose(series.rate_bpm[1:-1], rate_bpm, atol=0.2)
-    # The filter has to guess what lies beyond the first and the last frame.
+    # The first and the last frame are affected by the filter's edge effects.
     np.testing.assert_allclose(series.rate_bpm, rate_bpm, atol=1)
-    # A frame or two of a slow pulse hold too few beats to be sure of.
+    # One or two frames of a slow pulse contain too few beats for a high confidence.
     assert series.confidence.min() > 0.8 or duration_s < 16
 
 
@@ -81,7 +81,7 @@ def test_a_sudden_tachycardia_is_followed():
 
 def test_a_stride_thrice_the_pulse_is_cancelled():
     record = simulated(warming_up, 240, stride_bpm=82, noise=0.5)
-    series = tracked(record)
+    series = run_tracker(record)
     assert record.errors_bpm(series).mean() < 0.3
     assert np.median(series.confidence) > 0.8
 
@@ -94,7 +94,7 @@ def test_without_an_accelerometer_the_path_keeps_off_a_stride_that_comes_and_goe
 
 
 def test_without_an_accelerometer_a_lock_on_the_arm_swing_gets_little_confidence():
-    series = tracked(simulated(warming_up, 240, stride_bpm=82, noise=0.5).alone(0), max_bpm=95)
+    series = run_tracker(simulated(warming_up, 240, stride_bpm=82, noise=0.5).alone(0), max_bpm=95)
     np.testing.assert_allclose(series.rate_bpm, 82, atol=1)
     assert np.quantile(series.confidence, 0.9) < 0.5
 
@@ -104,14 +104,14 @@ def test_without_an_accelerometer_a_lock_on_the_arm_swing_gets_little_confidence
 )
 def test_a_stride_without_a_pulse_gets_little_confidence(distort):
     record = simulated(100, 240, stride_bpm=80, pulse=0)
-    assert tracked(replace(record, ppg=distort(record.ppg))).confidence.max() < 0.4
+    assert run_tracker(replace(record, ppg=distort(record.ppg))).confidence.max() < 0.4
 
 
 def test_an_accelerometer_that_feels_the_heartbeat_does_not_cancel_it():
     record = simulated(wandering, noise=0.2)
     beats = cycles(wandering, np.arange(6000) / 50)
     felt = np.array([harmonics(beats, (0.4,) * 3, (axis, 2, -axis)) for axis in range(3)])
-    series = tracked(replace(record, acc=felt + noise(3, 6000)))
+    series = run_tracker(replace(record, acc=felt + noise(3, 6000)))
     assert record.errors_bpm(series).max() < 1
     assert series.confidence.min() > 0.8
 
@@ -120,20 +120,22 @@ def test_an_accelerometer_that_feels_the_heartbeat_does_not_cancel_it():
 def test_a_dead_accelerometer_changes_nothing(value):
     record = simulated(wandering, noise=1.0)
     dead = replace(record, acc=np.full((3, 6000), value))
-    np.testing.assert_allclose(tracked(dead).rate_bpm, tracked(record).rate_bpm, atol=0.01)
+    np.testing.assert_allclose(run_tracker(dead).rate_bpm, run_tracker(record).rate_bpm, atol=0.01)
 
 
 def test_the_accelerometer_can_be_turned_off():
     record = simulated(warming_up, stride_bpm=82)
-    off = tracked(record, use_motion=False)
-    np.testing.assert_array_equal(off.rate_bpm, tracked(record.alone(0)).rate_bpm)
+    off = run_tracker(record, use_motion=False)
+    np.testing.assert_array_equal(off.rate_bpm, run_tracker(record.alone(0)).rate_bpm)
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(-1, 0), (1e-30, 0), (1e30, 0), (100, 4e4)])
 def test_scale_offset_and_polarity_do_not_matter(gain, offset):
     record = simulated(warming_up, stride_bpm=82, noise=0.5)
     changed = replace(record, ppg=record.ppg * gain + offset, acc=record.acc * gain + offset)
-    np.testing.assert_allclose(tracked(changed).rate_bpm, tracked(record).rate_bpm, atol=0.01)
+    np.testing.assert_allclose(
+        run_tracker(changed).rate_bpm, run_tracker(record).rate_bpm, atol=0.01
+    )
 
 
 def test_junk_channels_do_no_harm():
@@ -146,7 +148,7 @@ def test_channels_cover_for_each_other():
     record = simulated(wandering)
     ppg = np.vstack([record.ppg, -record.ppg])
     ppg[0, :2500] = ppg[1, 3500:] = np.nan
-    series = tracked(replace(record, ppg=ppg))
+    series = run_tracker(replace(record, ppg=ppg))
     assert np.abs(series.rate_bpm - record.reference_bpm).max() < 1
 
 
@@ -159,7 +161,7 @@ def test_heavy_clipping_is_harmless():
 def test_a_gap_or_flat_line_has_no_estimate_and_leaves_the_rest_alone(filler):
     record = simulated(wandering, 180)
     record.ppg[0, 3000:5000] = filler
-    series = tracked(record)
+    series = run_tracker(record)
     inside, outside = abs(series.time_s - 80) < 20, abs(series.time_s - 80) >= 26
     assert np.isnan(series.rate_bpm[inside]).all()
     assert not series.confidence[inside].any()
@@ -190,18 +192,18 @@ def test_noise_is_never_believed(seed, channels, axes, brown):
     rows = noise(channels + axes, 6000, seed=seed)
     rows = rows.cumsum(axis=1) if brown else rows
     record = replace(simulated(60), ppg=rows[:channels], acc=rows[channels:])
-    assert tracked(record).confidence.max() < 0.5
+    assert run_tracker(record).confidence.max() < 0.5
 
 
 def test_a_stride_without_a_pulse_never_gets_confidence():
-    assert tracked(simulated(100, stride_bpm=80, pulse=0)).confidence.max() < 0.5
+    assert run_tracker(simulated(100, stride_bpm=80, pulse=0)).confidence.max() < 0.5
 
 
 @pytest.mark.parametrize("span", [Span(0, 30), Span(1250, 1300), Span(1401.5, 1e9)])
 def test_a_span_gives_the_rows_of_a_whole_run(span):
     record = simulated(warming_up, 1500, rate_hz=25, stride_bpm=82, noise=1.0)
     part = run_method(METHOD, replace(record.inputs(), span=span), DEFAULT)
-    whole = tracked(record)
+    whole = run_tracker(record)
     whole = whole.rows(span.holds(whole.time_s))
     for column in ("start_s", "rate_bpm", "confidence"):
         np.testing.assert_array_equal(getattr(part, column), getattr(whole, column))
@@ -209,9 +211,9 @@ def test_a_span_gives_the_rows_of_a_whole_run(span):
 
 def test_blocks_agree_with_the_whole_array(monkeypatch):
     record = simulated(warming_up, 900, rate_hz=25, stride_bpm=82, noise=0.5)
-    whole = tracked(record)
+    whole = run_tracker(record)
     monkeypatch.setattr(block_tracking, "BLOCK_FRAMES", 14 * FRAMES_PER_FIT)
-    np.testing.assert_allclose(tracked(record).rate_bpm, whole.rate_bpm, atol=0.01)
+    np.testing.assert_allclose(run_tracker(record).rate_bpm, whole.rate_bpm, atol=0.01)
 
 
 def test_a_run_can_be_cancelled():
@@ -278,7 +280,7 @@ def test_the_inspector_shows_the_stride_before_cancelling_and_the_pulse_after():
     ],
 )
 def test_real_recordings_keep_their_accuracy_and_confident_frames_are_right(title, limit_bpm):
-    pairs = [record.scored(tracked(record)) for record in SETS[title]()]
+    pairs = [record.scored(run_tracker(record)) for record in SETS[title]()]
     assert np.mean([error.mean() for error, _ in pairs]) < limit_bpm
     error, confidence = (np.concatenate(each) for each in zip(*pairs, strict=True))
     assert np.mean(error[confidence >= 0.8] > 15) < 0.02
