@@ -1,1 +1,1 @@
-"""Fitting one device's clock to another's."""
+"""Estimating the offset and drift between the clocks of two devices."""

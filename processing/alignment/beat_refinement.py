@@ -1,4 +1,4 @@
-"""Refining a proposed clock on the beats themselves, and scoring how well they then agree."""
+"""Refining a proposed clock on matched beats, and scoring how well the beats then agree."""
 
 import math
 from dataclasses import dataclass
@@ -8,31 +8,43 @@ from scipy.ndimage import uniform_filter1d
 
 from ..model.array_types import Floats, Integers
 from ..model.time.clock import Clock
-from .clock_search import fitted_clock
+from .clock_search import fit_clock
 from .interval_pattern import IntervalPattern
-from .interval_prediction import LEAST_SCALE_S, prediction_errors_s
+from .interval_prediction import MIN_SCALE_S, prediction_errors_s
 from .mismatch import nearest_beat
 
-FEWEST_INTERVALS = 8
-_FARTHEST_PARTNER_S = 1.0
-# Each round trusts beats this near the line; the last is still wider than travel time varies.
-_REACHES_S = (0.4, 0.25, 0.2, 0.15, 0.15)
-_INTERVAL_REACH_S = 0.12
-# The pulse's travel time can change by this much, and over minutes that looks like drift.
-_TRAVEL_CHANGE_S = 0.1
+MIN_INTERVALS = 8
+_MAX_PAIR_DISTANCE_S = 1.0
+# Each iteration of the fit uses only the beats that lie within this distance of the line. The last
+# distance is still larger than the variation of the pulse transit time.
+_BEAT_TOLERANCES_S = (0.4, 0.25, 0.2, 0.15, 0.15)
+# Two paired intervals that differ by this much or more get no weight in the fit.
+_INTERVAL_TOLERANCE_S = 0.12
+# The pulse transit time can change by this much, which looks like drift over a few minutes. If the
+# matched beats span less than `_SPAN_FOR_SMALL_DRIFT_S`, a drift must add up to more.
+_TRANSIT_TIME_CHANGE_S = 0.1
 _SPAN_FOR_SMALL_DRIFT_S = 1200.0
 _BLOCK_INTERVALS = 48
-_IN_STEP_SHARE = 0.25
-# Costs are in the unit of evidence, the natural logarithm of a likelihood ratio.
-_OUT_OF_STEP_COST = 0.5
-_LARGEST_BLOCK_COST = 5.0
-# A large drift is rare, and could bring any two steady rhythms into step for a while.
-_DRIFT_COST, _PPM_FOR_A_UNIT_OF_COST = 4.0, 500.0
+# Two beats match if they are closer than this fraction of the reference interval.
+_MATCH_TOLERANCE_FRACTION = 0.25
+# Penalties have the unit of evidence: the natural logarithm of a likelihood ratio.
+_UNMATCHED_BEAT_PENALTY = 0.5
+_MAX_BLOCK_PENALTY = 5.0
+# Drift is penalised, because a large drift is rare and could make any two regular rhythms match for
+# a while.
+_DRIFT_PENALTY, _PPM_PER_UNIT_PENALTY = 4.0, 500.0
+# A drift must add up to more than this many standard errors to be reported.
+_MIN_DRIFT_STANDARD_ERRORS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
-    """The evidence for a clock in each block of the signal, and the beats that it lays in step."""
+class ClockMatch:
+    """A clock, and how well the beats of the two devices agree under it.
+
+    `evidence` is the log likelihood ratio in each block of signal intervals. `count` is the number
+    of matched intervals, `middle_s` their median time on the signal's clock, and `interval_s` their
+    median length in the reference.
+    """
 
     clock: Clock
     evidence: Floats
@@ -42,98 +54,136 @@ class Match:
 
     @property
     def total(self) -> float:
+        """The evidence of all blocks, minus the penalty for drift."""
         drift_ppm = abs(self.clock.drift_ppm)
-        cost = _DRIFT_COST + drift_ppm / _PPM_FOR_A_UNIT_OF_COST if drift_ppm else 0.0
-        return float(self.evidence.sum()) - cost
+        penalty = _DRIFT_PENALTY + drift_ppm / _PPM_PER_UNIT_PENALTY if drift_ppm else 0.0
+        return float(self.evidence.sum()) - penalty
 
     @property
     def score(self) -> float:
-        return in_sds(self.total)
+        return evidence_to_z(self.total)
 
 
-def in_sds(evidence: float) -> float:
-    """How many SDs from its mean a normal variable lies when it is as strong a proof."""
+def evidence_to_z(evidence: float) -> float:
+    """Convert a log likelihood ratio to the z-score that is equally strong evidence."""
     return math.copysign(math.sqrt(2 * abs(evidence)), evidence)
 
 
-def refined(signal: IntervalPattern, reference: IntervalPattern, clock: Clock) -> Clock:
-    """The line through the beats that `clock` brings together, sloped only if they show it."""
-    for reach_s in _REACHES_S:
-        own, other = _pairs(signal, reference, clock)
-        time_s, partner_s = signal.time_s[own], reference.time_s[other]
-        unlike_s = signal.interval_s[own] * clock.pace - reference.interval_s[other]
-        weights = _biweight((partner_s - clock.to_shared(time_s)) / reach_s)
-        weights *= _biweight(unlike_s / _INTERVAL_REACH_S)
-        # Stretches that fit as a whole decide, not the chance pairs in noise or beyond a jump.
+def refine_clock(signal: IntervalPattern, reference: IntervalPattern, clock: Clock) -> Clock:
+    """Fit a robust line through the beats that `clock` pairs with each other.
+
+    The result has a drift only if the drift is significant. If too few beats pair up, the fit stops
+    and the latest clock is returned.
+    """
+    for tolerance_s in _BEAT_TOLERANCES_S:
+        signal_index, reference_index = _pair_intervals(signal, reference, clock)
+        time_s, partner_s = signal.time_s[signal_index], reference.time_s[reference_index]
+        difference_s = (
+            signal.interval_s[signal_index] * clock.pace - reference.interval_s[reference_index]
+        )
+        weights = _biweight((partner_s - clock.to_shared(time_s)) / tolerance_s)
+        weights *= _biweight(difference_s / _INTERVAL_TOLERANCE_S)
+        # Favour stretches in which most beats fit. Pairs that fit by chance, in noise or after a
+        # jump of the clock, then get little weight.
         weights *= uniform_filter1d(weights, _BLOCK_INTERVALS) ** 4
-        if np.count_nonzero(weights) < FEWEST_INTERVALS:
+        if np.count_nonzero(weights) < MIN_INTERVALS:
             return clock
-        clock = fitted_clock(time_s, partner_s - time_s, weights)
-    if _shows_drift(time_s, partner_s - clock.to_shared(time_s), weights, clock.drift_ppm):
+        clock = fit_clock(time_s, partner_s - time_s, weights)
+    if _is_drift_significant(time_s, partner_s - clock.to_shared(time_s), weights, clock.drift_ppm):
         return clock
     return Clock(float(np.average(partner_s - time_s, weights=weights)))
 
 
-def _shows_drift(time_s: Floats, residual_s: Floats, weights: Floats, drift_ppm: float) -> bool:
+def _is_drift_significant(
+    time_s: Floats, residual_s: Floats, weights: Floats, drift_ppm: float
+) -> bool:
+    """Whether the time that the drift adds up to over the matched beats is significant."""
     centred_s = time_s - np.average(time_s, weights=weights)
+    # Times spread evenly over a span have a variance of span² / 12.
     span_s = np.sqrt(12 * np.average(centred_s**2, weights=weights))
-    gained_s = abs(drift_ppm) / 1e6 * span_s
-    # Residuals wander slowly, so they are worth eight stretches' means, not a value a beat.
+    total_drift_s = abs(drift_ppm) / 1e6 * span_s
+    # Neighbouring residuals are correlated, so the standard error is computed from the means of 8
+    # stretches of equal weight, not from single beats. The fitted line leaves 6 degrees of freedom.
     stretch = np.minimum(8 * np.cumsum(weights) / weights.sum(), 7).astype(np.intp)
     means_s = np.bincount(stretch, weights * residual_s) / (weights.sum() / 8)
     standard_error_s = np.sqrt(12 * np.mean(means_s**2) / 6)
-    least_s = 0.0 if span_s >= _SPAN_FOR_SMALL_DRIFT_S else _TRAVEL_CHANGE_S
-    return bool(gained_s > max(least_s, 3 * standard_error_s))
+    min_drift_s = 0.0 if span_s >= _SPAN_FOR_SMALL_DRIFT_S else _TRANSIT_TIME_CHANGE_S
+    return bool(total_drift_s > max(min_drift_s, _MIN_DRIFT_STANDARD_ERRORS * standard_error_s))
 
 
-def scored(signal: IntervalPattern, reference: IntervalPattern, clock: Clock) -> Match | None:
-    """How much better the other device predicts each next beat than a device's own past does.
+def score_clock(
+    signal: IntervalPattern, reference: IntervalPattern, clock: Clock
+) -> ClockMatch | None:
+    """Compute the evidence for `clock`, or return None if too few beats match.
 
-    Breathing and slow changes of rate make neighbouring beats and different people look alike,
-    but they predict themselves, and so count for little. None if too few beats are in step.
+    Each beat is predicted twice: from its own device's earlier intervals, and with the help of the
+    other device. The evidence is the log likelihood ratio of the two predictions. Breathing and
+    slow changes of rate make neighbouring beats, and different people, look similar. They add
+    little evidence, because a device's own intervals already predict them.
     """
-    own, other = _pairs(signal, reference, clock)
-    late_s = clock.to_shared(signal.time_s[own]) - reference.time_s[other]
-    in_step = np.abs(late_s) < _IN_STEP_SHARE * reference.interval_s[other]
-    if np.count_nonzero(in_step) < FEWEST_INTERVALS:
+    signal_index, reference_index = _pair_intervals(signal, reference, clock)
+    lag_s = clock.to_shared(signal.time_s[signal_index]) - reference.time_s[reference_index]
+    matched = np.abs(lag_s) < _MATCH_TOLERANCE_FRACTION * reference.interval_s[reference_index]
+    if np.count_nonzero(matched) < MIN_INTERVALS:
         return None
-    blocks = max(len(signal.interval_s) // _BLOCK_INTERVALS, 1)
-    block = own * blocks // len(signal.interval_s)
-    cost = _OUT_OF_STEP_COST * np.bincount(block[~in_step], minlength=blocks)
-    own, other, block = own[in_step], other[in_step], block[in_step]
-    unlike_s = signal.interval_s[own] * clock.pace - reference.interval_s[other]
-    together = _log_sizes(prediction_errors_s(own, unlike_s, late_s[in_step]), block, blocks)
-    alone = np.maximum(
-        _log_sizes(signal.surprise_s[own], block, blocks),
-        _log_sizes(reference.surprise_s[other], block, blocks),
+    block_count = max(len(signal.interval_s) // _BLOCK_INTERVALS, 1)
+    block = signal_index * block_count // len(signal.interval_s)
+    penalty = _UNMATCHED_BEAT_PENALTY * np.bincount(block[~matched], minlength=block_count)
+    signal_index, reference_index, block = (
+        signal_index[matched],
+        reference_index[matched],
+        block[matched],
     )
-    gain = np.bincount(block, minlength=blocks) * (alone - together)
-    return Match(
+    difference_s = (
+        signal.interval_s[signal_index] * clock.pace - reference.interval_s[reference_index]
+    )
+    joint_log_scale = _log_error_scales(
+        prediction_errors_s(signal_index, difference_s, lag_s[matched]), block, block_count
+    )
+    single_log_scale = np.maximum(
+        _log_error_scales(signal.prediction_error_s[signal_index], block, block_count),
+        _log_error_scales(reference.prediction_error_s[reference_index], block, block_count),
+    )
+    gain = np.bincount(block, minlength=block_count) * (single_log_scale - joint_log_scale)
+    return ClockMatch(
         clock=clock,
-        # A limit on each block's cost keeps hours of noise from outweighing what does fit.
-        evidence=np.maximum(gain - cost, -_LARGEST_BLOCK_COST),
-        count=len(own),
-        middle_s=float(np.median(signal.time_s[own])),
-        interval_s=float(np.median(reference.interval_s[other])),
+        # The penalty of a block is limited, so that hours of noise cannot outweigh the stretches
+        # that match.
+        evidence=np.maximum(gain - penalty, -_MAX_BLOCK_PENALTY),
+        count=len(signal_index),
+        middle_s=float(np.median(signal.time_s[signal_index])),
+        interval_s=float(np.median(reference.interval_s[reference_index])),
     )
 
 
-def _log_sizes(error_s: Floats, block: Integers, blocks: int) -> Floats:
-    """The size of each block's errors, by a sum of roots that a few wild ones hardly move."""
-    roots = np.sqrt(np.hypot(error_s, LEAST_SCALE_S))
+def _log_error_scales(error_s: Floats, block: Integers, blocks: int) -> Floats:
+    """Return the log of the error scale of each block, plus a term that depends on its length.
+
+    The scale is a sum of square roots, so a few outliers hardly change it.
+    """
+    roots = np.sqrt(np.hypot(error_s, MIN_SCALE_S))
     return np.asarray(2 * np.log(np.maximum(np.bincount(block, roots, blocks), 1e-9)))
 
 
-def _pairs(
+def _pair_intervals(
     signal: IntervalPattern, reference: IntervalPattern, clock: Clock
 ) -> tuple[Integers, Integers]:
-    """Indices of the sound intervals that start nearest a sound one, and of those."""
+    """Pair each valid signal interval with the reference interval that starts nearest to it.
+
+    Returns the indices of both. A pair is left out if the reference interval is not valid or starts
+    too far away.
+    """
     start_s = clock.to_shared(signal.time_s[:-1])
-    other = nearest_beat(start_s, reference.time_s)
-    sound = np.isfinite(signal.swing + np.append(reference.swing, np.nan)[other])
-    own = np.flatnonzero(sound & (np.abs(start_s - reference.time_s[other]) < _FARTHEST_PARTNER_S))
-    return own, other[own]
+    reference_index = nearest_beat(start_s, reference.time_s)
+    valid = np.isfinite(
+        signal.scaled_deviation + np.append(reference.scaled_deviation, np.nan)[reference_index]
+    )
+    signal_index = np.flatnonzero(
+        valid & (np.abs(start_s - reference.time_s[reference_index]) < _MAX_PAIR_DISTANCE_S)
+    )
+    return signal_index, reference_index[signal_index]
 
 
 def _biweight(distance: Floats) -> Floats:
+    """Tukey's biweight: 1 at distance 0, falling to 0 at distance 1."""
     return np.asarray(np.maximum(1 - distance**2, 0) ** 2)

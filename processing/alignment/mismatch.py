@@ -1,4 +1,4 @@
-"""How far two devices' beats lie apart. All times rise and are on the shared timeline."""
+"""Differences between two devices' beats. All times are sorted and on the shared timeline."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from ..model.array_types import Floats, Integers
 
 
 def beat_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
-    """For each signal beat, how much later it is than the nearest reference beat.
+    """Return the time of each signal beat minus that of the nearest reference beat.
 
-    NaN more than half an interval beyond either end of the reference.
+    The result is NaN for a beat more than half an interval beyond either end of the reference.
     """
     if len(reference_s) < 2:
         return np.full(len(signal_s), np.nan)
@@ -19,20 +19,22 @@ def beat_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
 
 
 def interval_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
-    """Each signal interval minus the reference interval that holds its middle; NaN if none does.
+    """Return each signal interval minus the reference interval that contains its middle.
 
-    It is one shorter than `signal_s`. A steady rhythm one beat off still has a small beat
-    mismatch, but its intervals differ as much as neighbouring ones do.
+    The result has one element fewer than `signal_s`, and is NaN outside the reference. It reveals a
+    regular rhythm that is aligned one beat off: the beat mismatch is then still small, but the
+    intervals differ as much as neighbouring intervals do.
     """
-    matched = interval_holding((signal_s[:-1] + signal_s[1:]) / 2, reference_s)
+    matched = containing_interval((signal_s[:-1] + signal_s[1:]) / 2, reference_s)
     return np.asarray(np.diff(signal_s) - np.append(np.diff(reference_s), np.nan)[matched])
 
 
-def interval_holding(time_s: Floats, beats_s: Floats) -> Integers:
-    """The index of the interval around each time, and -1 outside the beats."""
+def containing_interval(time_s: Floats, beats_s: Floats) -> Integers:
+    """Return the index of the interval that contains each time, or -1 outside the beats."""
     index = np.searchsorted(beats_s, time_s, side="right") - 1
     return np.where(index < len(beats_s) - 1, index, -1)
 
 
 def nearest_beat(time_s: Floats, beats_s: Floats) -> Integers:
+    """Return the index of the beat nearest to each time."""
     return np.searchsorted((beats_s[:-1] + beats_s[1:]) / 2, time_s)

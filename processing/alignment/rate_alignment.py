@@ -1,4 +1,4 @@
-"""Aligning by pulse rate alone, for a reference that shows no beats."""
+"""Aligning by pulse rate alone, for a reference that has no beat times."""
 
 import math
 
@@ -11,21 +11,28 @@ from ..model.array_types import Floats, Mask
 from ..model.progress import SILENT, Progress
 from ..model.time.clock import Clock
 from .clock_search import Pattern, propose_clocks
-from .verdict import Candidate, Doubt, Suggestion, undecided, verdict
+from .verdict import AlignmentCheck, Candidate, Suggestion, empty_suggestion, make_suggestion
 
 _STEP_S = 1.0
-_LONGEST_BRIDGE_S = 5.0
-_FEWEST_SECONDS = 60
-# Oximeters average over several seconds, and slow trends look alike at any offset.
-_SMOOTH_S, _TREND_S = 2.0, 15.0
-_SCALE_S = 120.0
-_LEAST_SCALE_BPM = 0.1
+_MAX_INTERPOLATED_GAP_S = 5.0
+_MIN_DURATION_S = 60
+# SDs of the two Gaussians of a band-pass filter. Fast changes are removed because oximeters average
+# over several seconds, and slow trends because they look similar at any offset.
+_SMOOTH_SD_S, _TREND_SD_S = 2.0, 15.0
+# SD of the Gaussian window in which the local size of the fluctuations is measured.
+_SCALE_SD_S = 120.0
+_MIN_SCALE_BPM = 0.1
 _PROBE_S = 1200.0
-_BLUR_S = 3.0
+_MIN_PROBES_FOR_DRIFT = 3
+_RESOLUTION_S = 3.0
+# Clocks that differ by no more than this count as one candidate.
 _SAME_PEAK_S = 10.0
-_ABOVE_CHANCE = 1.5
-_LEAST_LEAD = 2.0
-_LARGEST_DIFFERENCE_BPM = 6.0
+# The best score must exceed the best that is expected by chance, and the second best, by these
+# margins (in SDs).
+_CHANCE_MARGIN = 1.5
+_MIN_LEAD = 2.0
+# Limit of the median absolute difference between the two aligned rates.
+_MAX_DIFFERENCE_BPM = 6.0
 
 
 def suggest_from_rates(
@@ -35,36 +42,42 @@ def suggest_from_rates(
     reference_bpm: Floats,
     progress: Progress = SILENT,
 ) -> Suggestion:
-    """As `suggest_alignment`, from two rate series with rising times. NaN and 0 are missing.
+    """Suggest a clock as `suggest_alignment` does, but from two series of pulse rates.
 
-    It is good to a second or two, and the offset includes the delay of the oximeter's averaging.
+    Times must be sorted. Rates of NaN or 0 are missing. The offset is accurate to one or two
+    seconds, and includes the delay caused by the oximeter's averaging.
     """
     series = []
     for name, time_s, rate_bpm in (
         ("signal", signal_time_s, signal_bpm),
         ("reference", reference_time_s, reference_bpm),
     ):
-        even = _evenly(time_s, rate_bpm)
-        if np.count_nonzero(even.values) * _STEP_S < _FEWEST_SECONDS:
-            return undecided(
-                f"The {name} has under {_FEWEST_SECONDS} s of pulse rate, too little to compare. "
+        even = _resample_rates(time_s, rate_bpm)
+        if np.count_nonzero(even.values) * _STEP_S < _MIN_DURATION_S:
+            return empty_suggestion(
+                f"The {name} has under {_MIN_DURATION_S} s of pulse rate, too little to compare. "
                 "Align by hand."
             )
         series.append(even)
-    signal, reference = map(_swings, series)
-    clocks = propose_clocks(signal, reference, probe_s=_PROBE_S, blur_s=_BLUR_S, progress=progress)
-    candidates = _ranked(signal, reference, clocks)
+    signal, reference = map(_rate_fluctuations, series)
+    clocks = propose_clocks(
+        signal, reference, probe_s=_PROBE_S, resolution_s=_RESOLUTION_S, progress=progress
+    )
+    candidates = _rank_candidates(signal, reference, clocks)
     if not candidates:
-        return undecided("The pulse rate does not vary, so every offset fits alike. Align by hand.")
-    return verdict(
+        return empty_suggestion(
+            "The pulse rate does not vary, so every offset fits alike. Align by hand."
+        )
+    return make_suggestion(
         candidates,
-        _doubts(candidates, *series),
+        _check_alignment(candidates, *series),
         "The rises and falls of the pulse rate fit here and nowhere else. "
         "The offset includes the few seconds by which an oximeter lags.",
     )
 
 
-def _evenly(time_s: Floats, rate_bpm: Floats) -> Pattern:
+def _resample_rates(time_s: Floats, rate_bpm: Floats) -> Pattern:
+    """Interpolate the rates onto an even grid, with 0 inside long gaps."""
     known = np.isfinite(time_s) & np.isfinite(rate_bpm) & (rate_bpm > 0)
     time_s, rate_bpm = time_s[known], rate_bpm[known]
     if len(time_s) < 2:
@@ -72,20 +85,27 @@ def _evenly(time_s: Floats, rate_bpm: Floats) -> Pattern:
     grid_s = np.arange(time_s[0], time_s[-1], _STEP_S)
     apart_s = np.diff(time_s)
     around_s = apart_s[np.searchsorted(time_s[1:-1], grid_s, side="right")]
-    bridged = around_s <= max(_LONGEST_BRIDGE_S, 1.5 * float(np.median(apart_s)))
+    bridged = around_s <= max(_MAX_INTERPOLATED_GAP_S, 1.5 * float(np.median(apart_s)))
     return Pattern(np.interp(grid_s, time_s, rate_bpm) * bridged, float(time_s[0]), _STEP_S)
 
 
-def _swings(rates: Pattern) -> Pattern:
-    """The changes over tens of seconds, scaled so that no wild stretch outweighs the rest."""
+def _rate_fluctuations(rates: Pattern) -> Pattern:
+    """Return the changes of rate over tens of seconds.
+
+    They are divided by their local size and softly limited to ±2, so that a noisy stretch cannot
+    outweigh the rest.
+    """
     known = rates.values > 0
-    swing_bpm = _smooth(rates.values, known, _SMOOTH_S) - _smooth(rates.values, known, _TREND_S)
-    scale_bpm = np.maximum(_smooth(np.abs(swing_bpm), known, _SCALE_S), _LEAST_SCALE_BPM)
-    swing = np.round(2 * np.tanh(swing_bpm / scale_bpm / 2), 6)
-    return Pattern(swing * known, rates.start_s, _STEP_S)
+    change_bpm = _smooth(rates.values, known, _SMOOTH_SD_S) - _smooth(
+        rates.values, known, _TREND_SD_S
+    )
+    scale_bpm = np.maximum(_smooth(np.abs(change_bpm), known, _SCALE_SD_S), _MIN_SCALE_BPM)
+    fluctuation = np.round(2 * np.tanh(change_bpm / scale_bpm / 2), 6)
+    return Pattern(fluctuation * known, rates.start_s, _STEP_S)
 
 
 def _smooth(values: Floats, known: Mask, sd_s: float) -> Floats:
+    """Smooth with a Gaussian, using only the `known` values."""
     total, weight = (
         gaussian_filter1d(each, sd_s / _STEP_S, mode="constant")
         for each in (values * known, known.astype(float))
@@ -93,8 +113,8 @@ def _smooth(values: Floats, known: Mask, sd_s: float) -> Floats:
     return np.asarray(total / np.maximum(weight, 1e-9))
 
 
-def _overlaid(signal: Pattern, reference: Pattern, clock: Clock) -> tuple[Floats, Floats]:
-    """The values of both wherever both are known."""
+def _overlapping_values(signal: Pattern, reference: Pattern, clock: Clock) -> tuple[Floats, Floats]:
+    """Return the values of both patterns at the times where both are known under `clock`."""
     own_s = signal.start_s + np.arange(len(signal.values)) * _STEP_S
     position = (clock.to_shared(own_s) - reference.start_s) / _STEP_S
     values = np.where(reference.values == 0, np.nan, reference.values)
@@ -103,17 +123,24 @@ def _overlaid(signal: Pattern, reference: Pattern, clock: Clock) -> tuple[Floats
     return signal.values[both], other[both]
 
 
-def _ranked(signal: Pattern, reference: Pattern, clocks: list[Clock]) -> list[Candidate]:
+def _rank_candidates(signal: Pattern, reference: Pattern, clocks: list[Clock]) -> list[Candidate]:
+    """Refine and score the clocks; return the distinct ones that score above 0, best first."""
     span_s = min(len(signal.values), len(reference.values)) * _STEP_S
     middle_s = signal.start_s + len(signal.values) * _STEP_S / 2
-    memory = _samples_for_one(signal, reference)
+    correlation_length = _correlation_length(signal, reference)
     found = []
     for clock in clocks:
-        # Peaks are only placed to about the blur, so less than that over the whole is no drift.
-        if clock.drift_ppm and (abs(clock.pace - 1) * span_s < _BLUR_S or span_s < 3 * _PROBE_S):
+        # Skip a drift if its total effect is below the resolution of the peaks, or if the recording
+        # is too short to measure it.
+        if clock.drift_ppm and (
+            abs(clock.pace - 1) * span_s < _RESOLUTION_S
+            or span_s < _MIN_PROBES_FOR_DRIFT * _PROBE_S
+        ):
             continue
         before, at, after = (
-            _score(*_overlaid(signal, reference, clock.shifted(by_s)), memory)
+            _fisher_z(
+                *_overlapping_values(signal, reference, clock.shifted(by_s)), correlation_length
+            )
             for by_s in (-_STEP_S, 0.0, _STEP_S)
         )
         shift, _ = parabola_vertex(np.array([before]), np.array([at]), np.array([after]))
@@ -126,37 +153,42 @@ def _ranked(signal: Pattern, reference: Pattern, clocks: list[Clock]) -> list[Ca
     return [Candidate(clock.offset_s, clock.drift_ppm, score) for score, clock in kept]
 
 
-def _samples_for_one(signal: Pattern, reference: Pattern) -> float:
-    """How many neighbouring samples are worth one independent one (Bartlett's formula)."""
-    product = np.ones(_FEWEST_SECONDS - 1)
+def _correlation_length(signal: Pattern, reference: Pattern) -> float:
+    """Return how many correlated samples count as one independent sample (Bartlett's formula)."""
+    product = np.ones(_MIN_DURATION_S - 1)
     for values in (signal.values, reference.values):
         covariance = correlate(values, values, method="fft")[len(values) - 1 :]
-        product *= covariance[1:_FEWEST_SECONDS] / max(covariance[0], 1e-9)
+        product *= covariance[1:_MIN_DURATION_S] / max(covariance[0], 1e-9)
     return max(1 + 2 * float(product.sum()), 1.0)
 
 
-def _score(x: Floats, y: Floats, memory: float) -> float:
-    """Fisher's z of the correlation, in SDs of chance."""
+def _fisher_z(x: Floats, y: Floats, correlation_length: float) -> float:
+    """Return Fisher's z of the correlation, in units of its standard error."""
     correlation = x @ y / math.sqrt((x @ x + 1) * (y @ y + 1))
-    return math.atanh(correlation) * math.sqrt(max(len(x) / memory - 3, 0))
+    return math.atanh(correlation) * math.sqrt(max(len(x) / correlation_length - 3, 0))
 
 
-def _doubts(candidates: list[Candidate], signal: Pattern, reference: Pattern) -> list[Doubt]:
+def _check_alignment(
+    candidates: list[Candidate], signal: Pattern, reference: Pattern
+) -> list[AlignmentCheck]:
+    """Check that the best clock outscores chance and the others, and that the rates agree."""
     best, *rivals = candidates
-    own_bpm, other_bpm = _overlaid(signal, reference, Clock(best.offset_s, best.drift_ppm))
-    shifts = (len(signal.values) + len(reference.values)) * _STEP_S / _BLUR_S
+    own_bpm, other_bpm = _overlapping_values(
+        signal, reference, Clock(best.offset_s, best.drift_ppm)
+    )
+    shifts = (len(signal.values) + len(reference.values)) * _STEP_S / _RESOLUTION_S
     return [
-        Doubt(
-            best.score - math.sqrt(2 * math.log(shifts)) - _ABOVE_CHANCE,
+        AlignmentCheck(
+            best.score - math.sqrt(2 * math.log(shifts)) - _CHANCE_MARGIN,
             "No offset fits clearly better than chance: the rate is too steady, the overlap "
             "too short, or the recordings do not belong together.",
         ),
-        Doubt(
-            best.score - max((rival.score for rival in rivals), default=0.0) - _LEAST_LEAD,
+        AlignmentCheck(
+            best.score - max((rival.score for rival in rivals), default=0.0) - _MIN_LEAD,
             "Other offsets fit the pulse rate almost as well. Compare the candidates.",
         ),
-        Doubt(
-            _LARGEST_DIFFERENCE_BPM - float(np.median(np.abs(own_bpm - other_bpm))),
+        AlignmentCheck(
+            _MAX_DIFFERENCE_BPM - float(np.median(np.abs(own_bpm - other_bpm))),
             "The rates rise and fall together but differ in level. "
             "Check that the recordings belong together.",
         ),

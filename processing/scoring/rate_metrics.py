@@ -8,16 +8,20 @@ import numpy as np
 
 from ..model.array_types import Floats
 
+# Thresholds of a gross error, as fractions of the reference rate.
 GROSS_SHARES = (0.10, 0.15, 0.20, 0.25, 0.50)
+# The 95 % limits of agreement lie this many SDs from the bias.
 AGREEMENT_SDS = 1.96
 
 
 @dataclass(frozen=True, kw_only=True)
 class RateMetrics:
-    """In beats (or breaths) a minute, over the `n` rows with both values; NaN if undefined.
+    """Error statistics over the `n` rows that have both an estimate and a reference.
 
-    `sd` is the sample SD. `gpe` (percent) and `fpe` are keyed by the share of the reference
-    beyond which an error is gross.
+    Errors are in beats (or breaths) a minute, and a statistic is NaN if it is undefined. `coverage`
+    is the fraction of rows with a reference that have an estimate. `sd` is the sample SD. `gpe` is
+    the percentage of gross errors, and `fpe` the population SD of the other errors. Both are keyed
+    by the threshold of a gross error, a fraction of the reference.
     """
 
     n: int
@@ -40,17 +44,17 @@ class RateMetrics:
 
 
 def rate_metrics(estimate_bpm: Floats, reference_bpm: Floats) -> RateMetrics:
-    """NaN marks a row without an estimate or without a reference."""
+    """Score the estimates row by row. NaN marks a missing estimate or reference."""
     has_reference = ~np.isnan(reference_bpm)
     both = has_reference & ~np.isnan(estimate_bpm)
     estimate, reference = estimate_bpm[both], reference_bpm[both]
     error = estimate - reference
-    size = np.abs(error)
-    gross = {share: size > share * reference for share in GROSS_SHARES}
+    absolute_error = np.abs(error)
+    gross = {share: absolute_error > share * reference for share in GROSS_SHARES}
     return RateMetrics(
         n=len(error),
         coverage=len(error) / int(has_reference.sum()) if has_reference.any() else math.nan,
-        mae=_mean(size),
+        mae=_mean(absolute_error),
         bias=_mean(error),
         sd=_sd(error, ddof=1),
         mse=_mean(error**2),
@@ -69,7 +73,7 @@ def _sd(values: Floats, ddof: int) -> float:
 
 
 def _correlation(first: Floats, second: Floats) -> float:
-    # A spread at the level of rounding would give a correlation of noise.
+    # If a series varies only by rounding error, its correlation is meaningless.
     if len(first) < 2 or min(np.ptp(first), np.ptp(second)) < 1e-9:
         return math.nan
     return float(np.corrcoef(first, second)[0, 1])

@@ -1,4 +1,4 @@
-"""The true rate for each row of an estimate."""
+"""The reference rate for each row of an estimate."""
 
 from dataclasses import dataclass
 
@@ -10,23 +10,23 @@ from ..model.results.beat_sequence import BeatSequence
 from ..model.results.rate_series import RateSeries
 from ..model.time.span import overlap_s
 
-# A row may reach this many intervals beyond the first or last beat and still count as covered.
+# A row may extend this many intervals beyond the first or last beat and still have a reference.
 _EDGE_INTERVALS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class BeatReference:
-    """Beats or breaths on the shared timeline."""
+    """A reference made of beat or breath times on the shared timeline."""
 
     beats: BeatSequence
 
     def own_series(self) -> tuple[Floats, Floats]:
-        """Time and rate of each interval, NaN across a bad stretch."""
+        """Return the middle time and the rate of each interval; NaN across a bad stretch."""
         time_s = self.beats.time_s
         return (time_s[:-1] + time_s[1:]) / 2, 60 / self.beats.intervals_s()
 
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
-        """Each row's true rate (NaN if unknown), and whether a bad stretch is the reason."""
+        """Return each row's reference rate (NaN if unknown), and which rows touch bad stretches."""
         bad = overlap_s(self.beats.bad, series.start_s, series.end_s) > 0
         time_s = self.beats.time_s
         if len(time_s) < 2:
@@ -45,7 +45,10 @@ class BeatReference:
         return np.where(covered & ~bad, rate_bpm, np.nan), bad
 
     def _average_within(self, series: RateSeries, rate_bpm: Floats) -> None:
-        """A row too short to hold a whole interval keeps the interpolated one."""
+        """Overwrite `rate_bpm` with the rate of the intervals that lie wholly inside each row.
+
+        A row too short to contain a whole interval keeps its interpolated rate.
+        """
         time_s = self.beats.time_s
         first = np.searchsorted(time_s, series.start_s, "left")
         last = np.searchsorted(time_s, series.end_s, "right") - 1
@@ -62,7 +65,7 @@ class BeatReference:
 
 @dataclass(frozen=True, eq=False)
 class RateReference:
-    """A monitor's own readings on the shared timeline, NaN where it had none."""
+    """A reference made of a monitor's rate readings on the shared timeline; NaN if missing."""
 
     time_s: Floats
     rate_bpm: Floats
@@ -71,23 +74,29 @@ class RateReference:
         return self.time_s, self.rate_bpm
 
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
-        """The mean over each row of the straight lines between the readings."""
+        """Return each row's mean of the linearly interpolated readings (NaN if unknown).
+
+        The second array marks the rows that are unknown because a reading is missing.
+        """
         if len(self.time_s) < 2:
             return np.full(len(series), np.nan), np.zeros(len(series), bool)
         # From the reading at or before a row's start to the one at or after its end.
         first = np.maximum(np.searchsorted(self.time_s, series.start_s, "right") - 1, 0)
         stop = np.minimum(np.searchsorted(self.time_s, series.end_s) + 1, len(self.time_s))
-        holes = np.concatenate([[0], np.cumsum(np.isnan(self.rate_bpm))])
-        area = self._area_until(series.end_s) - self._area_until(series.start_s)
+        missing_count = np.concatenate([[0], np.cumsum(np.isnan(self.rate_bpm))])
+        area = self._integral_until(series.end_s) - self._integral_until(series.start_s)
         rate_bpm = area / (series.end_s - series.start_s)
         step_s = self.time_s[1] - self.time_s[0]
         covered = series.start_s >= self.time_s[0] - step_s
         covered &= series.end_s <= self.time_s[-1] + step_s
-        bad = covered & (holes[stop] > holes[first])
+        bad = covered & (missing_count[stop] > missing_count[first])
         return np.where(covered & ~bad, rate_bpm, np.nan), bad
 
-    def _area_until(self, until_s: Floats) -> Floats:
-        """The integral of the readings, which are held beyond their ends and 0 where missing."""
+    def _integral_until(self, until_s: Floats) -> Floats:
+        """Integrate the readings up to each of `until_s`.
+
+        Missing readings count as 0. The first and last readings are held beyond the ends.
+        """
         time_s, rate_bpm = self.time_s, np.nan_to_num(self.rate_bpm)
         areas = np.append(0, np.cumsum(np.diff(time_s) * (rate_bpm[1:] + rate_bpm[:-1]) / 2))
         before = np.maximum(np.searchsorted(time_s, until_s, "right") - 1, 0)
