@@ -1,4 +1,4 @@
-"""Help for a person who edits beats."""
+"""Functions that support editing beats by hand."""
 
 import numpy as np
 
@@ -9,23 +9,23 @@ from ..model.source import Role
 from ..model.time.span import Span
 from .detectors.detection import detector_for, polarity
 from .detectors.working_trace import WorkingTrace
-from .hrv.irregular_intervals import irregular
+from .hrv.irregular_intervals import is_irregular
 
 _WIDEST_TOP_S = 0.4
 
 
 def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> float:
-    """Where a click at `time_s` means a beat to be.
+    """Return the beat time for a click at `time_s`.
 
-    That is the nearest beat that the detector finds within `reach_s`, so that deleting a beat and
-    adding it again changes nothing. Failing that it is the tallest peak within reach, timed as the
-    detector would time it, and failing that the click itself.
+    This is the nearest beat that the detector finds within `reach_s`, so that deleting a beat and
+    adding it again changes nothing. If there is none, it is the tallest peak within `reach_s`,
+    timed as the detector would time it. If there is no peak either, it is `time_s`.
     """
     detector, sign = detector_for(role), polarity(signal, role)
     reach = Span(time_s, time_s).widened(min(reach_s, detector.margin_s))
     if signal.rate_hz < detector.lowest_rate_hz:
         return time_s
-    trace = detector.read(signal, reach.widened(detector.margin_s))[0].signed(sign)
+    trace = detector.read(signal, reach.widened(detector.margin_s))[0].with_polarity(sign)
     picks_s = detector.find(trace).time_s
     picks_s = picks_s[reach.holds(picks_s)]
     if len(picks_s):
@@ -34,24 +34,29 @@ def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> f
 
 
 def _tallest_peak_s(trace: WorkingTrace, reach: Span, *, either_way: bool) -> float | None:
-    """With `either_way`, a trough twice as deep wins, as that of a ventricular beat may."""
+    """Return the time of the tallest peak in `reach`, or None if there is none.
+
+    With `either_way`, a trough is chosen instead if it is more than twice as deep as the peak is
+    high, as in some ventricular beats.
+    """
     around = trace.samples[reach.widened(1.0).holds(trace.time_s(np.arange(len(trace.samples))))]
-    centred = trace.holding(trace.samples - np.median(around))
+    centred = trace.with_samples(trace.samples - np.median(around))
     best_height, best_s = -np.inf, None
     for sign in (1, -1) if either_way else (1,):
-        upright = centred.signed(sign)
+        upright = centred.with_polarity(sign)
         index = upright.maxima()
         index = index[reach.holds(trace.time_s(index))]
         if len(index) and upright.samples[index].max() > 2 * best_height:
             tallest = index[[upright.samples[index].argmax()]]
-            best_height, half = upright.samples[tallest[0]], trace.count(_WIDEST_TOP_S / 2)
-            # The row shows whether the top is cut off; a taller neighbour is hidden from it.
+            best_height, half = upright.samples[tallest[0]], trace.sample_count(_WIDEST_TOP_S / 2)
+            # The row is needed to recognise a clipped top. Taller samples belong to a neighbouring
+            # peak, and are masked.
             row = upright.windows(tallest, half, half)
             row[row > best_height] = row.min()
-            best_s = float(upright.crest_s(tallest - half, row)[0])
+            best_s = float(upright.peak_time_s(tallest - half, row)[0])
     return best_s
 
 
 def suspicious_times_s(beats: BeatSequence) -> Floats:
-    """The middles of the intervals more than 20 % from the median of those around them."""
-    return np.asarray((beats.time_s[:-1] + beats.time_s[1:])[irregular(beats)] / 2)
+    """Return the middles of the intervals that differ by over 20 % from their local median."""
+    return np.asarray((beats.time_s[:-1] + beats.time_s[1:])[is_irregular(beats)] / 2)

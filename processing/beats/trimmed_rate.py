@@ -1,4 +1,4 @@
-"""The rate of a few beats, with stray intervals left out."""
+"""The rate of a few beats, with outlying intervals left out."""
 
 import math
 
@@ -6,14 +6,16 @@ import numpy as np
 
 from ..model.array_types import Floats
 
-# Two intervals lie exactly one SD from their mean, and rounding must not drop either.
+# If there are only two intervals, both lie exactly one SD from their mean. Rounding error must not
+# drop either.
 _ROUNDING_S = 1e-9
 
 
 def trimmed_rate_bpm(intervals_s: Floats) -> float:
-    """60 over the mean of the intervals with |z| <= 1 (Sakaguchi and Yatani); NaN if none.
+    """Return 60 over the mean of the intervals with |z| <= 1 (Sakaguchi and Yatani).
 
-    z uses the population SD, as the paper's example of two values does. NaN is skipped.
+    z uses the population SD, as the paper's example of two values does. NaN intervals are skipped,
+    and the result is NaN if no interval is left.
     """
     known_s = intervals_s[np.isfinite(intervals_s) & (intervals_s > 0)]
     if not len(known_s):

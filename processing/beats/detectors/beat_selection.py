@@ -1,4 +1,4 @@
-"""Choosing beats among candidates, by their own evidence and by the rhythm around them."""
+"""Choosing beats among candidates, by the evidence for each and the regularity of the rhythm."""
 
 import math
 from typing import NamedTuple
@@ -6,86 +6,109 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.array_types import Floats, Integers, Mask
-from ..neighbours import local_quantile, nearest_value, strongest
+from ..neighbours import is_strongest, local_quantile, nearest_value
 
-# The best candidate this far to either side is taken outright, which bounds each search.
-_ANCHOR_REACH_S = 1.503
+# A candidate with positive evidence that is the best within this time to either side is fixed as a
+# beat. The fixed beats split the search into short segments.
+_FIXED_BEAT_REACH_S = 1.503
+# The usual interval is the median of up to this many intervals to each side, within this time.
 _RHYTHM_BEATS = 6
 _RHYTHM_REACH_S = 6.003
-# Past this ratio to the usual interval a pause costs no more, so nothing is invented to fill it.
-_DEAREST = math.log(2.5)
-_MOST_SKIPPED = 12
+# The penalty of a long interval stops growing at this log ratio to the usual interval, so that no
+# false beats are chosen to fill a pause.
+_MAX_LOG_RATIO = math.log(2.5)
+# A beat's predecessor is searched among this many earlier candidates.
+_MAX_LOOKBACK = 12
 
 
 def best_sequence(
     time_s: Floats, evidence: Floats, likely: Mask, weight: Floats, refractory_s: float
 ) -> Mask:
-    """The candidates with most evidence, less `weight * |log(interval / usual)|` an interval.
+    """Mark the sequence of candidates with the highest total evidence minus penalties.
 
-    This is the dynamic programme of Ellis (2007) for musical beats, with a usual interval that
-    follows the heart: it comes from the `likely` candidates, then from a first answer. The search
-    runs between anchors, on all such stretches at once, so that numpy takes a dozen steps in
-    place of one for each candidate.
+    Each interval has the penalty `weight * |log(interval / usual)|`. This is the dynamic programme
+    of Ellis (2007) for musical beats, except that the usual interval follows the heart rate. It is
+    estimated from the `likely` candidates in a first pass, and from the result of that pass in a
+    second. All segments between fixed beats are searched at once, so that numpy needs about a dozen
+    steps instead of one for each candidate.
     """
-    anchor = strongest(time_s, evidence, _ANCHOR_REACH_S) & (evidence > 0)
-    # A silence parts two searches as an anchor does.
-    opens = np.diff(time_s, prepend=-np.inf) > 2 * _ANCHOR_REACH_S
+    fixed = is_strongest(time_s, evidence, _FIXED_BEAT_REACH_S) & (evidence > 0)
+    # A long gap without candidates starts a new segment, as a fixed beat does.
+    after_gap = np.diff(time_s, prepend=-np.inf) > 2 * _FIXED_BEAT_REACH_S
     index = np.arange(len(time_s))
-    origin = np.maximum.accumulate(np.where(opens | np.roll(anchor, 1), index, 0))
-    steps = _steps(time_s, origin, origin - ~opens[origin], refractory_s)
+    segment_start = np.maximum.accumulate(np.where(after_gap | np.roll(fixed, 1), index, 0))
+    steps = _search_steps(
+        time_s, segment_start, segment_start - ~after_gap[segment_start], refractory_s
+    )
     chosen = likely
     for _ in range(2):
         log_usual = np.log(_usual_interval_s(time_s[chosen], time_s))
-        total, previous = _best_paths(steps, evidence, anchor, log_usual, weight)
-        tails = _best_of_tails(origin, opens, anchor, total)
-        chosen = _traced(np.concatenate([index[anchor], tails]), previous)
+        total, previous = _best_paths(steps, evidence, fixed, log_usual, weight)
+        open_ends = _open_segment_ends(segment_start, after_gap, fixed, total)
+        chosen = _backtrack(np.concatenate([index[fixed], open_ends]), previous)
     return chosen
 
 
-class _Step(NamedTuple):
-    """Candidates equally far into their stretches. A column lists those that may precede one."""
+class _SearchStep(NamedTuple):
+    """The candidates that have the same position in their segments, listed in `rows`.
+
+    The other arrays have a column for each of them, and a row for each possible predecessor.
+    `refractory_penalty` is infinite where the interval is too short, and 0 elsewhere.
+    """
 
     rows: Integers
-    before: Integers
+    predecessors: Integers
     log_interval: Floats
-    barred: Floats
+    refractory_penalty: Floats
 
 
-def _steps(
-    time_s: Floats, origin: Integers, earliest: Integers, refractory_s: float
-) -> list[_Step]:
-    depth = np.arange(len(time_s)) - origin
+def _search_steps(
+    time_s: Floats, segment_start: Integers, earliest: Integers, refractory_s: float
+) -> list[_SearchStep]:
+    """Group the candidates by their position in their segment.
+
+    For each candidate, `segment_start` is the first candidate of its segment, and `earliest` is the
+    first that may precede it.
+    """
+    position = np.arange(len(time_s)) - segment_start
     steps = []
-    for step in range(depth.max(initial=-1) + 1):
-        rows = np.flatnonzero(depth == step)
-        back = np.arange(1, min(step + 1, _MOST_SKIPPED) + 1)[:, None]
-        before = np.maximum(rows - back, earliest[rows])
-        interval_s = time_s[rows] - time_s[before]
-        barred = np.where(interval_s < refractory_s, np.inf, 0)
-        steps.append(_Step(rows, before, np.log(np.maximum(interval_s, refractory_s)), barred))
+    for step in range(position.max(initial=-1) + 1):
+        rows = np.flatnonzero(position == step)
+        back = np.arange(1, min(step + 1, _MAX_LOOKBACK) + 1)[:, None]
+        predecessors = np.maximum(rows - back, earliest[rows])
+        interval_s = time_s[rows] - time_s[predecessors]
+        refractory_penalty = np.where(interval_s < refractory_s, np.inf, 0)
+        steps.append(
+            _SearchStep(
+                rows, predecessors, np.log(np.maximum(interval_s, refractory_s)), refractory_penalty
+            )
+        )
     return steps
 
 
 def _best_paths(
-    steps: list[_Step], evidence: Floats, anchor: Mask, log_usual: Floats, weight: Floats
+    steps: list[_SearchStep], evidence: Floats, fixed: Mask, log_usual: Floats, weight: Floats
 ) -> tuple[Floats, Integers]:
-    """For each candidate, the worth of the best path that ends on it, and that path's last beat."""
+    """Return the score of the best path that ends on each candidate, and its predecessor there.
+
+    The score restarts from 0 at a fixed beat. A candidate without a predecessor has -1.
+    """
     weight = np.where(np.isnan(log_usual), 0, weight)
     log_usual = np.nan_to_num(log_usual)
-    unlinked = -weight * _DEAREST - 1e-6
+    restart_score = -weight * _MAX_LOG_RATIO - 1e-6
     total, previous = np.zeros(len(evidence)), np.full(len(evidence), -1)
-    for rows, before, log_interval, barred in steps:
-        cost = weight[rows] * np.abs(np.minimum(log_interval - log_usual[rows], _DEAREST))
-        options = total[before] - cost - barred
+    for rows, predecessors, log_interval, refractory_penalty in steps:
+        penalty = weight[rows] * np.abs(np.minimum(log_interval - log_usual[rows], _MAX_LOG_RATIO))
+        options = total[predecessors] - penalty - refractory_penalty
         best = options.argmax(axis=0), np.arange(len(rows))
-        value, alone = options[best], unlinked[rows]
-        previous[rows] = np.where(value > alone, before[best], -1)
-        total[rows] = np.where(anchor[rows], 0, np.maximum(value, alone) + evidence[rows])
+        value, restart = options[best], restart_score[rows]
+        previous[rows] = np.where(value > restart, predecessors[best], -1)
+        total[rows] = np.where(fixed[rows], 0, np.maximum(value, restart) + evidence[rows])
     return total, previous
 
 
 def _usual_interval_s(beats_s: Floats, at_s: Floats) -> Floats:
-    """The median interval around each of `at_s`; NaN where there are no beats."""
+    """Return the median interval around each of `at_s`; NaN where there are no beats."""
     interval_s = np.diff(beats_s)
     short = interval_s < _RHYTHM_REACH_S / 2
     middle_s = (beats_s[:-1] + interval_s / 2)[short]
@@ -93,14 +116,19 @@ def _usual_interval_s(beats_s: Floats, at_s: Floats) -> Floats:
     return nearest_value(middle_s, usual_s, at_s, _RHYTHM_REACH_S / 2)
 
 
-def _best_of_tails(origin: Integers, opens: Mask, anchor: Mask, total: Floats) -> Integers:
-    """Where the best path ends in each stretch that a silence closes in place of an anchor."""
-    lasts = np.flatnonzero(np.roll(opens, -1) & ~anchor)
-    ends = np.array([origin[i] + total[origin[i] : i + 1].argmax() for i in lasts], np.intp)
+def _open_segment_ends(
+    segment_start: Integers, after_gap: Mask, fixed: Mask, total: Floats
+) -> Integers:
+    """Return the end of the best path in each segment that does not end on a fixed beat."""
+    lasts = np.flatnonzero(np.roll(after_gap, -1) & ~fixed)
+    ends = np.array(
+        [segment_start[i] + total[segment_start[i] : i + 1].argmax() for i in lasts], np.intp
+    )
     return np.asarray(ends[total[ends] > 0])
 
 
-def _traced(ends: Integers, previous: Integers) -> Mask:
+def _backtrack(ends: Integers, previous: Integers) -> Mask:
+    """Mark the candidates on the paths that lead to `ends`."""
     chosen = np.zeros(len(previous), bool)
     while len(ends):
         chosen[ends] = True

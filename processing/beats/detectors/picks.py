@@ -1,4 +1,4 @@
-"""What a detector finds in one trace, and how far it is believed."""
+"""The beats that a detector finds in one trace (its picks), and which of them are trusted."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,29 +8,32 @@ import numpy as np
 from ...model.array_types import Floats, Mask
 from ..neighbours import local_quantile, nearest_value
 
-JUDGED_NEIGHBOURS = 5
-_SUPPORT_S = 60.0
+# The quality of a pick is measured over this many neighbours to each side.
+QUALITY_NEIGHBOURS = 5
+_MAX_DISTANCE_TO_TRUSTED_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
 class BeatPicks:
-    """Rising times. A pick that is not `trusted` lies in noise, but may still be `plausible`."""
+    """Sorted beat times. A pick that is not `trusted` lies in noise, but may be `plausible`."""
 
     time_s: Floats
     trusted: Mask
     plausible: Mask
 
-    def rows(self, chosen: Mask) -> "BeatPicks":
+    def select(self, chosen: Mask) -> "BeatPicks":
         return BeatPicks(self.time_s[chosen], self.trusted[chosen], self.plausible[chosen])
 
-    def kept_s(self) -> Floats:
-        """The trusted picks, and the plausible ones within a minute of any of those."""
+    def beat_times_s(self) -> Floats:
+        """Return the times of the trusted picks, and of plausible ones within a minute of one."""
         trusted_s = self.time_s[self.trusted]
-        supported = ~np.isnan(nearest_value(trusted_s, trusted_s, self.time_s, _SUPPORT_S))
-        return self.time_s[self.trusted | (self.plausible & supported)]
+        near_trusted = ~np.isnan(
+            nearest_value(trusted_s, trusted_s, self.time_s, _MAX_DISTANCE_TO_TRUSTED_S)
+        )
+        return self.time_s[self.trusted | (self.plausible & near_trusted)]
 
     @staticmethod
-    def joined(parts: Sequence["BeatPicks"]) -> "BeatPicks":
+    def concatenate(parts: Sequence["BeatPicks"]) -> "BeatPicks":
         columns = zip(
             *((p.time_s, p.trusted, p.plausible) for p in (NO_PICKS, *parts)), strict=True
         )
@@ -40,14 +43,17 @@ class BeatPicks:
 NO_PICKS = BeatPicks(np.empty(0), np.empty(0, bool), np.empty(0, bool))
 
 
-def judged(time_s: Floats, convincing: Mask, plausible: Mask, reach_s: float) -> BeatPicks:
-    """Trust a pick if most around it are convincing, which noise is only for a moment."""
-    trusted = local_quantile(time_s, convincing.astype(float), JUDGED_NEIGHBOURS, reach_s) > 0
+def assess_picks(time_s: Floats, accepted: Mask, plausible: Mask, reach_s: float) -> BeatPicks:
+    """Return picks that are trusted where most of the picks around them are `accepted`.
+
+    The majority is needed because noise can pass a detector's tests for a short time.
+    """
+    trusted = local_quantile(time_s, accepted.astype(float), QUALITY_NEIGHBOURS, reach_s) > 0
     return BeatPicks(time_s, trusted, plausible)
 
 
-def unsteadiness(time_s: Floats) -> Floats:
-    """`|log|` of the ratio of the intervals on either side of each event; infinite if unknown."""
+def interval_change(time_s: Floats) -> Floats:
+    """Return `|log|` of the ratio of the intervals before and after each event; inf if unknown."""
     if len(time_s) < 4:
         return np.full(len(time_s), np.inf)
     return np.pad(np.abs(np.diff(np.log(np.diff(time_s)))), 1, constant_values=np.inf)

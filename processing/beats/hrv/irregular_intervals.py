@@ -8,23 +8,26 @@ from ...model.array_types import Floats, Mask
 from ...model.results.beat_sequence import BeatSequence
 from ..neighbours import local_quantile
 
-NEIGHBOURS = 5
-_IRREGULAR_SHARE = 0.2
+# The median is taken over up to this many intervals to each side, within this time.
+_MEDIAN_NEIGHBOURS, _MEDIAN_REACH_S = 5, 60.0
+_MAX_DEVIATION_FRACTION = 0.2
 
 
 def departures(beats: BeatSequence) -> Floats:
-    """Each interval's distance from the median of the 11 around it, as a share of that median.
+    """Return each interval's distance from the median of the 11 around it, as a fraction of that.
 
-    It is NaN across a bad stretch.
+    The result is NaN across a bad stretch.
     """
     interval_s = beats.intervals_s()
     usable = interval_s > 0
-    median_s = local_quantile(beats.time_s[1:][usable], interval_s[usable], NEIGHBOURS, 60.0)
-    share = np.full(len(interval_s), math.nan)
-    share[usable] = np.abs(interval_s[usable] / median_s - 1)
-    return share
+    median_s = local_quantile(
+        beats.time_s[1:][usable], interval_s[usable], _MEDIAN_NEIGHBOURS, _MEDIAN_REACH_S
+    )
+    deviation = np.full(len(interval_s), math.nan)
+    deviation[usable] = np.abs(interval_s[usable] / median_s - 1)
+    return deviation
 
 
-def irregular(beats: BeatSequence) -> Mask:
-    """The intervals that an ectopic, missed or extra beat may have made."""
-    return departures(beats) > _IRREGULAR_SHARE
+def is_irregular(beats: BeatSequence) -> Mask:
+    """Mark the intervals that may be caused by an ectopic, missed or extra beat."""
+    return departures(beats) > _MAX_DEVIATION_FRACTION

@@ -83,7 +83,7 @@ def test_nothing_is_found_without_a_pulse(samples):
 def test_trials_do_not_depend_on_the_block_size(monkeypatch):
     signal = ArraySignal(touched([Span(at, at + 10) for at in range(2, 90, 13)], 100), 50)
     whole = find_trials([signal])
-    monkeypatch.setattr(trial_detection, "_BLOCK", 350)
+    monkeypatch.setattr(trial_detection, "_BLOCK_SAMPLES", 350)
     assert find_trials([signal]) == whole
     assert len(whole) == 7
 
