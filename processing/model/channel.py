@@ -8,9 +8,10 @@ from .source import Role
 
 @dataclass(frozen=True, kw_only=True)
 class StudyChannel:
-    """`kind` is "samples" for what was recorded and "derived" for a radar's displacement.
+    """The description of one channel of a study.
 
-    Lists of "beats" or "breaths" stand beside them, since either can be a reference.
+    `kind` is "samples" for a recorded signal and "derived" for a radar's displacement. Lists of
+    "beats" or "breaths" count as channels too, because a reference can be a signal or a list.
     """
 
     name: str
@@ -24,7 +25,7 @@ class StudyChannel:
 
     @property
     def id(self) -> str:
-        """Unique in a workspace, because no device's name holds a slash."""
+        """The name `device/channel`. It is unique in a workspace, as device names have no slash."""
         return f"{self.device}/{self.name}"
 
     @property

@@ -2,11 +2,14 @@
 
 
 class PulsescopeError(Exception):
-    """Bad input or usage. The command line prints the message and exits with 2."""
+    """Raised for bad input or usage, with a message that names the cause and the remedy.
+
+    The command line prints the message and exits with status 2.
+    """
 
 
 class OptionNeededError(PulsescopeError):
-    """A file is ambiguous until the user gives `option`, a field of the read options."""
+    """A file cannot be read until the user gives `option`, a field of the read options."""
 
     def __init__(self, message: str, option: str = "") -> None:
         super().__init__(message)
@@ -14,7 +17,7 @@ class OptionNeededError(PulsescopeError):
 
 
 class ParameterError(PulsescopeError):
-    """A parameter has an impossible value; `field` lets the window explain it in place."""
+    """A parameter has an invalid value. The window shows the message beside its `field`."""
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)

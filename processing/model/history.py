@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 from .workspace import Workspace
 
-_STEPS_KEPT = 500
+_MAX_UNDO_STEPS = 500
 
 
-class _Step(NamedTuple):
+class _UndoStep(NamedTuple):
     description: str
     workspace: Workspace
 
 
 class History:
+    """The current workspace, and the earlier and later ones that undo and redo restore."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.current = workspace
-        self._past: deque[_Step] = deque(maxlen=_STEPS_KEPT)
-        self._future: deque[_Step] = deque()
+        self._past: deque[_UndoStep] = deque(maxlen=_MAX_UNDO_STEPS)
+        self._future: deque[_UndoStep] = deque()
         self._gesture: object = None
 
     @property
@@ -30,10 +32,13 @@ class History:
         return self._future[-1].description if self._future else ""
 
     def record(self, description: str, workspace: Workspace, gesture: object = None) -> None:
-        """Edits in a row with the same `gesture`, such as one drag, are undone together."""
+        """Make `workspace` current, and add an undo step unless only the view changed.
+
+        Successive edits with the same `gesture`, such as one drag, are undone together.
+        """
         if not workspace.same_work(self.current):
             if gesture is None or gesture != self._gesture:
-                self._past.append(_Step(description, self.current))
+                self._past.append(_UndoStep(description, self.current))
             self._future.clear()
             self._gesture = gesture
         self.current = workspace
@@ -44,9 +49,9 @@ class History:
     def redo(self) -> None:
         self._move(self._future, self._past)
 
-    def _move(self, source: deque[_Step], target: deque[_Step]) -> None:
+    def _move(self, source: deque[_UndoStep], target: deque[_UndoStep]) -> None:
         if source:
             description, workspace = source.pop()
-            target.append(_Step(description, self.current))
+            target.append(_UndoStep(description, self.current))
             self.current = replace(workspace, view=self.current.view)
             self._gesture = None

@@ -1,4 +1,4 @@
-"""Frozen parameter classes, from which panels, `--set`, cache keys and the docs all derive."""
+"""Frozen parameter classes. The panels, `--set`, cache keys and docs are all built from them."""
 
 from __future__ import annotations
 
@@ -15,13 +15,17 @@ Value: TypeAlias = bool | int | float | str
 Stage: TypeAlias = Literal["resample", "filter", "estimate", "smooth"]
 V = TypeVar("V", bool, int, float, str)
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+_BOOLEAN_WORDS = {"true": True, "yes": True, "on": True, "1": True}
+_BOOLEAN_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 @dataclass(frozen=True, kw_only=True)
 class FieldSpec:
-    """All that is known of one parameter. `when` names the values of another that it needs."""
+    """The type, limits and description of one parameter.
+
+    `when` holds the name of another parameter, and the values of it for which this one has an
+    effect.
+    """
 
     name: str = ""
     kind: type[Value]
@@ -36,37 +40,39 @@ class FieldSpec:
     when: tuple[str, tuple[Value, ...]] | None
 
     def applies(self, values: Mapping[str, Value]) -> bool:
-        """Whether this parameter has any effect beside these values of the others."""
+        """Whether this parameter has any effect, given the `values` of the others."""
         return self.when is None or values[self.when[0]] in self.when[1]
 
     def parse(self, given: Value) -> Value:
-        """`given`, perhaps typed as text, as a valid value of this parameter."""
+        """Convert `given`, which may be text, to a valid value, or raise `ParameterError`."""
         if self.kind is str:
             return self._parse_text(str(given))
         if self.kind is bool:
-            truth = _TRUTH.get(str(given).strip().lower())
+            truth = _BOOLEAN_WORDS.get(str(given).strip().lower())
             if truth is None:
-                raise self._refusal("true or false", given)
+                raise self._invalid_value_error("true or false", given)
             return truth
         return self._parse_number(given)
 
     def _parse_text(self, text: str) -> str:
         if self.choices and text not in self.choices:
-            raise self._refusal(f"one of {', '.join(self.choices)}", text)
+            raise self._invalid_value_error(f"one of {', '.join(self.choices)}", text)
         return text
 
     def _parse_number(self, given: Value) -> float:
         try:
             number = float(given)
         except ValueError:
-            raise self._refusal("a number", given) from None
+            raise self._invalid_value_error("a number", given) from None
         if not (math.isfinite(number) and self.low <= number <= self.high):
-            raise self._refusal(f"from {self.low:g} to {self.high:g} {self.unit}".strip(), given)
+            raise self._invalid_value_error(
+                f"from {self.low:g} to {self.high:g} {self.unit}".strip(), given
+            )
         if self.kind is int and not number.is_integer():
-            raise self._refusal("a whole number", given)
+            raise self._invalid_value_error("a whole number", given)
         return int(number) if self.kind is int else number
 
-    def _refusal(self, wanted: str, given: Value) -> ParameterError:
+    def _invalid_value_error(self, wanted: str, given: Value) -> ParameterError:
         return ParameterError(f"{self.name} must be {wanted}, not {given!r}.", self.name)
 
 
@@ -83,7 +89,10 @@ def parameter(
     stage: Stage = "estimate",
     when: tuple[str, tuple[Value, ...]] | None = None,
 ) -> V:
-    """Declare a field. Numbers need `low` and `high`; `log` crowds the slider's upper end."""
+    """Declare a field of a parameter class.
+
+    Numbers need `low` and `high`. `log` gives the slider a logarithmic scale.
+    """
     spec = FieldSpec(
         kind=type(default),
         label=label,
@@ -101,7 +110,10 @@ def parameter(
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """An instance is always valid. Subclasses put rules between fields in `check`."""
+    """Base of all parameter classes. The values are validated when an instance is made.
+
+    Subclasses put the rules that involve several fields in `check`.
+    """
 
     def __post_init__(self) -> None:
         for spec in self.specs():
@@ -120,7 +132,7 @@ class Parameters:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def changed(self, changes: Mapping[str, Value]) -> Self:
-        """A copy with some fields set, from values or from text."""
+        """Return a copy with some fields changed. The new values may be given as text."""
         names = list(self.values())
         for name in changes:
             if name not in names:

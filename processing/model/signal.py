@@ -13,10 +13,10 @@ from .time.span import Span
 
 
 class Signal(ABC):
-    """Sample `i` lies `i / rate_hz` seconds after its device's start. A gap reads as NaN.
+    """An evenly sampled signal. Sample `i` lies `i / rate_hz` seconds after its device's start.
 
-    Two signals with equal `key` hold equal samples, which is what caches rely on.
-    Reading is safe from several threads.
+    Samples in a gap are NaN. Two signals with equal `key` have equal samples, which caches rely on.
+    Reading is thread-safe.
     """
 
     def __init__(self, *, rate_hz: float, length: int, key: Hashable) -> None:
@@ -29,7 +29,7 @@ class Signal(ABC):
         return self.length / self.rate_hz
 
     def read(self, start: int, stop: int) -> Floats:
-        """A new float64 array of `stop - start` samples; those beyond either end are NaN."""
+        """Return a new float64 array of `stop - start` samples, with NaN beyond either end."""
         first, last = max(start, 0), min(stop, self.length)
         if first >= last:
             return np.full(max(stop - start, 0), np.nan)
@@ -39,7 +39,7 @@ class Signal(ABC):
         return np.pad(inside, (first - start, stop - last), constant_values=np.nan)
 
     def indices(self, span: Span) -> tuple[int, int]:
-        """Start and stop of the samples that exist inside `span`."""
+        """Return the start and stop index of the samples that lie inside `span`."""
         start, stop = (
             math.ceil(min(max(time_s * self.rate_hz - 1e-6, 0), self.length))
             for time_s in (span.start_s, span.end_s)
@@ -48,7 +48,7 @@ class Signal(ABC):
 
     @abstractmethod
     def _read(self, start: int, stop: int) -> Floats:
-        """As `read`, for a stretch known to lie inside the signal."""
+        """Return the samples as `read` does, for a range that lies inside the signal."""
 
 
 class ArraySignal(Signal):

@@ -1,4 +1,4 @@
-"""What a reader or a simulation hands to the store: headers, then a stream of blocks."""
+"""The data that a reader or a simulation passes to the store: headers, then blocks of samples."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -33,10 +33,11 @@ class Role(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelHeader:
-    """A channel's physical value is `stored * gain + offset`, so counts are kept as they are.
+    """The description of one channel of a source.
 
-    Among float samples NaN is missing. Among integers `missing` is, and a channel of integers
-    whose blocks leave gaps must name one.
+    The physical value is `stored * gain + offset`, so integer counts can be stored unchanged. A
+    missing sample is NaN among floats, and the value `missing` among integers. A channel of
+    integers must set `missing` if there are gaps between its blocks.
     """
 
     name: str
@@ -50,7 +51,7 @@ class ChannelHeader:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EventList:
-    """Beats or breaths that a file lists, in rising seconds on its device's clock.
+    """Beats or breaths that a file lists, as sorted times on its device's clock.
 
     `bad` holds the stretches where the file says that the list cannot be trusted.
     """
@@ -83,7 +84,7 @@ class DeviceHeader:
 class Block(NamedTuple):
     """Samples of one channel from index `start` on.
 
-    A channel's blocks share one dtype and come in order; what they skip is a gap.
+    A channel's blocks have the same dtype and come in order. Samples that they skip are a gap.
     """
 
     device: int

@@ -1,4 +1,4 @@
-"""All that a person did to their recordings, as one immutable value.
+"""All of a user's edits and settings for their recordings, as one immutable value.
 
 The field names are the keys of the workspace file: renaming one needs a migration.
 """
@@ -18,7 +18,7 @@ from .time.span import Span
 
 @dataclass(frozen=True, kw_only=True)
 class RecordingLink:
-    """`path` is absolute in memory and relative in the file."""
+    """A link to a recording. `path` is absolute in memory and relative in the workspace file."""
 
     path: str
     fingerprint: str
@@ -38,9 +38,10 @@ class Device:
 
 @dataclass(frozen=True, kw_only=True)
 class BeatEdits:
-    """Corrections to one channel's beats, in its device's own seconds.
+    """Corrections to one channel's beats, timed on its device's clock.
 
-    `trusted` stretches overrule the detector's doubts; `excluded` ones overrule everything.
+    In `trusted` stretches, the detector's "noisy" and "clipped" faults are ignored. `excluded`
+    stretches are always bad, even where they are also trusted.
     """
 
     added_s: tuple[float, ...] = ()
@@ -51,10 +52,11 @@ class BeatEdits:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A method as configured. `settings` are the departures from `preset`.
+    """A method with its settings. `settings` holds the values that differ from `preset`.
 
-    Without `signals` it takes the channels of the roles it needs. `chosen_on` is where its
-    settings were picked from the scores, and so where it must not be scored.
+    If `signals` is empty, the channels are chosen by the roles that the method needs. `chosen_on`
+    holds the stretches whose scores were used to choose the settings. The analysis must not be
+    scored on them.
     """
 
     name: str
@@ -69,7 +71,7 @@ class Analysis:
 
 @dataclass(frozen=True, kw_only=True)
 class HrvSettings:
-    """Without a `channel`, the first ECG or else the first PPG."""
+    """The settings for HRV. If `channel` is None, the first ECG is used, or else the first PPG."""
 
     channel: str | None = None
     lf_low_hz: float = 0.04
@@ -81,7 +83,7 @@ class HrvSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    """What the window showed. It is saved, but undo leaves it alone."""
+    """The state of the window's view. It is saved, but undo does not change it."""
 
     span: Span | None = None
     channels: tuple[str, ...] | None = None
@@ -93,10 +95,11 @@ class View:
 
 @dataclass(frozen=True, kw_only=True)
 class Workspace:
-    """Channels are named by their `id`. The first device's clock is the shared timeline.
+    """The recordings of a study, with all edits, analyses and settings.
 
-    Scenes lie on the shared timeline. Trials belong to a sensor, so they are kept in the seconds
-    of `trial_device` and follow it when it is aligned. A reference of None is chosen by role.
+    Channels are named by their `id`. The first device's clock is the shared timeline, on which the
+    scenes are timed. Trials belong to a sensor, so they are timed on the clock of `trial_device`
+    and move with it when it is aligned. If a reference is None, it is chosen by role.
     """
 
     recordings: tuple[RecordingLink, ...] = ()
@@ -132,7 +135,7 @@ class Workspace:
         return replace(self, analyses=analyses)
 
     def with_new_analysis(self, analysis: Analysis) -> Workspace:
-        """`analysis` added last, under a name and in a colour that no other has."""
+        """Return a copy with `analysis` added last, with a name and colour that no other has."""
         name = unused_name(analysis.name, [old.name for old in self.analyses])
         colour = min(set(range(len(self.analyses) + 1)) - {old.colour for old in self.analyses})
         return self.with_analysis(len(self.analyses), replace(analysis, name=name, colour=colour))
@@ -143,6 +146,7 @@ class Workspace:
 
 
 def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """Return `wanted`, with a number added if it is already `taken` (ignoring case)."""
     used = {name.casefold() for name in taken}
     names = (wanted if number == 1 else f"{wanted} {number}" for number in range(1, len(used) + 2))
     return next(name for name in names if name.casefold() not in used)

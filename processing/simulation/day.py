@@ -13,29 +13,34 @@ from ..model.errors import PulsescopeError
 from ..model.progress import Progress
 from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, Source
 from .heart_rhythm import HeartRhythm, breathing_wave, random_wave, simulated_rhythm
-from .routine import Routine, daily_routine, each_second_at
+from .routine import Routine, daily_routine, interpolate_curve
 from .waveforms import ecg_waveform, ppg_waveform
 
 START = datetime(2025, 6, 2, 18, 0)
 ACC_RATE_HZ = 32.0
 PULSE_DELAY_S = 0.3
 
+# The indices of the two devices.
 _NAIL, _CHEST = 0, 1
 _MISSING = -32768
 _PPG_GAIN, _ACC_GAIN_G, _ECG_GAIN_MV = 1 / 2000, 1 / 4096, 1 / 2000
 # The nail sensor's amplifier saturates here, in units of a resting pulse's height.
-_PPG_LIMIT = 1.6
+_PPG_SATURATION = 1.6
 _BLOCK_SAMPLES = 1 << 17
-_ECTOPIC_SHARE = 6e-4
+_ECTOPIC_FRACTION = 6e-4
+_PPG_NOISE_SD, _ACC_NOISE_SD_G = 0.006, 0.004
+# The SD of the sum of two uniformly random bytes.
+_TWO_BYTES_SD = 104.5
 _HOURS_RANGE = (0.01, 24.0 * 31)
 _RATE_RANGE_HZ = (32.0, 8192.0)
 
 
 def simulated_day(hours: float = 24.0, *, rate_hz: float = 256.0, seed: int = 0) -> Source:
-    """Sleep, moderate activity and hard exercise from 18:00 on, with the true beats.
+    """Simulate sleep, moderate activity and hard exercise from 18:00 on, with the true beats.
 
-    The nail's PPG suffers from the motion that its accelerometer records, clips in exercise and
-    drops out once a day. Fewer than 24 `hours` give a compressed day with all of this.
+    The nail's PPG has artefacts from the motion that its accelerometer records. It clips during
+    exercise and drops out once a day. Fewer than 24 `hours` give a compressed day that still has
+    all of these.
     """
     _check_range("length", hours, _HOURS_RANGE, "hours")
     _check_range("sampling rate", rate_hz, _RATE_RANGE_HZ, "Hz")
@@ -45,11 +50,11 @@ def simulated_day(hours: float = 24.0, *, rate_hz: float = 256.0, seed: int = 0)
     routine = daily_routine(duration_s, seed)
     rhythm = simulated_rhythm(
         duration_s,
-        lambda time_s: each_second_at(routine.rate_bpm, time_s),
-        ectopic_share=_ECTOPIC_SHARE,
+        lambda time_s: interpolate_curve(routine.rate_bpm, time_s),
+        ectopic_share=_ECTOPIC_FRACTION,
         seed=seed,
     )
-    day = _Day(duration_s, float(rate_hz), seed, routine, rhythm)
+    day = _DayGenerator(duration_s, float(rate_hz), seed, routine, rhythm)
     return Source(name="Simulated day", devices=day.headers(), blocks=day.blocks)
 
 
@@ -62,7 +67,9 @@ def _check_range(name: str, value: float, limits: tuple[float, float], unit: str
 
 
 @dataclass(frozen=True, eq=False)
-class _Day:
+class _DayGenerator:
+    """Generates the headers and samples of a simulated day."""
+
     duration_s: float
     rate_hz: float
     seed: int
@@ -97,46 +104,67 @@ class _Day:
 
     def blocks(self, progress: Progress) -> Iterator[Block]:
         count = math.ceil(self.duration_s / self._block_s)
-        for blocks in map_blocks(self._stretch, range(count), progress):
+        for blocks in map_blocks(self._generate_blocks, range(count), progress):
             yield from blocks
 
     @property
     def _block_s(self) -> int:
         return math.ceil(_BLOCK_SAMPLES / self.rate_hz)
 
-    def _sample_times(self, number: int, rate_hz: float, beyond: int = 0) -> tuple[int, Floats]:
-        """The index of a stretch's first sample, and the times of all and of `beyond` more."""
+    def _sample_times(self, number: int, rate_hz: float, extra: int = 0) -> tuple[int, Floats]:
+        """Return the index of a block's first sample, and its sample times plus `extra` more."""
         start, stop = (
             round(min(edge * self._block_s, self.duration_s) * rate_hz)
             for edge in (number, number + 1)
         )
-        return start, np.arange(start, stop + beyond, dtype=float) / rate_hz
+        return start, np.arange(start, stop + extra, dtype=float) / rate_hz
 
-    def _stretch(self, number: int) -> list[Block]:
-        """One block of every channel. What is slow is made at the accelerometer's rate."""
+    def _generate_blocks(self, number: int) -> list[Block]:
+        """Generate one block of every channel.
+
+        Slowly changing components are computed at the accelerometer's rate (`slow_s`) and
+        interpolated.
+        """
         random = np.random.default_rng([self.seed, 20, number])
         start, time_s = self._sample_times(number, self.rate_hz)
-        slow_start, slow_s = self._sample_times(number, ACC_RATE_HZ, beyond=2)
-        gait = each_second_at(self.routine.gait, slow_s)
+        slow_start, slow_s = self._sample_times(number, ACC_RATE_HZ, extra=2)
+        gait = interpolate_curve(self.routine.gait, slow_s)
         breath = breathing_wave(slow_s, self.seed)
         movement_g = self._movement_g(slow_s, gait)
-        ppg = self._ppg(time_s, slow_s, breath, movement_g) + 0.006 * _noise(random, len(time_s))
+        ppg = self._ppg(time_s, slow_s, breath, movement_g) + _PPG_NOISE_SD * _noise(
+            random, len(time_s)
+        )
         ecg_mv = self._ecg_mv(time_s, slow_s, breath, gait, _noise(random, len(time_s)))
-        acc_g = movement_g + self._gravity_g(slow_s) + 0.004 * _noise(random, *movement_g.shape)
+        acc_g = (
+            movement_g
+            + self._gravity_g(slow_s)
+            + _ACC_NOISE_SD_G * _noise(random, *movement_g.shape)
+        )
         blocks = [
             Block(
-                _NAIL, 0, start, self._sent(ppg.clip(-_PPG_LIMIT, _PPG_LIMIT), _PPG_GAIN, time_s)
+                _NAIL,
+                0,
+                start,
+                self._nail_counts(ppg.clip(-_PPG_SATURATION, _PPG_SATURATION), _PPG_GAIN, time_s),
             ),
             *(
-                Block(_NAIL, channel, slow_start, self._sent(axis[:-2], _ACC_GAIN_G, slow_s[:-2]))
+                Block(
+                    _NAIL,
+                    channel,
+                    slow_start,
+                    self._nail_counts(axis[:-2], _ACC_GAIN_G, slow_s[:-2]),
+                )
                 for channel, axis in enumerate(acc_g, 1)
             ),
-            Block(_CHEST, 0, start, _counts(ecg_mv, _ECG_GAIN_MV)),
+            Block(_CHEST, 0, start, _to_counts(ecg_mv, _ECG_GAIN_MV)),
         ]
         return [block for block in blocks if len(block.samples)]
 
-    def _wave(self, time_s: Floats, scale_s: float, stream: int) -> Floats:
-        """A random wave. A slow one is worked out about once a second, which is plenty."""
+    def _random_wave(self, time_s: Floats, scale_s: float, stream: int) -> Floats:
+        """Return the random wave number `stream`, which takes a new value every `scale_s`.
+
+        To save time, a slow wave is computed as rarely as once a second and interpolated.
+        """
         step = min(max(int(scale_s * ACC_RATE_HZ / 8), 1), int(ACC_RATE_HZ))
         if step == 1:
             return random_wave(time_s, scale_s, self.seed, stream)
@@ -145,31 +173,37 @@ class _Day:
         return np.interp(time_s, coarse_s, random_wave(coarse_s, scale_s, self.seed, stream))
 
     def _movement_g(self, slow_s: Floats, gait: Floats) -> Floats:
-        """Three axes: the arm swings once in two steps, and each step jolts it."""
-        swing = (np.pi * (each_second_at(self.routine.steps, slow_s) % 2)).astype(np.float32)
-        movement_g = (gait * (1 + 0.1 * self._wave(slow_s, 2.5, 21))) * np.array(
+        """Return the acceleration from movement on three axes.
+
+        The arm swings once in two steps, and each step adds an impact. Each axis is a sum of
+        harmonics of the swing, plus random hand movements.
+        """
+        swing = (np.pi * (interpolate_curve(self.routine.steps, slow_s) % 2)).astype(np.float32)
+        movement_g = (gait * (1 + 0.1 * self._random_wave(slow_s, 2.5, 21))) * np.array(
             [
                 0.9 * np.sin(swing) + 0.25 * np.sin(2 * swing + 0.6),
                 0.8 * np.sin(2 * swing) + 0.2 * np.sin(4 * swing + 1.0),
                 0.35 * np.sin(swing + 1.1) + 0.15 * np.sin(3 * swing),
             ]
         )
-        fidget = each_second_at(self.routine.fidget, slow_s) + 0.2 * gait
+        fidget = interpolate_curve(self.routine.fidget, slow_s) + 0.2 * gait
         for stream, axis in enumerate(movement_g, 22):
-            axis += 0.25 * fidget * self._wave(slow_s, 0.17 + 0.04 * (stream % 3), stream)
+            axis += 0.25 * fidget * self._random_wave(slow_s, 0.17 + 0.04 * (stream % 3), stream)
         return np.asarray(movement_g)
 
     def _gravity_g(self, slow_s: Floats) -> Floats:
-        x, y = (0.28 * self._wave(slow_s, 200.0, stream) for stream in (25, 26))
+        """Return gravity on three axes, for a sensor whose tilt changes slowly."""
+        x, y = (0.28 * self._random_wave(slow_s, 200.0, stream) for stream in (25, 26))
         return np.array([x, y, np.sqrt(1 - x**2 - y**2)])
 
     def _ppg(self, time_s: Floats, slow_s: Floats, breath: Floats, movement_g: Floats) -> Floats:
-        height = 1 + 0.08 * breath + 0.13 * self._wave(slow_s, 90.0, 27)
-        wander = 0.1 * breath + 0.12 * self._wave(slow_s, 6.0, 28)
-        # How the sensor sits on the nail changes, and with it how much each axis disturbs it.
-        grip = 1 + 0.2 * self._wave(slow_s, 60.0, 29)
+        """Return pulses of varying height, with baseline wander and motion artefacts."""
+        height = 1 + 0.08 * breath + 0.13 * self._random_wave(slow_s, 90.0, 27)
+        wander = 0.1 * breath + 0.12 * self._random_wave(slow_s, 6.0, 28)
+        # The sensor's contact with the nail changes, and with it the size of the motion artefact.
+        coupling = 1 + 0.2 * self._random_wave(slow_s, 60.0, 29)
         x, y, z = movement_g
-        artefact = grip * (0.9 * x + 0.8 * y - 0.7 * z + 0.25 * x * y)
+        artefact = coupling * (0.9 * x + 0.8 * y - 0.7 * z + 0.25 * x * y)
         ppg = ppg_waveform(time_s, *self.rhythm, delay_s=PULSE_DELAY_S)
         ppg *= np.interp(time_s, slow_s, height)
         ppg += np.interp(time_s, slow_s, wander - 0.4 * height + artefact)
@@ -178,27 +212,31 @@ class _Day:
     def _ecg_mv(
         self, time_s: Floats, slow_s: Floats, breath: Floats, gait: Floats, noise: Floats
     ) -> Floats:
-        wander_mv = 0.04 * breath + (0.04 + 0.1 * gait) * self._wave(slow_s, 2.5, 30)
-        electrode_mv = 0.04 * gait * self._wave(slow_s, 0.15, 31)
+        """Return the ECG with baseline wander, electrode motion and muscle noise."""
+        wander_mv = 0.04 * breath + (0.04 + 0.1 * gait) * self._random_wave(slow_s, 2.5, 30)
+        electrode_mv = 0.04 * gait * self._random_wave(slow_s, 0.15, 31)
         ecg_mv = ecg_waveform(time_s, *self.rhythm)
         ecg_mv *= np.interp(time_s, slow_s, 1 - 0.06 * breath)
         ecg_mv += np.interp(time_s, slow_s, wander_mv + electrode_mv)
         muscle_mv = np.interp(time_s, slow_s, 0.008 + 0.03 * gait)
         return ecg_mv + muscle_mv * noise
 
-    def _sent(self, values: Floats, gain: float, time_s: Floats) -> Numbers:
-        """Counts as they arrive from the nail, whose radio link drops out."""
-        counts = _counts(values, gain)
+    def _nail_counts(self, values: Floats, gain: float, time_s: Floats) -> Numbers:
+        """Convert the nail sensor's values to counts, missing where its radio link drops out."""
+        counts = _to_counts(values, gain)
         for dropout in self.routine.dropouts:
             counts[slice(*np.searchsorted(time_s, (dropout.start_s, dropout.end_s)))] = _MISSING
         return counts
 
 
 def _noise(random: np.random.Generator, *shape: int) -> Floats:
-    """White noise of SD 1. The sum of two random bytes is near enough normal, and much quicker."""
+    """Return white noise of SD 1.
+
+    Each sample is the sum of two random bytes, which is close enough to normal and much faster.
+    """
     first, second = np.frombuffer(random.bytes(2 * math.prod(shape)), np.int8).reshape(2, *shape)
-    return np.asarray((first.astype(np.float32) + second + 1) / np.float32(104.5))
+    return np.asarray((first.astype(np.float32) + second + 1) / np.float32(_TWO_BYTES_SD))
 
 
-def _counts(values: Floats, gain: float) -> Numbers:
+def _to_counts(values: Floats, gain: float) -> Numbers:
     return np.asarray(np.rint(values * (1 / gain)).astype(np.int16))

@@ -14,36 +14,46 @@ from ..model.time.span import Span
 from .heart_rhythm import random_wave, simulated_rhythm
 from .waveforms import ppg_waveform
 
-# The oximeter was started this long before the sensor: a beat at the sensor's second t is at its
-# second t + TRUE_OFFSET_S.
+# The oximeter starts this long before the sensor: second t of the sensor is second t +
+# TRUE_OFFSET_S of the oximeter.
 TRUE_OFFSET_S = 4.37
 _SENSOR_HZ = 50.0
 _OXIMETER_HZ = 60.0
-_TOUCHES = 10
+_TOUCH_COUNT = 10
+# The height of the pulse in each of the sensor's channels.
 _PULSE_COUNTS = (60.0, 110.0, 85.0, 35.0)
 _NOISE_COUNTS = 1.5
-_OPEN_COUNTS = 21_000.0
+# The sensor's level without a finger, and the step when a finger lands.
+_UNTOUCHED_COUNTS = 21_000.0
+_TOUCH_STEP_COUNTS = 900
+# The heart rate at rest, just after exercise, and at the end of the recording.
+_REST_BPM, _AFTER_EXERCISE_BPM, _FINAL_BPM = 68.0, 104.0, 84.0
+# The extra pause before the first touch after exercise.
+_EXERCISE_S = 20
 
 
 def simulated_touches(seed: int = 0) -> tuple[Span, ...]:
-    """When the finger is on the sensor of `simulated_fingertip(seed)`."""
+    """Return the times when the finger is on the sensor of `simulated_fingertip(seed)`."""
     random = np.random.default_rng([seed, 20])
-    pause_s = random.uniform(2.5, 4.5, _TOUCHES)
-    pause_s[_TOUCHES // 2] += 20
-    touch_s = random.uniform(11.5, 13.5, _TOUCHES)
+    pause_s = random.uniform(2.5, 4.5, _TOUCH_COUNT)
+    pause_s[_TOUCH_COUNT // 2] += _EXERCISE_S
+    touch_s = random.uniform(11.5, 13.5, _TOUCH_COUNT)
     end_s = np.cumsum(pause_s + touch_s)
     return tuple(map(Span, (end_s - touch_s).tolist(), end_s.tolist()))
 
 
 def simulated_fingertip(seed: int = 0) -> Source:
-    """Five touches at rest and five after exercise, and an oximeter on the other hand."""
+    """Simulate five touches at rest and five after exercise, and an oximeter on the other hand."""
     touches = simulated_touches(seed)
     duration_s = touches[-1].end_s + 3
-    rested_s, exercised_s = touches[_TOUCHES // 2 - 1].end_s + 1, touches[_TOUCHES // 2].start_s - 1
+    rested_s, exercised_s = (
+        touches[_TOUCH_COUNT // 2 - 1].end_s + 1,
+        touches[_TOUCH_COUNT // 2].start_s - 1,
+    )
 
     def rate_bpm(time_s: Floats) -> Floats:
         knots_s = np.array([rested_s, exercised_s, duration_s]) + TRUE_OFFSET_S
-        return np.asarray(np.interp(time_s, knots_s, [68.0, 104.0, 84.0]))
+        return np.asarray(np.interp(time_s, knots_s, [_REST_BPM, _AFTER_EXERCISE_BPM, _FINAL_BPM]))
 
     def blocks(progress: Progress) -> Iterator[Block]:
         oximeter_s = duration_s + TRUE_OFFSET_S + 2
@@ -79,9 +89,12 @@ def simulated_fingertip(seed: int = 0) -> Source:
 def _sensor_counts(
     time_s: Floats, pulse: Floats, touches: tuple[Span, ...], channel: int, seed: int
 ) -> Floats:
-    """Each touch raises the level, overshoots, wobbles and settles; a beat points down."""
+    """Return the samples of one channel of the sensor, in which the pulses point down.
+
+    At each touch the level steps up, overshoots, oscillates and settles.
+    """
     random = np.random.default_rng([seed, 22, channel])
-    counts = _OPEN_COUNTS + random.normal(0, _NOISE_COUNTS, len(time_s))
+    counts = _UNTOUCHED_COUNTS + random.normal(0, _NOISE_COUNTS, len(time_s))
     for touch in touches:
         since_s = np.maximum(time_s - touch.start_s, 0)
         contact = expit((time_s - touch.start_s) / 0.012) * expit((touch.end_s - time_s) / 0.03)
@@ -89,5 +102,5 @@ def _sensor_counts(
         settling = random.uniform(2, 8) * np.exp(-since_s / random.uniform(0.2, 0.6))
         wobble = np.sin(2 * np.pi * random.uniform(2, 4) * since_s) * np.exp(-since_s / 0.25)
         wander = 0.15 * random_wave(time_s, 2.5, seed, 23, channel)
-        counts += contact * (900 + height * (settling + wobble + wander - pulse))
+        counts += contact * (_TOUCH_STEP_COUNTS + height * (settling + wobble + wander - pulse))
     return counts

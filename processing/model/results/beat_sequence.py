@@ -24,16 +24,16 @@ class BadStretch(Span):
 
 @dataclass(frozen=True, eq=False)
 class BeatSequence:
-    """Rising beat (or breath) times. `reason` says why there are none, if so."""
+    """Sorted beat (or breath) times, and bad stretches. Without beats, `reason` says why."""
 
     time_s: Floats
     bad: tuple[BadStretch, ...] = ()
     reason: str = ""
 
     def usable_intervals(self) -> Mask:
-        """For each pair of neighbouring beats, whether no bad stretch comes between them."""
+        """Mark the intervals between successive beats that overlap no bad stretch."""
         return np.asarray(overlap_s(self.bad, self.time_s[:-1], self.time_s[1:]) <= 0)
 
     def intervals_s(self) -> Floats:
-        """The time between neighbouring beats, NaN across a bad stretch."""
+        """Return the intervals between successive beats, NaN across a bad stretch."""
         return np.where(self.usable_intervals(), np.diff(self.time_s), np.nan)

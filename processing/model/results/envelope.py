@@ -21,13 +21,17 @@ class Envelope:
     bin_length: int
 
     def within(self, span: Span) -> "Envelope":
-        """The bins in `span`, and one beyond each end."""
+        """Return the bins in `span`, and one more beyond each end."""
         first, stop = np.searchsorted(self.time_s, [span.start_s, span.end_s])
         rows = slice(max(first - 1, 0), stop + 1)
         return Envelope(self.time_s[rows], self.low[rows], self.high[rows], self.bin_length)
 
     def peak_at(self, time_s: Floats) -> Floats:
-        """Where to mark a beat: on the samples, or on its bin's extreme away from the baseline."""
+        """Return the value at which to draw a beat's marker at each time.
+
+        With one sample a bin it is the interpolated signal. Otherwise it is the bin's lowest or
+        highest value, whichever is further from the baseline.
+        """
         if self.bin_length == 1 or np.isnan(self.low).all():
             return np.asarray(np.interp(time_s, self.time_s, self.low))
         rows = np.searchsorted((self.time_s[1:] + self.time_s[:-1]) / 2, time_s)
@@ -36,7 +40,7 @@ class Envelope:
 
 
 def bin_extremes(low: Floats, high: Floats, group: int) -> tuple[Floats, Floats]:
-    """The extremes of every `group` neighbours, NaN only where all of them are."""
+    """Return the minimum and maximum of every `group` bins; NaN only if all of them are NaN."""
     if group == 1 or not len(low):
         return low, high
     edges = np.arange(0, len(low), group)
@@ -46,6 +50,6 @@ def bin_extremes(low: Floats, high: Floats, group: int) -> tuple[Floats, Floats]
 def envelope_from(
     first: int, bin_length: int, rate_hz: float, low: Floats, high: Floats
 ) -> Envelope:
-    """The envelope whose first bin starts at sample `first`."""
+    """Build the envelope whose first bin starts at sample `first`."""
     time_s = (first + np.arange(len(low)) * bin_length + (bin_length - 1) / 2) / rate_hz
     return Envelope(time_s, low, high, bin_length)

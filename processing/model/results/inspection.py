@@ -1,4 +1,4 @@
-"""What a method shows of its reasoning, as plain values that any view can draw."""
+"""A method's intermediate results, as plain values that any view can draw."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -18,7 +18,11 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Inspection:
-    """One small plot. On an axis of rates or periods the view can mark the reference too."""
+    """One small plot of how a method reached an estimate.
+
+    If `x_axis` is a rate or a period, the view can also mark the reference on it. `pick_x` is the
+    position that the method chose.
+    """
 
     title: str
     x_label: str

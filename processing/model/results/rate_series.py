@@ -1,4 +1,4 @@
-"""What every method returns."""
+"""The series of rates that every method returns."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ SeriesKind: TypeAlias = Literal["frames", "intervals", "trials"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RateSeries:
-    """One row for each frame, beat interval or trial, in order of `time_s`.
+    """Estimated rates, with one row for each frame, beat interval or trial, sorted by `time_s`.
 
     A row was computed from the stretch `start_s` to `end_s`. A frame or trial without an estimate
-    keeps its row, with rate NaN and confidence 0, so that coverage can be counted. `reason` says
-    why there is no estimate at all, if so.
+    keeps its row, with rate NaN and confidence 0, so that coverage can be counted. If there is no
+    estimate at all, `reason` says why.
     """
 
     start_s: Floats
@@ -37,7 +37,7 @@ class RateSeries:
         return (self.start_s + self.end_s) / 2
 
     def covers(self, time_s: Floats) -> Mask:
-        """For each moment, whether it lies within some row's stretch, ends included."""
+        """Mark the times that lie within the stretch of any row, ends included."""
         begun = np.searchsorted(np.sort(self.start_s), time_s, "right")
         return np.asarray(begun > np.searchsorted(np.sort(self.end_s), time_s, "left"))
 
@@ -59,7 +59,7 @@ class RateSeries:
 
     @classmethod
     def joined(cls, parts: Sequence[RateSeries]) -> RateSeries:
-        """The rows of one or more series, one after the other."""
+        """Concatenate the rows of one or more series."""
         return cls(
             start_s=np.concatenate([part.start_s for part in parts]),
             end_s=np.concatenate([part.end_s for part in parts]),

@@ -13,7 +13,7 @@ Table: TypeAlias = Mapping[str, Column]
 
 
 def table_from_rows(rows: Iterable[Mapping[str, Cell]]) -> dict[str, list[Cell]]:
-    """Rows may differ in their keys; what a row lacks is missing."""
+    """Turn rows into columns. Where a row lacks a key that another has, its cell is None."""
     listed = list(rows)
     headings = dict.fromkeys(heading for row in listed for heading in row)
     return {heading: [row.get(heading) for row in listed] for heading in headings}
@@ -24,7 +24,7 @@ def row_count(table: Table) -> int:
 
 
 def cell_text(cell: Cell) -> str:
-    """A value rounded for reading. Files keep the full one."""
+    """Format a cell for display, with numbers rounded. Files keep the full precision."""
     if isinstance(cell, str):
         return cell
     if cell is None or math.isnan(cell):

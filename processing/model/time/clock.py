@@ -14,7 +14,8 @@ from .span import AnySpan
 
 Time = TypeVar("Time", float, Floats)
 
-# Far beyond any crystal, and still wide enough for a wrongly guessed sampling rate.
+# Far more than any crystal oscillator drifts, so that a wrongly guessed sampling rate can be
+# corrected too.
 MAX_DRIFT_PPM = 500_000.0
 
 
@@ -27,9 +28,9 @@ class Anchor(NamedTuple):
 
 @dataclass(frozen=True)
 class Clock:
-    """`shared = offset_s + device * (1 + drift_ppm / 1e6)`.
+    """Converts a device's time to shared time: `offset_s + device_s * (1 + drift_ppm / 1e6)`.
 
-    If `piecewise`, the map runs straight from anchor to anchor instead, and carries on with
+    If `piecewise`, it interpolates linearly between the anchors instead, and extrapolates with
     `drift_ppm` before the first and after the last.
     """
 
@@ -51,19 +52,19 @@ class Clock:
 
     @property
     def pace(self) -> float:
-        """Shared seconds in one of the device's."""
+        """The number of shared seconds in one second of the device."""
         return 1 + self.drift_ppm / 1e6
 
     def to_shared(self, device_s: Time) -> Time:
         if self.piecewise and self.anchors:
             own_s, shared_s = np.transpose(self.anchors)
-            return _through(device_s, own_s, shared_s, self.pace)
+            return _map_piecewise(device_s, own_s, shared_s, self.pace)
         return self.offset_s + device_s * self.pace
 
     def to_device(self, shared_s: Time) -> Time:
         if self.piecewise and self.anchors:
             own_s, anchors_s = np.transpose(self.anchors)
-            return _through(shared_s, anchors_s, own_s, 1 / self.pace)
+            return _map_piecewise(shared_s, anchors_s, own_s, 1 / self.pace)
         return (shared_s - self.offset_s) / self.pace
 
     def span_to_shared(self, span: AnySpan) -> AnySpan:
@@ -73,7 +74,7 @@ class Clock:
         return replace(span, start_s=self.to_device(span.start_s), end_s=self.to_device(span.end_s))
 
     def shifted(self, by_s: float) -> Clock:
-        """The whole device moved later, anchors included."""
+        """Return the clock moved `by_s` later on the shared timeline, together with its anchors."""
         anchors = tuple(Anchor(own_s, shared_s + by_s) for own_s, shared_s in self.anchors)
         return replace(self, offset_s=self.offset_s + by_s, anchors=anchors)
 
@@ -82,18 +83,21 @@ class Clock:
         return Clock(-self.offset_s / self.pace, (1 / self.pace - 1) * 1e6, anchors, self.piecewise)
 
     def after(self, first: Clock) -> Clock:
-        """The map that applies the straight clock `first`, then this one."""
+        """Return the clock that applies `first`, which must not be piecewise, and then this one."""
         offset_s = self.offset_s + first.offset_s * self.pace
-        straight = Clock(offset_s, (self.pace * first.pace - 1) * 1e6)
+        linear = Clock(offset_s, (self.pace * first.pace - 1) * 1e6)
         if not self.piecewise:
-            return straight
+            return linear
         anchors = tuple(Anchor(first.to_device(own_s), at_s) for own_s, at_s in self.anchors)
-        return replace(straight, anchors=anchors, piecewise=True)
+        return replace(linear, anchors=anchors, piecewise=True)
 
     def fitted(self, anchors: tuple[Anchor, ...], *, piecewise: bool) -> Clock:
-        """One anchor sets the offset; more set the drift too, by least squares."""
+        """Return a clock fitted to `anchors`.
+
+        One anchor sets the offset. More set the drift too, by least squares.
+        """
         anchors = tuple(sorted(anchors))
-        # Building the clock first refuses crossed or repeated anchors before they are fitted.
+        # The clock is built first, so that crossed or repeated anchors are rejected before the fit.
         clock = replace(self, anchors=anchors, piecewise=piecewise)
         if not anchors:
             return clock
@@ -104,7 +108,8 @@ class Clock:
         return replace(clock, offset_s=float(offset_s), drift_ppm=float(pace - 1) * 1e6)
 
 
-def _through(time_s: Time, from_s: Floats, to_s: Floats, pace: float) -> Time:
+def _map_piecewise(time_s: Time, from_s: Floats, to_s: Floats, pace: float) -> Time:
+    """Interpolate from `from_s` to `to_s`, and extrapolate with slope `pace` beyond the ends."""
     beyond_s = time_s - np.clip(time_s, from_s[0], from_s[-1])
     mapped_s = np.interp(time_s, from_s, to_s) + beyond_s * pace
     return cast("Time", mapped_s if np.ndim(time_s) else float(mapped_s))

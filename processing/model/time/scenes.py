@@ -10,7 +10,7 @@ OFFERED_LABELS = ("Sleep", "Moderate activity", "Hard exercise")
 
 @dataclass(frozen=True, order=True)
 class Scene(Span):
-    """Scenes may overlap; a frame then counts towards each of their labels."""
+    """A stretch with an activity label. A frame in overlapping scenes counts for each label."""
 
     label: str
 
@@ -23,7 +23,10 @@ class Trial(Span):
 
 
 def spans_by_label(scenes: Iterable[Scene]) -> dict[str, list[Span]]:
-    """Labels in order of first use. A mark, which has no duration, holds nothing to score."""
+    """Group the scenes by label, in order of first use.
+
+    Marks (scenes without duration) are left out, because they contain nothing to score.
+    """
     found: dict[str, list[Span]] = {}
     for scene in scenes:
         if scene.end_s > scene.start_s:

@@ -27,6 +27,7 @@ class Span:
         return (self.start_s + self.end_s) / 2
 
     def holds(self, time_s: Floats) -> Mask:
+        """Mark the times that lie inside the span."""
         return (time_s >= self.start_s) & (time_s < self.end_s)
 
     def widened(self, margin_s: float) -> "Span":
@@ -38,12 +39,12 @@ AnySpan = TypeVar("AnySpan", bound=Span)
 
 
 def merge_spans(spans: Iterable[Span]) -> list[Span]:
-    """The same time as `spans`, sorted, with touching ones joined."""
+    """Return the union of `spans`, sorted, with touching or overlapping ones merged."""
     return [Span(*pair) for pair in _edges_s(spans).reshape(-1, 2).tolist()]
 
 
 def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
-    """How many seconds of each stretch from `start_s` to `end_s` lie inside any of `spans`."""
+    """Return how many seconds of each stretch from `start_s` to `end_s` lie inside `spans`."""
     edges_s = _edges_s(spans)
     if not len(edges_s):
         return np.zeros(len(start_s))
@@ -54,7 +55,7 @@ def overlap_s(spans: Iterable[Span], start_s: Floats, end_s: Floats) -> Floats:
 
 
 def rows_within(spans: Iterable[Span], time_s: Floats) -> Integers:
-    """The indices of the rising `time_s` that lie inside any of `spans`, each once."""
+    """Return the indices of the sorted `time_s` that lie inside any of `spans`, each once."""
     edges = np.searchsorted(time_s, _edges_s(spans))
     counts = edges[1::2] - edges[::2]
     return np.asarray(
@@ -63,7 +64,7 @@ def rows_within(spans: Iterable[Span], time_s: Floats) -> Integers:
 
 
 def subtract_spans(spans: Iterable[AnySpan], holes: Iterable[Span]) -> list[AnySpan]:
-    """What is left of each of `spans` when `holes` are cut out."""
+    """Return what is left of each of `spans` when `holes` are cut out."""
     left = list(spans)
     for hole in holes:
         parts = [
@@ -80,7 +81,7 @@ def subtract_spans(spans: Iterable[AnySpan], holes: Iterable[Span]) -> list[AnyS
 
 
 def _edges_s(spans: Iterable[Span]) -> Floats:
-    """Start, end, start, end and so on, of the time that `spans` cover."""
+    """Return the edges of the union of `spans`: start, end, start, end and so on."""
     listed = list(spans)
     if not listed:
         return np.empty(0)

@@ -1,13 +1,13 @@
-"""Writing moments and durations as people read them."""
+"""Formatting times, dates and durations for display."""
 
 from datetime import date, datetime, timedelta
 
-# Stands in where a file gives clock times but no date, as it does in EDF.
+# The placeholder for a file that gives times of day but no date. EDF uses the same date.
 UNKNOWN_DATE = date(1985, 1, 1)
 
 
 def format_moment(time_s: float, start: datetime | None, decimals: int = 0) -> str:
-    """The recording's own clock time if `start` is known, else elapsed h:mm:ss."""
+    """Format as the recording's time of day if `start` is known, else as elapsed h:mm:ss."""
     if start is not None:
         time_s += seconds_of_day(start)
     ticks = round(time_s * 10**decimals)
@@ -20,7 +20,7 @@ def format_moment(time_s: float, start: datetime | None, decimals: int = 0) -> s
 
 
 def format_date(time_s: float, start: datetime) -> str:
-    """The recording's own date, or nothing if it is unknown or beyond the calendar's ends."""
+    """Return the recording's date at `time_s`, or "" if it is unknown or out of range."""
     if start.date() == UNKNOWN_DATE:
         return ""
     try:
@@ -30,6 +30,7 @@ def format_date(time_s: float, start: datetime) -> str:
 
 
 def format_duration(duration_s: float) -> str:
+    # From 59.95 s on, three significant digits would round to "60 s".
     if duration_s < 59.95:
         return f"{duration_s:.3g} s"
     minutes, seconds = divmod(round(duration_s), 60)
@@ -43,10 +44,28 @@ def seconds_of_day(moment: datetime) -> float:
     return moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
 
 
-_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+_STEPS_WITHIN_A_DAY_S = (
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    60,
+    120,
+    300,
+    600,
+    900,
+    1800,
+    3600,
+    7200,
+    10800,
+    21600,
+    43200,
+)
 _TICK_STEPS_S = (
     *(digit * 10.0**power for power in range(-10, 0) for digit in (1, 2, 5)),
-    *_STEPS_S,
+    *_STEPS_WITHIN_A_DAY_S,
     *(days * 86400 for days in (1, 2, 5, 10, 100, 1000)),
 )
 
@@ -54,9 +73,9 @@ _TICK_STEPS_S = (
 def time_ticks(
     start_s: float, end_s: float, most: float, start: datetime | None
 ) -> list[tuple[float, str]]:
-    """At most about `most` labelled ticks on round times of the clock."""
-    least_s = (end_s - start_s) / max(most, 1)
-    step_s = next((step for step in _TICK_STEPS_S if step >= least_s), least_s)
+    """Return the time and label of up to about `most` axis ticks, placed at round times."""
+    min_step_s = (end_s - start_s) / max(most, 1)
+    step_s = next((step for step in _TICK_STEPS_S if step >= min_step_s), min_step_s)
     phase_s = seconds_of_day(start) if start is not None else 0.0
     first, last = -int(-(start_s + phase_s) // step_s), int((end_s + phase_s) // step_s)
     times_s = [index * step_s - phase_s for index in range(first, last + 1)]
@@ -64,6 +83,10 @@ def time_ticks(
 
 
 def _tick_label(time_s: float, step_s: float, start: datetime | None) -> str:
+    """Format a tick's time as precisely as `step_s` needs.
+
+    Times of day that are a minute or more apart have no seconds, and midnight shows the date.
+    """
     decimals = next(count for count in range(11) if step_s * 10**count >= 0.999)
     text = format_moment(time_s, start, decimals)
     if start is None or step_s < 60:
