@@ -29,11 +29,12 @@ from ..common.style import column, muted_label, row, tool_button, tooltip
 from ..common.table_view import compact
 
 Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
+_DataRole = Qt.ItemDataRole
+# The columns. The last holds a scene's label, or a check box for whether a trial is used.
 START, END, LAST = range(3)
 
 
-class _Model(QAbstractTableModel):
+class _SpanTableModel(QAbstractTableModel):
     edited = Signal(int, int, object)
 
     def __init__(self, last_heading: str) -> None:
@@ -49,36 +50,38 @@ class _Model(QAbstractTableModel):
         return len(self._headings)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        wanted = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        wanted = role == _DataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self._headings[section] if wanted else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        ticked = index.column() == LAST and isinstance(self.spans[index.row()], Trial)
-        own = Qt.ItemFlag.ItemIsUserCheckable if ticked else Qt.ItemFlag.ItemIsEditable
-        return super().flags(index) | own
+        checkable = index.column() == LAST and isinstance(self.spans[index.row()], Trial)
+        edit_flag = Qt.ItemFlag.ItemIsUserCheckable if checkable else Qt.ItemFlag.ItemIsEditable
+        return super().flags(index) | edit_flag
 
     def data(self, index: Index, role: int = 0) -> Any:
         span = self.spans[index.row()]
-        if role == _Role.ToolTipRole:
+        if role == _DataRole.ToolTipRole:
             return tooltip(f"{getattr(span, 'label', 'Trial')}: {format_duration(span.duration_s)}")
-        if index.column() != LAST and role in (_Role.DisplayRole, _Role.EditRole):
+        if index.column() != LAST and role in (_DataRole.DisplayRole, _DataRole.EditRole):
             time_s = span.start_s if index.column() == START else span.end_s
-            return format_moment(time_s, self.start, 3 if role == _Role.EditRole else 0)
+            return format_moment(time_s, self.start, 3 if role == _DataRole.EditRole else 0)
         if index.column() != LAST:
             return None
         if isinstance(span, Trial):
-            return Qt.CheckState(2 * (not span.excluded)) if role == _Role.CheckStateRole else None
-        return span.label if role in (_Role.DisplayRole, _Role.EditRole) else None
+            return (
+                Qt.CheckState(2 * (not span.excluded)) if role == _DataRole.CheckStateRole else None
+            )
+        return span.label if role in (_DataRole.DisplayRole, _DataRole.EditRole) else None
 
-    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        if role == _Role.CheckStateRole:
+    def setData(self, index: Index, value: Any, role: int = _DataRole.EditRole) -> bool:
+        if role == _DataRole.CheckStateRole:
             value = Qt.CheckState(value) == Qt.CheckState.Checked
-        if value != self.data(index, _Role.EditRole):
+        if value != self.data(index, _DataRole.EditRole):
             self.edited.emit(index.row(), index.column(), value)
         return True
 
 
-class _LabelEditor(QStyledItemDelegate):
+class _LabelDelegate(QStyledItemDelegate):
     labels: Sequence[str] = ()
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
@@ -91,17 +94,21 @@ class _LabelEditor(QStyledItemDelegate):
 
 
 class SpanPanel(QWidget):
-    """`edited` carries the row, the column and the typed text (or whether a trial is used)."""
+    """A table of scenes or trials, with buttons to add, remove and zoom to one.
+
+    `edited` carries the row, the column and the typed text (or whether a trial is used).
+    """
 
     edited = Signal(int, int, object)
     selected = Signal(int)
 
     def __init__(self, last_heading: str, *extra: QToolButton) -> None:
         super().__init__()
-        self._model = _Model(last_heading)
-        # Queued, since an edit resets the model, which must not happen inside its own editor.
+        self._model = _SpanTableModel(last_heading)
+        # The connection is queued because an edit resets the model, which must not happen while the
+        # cell's editor is still handling the edit.
         self._model.edited.connect(self.edited, Qt.ConnectionType.QueuedConnection)
-        self._labels = _LabelEditor(self)
+        self._labels = _LabelDelegate(self)
         self.view = view = QTableView()
         view.setModel(self._model)
         compact(view)
@@ -123,11 +130,11 @@ class SpanPanel(QWidget):
     def show_spans(
         self, spans: Sequence[Scene | Trial], start: datetime | None, labels: Sequence[str] = ()
     ) -> None:
-        scrolled = self.view.verticalScrollBar().value()
+        scroll_position = self.view.verticalScrollBar().value()
         self._model.beginResetModel()
         self._model.spans, self._model.start = spans, start
         self._model.endResetModel()
-        self.view.verticalScrollBar().setValue(scrolled)
+        self.view.verticalScrollBar().setValue(scroll_position)
         self._labels.labels = labels
 
     def show_selected(self, index: int | None) -> None:

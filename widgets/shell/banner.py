@@ -1,4 +1,4 @@
-"""A message above the timeline that does not interrupt."""
+"""A message bar above the timeline, which does not block the window as a dialog would."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -30,7 +30,7 @@ class Banner(QWidget):
         self.show_message(text, problem=True, lasting=True)
 
     def expire(self) -> None:
-        """The user has moved on. Only a lasting message waits to be dismissed."""
+        """Hide the message, unless it is a lasting one, which stays until the user dismisses it."""
         if not self._lasting:
             self.hide()
 

@@ -29,10 +29,10 @@ from ...processing.readers.preview import ChannelPreview, Preview
 from ..common.input_boxes import Choice
 from ..common.style import current_theme, tint, tooltip
 from ..common.table_view import compact
-from .import_form import positive_number
+from .import_form import parse_positive_number
 
 NAME, ROLE, RATE, UNIT, TRACE = range(5)
-_ROLES = {
+_ROLE_TITLES = {
     Role.PPG: "PPG",
     Role.ECG: "ECG",
     Role.ACC: "Accelerometer",
@@ -61,25 +61,32 @@ class _TraceDelegate(QStyledItemDelegate):
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(tint(current_theme().trace, 1), 0))
-        for line in _lines(self._table.shown[index.row()].samples, area):
+        for line in _polylines(self._table.shown[index.row()].samples, area):
             painter.drawPolyline(line)
         painter.restore()
 
 
-def _lines(samples: Floats, area: QRectF) -> list[QPolygonF]:
-    """Broken at gaps. Many samples are drawn by their extremes, so that R peaks stay."""
+def _polylines(samples: Floats, area: QRectF) -> list[QPolygonF]:
+    """Return the polylines that draw `samples` in `area`, broken at gaps.
+
+    If there are many samples, the minimum and maximum of each group are drawn, so that R peaks stay
+    visible.
+    """
     if (group := 2 * len(samples) // _TRACE_POINTS) > 2:
         groups = samples[: len(samples) // group * group].reshape(-1, group)
         samples = np.column_stack([groups.min(axis=1), groups.max(axis=1)]).ravel()
     known = np.isfinite(samples)
     if not known.any():
         return []
-    # A sensor's first few samples are often far off, and would flatten the rest.
+    # The first 2 % do not count for the range. A sensor's first samples are often outliers, and
+    # would flatten the rest.
     settled = samples[known][known.sum() // 50 :]
     low, high = settled.min(), settled.max()
-    share = (samples.clip(low, high) - low) / (high - low) if high > low else samples * 0 + 0.5
+    height_fraction = (
+        (samples.clip(low, high) - low) / (high - low) if high > low else samples * 0 + 0.5
+    )
     x = np.linspace(area.left(), area.right(), len(samples))
-    y = area.bottom() - share * area.height()
+    y = area.bottom() - height_fraction * area.height()
     return [
         QPolygonF([QPointF(*point) for point in zip(x[a:b], y[a:b], strict=True)])
         for a, b in zip(*runs(known), strict=True)
@@ -87,7 +94,10 @@ def _lines(samples: Floats, area: QRectF) -> list[QPolygonF]:
 
 
 class ChannelTable(QTableWidget):
-    """`edited` gives the option (names, roles or channel_rates), the channel's key and a value."""
+    """The table of a file's channels, in which names, roles and rates can be corrected.
+
+    `edited` carries the option (names, roles or channel_rates), the channel's key and the value.
+    """
 
     edited = Signal(str, str, object)
 
@@ -107,7 +117,7 @@ class ChannelTable(QTableWidget):
         self.itemChanged.connect(self._item_edited)
 
     def show_preview(self, preview: Preview) -> None:
-        """Rows are reused, so that an answer that arrives meanwhile does not end an edit."""
+        """Show the channels. Rows are reused, so that a new preview does not interrupt an edit."""
         self.shown = (*preview.channels, *preview.events)
         with QSignalBlocker(self):
             self.setRowCount(len(self.shown))
@@ -141,15 +151,15 @@ class ChannelTable(QTableWidget):
                 lambda: self.edited.emit("roles", self.shown[row].key, choice.chosen)
             )
         choice.setAccessibleName(f"Role of {channel.name}")
-        choice.offer([(text, role) for role, text in _ROLES.items()], channel.role)
+        choice.offer([(text, role) for role, text in _ROLE_TITLES.items()], channel.role)
 
     def _item_edited(self, item: QTableWidgetItem) -> None:
-        """An empty or unreadable entry goes back to the guess."""
+        """Emit the edit. An empty or invalid entry is sent as None, which restores the guess."""
         key, text = self.shown[item.row()].key, item.text().strip()
         if item.column() == NAME:
             self.edited.emit("names", key, text or None)
             return
         rate_hz = None
         with suppress(ValueError):
-            rate_hz = positive_number(text)
+            rate_hz = parse_positive_number(text)
         self.edited.emit("channel_rates", key, rate_hz)

@@ -35,10 +35,11 @@ from ..common.style import (
 )
 from ..common.table_view import compact
 from .import_channels import ChannelTable
-from .import_form import TITLES, ImportForm, options_from
+from .import_form import OPTION_TITLES, ImportForm, parse_options
 
 _TYPING_PAUSE_MS = 250
-_ASKS = {
+# What the user is told to do when the reader needs an option.
+_INSTRUCTIONS = {
     "rate_hz": "Type the sampling rate.",
     "time_unit": "Choose the time unit, or type the sampling rate.",
     "date_order": "Choose the date order.",
@@ -46,41 +47,54 @@ _ASKS = {
     "encoding": "Choose another encoding.",
     "time_column": "Choose another time column.",
 }
-_FLAGS = {option.replace("_hz", "").replace("_", "-"): title for option, title in TITLES.items()}
-_FLAGS |= {"content": TITLES["kind"], "role": "Role"}
-# After these the channels may be others, so what was said about the old ones is dropped.
-_RESHAPING = ("kind", "time_column", "separator", "decimal", "encoding")
+# The title of the field for each command-line flag.
+_FLAG_TITLES = {
+    option.replace("_hz", "").replace("_", "-"): title for option, title in OPTION_TITLES.items()
+}
+_FLAG_TITLES |= {"content": OPTION_TITLES["kind"], "role": "Role"}
+# Changing one of these options may give different channels, so the edits to the channels are
+# discarded.
+_OPTIONS_THAT_RESET_CHANNELS = ("kind", "time_column", "separator", "decimal", "encoding")
 
 
 @dataclass
-class _File:
-    """`options` is None while a field cannot be read; `answered` says that `preview` is theirs."""
+class _FileState:
+    """The state of one file in the dialog.
+
+    `entries` holds the text of the form's fields, and `channel_edits` the edits in the channel
+    table. `options` is None while a field is invalid. `has_result` says that a preview or an error
+    has arrived for these options. `needed_option` is the option that the user must still give.
+    """
 
     path: Path
-    given: dict[str, str | None] = field(default_factory=dict)
-    by_channel: dict[str, dict[str, Any]] = field(default_factory=dict)
+    entries: dict[str, str | None] = field(default_factory=dict)
+    channel_edits: dict[str, dict[str, Any]] = field(default_factory=dict)
     options: ReadOptions | None = field(default_factory=ReadOptions)
     preview: Preview = field(default_factory=Preview)
-    answered: bool = False
+    has_result: bool = False
     problem: str = ""
-    asked: str = ""
+    needed_option: str = ""
 
     @property
     def ready(self) -> bool:
-        return self.answered and not self.problem
+        return self.has_result and not self.problem
 
 
 class ImportDialog(QDialog):
-    """Reads nothing itself: it emits `preview_wanted(path, options)` and waits for the answer."""
+    """The import dialog. It reads no files itself.
+
+    It emits `preview_wanted(path, options)`, and the result is passed to `show_preview` or
+    `show_error`.
+    """
 
     preview_wanted = Signal(object, object)
 
     def __init__(self, paths: Sequence[Path], parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._files = [_File(path) for path in dict.fromkeys(paths)]
-        self._waiting = list(self._files)
+        self._files = [_FileState(path) for path in dict.fromkeys(paths)]
+        self._pending = list(self._files)
         self._timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._timer.timeout.connect(self._ask)
+        self._timer.timeout.connect(self._request_previews)
         self.setWindowTitle("Import")
         self._build()
         self.resize(1080, 640)
@@ -90,14 +104,14 @@ class ImportDialog(QDialog):
         return [(file.path, file.options or ReadOptions()) for file in self._files]
 
     def show_preview(self, path: Path, options: ReadOptions, preview: Preview) -> None:
-        self._answer(path, options, preview, preview.question, preview.option)
+        self._receive_preview(path, options, preview, preview.question, preview.option)
 
     def show_error(self, path: Path, options: ReadOptions, message: str) -> None:
-        self._answer(path, options, None, message, "")
+        self._receive_preview(path, options, None, message, "")
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._ask()
+        self._request_previews()
 
     def _build(self) -> None:
         self.file_list = QListWidget()
@@ -148,61 +162,69 @@ class ImportDialog(QDialog):
         column(self, self.title, self.question, body, foot, grow=body, margin=12).setSpacing(8)
 
     @property
-    def _current(self) -> _File:
+    def _current(self) -> _FileState:
         return self._files[max(self.file_list.currentRow(), 0)]
 
     def _field_edited(self, option: str, text: str | None) -> None:
-        self._current.given[option] = text
-        if option in _RESHAPING:
-            self._current.by_channel.clear()
-        self._changed(typing=option in self.form.boxes)
+        self._current.entries[option] = text
+        if option in _OPTIONS_THAT_RESET_CHANNELS:
+            self._current.channel_edits.clear()
+        self._update_options(typing=option in self.form.boxes)
 
     def _channel_edited(self, option: str, key: str, value: object) -> None:
-        self._current.by_channel.setdefault(option, {})[key] = value
-        self._changed(typing=False)
+        self._current.channel_edits.setdefault(option, {})[key] = value
+        self._update_options(typing=False)
 
-    def _changed(self, *, typing: bool) -> None:
+    def _update_options(self, *, typing: bool) -> None:
+        """Rebuild the current file's options, and schedule a new preview."""
         file = self._current
         pairs: dict[str, Any] = {
             option: tuple((key, value) for key, value in values.items() if value is not None)
-            for option, values in file.by_channel.items()
+            for option, values in file.channel_edits.items()
         }
-        file.answered = False
+        file.has_result = False
         try:
-            file.options = replace(options_from(file.given), **pairs)
+            file.options = replace(parse_options(file.entries), **pairs)
         except OptionNeededError as error:
-            file.options, file.problem, file.asked = None, str(error), error.option
-        self._waiting += [] if any(each is file for each in self._waiting) else [file]
+            file.options, file.problem, file.needed_option = None, str(error), error.option
+        self._pending += [] if any(each is file for each in self._pending) else [file]
         self._show_status()
         self._timer.start(_TYPING_PAUSE_MS if typing else 0)
 
-    def _ask(self) -> None:
-        waiting, self._waiting = self._waiting, []
+    def _request_previews(self) -> None:
+        waiting, self._pending = self._pending, []
         for file in waiting:
             if file.options is not None:
                 self.preview_wanted.emit(file.path, file.options)
             elif file is self._current:
-                # Only now, so that half a date is not scolded while it is being typed.
+                # The error is shown only after the typing pause, so that a half-typed date is not
+                # reported as wrong.
                 self._show_current()
 
-    def _answer(
-        self, path: Path, options: ReadOptions, preview: Preview | None, problem: str, asked: str
+    def _receive_preview(
+        self,
+        path: Path,
+        options: ReadOptions,
+        preview: Preview | None,
+        problem: str,
+        needed_option: str,
     ) -> None:
+        """Store a preview or an error. It is ignored if the file's options have changed since."""
         file = next((f for f in self._files if (f.path, f.options) == (path, options)), None)
         if file is None:
             return
-        first_question = bool(asked) and asked != file.asked
+        first_question = bool(needed_option) and needed_option != file.needed_option
         file.preview = preview or replace(file.preview, channels=(), events=(), notes=())
-        file.answered, file.asked = True, asked
-        file.problem = _in_dialog_words(problem.removeprefix(f"{path.name}: "), asked)
+        file.has_result, file.needed_option = True, needed_option
+        file.problem = _reword_for_dialog(problem.removeprefix(f"{path.name}: "), needed_option)
         if file is self._current:
             self._show_current()
-            if first_question and asked in self.form.fields:
-                self.form.fields[asked].setFocus()
+            if first_question and needed_option in self.form.fields:
+                self.form.fields[needed_option].setFocus()
         elif (
             problem
             and self._current.ready
-            and not (self._current.given or self._current.by_channel)
+            and not (self._current.entries or self._current.channel_edits)
         ):
             self.file_list.setCurrentRow(self._files.index(file))
         self._show_status()
@@ -212,10 +234,10 @@ class ImportDialog(QDialog):
         self.title.setText(file.path.name)
         self.title.setToolTip(tooltip(str(file.path)))
         show_text(self.question, file.problem)
-        self.form.show_state(file.given, file.preview, file.asked)
+        self.form.show_state(file.entries, file.preview, file.needed_option)
         self.channels.show_preview(file.preview)
         self._show_rows(file.preview.rows)
-        self.notes.setPlainText("\n\n".join(map(_in_dialog_words, file.preview.notes)))
+        self.notes.setPlainText("\n\n".join(map(_reword_for_dialog, file.preview.notes)))
         self._show_status()
 
     def _show_rows(self, rows: Sequence[Sequence[str]]) -> None:
@@ -234,20 +256,20 @@ class ImportDialog(QDialog):
         for number, file in enumerate(self._files):
             mark = swatch(current_theme().warning) if file.problem else QIcon()
             self.file_list.item(number).setIcon(mark)
-        held = next((file for file in self._files if not file.ready), None)
-        self.import_button.setEnabled(held is None)
-        if held is None:
+        not_ready = next((file for file in self._files if not file.ready), None)
+        self.import_button.setEnabled(not_ready is None)
+        if not_ready is None:
             self.status.setText("Check the roles, then import. The source is never changed.")
-        elif held.answered or held.options is None:
-            self.status.setText(f"{held.path.name} cannot be imported yet.")
+        elif not_ready.has_result or not_ready.options is None:
+            self.status.setText(f"{not_ready.path.name} cannot be imported yet.")
         else:
-            self.status.setText(f"Reading {held.path.name}…")
+            self.status.setText(f"Reading {not_ready.path.name}…")
 
 
-def _in_dialog_words(message: str, asked: str = "") -> str:
-    """Messages name command-line flags; here the fields are at hand."""
-    if asked in _ASKS:
+def _reword_for_dialog(message: str, needed_option: str = "") -> str:
+    """Reword a reader's message to name the dialog's fields instead of command-line flags."""
+    if needed_option in _INSTRUCTIONS:
         causes = [part for part in re.split(r"(?<=\.) ", message) if "--" not in part]
-        return " ".join([*causes, _ASKS[asked]])
+        return " ".join([*causes, _INSTRUCTIONS[needed_option]])
     message = re.sub(r" \(see --[a-z-]+\)| --channel-rate .*| HZ\b", "", message)
-    return re.sub(r"--([a-z-]+)", lambda flag: f"“{_FLAGS.get(flag[1], flag[1])}”", message)
+    return re.sub(r"--([a-z-]+)", lambda flag: f"“{_FLAG_TITLES.get(flag[1], flag[1])}”", message)

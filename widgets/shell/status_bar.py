@@ -19,7 +19,8 @@ class StatusBar(QStatusBar):
         for part in (self.job, self.bar, self.cancel_button):
             self.addPermanentWidget(part)
         self.setSizeGripEnabled(False)
-        # The same height with and without the button, or the lanes would jump as jobs start.
+        # Keep the same height with and without the button. Otherwise the lanes would move whenever
+        # a job starts.
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 4)
         for part in (self.job, self.bar, self.cancel_button):
             part.hide()

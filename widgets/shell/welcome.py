@@ -52,6 +52,7 @@ class Welcome(QWidget):
             self.recent,
         )
         layout.setSpacing(8)
+        # Space between the sections, inserted from the bottom up so that the indices stay valid.
         for index in (7, 3, 1):
             layout.insertSpacing(index, 10)
         notice = muted_label("A research tool, not a medical device.")

@@ -16,10 +16,11 @@ from ...processing.model.time.span import Span
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`scale` 0 is the lane's labelled axis; traces on scale 1 are fitted by themselves.
+    """One line or set of points in a lane.
 
-    "rules" are vertical lines through the lane, and ignore `y`. With `low`, a line is a solid
-    band from there up to `y`, which is how a stretch too dense to follow is shown.
+    `scale` 0 is the lane's labelled axis. Traces on scale 1 get a separate range without labels.
+    The style "rules" draws vertical lines through the lane, and ignores `y`. If `low` is given, the
+    area from `low` to `y` is filled, which shows data too dense to draw as a line.
     """
 
     time_s: Floats
@@ -34,7 +35,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Any number of stretches, each with one of a few colours and a name."""
+    """Stretches of time, each with a name and an index into a short list of colours."""
 
     start_s: Floats
     end_s: Floats
@@ -54,12 +55,17 @@ class Bands:
         )
 
     def within(self, span: Span) -> Integers:
+        """Return the indices of the stretches that overlap or touch `span`."""
         return np.flatnonzero((self.end_s >= span.start_s) & (self.start_s <= span.end_s))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lane:
-    """A `robust` lane ignores spikes as it scales itself; a `centred` one keeps 0 in the middle."""
+    """The content of one plot of the timeline.
+
+    `weight` is its relative height. A `robust` lane ignores spikes when it chooses its vertical
+    range, and a `centred` one keeps 0 in the middle. The range is never smaller than `least_range`.
+    """
 
     key: str
     title: str
@@ -92,13 +98,13 @@ class Strip:
         self.levels = int(self.level.max(initial=0)) + 1
 
 
-def envelope_trace(envelope: Envelope, colour: str, label: str = "", **looks: Any) -> Trace:
+def envelope_trace(envelope: Envelope, colour: str, label: str = "", **appearance: Any) -> Trace:
     low = envelope.low if envelope.bin_length > 1 else None
-    return Trace(envelope.time_s, envelope.high, colour, label, low=low, **looks)
+    return Trace(envelope.time_s, envelope.high, colour, label, low=low, **appearance)
 
 
 def thin_series(time_s: Floats, y: Floats, span: Span, width_px: int) -> Envelope:
-    """The part of a series that shows in `span`, as each pixel's extremes if it is dense."""
+    """Return the part of a series in `span`, reduced to each pixel's extremes if it is dense."""
     first, stop = np.searchsorted(time_s, [span.start_s, span.end_s])
     shown = slice(max(first - 1, 0), stop + 1)
     time_s, y = time_s[shown], y[shown]

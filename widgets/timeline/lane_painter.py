@@ -1,7 +1,7 @@
 """Painting one lane, or one strip, into a rectangle.
 
-The lanes are painted directly rather than as pyqtgraph items: six plots with axes cost more in
-layout and signals than in drawing, and that cost would be paid on every step of a pan.
+The lanes are painted directly rather than as pyqtgraph items. Six plots with axes spend more time
+on layout and signals than on drawing, and would do so at every step of a pan.
 """
 
 from dataclasses import dataclass
@@ -20,9 +20,15 @@ from ..common.style import tint
 from .lane import Bands, Lane, Strip, Trace
 from .lane_scaling import Range, value_ticks
 
-_NAMED_FROM_PX = 36
-_FAR_PX = 30_000
+# A stretch must be this wide to show its name.
+_MIN_LABEL_WIDTH_PX = 36
+# Horizontal coordinates far outside the view are clipped to this.
+_MAX_COORDINATE_PX = 30_000
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+_VALUE_TICK_SPACING_PX = 24
+_STRIP_OPACITY, _SHADING_OPACITY = 0.45, 0.22
+# Above this device pixel ratio, a line of one pixel is too thin.
+_HIGH_PIXEL_RATIO = 1.5
 
 
 @dataclass(frozen=True)
@@ -36,41 +42,45 @@ class Canvas:
 
     def x(self, time_s: Floats) -> Floats:
         x = (time_s - self.span.start_s) * (self.rect.width() / self.span.duration_s)
-        return _bounded(x + self.rect.left(), -_FAR_PX, _FAR_PX)
+        return _clip(x + self.rect.left(), -_MAX_COORDINATE_PX, _MAX_COORDINATE_PX)
 
     def y(self, values: Floats, extent: Range) -> Floats:
         height = self.rect.height()
         rise = (values - extent[0]) * (height / (extent[1] - extent[0]))
-        return self.rect.bottom() - _bounded(rise, -4 * height, 5 * height)
+        return self.rect.bottom() - _clip(rise, -4 * height, 5 * height)
 
     def text(self, rect: QRectF, text: str, colour: str, align: float = LEFT) -> None:
-        """`align` is the share of the spare room that goes to the left."""
+        """Draw text in `rect`, shortened if too wide. `align` runs from 0 (left) to 1 (right)."""
         painter, font = self.painter, self.painter.font()
-        laid_out, width, height = _laid_out(text, font.pointSizeF())
+        static_text, width, height = _lay_out_text(text, font.pointSizeF())
         if width > rect.width() + 1:
             elide = Qt.TextElideMode.ElideRight
             short = painter.fontMetrics().elidedText(text, elide, int(rect.width()))
-            laid_out, width, height = _laid_out(short, font.pointSizeF())
+            static_text, width, height = _lay_out_text(short, font.pointSizeF())
         painter.setPen(tint(colour))
         left = rect.left() + align * (rect.width() - width)
-        painter.drawStaticText(round(left), round(rect.center().y() - height / 2), laid_out)
+        painter.drawStaticText(round(left), round(rect.center().y() - height / 2), static_text)
 
     def text_width(self, text: str) -> float:
-        return _laid_out(text, self.painter.font().pointSizeF())[1]
+        return _lay_out_text(text, self.painter.font().pointSizeF())[1]
 
 
 @lru_cache(maxsize=2000)
-def _laid_out(text: str, size_pt: float) -> tuple[QStaticText, float, float]:
-    """Laying text out takes longer than drawing it, and most labels stay from frame to frame."""
-    font, laid_out = QFont(), QStaticText(" ".join(text.splitlines()))
+def _lay_out_text(text: str, size_pt: float) -> tuple[QStaticText, float, float]:
+    """Return the prepared text with its width and height.
+
+    It is cached because layout takes longer than drawing, and most labels stay the same between
+    repaints.
+    """
+    font, static_text = QFont(), QStaticText(" ".join(text.splitlines()))
     font.setPointSizeF(size_pt)
-    laid_out.setTextFormat(Qt.TextFormat.PlainText)
-    laid_out.prepare(QTransform(), font)
-    return laid_out, laid_out.size().width(), laid_out.size().height()
+    static_text.setTextFormat(Qt.TextFormat.PlainText)
+    static_text.prepare(QTransform(), font)
+    return static_text, static_text.size().width(), static_text.size().height()
 
 
-def _bounded(values: Floats, low: Floats | float, high: float) -> Floats:
-    """As `np.clip`, without its overhead on short arrays."""
+def _clip(values: Floats, low: Floats | float, high: float) -> Floats:
+    """Clip as `np.clip` does, without its overhead on short arrays."""
     return np.asarray(np.minimum(np.maximum(values, low), high))
 
 
@@ -105,24 +115,32 @@ def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
     if trace.style in ("points", "dots"):
         _paint_points(painter, pen, x, y, 6 if trace.style == "points" else 3)
     elif trace.low is not None:
-        _paint_band(canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold")
+        _paint_envelope(
+            canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold"
+        )
     else:
         _paint_line(canvas, pen, x, y, bold=trace.style == "bold")
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
 def paint_bands(canvas: Canvas, bands: Bands, opacity: float, rows: Integers | None = None) -> None:
-    """As one row of pixels stretched over the rectangle, so that their number costs nothing."""
+    """Paint the bands in `rows`, or all visible ones.
+
+    They are drawn as one row of pixels stretched over the rectangle, so that many bands take hardly
+    longer than a few.
+    """
     rows = bands.within(canvas.span) if rows is None else rows
     width, left = int(canvas.rect.width()), canvas.rect.left()
     if not len(rows) or width < 1:
         return
-    first = _bounded(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
-    stop = _bounded(canvas.x(bands.end_s[rows]) - left, first + 1.0, width).astype(np.intp)
+    first = _clip(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
+    stop = _clip(canvas.x(bands.end_s[rows]) - left, first + 1.0, width).astype(np.intp)
     pixels = np.zeros(width, np.uint32)
     for index, colour in enumerate(bands.colours):
-        own = bands.colour_index[rows] == index
-        steps = np.bincount(first[own], None, width + 1) - np.bincount(stop[own], None, width + 1)
+        has_colour = bands.colour_index[rows] == index
+        steps = np.bincount(first[has_colour], None, width + 1) - np.bincount(
+            stop[has_colour], None, width + 1
+        )
         pixels[np.cumsum(steps[:-1]) > 0] = tint(colour, opacity).rgba()
     image = QImage(pixels.data, width, 1, QImage.Format.Format_ARGB32)
     canvas.painter.drawImage(
@@ -139,24 +157,29 @@ def paint_strip(canvas: Canvas, strip: Strip) -> None:
     shown, height = bands.within(canvas.span), rect.height() / strip.levels
     for level in range(strip.levels):
         box = QRectF(rect.left(), rect.top() + level * height + 1, rect.width(), height - 2)
-        own, rows = (
+        level_canvas, rows = (
             Canvas(canvas.painter, box, canvas.span, theme),
             shown[strip.level[shown] == level],
         )
-        paint_bands(own, bands, 0.45, rows)
-        for index, place in _named_places(own, bands, rows):
-            own.text(place.adjusted(5, 0, -3, 0), bands.names[index], theme.text)
+        paint_bands(level_canvas, bands, _STRIP_OPACITY, rows)
+        for index, place in _label_rects(level_canvas, bands, rows):
+            level_canvas.text(place.adjusted(5, 0, -3, 0), bands.names[index], theme.text)
             canvas.painter.fillRect(QRectF(place.left(), box.top(), 1, box.height()), theme.base)
         if strip.selected is not None and strip.selected in rows:
-            start_x, end_x = own.x(np.array([bands.start_s, bands.end_s])[:, strip.selected])
+            start_x, end_x = level_canvas.x(
+                np.array([bands.start_s, bands.end_s])[:, strip.selected]
+            )
             canvas.painter.setPen(QPen(QColor(theme.text), 1.5))
             canvas.painter.drawRect(
                 QRectF(start_x, box.top(), max(end_x - start_x, 1), box.height()) & box
             )
 
 
-def _named_places(canvas: Canvas, bands: Bands, rows: Integers) -> list[tuple[int, QRectF]]:
-    """Where there is room for a name: inside a stretch, or after a mark."""
+def _label_rects(canvas: Canvas, bands: Bands, rows: Integers) -> list[tuple[int, QRectF]]:
+    """Return the index and label rectangle of each band that has room for its name.
+
+    The name goes inside a stretch, or after a mark (a band without duration).
+    """
     rect = canvas.rect
     start_x = np.maximum(canvas.x(bands.start_s[rows]), rect.left())
     end_x = np.minimum(canvas.x(bands.end_s[rows]), rect.right())
@@ -167,68 +190,72 @@ def _named_places(canvas: Canvas, bands: Bands, rows: Integers) -> list[tuple[in
             int(rows[i]),
             QRectF(start_x[i] + is_mark[i], rect.top(), end_x[i] - start_x[i], rect.height()),
         )
-        for i in np.flatnonzero(end_x - start_x >= _NAMED_FROM_PX)
+        for i in np.flatnonzero(end_x - start_x >= _MIN_LABEL_WIDTH_PX)
     ]
 
 
 def _paint_shading(canvas: Canvas, bands: Bands) -> None:
     rows = bands.within(canvas.span)
-    paint_bands(canvas, bands, 0.22, rows)
-    for index, place in _named_places(canvas, bands, rows):
+    paint_bands(canvas, bands, _SHADING_OPACITY, rows)
+    for index, place in _label_rects(canvas, bands, rows):
         foot = QRectF(place.left() + 3, place.bottom() - 16, place.width() - 3, 16)
         canvas.text(foot, bands.names[index], canvas.theme.muted)
 
 
 def _paint_line(canvas: Canvas, pen: QPen, x: Floats, y: Floats, *, bold: bool) -> None:
     painter = canvas.painter
-    density = painter.device().devicePixelRatioF()
+    pixel_ratio = painter.device().devicePixelRatioF()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     known = ~np.isnan(y)
     if not known.all():
-        alone = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
-        _paint_points(painter, QPen(pen), x[alone], y[alone], 2)
+        isolated = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
+        _paint_points(painter, QPen(pen), x[isolated], y[isolated], 2)
     path = pg.arrayToQPath(x, y, "all" if known.all() else "finite", finiteCheck=not known.all())
     painter.setPen(pen)
     painter.drawPath(path)
-    if bold or density > 1.5:
-        # Hairlines side by side are many times quicker than one wide stroke.
-        step = 0.6 * (1.5 if bold and density > 1.5 else 1) / density**0.5
+    if bold or pixel_ratio > _HIGH_PIXEL_RATIO:
+        # Several one-pixel lines side by side are many times faster to draw than one wide line.
+        step = 0.6 * (1.5 if bold and pixel_ratio > _HIGH_PIXEL_RATIO else 1) / pixel_ratio**0.5
         for shift in (QPointF(step, 0), QPointF(0, step)):
             painter.drawPath(path.translated(shift))
 
 
-def _paint_band(
+def _paint_envelope(
     canvas: Canvas, colour: QColor, x: Floats, top: Floats, bottom: Floats, bold: bool
 ) -> None:
-    """Set the pixels of each column directly: several times quicker than a zigzag of strokes."""
-    rect, density = canvas.rect, canvas.painter.device().devicePixelRatioF()
-    width, height = round(rect.width() * density), round(rect.height() * density)
+    """Fill from `top` to `bottom` by setting pixels, several times faster than drawing lines."""
+    rect, pixel_ratio = canvas.rect, canvas.painter.device().devicePixelRatioF()
+    width, height = round(rect.width() * pixel_ratio), round(rect.height() * pixel_ratio)
     if width < 1 or height < 1:
         return
-    top, bottom = _by_column((x - rect.left()) * density, *_joined(top, bottom), width)
-    spare = (0.8 if bold else 0.3) * density
-    # NaN gives way to the bound in fmin and fmax, which leaves a gap's columns empty.
-    first = np.fmin((top - rect.top()) * density - spare, height).astype(np.int16)
-    last = np.fmax((bottom - rect.top()) * density + spare, -1).astype(np.int16)
+    top, bottom = _column_extremes(
+        (x - rect.left()) * pixel_ratio, *_connect_bins(top, bottom), width
+    )
+    padding_px = (0.8 if bold else 0.3) * pixel_ratio
+    # fmin and fmax replace NaN with the bound, which leaves the columns of a gap empty.
+    first = np.fmin((top - rect.top()) * pixel_ratio - padding_px, height).astype(np.int16)
+    last = np.fmax((bottom - rect.top()) * pixel_ratio + padding_px, -1).astype(np.int16)
     low, high = max(int(first.min()), 0), min(int(last.max()) + 1, height)
     if low >= high:
         return
     rows = np.arange(low, high, dtype=np.int16)[:, None]
-    pixels = ((rows >= first) & (rows <= last)) * _premultiplied(colour)
+    pixels = ((rows >= first) & (rows <= last)) * _premultiplied_argb(colour)
     image = QImage(pixels.data, width, high - low, QImage.Format.Format_ARGB32_Premultiplied)
-    place = QRectF(rect.left(), rect.top() + low / density, rect.width(), (high - low) / density)
+    place = QRectF(
+        rect.left(), rect.top() + low / pixel_ratio, rect.width(), (high - low) / pixel_ratio
+    )
     canvas.painter.drawImage(place, image)
 
 
-def _joined(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
-    """Each bin stretched to touch the next, so that a steep slope has no holes."""
+def _connect_bins(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+    """Extend each bin to touch the next, so that a steep slope has no holes."""
     top, bottom, next_top = top.copy(), bottom.copy(), top[1:]
     np.copyto(top[:-1], bottom[1:], where=bottom[1:] < top[:-1])
     np.copyto(bottom[:-1], next_top, where=next_top > bottom[:-1])
     return top, bottom
 
 
-def _premultiplied(colour: QColor) -> np.uint32:
+def _premultiplied_argb(colour: QColor) -> np.uint32:
     alpha = colour.alpha()
     red, green, blue = (
         part * alpha // 255 for part in (colour.red(), colour.green(), colour.blue())
@@ -236,8 +263,11 @@ def _premultiplied(colour: QColor) -> np.uint32:
     return np.uint32(alpha << 24 | red << 16 | green << 8 | blue)
 
 
-def _by_column(x: Floats, top: Floats, bottom: Floats, width: int) -> tuple[Floats, Floats]:
-    """The extremes of the bins in each pixel column; a column without one borrows the next."""
+def _column_extremes(x: Floats, top: Floats, bottom: Floats, width: int) -> tuple[Floats, Floats]:
+    """Return the extremes of the bins in each pixel column.
+
+    A column without a bin uses the next bin if that is near, and is NaN otherwise.
+    """
     columns = np.arange(width + 1)
     edges = np.searchsorted(x, columns)
     reach = 2 * (x[-1] - x[0]) / max(len(x) - 1, 1) + 1
@@ -253,12 +283,12 @@ def _paint_points(painter: QPainter, pen: QPen, x: Floats, y: Floats, size_px: f
     known = ~np.isnan(y)
     if not known.any():
         return
-    round_ones = size_px > 3
+    is_round = size_px > 3
     pen.setWidthF(size_px)
-    pen.setCapStyle(Qt.PenCapStyle.RoundCap if round_ones else Qt.PenCapStyle.SquareCap)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap if is_round else Qt.PenCapStyle.SquareCap)
     painter.setPen(pen)
     smooth = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, round_ones)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_round)
     painter.drawPoints(pg.functions.arrayToQPolygonF(x[known], y[known]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
 
@@ -271,9 +301,11 @@ def _paint_spectrogram(canvas: Canvas, spectrogram: Spectrogram, extent: Range) 
     columns, rows = len(time_s), len(rate_bpm)
     image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
     ink = QColor(canvas.theme.muted).rgb() & 0xFFFFFF
+    # One colour, whose opacity rises with the level up to 55 %.
     image.setColorTable([(level * 11 // 20) << 24 | ink for level in range(256)])
     half_s, half_bpm = (time_s[1] - time_s[0]) / 2, (rate_bpm[1] - rate_bpm[0]) / 2
-    # The view's corners in the image, since the image's own may lie far off the screen.
+    # Compute the visible rectangle in image coordinates, because the corners of the whole image may
+    # lie far off the screen.
     left = (canvas.span.start_s - time_s[0] + half_s) / (2 * half_s)
     top = (rate_bpm[-1] + half_bpm - extent[1]) / (2 * half_bpm)
     size = canvas.span.duration_s / (2 * half_s), (extent[1] - extent[0]) / (2 * half_bpm)
@@ -288,12 +320,10 @@ def _paint_spectrogram(canvas: Canvas, spectrogram: Spectrogram, extent: Range) 
 
 def _paint_ticks(canvas: Canvas, extent: Range, *, zero_line: bool) -> None:
     rect, theme = canvas.rect, canvas.theme
-    for value, label in value_ticks(*extent, rect.height() / 24):
+    for value, label in value_ticks(*extent, rect.height() / _VALUE_TICK_SPACING_PX):
         y = round(rect.bottom() - (value - extent[0]) / (extent[1] - extent[0]) * rect.height())
-        strength = 0.7 if zero_line and value == 0 else 0.14
-        canvas.painter.fillRect(
-            QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, strength)
-        )
+        opacity = 0.7 if zero_line and value == 0 else 0.14
+        canvas.painter.fillRect(QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, opacity))
         if rect.top() + 5 < y < rect.bottom() - 5:
             canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
 

@@ -9,35 +9,44 @@ from ...processing.model.array_types import Floats
 from .lane import Lane, Trace
 
 Range = tuple[float, float]
-_PIECES = 12
-_PADDING = 0.08
-# The range stays put while the traces fill this much of it, so that panning does not make it jump.
-_WELL_FILLED = 0.62
+# To recognise spikes, a trace is cut into this many pieces, whose extremes are compared.
+_PIECE_COUNT = 12
+_PADDING_FRACTION = 0.08
+# The range is kept while the traces fill at least this fraction of it, so that it does not jump
+# during panning.
+_MIN_FILLED_FRACTION = 0.62
 
 
 def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None:
+    """Return the vertical range for the lane's traces on `scale`, or None if they have no data.
+
+    The `previous` range is kept if it still fits.
+    """
     traces = [t for t in lane.traces if t.scale == scale and t.style != "rules" and len(t.y)]
-    found = _extent(traces, lane.robust)
+    found = _data_range(traces, lane.robust)
     if found is None:
         return None
     low, high = found
     if lane.centred:
         high = max(abs(low), abs(high))
         low = -high
-    # A spread at the level of rounding is a flat line, and would give no usable ticks.
+    # A signal that varies only by rounding error is flat. Its own range would give no usable ticks.
     spread = max(high - low, lane.least_range, 1e-9 * abs(high)) or 1.0
     spread = abs(high) if high == low and high and not lane.least_range else spread
-    holds = previous and previous[0] <= low and high <= previous[1]
-    if previous and holds and spread >= _WELL_FILLED * (previous[1] - previous[0]):
+    still_fits = previous and previous[0] <= low and high <= previous[1]
+    if previous and still_fits and spread >= _MIN_FILLED_FRACTION * (previous[1] - previous[0]):
         return previous
-    middle, half = (low + high) / 2, spread * (0.5 + _PADDING)
+    middle, half = (low + high) / 2, spread * (0.5 + _PADDING_FRACTION)
     # The lane's title sits in the extra room at the top.
-    return middle - half, middle + half + (0 if lane.centred else spread * _PADDING)
+    return middle - half, middle + half + (0 if lane.centred else spread * _PADDING_FRACTION)
 
 
 def value_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """Round values away from the lane's edges: about `most`, but two at least, to give a scale."""
-    rough, margin = (high - low) / max(most, 2), (high - low) * _PADDING
+    """Return round values away from the lane's edges, with their labels.
+
+    There are about `most` of them, but at least two, so that the scale can be read.
+    """
+    rough, margin = (high - low) / max(most, 2), (high - low) * _PADDING_FRACTION
     power = 10.0 ** math.floor(math.log10(rough))
     values: list[float] = []
     for step in (digit * power for digit in (10, 5, 2, 1, 0.5, 0.2)):
@@ -48,25 +57,29 @@ def value_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]
     return [(value, f"{value:.7g}") for value in values]
 
 
-def _extent(traces: Sequence[Trace], robust: bool) -> Range | None:
+def _data_range(traces: Sequence[Trace], robust: bool) -> Range | None:
     lows, highs = [], []
     for trace in traces:
         y, lower = trace.y, trace.y if trace.low is None else trace.low
-        edges = np.arange(0, len(y), -(-len(y) // _PIECES))
+        edges = np.arange(0, len(y), -(-len(y) // _PIECE_COUNT))
         low, high = np.fmin.reduceat(lower, edges), np.fmax.reduceat(y, edges)
         known = np.isfinite(low) & np.isfinite(high)
         if known.any():
-            own = _without_spikes(np.sort(low[known]), np.sort(high[known]), robust)
+            own = _range_of_pieces(np.sort(low[known]), np.sort(high[known]), robust)
             lows.append(own[0])
             highs.append(own[1])
     return (min(lows), max(highs)) if lows else None
 
 
-def _without_spikes(lows: Floats, highs: Floats, robust: bool) -> Range:
-    """An extreme that towers over those of the other pieces is let out of the lane."""
+def _range_of_pieces(lows: Floats, highs: Floats, robust: bool) -> Range:
+    """Return the range of the pieces, given their sorted minima and maxima.
+
+    If `robust`, the range extends beyond the typical one by at most its own width on each side, so
+    larger spikes are cut off.
+    """
     low, high = float(lows[0]), float(highs[-1])
     usual_low, usual_high = float(lows[len(lows) // 6]), float(highs[-1 - len(highs) // 6])
-    reach = usual_high - usual_low
-    if not robust or reach <= 0:
+    usual_width = usual_high - usual_low
+    if not robust or usual_width <= 0:
         return low, high
-    return max(low, usual_low - reach), min(high, usual_high + reach)
+    return max(low, usual_low - usual_width), min(high, usual_high + usual_width)

@@ -24,9 +24,10 @@ class Overview(TimeView):
         self.traces: Callable[[Span, int], Sequence[Trace]] = lambda span, width_px: ()
         self.bands: Bands | None = None
         self._view = self.span
-        # While resizing, the edge that stays; while moving, where the box is held.
+        # While the box is resized: the edge that stays fixed. While it is moved: the time from its
+        # start to the mouse.
         self._fixed_edge_s: float | None = None
-        self._held_s = 0.0
+        self._grab_offset_s = 0.0
         self.setFixedHeight(40)
         self.setMouseTracking(True)
         self.setAccessibleName("Overview")
@@ -57,27 +58,28 @@ class Overview(TimeView):
         where = (
             Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
         )
-        painter.drawText(QRectF(2, 0, GUTTER_PX - 8, self.height()), where, self._view_length())
+        painter.drawText(QRectF(2, 0, GUTTER_PX - 8, self.height()), where, self._duration_label())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         x, view = event.position().x(), self._view
-        self._fixed_edge_s = self._edge_opposite(x)
+        self._fixed_edge_s = self._opposite_edge_s(x)
         inside = view.start_s <= self.time_at(x) <= view.end_s
-        self._held_s = self.time_at(x) - view.start_s if inside else view.duration_s / 2
+        self._grab_offset_s = self.time_at(x) - view.start_s if inside else view.duration_s / 2
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
         if not event.buttons():
             shapes = Qt.CursorShape.SizeHorCursor, Qt.CursorShape.OpenHandCursor
-            self.setCursor(shapes[self._edge_opposite(x) is None])
+            self.setCursor(shapes[self._opposite_edge_s(x) is None])
         elif self._fixed_edge_s is not None:
             self.view_wanted.emit(Span(*sorted((self._fixed_edge_s, self.time_at(x)))))
         else:
-            start_s = self.time_at(x) - self._held_s
+            start_s = self.time_at(x) - self._grab_offset_s
             self.view_wanted.emit(Span(start_s, start_s + self._view.duration_s))
 
-    def _edge_opposite(self, x: float) -> float | None:
+    def _opposite_edge_s(self, x: float) -> float | None:
+        """If `x` is on one edge of the box, return the time of the other edge, else None."""
         view = self._view
         if view.duration_s < 3 * _GRIP_PX * self.seconds_per_px:
             return None
@@ -86,6 +88,6 @@ class Overview(TimeView):
                 return far_s
         return None
 
-    def _view_length(self) -> str:
+    def _duration_label(self) -> str:
         words = format_duration(self._view.duration_s).split()
         return "\n".join(" ".join(words[index : index + 2]) for index in range(0, len(words), 2))

@@ -1,4 +1,4 @@
-"""How a mode takes over the mouse in the timeline."""
+"""The interface through which an editing mode handles the mouse in the timeline."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,11 @@ _REACH_PX = 6
 
 @dataclass(frozen=True, kw_only=True)
 class Pointer:
-    """`place` is the key of the lane or strip under the mouse, and `level` the strip's row."""
+    """The position of the mouse, and the state of its buttons and the modifier keys.
+
+    `place` is the key of the lane or strip under the mouse, and `level` the row within the strip.
+    `secondary` means the right button.
+    """
 
     time_s: float
     place: str
@@ -21,17 +25,21 @@ class Pointer:
 
     @property
     def reach_s(self) -> float:
-        """How far off a thing may be and still count as under the mouse."""
+        """The distance in time within which an item counts as under the mouse."""
         return _REACH_PX * self.seconds_per_px
 
 
 class Tool:
-    """A press that the tool claims ends in `click`, or in `drag`s and a `drop`."""
+    """Base of the mouse handlers of the timeline.
+
+    A tool handles a press wherever its `cursor` is not None. After `press` it receives either
+    `click`, or one or more `drag` calls and a `drop`.
+    """
 
     hint = ""
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
-        """The mouse's shape where this tool would claim a press, else None."""
+        """Return the cursor shape if this tool would handle a press at `at`, else None."""
         return None
 
     def press(self, at: Pointer) -> None:

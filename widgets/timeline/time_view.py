@@ -1,4 +1,4 @@
-"""What the timeline and its overview have in common."""
+"""The base class of the timeline and its overview."""
 
 from datetime import datetime
 
@@ -14,7 +14,7 @@ RIGHT_MARGIN_PX = 8
 
 
 class TimeView(QWidget):
-    """Shows `span` across its width. The picture is kept, so a moving cursor repaints cheaply."""
+    """Shows `span` across its width. The picture is cached, so moving the cursor is cheap."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,10 +55,10 @@ class TimeView(QWidget):
         """Paint what follows the mouse."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        density = self.devicePixelRatioF()
-        if self._picture.size() != self.size() * density:
-            self._picture = QPixmap(self.size() * density)
-            self._picture.setDevicePixelRatio(density)
+        pixel_ratio = self.devicePixelRatioF()
+        if self._picture.size() != self.size() * pixel_ratio:
+            self._picture = QPixmap(self.size() * pixel_ratio)
+            self._picture.setDevicePixelRatio(pixel_ratio)
             self._outdated = True
         if self._outdated:
             self._outdated = False

@@ -18,9 +18,13 @@ from .time_view import TimeView
 _STRIP_LEVEL_PX = 21
 _AXIS_PX = 20
 _TICK_SPACING_PX = 92
-_DRAG_FROM_PX = 4
+_DRAG_THRESHOLD_PX = 4
 _ZOOM_PER_NOTCH = 0.75
-_STEPS = {
+_PAN_FRACTION_PER_NOTCH = 0.1
+# Qt reports one notch of a mouse wheel as this angle, in eighths of a degree.
+_ANGLE_PER_NOTCH = 120
+# How far each key pans, as a fraction of the visible span.
+_PAN_FRACTION_BY_KEY = {
     Qt.Key.Key_Left: -0.1,
     Qt.Key.Key_Right: 0.1,
     Qt.Key.Key_PageUp: -1.0,
@@ -29,7 +33,7 @@ _STEPS = {
 
 
 @dataclass
-class _Press:
+class _MousePress:
     position: QPointF
     origin: Pointer
     span: Span
@@ -38,9 +42,11 @@ class _Press:
 
 
 class Timeline(TimeView):
-    """`lanes` is asked for the content at each repaint, with the span and a width in pixels.
+    """The widget that shows the strips and lanes.
 
-    The first of `tools` that claims a press gets it; otherwise a drag pans and a click pins.
+    At each redraw, `lanes` is called with the span and a width in pixels to get the content. A
+    mouse press goes to the first of `tools` that handles it. If none does, a drag pans the view and
+    a click pins the cursor.
     """
 
     span_changed = Signal()
@@ -59,7 +65,7 @@ class Timeline(TimeView):
         self._band: Span | None = None
         self._hover_s: float | None = None
         self._ranges: dict[tuple[str, int], Range | None] = {}
-        self._press: _Press | None = None
+        self._press: _MousePress | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(320, 180)
@@ -96,7 +102,7 @@ class Timeline(TimeView):
         self.pinned.emit(time_s)
 
     def show_band(self, band: Span | None) -> None:
-        """Highlight the stretch that is being dragged out."""
+        """Highlight the stretch that the user is selecting by dragging."""
         self._band = band
         self.update()
 
@@ -118,7 +124,7 @@ class Timeline(TimeView):
         for lane in lanes:
             bottom = top + lane.weight * px_per_weight
             rect = self.places[lane.key] = self.plot_rect(round(top), round(bottom) - round(top))
-            paint_lane(Canvas(painter, rect, self.span, theme), lane, self._fit(lane))
+            paint_lane(Canvas(painter, rect, self.span, theme), lane, self._update_ranges(lane))
             painter.fillRect(QRectF(0, rect.top(), self.width(), 1), QColor(theme.line))
             top = bottom
 
@@ -137,20 +143,20 @@ class Timeline(TimeView):
         if self._press is not None:
             return
         at = self._pointer(event)
-        tool = None if event.button() == Qt.MouseButton.MiddleButton else self._claimant(at)
-        self._press = _Press(event.position(), at, self.span, tool)
+        tool = None if event.button() == Qt.MouseButton.MiddleButton else self._tool_at(at)
+        self._press = _MousePress(event.position(), at, self.span, tool)
         if tool is not None:
             tool.press(at)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, press = self._pointer(event), self._press
         if press is None:
-            tool = self._claimant(at)
+            tool = self._tool_at(at)
             self.setCursor((tool and tool.cursor(at)) or Qt.CursorShape.ArrowCursor)
             self._hover(at.time_s if at.place else None)
             return
         moved_px = event.position().x() - press.position.x()
-        press.dragging |= abs(moved_px) >= _DRAG_FROM_PX
+        press.dragging |= abs(moved_px) >= _DRAG_THRESHOLD_PX
         if press.dragging and press.tool is not None:
             press.tool.drag(press.origin, at)
             self._hover(at.time_s)
@@ -173,16 +179,19 @@ class Timeline(TimeView):
             press.tool.click(press.origin)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        sideways, upright = event.angleDelta().x() / 120, event.angleDelta().y() / 120
-        if abs(sideways) > abs(upright) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.pan(-0.1 * (sideways + upright) * self.span.duration_s)
+        horizontal, vertical = (
+            event.angleDelta().x() / _ANGLE_PER_NOTCH,
+            event.angleDelta().y() / _ANGLE_PER_NOTCH,
+        )
+        if abs(horizontal) > abs(vertical) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.pan(-_PAN_FRACTION_PER_NOTCH * (horizontal + vertical) * self.span.duration_s)
         else:
-            self.zoom(_ZOOM_PER_NOTCH**upright, self.time_at(event.position().x()))
+            self.zoom(_ZOOM_PER_NOTCH**vertical, self.time_at(event.position().x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        if key in _STEPS:
-            self.pan(_STEPS[key] * self.span.duration_s)
+        if key in _PAN_FRACTION_BY_KEY:
+            self.pan(_PAN_FRACTION_BY_KEY[key] * self.span.duration_s)
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.zoom(_ZOOM_PER_NOTCH ** (1 if key == Qt.Key.Key_Up else -1))
         else:
@@ -200,7 +209,7 @@ class Timeline(TimeView):
         self.update()
         self.hovered.emit(time_s)
 
-    def _claimant(self, at: Pointer) -> Tool | None:
+    def _tool_at(self, at: Pointer) -> Tool | None:
         return next((tool for tool in self.tools if tool.cursor(at) is not None), None)
 
     def _pointer(self, event: QMouseEvent) -> Pointer:
@@ -216,7 +225,8 @@ class Timeline(TimeView):
             alt=bool(keys & Qt.KeyboardModifier.AltModifier),
         )
 
-    def _fit(self, lane: Lane) -> dict[int, Range | None]:
+    def _update_ranges(self, lane: Lane) -> dict[int, Range | None]:
+        """Update and return the lane's vertical range for each scale."""
         for scale in (0, 1):
             key = lane.key + lane.unit, scale
             self._ranges[key] = fitted_range(lane, scale, self._ranges.get(key))
