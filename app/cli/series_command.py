@@ -39,8 +39,8 @@ def series(
     of_channel, signals = measurement.is_of_channels(series_name), chosen.signal or []
     if of_channel and (len(signals) > 1 or replace(chosen, signal=None) != AnalysisOptions()):
         raise PulsescopeError(
-            f"{series_name} is measured on one channel, not on an analysis. Give at most one --signal, "
-            "and none of the options of a method."
+            f"{series_name} is measured on one channel, not on an analysis. Give at most one "
+            "--signal, and none of the options of a method."
         )
     with open_input(rec, source, output) as study:
         measured: measurement.SeriesSource

@@ -28,7 +28,7 @@ def read_options(source: SourceOptions) -> ReadOptions:
         rate_hz=source.rate,
         channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
         start=_moment(source.start) if source.start else None,
-        roles=tuple((name, Role.named(role)) for name, role in roles),
+        roles=tuple((name, Role.from_name(role)) for name, role in roles),
         names=tuple(split_pairs(source.name, "--name", "CH=NAME")),
         carrier_hz=source.carrier,
         encoding=source.encoding,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..dsp.filtering.offset_removal import without_offset
+from ..dsp.filtering.offset_removal import remove_offset
 from ..model.array_types import Floats, Integers
 
 _MAX_ORDER = 10
@@ -32,7 +32,7 @@ def prediction_errors_s(index: Integers, step_s: Floats, before_s: Floats) -> Fl
     bound_s = _MAX_STEP_MEDIANS * max(float(np.median(np.abs(step_s))), MIN_SCALE_S)
     history_s = np.zeros(index[-1] + 1 + order)
     history_s[index + order] = np.clip(step_s, -bound_s, bound_s)
-    detrended_s = without_offset(before_s, _TREND_STEPS)
+    detrended_s = remove_offset(before_s, _TREND_STEPS)
     columns = np.array([detrended_s, *(history_s[index + lag] for lag in range(order))])
     stride = len(index) // _MAX_FITTED_ROWS + 1
     predictors, targets = columns[:, ::stride], step_s[::stride]

@@ -11,7 +11,7 @@ from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
-from ..model.time.span import ALWAYS, Span, overlap_s
+from ..model.time.span import ALL_TIME, Span, overlap_s
 from ..model.workspace import Analysis
 from ..scoring.reference import Reference
 from ..study.study import Study
@@ -70,12 +70,12 @@ class Comparison:
         row = int(np.argmin(np.abs(near.time_s - time_s)))
         return first + row if near.start_s[row] - 1 <= time_s <= near.end_s[row] + 1 else None
 
-    def scored_rows(self, span: Span = ALWAYS) -> Integers:
-        return np.flatnonzero(~np.isnan(self.error_bpm) & span.holds(self.series.time_s))
+    def scored_rows(self, span: Span = ALL_TIME) -> Integers:
+        return np.flatnonzero(~np.isnan(self.error_bpm) & span.contains(self.series.time_s))
 
 
 def compare(
-    study: Study, analysis: Analysis, span: Span = ALWAYS, progress: Progress = SILENT
+    study: Study, analysis: Analysis, span: Span = ALL_TIME, progress: Progress = SILENT
 ) -> Comparison:
     """Estimate the rows whose middle lies in `span`, and find the reference rate for each."""
     parts = configure_parts(study, analysis)
@@ -97,7 +97,7 @@ def compare_with_reference(
                 f"{study.channel_list()}. Name one with --reference, or import it as another "
                 "device."
             )
-    return compare(study, analysis, ALWAYS, progress)
+    return compare(study, analysis, ALL_TIME, progress)
 
 
 def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progress) -> Comparison:
@@ -137,8 +137,8 @@ def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:
 def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
     """Take from each part the rows in its territory, and put them in order of time."""
     comparisons = [each for _, each in parts]
-    own = np.concatenate([territory.holds(each.series.time_s) for territory, each in parts])
-    series = RateSeries.joined([each.series for each in comparisons])
+    own = np.concatenate([territory.contains(each.series.time_s) for territory, each in parts])
+    series = RateSeries.concatenate([each.series for each in comparisons])
     rows = np.flatnonzero(own)[np.argsort(series.time_s[own], kind="stable")]
     alike = len({(each.series.kind, each.reference_channel) for each in comparisons}) == 1
     reason = "" if len(rows) else comparisons[-1].series.reason
@@ -157,7 +157,7 @@ def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
 def _result_notes(comparison: Comparison, territory: Territory) -> list[str]:
     """Say why there is nothing to score in the territory, if so."""
     name, series = comparison.analysis.name, comparison.series
-    own = territory.holds(series.time_s)
+    own = territory.contains(series.time_s)
     if len(series) and not own.any():
         return []
     if np.isnan(series.rate_bpm[own]).all():

@@ -69,7 +69,7 @@ def save_alignment(
 
 def _own_rates(study: Study, channel: StudyChannel, progress: Progress) -> tuple[Floats, Floats]:
     if channel.role is Role.RATE:
-        return own_readings(study, channel, progress).own_series()
+        return own_readings(study, channel, progress).rates_over_time()
     method = "tracker" if channel.role is Role.PPG else "peaks"
     analysis = Analysis(name=method, method=method, signals=(channel.id,))
     unmoved = study.edited(study.workspace.with_clock(channel.device, Clock()))

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from ..dsp.filtering.retiming import Retimed
+from ..dsp.filtering.retiming import RetimedSignal
 from ..methods.method import Inputs
 from ..methods.pipeline import apply_filter_chain
-from ..methods.smoothing import reach_s, smooth_rates
+from ..methods.smoothing import median_half_width_s, smooth_rates
 from ..model.channel import StudyChannel
 from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
 from ..model.time.clock import Clock
-from ..model.time.span import ALWAYS, Span
+from ..model.time.span import ALL_TIME, Span
 from ..study.study import Study
 from . import keys
 from .channels.channel_beats import own_beats
@@ -22,10 +22,10 @@ from .result_cache import RESULTS
 
 
 def estimate(
-    study: Study, configured: ConfiguredAnalysis, span: Span = ALWAYS, progress: Progress = SILENT
+    study: Study, configured: ConfiguredAnalysis, span: Span = ALL_TIME, progress: Progress = SILENT
 ) -> RateSeries:
     """The rows whose middle lies in `span`, on the shared timeline."""
-    wanted = span.widened(reach_s(configured.parameters))
+    wanted = span.widened(median_half_width_s(configured.parameters))
 
     def run_estimator() -> RateSeries:
         inputs = method_inputs(study, configured, wanted, progress)
@@ -36,11 +36,11 @@ def estimate(
     series = _on_clock(
         smooth_rates(series, configured.parameters), study.clock(configured.signals[0])
     )
-    return series if span == ALWAYS else series.rows(span.holds(series.time_s))
+    return series if span == ALL_TIME else series.rows(span.contains(series.time_s))
 
 
 def method_inputs(
-    study: Study, configured: ConfiguredAnalysis, span: Span = ALWAYS, progress: Progress = SILENT
+    study: Study, configured: ConfiguredAnalysis, span: Span = ALL_TIME, progress: Progress = SILENT
 ) -> Inputs:
     """The method's inputs after its filter chain, in the seconds of its first signal's device."""
     first, needs = configured.signals[0], configured.method.needs
@@ -49,7 +49,7 @@ def method_inputs(
         own = channel_signal(study, channel, progress)
         if channel.device == first.device:
             return own
-        return Retimed(own, study.clock(channel), study.clock(first), first.duration_s)
+        return RetimedSignal(own, study.clock(channel), study.clock(first), first.duration_s)
 
     only_beats = first.is_list and "beats" in needs
     trials = trials_for(study, configured.signals, progress) if "trials" in needs else ()
@@ -65,7 +65,7 @@ def method_inputs(
 
 
 def _own_span(study: Study, configured: ConfiguredAnalysis, span: Span) -> Span:
-    return span if span == ALWAYS else study.clock(configured.signals[0]).span_to_device(span)
+    return span if span == ALL_TIME else study.clock(configured.signals[0]).span_to_device(span)
 
 
 def _on_clock(series: RateSeries, clock: Clock) -> RateSeries:

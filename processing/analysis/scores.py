@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.array_types import Floats
 from ..model.time.scenes import Scene, spans_by_label
-from ..model.time.span import ALWAYS, Span, rows_within
+from ..model.time.span import ALL_TIME, Span, rows_within
 from ..scoring.interval_metrics import IntervalMetrics, interval_metrics
 from ..scoring.rate_metrics import RateMetrics, rate_metrics
 from ..scoring.reference import BeatReference
@@ -66,7 +66,7 @@ class Scorer:
         parts = comparison.parts or ((Territory(), comparison),)
         self._parts = [_PartRows(each, territory, scenes) for territory, each in parts]
 
-    def score(self, spans: Sequence[Span] = (ALWAYS,), scene: str = WHOLE) -> SceneScore:
+    def score(self, spans: Sequence[Span] = (ALL_TIME,), scene: str = WHOLE) -> SceneScore:
         selections = [part.within(spans) for part in self._parts]
         rows = _pool([s for s in selections if len(s.time_s) or s.expected] or selections)
         rates = rate_metrics(rows.estimate_bpm, rows.reference_bpm)
@@ -105,11 +105,11 @@ class _PartRows:
 
     def __init__(self, part: Comparison, territory: Territory, scenes: Sequence[Scene]) -> None:
         self._part, self._time_s = part, part.series.time_s
-        self._own = territory.holds(self._time_s)
+        self._own = territory.contains(self._time_s)
         self._reference_bpm = np.where(part.held_out, part.reference_bpm, np.nan)
         self._baseline_bpm = self._baselines_bpm(scenes) if part.series.kind == "trials" else None
         scored = replace(territory, overruled=(*territory.overruled, *part.analysis.chosen_on))
-        self._beats_s, self._seconds_s = (t[scored.holds(t)] for t in _reference_times_s(part))
+        self._beats_s, self._seconds_s = (t[scored.contains(t)] for t in _reference_times_s(part))
 
     def within(self, spans: Sequence[Span]) -> _Rows:
         index = rows_within(spans, self._time_s)
@@ -141,7 +141,7 @@ class _PartRows:
     def _baselines_bpm(self, scenes: Sequence[Scene]) -> Floats:
         """For each trial, the mean reference rate of the trials in its scene."""
         baseline_bpm = np.full(len(self._time_s), np.nan)
-        for spans in ([ALWAYS], *spans_by_label(scenes).values()):
+        for spans in ([ALL_TIME], *spans_by_label(scenes).values()):
             rows = rows_within(spans, self._time_s)
             if not np.isnan(self._reference_bpm[rows]).all():
                 baseline_bpm[rows] = np.nanmean(self._reference_bpm[rows])
@@ -153,12 +153,12 @@ def _reference_times_s(comparison: Comparison) -> tuple[Floats, Floats]:
     reference, span = comparison.reference, comparison.signal_span
     if reference is None or comparison.series.kind != "intervals":
         return np.empty(0), np.empty(0)
-    time_s, rate_bpm = reference.own_series()
+    time_s, rate_bpm = reference.rates_over_time()
     if not len(time_s):
         return time_s, time_s
     seconds_s = np.arange(np.floor(span.start_s), np.ceil(span.end_s)) + 0.5
     there_bpm = np.interp(seconds_s, time_s, rate_bpm, left=np.nan, right=np.nan)
-    return time_s[~np.isnan(rate_bpm) & span.holds(time_s)], seconds_s[~np.isnan(there_bpm)]
+    return time_s[~np.isnan(rate_bpm) & span.contains(time_s)], seconds_s[~np.isnan(there_bpm)]
 
 
 def _pool(parts: Sequence[_Rows]) -> _Rows:

@@ -134,7 +134,7 @@ def _options(
 ) -> ReadOptions:
     if not isinstance(start, datetime | None):
         raise PulsescopeError(f"start must be a datetime, not {start!r}.")
-    named = tuple((name, Role.named(role)) for name, role in (roles or {}).items())
+    named = tuple((name, Role.from_name(role)) for name, role in (roles or {}).items())
     return ReadOptions(
         rate_hz=rate_hz, start=start, roles=named, carrier_hz=carrier_hz, encoding=encoding
     )

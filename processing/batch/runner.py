@@ -13,7 +13,7 @@ from ..model.progress import SILENT, Progress
 from ..model.results.table import Cell, Table, table_from_rows
 from ..model.version import VERSION
 from ..store.atomic_write import atomic_write, write_error
-from ..store.typed_json import to_plain
+from ..store.typed_json import to_json_values
 from .cohort import Cohort
 from .executors import Crash, DaskExecutor, Executor, LocalExecutor
 from .plan import USUAL_JOBS, BatchPlan, BatchRun
@@ -203,7 +203,7 @@ def _provenance(
     plan: BatchPlan, runs: Sequence[BatchRun], results: Sequence[RecordingResult]
 ) -> object:
     given = {
-        name: to_plain(str(v) if name == "start" else v)
+        name: to_json_values(str(v) if name == "start" else v)
         for name, v in vars(plan.read_options).items()
         if v
     }

@@ -27,7 +27,7 @@ def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> f
         return time_s
     trace = detector.read(signal, reach.widened(detector.margin_s))[0].with_polarity(sign)
     picks_s = detector.find(trace).time_s
-    picks_s = picks_s[reach.holds(picks_s)]
+    picks_s = picks_s[reach.contains(picks_s)]
     if len(picks_s):
         return float(picks_s[np.abs(picks_s - time_s).argmin()])
     return _tallest_peak_s(trace, reach, either_way=role is Role.ECG) or time_s
@@ -39,13 +39,13 @@ def _tallest_peak_s(trace: WorkingTrace, reach: Span, *, either_way: bool) -> fl
     With `either_way`, a trough is chosen instead if it is more than twice as deep as the peak is
     high, as in some ventricular beats.
     """
-    around = trace.samples[reach.widened(1.0).holds(trace.time_s(np.arange(len(trace.samples))))]
+    around = trace.samples[reach.widened(1.0).contains(trace.time_s(np.arange(len(trace.samples))))]
     centred = trace.with_samples(trace.samples - np.median(around))
     best_height, best_s = -np.inf, None
     for sign in (1, -1) if either_way else (1,):
         upright = centred.with_polarity(sign)
         index = upright.maxima()
-        index = index[reach.holds(trace.time_s(index))]
+        index = index[reach.contains(trace.time_s(index))]
         if len(index) and upright.samples[index].max() > 2 * best_height:
             tallest = index[[upright.samples[index].argmax()]]
             best_height, half = upright.samples[tallest[0]], trace.sample_count(_WIDEST_TOP_S / 2)

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..model.array_types import Floats, Integers, Mask
 from ..model.signal import Signal
-from ..model.time.span import ALWAYS, Span
+from ..model.time.span import ALL_TIME, Span
 from .blocks import block_ranges
 
 # Frames that are on average more than this many frame lengths apart are read one by one, which
@@ -55,14 +55,16 @@ class FrameGrid:
         return np.asarray(sliding_window_view(samples, self.length)[self.starts - first])
 
 
-def frame_grid(signal: Signal, frame_s: float, hop_s: float, span: Span = ALWAYS) -> FrameGrid:
+def frame_grid(signal: Signal, frame_s: float, hop_s: float, span: Span = ALL_TIME) -> FrameGrid:
     """The frames whose centre lies in `span`. Their positions do not depend on `span`."""
     length = max(round(frame_s * signal.rate_hz), 2)
     hop = max(hop_s * signal.rate_hz, 1.0)
     low, high = signal.indices(span)
     first, last = max(math.floor((low - length) / hop), 0), math.ceil(high / hop) + 1
     starts = np.round(np.arange(first, last) * hop).astype(np.int64)
-    wanted = (starts + length <= signal.length) & span.holds((starts + length / 2) / signal.rate_hz)
+    wanted = (starts + length <= signal.length) & span.contains(
+        (starts + length / 2) / signal.rate_hz
+    )
     return FrameGrid(starts[wanted], length, signal.rate_hz)
 
 

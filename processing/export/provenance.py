@@ -13,7 +13,7 @@ from ..model.version import VERSION
 from ..model.workspace import Analysis, Device
 from ..series.measurement import SeriesSource
 from ..store.atomic_write import atomic_write
-from ..store.typed_json import to_plain
+from ..store.typed_json import to_json_values
 from ..study.study import Study
 
 
@@ -26,9 +26,9 @@ def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any
         "devices": [_device(study, device) for device in workspace.devices],
         "analyses": [_analysis(study, analysis) for analysis in analyses],
         "min_confidence": workspace.min_confidence,
-        **to_plain({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
-        **to_plain({"trials": workspace.trials, "trial_device": workspace.trial_device}),
-        "hrv": to_plain(workspace.hrv),
+        **to_json_values({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
+        **to_json_values({"trials": workspace.trials, "trial_device": workspace.trial_device}),
+        "hrv": to_json_values(workspace.hrv),
     }
 
 
@@ -81,7 +81,7 @@ def device_origin(study: Study, device: Device) -> dict[str, Any]:
 def _device(study: Study, device: Device) -> dict[str, Any]:
     return {
         **device_origin(study, device),
-        "clock": to_plain(device.clock),
+        "clock": to_json_values(device.clock),
         "carrier_hz": device.carrier_hz,
         "range_bin": device.range_bin,
         "channels": [
@@ -96,7 +96,7 @@ def _analysis(study: Study, analysis: Analysis) -> dict[str, Any]:
     entry = {"name": analysis.name, "method": analysis.method, "preset": analysis.preset}
     if by_label := analyses_by_label(analysis):
         parts = [_analysis(study, own) for own in by_label.values()]
-        return {**entry, "scenes": parts, "chosen_on": to_plain(analysis.chosen_on)}
+        return {**entry, "scenes": parts, "chosen_on": to_json_values(analysis.chosen_on)}
     (part,) = configure_parts(study, analysis)
     configured, reference = part.configured, part.reference
     return {

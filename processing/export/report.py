@@ -15,7 +15,7 @@ from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.table import Cell, table_from_rows
 from ..model.time.scenes import spans_by_label
-from ..model.time.span import ALWAYS, rows_within
+from ..model.time.span import ALL_TIME, rows_within
 from ..model.time.time_format import format_duration
 from ..model.version import VERSION
 from ..model.workspace import Analysis
@@ -62,7 +62,9 @@ def write_report(
     """The file needs no other and no network. Returns the notes that stand at its top."""
     with atomic_write(path) as file:
         shares = progress.part(0, 0.5).split(len(analyses))
-        comparisons = [compare(study, a, ALWAYS, s) for a, s in zip(analyses, shares, strict=True)]
+        comparisons = [
+            compare(study, a, ALL_TIME, s) for a, s in zip(analyses, shares, strict=True)
+        ]
         report = _Report(study, comparisons, progress.part(0.5, 1))
         file.write(report.text().encode(errors="replace"))
         progress.update(1)
@@ -116,7 +118,7 @@ class _Report:
     def _rate_rows(self, comparison: Comparison) -> Iterator[dict[str, Cell]]:
         series = comparison.series
         for label, spans in [
-            (WHOLE, [ALWAYS]),
+            (WHOLE, [ALL_TIME]),
             *spans_by_label(self._study.workspace.scenes).items(),
         ]:
             rate_bpm = series.rate_bpm[rows_within(spans, series.time_s)]

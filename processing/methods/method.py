@@ -12,7 +12,7 @@ from ..model.results.inspection import Curve, Inspection, Spectrogram
 from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
 from ..model.source import Role
-from ..model.time.span import ALWAYS, Span
+from ..model.time.span import ALL_TIME, Span
 
 P = TypeVar("P", bound=Parameters)
 Quantity: TypeAlias = Literal["heart", "breathing"]
@@ -33,7 +33,7 @@ class Inputs:
     motion: tuple[Signal, ...] = ()
     beats: BeatSequence | None = None
     trials: tuple[Span, ...] = ()
-    span: Span = ALWAYS
+    span: Span = ALL_TIME
     progress: Progress = SILENT
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..beats.hrv.irregular_intervals import departures
+from ..beats.hrv.irregular_intervals import relative_deviations
 from ..model.results.beat_sequence import BeatSequence
 from ..model.results.inspection import Curve, Inspection
 from ..model.results.rate_series import RateSeries
@@ -39,11 +39,13 @@ def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
         start_s=beats.time_s[:-1],
         end_s=beats.time_s[1:],
         rate_bpm=60 / np.where(usable, interval_s, np.nan),
-        confidence=np.nan_to_num(1 / (1 + (departures(beats) / _HALF_CONFIDENCE_DEVIATION) ** 2)),
+        confidence=np.nan_to_num(
+            1 / (1 + (relative_deviations(beats) / _HALF_CONFIDENCE_DEVIATION) ** 2)
+        ),
         kind="intervals",
         reason="" if usable.any() else "Every interval crosses a bad stretch.",
     )
-    return series.rows(inputs.span.holds(series.time_s))
+    return series.rows(inputs.span.contains(series.time_s))
 
 
 def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple[Inspection, ...]:
@@ -54,7 +56,7 @@ def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple
         return ()
     sample_s, samples = np.arange(start, stop) / signal.rate_hz, signal.read(start, stop)
     beats_s = (inputs.beats or _NO_BEATS).time_s
-    beats_s = beats_s[shown.holds(beats_s)]
+    beats_s = beats_s[shown.contains(beats_s)]
     curves = (
         Curve("Signal", sample_s - time_s, samples),
         Curve("Beats", beats_s - time_s, np.interp(beats_s, sample_s, samples), "points"),

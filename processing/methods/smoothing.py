@@ -51,7 +51,7 @@ def smooth_rates(series: RateSeries, parameters: Parameters) -> RateSeries:
     return replace(series, rate_bpm=moving_median(series.rate_bpm, parameters.median_frames))
 
 
-def reach_s(parameters: Parameters) -> float:
+def median_half_width_s(parameters: Parameters) -> float:
     """How many seconds the moving median extends to each side of a row.
 
     Rows are taken to be one hop apart, but at least 2 s. That covers methods without a hop, whose

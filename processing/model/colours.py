@@ -5,7 +5,7 @@ The hues are Okabe and Ito's, which stay apart for people with any common colour
 
 from collections.abc import Iterable
 
-from .time.scenes import OFFERED_LABELS
+from .time.scenes import DEFAULT_SCENE_LABELS
 
 _ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a6d00", "#6f4fb3")
 _ON_DARK = ("#56b4e9", "#ff8a3d", "#20c997", "#e89ac7", "#f0e442", "#7f9cff", "#e69f00", "#b79cf0")
@@ -24,12 +24,12 @@ def on_dark(colour: str) -> str:
 
 def scene_labels(used: Iterable[str]) -> list[str]:
     """The offered labels, then the others in order of first use."""
-    return list(dict.fromkeys([*OFFERED_LABELS, *used]))
+    return list(dict.fromkeys([*DEFAULT_SCENE_LABELS, *used]))
 
 
 def scene_colours(used: Iterable[str]) -> dict[str, str]:
     """The offered labels always keep their colours; the others share the rest."""
-    fixed, rest = len(OFFERED_LABELS), len(_SCENES) - len(OFFERED_LABELS)
+    fixed, rest = len(DEFAULT_SCENE_LABELS), len(_SCENES) - len(DEFAULT_SCENE_LABELS)
     return {
         label: _SCENES[index if index < fixed else fixed + (index - fixed) % rest]
         for index, label in enumerate(scene_labels(used))

@@ -36,7 +36,7 @@ class History:
 
         Successive edits with the same `gesture`, such as one drag, are undone together.
         """
-        if not workspace.same_work(self.current):
+        if not workspace.equals_ignoring_view(self.current):
             if gesture is None or gesture != self._gesture:
                 self._past.append(_UndoStep(description, self.current))
             self._future.clear()

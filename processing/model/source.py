@@ -25,7 +25,7 @@ class Role(StrEnum):
     OTHER = "other"
 
     @classmethod
-    def named(cls, name: str) -> "Role":
+    def from_name(cls, name: str) -> "Role":
         if name.lower() not in set(cls):
             raise PulsescopeError(f"There is no role {name!r}. Choose from: {', '.join(cls)}.")
         return cls(name.lower())

@@ -140,7 +140,7 @@ class Workspace:
         colour = min(set(range(len(self.analyses) + 1)) - {old.colour for old in self.analyses})
         return self.with_analysis(len(self.analyses), replace(analysis, name=name, colour=colour))
 
-    def same_work(self, other: Workspace) -> bool:
+    def equals_ignoring_view(self, other: Workspace) -> bool:
         """Whether the two differ at most in their view."""
         return replace(self, view=other.view) == other
 

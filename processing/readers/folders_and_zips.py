@@ -33,7 +33,7 @@ def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
     return reader_of(name)(path, job)
 
 
-def files_of(path: Path) -> list[Path]:
+def source_files(path: Path) -> list[Path]:
     """Return all the files that make up a source, in sorted order."""
     if path.is_dir():
         found = (each for each in path.rglob("*") if not _is_hidden(each.relative_to(path)))
@@ -91,9 +91,9 @@ def _unpack_zip(path: Path, job: ReadJob) -> Path:
 
 def _recording_paths(folder: Path) -> list[Path]:
     """Return the files to read as recordings. A WFDB record is represented by its header."""
-    files = files_of(folder)
+    files = source_files(folder)
     headers = [path for path in files if path.suffix == ".hea"]
-    parts = {part for header in headers for part in files_of(header) if part != header}
+    parts = {part for header in headers for part in source_files(header) if part != header}
     return [
         path
         for path in files

@@ -16,7 +16,7 @@ from .common.error_messages import explain_errors
 from .common.raw_data import RawDevice, ReadJob
 from .common.read_options import ReadOptions
 from .common.scratch_folder import remove_abandoned_scratch_folders
-from .folders_and_zips import files_of, read_devices
+from .folders_and_zips import read_devices, source_files
 from .format_registry import FILE_PATTERNS
 from .preview import ChannelPreview, Preview
 from .roles.role_guessing import read_excerpts
@@ -133,7 +133,7 @@ def _sha256(path: Path) -> str:
     """Return the file's SHA-256. The files of a folder or WFDB record are hashed in name order."""
     digest = hashlib.sha256()
     with explain_errors(path.name):
-        for each in files_of(path):
+        for each in source_files(path):
             with each.open("rb") as file:
                 while data := file.read(1 << 20):
                     digest.update(data)

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.array_types import Floats
 
 # Thresholds of a gross error, as fractions of the reference rate.
-GROSS_SHARES = (0.10, 0.15, 0.20, 0.25, 0.50)
+GROSS_ERROR_SHARES = (0.10, 0.15, 0.20, 0.25, 0.50)
 # The 95 % limits of agreement lie this many SDs from the bias.
 AGREEMENT_SDS = 1.96
 
@@ -50,7 +50,7 @@ def rate_metrics(estimate_bpm: Floats, reference_bpm: Floats) -> RateMetrics:
     estimate, reference = estimate_bpm[both], reference_bpm[both]
     error = estimate - reference
     absolute_error = np.abs(error)
-    gross = {share: absolute_error > share * reference for share in GROSS_SHARES}
+    gross = {share: absolute_error > share * reference for share in GROSS_ERROR_SHARES}
     return RateMetrics(
         n=len(error),
         coverage=len(error) / int(has_reference.sum()) if has_reference.any() else math.nan,

@@ -20,7 +20,7 @@ class BeatReference:
 
     beats: BeatSequence
 
-    def own_series(self) -> tuple[Floats, Floats]:
+    def rates_over_time(self) -> tuple[Floats, Floats]:
         """Return the middle time and the rate of each interval; NaN across a bad stretch."""
         time_s = self.beats.time_s
         return (time_s[:-1] + time_s[1:]) / 2, 60 / self.beats.intervals_s()
@@ -31,7 +31,7 @@ class BeatReference:
         time_s = self.beats.time_s
         if len(time_s) < 2:
             return np.full(len(series), np.nan), bad
-        middle_s, own_bpm = self.own_series()
+        middle_s, own_bpm = self.rates_over_time()
         rate_bpm = 60 / np.interp(series.time_s, middle_s, 60 / own_bpm)
         if series.kind != "intervals":
             self._average_within(series, rate_bpm)
@@ -70,7 +70,7 @@ class RateReference:
     time_s: Floats
     rate_bpm: Floats
 
-    def own_series(self) -> tuple[Floats, Floats]:
+    def rates_over_time(self) -> tuple[Floats, Floats]:
         return self.time_s, self.rate_bpm
 
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.array_types import Floats
-from ..model.time.scenes import OFFERED_LABELS, Scene
+from ..model.time.scenes import DEFAULT_SCENE_LABELS, Scene
 from ..model.time.span import Span
 from .heart_rhythm import random_wave
 
 _DAY_S = 86400.0
-_SLEEP, _MODERATE, _EXERCISE = OFFERED_LABELS
+_SLEEP, _MODERATE, _EXERCISE = DEFAULT_SCENE_LABELS
 # The activities from 18:00 on: the label, its hours in a whole day, and its fraction of a very
 # short compressed day.
 _SCHEDULE = (

@@ -47,7 +47,7 @@ def write_error(path: Path, error: OSError) -> WriteError:
     return WriteError(f"Cannot write {path}: {cause}. Nothing was changed.")
 
 
-def sweep_leftovers(folder: Path) -> None:
+def remove_abandoned_files(folder: Path) -> None:
     """Remove the temporary files that killed processes left in `folder`."""
     with suppress(OSError):
         for leftover in folder.glob(f".*{_SUFFIX}"):
@@ -58,7 +58,7 @@ def sweep_leftovers(folder: Path) -> None:
 
 
 def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
-    sweep_leftovers(path.parent)
+    remove_abandoned_files(path.parent)
     temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
     try:
         with temporary.open("x+b") as file:

@@ -7,7 +7,7 @@ from ..model.errors import PulsescopeError
 from ..model.workspace import Analysis
 from .atomic_write import atomic_write
 from .home_folder import home_folder
-from .typed_json import from_plain, to_plain
+from .typed_json import from_json_values, to_json_values
 
 
 def saved_presets() -> tuple[Analysis, ...]:
@@ -16,7 +16,7 @@ def saved_presets() -> tuple[Analysis, ...]:
     if not path.exists():
         return ()
     try:
-        return tuple(from_plain(tuple[Analysis, ...], json.loads(path.read_bytes())))
+        return tuple(from_json_values(tuple[Analysis, ...], json.loads(path.read_bytes())))
     except (OSError, ValueError) as error:
         raise PulsescopeError(f"Cannot read your presets in {path}: {error}.") from error
 
@@ -28,7 +28,7 @@ def save_preset(name: str, analysis: Analysis) -> None:
     )
     others = [old for old in saved_presets() if (old.name, old.method) != (name, new.method)]
     with atomic_write(_path()) as file:
-        file.write(json.dumps(to_plain([*others, new]), indent=1).encode())
+        file.write(json.dumps(to_json_values([*others, new]), indent=1).encode())
 
 
 def _path() -> Path:

@@ -16,11 +16,14 @@ from .atomic_write import WriteError, atomic_write
 from .hdf5_schema import FORMAT, FORMAT_VERSION, storable_text, write_device
 from .pyramid import FINEST_BIN_SAMPLES, PyramidWriter
 
-Check = Callable[[Path], None]
+RecordingCheck = Callable[[Path], None]
 
 
 def write_recording(
-    path: Path, sources: Sequence[Source], progress: Progress = SILENT, check: Check | None = None
+    path: Path,
+    sources: Sequence[Source],
+    progress: Progress = SILENT,
+    check: RecordingCheck | None = None,
 ) -> None:
     """Store every device of `sources`. On any failure, `path` is left unchanged.
 

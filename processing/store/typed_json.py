@@ -14,12 +14,12 @@ def to_json(value: object) -> str:
     return json.dumps(value, default=vars, ensure_ascii=False, allow_nan=False)
 
 
-def to_plain(value: object) -> Any:
+def to_json_values(value: object) -> Any:
     """Return `value` as JSON values: dicts, lists, strings, numbers, booleans and None."""
     return json.loads(to_json(value))
 
 
-def from_plain(kind: Any, value: Any, where: str = "") -> Any:
+def from_json_values(kind: Any, value: Any, where: str = "") -> Any:
     """Build an instance of the type `kind` from JSON values.
 
     Raises `ValueError` if a value does not fit its type. `where` names the entry in that message.
@@ -27,12 +27,12 @@ def from_plain(kind: Any, value: Any, where: str = "") -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         if type(value) in arguments:
-            return from_plain(type(value), value, where)
-        return from_plain(arguments[0], value, where)
+            return from_json_values(type(value), value, where)
+        return from_json_values(arguments[0], value, where)
     if origin is tuple and isinstance(value, list):
-        return tuple(from_plain(arguments[0], item, where) for item in value)
+        return tuple(from_json_values(arguments[0], item, where) for item in value)
     if origin is Mapping and isinstance(value, dict):
-        return {key: from_plain(arguments[1], item, where) for key, item in value.items()}
+        return {key: from_json_values(arguments[1], item, where) for key, item in value.items()}
     if origin is None:
         return _from_plain_class(kind, value, where)
     raise _mismatch_error(value, where)
@@ -54,7 +54,9 @@ def _from_plain_class(kind: Any, value: Any, where: str) -> Any:
     if unknown := value.keys() - hints.keys():
         raise ValueError(f"{min(unknown)!r} is not a known entry")
     try:
-        return kind(**{name: from_plain(hints[name], item, name) for name, item in value.items()})
+        return kind(
+            **{name: from_json_values(hints[name], item, name) for name, item in value.items()}
+        )
     except TypeError:
         raise ValueError(f"an entry of {where!r} is incomplete") from None
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..model.errors import PulsescopeError
 from ..model.workspace import Workspace, unused_name
 from .atomic_write import atomic_write
-from .typed_json import from_plain, to_json
+from .typed_json import from_json_values, to_json
 
 SUFFIX = ".pulsescope"
 FORMAT = "pulsescope-workspace"
@@ -56,7 +56,7 @@ class WorkspaceFile:
         With `overwrite`, the file is always replaced.
         """
         if not overwrite and self._changed_elsewhere():
-            if self._last_seen is not None and workspace.same_work(self._last_seen[1]):
+            if self._last_seen is not None and workspace.equals_ignoring_view(self._last_seen[1]):
                 return
             raise ConflictError(f"{self.path.name} was changed by another window or command.")
         links = [replace(link, path=self._relative(link.path)) for link in workspace.recordings]
@@ -84,7 +84,7 @@ class WorkspaceFile:
             return True
         content = self._content()
         try:
-            return content != self._last_seen[0] and not self._parse(content).same_work(
+            return content != self._last_seen[0] and not self._parse(content).equals_ignoring_view(
                 self._last_seen[1]
             )
         except PulsescopeError:
@@ -98,7 +98,7 @@ class WorkspaceFile:
 
     def _parse(self, content: bytes) -> Workspace:
         try:
-            workspace: Workspace = from_plain(Workspace, self._entries(content))
+            workspace: Workspace = from_json_values(Workspace, self._entries(content))
             _check_references(workspace)
         except _NewerFormatError:
             raise
@@ -117,7 +117,7 @@ class WorkspaceFile:
         entries = json.loads(content)
         if not isinstance(entries, dict) or entries.pop("format", None) != FORMAT:
             raise ValueError("it lacks the format's name")
-        version = from_plain(int, entries.pop("format_version", None), "format_version")
+        version = from_json_values(int, entries.pop("format_version", None), "format_version")
         if version > FORMAT_VERSION:
             raise _NewerFormatError(
                 f"{self.path.name} was written by a newer Pulsescope (workspace format {version}; "

@@ -10,7 +10,7 @@ from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Role, Source
 from ..readers.common.read_options import ReadOptions
-from ..store.recording_writer import Check, write_recording
+from ..store.recording_writer import RecordingCheck, write_recording
 from ..store.stored_recording import StoredRecording
 from ..store.workspace_file import WorkspaceFile, unused_path, workspace_path
 
@@ -21,7 +21,7 @@ def import_files(
     requests: Sequence[Request],
     output: Path,
     progress: Progress = SILENT,
-    check: Check | None = None,
+    check: RecordingCheck | None = None,
 ) -> None:
     """Write one recording from sources that each have their own options."""
     _refuse_overwriting([path for path, _ in requests], output)
@@ -35,7 +35,7 @@ def import_together(
     options: ReadOptions,
     output: Path,
     progress: Progress = SILENT,
-    check: Check | None = None,
+    check: RecordingCheck | None = None,
 ) -> None:
     """Write one recording from sources that share their options.
 

@@ -60,7 +60,7 @@ def _state(path: Path, output_folder: Path) -> object:
 def _source_files(path: Path, output_folder: Path) -> list[Path]:
     """The source's files, and any JSON file in the folders above that could be a BIDS sidecar."""
     # Imported on use, so that opening a stored recording does not wait for the readers.
-    from ..readers.folders_and_zips import files_of
+    from ..readers.folders_and_zips import source_files
 
     ending = glob.escape(path.name.partition(".")[0].rpartition("_")[2])
     try:
@@ -69,7 +69,7 @@ def _source_files(path: Path, output_folder: Path) -> list[Path]:
             for folder in path.parents[:_SIDECAR_FOLDERS_UP]
             for each in folder.glob(f"*{ending}.json")
         ]
-        files = files_of(path)
+        files = source_files(path)
     except (OSError, PulsescopeError):
         return [path]
     # A batch may write into the very folder that it reads.

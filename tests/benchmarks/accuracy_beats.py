@@ -143,7 +143,7 @@ def breathing_row(title, cases):
 
 
 def breaths_per_minute(time_s, start_s, end_s):
-    inside_s = time_s[Span(start_s, end_s).holds(time_s)]
+    inside_s = time_s[Span(start_s, end_s).contains(time_s)]
     return 60 / np.diff(inside_s).mean() if len(inside_s) > 1 else np.nan
 
 
@@ -170,7 +170,7 @@ def hrv_table():
     names |= {"lf_ms2": "LF", "hf_ms2": "HF", "lf_hf": "LFHF"}
     all_s, shares, own_shares = holter.beat_times_s(), [], []
     for hour in range(1, 21):
-        peaks = np.round(1000 * all_s[Span(3600 * hour, 3600 * hour + 300).holds(all_s)])
+        peaks = np.round(1000 * all_s[Span(3600 * hour, 3600 * hour + 300).contains(all_s)])
         ours, peaks = hrv(BeatSequence(peaks / 1000)), peaks.astype(int)
         theirs, backwards = (
             neurokit_hrv(each, names.values()) for each in (peaks, peaks[-1] + 1000 - peaks[::-1])

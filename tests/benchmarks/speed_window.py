@@ -21,7 +21,7 @@ from PySide6.QtTest import QTest
 
 from pulsescope.app.launch import start_application
 from pulsescope.processing.model.time.clock import Clock
-from pulsescope.processing.model.time.scenes import OFFERED_LABELS, Scene
+from pulsescope.processing.model.time.scenes import DEFAULT_SCENE_LABELS, Scene
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import Analysis, View
 from pulsescope.processing.study import beat_edits
@@ -161,7 +161,7 @@ def edits(user, edit):
 def work(path):
     user = User()
     user.open(Path(path))
-    document, labels = user.window.document, OFFERED_LABELS
+    document, labels = user.window.document, DEFAULT_SCENE_LABELS
     scenes = [Scene(8.64 * n, 8.64 * n + 6, labels[n % 3]) for n in range(10_000)]
     view = View(channels=tuple(channel.id for channel in document.study.channels))
     document.edit("", replace(user.workspace.with_scenes(scenes), view=view))

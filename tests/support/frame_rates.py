@@ -10,7 +10,7 @@ from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.methods.pipeline import run_method
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
-from pulsescope.processing.model.time.span import ALWAYS, Span, overlap_s
+from pulsescope.processing.model.time.span import ALL_TIME, Span, overlap_s
 from support.datasets import bidmc, capnobase
 
 
@@ -22,7 +22,7 @@ class Case(NamedTuple):
     bad: tuple[Span, ...] = ()
 
 
-def estimate(name, signal, preset="default", span=ALWAYS, **changes):
+def estimate(name, signal, preset="default", span=ALL_TIME, **changes):
     method = find_method(name)
     inputs = Inputs(signals=(signal,), span=span)
     return run_method(method, inputs, method.parameters(preset, changes))

@@ -37,7 +37,7 @@ def beats_of(samples, rate_hz, role=Role.ECG):
 def outside(time_s, spans):
     kept = np.ones(len(time_s), bool)
     for span in spans:
-        kept &= ~span.holds(time_s)
+        kept &= ~span.contains(time_s)
     return time_s[kept]
 
 

@@ -46,7 +46,7 @@ def simulated_pair(
     pulse_s = np.append(pulse_s[random.random(len(pulse_s)) >= lost], extra_s)
     for span in noise:
         made_up_s = span.start_s + np.cumsum(random.uniform(0.4, 1.2, round(2 * span.duration_s)))
-        pulse_s = np.append(pulse_s[~span.holds(pulse_s)], made_up_s[span.holds(made_up_s)])
+        pulse_s = np.append(pulse_s[~span.contains(pulse_s)], made_up_s[span.contains(made_up_s)])
     pulse_s = np.unique(pulse_s[(pulse_s >= signal_s[0]) & (pulse_s < signal_s[1])])
     return Pair(BeatSequence(pulse_s), BeatSequence(beat_s), clock.shifted(-TRAVEL_S))
 

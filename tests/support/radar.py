@@ -8,7 +8,7 @@ from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import run_method
 from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.signal import ArraySignal
-from pulsescope.processing.model.time.span import ALWAYS
+from pulsescope.processing.model.time.span import ALL_TIME
 from pulsescope.processing.scoring.interval_metrics import interval_metrics
 from support.data import DATA
 from support.datasets import holter
@@ -67,7 +67,7 @@ def displacement_of(source):
     return demodulate([pair], source.devices[0].carrier_hz).signal
 
 
-def run(method, signal, preset="default", span=ALWAYS, **changes):
+def run(method, signal, preset="default", span=ALL_TIME, **changes):
     return run_method(
         method, Inputs(signals=(signal,), span=span), method.parameters(preset, changes)
     )

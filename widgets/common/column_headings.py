@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...processing.scoring.rate_metrics import GROSS_SHARES
+from ...processing.scoring.rate_metrics import GROSS_ERROR_SHARES
 
 
 class Heading(NamedTuple):
@@ -55,7 +55,7 @@ HEADINGS = {
     "sd1_ms": Heading("SD1", "Poincaré spread across the diagonal in ms", ".1f"),
     "sd2_ms": Heading("SD2", "Poincaré spread along the diagonal in ms", ".1f"),
 }
-for _share in GROSS_SHARES:
+for _share in GROSS_ERROR_SHARES:
     _limit = f"{_share:.0%} of the reference"
     HEADINGS[f"gpe_{_share:.2f}"] = Heading(
         f"GPE {_share:.0%}", f"Percent of rows that are off by more than {_limit}", ".1f"

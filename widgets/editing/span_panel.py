@@ -31,7 +31,7 @@ from ..common.table_view import compact
 Index = QModelIndex | QPersistentModelIndex
 _DataRole = Qt.ItemDataRole
 # The columns. The last holds a scene's label, or a check box for whether a trial is used.
-START, END, LAST = range(3)
+START_COLUMN, END_COLUMN, LAST_COLUMN = range(3)
 
 
 class _SpanTableModel(QAbstractTableModel):
@@ -54,7 +54,7 @@ class _SpanTableModel(QAbstractTableModel):
         return self._headings[section] if wanted else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        checkable = index.column() == LAST and isinstance(self.spans[index.row()], Trial)
+        checkable = index.column() == LAST_COLUMN and isinstance(self.spans[index.row()], Trial)
         edit_flag = Qt.ItemFlag.ItemIsUserCheckable if checkable else Qt.ItemFlag.ItemIsEditable
         return super().flags(index) | edit_flag
 
@@ -62,10 +62,10 @@ class _SpanTableModel(QAbstractTableModel):
         span = self.spans[index.row()]
         if role == _DataRole.ToolTipRole:
             return tooltip(f"{getattr(span, 'label', 'Trial')}: {format_duration(span.duration_s)}")
-        if index.column() != LAST and role in (_DataRole.DisplayRole, _DataRole.EditRole):
-            time_s = span.start_s if index.column() == START else span.end_s
+        if index.column() != LAST_COLUMN and role in (_DataRole.DisplayRole, _DataRole.EditRole):
+            time_s = span.start_s if index.column() == START_COLUMN else span.end_s
             return format_moment(time_s, self.start, 3 if role == _DataRole.EditRole else 0)
-        if index.column() != LAST:
+        if index.column() != LAST_COLUMN:
             return None
         if isinstance(span, Trial):
             return (
@@ -113,12 +113,12 @@ class SpanPanel(QWidget):
         view.setModel(self._model)
         compact(view)
         view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        view.setItemDelegateForColumn(LAST, self._labels)
+        view.setItemDelegateForColumn(LAST_COLUMN, self._labels)
         view.setEditTriggers(view.EditTrigger.DoubleClicked | view.EditTrigger.EditKeyPressed)
         view.horizontalHeader().setDefaultSectionSize(
             view.fontMetrics().horizontalAdvance("00:00:00") + 10
         )
-        view.horizontalHeader().setSectionResizeMode(LAST, QHeaderView.ResizeMode.Stretch)
+        view.horizontalHeader().setSectionResizeMode(LAST_COLUMN, QHeaderView.ResizeMode.Stretch)
         view.selectionModel().currentRowChanged.connect(lambda now: self.selected.emit(now.row()))
         self.add_button = tool_button("plus", "Add one over the middle of the view")
         self.remove_button = tool_button("trash-can-outline", "Remove the selected one (Delete)")

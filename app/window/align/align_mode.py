@@ -225,7 +225,7 @@ class AlignMode(Tool):
             clock = (
                 replace(self._clock, drift_ppm=0) if len(self._clock.anchors) > 1 else self._clock
             )
-            self._set(description, clock.fitted(anchors, piecewise=piecewise))
+            self._set(description, clock.fit_to_anchors(anchors, piecewise=piecewise))
 
     def _remove_anchor(self, index: int) -> None:
         clock = self._clock

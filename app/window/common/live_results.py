@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from ....processing.analysis.comparison import Comparison, compare
 from ....processing.analysis.keys import Key, comparison_key
 from ....processing.model.progress import Progress
-from ....processing.model.time.span import ALWAYS, Span
+from ....processing.model.time.span import ALL_TIME, Span
 from ....processing.model.workspace import Analysis
 from .context import Context, Delay
 from .rate_curves import RateCurves, rate_curves
@@ -122,13 +122,13 @@ class LiveResults(QObject):
         else:
             # No preview is needed: either the estimate is cached, or the recording is short.
             result.started = True
-            self._run(result, "whole", ALWAYS, interrupt=retuned and whole_s > _PREVIEW_FROM_S)
+            self._run(result, "whole", ALL_TIME, interrupt=retuned and whole_s > _PREVIEW_FROM_S)
 
     def _start_wholes(self) -> None:
         for result in self.by_name.values():
             if not result.started and not result.is_awaited and not result.problem:
                 result.started = True
-                self._run(result, "whole", ALWAYS, interrupt=True)
+                self._run(result, "whole", ALL_TIME, interrupt=True)
 
     def _run(self, result: LiveResult, kind: str, span: Span, *, interrupt: bool) -> None:
         study, analysis, key = self._context.study, result.analysis, result.key
@@ -149,7 +149,7 @@ class LiveResults(QObject):
     def _arrive(self, result: LiveResult, computed: ComputedResult) -> None:
         if result.problem:
             return
-        if computed.span == ALWAYS:
+        if computed.span == ALL_TIME:
             result.whole = computed
             result.preview = None if result.is_current else result.preview
         elif not result.is_current:

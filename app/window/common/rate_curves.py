@@ -44,7 +44,7 @@ def rate_curves(comparison: Comparison) -> RateCurves:
     if (series.kind == "frames" and len(series)) or comparison.reference is None:
         reference_s, reference_bpm = time_s, broken(comparison.reference_bpm)
     else:
-        reference_s, reference_bpm = comparison.reference.own_series()
+        reference_s, reference_bpm = comparison.reference.rates_over_time()
     with np.errstate(divide="ignore", invalid="ignore"):
         error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
     return RateCurves(

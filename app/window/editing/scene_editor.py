@@ -6,7 +6,7 @@ from dataclasses import replace
 from ....processing.analysis.configuration.by_scene import follow_relabelling
 from ....processing.model.colours import scene_colours, scene_labels
 from ....processing.model.errors import PulsescopeError
-from ....processing.model.time.scenes import OFFERED_LABELS, Scene
+from ....processing.model.time.scenes import DEFAULT_SCENE_LABELS, Scene
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Workspace
 from ....processing.readers.tables.scene_table import parse_scenes
@@ -27,8 +27,8 @@ class SceneEditor(SpanEditor[Scene]):
 
     def __init__(self, context: Context, overview: Overview) -> None:
         self._overview = overview
-        self.labels = list(OFFERED_LABELS)
-        self._next_label = OFFERED_LABELS[0]
+        self.labels = list(DEFAULT_SCENE_LABELS)
+        self._next_label = DEFAULT_SCENE_LABELS[0]
         self._typed_before = ""
         typing = tool_button("keyboard-outline", "Type or paste scenes", self.type_scenes)
         super().__init__(context, SpanPanel("Label", typing))

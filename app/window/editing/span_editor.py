@@ -12,7 +12,7 @@ from ....processing.model.time.scenes import Scene, Trial
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Workspace
 from ....processing.study.overrides import moment_s
-from ....widgets.editing.span_panel import LAST, START, SpanPanel
+from ....widgets.editing.span_panel import LAST_COLUMN, START_COLUMN, SpanPanel
 from ....widgets.timeline.lane import Strip
 from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
@@ -191,9 +191,9 @@ class SpanEditor(Tool, Generic[S]):
     def _typed(self, row: int, column: int, value: object) -> None:
         span = self.spans[row]
         with self._context.showing_errors():
-            if column == LAST:
+            if column == LAST_COLUMN:
                 changed = self.with_last_column(span, value)
-            elif column == START:
+            elif column == START_COLUMN:
                 changed = replace(span, start_s=self._moment_s(str(value), span.start_s))
             else:
                 changed = replace(span, end_s=self._moment_s(str(value), span.end_s))
@@ -207,7 +207,7 @@ class SpanEditor(Tool, Generic[S]):
         time_s = moment_s(study, text, elapsed=not clock_time)
         if clock_time and ":" in text and "-" not in text:
             options_s = time_s + 86400 * (round((before_s - time_s) / 86400) + np.array([0, -1, 1]))
-            inside_s = options_s[study.span.widened(1).holds(options_s)]
+            inside_s = options_s[study.span.widened(1).contains(options_s)]
             return float(inside_s[0]) if len(inside_s) else time_s
         return time_s
 

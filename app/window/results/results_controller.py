@@ -20,7 +20,7 @@ from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
 from ....processing.model.time.scenes import Scene
-from ....processing.model.time.span import ALWAYS, Span
+from ....processing.model.time.span import ALL_TIME, Span
 from ....processing.model.workspace import Analysis
 from ....widgets.common.plot import Plot
 from ....widgets.common.style import current_theme, show_text
@@ -67,7 +67,7 @@ class ResultsController:
 
     @property
     def _span(self) -> Span:
-        return self._context.timeline.span if self._panel.scope is Scope.VIEW else ALWAYS
+        return self._context.timeline.span if self._panel.scope is Scope.VIEW else ALL_TIME
 
     def _follow(self) -> None:
         study = self._context.study

@@ -12,7 +12,7 @@ from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
 from ....processing.model.workspace import Workspace
 from ....processing.readers.common.read_options import ReadOptions
-from ....processing.store.atomic_write import sweep_leftovers
+from ....processing.store.atomic_write import remove_abandoned_files
 from ....processing.store.stored_recording import StoredRecording, is_recording
 from ....processing.store.workspace_file import SUFFIX, WorkspaceFile
 from ....processing.study.demos import kept_demo
@@ -253,7 +253,7 @@ class FileController(QObject):
         if opened.file.differs_from(study.workspace):
             document.autosave.save(study.workspace)
         self._settings.add_recent(opened.path)
-        sweep_leftovers(opened.path.parent)
+        remove_abandoned_files(opened.path.parent)
         self._context.banner.show_message(" ".join(opened.notes))
 
     def _add_recording(self, path: Path) -> None:

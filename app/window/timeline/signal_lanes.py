@@ -75,7 +75,7 @@ class SignalLanes:
         dark, analysis, traces = current_theme().dark, self._context.document.analysis, []
         # The marks take the colours that follow the filtered trace's own.
         for number, curve in enumerate(self._details.marks, analysis.colour + 1 if analysis else 0):
-            y = np.where(span.widened(2).holds(curve.x), curve.y, np.nan)
+            y = np.where(span.widened(2).contains(curve.x), curve.y, np.nan)
             colour = analysis_colour(number, dark=dark)
             opacity = 0.4 if curve.style == "line" else 1.0
             traces.append(Trace(curve.x, y, colour, curve.label, curve.style, opacity, scale=1))

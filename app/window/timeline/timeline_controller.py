@@ -10,6 +10,7 @@ from ....processing.model.channel import StudyChannel
 from ....processing.model.time.span import Span
 from ....processing.model.time.time_format import format_date, format_moment
 from ....processing.study.overrides import moment_s
+from ....processing.study.study import Study
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ....widgets.timeline.overview import Overview
@@ -31,7 +32,7 @@ class TimelineController:
         self._signal_lanes = SignalLanes(context, live.beats, live.details)
         self._series_lanes = SeriesLanes(context)
         self.series_menu = self._series_lanes.menu
-        self._shown: list[StudyChannel] = []
+        self._shown_for: tuple[Study | None, list[StudyChannel]] = None, []
         # What was last drawn, so that a change that alters nothing causes no repaint.
         self._overview_content: object = None
         self._lanes_content: object = None
@@ -50,6 +51,13 @@ class TimelineController:
         for source in (self._beats, self._details, self._series_lanes):
             source.changed.connect(self._repaint.request)
         self._results.changed.connect(self._follow_results)
+
+    @property
+    def _shown(self) -> list[StudyChannel]:
+        """The channels that have a lane. They are found once for each state of the study."""
+        if self._shown_for[0] is not (study := self._context.study):
+            self._shown_for = study, shown_channels(study)
+        return self._shown_for[1]
 
     @property
     def _drawn(self) -> list[StudyChannel]:
@@ -100,7 +108,6 @@ class TimelineController:
 
     def follow(self) -> None:
         study, timeline = self._context.study, self._context.timeline
-        self._shown = shown_channels(study)
         self._set_limits()
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
@@ -145,7 +152,7 @@ class TimelineController:
 
     def _start_view(self) -> None:
         timeline = self._context.timeline
-        self._shown, timeline.pin_s = [], None
+        timeline.pin_s = None
         self._overview_content = self._lanes_content = None
         self._set_limits()
         timeline.set_span(self._context.study.workspace.view.span or timeline.limits)

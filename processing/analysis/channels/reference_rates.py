@@ -6,7 +6,7 @@ from ...dsp.envelopes import scan_envelope
 from ...model.channel import StudyChannel
 from ...model.progress import SILENT, Progress
 from ...model.source import Role
-from ...model.time.span import ALWAYS
+from ...model.time.span import ALL_TIME
 from ...scoring.reference import BeatReference, RateReference, Reference
 from ...study.study import Study
 from .. import keys
@@ -31,7 +31,7 @@ def own_readings(study: Study, channel: StudyChannel, progress: Progress = SILEN
 
     def read() -> RateReference:
         bins = int(min(signal.length, signal.duration_s * _MOST_READINGS_HZ)) or 1
-        envelope = scan_envelope(signal, ALWAYS, bins, progress)
+        envelope = scan_envelope(signal, ALL_TIME, bins, progress)
         valid = (envelope.low >= _READINGS_BPM[0]) & (envelope.high <= _READINGS_BPM[1])
         middle_bpm = (envelope.low + envelope.high) / 2
         return RateReference(envelope.time_s, np.where(valid, middle_bpm, np.nan))

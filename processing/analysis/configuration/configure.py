@@ -12,7 +12,7 @@ from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.parameters import Parameters
 from ...model.time.scenes import spans_by_label
-from ...model.time.span import ALWAYS, Span, rows_within
+from ...model.time.span import ALL_TIME, Span, rows_within
 from ...model.workspace import Analysis
 from ...study.study import Study
 from .by_scene import ELSEWHERE, analyses_by_label
@@ -42,10 +42,10 @@ class ConfiguredAnalysis:
 class Territory:
     """The time in which one part of an analysis applies: `spans` except for `overruled`."""
 
-    spans: tuple[Span, ...] = (ALWAYS,)
+    spans: tuple[Span, ...] = (ALL_TIME,)
     overruled: tuple[Span, ...] = ()
 
-    def holds(self, time_s: Floats) -> Mask:
+    def contains(self, time_s: Floats) -> Mask:
         """For each of the rising `time_s`, whether the part applies."""
         inside = np.zeros(len(time_s), bool)
         inside[rows_within(self.spans, time_s)] = True
@@ -69,7 +69,9 @@ class AnalysisPart:
 def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> ConfiguredAnalysis:
     """Configure the part that applies at `time_s`, or else the one that applies outside scenes."""
     parts = _ordinary_parts(study, analysis)
-    here = [] if time_s is None else [own for own, at in parts if at.holds(np.array([time_s]))[0]]
+    here = (
+        [] if time_s is None else [own for own, at in parts if at.contains(np.array([time_s]))[0]]
+    )
     return _configure_ordinary(study, here[0] if here else parts[-1][0])
 
 
@@ -104,7 +106,7 @@ def _ordinary_parts(study: Study, analysis: Analysis) -> list[tuple[Analysis, Te
     """Where scenes overlap, the label that was set first decides."""
     if not (by_label := analyses_by_label(analysis)):
         return [(analysis, Territory())]
-    spans = spans_by_label(study.workspace.scenes) | {ELSEWHERE: [ALWAYS]}
+    spans = spans_by_label(study.workspace.scenes) | {ELSEWHERE: [ALL_TIME]}
     parts, taken = [], list[Span]()
     for label, own in by_label.items():
         if label in spans:

@@ -107,7 +107,7 @@ def detect_beats(signal: Signal, role: Role, progress: Progress = SILENT) -> Bea
         span = Span(number * BLOCK_S, min((number + 1) * BLOCK_S, signal.duration_s))
         trace, faults = detector.read(signal, span.widened(detector.margin_s))
         picks = detector.find(trace.with_polarity(sign))
-        return picks.select(span.holds(picks.time_s)), faults
+        return picks.select(span.contains(picks.time_s)), faults
 
     numbers = range(math.ceil(signal.duration_s / BLOCK_S))
     blocks = list(map_blocks(detect_in_block, numbers, progress))

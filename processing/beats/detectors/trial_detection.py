@@ -13,8 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ...dsp.blocks import block_ranges, map_blocks
-from ...dsp.filtering.offset_removal import without_offset
-from ...dsp.filtering.resampling import Resampled
+from ...dsp.filtering.offset_removal import remove_offset
+from ...dsp.filtering.resampling import ResampledSignal
 from ...dsp.gaps import fill_gaps, runs
 from ...model.array_types import Floats, Integers, Mask
 from ...model.progress import SILENT, Progress
@@ -58,7 +58,7 @@ def find_trials(signals: Sequence[Signal], progress: Progress = SILENT) -> tuple
     If none is found in a recording that is too short for two touches, the whole recording is one
     trial, unless it is flat or missing.
     """
-    channels = [Resampled(signal, _RATE_HZ) for signal in signals]
+    channels = [ResampledSignal(signal, _RATE_HZ) for signal in signals]
     length = min((channel.length for channel in channels), default=0)
     if not length:
         return ()
@@ -93,7 +93,7 @@ def find_landing_s(signals: Sequence[Signal], span: Span) -> float:
     The steepness of an edge is its largest step between two samples, not its mean slope, because
     the extremum before a landing may be much earlier.
     """
-    channels = [Resampled(signal, _RATE_HZ) for signal in signals]
+    channels = [ResampledSignal(signal, _RATE_HZ) for signal in signals]
     start, stop = channels[0].indices(span) if channels else (0, 0)
     if stop - start < 3:
         return span.start_s
@@ -120,7 +120,7 @@ def _read_without_offset(channels: Sequence[Signal], start: int, stop: int) -> t
         samples = channel.read(start, stop)
         missing = fill_gaps(samples, 0)
         absent &= False if missing is None else missing
-        wave = without_offset(uniform_filter1d(samples, 3), _OFFSET_TIME_CONSTANT_S * _RATE_HZ)
+        wave = remove_offset(uniform_filter1d(samples, 3), _OFFSET_TIME_CONSTANT_S * _RATE_HZ)
         # Resampling leaves rounding errors on a flat line.
         wave[np.abs(wave) < 1e-10 * np.abs(samples)] = 0
         rows.append(wave if missing is None else wave * ~missing)

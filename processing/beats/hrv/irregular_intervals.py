@@ -13,7 +13,7 @@ _MEDIAN_NEIGHBOURS, _MEDIAN_REACH_S = 5, 60.0
 _MAX_DEVIATION_FRACTION = 0.2
 
 
-def departures(beats: BeatSequence) -> Floats:
+def relative_deviations(beats: BeatSequence) -> Floats:
     """Return each interval's distance from the median of the 11 around it, as a fraction of that.
 
     The result is NaN across a bad stretch.
@@ -30,4 +30,4 @@ def departures(beats: BeatSequence) -> Floats:
 
 def is_irregular(beats: BeatSequence) -> Mask:
     """Mark the intervals that may be caused by an ectopic, missed or extra beat."""
-    return departures(beats) > _MAX_DEVIATION_FRACTION
+    return relative_deviations(beats) > _MAX_DEVIATION_FRACTION

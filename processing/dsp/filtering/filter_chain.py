@@ -15,7 +15,7 @@ from .filter_design import (
     iir_band,
     window_band,
 )
-from .resampling import Resampled
+from .resampling import ResampledSignal
 
 _WINDOW_KINDS = ("hann", "gaussian")
 _WHEN_CUTOFF_FILTER = ("filter_kind", (*IIR_KINDS, "fir"))
@@ -170,7 +170,7 @@ def design_filter(chain: ChainParameters) -> Filter:
 
 
 def resample_signal(signal: Signal, chain: ChainParameters) -> Signal:
-    return Resampled(
+    return ResampledSignal(
         signal, chain.target_rate_hz, antialias_order=chain.antialias_order, flat_s=chain.flat_s
     )
 

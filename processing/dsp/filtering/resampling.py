@@ -20,7 +20,7 @@ _KAISER_BETA = 6.0
 _MAX_DIRECT_TAPS = 400
 
 
-class Resampled(BlockSignal):
+class ResampledSignal(BlockSignal):
     """`source` at `rate_hz`, without delay. Flat lines of `flat_s` or more become gaps.
 
     With `antialias_order` 0, it decimates in two stages, keeps frequencies below 0.4 of the new

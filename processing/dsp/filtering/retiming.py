@@ -9,7 +9,7 @@ from ...model.signal import Signal
 from ...model.time.clock import Clock
 
 
-class Retimed(Signal):
+class RetimedSignal(Signal):
     """`source`, interpolated linearly from its `own` clock to the `target` clock.
 
     It keeps its sampling rate, and lasts `duration_s` from the start of the target device.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...model.progress import SILENT, Progress
 from ...model.workspace import Analysis
-from ...store.typed_json import to_plain
+from ...store.typed_json import to_json_values
 from ...study.study import Study
 from ..provenance import json_text, provenance
 from . import rate_figures, series_figure, statistics_figures, trace_figures
@@ -47,7 +47,7 @@ def draw_figure(
     sheet = make_sheet(FigureContent(study, analyses, options), progress.part(0, 0.9))
     progress.update(0.9)
     page = lay_out(sheet, options, simulated=study.simulated)
-    page.record = _record(provenance(study, analyses) | {"figure": to_plain(options)})
+    page.record = _record(provenance(study, analyses) | {"figure": to_json_values(options)})
     progress.update(1)
     return page
 

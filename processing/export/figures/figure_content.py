@@ -10,7 +10,7 @@ from ...model.colours import scene_colours
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from ...model.time.scenes import spans_by_label
-from ...model.time.span import ALWAYS, Span, merge_spans
+from ...model.time.span import ALL_TIME, Span, merge_spans
 from ...model.time.time_format import format_date
 from ...model.workspace import Analysis
 from ...study.study import Study
@@ -31,7 +31,7 @@ class FigureContent:
     @cached_property
     def span(self) -> Span:
         """The part of the wanted stretch that was recorded."""
-        whole, wanted = self.study.span, self.options.span or ALWAYS
+        whole, wanted = self.study.span, self.options.span or ALL_TIME
         span = Span(max(whole.start_s, wanted.start_s), min(whole.end_s, wanted.end_s))
         if not span.duration_s > 0:
             raise PulsescopeError("That stretch holds nothing of the recording. Choose another.")
@@ -40,7 +40,7 @@ class FigureContent:
     @property
     def scored_span(self) -> Span:
         """A list's last beat ends its recording, and would fall just outside `span`."""
-        return self.options.span or ALWAYS
+        return self.options.span or ALL_TIME
 
     @cached_property
     def scenes(self) -> dict[str, list[Span]]:

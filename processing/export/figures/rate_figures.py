@@ -69,7 +69,7 @@ def spectrogram(subject: FigureContent, progress: Progress) -> Sheet:
 def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> Chart:
     analysis, series, unit = comparison.analysis, comparison.series, comparison.rate_unit
     bins = subject.bins(2 * len(subject.analyses))
-    shown = series.rows(subject.scored_span.holds(series.time_s))
+    shown = series.rows(subject.scored_span.contains(series.time_s))
     joined = series.kind == "frames" and len(shown) <= MOST_JOINED_POINTS
     colour = analysis_colour(analysis.colour)
     layers = [
@@ -100,8 +100,8 @@ def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Lay
     series = comparison.series
     time_s, rate_bpm = series.time_s, comparison.reference_bpm
     if series.kind == "intervals" or not len(series):
-        time_s, rate_bpm = comparison.reference.own_series()
-    inside = subject.scored_span.holds(time_s)
+        time_s, rate_bpm = comparison.reference.rates_over_time()
+    inside = subject.scored_span.contains(time_s)
     time_s, rate_bpm = time_s[inside], rate_bpm[inside]
     if series.kind == "trials" and len(series):
         return Layer("rings", time_s, rate_bpm, INK, label)

@@ -46,7 +46,7 @@ def _channels(subject: FigureContent) -> tuple[list[StudyChannel], list[str]]:
 
 
 def _panel(subject: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
-    inside = subject.scored_span.holds(found.time_s)
+    inside = subject.scored_span.contains(found.time_s)
     time_s, values = found.time_s[inside], found.values[inside]
     known = np.count_nonzero(~np.isnan(values))
     joined = not found.separate and len(values) <= MOST_JOINED_POINTS

@@ -89,7 +89,7 @@ def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress:
         layer = Layer("thin", envelope.time_s, envelope.low)
     else:
         layer = Layer("band", envelope.time_s, envelope.low, _BAND_COLOUR, high=envelope.high)
-    recorded = span.holds(envelope.time_s) & ~np.isnan(envelope.low)
+    recorded = span.contains(envelope.time_s) & ~np.isnan(envelope.low)
     return Chart(
         layers=[layer],
         y_label=f"{study.label(channel)} ({channel.unit or 'a.u.'})",

@@ -91,11 +91,11 @@ def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateS
         # Two stretches may mark different points of the same beat. So they are joined at the last
         # beat of the earlier one, not at a fixed time.
         start_s = last_beat_s if last_beat_s > own.start_s - parameters.longest_s else own.start_s
-        part = rows.rows(Span(start_s, own.end_s).holds(rows.time_s))
+        part = rows.rows(Span(start_s, own.end_s).contains(rows.time_s))
         last_beat_s = part.end_s[-1] if len(part) else -math.inf
-        parts.append(part.rows(inputs.span.holds(part.time_s)))
+        parts.append(part.rows(inputs.span.contains(part.time_s)))
     if any(map(len, parts)):
-        return RateSeries.joined(parts)
+        return RateSeries.concatenate(parts)
     return RateSeries.empty(
         "No beat shape repeats clearly above the noise. The signal is too short, "
         "the body moves too much, or the radar sees no heartbeat.",
@@ -213,7 +213,7 @@ def _marks(inputs: Inputs, parameters: MatchedFilterParameters) -> tuple[Curve, 
     # A beat that ends one row and starts the next is marked once.
     ends_run = np.append(series.start_s[1:], math.inf) - series.end_s > parameters.shortest_s
     beat_s = np.sort(np.concatenate([series.start_s, series.end_s[ends_run[: len(series)]]]))
-    beat_s = beat_s[inputs.span.holds(beat_s)]
+    beat_s = beat_s[inputs.span.contains(beat_s)]
     height = [
         signal.read(index, index + 1)[0] for index in np.round(beat_s * signal.rate_hz).astype(int)
     ]
@@ -243,7 +243,7 @@ def _inspect(
     )
     near = Span(0, 0).widened(2 * parameters.longest_s)
     sample_s = stretch.start_s + np.arange(len(beats.match)) / signal.rate_hz - time_s
-    shown, marked = near.holds(sample_s), near.holds(beat_s)
+    shown, marked = near.contains(sample_s), near.contains(beat_s)
     match_plot = Inspection(
         title="Match with the learnt shape",
         x_label="Time from the cursor (s)",

@@ -127,13 +127,13 @@ def topology(inputs: Inputs, parameters: TopologyParameters) -> RateSeries:
     def rows(start: int) -> RateSeries:
         own = Span(start / signal.rate_hz, (start + _BLOCK_LENGTH) / signal.rate_hz)
         series = _find_pairs(signal, own, parameters).series()
-        return series.rows(own.holds(series.time_s) & inputs.span.holds(series.time_s))
+        return series.rows(own.contains(series.time_s) & inputs.span.contains(series.time_s))
 
     start, stop = signal.indices(inputs.span.widened(1 / signal.rate_hz))
     starts = range(start - start % _BLOCK_LENGTH, stop, _BLOCK_LENGTH)
     parts = [part for part in map_blocks(rows, starts, inputs.progress) if len(part)]
     if parts:
-        return RateSeries.joined(parts)
+        return RateSeries.concatenate(parts)
     return RateSeries.empty(
         f"No feature point recurs after {parameters.shortest_s:g} to {parameters.longest_s:g} s. "
         "The signal is too short or shows no heartbeat through this filter.",
@@ -275,7 +275,7 @@ def _marks(inputs: Inputs, parameters: TopologyParameters) -> tuple[Curve, ...]:
     time_s = (start + features.position) / signal.rate_hz
     curves = []
     for kind, name in enumerate(KIND_NAMES):
-        own_s = time_s[(features.kind == kind) & inputs.span.holds(time_s)]
+        own_s = time_s[(features.kind == kind) & inputs.span.contains(time_s)]
         curves.append(Curve(name, own_s, np.interp(own_s, sample_s, samples), "points"))
     series = topology(inputs, parameters)
     ends_s = np.column_stack([series.start_s, series.end_s, np.full(len(series), np.nan)]).ravel()
@@ -288,7 +288,7 @@ def _inspect(
     near = Span(time_s, time_s).widened(0.5)
     pairs = _find_pairs(inputs.signals[0], near, parameters)
     start_s, end_s = pairs.time_s[pairs.first], pairs.time_s[pairs.second]
-    shown = near.holds((start_s + end_s) / 2) & ~np.isnan(pairs.correlation)
+    shown = near.contains((start_s + end_s) / 2) & ~np.isnan(pairs.correlation)
     if not shown.any():
         return ()
     kept = np.isin(np.arange(len(shown)), pairs.accepted)

@@ -188,7 +188,7 @@ def spot_series(
         return RateSeries.empty("There are no trials. Find them, or mark them by hand.", "trials")
     trials = sorted(inputs.trials, key=lambda trial: trial.start_s)
     start_s = np.array([trial.start_s for trial in trials], float)
-    wanted = np.flatnonzero(inputs.span.holds(start_s + parameters.duration_s / 2))
+    wanted = np.flatnonzero(inputs.span.contains(start_s + parameters.duration_s / 2))
     spots = np.empty((len(wanted), 2))
     for row, index in enumerate(wanted):
         inputs.progress.update(row / len(wanted))

@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ...beats.trimmed_rate import trimmed_rate_bpm
 from ...dsp.extrema import parabola_vertex
-from ...dsp.filtering.offset_removal import without_offset
+from ...dsp.filtering.offset_removal import remove_offset
 from ...model.array_types import Floats, Integers
 from ...model.parameters import parameter
 from ...model.results.inspection import Curve, Inspection
@@ -93,7 +93,7 @@ def _match_template(touches: list[Touch], parameters: XcorrParameters) -> _Templ
     # used.
     stop = min(int(sharpest) + half + 1, len(touch.samples))
     template = slice(stop - 2 * half - 1, stop)
-    offset_free = without_offset(touch.samples, parameters.offset_s * touch.rate_hz)
+    offset_free = remove_offset(touch.samples, parameters.offset_s * touch.rate_hz)
     correlation = _pearson(offset_free, offset_free[template])
     radius = max(round(parameters.spacing_s * touch.rate_hz), 1)
     if parameters.refine:

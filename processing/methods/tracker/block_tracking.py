@@ -7,7 +7,7 @@ import numpy as np
 
 from ...dsp.blocks import map_blocks
 from ...dsp.cache import Cache
-from ...dsp.filtering.resampling import Resampled
+from ...dsp.filtering.resampling import ResampledSignal
 from ...dsp.framing import FrameGrid, frame_grid
 from ...model.array_types import Floats
 from ...model.progress import Progress
@@ -71,7 +71,9 @@ class BlockTracker:
 
 
 def at_working_rate(signals: tuple[Signal, ...]) -> tuple[Signal, ...]:
-    return tuple(each if each.rate_hz == RATE_HZ else Resampled(each, RATE_HZ) for each in signals)
+    return tuple(
+        each if each.rate_hz == RATE_HZ else ResampledSignal(each, RATE_HZ) for each in signals
+    )
 
 
 def read_channels(signals: tuple[Signal, ...], start: int, stop: int) -> Floats:

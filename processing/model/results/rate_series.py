@@ -58,7 +58,7 @@ class RateSeries:
         )
 
     @classmethod
-    def joined(cls, parts: Sequence[RateSeries]) -> RateSeries:
+    def concatenate(cls, parts: Sequence[RateSeries]) -> RateSeries:
         """Concatenate the rows of one or more series."""
         return cls(
             start_s=np.concatenate([part.start_s for part in parts]),

@@ -91,7 +91,7 @@ class Clock:
         anchors = tuple(Anchor(first.to_device(own_s), at_s) for own_s, at_s in self.anchors)
         return replace(linear, anchors=anchors, piecewise=True)
 
-    def fitted(self, anchors: tuple[Anchor, ...], *, piecewise: bool) -> Clock:
+    def fit_to_anchors(self, anchors: tuple[Anchor, ...], *, piecewise: bool) -> Clock:
         """Return a clock fitted to `anchors`.
 
         One anchor sets the offset. More set the drift too, by least squares.

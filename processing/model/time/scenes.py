@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .span import Span
 
-OFFERED_LABELS = ("Sleep", "Moderate activity", "Hard exercise")
+DEFAULT_SCENE_LABELS = ("Sleep", "Moderate activity", "Hard exercise")
 
 
 @dataclass(frozen=True, order=True)

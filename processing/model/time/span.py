@@ -26,7 +26,7 @@ class Span:
     def middle_s(self) -> float:
         return (self.start_s + self.end_s) / 2
 
-    def holds(self, time_s: Floats) -> Mask:
+    def contains(self, time_s: Floats) -> Mask:
         """Mark the times that lie inside the span."""
         return (time_s >= self.start_s) & (time_s < self.end_s)
 
@@ -34,7 +34,7 @@ class Span:
         return Span(self.start_s - margin_s, self.end_s + margin_s)
 
 
-ALWAYS = Span(-math.inf, math.inf)
+ALL_TIME = Span(-math.inf, math.inf)
 AnySpan = TypeVar("AnySpan", bound=Span)
 
 

@@ -84,7 +84,7 @@ def test_the_whole_job(working, short_day, save_to, command):
     recent = window.welcome.recent
     QTest.mouseClick(recent.viewport(), LEFT, PLAIN, recent.visualItemRect(recent.item(0)).center())
     user.settle()
-    assert user.workspace.same_work(workspace)
+    assert user.workspace.equals_ignoring_view(workspace)
     assert (user.timeline.span, user.metric("mae", method="YIN")) == (view, tuned)
 
 

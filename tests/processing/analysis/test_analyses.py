@@ -10,7 +10,7 @@ from pulsescope.processing.analysis.configuration.analysis_names import analyses
 from pulsescope.processing.analysis.configuration.configure import configure
 from pulsescope.processing.analysis.device_alignment import apply_alignment
 from pulsescope.processing.analysis.scores import Scorer, score_scenes
-from pulsescope.processing.dsp.filtering.resampling import Resampled
+from pulsescope.processing.dsp.filtering.resampling import ResampledSignal
 from pulsescope.processing.methods import method_registry
 from pulsescope.processing.methods.pitch import yin
 from pulsescope.processing.model.errors import PulsescopeError
@@ -54,7 +54,7 @@ def test_aligning_moves_the_rows_and_recomputes_nothing(tmp_path, monkeypatch):
 
 def test_a_slider_repeats_only_the_stages_after_it(study, monkeypatch):
     rates_of(study, YIN)
-    monkeypatch.setattr(Resampled, "_compute", None)
+    monkeypatch.setattr(ResampledSignal, "_compute", None)
     refiltered = replace(YIN, settings={**YIN.settings, "highpass_hz": 0.7})
     assert rates_of(study, refiltered).rate_bpm == pytest.approx(72, abs=0.5)
     monkeypatch.setattr(yin, "METHOD", replace(yin.METHOD, estimate=None))
@@ -86,7 +86,7 @@ def test_the_visible_stretch_has_the_rows_of_the_whole(short_day_file, name):
     (analysis,) = analyses_from_names(study, [name])
     part, whole = rates_of(study, analysis, view), rates_of(study, analysis)
     assert len(part) > 5
-    assert part.rate_bpm == pytest.approx(whole.rate_bpm[view.holds(whole.time_s)], nan_ok=True)
+    assert part.rate_bpm == pytest.approx(whole.rate_bpm[view.contains(whole.time_s)], nan_ok=True)
 
 
 def test_dropping_doubtful_estimates_lowers_coverage(short_day_file):

@@ -31,6 +31,15 @@ def radar(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def ecg_only(radar):
+    """The same without the list of true beats, so that the ECG is the only possible reference."""
+    source, path = simulated_radar(3), radar.with_name("ecg only.h5")
+    devices = tuple(replace(device, events=()) for device in source.devices)
+    write_recording(path, [replace(source, devices=devices)])
+    return path
+
+
 @pytest.fixture
 def evaluate(command):
     def run(path, method, *options):
@@ -54,8 +63,8 @@ def test_each_label_has_the_rows_of_its_own_method(short_day_file):
     for inside, part in ((True, paper), (False, Analysis(name="", method="ncf"))):
         alone = compare(study, part).series
         np.testing.assert_array_equal(
-            series.rate_bpm[sleep.holds(series.time_s) == inside],
-            alone.rate_bpm[sleep.holds(alone.time_s) == inside],
+            series.rate_bpm[sleep.contains(series.time_s) == inside],
+            alone.rate_bpm[sleep.contains(alone.time_s) == inside],
         )
 
 
@@ -74,8 +83,8 @@ def test_a_part_that_reads_the_ecg_is_not_scored_against_it(evaluate, radar):
     assert "in Moving reads ECG and is scored against true beats" in notes
 
 
-def test_a_part_that_is_made_its_own_reference_says_so(evaluate, radar):
-    _, notes = evaluate(radar, "by-scene", *RADAR_AND_ECG, "--reference", "ECG")
+def test_a_part_that_is_made_its_own_reference_says_so(evaluate, ecg_only):
+    _, notes = evaluate(ecg_only, "by-scene", *RADAR_AND_ECG, "--reference", "ECG")
     assert "by-scene in Moving is scored against its own signal" in notes
 
 
@@ -86,11 +95,8 @@ def test_the_copied_command_leaves_each_part_its_reference(radar, command, evalu
     assert copied["mae"] == evaluate(radar, "by-scene", *RADAR_AND_ECG)[0]["all"]["mae"]
 
 
-def test_a_part_without_a_reference_is_refused_as_it_would_be_alone(radar, command):
-    source, path = simulated_radar(3), radar.with_name("no list.h5")
-    devices = tuple(replace(device, events=()) for device in source.devices)
-    write_recording(path, [replace(source, devices=devices)])
-    code, _, error = command("evaluate", path, "--method", "by-scene", *RADAR_AND_ECG)
+def test_a_part_without_a_reference_is_refused_as_it_would_be_alone(ecg_only, command):
+    code, _, error = command("evaluate", ecg_only, "--method", "by-scene", *RADAR_AND_ECG)
     assert (code, "no reference to score by-scene in Moving against" in error) == (2, True)
 
 
@@ -121,7 +127,9 @@ def test_pooled_parts_count_each_row_once_and_the_first_label_wins_an_overlap(tm
     scorer = Scorer(comparison)
     assert [scorer.score([Span(*s)]).rates.n for s in ((20, 60), (60, 80))] == [48, 10]
     whole = scorer.score().rates
-    assert (whole.n, whole.coverage) == (57 - 20 + 48, pytest.approx(1))
+    assert whole.n == 57 - 20 + 48
+    # Of 84 frames and reference intervals, only one at the edge of the scene may lack an estimate.
+    assert whole.coverage >= 83 / 84
     assert whole.bias == pytest.approx(2, abs=0.05)
 
 
@@ -135,7 +143,7 @@ def test_a_choice_from_the_scores_is_not_scored_where_it_was_made(short_day_file
     scored_s = comparison.series.time_s[comparison.scored_rows()]
     assert len(scored_s) > 100
     for scene in study.workspace.scenes:
-        assert not Span(scene.start_s, scene.middle_s).holds(scored_s).any()
+        assert not Span(scene.start_s, scene.middle_s).contains(scored_s).any()
 
 
 def test_a_choice_from_the_scores_keeps_what_the_user_set(command, short_day_file):

@@ -26,7 +26,7 @@ def test_a_hop_between_samples_does_not_drift():
 @given(st.floats(0.1, 120), st.floats(0, 30), st.floats(-50, 150), st.floats(0, 100))
 def test_a_span_selects_from_the_same_frames(frame_s, hop_s, start_s, duration_s):
     span, every = Span(start_s, start_s + duration_s), frame_grid(RAMP, frame_s, hop_s)
-    expected = every.starts[span.holds((every.starts + every.length / 2) / 25)]
+    expected = every.starts[span.contains((every.starts + every.length / 2) / 25)]
     assert frame_grid(RAMP, frame_s, hop_s, span).starts.tolist() == expected.tolist()
 
 

@@ -50,7 +50,7 @@ def test_a_signal_shorter_than_a_frame_says_so(name, preset, length):
 @each_preset
 def test_frames_that_are_mostly_gap_have_no_estimate(name, preset):
     series = estimate(name, ArraySignal(BROKEN, 50), preset)
-    assert np.isnan(series.rate_bpm[Span(100.1, 209.9).holds(series.time_s)]).all()
+    assert np.isnan(series.rate_bpm[Span(100.1, 209.9).contains(series.time_s)]).all()
     assert np.isfinite(series.rate_bpm[series.end_s < 100]).mean() > 0.9
 
 
@@ -66,7 +66,7 @@ def test_rows_depend_neither_on_the_span_nor_on_the_batches(name, preset, monkey
     every = estimate(name, signal, preset, median_frames=1)
     monkeypatch.setattr(FrameGrid.batches, "__defaults__", (6000,))
     part = estimate(name, signal, preset, span, median_frames=1)
-    expected = every.rows(span.holds(every.time_s))
+    expected = every.rows(span.contains(every.time_s))
     np.testing.assert_array_equal(part.start_s, expected.start_s)
     np.testing.assert_allclose(part.rate_bpm, expected.rate_bpm, rtol=1e-5)
     np.testing.assert_allclose(part.confidence, expected.confidence, atol=1e-5)

@@ -7,7 +7,7 @@ import pytest
 
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.progress import SILENT
-from pulsescope.processing.model.time.scenes import OFFERED_LABELS
+from pulsescope.processing.model.time.scenes import DEFAULT_SCENE_LABELS
 from pulsescope.processing.simulation.day import PULSE_DELAY_S, simulated_day
 
 
@@ -49,7 +49,7 @@ def test_a_day_is_marked_simulated_and_sleeps_across_midnight():
 @pytest.mark.parametrize("hours", [0.01, 0.1, 5, 24, 30, 240])
 def test_scenes_tile_any_length_and_beats_stay_human(hours):
     nail, chest = simulated_day(hours).devices
-    assert {scene.label for scene in nail.scenes} == set(OFFERED_LABELS)
+    assert {scene.label for scene in nail.scenes} == set(DEFAULT_SCENE_LABELS)
     assert (nail.scenes[0].start_s, nail.scenes[-1].end_s) == pytest.approx((0, hours * 3600))
     assert all(first.end_s == second.start_s for first, second in pairwise(nail.scenes))
     intervals_s = np.diff(chest.events[0].time_s)
@@ -69,7 +69,7 @@ def test_a_short_day_has_every_sample_and_a_dropout_of_the_nail(hours, rate_hz):
 def test_the_true_beats_lie_on_the_r_peaks_and_before_the_pulses():
     source, values = channels(0.3, 333.3)
     beats_s = source.devices[1].events[0].time_s
-    beats_s = beats_s[scene_of(source, "Sleep").holds(beats_s)]
+    beats_s = beats_s[scene_of(source, "Sleep").contains(beats_s)]
     around = np.arange(-60, 61)
     for name, delay_s, within_s in (("ECG", 0, 0.004), ("PPG", PULSE_DELAY_S, 0.012)):
         at = np.rint((beats_s + delay_s) * 333.3).astype(int)

@@ -31,7 +31,7 @@ def test_the_sensor_is_inverted_and_the_oximeter_has_no_start():
 
 def test_each_scene_holds_five_touches():
     start_s = np.array([touch.start_s for touch in simulated_touches()])
-    assert [scene.holds(start_s).sum() for scene in simulated_fingertip().devices[0].scenes] == [
+    assert [scene.contains(start_s).sum() for scene in simulated_fingertip().devices[0].scenes] == [
         5,
         5,
     ]

@@ -109,7 +109,7 @@ def test_minutes_without_signal_are_marked_and_change_nothing_elsewhere(role, va
     samples[15000:45000] = value
     after = beats_of(samples, 250, role)
     assert [(each.start_s, each.end_s, each.fault) for each in after.bad] == [(60, 180, fault)]
-    assert not Span(60, 180).holds(after.time_s).any()
+    assert not Span(60, 180).contains(after.time_s).any()
     near = [Span(59.6, 180.4)]
     assert outside(after.time_s, near) == pytest.approx(outside(before.time_s, near), abs=1e-9)
 
@@ -140,7 +140,7 @@ def test_a_burst_of_noise_is_marked_and_the_rest_is_kept(role):
     beats = beats_of(samples, 250, role)
     assert {each.fault for each in beats.bad} == {Fault.NOISY}
     assert 27 < sum(each.duration_s for each in beats.bad) < 38
-    assert not Span(44, 66).holds(beats.time_s).any()
+    assert not Span(44, 66).contains(beats.time_s).any()
     near = [Span(38, 72)]
     assert outside(beats.time_s, near) == pytest.approx(outside(true_s, near), abs=0.01)
 

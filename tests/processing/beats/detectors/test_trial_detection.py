@@ -18,7 +18,7 @@ def touched(spans, duration_s, rate_hz=50.0, rate_bpm=70):
     pulse = ppg_waveform(time_s, simulated_rhythm(duration_s, rate_bpm).time_s)
     samples = np.random.default_rng(0).normal(0, 0.01, len(time_s))
     for span in spans:
-        on = span.holds(time_s)
+        on = span.contains(time_s)
         samples[on] += pulse[on] + 10 + 4 * np.exp((span.start_s - time_s[on]) / 0.4)
     return samples
 

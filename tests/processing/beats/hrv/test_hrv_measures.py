@@ -7,7 +7,7 @@ import pytest
 from pulsescope.processing.beats.hrv.hrv_measures import HrvBands, hrv, poincare_ms
 from pulsescope.processing.model.errors import ParameterError
 from pulsescope.processing.model.results.beat_sequence import BadStretch, BeatSequence, Fault
-from pulsescope.processing.model.time.span import ALWAYS, Span
+from pulsescope.processing.model.time.span import ALL_TIME, Span
 
 
 def from_intervals(interval_ms, bad=()):
@@ -63,7 +63,7 @@ def test_no_interval_or_pair_crosses_the_edge_of_a_span():
     assert hrv(beats, spans).intervals == 5
     assert hrv(beats, spans).rmssd_ms == 0
     assert np.array(poincare_ms(beats, spans)).tolist() == [[1000, 1000, 500]] * 2
-    assert hrv(beats, [ALWAYS, Span(1, 2)]).intervals == 6
+    assert hrv(beats, [ALL_TIME, Span(1, 2)]).intervals == 6
 
 
 def test_ectopic_intervals_count_unless_dropped():

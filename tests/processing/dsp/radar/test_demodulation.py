@@ -9,7 +9,7 @@ from pulsescope.processing.dsp.radar.demodulation import demodulate
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import Progress
 from pulsescope.processing.model.signal import ArraySignal
-from pulsescope.processing.model.time.span import ALWAYS, Span
+from pulsescope.processing.model.time.span import ALL_TIME, Span
 
 RATE_HZ = 100.0
 
@@ -129,7 +129,7 @@ def test_the_key_names_the_samples():
 def test_the_plot_is_bounded_and_its_ellipse_runs_through_the_points():
     phase = breathing(times(600))
     result = demodulate([pair(np.cos(phase) + 1.2j * np.sin(phase) + 3)], None)
-    points, ring, centre = result.iq_plot(ALWAYS).curves
+    points, ring, centre = result.iq_plot(ALL_TIME).curves
     assert len(points.x) <= 3000
     np.testing.assert_allclose(np.hypot(ring.x - 3, ring.y / 1.2), 1, atol=1e-3)
     np.testing.assert_allclose([centre.x[0], centre.y[0]], [3, 0], atol=1e-3)
@@ -141,7 +141,7 @@ def test_next_to_no_signal_gives_no_error(points):
     channels = pair(np.array(points, complex))
     result = demodulate([channels, channels], None)
     assert len(whole(result)) == len(points)
-    assert len(result.iq_plot(ALWAYS).curves) == 1
+    assert len(result.iq_plot(ALL_TIME).curves) == 1
 
 
 def test_bad_input_is_explained():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pulsescope.processing.dsp.filtering.resampling import Resampled
+from pulsescope.processing.dsp.filtering.resampling import ResampledSignal
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import apply_filter_chain
 from pulsescope.processing.methods.radar.matched_filter import METHOD
@@ -117,7 +117,7 @@ def test_the_phase_steps_of_a_real_radar_are_not_beats():
 )
 def test_the_rate_before_interpolation_is_recognised(rate_hz, expected_hz):
     noise = ArraySignal(np.random.default_rng(0).standard_normal(round(40 * rate_hz)), rate_hz)
-    samples = Resampled(noise, 125).read(0, 4900)
+    samples = ResampledSignal(noise, 125).read(0, 4900)
     found_hz = true_bandwidth_hz(whiten(samples, samples, 125), 125)
     assert found_hz == pytest.approx(expected_hz, abs=0.05)
 
@@ -128,7 +128,7 @@ def test_marks_and_inspector_show_the_beats():
     raw = Inputs(signals=(plain_chest(beats_s, 70, "smooth pulse"),), span=span)
     inputs = apply_filter_chain(raw, parameters)
     (marks,) = METHOD.marks(inputs, parameters)
-    np.testing.assert_allclose(marks.x, beats_s[span.holds(beats_s)], atol=0.08)
+    np.testing.assert_allclose(marks.x, beats_s[span.contains(beats_s)], atol=0.08)
     shape, match = METHOD.inspect(inputs, parameters, 25.0)
     assert np.corrcoef(*(curve.y for curve in shape.curves))[0, 1] > 0.8
     np.testing.assert_allclose(match.curves[1].y, 1, atol=0.5)

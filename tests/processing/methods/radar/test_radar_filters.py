@@ -40,7 +40,7 @@ def test_a_span_gives_the_rows_of_a_whole_run(method, span):
     whole, part = (run(method, CHEST, span=s, **unsmoothed) for s in (Span(0, 150), span))
     assert len(part) and part.kind == "intervals"
     assert np.all(np.diff(whole.time_s) >= 0)
-    np.testing.assert_array_equal(part.rate_bpm, whole.rate_bpm[span.holds(whole.time_s)])
+    np.testing.assert_array_equal(part.rate_bpm, whole.rate_bpm[span.contains(whole.time_s)])
 
 
 @both

@@ -72,7 +72,7 @@ def test_marks_and_inspector_show_the_points_and_pairs():
     inputs = apply_filter_chain(Inputs(signals=(periodic(),), span=span), parameters)
     *kinds, pairs = METHOD.marks(inputs, parameters)
     assert tuple(curve.label for curve in kinds) == KIND_NAMES
-    assert all(span.holds(curve.x).all() for curve in kinds)
+    assert all(span.contains(curve.x).all() for curve in kinds)
     assert kinds[0].y.mean() > 0 > kinds[1].y.mean()
     np.testing.assert_allclose(pairs.x[1::3] - pairs.x[::3], 0.8137, atol=1e-3)
     assert METHOD.inspect(inputs, parameters, 10.0)[0].pick_x == pytest.approx(0.8137, abs=1e-3)

@@ -63,7 +63,7 @@ def test_the_papers_settings_measure_a_clean_pulse_to_a_sample(method):
 @pytest.mark.parametrize("rate_hz", [50.0, 256.0])
 def test_only_the_first_seconds_count(method, rate_hz):
     samples = touch(rate_hz=rate_hz)
-    cut = np.where(Span(2, 5).holds(np.arange(len(samples)) / rate_hz), samples, 1e6)
+    cut = np.where(Span(2, 5).contains(np.arange(len(samples)) / rate_hz), samples, 1e6)
     for preset in method.presets:
         whole, alone = (
             estimate(method, inputs(each, rate_hz=rate_hz), preset) for each in (samples, cut)

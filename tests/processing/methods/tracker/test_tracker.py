@@ -204,7 +204,7 @@ def test_a_span_gives_the_rows_of_a_whole_run(span):
     record = simulated(warming_up, 1500, rate_hz=25, stride_bpm=82, noise=1.0)
     part = run_method(METHOD, replace(record.inputs(), span=span), DEFAULT)
     whole = run_tracker(record)
-    whole = whole.rows(span.holds(whole.time_s))
+    whole = whole.rows(span.contains(whole.time_s))
     for column in ("start_s", "rate_bpm", "confidence"):
         np.testing.assert_array_equal(getattr(part, column), getattr(whole, column))
 

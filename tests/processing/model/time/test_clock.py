@@ -15,7 +15,9 @@ def bent(draw):
     steps = draw(st.lists(st.tuples(st.floats(10, 2e4), st.floats(0.99, 1.01)), min_size=1))
     own_s = np.cumsum([step for step, _ in steps])
     shared_s = draw(st.floats(-500, 500)) + np.cumsum([step * pace for step, pace in steps])
-    return Clock().fitted(tuple(map(Anchor, own_s.tolist(), shared_s.tolist())), piecewise=True)
+    return Clock().fit_to_anchors(
+        tuple(map(Anchor, own_s.tolist(), shared_s.tolist())), piecewise=True
+    )
 
 
 def test_offset_and_drift_follow_the_documented_formula():
@@ -43,13 +45,13 @@ def test_pieces_pass_through_every_anchor_and_shift_as_a_whole(clock, by_s):
 
 
 def test_one_anchor_gives_an_offset_and_two_a_drift():
-    one = Clock().fitted((Anchor(100, 103),), piecewise=False)
+    one = Clock().fit_to_anchors((Anchor(100, 103),), piecewise=False)
     assert (one.offset_s, one.drift_ppm) == (3, 0)
-    two = one.fitted((Anchor(10_100, 10_104), Anchor(100, 103)), piecewise=False)
+    two = one.fit_to_anchors((Anchor(10_100, 10_104), Anchor(100, 103)), piecewise=False)
     assert (two.offset_s, two.drift_ppm) == pytest.approx((2.99, 100))
 
 
 @pytest.mark.parametrize("second", [Anchor(200, 90), Anchor(100, 150), Anchor(101, 200)])
 def test_crossed_or_absurd_anchors_are_refused(second):
     with pytest.raises(PulsescopeError, match="nchors"):
-        Clock().fitted((Anchor(100, 100), second), piecewise=False)
+        Clock().fit_to_anchors((Anchor(100, 100), second), piecewise=False)
