@@ -49,7 +49,9 @@ def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
 
 
 def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple[Inspection, ...]:
-    """Plot the signal around the cursor, with its beats."""
+    """Plot the signal around the cursor, with its beats. A list of beats has no signal."""
+    if not inputs.signals:
+        return ()
     signal, shown = inputs.signals[0], Span(time_s, time_s).widened(_SHOWN_S / 2)
     start, stop = signal.indices(shown)
     if start == stop:

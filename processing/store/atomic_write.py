@@ -52,19 +52,14 @@ def remove_abandoned_files(folder: Path) -> None:
     with suppress(OSError):
         for leftover in folder.glob(f".*{_SUFFIX}"):
             with suppress(OSError):
-                with leftover.open("r+b") as file:
-                    _lock(file)
-                leftover.unlink()
+                _remove_unless_in_use(leftover)
 
 
 def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
     remove_abandoned_files(path.parent)
-    temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
+    temporary, file = _create_temporary(path)
     try:
-        with temporary.open("x+b") as file:
-            # On a drive without locks, `sweep_leftovers` cannot lock the file either, so keeps it.
-            with suppress(OSError):
-                _lock(file)
+        with file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -78,9 +73,32 @@ def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
             temporary.unlink()
 
 
-def _lock(file: IO[bytes]) -> None:
+def _create_temporary(path: Path) -> tuple[Path, IO[bytes]]:
+    """A new file beside `path`, locked so that other writers do not take it for abandoned."""
+    while True:
+        temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
+        file = temporary.open("x+b")
+        # On a drive without locks, other writers cannot lock the file either, and so keep it.
+        with suppress(OSError):
+            _lock(file, wait=True)
+        # Another writer may have removed it between its creation and the lock.
+        if temporary.exists():
+            return temporary, file
+        file.close()
+
+
+def _remove_unless_in_use(path: Path) -> None:
+    if sys.platform == "win32":
+        path.unlink()
+        return
+    with path.open("r+b") as file:
+        _lock(file, wait=False)
+        path.unlink()
+
+
+def _lock(file: IO[bytes], *, wait: bool) -> None:
     """Mark a temporary file as in use. Windows needs no lock, as it cannot remove an open file."""
     if sys.platform != "win32":
         import fcntl
 
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))

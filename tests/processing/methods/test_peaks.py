@@ -48,3 +48,7 @@ def test_the_inspector_shows_the_beats_on_the_wave():
     assert plot.curves[1].x.tolist() == [-1.75, -0.75, 0.25, 1.25]
     assert plot.curves[1].y == pytest.approx(1)
     assert METHOD.inspect(inputs, METHOD.parameters(), 99.0) == ()
+
+
+def test_the_inspector_has_nothing_to_show_for_a_list_of_beats():
+    assert METHOD.inspect(Inputs(signals=(), beats=BEATS), METHOD.parameters(), 5.0) == ()

@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,16 @@ def test_a_live_writers_temporary_file_is_not_swept(tmp_path):
         with atomic_write(tmp_path / "b") as second:
             second.write(b"b")
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == ["a", "b"]
+
+
+def test_writers_in_one_folder_never_remove_each_others_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+
+    def write_often(name):
+        for number in range(300):
+            with atomic_write(tmp_path / name) as file:
+                file.write(b"%d" % number)
+
+    with ThreadPoolExecutor(3) as writers:
+        list(writers.map(write_often, "abc"))
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["299"] * 3
