@@ -11,6 +11,7 @@ _MODULES = {
     "rate": "estimated_rate",
     "error": "rate_error",
     "interval": "beat_interval",
+    "pulse-amplitude": "pulse_amplitude",
 }
 
 
