@@ -4,8 +4,8 @@ import re
 from itertools import pairwise, zip_longest
 
 from ...model.errors import OptionNeededError
-from ..common.cells import CellKind, Dialect, cell_kind, decimal_marks
 from ..common.read_options import ReadOptions
+from .cells import CellKind, Dialect, cell_kind, decimal_marks
 
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 60_000

@@ -9,7 +9,6 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.errors import OptionNeededError, PulsescopeError
 from ...model.source import EventList
-from ..common.cells import NUMBER, CellKind, Dialect
 from ..common.event_lists import (
     BEAT_SYMBOLS,
     events_from_intervals,
@@ -23,6 +22,7 @@ from ..common.read_options import SECONDS_PER_UNIT
 from ..common.text_file import TextFile, normalise_text
 from ..roles.role_names import EVENT_TIMES, split_words
 from ..timing.datetime_parser import DatetimeParser
+from .cells import NUMBER, CellKind, Dialect
 from .table_rows import TableBody
 from .time_columns import start_from_number, stated_unit
 from .vendors import empatica_start

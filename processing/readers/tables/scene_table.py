@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 from ...model.errors import OptionNeededError, PulsescopeError
 from ...model.time.scenes import Scene, Trial
-from ..common.cells import CellKind, Dialect, cell_kind, decimal_marks, is_missing
 from ..common.error_messages import explain_errors
 from ..common.limits import MAX_LINE_BYTES
 from ..common.read_options import SECONDS_PER_UNIT, check_encoding
 from ..common.text_file import TextFile, normalise_text
 from ..roles.role_names import split_words
 from ..timing.datetime_parser import DAY_S, DatetimeParser
-from ..timing.user_time import TimeConverter, date_order_for, parse_moment
+from .cells import CellKind, Dialect, cell_kind, decimal_marks, is_missing
 from .time_columns import stated_unit
+from .user_time import TimeConverter, date_order_for, parse_moment
 
 __all__ = ["parse_moment", "parse_scenes", "read_scenes", "read_trials"]
 

@@ -7,10 +7,10 @@ from datetime import datetime
 from itertools import zip_longest
 
 from ...model.errors import PulsescopeError
-from ..common.cells import CellKind, Dialect, cell_kind, is_missing
 from ..common.limits import MAX_HEADER_LINES, check_channels
 from ..common.raw_data import NotDataError
 from ..common.read_options import ReadOptions
+from .cells import CellKind, Dialect, cell_kind, is_missing
 from .dialect import body_sample, guess_dialect
 
 HEAD_LINES = 2 * MAX_HEADER_LINES + 2000

@@ -20,10 +20,10 @@ import pandas as pd
 from ...dsp.blocks import map_blocks
 from ...model.array_types import Floats, Numbers
 from ...model.errors import PulsescopeError
-from ..common.cells import CellKind, Dialect, cell_kind, is_missing
 from ..common.spool import Spool
 from ..common.text_file import normalise_text
 from ..timing.datetime_parser import DAY_S, DatetimeParser, datetime_form
+from .cells import CellKind, Dialect, cell_kind, is_missing
 from .table_header import Column, TableHeader
 
 _BATCH_CHUNKS = 12

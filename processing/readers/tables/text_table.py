@@ -13,7 +13,6 @@ from ...model.array_types import Floats
 from ...model.errors import OptionNeededError, PulsescopeError
 from ...model.source import Role
 from ...model.time.time_format import UNKNOWN_DATE
-from ..common.cells import CellKind, Dialect
 from ..common.raw_data import ChannelGroup, NotDataError, RawChannel, RawDevice, ReadJob
 from ..common.read_options import DATE_ORDERS, SECONDS_PER_UNIT
 from ..common.text_file import TextFile
@@ -27,6 +26,7 @@ from ..timing.datetime_parser import (
 )
 from ..timing.sampling_grid import RowTimes, place_on_grid
 from . import event_tables
+from .cells import CellKind, Dialect
 from .table_header import HEAD_LINES, Column, TableHeader, find_header
 from .table_rows import TableBody
 from .time_columns import (

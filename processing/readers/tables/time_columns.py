@@ -9,11 +9,11 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.errors import OptionNeededError
 from ...model.source import Role
-from ..common.cells import CellKind
 from ..common.raw_data import RawChannel
 from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
 from ..roles.role_names import EVENT_TIMES, role_from_name, split_words
 from ..timing.datetime_parser import EXCEL_EPOCH, datetime_form, from_unix
+from .cells import CellKind
 from .table_header import Column, TableHeader
 
 _UNIT_WORDS = {

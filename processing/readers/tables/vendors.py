@@ -9,10 +9,10 @@ from typing import Any
 
 from ...model.errors import PulsescopeError
 from ...model.time.scenes import Scene
-from ..common.cells import NUMBER, CellKind
 from ..common.raw_data import RowRun
 from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
 from ..timing.datetime_parser import EXCEL_EPOCH, from_unix, parse_datetime
+from .cells import NUMBER, CellKind
 from .table_header import TableHeader, fill_first_cells
 
 _BETWEEN = r"[\s:=,;\"']*"

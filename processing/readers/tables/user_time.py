@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 
 from ...model.errors import PulsescopeError
 from ...model.time.time_format import UNKNOWN_DATE
-from ..common.cells import Dialect
-from .datetime_parser import DAY_S, EXCEL_EPOCH, DatetimeParser, datetime_form
+from ..timing.datetime_parser import DAY_S, EXCEL_EPOCH, DatetimeParser, datetime_form
+from .cells import Dialect
 
 _UNIT_S = {"d": 86_400, "h": 3600, "m": 60, "min": 60, "s": 1, "sec": 1, "ms": 1e-3}
 _AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?(ms|min|sec|[dhms]) ?")
