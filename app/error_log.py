@@ -1,4 +1,4 @@
-"""Keeping the details of an error that nobody foresaw."""
+"""Logging unexpected errors."""
 
 import platform
 import traceback

@@ -1,4 +1,4 @@
-"""Starting Qt, or saying plainly why it cannot start."""
+"""Starting Qt, showing the window and taking screenshots."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def run_window(begin: Callable[[MainWindow], object]) -> None:
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     begin(window)
-    # What is loaded by now lives to the end, and need not be looked at by every collection.
+    # The objects created so far live until the end, so garbage collection can skip them.
     gc.freeze()
     application.exec()
     window.save_layout()
@@ -52,7 +52,7 @@ def run_window(begin: Callable[[MainWindow], object]) -> None:
 def save_screenshot(
     study: Study, title: str, span: Span | None, theme: str, size: tuple[int, int], output: Path
 ) -> None:
-    """The window as it looks once every result is in. Nothing else is written."""
+    """Save a picture of the window once all results are computed. No other file is written."""
     suffix = output.suffix.lower()
     if suffix not in (".png", ".jpg", ".jpeg"):
         raise PulsescopeError(f"A screenshot is a .png or .jpg file, not {output.name}.")
@@ -93,7 +93,7 @@ def start_application() -> QApplication:
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
     _collect_on_gui_thread(application)
-    # A worker otherwise keeps the interpreter for 5 ms at each of the GUI's many small calls.
+    # By default a worker thread can hold the GIL for 5 ms, which delays each small GUI call.
     sys.setswitchinterval(0.0002)
     return application
 
@@ -108,7 +108,7 @@ def wait_until_settled(application: QApplication, window: MainWindow) -> None:
 
 
 def _apply_theme(name: str) -> None:
-    """The named theme, else the desktop's."""
+    """Apply the named theme, or else the one that matches the desktop."""
     from PySide6.QtCore import Qt
     from PySide6.QtGui import QGuiApplication
 
@@ -119,7 +119,10 @@ def _apply_theme(name: str) -> None:
 
 
 def _collect_on_gui_thread(application: QApplication) -> None:
-    """A collection that starts in a worker would destroy Qt objects there, and crash."""
+    """Run garbage collection only from a timer on the GUI thread.
+
+    A collection in a worker thread would destroy Qt objects there, and crash the program.
+    """
     from PySide6.QtCore import QTimer
 
     def collect() -> None:
@@ -129,7 +132,7 @@ def _collect_on_gui_thread(application: QApplication) -> None:
             gc.collect(max(due))
 
     gc.disable()
-    # Small collections and often, rather than a rare one that the user would notice.
+    # Frequent small collections avoid pauses that the user would notice.
     gc.set_threshold(700)
     timer = QTimer(application)
     timer.timeout.connect(collect)

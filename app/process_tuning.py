@@ -1,4 +1,4 @@
-"""Settings for the whole process, which a program may make and a library must not."""
+"""Process-wide performance settings. The command applies them; the Python API does not."""
 
 import os
 import sys
@@ -8,8 +8,8 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 
 
 def tune_for_threads() -> None:
-    """Call it before numpy loads."""
-    # Blocks are spread over the cores already; BLAS threads on top would only fight for them.
+    """Limit BLAS to one thread and tune memory allocation. Call this before importing numpy."""
+    # Blocks are already computed in parallel, so BLAS threads would only compete for the cores.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
     if sys.platform == "linux":
@@ -17,7 +17,10 @@ def tune_for_threads() -> None:
 
 
 def _share_freed_memory() -> None:
-    """By default each thread keeps what it freed, yet large arrays are mapped afresh each time."""
+    """Make glibc reuse freed memory across threads.
+
+    By default each thread has its own pool of freed memory, and each large array is mapped anew.
+    """
     import ctypes
 
     if (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)) is not None:

@@ -1,4 +1,4 @@
-"""Turning Qt's ways of failing to start into a message that says what to do."""
+"""Explaining why Qt cannot start, and what to do about it."""
 
 import os
 import sys
@@ -31,7 +31,10 @@ def missing_library(detail: str) -> PulsescopeError:
 
 @contextmanager
 def explain_qt_failures() -> Iterator[None]:
-    """Qt aborts the process when no platform plugin starts, so the message is printed from here."""
+    """Print an explanation and exit if Qt fails fatally, as when no platform plugin starts.
+
+    Qt aborts the process in that case, so no exception can be caught.
+    """
     from PySide6.QtCore import QtMsgType, qInstallMessageHandler
 
     heard: list[str] = []
@@ -50,7 +53,7 @@ def explain_qt_failures() -> Iterator[None]:
 
 
 def _print_unless_harmless(_: object, __: object, message: str) -> None:
-    # Without a display, Qt remarks on every window hint that has nowhere to go.
+    # Without a display, Qt warns about every window hint that it cannot apply.
     if not message.startswith("This plugin does not support"):
         print(message, file=sys.stderr)
 

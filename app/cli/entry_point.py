@@ -95,15 +95,16 @@ def main() -> None:
     multiprocessing.freeze_support()
     tune_for_threads()
     for stream in (sys.stdout, sys.stderr):
-        # A label must not crash a console that cannot show it.
+        # Escape characters that the console cannot show, instead of raising an error.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Loading numpy and scipy makes many objects and no garbage.
+    # Importing numpy and scipy creates many objects but no garbage, so collect less often.
     gc.set_threshold(50_000)
     sys.exit(run(sys.argv[1:]))
 
 
 def _with_command(arguments: list[str]) -> list[str]:
+    """Put the command `open` first if the arguments do not start with a command."""
     first = arguments[0] if arguments else ""
     if first in _COMMANDS or first in _OWN_FLAGS:
         return arguments

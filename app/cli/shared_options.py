@@ -85,7 +85,7 @@ class AnalysisOptions:
 
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of each dataclass argument as options, and rebuild it on the call."""
+    """Wrap a command so that typer sees each field of a dataclass argument as an option."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
     parameters = [
@@ -108,7 +108,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def split_pairs(pairs: Sequence[str] | None, flag: str, form: str) -> list[tuple[str, str]]:
-    """Split at the last `=`, since a channel's name or a label may hold one."""
+    """Split each `KEY=VALUE` at its last `=`, since a channel name or a label may contain one."""
     split = [pair.rpartition("=") for pair in pairs or ()]
     for key, equals, value in split:
         if not key.strip():

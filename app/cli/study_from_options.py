@@ -45,7 +45,7 @@ def read_options(source: SourceOptions) -> ReadOptions:
 def open_input(
     rec: Path, source: SourceOptions, output: Path | None = None, *, tell_notes: bool = True
 ) -> Iterator[Study]:
-    """The study of `rec`, after making sure that `output` would not replace an input."""
+    """Open the study of `rec`, and raise if `output` would replace one of the inputs."""
     options = read_options(source)
     with progress_bar(f"Reading {rec.name}") as progress:
         study = open_study(rec, options, progress)
@@ -60,7 +60,10 @@ def open_input(
 
 
 def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list[Analysis]]:
-    """The study with the reference asked for, and the analyses named, saved or usual."""
+    """Apply the scoring options, and return the study and the analyses to run.
+
+    These are the analyses of `--method` and `--analysis`, or else the default ones.
+    """
     study = with_scoring(study, options.reference, options.min_confidence)
     settings = dict(split_pairs(options.settings, "--set", "KEY=VALUE"))
     signals = options.signal or ()

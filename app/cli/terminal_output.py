@@ -22,7 +22,7 @@ def print_json(value: object) -> None:
 
 
 def print_table(table: Table) -> None:
-    """Columns padded to line up, never wrapped or cut, with numbers to the right."""
+    """Print a table in aligned columns, with numbers right-aligned. No cell is wrapped or cut."""
     from rich.cells import cell_len
 
     columns = []

@@ -17,8 +17,10 @@ from .configuration.by_scene import ELSEWHERE, analyses_by_label, with_analyses_
 from .configuration.configure import configure
 from .scores import SceneScore, Scorer
 
-# A candidate needs this share of the best coverage, so that it cannot win on easy frames alone.
+# A candidate needs this share of the best coverage. Otherwise it could win by giving estimates only
+# for the easy frames.
 _FAIR_COVERAGE = 0.8
+# The frames on which all candidates are compared.
 _FRAME_S, _HOP_S = 8.0, 2.0
 
 
@@ -79,7 +81,11 @@ def _refuse_other_quantities(
 
 
 def _on_common_frames(comparison: Comparison, whole: Span) -> Comparison:
-    """Put all candidates on the same frames, since long ones hide errors in quick changes."""
+    """Interpolate the estimates onto frames that are the same for all candidates.
+
+    Long frames smooth the reference and so hide errors during quick changes. On its own frames, a
+    method with long ones would have an unfair advantage.
+    """
     start_s = np.arange(whole.start_s, whole.end_s - _FRAME_S, _HOP_S)
     series, middle_s = comparison.series, start_s + _FRAME_S / 2
     rate_bpm = np.full(len(start_s), np.nan)
@@ -105,6 +111,7 @@ def _on_common_frames(comparison: Comparison, whole: Span) -> Comparison:
 
 
 def _best(scores: Sequence[SceneScore]) -> int | None:
+    """Return the index of the least mean absolute error among the scores with enough coverage."""
     coverage = np.nan_to_num([score.rates.coverage for score in scores])
     fair = [
         index

@@ -25,6 +25,7 @@ from .configuration.configure import (
 from .configuration.setup_notes import setup_notes
 from .estimation import estimate
 
+# How many rows before a given time are searched for the nearest one.
 _ROWS_AROUND = 4096
 
 
@@ -32,10 +33,10 @@ _ROWS_AROUND = 4096
 class Comparison:
     """An estimate with the reference rate of each of its rows.
 
-    `reference_bpm` is NaN where it is unknown; `left_out` marks the rows where a bad stretch is
-    the reason. `held_out` is False in the rows that were used to choose the analysis, which are
-    not scored. An analysis of several parts has the comparison of each in `parts`; `configured`
-    and the reference are then those of the last part.
+    `reference_bpm` is NaN where it is unknown; `left_out` marks the rows where a bad stretch is the
+    reason. `held_out` is False in the rows that were used to choose the analysis, which are not
+    scored. An analysis of several parts has the comparison of each in `parts`. `configured` is then
+    that of the last part, and `reference` that of the last part which has one.
     """
 
     analysis: Analysis
@@ -60,7 +61,7 @@ class Comparison:
         return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
 
     def row_at(self, time_s: float) -> int | None:
-        """The row whose middle is nearest to `time_s`; None if it is over a second away."""
+        """Return the row whose middle is nearest to `time_s`; None if over 1 s outside that row."""
         series = self.series
         after = int(np.searchsorted(series.start_s, time_s))
         # Rows are in order of their middles, so the nearest is among those that began just before.
@@ -135,7 +136,7 @@ def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:
 
 
 def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
-    """Take from each part the rows in its territory, and put them in order of time."""
+    """Merge the rows of all parts in order of time, each part only where it applies."""
     comparisons = [each for _, each in parts]
     own = np.concatenate([territory.contains(each.series.time_s) for territory, each in parts])
     series = RateSeries.concatenate([each.series for each in comparisons])
@@ -155,7 +156,7 @@ def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
 
 
 def _result_notes(comparison: Comparison, territory: Territory) -> list[str]:
-    """Say why there is nothing to score in the territory, if so."""
+    """Return a note if the part has no estimate or no usable reference where it applies."""
     name, series = comparison.analysis.name, comparison.series
     own = territory.contains(series.time_s)
     if len(series) and not own.any():

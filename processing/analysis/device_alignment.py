@@ -24,7 +24,7 @@ _LEAST_CONFIDENCE = 0.3
 def suggest_clock(
     study: Study, signal: StudyChannel, reference: StudyChannel, progress: Progress = SILENT
 ) -> Suggestion:
-    """How `signal`'s own seconds map to `reference`'s, whatever their clocks are now."""
+    """Estimate how the signal's device seconds map to the reference's, ignoring current clocks."""
     if signal == reference:
         raise PulsescopeError("The signal and the reference are the same channel.")
     first, second, rest = progress.part(0, 0.35), progress.part(0.35, 0.7), progress.part(0.7, 1)
@@ -38,9 +38,10 @@ def suggest_clock(
 def apply_alignment(
     study: Study, signal: StudyChannel, reference: StudyChannel, relation: Clock
 ) -> Workspace:
-    """The workspace in which `relation` maps `signal`'s seconds to `reference`'s.
+    """Return a workspace in which `relation` maps the signal's seconds to the reference's.
 
-    The first device defines the timeline, so if it has the signal, the reference moves instead.
+    The first device defines the shared timeline. If the signal is on that device, the reference's
+    clock is changed instead of the signal's.
     """
     workspace = study.workspace
     if signal.device == reference.device:
@@ -56,7 +57,7 @@ def apply_alignment(
 def save_alignment(
     path: Path, signal: StudyChannel, reference: StudyChannel, found: Suggestion
 ) -> Path:
-    """Put `found` in the workspace of `path`, changing nothing else there. Returns its file."""
+    """Save an alignment in the workspace of `path`, and return the path of the workspace."""
     if not is_stored(path):
         raise PulsescopeError(
             f"An alignment is saved in a recording's workspace. Import {path.name} first."
@@ -68,6 +69,7 @@ def save_alignment(
 
 
 def _own_rates(study: Study, channel: StudyChannel, progress: Progress) -> tuple[Floats, Floats]:
+    """Return times in device seconds, and a channel's readings or its confident estimates."""
     if channel.role is Role.RATE:
         return own_readings(study, channel, progress).rates_over_time()
     method = "tracker" if channel.role is Role.PPG else "peaks"

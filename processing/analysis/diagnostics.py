@@ -46,7 +46,7 @@ def inspect_at(
 def filtered_signals(
     study: Study, analysis: Analysis, time_s: float | None = None, progress: Progress = SILENT
 ) -> dict[str, Signal]:
-    """What the estimator is given, by channel id, in its first channel's seconds."""
+    """Return the filtered signals by channel id, in the seconds of the first signal's device."""
     configured = configure(study, analysis, time_s)
     if not isinstance(configured.parameters, ChainParameters):
         return {}
@@ -83,7 +83,7 @@ def method_marks(
 def spectrogram_of(
     study: Study, analysis: Analysis, span: Span, columns: int, progress: Progress = SILENT
 ) -> Spectrogram | None:
-    """The method's own spectrogram; or, if it works in frames, that of its filtered signal."""
+    """Return the method's own spectrogram, or that of its filtered signal if it uses frames."""
     configured = configure(study, analysis, span.middle_s)
     method, parameters = configured.method, configured.parameters
     inputs = method_inputs(study, configured, span, progress)
@@ -101,7 +101,10 @@ def spectrogram_of(
 def filter_view(
     study: Study, analysis: Analysis, span: Span, progress: Progress = SILENT
 ) -> FilterView | None:
-    """None if the method has no filter chain. Presets named filter1, … are shown beside it."""
+    """Return the filter's response and the signal's spectrum; None without a filter chain.
+
+    The responses of the presets filter1, filter2, … are included for comparison.
+    """
     configured = configure(study, analysis, span.middle_s)
     chain, channel = configured.parameters, configured.signals[0]
     if not isinstance(chain, ChainParameters):

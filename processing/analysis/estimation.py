@@ -24,7 +24,7 @@ from .result_cache import RESULTS
 def estimate(
     study: Study, configured: ConfiguredAnalysis, span: Span = ALL_TIME, progress: Progress = SILENT
 ) -> RateSeries:
-    """The rows whose middle lies in `span`, on the shared timeline."""
+    """Estimate the rows whose middle lies in `span`. All times are on the shared timeline."""
     wanted = span.widened(median_half_width_s(configured.parameters))
 
     def run_estimator() -> RateSeries:
@@ -72,6 +72,6 @@ def _on_clock(series: RateSeries, clock: Clock) -> RateSeries:
     if clock == Clock():
         return series
     start_s, end_s = clock.to_shared(series.start_s), clock.to_shared(series.end_s)
-    # A device whose clock runs slow counts too many beats in each of its minutes.
+    # Rates are corrected for drift too: a slow clock overestimates the beats per minute.
     pace = (end_s - start_s) / (series.end_s - series.start_s) if clock.piecewise else clock.pace
     return replace(series, start_s=start_s, end_s=end_s, rate_bpm=series.rate_bpm / pace)

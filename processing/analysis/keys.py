@@ -32,7 +32,7 @@ _CHECKSUM_DIGITS = 12
 
 
 def samples_key(study: Study, channel: StudyChannel) -> Key:
-    """A channel's samples, or a list's entries. It follows the data, and not their names."""
+    """A channel's samples, or a list's entries. The key identifies the data, not their name."""
     if channel.is_list:
         return study.events(channel)
     if channel.kind == "derived":
@@ -148,10 +148,10 @@ def scores_key(study: Study, analysis: Analysis) -> Key:
 
 
 def unopened_scores_key(request: StudyRequest, file_state: object, analysis: Analysis) -> str:
-    """The scores and their provenance, as a text that is the same in every process.
+    """The scores of a batch run and their provenance, as text that is equal in every process.
 
-    Opening a source means importing it, which takes about as long as scoring it. So the state of
-    the files and the whole request stand for the study here.
+    Opening a source means importing it, which takes about as long as scoring it. So this key is
+    made from the request and the state of its files, without opening the study.
     """
     key = code_version(), request, file_state, _analysis_key(analysis)
     return hashlib.sha256(ascii(key).encode()).hexdigest()

@@ -84,9 +84,10 @@ class Scorer:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Rows:
-    """The rows in a stretch. Coverage is `answered` out of `expected`.
+    """The rows in a stretch. Coverage is `answered` divided by `expected`.
 
-    `reference_seconds` is given for beat intervals, and `baseline_bpm` for trials.
+    For beat intervals, `reference_seconds` counts the seconds that the reference covers. For
+    trials, `baseline_bpm` is the mean reference rate in each row's scene.
     """
 
     time_s: Floats

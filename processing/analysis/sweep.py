@@ -16,7 +16,7 @@ from .scores import SceneScore, Scorer
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """A value with its score over the whole recording, or else the `problem` with it."""
+    """One value and its score over the whole recording. An invalid value has a `problem`."""
 
     value: Value
     score: SceneScore | None

@@ -24,7 +24,7 @@ _MOST_CHANNELS = 64
 
 
 def methods() -> dict[str, dict[str, dict[str, Value]]]:
-    """List the methods with their presets and parameter values.
+    """List the methods, except `by-scene`, with their presets and parameter values.
 
     Returns
     -------
@@ -180,7 +180,7 @@ def _numbers(given: ArrayLike) -> np.ndarray:
 
 
 def _signals(samples: ArrayLike, rate_hz: float) -> tuple[ArraySignal, ...]:
-    """Time runs along the longer axis."""
+    """Split an array into channels. Time runs along the longer axis."""
     array = _numbers(samples)
     if array.ndim != 2:
         return (ArraySignal(array, rate_hz),)
@@ -192,7 +192,7 @@ def _signals(samples: ArrayLike, rate_hz: float) -> tuple[ArraySignal, ...]:
 
 def _motion(acc: ArrayLike, rate_hz: float, signal: ArraySignal) -> tuple[ArraySignal, ...]:
     motion = _signals(acc, rate_hz)
-    # A forgotten rate shows as a different length, and would silently misplace all motion.
+    # A wrong sampling rate gives a wrong duration, and would misplace all motion without an error.
     if abs(motion[0].duration_s - signal.duration_s) > max(0.02 * signal.duration_s, 1):
         raise PulsescopeError(
             f"The accelerometer lasts {motion[0].duration_s:g} s and the signal "

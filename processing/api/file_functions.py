@@ -32,6 +32,7 @@ def open_recording(
     """Open a recording, a workspace or any file that can be imported.
 
     Nothing is written beside the file. A source is imported into a temporary file each time.
+    `rate_hz` and `start` apply only to a source. A recording or a workspace refuses them.
 
     Parameters
     ----------
@@ -87,7 +88,7 @@ def import_recording(
     Parameters
     ----------
     sources : str, path or a list of them
-        Files or folders. Each becomes a device with its own clock.
+        Files or folders. Each gives one or more devices, and each device has its own clock.
     output : str or path
         The recording to write, usually ending in .h5.
     overwrite : bool, optional
@@ -95,7 +96,8 @@ def import_recording(
     rate_hz : float, optional
         The sampling rate, for a source that does not state it.
     start : datetime, optional
-        The wall-clock time of the first sample.
+        The wall-clock time of the first sample. Among several sources, it applies only to those
+        that do not state one.
     roles : dict, optional
         Roles by channel name, such as ``{"green": "ppg"}``. They replace the guessed ones.
     carrier_hz : float, optional

@@ -137,7 +137,8 @@ class Recording:
         Parameters
         ----------
         signal : str, optional
-            The channel. By default the first ECG, or else the first PPG.
+            The channel. By default the first ECG; without one the first PPG, radar
+            displacement or list of beats, in that order.
 
         Returns
         -------
@@ -163,7 +164,8 @@ class Recording:
         ----------
         method : str, optional
             "name" or "name:preset". By default the workspace's ticked analysis, or else the
-            default method for the channels.
+            default method for the channels. It must be given if several analyses are ticked, or
+            with `preset`, `settings` or `signals`.
         preset : str, optional
             A preset of the method, such as "paper".
         settings : dict, optional
@@ -209,7 +211,8 @@ class Recording:
         ----------
         methods : str or list of str, optional
             Each is "name" or "name:preset". By default the workspace's ticked analyses, or else
-            the default method for the channels.
+            the default method for the channels. They must be given with `preset`, `settings` or
+            `signals`.
         preset : str, optional
             A preset of the method, such as "paper".
         settings : dict, optional
@@ -253,7 +256,8 @@ class Recording:
         Parameters
         ----------
         signal : str, optional
-            The channel. By default the workspace's choice, or else the first ECG or PPG.
+            The channel. By default the workspace's choice, or else the channel that `beats` uses.
+            With trials, a reference that has beats is preferred to that channel.
         start, end : float, str or datetime, optional
             The stretch, as seconds on the shared timeline, clock times or ISO times. The
             defaults are the ends of the recording.
@@ -291,7 +295,8 @@ class Recording:
             Such as "interval", "pulse-amplitude" or "error". The command
             `pulsescope series --list` prints all names.
         signal : str, optional
-            The channel. By default the one that suits the series or the method best.
+            The channel. By default the one that suits the series or the method best. For a
+            series of an analysis, it can be given only together with `method`.
         method : str, optional
             For a series of an analysis, such as the error: the method, as in `estimate`.
         preset : str, optional
@@ -416,7 +421,7 @@ class Recording:
         settings : dict, optional
             Parameter values that differ from the preset, by name.
         signals : str or list of str, optional
-            The channels to draw, or those that the methods read.
+            The channels to draw; or, together with `methods`, those that the methods read.
         reference : str, optional
             The channel to score against. By default the workspace's choice, or else the most
             reliable channel that is not one of the signals.

@@ -19,7 +19,7 @@ _LABEL_LETTERS = 36
 
 
 class Cohort:
-    """`outcomes[recording][run]`, of which only the scores over the whole recording are used."""
+    """Statistics over recordings, from the whole-recording scores in `outcomes[recording][run]`."""
 
     def __init__(self, runs: Sequence[BatchRun], outcomes: Sequence[Sequence[RunOutcome]]) -> None:
         self._runs = runs
@@ -31,7 +31,7 @@ class Cohort:
         return table_from_rows(map(self._row, range(len(self._runs))))
 
     def plots(self, record: str) -> tuple[bytes, bytes, list[str]]:
-        """The comparison as SVG and as PNG, and what the user should know of it."""
+        """Return the comparison as SVG and as PNG, and notes for the user."""
         from ..export.figures.page_layout import lay_out
 
         simulated = any(row["simulated"] for rows in self._wholes for row in rows)

@@ -1,4 +1,4 @@
-"""Running tasks in other processes, here or on a Dask cluster. A crash costs only its own task."""
+"""Running tasks in local processes or on a Dask cluster. A crash fails only its own task."""
 
 import multiprocessing
 import re
@@ -23,7 +23,7 @@ _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9
 
 @dataclass(frozen=True)
 class Crash:
-    """Stands for the result of a task whose process died or whose work raised."""
+    """The result of a task whose process died or that raised an exception."""
 
     message: str
 
@@ -35,15 +35,19 @@ class Executor(Protocol):
     def run(
         self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
     ) -> Results[R]:
-        """Each task's index and result, as they finish. Closing the generator stops the rest.
+        """Yield each task's index and result as it finishes. Closing this cancels the rest.
 
-        `work` must be importable by name, and tasks and results must survive pickling.
+        `work` must be importable by name, and tasks and results must be picklable.
         """
 
 
 @dataclass(frozen=True)
 class LocalExecutor:
-    """`concurrent.futures` would fail every task when one process dies, and cannot stop one."""
+    """Runs tasks in up to `jobs` processes on this machine.
+
+    `concurrent.futures` is not used, because it fails every task when one process dies, and cannot
+    stop a running task.
+    """
 
     jobs: int
 
@@ -84,12 +88,12 @@ class _Worker:
 
     def start_on(self, index: int, task: object) -> None:
         self.index = index
-        # If the process is gone, `receive` finds out.
+        # If the process has died, `receive` reports it.
         with suppress(OSError):
             self.pipe.send(task)
 
     def receive(self) -> tuple[float, bool, Any]:
-        """The share done, whether the task is over, and if so its result."""
+        """Return the fraction done, whether the task has finished, and if so its result."""
         try:
             share, finished, result = self.pipe.recv()
         except (EOFError, OSError):
@@ -107,7 +111,7 @@ class _Worker:
 
 
 def _serve(work: Callable[[Any, Progress], Any], pipe: Connection) -> None:
-    # Ctrl+C reaches every process of a terminal, and is the parent's to handle.
+    # Ctrl+C reaches every process of a terminal, and only the parent should handle it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     progress = Progress(lambda share: pipe.send((share, False, None)))
     with suppress(EOFError, OSError):
@@ -128,7 +132,7 @@ def unexpected(error: BaseException) -> Crash:
 
 @dataclass(frozen=True)
 class DaskExecutor:
-    """Dask itself gives a lost worker's tasks to the others."""
+    """Runs tasks on a Dask cluster. Dask reschedules the tasks of a worker that is lost."""
 
     address: str
     connect_s: float = 10.0
@@ -166,7 +170,8 @@ class DaskExecutor:
                 "--scheduler needs Dask, which is not installed. "
                 "In Pulsescope's clone, run: pip install '.[cluster]'"
             ) from None
-        # Made in two steps, because one that failed hangs the exit unless it is closed.
+        # The client is created in two steps so that it can be closed if connecting fails. Otherwise
+        # the process would hang at exit.
         client = distributed.Client.__new__(distributed.Client)
         try:
             client.__init__(self.address, timeout=self.connect_s, set_as_default=False)
@@ -179,7 +184,10 @@ class DaskExecutor:
         return client
 
     def _last_staffed(self, client: Any, before: float) -> float:
-        """When the cluster last had a worker. Without one, Dask would wait for ever."""
+        """Return when the cluster last had a worker, and raise if that is too long ago.
+
+        Without a worker, Dask would wait for ever.
+        """
         problem = f"has had no worker for {self.without_workers_s:g} s"
         try:
             if client.status == "running" and client.nthreads():
@@ -197,7 +205,7 @@ class DaskExecutor:
 
 
 def _outcome(future: Any) -> tuple[Any] | None:
-    """None if the result went down with its worker, and is being computed again."""
+    """Return `(result,)`, or None if it was lost with its worker and is being computed again."""
     try:
         return (future.result(timeout=1),)
     except TimeoutError:

@@ -40,10 +40,11 @@ class BatchRun:
 
 @dataclass(frozen=True, kw_only=True)
 class BatchPlan:
-    """`methods` are written `METHOD` or `METHOD:PRESET`.
+    """The recordings, methods and options of a batch.
 
-    A setting or a sweep goes to each method that has the parameter, and sweeps multiply. `jobs`
-    local processes do the work, unless `scheduler` is the address of a Dask scheduler.
+    `methods` are written `METHOD` or `METHOD:PRESET`. A setting or a sweep applies to each method
+    that has the parameter, and several sweeps give every combination. `jobs` local processes do the
+    work, unless `scheduler` is the address of a Dask scheduler.
     """
 
     recordings: tuple[Path, ...]
@@ -78,7 +79,7 @@ class BatchPlan:
             raise PulsescopeError(f"The sweeps give over {_MOST_RUNS} settings. Use fewer values.")
 
     def runs(self) -> list[BatchRun]:
-        """Every distinct method and setting, checked as far as can be without a recording."""
+        """Return each distinct method and setting, after the checks that need no recording."""
         choices = [
             dict(zip(self.sweeps, values, strict=True))
             for values in itertools.product(*self.sweeps.values())
@@ -91,7 +92,7 @@ class BatchPlan:
         return list({run.label: run for run in runs}.values())
 
     def named_recordings(self) -> dict[str, Path]:
-        """Each file once, under its name, with as many folders as it takes to tell it apart."""
+        """Return each file once, by name. Names include parent folders if needed to be unique."""
         by_file: dict[Path, Path] = {}
         for path in self.recordings:
             by_file.setdefault(path.resolve(), Path(os.path.abspath(path)))  # noqa: PTH100
@@ -103,7 +104,7 @@ class BatchPlan:
         return dict(zip(names, paths, strict=True))
 
     def request_for(self, path: Path) -> StudyRequest:
-        """The paths are absolute, since a cluster's workers run in other folders."""
+        """Return one recording's request, with absolute paths for a cluster's workers."""
         return StudyRequest(
             path=path,
             read_options=self.read_options,
@@ -124,7 +125,7 @@ class BatchPlan:
 
 
 def listed_values(text: str) -> tuple[str, ...]:
-    """The values of a sweep as they are typed, between commas."""
+    """Split the comma-separated values of a sweep."""
     return tuple(filter(None, (value.strip() for value in text.split(","))))
 
 

@@ -1,4 +1,4 @@
-"""Keeping a batch's finished runs, each under the key of its result."""
+"""Storing a batch's finished runs, each under the key of its result."""
 
 import json
 from contextlib import suppress
@@ -15,7 +15,7 @@ _NAME_DIGITS = 32
 
 
 class FinishedRuns:
-    """The outcomes of one recording, for its files as they are when this object is made."""
+    """The stored outcomes of one recording, for the state of its files at construction."""
 
     def __init__(self, folder: Path, request: StudyRequest) -> None:
         self._folder, self._request = folder, request
@@ -28,7 +28,7 @@ class FinishedRuns:
         return None
 
     def keep(self, analysis: Analysis, outcome: RunOutcome) -> None:
-        """A failure is not kept, because its cause may be gone by the next run."""
+        """Store an outcome. A failure is not stored, because its cause may be temporary."""
         if not outcome.error:
             with atomic_write(self._file(analysis)) as file:
                 file.write(json.dumps(asdict(outcome)).encode())

@@ -77,16 +77,17 @@ def run_batch(
     progress: Progress = SILENT,
     on_result: Callable[[RecordingResult], None] | None = None,
 ) -> BatchSummary:
-    """Do what `folder` does not hold yet, then write its tables. A stop keeps what is finished.
+    """Compute the runs that are not yet stored in `folder`, then write the tables and plots.
 
-    `on_result` is called on this thread, once for each recording.
+    Finished runs are kept if the batch is stopped. `on_result` is called on this thread, once for
+    each recording.
     """
     runs, is_new = plan.runs(), not folder.exists()
     _prepare(plan, folder)
     try:
         return _write(plan, folder, runs, _results(plan, runs, folder, progress, on_result))
     finally:
-        # Only empty folders can be removed, so this undoes a batch that achieved nothing.
+        # If the batch produced nothing, remove its folders. `rmdir` fails on any that is not empty.
         with suppress(OSError):
             (folder / _FINISHED).rmdir()
             if is_new:
@@ -127,7 +128,7 @@ def _results(
 
 
 class _Work:
-    """One recording's runs: those that are remembered, and those that are `left`."""
+    """One recording's runs. `left` lists the analyses that have no stored outcome."""
 
     def __init__(self, name: str, finished: FinishedRuns, runs: Sequence[BatchRun]) -> None:
         self.name, self._finished = name, finished
@@ -135,6 +136,7 @@ class _Work:
         self.left = [run.analysis for run, old in zip(runs, self._known, strict=True) if not old]
 
     def completed(self, new: Sequence[RunOutcome] | Crash) -> list[RunOutcome]:
+        """Store the new outcomes, and return the outcomes of all runs in order."""
         if isinstance(new, Crash):
             new = [RunOutcome(error=new.message)] * len(self.left)
         for analysis, outcome in zip(self.left, new, strict=True):

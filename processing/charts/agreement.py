@@ -1,6 +1,7 @@
 """Charts of how well estimates agree with their reference: Bland-Altman, scatter and histogram.
 
-Each takes one or more results. Its lines and its numbers are those of the last one.
+Each chart takes one or more results. The lines and statistics that it shows are those of the last
+result.
 """
 
 import math
@@ -79,7 +80,7 @@ def scatter(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -> Cha
 
 
 def histogram(results: Sequence[ScoredPairs], same_bins_as: Sequence[ScoredPairs] = ()) -> Chart:
-    """Errors beyond the outer bins are in no bar. They are counted in the text instead."""
+    """The distribution of the errors. Those beyond the outer bins are counted in the text."""
     last, edges = results[-1], _error_edges([p.error_bpm for p in (*results, *same_bins_as)])
     numbers = f"bias {number(last.metrics.bias, 2)}, SD {number(last.metrics.sd, 2)} {last.unit}"
     layers = []
@@ -144,7 +145,7 @@ def _dots(
 
 
 def _split_by_scene(layer: Layer, time_s: Floats, scenes: Sequence[Shade]) -> list[Layer]:
-    """The largest layer comes first, so that it does not hide the others."""
+    """Split dots into one layer for each scene, the largest first so that it hides no other."""
     left = np.ones(len(time_s), bool)
     layers = []
     for scene in scenes:
@@ -157,7 +158,10 @@ def _split_by_scene(layer: Layer, time_s: Floats, scenes: Sequence[Shade]) -> li
 
 
 def _error_edges(errors_bpm: Sequence[Floats]) -> Floats:
-    """Bins of a round width, one centred on zero. The largest 1 % of errors do not widen them."""
+    """Return bin edges of a round width, with one bin centred on zero.
+
+    The largest 1 % of the errors are ignored when the range is chosen.
+    """
     reach = max(map(error_size, errors_bpm))
     count = float(np.clip(math.sqrt(max(map(len, errors_bpm))), *_BINS_A_SIDE))
     least = max(reach / count, _NARROWEST_BIN_BPM)

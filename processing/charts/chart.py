@@ -10,7 +10,7 @@ import numpy as np
 from ..model.array_types import Floats
 from ..model.time.span import Span
 
-# A colour is "#rrggbb" as on white paper, or a name that follows the window's theme.
+# A colour is "#rrggbb" for a white background, or the name of a colour in the window's theme.
 INK = "text"
 GREY = "muted"
 Limits: TypeAlias = tuple[float, float]
@@ -47,7 +47,7 @@ class Guide:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`level[x, y]` from 0 to 1, on even steps between the limits."""
+    """An image. `level[x, y]` runs from 0 to 1, on an even grid between the limits."""
 
     level: Floats
     x_limits: Limits
@@ -57,6 +57,8 @@ class Picture:
 
 @dataclass(frozen=True)
 class Shade:
+    """The scenes of one label, drawn as a coloured background."""
+
     label: str
     colour: str
     spans: Sequence[Span]
@@ -71,11 +73,12 @@ class TimeAxis:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Chart:
-    """`detail` holds the numbers beside the title, and `message` says why a chart is empty.
+    """The content of one plot.
 
-    The window uses `short_y_label`, if there is one, because its plots are low. Pictures, shades,
-    pointers and categories are drawn in figures only. `pointers` name places on the x axis, and
-    `categories` name the rows 0, 1, … from the top.
+    `detail` holds the statistics beside the title, and `message` says why a chart is empty. The
+    window uses `short_y_label`, if there is one, because its plots have little height. Pictures,
+    shades, pointers and categories are drawn in figures only. `pointers` label positions on the x
+    axis, and `categories` label the rows 0, 1, … from the top.
     """
 
     layers: Sequence[Layer] = ()

@@ -7,7 +7,7 @@ from .chart import GREY, INK, Chart, Guide, Layer
 
 
 def inspection_chart(inspection: Inspection, colour: str, reference_bpm: float = np.nan) -> Chart:
-    """The curves, with lines at the method's pick and at the reference."""
+    """Chart the curves, with vertical lines at the method's estimate and at the reference."""
     colours = [colour, GREY, "beat", "edited", INK]
     layers = [
         Layer(
@@ -31,5 +31,5 @@ def inspection_chart(inspection: Inspection, colour: str, reference_bpm: float =
 
 
 def _legend(label: str, inspection: Inspection) -> str:
-    """The legend has little room, so it does not repeat the axis label."""
+    """Return a curve's legend text; empty if it is the only curve or repeats the axis label."""
     return label if len(inspection.curves) > 1 and label != inspection.y_label else ""

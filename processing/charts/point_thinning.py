@@ -1,4 +1,4 @@
-"""Leaving out the dots that others would cover on a screen."""
+"""Removing dots that would be hidden behind others on a screen."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ _COLUMNS, _ROWS = 260, 70
 
 
 def thin_dots(chart: Chart) -> Chart:
-    """Keep one dot in each small cell of the plot. Every outlier stays, and drawing is quick."""
+    """Keep one dot in each small cell of the plot. This speeds up drawing and keeps outliers."""
     return replace(chart, layers=[_thin(layer) for layer in chart.layers])
 
 

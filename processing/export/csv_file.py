@@ -19,14 +19,14 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def write_csv(path: Path, tables: Table | Iterable[Table]) -> None:
-    """Several tables are parts of one, so that a long export need not fit in memory."""
+    """Write a table, or the consecutive parts of one, so a long export need not fit in memory."""
     with atomic_write(path) as file:
         for text in csv_parts(tables):
             file.write(text.encode(errors="replace"))
 
 
 def table_text(table: Table) -> str:
-    """Tab-separated, which spreadsheets paste into cells."""
+    """Return the table as tab-separated text, which can be pasted into a spreadsheet."""
     return "".join(csv_parts(table, "\t"))
 
 
@@ -56,7 +56,7 @@ def _texts(column: Column) -> list[str]:
 
 def _text(cell: Cell) -> str:
     if isinstance(cell, str):
-        # Spreadsheets run a cell that starts like a formula; an apostrophe keeps it text.
+        # Spreadsheets execute a cell that starts like a formula. An apostrophe prevents that.
         return f"'{cell}" if _FORMULA.match(cell) else cell
     if cell is None or math.isnan(cell):
         return ""

@@ -37,7 +37,7 @@ def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) ->
 
 
 def describe_methods() -> list[dict[str, Any]]:
-    """Presets are given as their departures from the defaults."""
+    """Describe every method. A preset lists only the values that differ from the defaults."""
     return list(map(_method, ALL_METHOD_NAMES))
 
 

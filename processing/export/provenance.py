@@ -39,7 +39,7 @@ def series_provenance(study: Study, name: str, source: SeriesSource) -> dict[str
 
 
 def write_provenance(export: Path, record: Mapping[str, Any]) -> None:
-    """Write the provenance beside a CSV, which has room only for one header row."""
+    """Write the provenance to a JSON file beside a CSV, which has only one header row."""
     if export.is_file():
         with atomic_write(export.with_name(f"{export.name}.provenance.json")) as file:
             file.write(json_text(record).encode())
@@ -51,7 +51,7 @@ def json_text(value: object) -> str:
 
 
 def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
-    """The command line that gives this analysis's scores, or its rates if nothing scores it."""
+    """Return the command that gives this analysis's scores, or its rates without a reference."""
     references = {part.reference for part in configure_parts(study, analysis)}
     scored = None not in references
     words = ["pulsescope", "evaluate" if scored else "estimate", str(workspace)]

@@ -59,7 +59,7 @@ _HRV = {
 def write_report(
     study: Study, analyses: Sequence[Analysis], path: Path, progress: Progress = SILENT
 ) -> list[str]:
-    """The file needs no other and no network. Returns the notes that stand at its top."""
+    """Write a self-contained HTML report. Return the notes that are shown at its top."""
     with atomic_write(path) as file:
         shares = progress.part(0, 0.5).split(len(analyses))
         comparisons = [
@@ -208,7 +208,7 @@ class _Report:
         except PulsescopeError as error:
             self.notes.append(f"A figure is left out ({figure_kinds()[kind]}). {error}")
             return ""
-        # The browser draws the text with its own fonts, so a letter missing here is no matter.
+        # The browser uses its own fonts, so notes on missing characters do not apply.
         self.notes += [note for note in page.notes if note not in page.fonts.notes()]
         page.record = ""
         svg = page.encoded("svg", 200)

@@ -54,7 +54,7 @@ def notes(texts: Iterable[str]) -> str:
 
 
 def table(columns: Table, headings: Mapping[str, str] | None = None) -> str:
-    """With `headings`, only those columns that it names and that are there."""
+    """Return a table. `headings`, if given, selects and titles the columns."""
     names = {name: name for name in columns} if headings is None else headings
     marked = []
     for name in (name for name in names if name in columns):
@@ -68,7 +68,7 @@ def table(columns: Table, headings: Mapping[str, str] | None = None) -> str:
 
 
 def figure(svg: bytes, title: str, caption: str, width_mm: float) -> str:
-    """As an image, so that the names inside different SVGs cannot clash."""
+    """Embed an SVG as an image, so that the ids inside different SVGs cannot clash."""
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     return (
         f'<figure><img src="{source}" alt="{escape(title)}" '

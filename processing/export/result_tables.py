@@ -28,7 +28,7 @@ _DECIMALS = 6
 
 
 def beats_table(study: Study, beats: BeatSequence) -> Table:
-    """The interval is the one that ends at the beat; it is missing across a bad stretch."""
+    """Tabulate each beat with the interval that ends at it, which is NaN across a bad stretch."""
     interval_s = np.append(np.nan, beats.intervals_s())[: len(beats.time_s)]
     table = {"time_s": beats.time_s.round(_DECIMALS), "interval_s": interval_s.round(_DECIMALS)}
     return table | _clock_column(study, beats.time_s)
@@ -99,7 +99,7 @@ def samples_tables(
     span: Span,
     progress: Progress = SILENT,
 ) -> Iterator[Table]:
-    """The samples in a shared `span`, a block at a time."""
+    """Yield the samples in `span` (on the shared timeline), one block at a time."""
     start, stop = signal.indices(clock.span_to_device(span))
     for first, last in block_ranges(start, stop, 1 << 16) or [(start, stop)]:
         progress.update((first - start) / max(stop - start, 1))
@@ -108,9 +108,9 @@ def samples_tables(
 
 
 def clock_times(start: datetime, time_s: Floats) -> Numbers:
-    """ISO 8601 in the recording's own time, with its offset from UTC if the source gave one.
+    """Format times as ISO 8601 local time, with the offset from UTC if the source gave one.
 
-    Where it gave no date, only the time of day is written.
+    If the source gave no date, only the time of day is written.
     """
     local = start.replace(tzinfo=None)
     moments = np.datetime64(local, "us") + np.round(time_s * 1e6).astype("timedelta64[us]")
@@ -122,7 +122,7 @@ def clock_times(start: datetime, time_s: Floats) -> Numbers:
 
 
 class _ClockColumn(Sequence[Any]):
-    """Written out a slice at a time: as texts, ten days' times would take hundreds of megabytes."""
+    """Clock times that are formatted on access. Ten days of them would take hundreds of MB."""
 
     def __init__(self, start: datetime, time_s: Floats) -> None:
         self._start, self._time_s = start, time_s

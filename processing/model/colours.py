@@ -1,6 +1,7 @@
 """One colour for each analysis and scene label, the same in the window and in figures.
 
-The hues are Okabe and Ito's, which stay apart for people with any common colour blindness.
+The palettes are based on that of Okabe and Ito, which people with any common form of colour
+blindness can tell apart.
 """
 
 from collections.abc import Iterable
@@ -23,12 +24,12 @@ def on_dark(colour: str) -> str:
 
 
 def scene_labels(used: Iterable[str]) -> list[str]:
-    """The offered labels, then the others in order of first use."""
+    """Return the default labels, then the other labels in order of first use."""
     return list(dict.fromkeys([*DEFAULT_SCENE_LABELS, *used]))
 
 
 def scene_colours(used: Iterable[str]) -> dict[str, str]:
-    """The offered labels always keep their colours; the others share the rest."""
+    """Return each label's colour. Default labels have fixed ones; others cycle through the rest."""
     fixed, rest = len(DEFAULT_SCENE_LABELS), len(_SCENES) - len(DEFAULT_SCENE_LABELS)
     return {
         label: _SCENES[index if index < fixed else fixed + (index - fixed) % rest]

@@ -8,7 +8,8 @@ from ..model.time.span import Span, merge_spans, subtract_spans
 from ..model.workspace import BeatEdits, Workspace
 from .study import Study
 
-# Edits still find their beat if a later release times it a little differently.
+# Beats closer than this count as the same beat. So a saved edit still applies if a later release of
+# the detector times the beat a little differently.
 SAME_BEAT_S = 0.04
 
 
@@ -17,7 +18,7 @@ def edits_of(study: Study, channel: StudyChannel) -> BeatEdits:
 
 
 def add_beat(study: Study, channel: StudyChannel, time_s: float, reach_s: float) -> Workspace:
-    """Put a beat on the peak within `reach_s` of `time_s`, or exactly there if that is 0."""
+    """Add a beat at the peak within `reach_s` of `time_s`, or at `time_s` if `reach_s` is 0."""
     own_s = study.clock(channel).to_device(time_s)
     if reach_s and not channel.is_list:
         own_s = snap_to_peak(study.stored_signal(channel), channel.role, own_s, reach_s)
@@ -46,7 +47,7 @@ def exclude_stretch(study: Study, channel: StudyChannel, span: Span) -> Workspac
 
 
 def trust_stretch(study: Study, channel: StudyChannel, span: Span) -> Workspace:
-    """Take back an exclusion, and overrule the detector's doubts."""
+    """Mark `span` as usable, even if it was excluded or was detected as noisy or clipped."""
     edits, own = edits_of(study, channel), study.clock(channel).span_to_device(span)
     excluded, trusted = subtract_spans(edits.excluded, [own]), merge_spans([*edits.trusted, own])
     return _with(study, channel, replace(edits, excluded=tuple(excluded), trusted=tuple(trusted)))

@@ -1,4 +1,4 @@
-"""The simulated recordings that ship in place of real ones."""
+"""The demos: simulated recordings for trying the program without data."""
 
 from contextlib import closing
 from pathlib import Path
@@ -46,7 +46,10 @@ def demo_source(kind: str = "day", hours: float | None = None, rate_hz: float = 
 def write_demo(
     source: Source, path: Path, *, force: bool = False, progress: Progress = SILENT
 ) -> list[str]:
-    """An earlier demo is replaced without asking; anything else needs `force`."""
+    """Write a demo to `path`, and return notes for the user.
+
+    An earlier demo at `path` is replaced. Any other file that is not empty needs `force`.
+    """
     if path.is_file() and path.stat().st_size and not force and not _is_demo(path):
         raise PulsescopeError(f"{path} exists and is not a demo. Add --force to replace it.")
     write_recording(path, [source], progress)
@@ -54,7 +57,7 @@ def write_demo(
 
 
 def kept_demo(kind: str, hours: float | None = None, progress: Progress = SILENT) -> Path:
-    """The demo's recording in Pulsescope's own folder, written on first use."""
+    """Return the path of a demo in Pulsescope's own folder. The file is written on first use."""
     length = "" if hours is None else f" {hours:g} h"
     path = home_folder() / f"Simulated {kind}{length} ({VERSION}).h5"
     if not is_recording(path):

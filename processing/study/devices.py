@@ -1,4 +1,4 @@
-"""Bringing a recording's devices into a workspace."""
+"""Adding a recording's devices to a workspace, and removing a device."""
 
 from dataclasses import replace
 from datetime import datetime, time
@@ -9,7 +9,8 @@ from ..model.workspace import Device, RecordingLink, Workspace, unused_name
 from ..store.stored_recording import StoredDevice, StoredRecording
 from .study import Study
 
-# Starts further apart than this come from an unset or anonymised clock.
+# If more time than this lies between two devices' recordings, one clock was probably not set or was
+# anonymised. The start times are then ignored.
 _MOST_APART_S = 2 * 86400.0
 
 
@@ -18,7 +19,7 @@ def new_study(recording: StoredRecording) -> Study:
 
 
 def with_recording(study: Study, recording: StoredRecording) -> Study:
-    """`study` with every device of `recording`, placed by its start time if both have one."""
+    """Add every device of `recording`. Each is placed by its start time, if that is known."""
     path = str(recording.path.absolute())
     links = (
         *study.workspace.recordings,
@@ -42,6 +43,7 @@ def with_recording(study: Study, recording: StoredRecording) -> Study:
 
 
 def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
+    """Return the start of `other` in seconds after that of `first`; 0 if that is unknown."""
     if first.header.start is None or other.header.start is None:
         return 0.0
     offset_s = _seconds_between(first.header.start, other.header.start)
@@ -58,13 +60,13 @@ def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
 
 def _seconds_between(earlier: datetime, later: datetime) -> float:
     if earlier.tzinfo is None or later.tzinfo is None:
-        # One file does not say its zone, so all that can be compared is what the clocks showed.
+        # At least one time zone is unknown, so compare the local times.
         earlier, later = earlier.replace(tzinfo=None), later.replace(tzinfo=None)
     return (later - earlier).total_seconds()
 
 
 def without_device(workspace: Workspace, name: str) -> Workspace:
-    """The workspace with a device and all that names it left out. Its recording stays on disk."""
+    """Remove a device and every setting that refers to it. Its recording stays on disk."""
 
     def stays(channel_id: str | None) -> bool:
         return not (channel_id or "").startswith(f"{name}/")

@@ -1,4 +1,4 @@
-"""Importing for the window, which chooses the recording's place and never overwrites one."""
+"""Importing from the window: the recording's path is chosen here, and no file is overwritten."""
 
 import os
 import stat
@@ -22,10 +22,11 @@ class _AlreadyImportedError(Exception):
 def import_beside(
     requests: Sequence[Request], progress: Progress = SILENT
 ) -> tuple[Path, list[str]]:
-    """The recording of `requests`, and notes for the user.
+    """Import the sources, and return the recording's path and notes for the user.
 
-    It goes beside the first source, or into Pulsescope's own folder if that one is read-only.
-    An earlier import that gave the same recording is used instead, so its workspace applies.
+    The recording is written beside the first source, or into Pulsescope's own folder if that folder
+    is read-only. If an earlier import there gave an identical recording, that one is returned
+    instead, so that the user keeps its workspace.
     """
     first = requests[0][0].absolute()
     folder = first.parent if _is_writable(first.parent) else home_folder()
@@ -50,12 +51,13 @@ def import_beside(
 
 
 def _is_writable(folder: Path) -> bool:
-    # An administrator could write anyway, but a folder marked read-only is meant to stay as it is.
+    # `os.access` always allows an administrator to write, so check the permission bits too.
     any_write = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
     return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & any_write)
 
 
 def _identity(path: Path) -> object:
+    """Return a value that is equal for recordings with equal content; None if unreadable."""
     try:
         with closing(StoredRecording(path)) as recording:
             headers = [replace(device.header, events=()) for device in recording.devices]

@@ -53,7 +53,7 @@ def import_together(
 
 
 def set_aside_stale_workspace(output: Path) -> list[str]:
-    """Rename a workspace that belonged to an earlier file of this name, and say so."""
+    """Rename a workspace that belongs to an earlier recording at `output`. Return any note."""
     path = workspace_path(output)
     if not path.exists():
         return []
@@ -99,6 +99,7 @@ def _with_roles(sources: Sequence[Source], options: ReadOptions) -> list[Source]
 
 
 def _roles_by_position(sources: Sequence[Source], options: ReadOptions) -> dict[int, Role]:
+    """Return the user's roles by channel position, counted from 1 over all sources."""
     names = [
         (channel.name, f"{device.name}/{channel.name}")
         for source in sources

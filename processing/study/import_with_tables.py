@@ -1,4 +1,4 @@
-"""Importing sources together with their scene and trial tables, all or nothing."""
+"""Importing sources with their scene and trial tables. An invalid table stops the import."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,7 +21,7 @@ def create_recording(
     trials: Path | None = None,
     progress: Progress = SILENT,
 ) -> tuple[Study, list[str]]:
-    """The new study, and what the user should know about how it was read."""
+    """Import the sources into `output`. Return the open study and notes for the user."""
 
     def check_tables(written: Path) -> None:
         study = new_study(StoredRecording(written))

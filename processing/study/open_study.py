@@ -1,4 +1,4 @@
-"""Opening whatever a user names: a recording, a workspace or a source file."""
+"""Opening a recording, a workspace or a source file as a study."""
 
 import secrets
 import tempfile
@@ -28,14 +28,17 @@ class MissingRecordingError(PulsescopeError):
 
 
 def is_stored(path: Path) -> bool:
-    """Whether `path` opens as it is, without an import."""
+    """Return whether `path` is a recording or a workspace, and so needs no import."""
     return path.suffix.lower() == SUFFIX or is_recording(path)
 
 
 def open_study(
     path: Path, options: ReadOptions | None = None, progress: Progress = SILENT
 ) -> Study:
-    """Nothing is written beside `path`; a source is imported into a temporary file."""
+    """Open a recording or a workspace, or import a source into a temporary file and open that.
+
+    Nothing is written beside `path`.
+    """
     options = options or ReadOptions()
     if not is_stored(path):
         return new_study(_temporary_recording(path, options, progress))
@@ -43,7 +46,10 @@ def open_study(
 
 
 def check_readable(path: Path, options: ReadOptions) -> None:
-    """Refuse an empty, cut or wrong file at once, but not one that a question could settle."""
+    """Raise `PulsescopeError` if the file is empty, truncated or of an unknown format.
+
+    A missing option or a moved recording is accepted, because the window can ask for it.
+    """
     if is_stored(path):
         with suppress(MissingRecordingError):
             open_stored(path)[0].close()
@@ -54,7 +60,10 @@ def check_readable(path: Path, options: ReadOptions) -> None:
 
 
 def open_stored(path: Path, found: Mapping[str, Path] | None = None) -> tuple[Study, WorkspaceFile]:
-    """Open a workspace, or a recording with its workspace. `found` points to moved recordings."""
+    """Open a workspace, or a recording with its workspace.
+
+    `found` maps the old path of each moved recording to its new path.
+    """
     is_workspace = path.suffix.lower() == SUFFIX
     file = WorkspaceFile(path if is_workspace else workspace_path(path))
     if not is_workspace and not file.path.exists():
@@ -101,7 +110,8 @@ def _temporary_recording(path: Path, options: ReadOptions, progress: Progress) -
     import_files([(path, options)], temporary, progress)
     recording = StoredRecording(temporary)
     try:
-        # An open file outlives its name, so not even a kill can leave this one behind.
+        # An open file stays readable after it is deleted. Deleting it now leaves nothing behind
+        # even if the process is killed. Windows refuses this, so there it is deleted later.
         temporary.unlink()
     except PermissionError:
         weakref.finalize(recording, _remove, temporary)
@@ -114,7 +124,11 @@ def _remove(path: Path) -> None:
 
 
 def with_options(study: Study, options: ReadOptions) -> Study:
-    """Roles and the carrier can be overridden afterwards; how a file was parsed cannot."""
+    """Apply the roles and the carrier frequency in `options` to an imported recording.
+
+    Options for parsing a source cannot be applied any more. They close the study and raise
+    `PulsescopeError`.
+    """
     if replace(options, roles=(), carrier_hz=None, encoding=None, date_order=None) != ReadOptions():
         study.close()
         raise PulsescopeError(

@@ -16,7 +16,7 @@ from .study import Study
 def with_tables(
     study: Study, scenes: Path | None, trials: Path | None, options: ReadOptions | None = None
 ) -> Study:
-    """The scenes and the trials of these files, in place of the study's own."""
+    """Replace the study's scenes and trials by those in the files that are given."""
     options = options or ReadOptions()
     start, duration_s, order = study.start, study.span.end_s, options.date_order
     if scenes is not None:
@@ -33,7 +33,11 @@ def with_tables(
 
 
 def with_shared_trials(study: Study, trials: tuple[Trial, ...]) -> Workspace:
-    """Trials given on the shared timeline, tied to the sensor so that they move with it."""
+    """Set the workspace's trials from times on the shared timeline.
+
+    They are stored in the seconds of the touched sensor's device, so they move with it when it is
+    aligned.
+    """
     workspace = study.workspace
     sensors = [c.device for c in study.with_role(Role.PPG) if c.id != workspace.reference]
     name = workspace.trial_device or next(iter(sensors), workspace.devices[0].name)
@@ -42,7 +46,11 @@ def with_shared_trials(study: Study, trials: tuple[Trial, ...]) -> Workspace:
 
 
 def with_scoring(study: Study, reference: str | None, min_confidence: float | None = None) -> Study:
-    """A reference that is named serves whichever rate is estimated, or is refused for it."""
+    """Set the reference and the least confidence, if they are given.
+
+    The channel becomes the reference for both heart and breathing rates. An analysis for which it
+    is unsuitable raises an error when it is configured.
+    """
     workspace = study.workspace
     if reference is not None:
         chosen = study.find(reference).id
@@ -55,7 +63,7 @@ def with_scoring(study: Study, reference: str | None, min_confidence: float | No
 
 
 def moment_s(study: Study, moment: str | float, *, elapsed: bool = False) -> float:
-    """Seconds, a clock time or an ISO time, as seconds on the shared timeline.
+    """Convert seconds, a clock time or an ISO time to seconds on the shared timeline.
 
     With `elapsed`, h:mm:ss counts from the start even if the clock time is known.
     """
@@ -64,7 +72,7 @@ def moment_s(study: Study, moment: str | float, *, elapsed: bool = False) -> flo
 
 
 def span_between(study: Study, first: str | float | None, last: str | float | None) -> Span:
-    """From `first` to `last`, by default the study's own ends."""
+    """Return the stretch from `first` to `last`. The defaults are the study's start and end."""
     whole = study.span
     span = Span(
         whole.start_s if first is None else moment_s(study, first),

@@ -18,9 +18,9 @@ _NAMES_LISTED = 24
 
 
 class Study:
-    """Never changes, so a background job can keep one while the user edits on.
+    """A workspace and its open recordings, which are keyed by the paths in the workspace's links.
 
-    `recordings` are keyed by the paths in the workspace's links.
+    A study is immutable, so a background job can use one while the user continues to edit.
     """
 
     def __init__(self, workspace: Workspace, recordings: Mapping[str, StoredRecording]) -> None:
@@ -36,7 +36,7 @@ class Study:
 
     @cached_property
     def channels(self) -> tuple[StudyChannel, ...]:
-        """Recorded channels first, so that their positions do not depend on anything else."""
+        """All channels. Recorded ones come first, so lists and derived ones never shift them."""
         found = [each for device in self.workspace.devices for each in self._channels_of(device)]
         return tuple(sorted(found, key=lambda channel: channel.kind != "samples"))
 
@@ -52,7 +52,7 @@ class Study:
 
     @property
     def reading_notes(self) -> list[str]:
-        """What the readers assumed or changed."""
+        """The notes on what was assumed or changed during the import."""
         devices = self.workspace.devices
         return [f"{d.name}: {note}" for d in devices for note in self.stored(d.name).header.notes]
 
@@ -89,7 +89,10 @@ class Study:
         return next((channel for channel in self.channels if channel.id == channel_id), None)
 
     def find(self, wanted: str) -> StudyChannel:
-        """By `device/name`, by name (in any case if need be), or by position from 1."""
+        """Find a channel by `device/name`, by name, or by position from 1.
+
+        Upper and lower case are ignored if there is no exact match.
+        """
         folded = wanted.strip().casefold()
         for matches in (
             [c for c in self.channels if c.id == wanted],
@@ -105,7 +108,7 @@ class Study:
         raise PulsescopeError(f"There is no channel {wanted!r}. There are: {self.channel_list()}.")
 
     def label(self, channel: StudyChannel) -> str:
-        """The shortest name that tells `channel` from all others."""
+        """Return the channel's name, or `device/name` if another channel has the same name."""
         twins = sum(other.name.casefold() == channel.name.casefold() for other in self.channels)
         return channel.id if twins > 1 else channel.name
 

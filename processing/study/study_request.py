@@ -37,7 +37,7 @@ class StudyRequest:
             yield with_scoring(study, self.reference, self.min_confidence)
 
     def file_state(self, output_folder: Path) -> object:
-        """A value that changes whenever one of the files that `open` reads does."""
+        """Return a value that changes whenever a file that `open` reads is changed."""
         tables = [table and _stamp(table) for table in (self.scenes, self.trials)]
         return _state(self.path, output_folder.absolute()), tables
 
@@ -53,7 +53,7 @@ def _state(path: Path, output_folder: Path) -> object:
         return _stamp(path), _stamp(saved)
     links = [Path(link.path) for link in workspace.recordings]
     files = [*([] if is_workspace else [path]), *links, *(saved.with_name(p.name) for p in links)]
-    # The view and the window's own analyses change no score of a method that is named.
+    # A batch names its own methods, so the view and the saved analyses do not affect its scores.
     return replace(workspace, view=View(), analyses=()), [_stamp(file) for file in files]
 
 
@@ -72,7 +72,7 @@ def _source_files(path: Path, output_folder: Path) -> list[Path]:
         files = source_files(path)
     except (OSError, PulsescopeError):
         return [path]
-    # A batch may write into the very folder that it reads.
+    # The output folder may lie inside a source folder. Its files are not part of the source.
     own = [
         each
         for each in files
@@ -82,7 +82,7 @@ def _source_files(path: Path, output_folder: Path) -> list[Path]:
 
 
 def _stamp(path: Path) -> object:
-    """Path, size and times. The change time reveals even an edit whose date was set back."""
+    """Return path, size and times. The change time shows an edit even if its date was reset."""
     try:
         status = path.stat()
     except OSError:

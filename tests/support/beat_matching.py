@@ -37,9 +37,10 @@ class BeatScore:
 def match_beats(
     detected_s: Floats, reference_s: Floats, tolerance_s: float
 ) -> tuple[Integers, Integers]:
-    """Indices of as many one-to-one pairs as lie within `tolerance_s`. Both lists must rise.
+    """Return the indices of a largest one-to-one matching within `tolerance_s`.
 
-    On a line, giving each reference beat the earliest free detection is a largest matching.
+    Both lists must be increasing. In one dimension, it is optimal to give each reference beat the
+    earliest detection that is still free.
     """
     # A difference of exactly the tolerance, common with times in samples, must survive rounding.
     reach_s = tolerance_s + 1e-9

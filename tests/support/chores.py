@@ -1,4 +1,4 @@
-"""Work for executors, which other processes must be able to import."""
+"""A task function for testing executors. Other processes must be able to import it."""
 
 import os
 import time

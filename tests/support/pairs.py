@@ -34,10 +34,10 @@ class Pair:
 def simulated_pair(
     beat_s, clock, *, signal_s=(-np.inf, np.inf), noise=(), lost=0.02, jitter_s=0.008, seed=0
 ) -> Pair:
-    """Pulses of `beat_s` as a second device saw them during its own seconds `signal_s`.
+    """Simulate the pulses that a second device records during its own seconds `signal_s`.
 
-    Their travel time wanders by 10 ms. A share `lost` is missed and as many are made up, and each
-    of the `noise` spans holds only made-up beats, with nothing to mark them.
+    The pulse arrival time varies by 10 ms. A share `lost` of the pulses is missed, and as many
+    false ones are added. The `noise` spans hold only false pulses, and are not marked as bad.
     """
     random = np.random.default_rng(seed)
     late_s = TRAVEL_S + 0.01 * random_wave(beat_s, 120.0, seed)
@@ -58,9 +58,9 @@ def capnobase_r_peaks(name: str) -> BeatSequence:
 
 
 def capnobase_pair(name: str, start_s: float, duration_s: float) -> Pair:
-    """Beats detected in a cut of the PPG at 60 Hz, and in the whole ECG.
+    """Detect beats in a part of the PPG at 60 Hz, and in the whole ECG.
 
-    The truth lays each of the rater's pulses onto the rater's R peak before it.
+    The true clock maps each pulse that the data set's rater labelled onto the R peak before it.
     """
     record = capnobase.load(name)
     first = round(start_s * record.rate_hz)

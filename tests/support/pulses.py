@@ -22,7 +22,10 @@ def harmonics(turns, sizes, phases):
 def simulated(
     rate_bpm, duration_s=120, *, rate_hz=50.0, noise=0.05, stride_bpm=None, pulse=1.0, seed=0
 ):
-    """One PPG channel. A stride comes with three axes, and is thrice the pulse in the PPG."""
+    """Simulate one PPG channel.
+
+    `stride_bpm` adds three accelerometer axes, and an artefact of three times the pulse's size.
+    """
     random = np.random.default_rng(seed)
     time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
     beats = cycles(rate_bpm, time_s)

@@ -7,7 +7,7 @@ from pulsescope.processing.model.time.span import Span
 from pulsescope.widgets.analyses.by_scene_form import BySceneForm
 from pulsescope.widgets.analyses.parameter_form import ParameterForm
 
-# No view is near enough to another for the window to reuse the traces that it computed for it.
+# These views differ enough that the window never reuses one's traces for another.
 VIEWS = (Span(0, 200), Span(40, 70), Span(100, 108))
 TABS = ("Metrics", "Bland-Altman", "Scatter", "Histogram", "HRV", "Filter response")
 _METHODS = ("Tracker", "YIN", "Beat to beat", "By scene")

@@ -1,4 +1,4 @@
-"""Parameters as a user leaves them after dragging sliders about."""
+"""A hypothesis strategy for the parameter values that the sliders can produce."""
 
 from contextlib import suppress
 

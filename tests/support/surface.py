@@ -20,7 +20,7 @@ import typer.main
 import pulsescope
 from pulsescope.app.cli.entry_point import build_app, run
 
-# A script breaks if one of these facts is added, so they are compared the other way round.
+# A new required argument breaks users' scripts. So these facts may be removed but not added.
 REQUIRED = "required"
 # These end in two numbers, and a later release may widen the range between them.
 RANGE = "range"

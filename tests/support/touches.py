@@ -85,7 +85,7 @@ def capnobase_touches(names: list[str], count: int, seed: int = 0, landing=landi
 
 
 def welltory_touches() -> Touches:
-    """Stretches of the three colours, as recorded, of each pair that aligns without doubt."""
+    """Cut the three colours into touches, for each record whose alignment is unambiguous."""
     pieces, beats_s = [], []
     length = round(TOUCH_S * welltory.RATE_HZ)
     for record in welltory.records():

@@ -1,4 +1,4 @@
-"""Working the real window with mouse and keys."""
+"""Operating the real window with simulated mouse and keys."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
@@ -14,7 +14,7 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 class User:
-    """Every step returns once the window has caught up, unless the user is `hurried`."""
+    """Each action waits until the window is up to date, unless `hurried` is set."""
 
     def __init__(self, *, settle=True):
         self.window = MainWindow()

@@ -104,7 +104,7 @@ class AnalysisPanel(QWidget):
         self.form = form
 
     def offer_methods(self, methods: Sequence[tuple[str, str, str, bool]]) -> None:
-        """Each with its name, title, summary and whether this recording has a channel for it."""
+        """Fill the Add menu from (name, title, summary, whether a suitable channel exists)."""
         self.add_menu.clear()
         for name, title, summary, possible in methods:
             action = self.add_menu.addAction(title, partial(self.add_wanted.emit, name))
@@ -112,7 +112,7 @@ class AnalysisPanel(QWidget):
             action.setEnabled(possible)
 
     def offer_signals(self, channels: Sequence[tuple[str, str | None, bool]]) -> None:
-        """Each with its label, its id (None for the automatic choice) and whether it is in use."""
+        """Fill the Signal menu from (label, channel id or None for automatic, whether in use)."""
         self.signal_menu.clear()
         for label, key, used in channels:
             action = self.signal_menu.addAction(

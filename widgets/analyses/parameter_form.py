@@ -59,7 +59,8 @@ class NumberField(Field):
 
     def show_value(self, value: Value) -> None:
         self.box.show_value(float(value))
-        # Several positions may round to one value; moving the handle back would trap arrow keys.
+        # Several positions may round to one value. Moving the handle back to the same position each
+        # time would stop the arrow keys from working.
         if self._value_at(self.slider.value()) != value:
             with QSignalBlocker(self.slider):
                 self.slider.setValue(round(self._share_of(float(value)) * self.slider.maximum()))
@@ -70,7 +71,7 @@ class NumberField(Field):
         self.edited.emit(value, self._drag)
 
     def _bend(self) -> float:
-        """How strongly a logarithmic slider curves; one that starts at 0 spans three decades."""
+        """Return log(high / low); 0 for a linear slider. One from 0 spans three decades."""
         spec = self.spec
         return (math.log(spec.high / spec.low) if spec.low > 0 else math.log(1000)) * spec.log
 
@@ -125,7 +126,7 @@ class ParameterForm(QWidget):
         column(self, *parts, margin=0).setSpacing(3)
 
     def show_values(self, values: Mapping[str, Value], changed: Mapping[str, Value]) -> None:
-        """Fields that depart from the preset are set in bold."""
+        """Show the values. The labels of those that differ from the preset are bold."""
         for name, field in self.fields.items():
             field.show_value(values[name])
             field.setVisible(field.spec.applies(values))
@@ -135,7 +136,7 @@ class ParameterForm(QWidget):
         self.explain("", "")
 
     def explain(self, name: str, problem: str) -> None:
-        """Say at one field why its value was not taken."""
+        """Show `problem` at the field `name`, and clear it from all other fields."""
         for other, field in self.fields.items():
             show_text(field.problem, problem if other == name else "")
 

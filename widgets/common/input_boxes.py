@@ -17,13 +17,13 @@ class _WheelGuard(QObject):
 
 
 def guard_wheel(widget: QWidget) -> None:
-    """Scrolling past an input must not change it."""
+    """Make `widget` ignore the wheel unless it has the focus, so scrolling does not change it."""
     widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     widget.installEventFilter(_WheelGuard(widget))
 
 
 class NumberBox(QDoubleSpinBox):
-    """Shows no more decimals than its value has, and reports a typed value once it is whole."""
+    """A number box without trailing zeros. It emits a typed value only when typing is finished."""
 
     def __init__(self, low: float, high: float, unit: str = "", decimals: int = 4) -> None:
         super().__init__()
@@ -44,7 +44,7 @@ class NumberBox(QDoubleSpinBox):
                 self.setValue(value)
 
     def event(self, event: QEvent) -> bool:
-        """Once a value is entered, undo and the letter keys belong to the window again."""
+        """Pass undo, redo and letter shortcuts to the window, unless a value is being typed."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             history = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
             entered = self.cleanText() == self.textFromValue(self.value())
@@ -58,7 +58,7 @@ class NumberBox(QDoubleSpinBox):
 
 
 class Choice(QComboBox):
-    """`activated` fires for the user's choices alone."""
+    """A combo box whose entries have values. Only the user's choices emit `activated`."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -72,7 +72,7 @@ class Choice(QComboBox):
         return self._options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
 
     def offer(self, options: Sequence[tuple[str, object]], chosen: object) -> None:
-        """`options` pairs what is shown with what it stands for."""
+        """Show `options`, which are pairs of a text and a value, and select the value `chosen`."""
         if options != self._options:
             self._options = options
             self.clear()

@@ -1,4 +1,4 @@
-"""A picture, fitted to the room there is."""
+"""A widget that scales a picture to fit."""
 
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QPixmap
@@ -26,7 +26,7 @@ class PictureView(QWidget):
         self.update()
 
     def set_outdated(self, outdated: bool) -> None:
-        """Fade the picture while a newer one is on its way."""
+        """Fade the picture while a newer one is being drawn."""
         self.outdated = outdated
         self.update()
 
@@ -43,7 +43,7 @@ class PictureView(QWidget):
                 self.picture.size().scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)
             )
             place.moveCenter(room.center())
-            # The painter's own scaling skips pixels, and with them thin lines.
+            # The painter's own scaling skips pixels, so thin lines would disappear.
             fitted = self.picture.scaled(
                 place.size() * self.devicePixelRatioF(),
                 mode=Qt.TransformationMode.SmoothTransformation,

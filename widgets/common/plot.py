@@ -31,7 +31,7 @@ class Plot(QWidget):
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._legend = muted_label()
         self._legend.setTextFormat(Qt.TextFormat.RichText)
-        # Made on first use: each costs more to build than a whole panel.
+        # The canvas is created on first use, because that is slow.
         self._canvas: Any = None
         self._frame: object = None
         self._layout = column(self, self._message, self._legend, grow=self._message, margin=0)

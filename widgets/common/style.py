@@ -69,7 +69,7 @@ def tint(colour: str, opacity: float = 1.0) -> QColor:
 
 
 def swatch(colour: str) -> QIcon:
-    """With a rim, so that it shows on a selected row of its own colour."""
+    """Return a colour square. Its border keeps it visible on a selected row of the same colour."""
     pixmap = QPixmap(13, 13)
     pixmap.fill(QColor(current_theme().base))
     with QPainter(pixmap) as painter:
@@ -80,7 +80,7 @@ def swatch(colour: str) -> QIcon:
 
 
 def plain_label(text: str = "", role: _Role = _Role.WindowText, *, wrap: bool = True) -> QLabel:
-    """Qt would take a user's `<b>` for markup."""
+    """Return a label that shows its text literally, even if it looks like HTML."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setForegroundRole(role)
@@ -93,7 +93,7 @@ def muted_label(text: str = "", *, wrap: bool = True) -> QLabel:
 
 
 def warning_label() -> QLabel:
-    """Hidden until `show_text` gives it something to say."""
+    """Return a label for warnings. It is hidden until `show_text` gives it a text."""
     label = plain_label("", _Role.BrightText)
     label.hide()
     return label
@@ -113,12 +113,12 @@ def heading(text: str) -> QLabel:
 
 
 def tooltip(text: str) -> str:
-    """`text` as it is, wrapped; tooltips have no plain mode."""
+    """Escape `text` for a tooltip, which Qt may read as HTML, and let it wrap."""
     return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
 
 
 def menu_text(text: str) -> str:
-    """A single `&` would become a keyboard mnemonic."""
+    """Escape `&`, which a menu would read as a keyboard mnemonic."""
     return text.replace("&", "&&")
 
 
@@ -142,7 +142,7 @@ Part = QWidget | QBoxLayout | None
 
 
 def row(*parts: Part, grow: Part = None) -> QHBoxLayout:
-    """Side by side. None is a spring, and `grow` takes the spare room."""
+    """Lay out parts side by side. None adds flexible space, and `grow` takes the spare room."""
     layout = QHBoxLayout()
     _fill(layout, parts, grow, 0)
     return layout

@@ -15,7 +15,7 @@ _MOST_ROWS = 120
 
 
 def compact(view: QTableView) -> None:
-    """The look that all tables share."""
+    """Give a table the compact style that all tables share."""
     view.verticalHeader().hide()
     view.verticalHeader().setMinimumSectionSize(12)
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 7)
@@ -29,7 +29,10 @@ def compact(view: QTableView) -> None:
 
 
 class TableView(QTableWidget):
-    """Qt holds the texts: painting through a model in Python would wait on every busy worker."""
+    """A table whose texts are stored in Qt items.
+
+    A model in Python would need the GIL for every repaint, and so wait for busy worker threads.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -42,7 +45,7 @@ class TableView(QTableWidget):
     def show_table(
         self, table: Table, colours: Mapping[str, str] | None = None, first: Sequence[str] = ()
     ) -> None:
-        """`colours` mark the methods; the columns in `first` go before the others."""
+        """Show a table. `colours` are by analysis name, and the columns in `first` come first."""
         self.table, colours = table, colours or {}
         keys = [key for key in dict.fromkeys([*first, *table]) if key in table]
         shape = keys, list(table.get("method", ())), row_count(table), colours
@@ -60,7 +63,7 @@ class TableView(QTableWidget):
             self.setColumnWidth(section, width + (40 if key == "method" else 20))
 
     def set_outdated(self, outdated: bool) -> None:
-        """Grey the numbers while newer ones are on their way."""
+        """Grey the numbers while newer ones are being computed."""
         if outdated != self._outdated:
             self._outdated, palette = outdated, QPalette()
             if outdated:

@@ -58,7 +58,7 @@ class BatchDialog(QDialog):
         self.bar.setValue(round(fraction * _STEPS))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """A stray Escape must not end a long run; Stop does."""
+        """Ignore Escape while a batch runs, so that it cannot be stopped by accident."""
         if event.key() != Qt.Key.Key_Escape or not self.stop_button.isEnabled():
             super().keyPressEvent(event)
 

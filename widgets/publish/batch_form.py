@@ -67,7 +67,7 @@ class BatchForm(QWidget):
         return [Path(self.files.item(index).data(_VALUE)) for index in range(self.files.count())]
 
     def plan(self) -> tuple[BatchPlan, Path]:
-        """With its folder. Raises `PulsescopeError` if the choices do not make a plan."""
+        """Return the plan and its output folder. Raise `PulsescopeError` if a choice is invalid."""
         swept = self.sweep.chosen
         plan = BatchPlan(
             recordings=tuple(self.paths()),
@@ -108,7 +108,7 @@ class BatchForm(QWidget):
         return [item.data(_VALUE) for item in items if item.checkState() == Qt.CheckState.Checked]
 
     def _offer_choices(self) -> None:
-        """The presets that all chosen methods have, and the parameters that any has."""
+        """Offer the presets that all ticked methods have, and the parameters that any has."""
         methods = [find_method(name) for name in self._chosen_methods()]
         names = dict.fromkeys(["default", *(name for each in methods for name in each.presets)])
         presets = [name for name in names if all(name in each.presets for each in methods)]

@@ -28,7 +28,7 @@ _WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "poincare")
 
 
 class FigureDialog(QDialog):
-    """`channels_shown` are ids. Each signal carries the `FigureOptions` as they stand."""
+    """`channels_shown` are channel ids. Each signal carries the current `FigureOptions`."""
 
     preview_wanted = Signal(object)
     save_wanted = Signal(object)
@@ -81,7 +81,7 @@ class FigureDialog(QDialog):
         self._allow_export(True)
 
     def show_error(self, text: str) -> None:
-        """Why there is no figure with these options."""
+        """Show why no figure can be drawn with these options."""
         self.preview.show_message(text)
         self.show_notes(())
         self._allow_export(False)
@@ -166,7 +166,7 @@ class FigureDialog(QDialog):
         self.title.textChanged.connect(self._changed)
 
     def _suit_kind(self) -> None:
-        """Only a figure of traces suits every channel that the window shows."""
+        """Choose the shown channels for a figure of traces, and the default ones otherwise."""
         self.channels.offer(_CHANNELS, self.kind.chosen == "traces")
 
     def _take_preset(self) -> None:

@@ -24,7 +24,7 @@ class ResultsPanel(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setDocumentMode(True)
-        # Its widest page must not set how narrow the window can be.
+        # Otherwise the widest tab would set the window's minimum width.
         self.setMinimumWidth(320)
         self.table, self.notes = TableView(), muted_label()
         self.notes.setMargin(3)

@@ -45,7 +45,7 @@ class SweepPanel(QWidget):
             self._propose_range()
 
     def _propose_range(self) -> None:
-        """From half the present value to twice it, since whole ranges are mostly absurd."""
+        """Propose half to twice the current value. The full range is seldom useful."""
         if (spec := self.spec) is not None:
             value = float(self._values[spec.name])
             self.low.setValue(max(value / 2, spec.low))

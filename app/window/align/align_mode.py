@@ -74,6 +74,7 @@ class AlignMode(Tool):
                 timeline.set_span(Span(middle_s, middle_s).widened(_OPENING_VIEW_S / 2))
 
     def nudge(self, direction: int, by_beat: bool) -> None:
+        """Shift the moving device by one sample or one beat; earlier if `direction` is -1."""
         if not self._active or (pair := self.view.pair) is None:
             return
         step_s = 1 / (max(channel.rate_hz for channel in pair) or 1000)
@@ -88,7 +89,7 @@ class AlignMode(Tool):
         if (pair := self.view.pair) is None:
             return
         study = self._context.study
-        # The pulse is the signal where there is a choice, as on the command line.
+        # If only one channel is a PPG, it is the signal, as on the command line.
         swap = pair.fixed.role is Role.PPG and pair.moving.role is not Role.PPG
         signal, reference = (pair.fixed, pair.moving) if swap else pair
 
@@ -146,7 +147,7 @@ class AlignMode(Tool):
         return self._context.study.clock(self.view.pair.moving) if self.view.pair else Clock()
 
     def _channels(self) -> list[StudyChannel]:
-        """Those that show the heartbeat come first."""
+        """Return all channels: PPG and ECG first, then lists of beats, then rate channels."""
         order = {Role.PPG: 0, Role.ECG: 0, Role.RATE: 2}
         return sorted(
             self._context.study.channels,
@@ -162,7 +163,7 @@ class AlignMode(Tool):
             self.view.show_pair(None)
 
     def _keep_suggestion_for(self, key: Key) -> None:
-        """Drop the suggestion, or stop the search for it, if it has another key."""
+        """Discard the suggestion and cancel its job, unless it was made for `key`."""
         if key != self._suggestion_key:
             self._suggestion_key, self._suggested = key, []
             self._context.jobs.cancel("suggest")
@@ -207,7 +208,7 @@ class AlignMode(Tool):
             timeline.pan(both.middle_s - timeline.span.middle_s)
 
     def _snapped_s(self, channel: StudyChannel, at: Pointer) -> float:
-        """The nearest beat; the click itself with Alt, or where there is no beat."""
+        """Return the time of the nearest beat within 1 s; otherwise, or with Alt, of the click."""
         off_s = self._beats.shared_times_s(channel) - at.time_s
         nearest_s = float(off_s[np.argmin(np.abs(off_s))]) if len(off_s) else np.inf
         return at.time_s + (0.0 if at.alt or abs(nearest_s) > 1 else nearest_s)
@@ -221,7 +222,7 @@ class AlignMode(Tool):
 
     def _anchor(self, description: str, anchors: tuple[Anchor, ...], piecewise: bool) -> None:
         with self._context.showing_errors():
-            # A drift that came from anchors must not outlive them.
+            # Reset a drift that was fitted to anchors, so that it goes when they are removed.
             clock = (
                 replace(self._clock, drift_ppm=0) if len(self._clock.anchors) > 1 else self._clock
             )

@@ -65,7 +65,7 @@ class AlignView:
             self._tabs.setCurrentWidget(self._tabs.mismatch)
 
     def pick(self, own_s: float | None) -> None:
-        """Highlight the moving device's half of an anchor that is being set."""
+        """Highlight the first point of a new anchor, given in the moving device's seconds."""
         self.picked_s = own_s
         self._context.timeline.redraw()
 
@@ -100,7 +100,7 @@ class AlignView:
             return
         view = self._context.timeline.span
         rows = slice(*np.searchsorted(found.time_s, [view.start_s, view.end_s]))
-        # The whole is judged from a sample, since this runs on every step of a drag.
+        # The overall median uses a subsample, because this runs on every step of a drag.
         sample = slice(None, None, len(found.time_s) // 4000 + 1)
         measures = {"Beats apart": found.beat_ms, "Intervals differ": found.interval_ms}
         lines = [
@@ -110,7 +110,7 @@ class AlignView:
         self._panel.mismatch.setText("\n".join(lines + self._errors()))
 
     def _errors(self) -> list[str]:
-        """The current error, since the Metrics tab is hidden while aligning."""
+        """Return the current MAE as text, because the Metrics tab is hidden while aligning."""
         result = self._results.leading
         if result is None or result.whole is None:
             return []
@@ -121,7 +121,7 @@ class AlignView:
     def _estimated_rate(
         self, channel: StudyChannel, colour: str, span: Span, width_px: int
     ) -> list[Trace]:
-        """Against a column of readings, a waveform is compared by the rate estimated from it."""
+        """Return the rate estimated on the channel's device, to compare with a rate channel."""
         for result in self._results.by_name.values():
             if (
                 result.whole
@@ -163,7 +163,7 @@ class AlignView:
         envelope = self._details.envelope(channel, span, width_px)
         marked = self._beats.marked.get(channel.id)
         if envelope is not None and marked is not None and marked.upside_down:
-            # So that the peaks to be matched point the same way.
+            # Invert the trace, so that the peaks of both channels point up.
             envelope = replace(envelope, low=-envelope.high, high=-envelope.low)
             label = f"{label}, inverted"
         traces = [Trace(beats_s, beats_s, colour, label, "rules", 0.9 if channel.is_list else 0.18)]
@@ -199,7 +199,7 @@ def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
     beat_ms = 1000 * beat_mismatch_s(moving_s, fixed_s)
     interval_ms = np.append(np.nan, 1000 * interval_mismatch_s(moving_s, fixed_s))[: len(moving_s)]
     if len(fixed_s) > 1:
-        # Further than a whole interval from any beat, the other device was not recording.
+        # If the nearest beat is over one interval away, the other device was not recording.
         beat_ms[np.abs(beat_ms) > 1000 * np.median(np.diff(fixed_s))] = np.nan
     known = ~np.isnan(beat_ms)
     if not known.any():

@@ -68,7 +68,7 @@ class AnalysisController:
             self._append("Duplicate analysis", replace(analysis, visible=True))
 
     def set_parameter(self, name: str, value: Value, gesture: object = None) -> None:
-        """An impossible value is explained at its field, and the analysis keeps its last one."""
+        """Change a parameter. An invalid value is refused, with the reason at its field."""
         analysis, form = self._document.analysis, self.panel.form
         if analysis is None or not isinstance(form, ParameterForm):
             return
@@ -247,14 +247,14 @@ class AnalysisController:
 
 
 def _load_numerics() -> None:
-    """Import the methods before the window shows. Later, that would freeze it for a second."""
+    """Import the methods before the window appears. Later it would freeze for a second."""
     import_module("scipy.signal")
     for name in METHOD_NAMES:
         find_method(name)
 
 
 def _with_labels(message: str, form: ParameterForm) -> str:
-    """Messages name parameters as `--set` does; the panel shows their labels."""
+    """Replace the parameter names in an error message by the labels that the panel shows."""
     for name, field in form.fields.items():
         if "_" in name or message.startswith(name):
             message = message.replace(name, field.spec.label)

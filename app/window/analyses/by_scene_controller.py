@@ -57,7 +57,8 @@ class BySceneController:
             return
         by_label = {key: old for key, old in analyses_by_label(analysis).items() if key != label}
         by_label |= {label: own} if own else {}
-        # The other labels' methods may still come from the scores, so their halves stay unscored.
+        # The other labels' methods may have been chosen from the scores, so the time used for that
+        # choice must stay unscored.
         spans = spans_by_label(self._context.study.workspace.scenes)
         others = [span for key in by_label if key != label for span in spans.get(key, ())]
         freed = subtract_spans(spans.get(label, ()), others)
@@ -107,7 +108,7 @@ def _standard() -> list[Analysis]:
 
 
 def _bare(analysis: Analysis) -> Analysis:
-    """Only what `by-scene` keeps of an analysis, so that equal settings compare equal."""
+    """Keep only the method, preset and settings, so that equal configurations compare equal."""
     return Analysis(
         name="", method=analysis.method, preset=analysis.preset, settings=analysis.settings
     )

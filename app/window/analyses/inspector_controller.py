@@ -1,4 +1,4 @@
-"""The Inspector: the moment under the mouse, or else the pinned one."""
+"""The Inspector, for the time under the mouse, or else the pinned time or the view's middle."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ....widgets.analyses.inspector_panel import InspectorPanel
 from ..common.context import Context, Delay
 from ..common.live_results import LiveResults
 
-# Errors closer together than this are one episode, and are visited once.
+# Errors closer together than this count as one episode, which "Next worst" visits once.
 _EPISODE_S = 30.0
 _WORST_VIEW_S = 120.0
 

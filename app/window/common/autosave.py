@@ -1,4 +1,4 @@
-"""Saving the workspace after every edit, without holding up the window."""
+"""Saving the workspace in the background after every edit."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -11,7 +11,7 @@ from ...error_log import log_unexpected
 
 
 class Autosave(QObject):
-    """Of several saves that wait, only the newest is written."""
+    """Writes workspaces on its own thread. If several are waiting, only the newest is written."""
 
     problem = Signal(str)
 

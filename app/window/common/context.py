@@ -1,4 +1,4 @@
-"""What every part of the window works with."""
+"""The objects that all controllers use, and a timer for delayed updates."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -44,7 +44,7 @@ class Context:
 
 
 class Delay(QTimer):
-    """Calls `action` once, a little after the last `restart` or the first `request`."""
+    """A timer that calls `action` once, after the last `restart` or the first `request`."""
 
     def __init__(self, parent: QObject, interval_ms: int, action: Callable[[], object]) -> None:
         super().__init__(parent)

@@ -15,9 +15,10 @@ from .autosave import Autosave
 
 
 class Document(QObject):
-    """`replaced` comes before `changed` when another study is opened, or this one closed.
+    """The open study. `changed` is emitted after every change.
 
-    `edited` comes before it when the user did something that can be undone.
+    `replaced` is emitted before it when another study is opened or this one is closed. `edited` is
+    emitted before it when the change is a new edit that can be undone.
     """
 
     replaced = Signal()
@@ -57,13 +58,17 @@ class Document(QObject):
         return [analysis for analysis in self.workspace.analyses if analysis.visible]
 
     def show_study(self, study: Study, file: WorkspaceFile | None, title: str) -> None:
-        """Without a file, edits are not saved. The caller closes the study that was open."""
+        """Replace the open study, which the caller closes. Without `file`, edits are not saved."""
         self.autosave.switch_to(file)
         self.study, self.history, self.title = study, History(study.workspace), title
         self.replaced.emit()
         self.changed.emit()
 
     def edit(self, description: str, workspace: Workspace, gesture: object = None) -> None:
+        """Apply an edit and save it. An empty description is for a change of the view alone.
+
+        Consecutive edits with the same `gesture`, such as the steps of a drag, are undone together.
+        """
         if workspace != self.workspace:
             self.history.record(description, workspace, gesture)
             if description:
@@ -71,7 +76,7 @@ class Document(QObject):
             self._publish()
 
     def extend(self, description: str, study: Study) -> None:
-        """An edit that brings further recordings with it."""
+        """Apply an edit that also adds recordings to the study."""
         self.study = Study(self.workspace, study.recordings)
         self.edit(description, study.workspace)
 
@@ -79,7 +84,7 @@ class Document(QObject):
         self.edit("", replace(self.workspace, view=replace(self.workspace.view, **changes)))
 
     def remember_span(self, span: Span) -> None:
-        """Save where the user is looking. Nothing else depends on it, so nothing is told."""
+        """Save the visible stretch. No result depends on it, so no signal is emitted."""
         if self.is_open and span != self.workspace.view.span:
             workspace = replace(self.workspace, view=replace(self.workspace.view, span=span))
             self.history.record("", workspace)

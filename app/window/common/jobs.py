@@ -1,4 +1,4 @@
-"""Work off the GUI thread, with progress and cancelling."""
+"""Running work in background threads, with progress and cancellation."""
 
 import time
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ....processing.model.progress import Progress
 from ...error_log import log_unexpected
 
 T = TypeVar("T")
-# A job that ends sooner than this is not worth a flash of the progress bar.
+# The progress bar appears only after this time, so that it does not flash for short jobs.
 _NOTICED_AFTER_S = 0.25
 
 
@@ -60,7 +60,11 @@ class Jobs(QObject):
         *,
         interrupt: bool = True,
     ) -> None:
-        """Without `interrupt` the running job may finish first, so a drag keeps getting answers."""
+        """Run `work` in a thread, then call `done` with its result or `failed` with a message.
+
+        A running job of the same name is cancelled. With `interrupt` false it finishes first and
+        delivers its result, so that the display keeps updating during a drag.
+        """
         job = _Job(name, work, done, failed, description)
         if name not in self._running and not self._held:
             self._start(job)
@@ -70,7 +74,7 @@ class Jobs(QObject):
             self._running[name].cancel.set()
 
     def hold(self, duration_ms: int) -> None:
-        """Start nothing new for a moment, so that the GUI thread has the interpreter to itself."""
+        """Delay new jobs for a moment, so that they do not compete with painting for the GIL."""
         self._held = True
         QTimer.singleShot(duration_ms, self, self._release)
 
@@ -92,7 +96,7 @@ class Jobs(QObject):
         return any(n.startswith(prefix) and not j.cancel.is_set() for n, j in self._running.items())
 
     def stop(self, sparing: tuple[str, ...] = ()) -> None:
-        """Cancel all whose names do not start with one of `sparing`, and wait until they end."""
+        """Cancel all jobs except those with a prefix in `sparing`, and wait until they end."""
         stopped = [job for name, job in self._running.items() if not name.startswith(sparing)]
         for name in [*self._running, *self._waiting]:
             if not name.startswith(sparing):

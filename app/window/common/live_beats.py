@@ -45,7 +45,7 @@ class ChannelMarks:
 
 
 class LiveBeats(QObject):
-    """`marked` holds the marks of each wanted channel, by its id, once they are found."""
+    """Finds beats in the background. `marked` holds the finished results by channel id."""
 
     changed = Signal()
 
@@ -70,7 +70,7 @@ class LiveBeats(QObject):
         return clock.to_shared(marked.beats.time_s) if marked else np.empty(0)
 
     def beats_in(self, channel: StudyChannel, span: Span) -> Floats:
-        """Beat times on the shared timeline; none if they are too dense to tell apart."""
+        """Return the beat times in a shared `span`; none if they are too dense to draw."""
         marked, clock = self.marked.get(channel.id), self._context.study.clock(channel)
         if marked is None:
             return np.empty(0)

@@ -12,7 +12,8 @@ from ....processing.model.workspace import Analysis
 from .context import Context, Delay
 from .rate_curves import RateCurves, rate_curves
 
-# Previewing more of the recording than this would only delay the whole.
+# The visible stretch is computed first only if it is under this share of the recording, and the
+# recording is longer than this. Otherwise a preview would only delay the whole result.
 _PREVIEW_SHARE = 0.3
 _PREVIEW_FROM_S = 1800.0
 # The whole recording is computed after the preview, once a slider has been still for this long.
@@ -31,9 +32,10 @@ class ComputedResult:
 
 @dataclass
 class LiveResult:
-    """One analysis's result. `key` is that of the workspace as it is now.
+    """One analysis's result. `key` is the key for the current workspace.
 
-    `whole` may be outdated while a newer one is computed. `preview` covers the view meanwhile.
+    `whole` covers the whole recording, and may be outdated while a newer one is computed. `preview`
+    covers the visible stretch in the meantime.
     """
 
     analysis: Analysis
@@ -75,7 +77,7 @@ class LiveResults(QObject):
 
     @property
     def leading(self) -> LiveResult | None:
-        """The selected result, or else any: the one whose reference the lanes show."""
+        """The selected result, or else the first. The overview and the Align panel show it."""
         return self.selected or next(iter(self.by_name.values()), None)
 
     def mark_cancelled(self) -> None:

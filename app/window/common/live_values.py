@@ -13,9 +13,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class WantedValue(Generic[T]):
-    """An older value stays on screen while the new one is computed, unless `basis` has changed.
+    """A value to compute, with its key.
 
-    `basis` is the key of the data behind the value, so one signal's beats never show on another.
+    The older value stays on screen while the new one is computed, unless `basis` has changed.
+    `basis` is the key of the underlying data, so one signal's beats are never shown on another.
     """
 
     key: Key
@@ -25,7 +26,7 @@ class WantedValue(Generic[T]):
 
 
 class LiveValues(Generic[T]):
-    """`values` and `problems` hold the outcome for each wanted name. `on_change` follows each."""
+    """Holds the value or the error for each wanted name. `on_change` is called on each change."""
 
     def __init__(self, context: Context, job_prefix: str, on_change: Callable[[], None]) -> None:
         self._context, self._prefix, self._on_change = context, job_prefix, on_change

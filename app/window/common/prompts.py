@@ -1,4 +1,4 @@
-"""The few questions that stop the user until they are answered."""
+"""Modal dialogs that ask the user for a file, a value or a confirmation."""
 
 from pathlib import Path
 
@@ -18,7 +18,7 @@ def ask_file(parent: QWidget, title: str, folder: Path, patterns: str) -> Path |
 
 
 def ask_save_path(parent: QWidget, title: str, proposed: Path) -> Path | None:
-    """A name typed without a suffix gets the proposed one, before any check for overwriting."""
+    """Ask where to save. A missing suffix is added before the dialog checks for overwriting."""
     dialog = QFileDialog(parent, title, str(proposed.parent), f"*{proposed.suffix}")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(proposed.suffix[1:])

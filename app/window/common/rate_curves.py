@@ -1,4 +1,4 @@
-"""A comparison made ready for drawing, off the GUI thread."""
+"""Preparing a comparison's curves for drawing. This runs in the background."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ _LONGEST_JOIN_S = 1.0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RateCurves:
-    """`sure_bpm` is `rate_bpm` without its doubtful rows, or None if it has none."""
+    """The curves of one result, with NaN where a line is interrupted.
+
+    `sure_bpm` is `rate_bpm` without the rows of low confidence; None if there are no such rows.
+    """
 
     time_s: Floats
     rate_bpm: Floats
@@ -40,12 +43,14 @@ def rate_curves(comparison: Comparison) -> RateCurves:
     time_s = np.insert(series.time_s, breaks, series.time_s[breaks - 1])
     rate_bpm, error_bpm = RATE.measure(comparison), ERROR.measure(comparison)
     doubtful = (series.confidence < DOUBTFUL_BELOW) & ~np.isnan(rate_bpm)
-    # Frames are drawn beside the reference's frame means; beats and trials beside its beats.
+    # For frames, the reference is drawn as its mean in each frame. For intervals and trials, it is
+    # drawn beat by beat.
     if (series.kind == "frames" and len(series)) or comparison.reference is None:
         reference_s, reference_bpm = time_s, broken(comparison.reference_bpm)
     else:
         reference_s, reference_bpm = comparison.reference.rates_over_time()
     with np.errstate(divide="ignore", invalid="ignore"):
+        # The estimated interval minus the reference interval.
         error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
     return RateCurves(
         time_s=time_s,

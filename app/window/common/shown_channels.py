@@ -13,7 +13,7 @@ _MOST_DEFAULT_LANES = 5
 
 
 def shown_channels(study: Study) -> list[StudyChannel]:
-    """The user's choice. The default is the first analysis's signal and reference."""
+    """Return the chosen channels; by default those that the first analysis uses."""
     chosen = study.workspace.view.channels
     wanted = set(chosen) if chosen is not None else {channel.id for channel in _usual(study)}
     order = {device.name: index for index, device in enumerate(study.workspace.devices)}
@@ -22,7 +22,7 @@ def shown_channels(study: Study) -> list[StudyChannel]:
 
 
 def series_lane_id(name: str, source: SeriesSource) -> str:
-    """It starts with a slash, so it differs from the id of every channel."""
+    """Return a series lane's id. It starts with a slash, so it differs from every channel id."""
     return f"/{name}/{source.name if isinstance(source, Analysis) else source.id}"
 
 

@@ -21,7 +21,7 @@ _MOST_COLUMNS = 900
 
 
 class ViewDetails(QObject):
-    """Each is computed for three screens' width, so that most pans need nothing new."""
+    """Computes each detail for three times the visible width, so most pans need nothing new."""
 
     changed = Signal()
 
@@ -40,14 +40,14 @@ class ViewDetails(QObject):
         self._asked.clear()
 
     def envelope(self, channel: StudyChannel, span: Span, width_px: int) -> Envelope | None:
-        """None for a list, and for a derived channel that is not computed yet."""
+        """Return a channel's envelope; None for a list, or a derived channel not yet computed."""
         if channel.kind == "samples":
             return channel_envelope(self._context.study, channel, span, width_px)
         found = self.derived.get(channel.id)
         return found and found.within(span)
 
     def want(self, shown: Sequence[StudyChannel], *, estimated: bool) -> None:
-        """The spectrogram has the lower priority, so it waits until the view is `estimated`."""
+        """Request the details that the view needs. The spectrogram waits until `estimated`."""
         study, analysis = self._context.study, self._context.document.analysis
         workspace, view_s = study.workspace, self._context.timeline.span.duration_s
         bins = 3 * self._context.timeline.plot_width
@@ -87,7 +87,10 @@ class ViewDetails(QObject):
     def _keep(
         self, name: str, key: keys.Key, work: Callable[[Span, Progress], object], nothing: object
     ) -> None:
-        """Keep `work`'s result around the view in the attribute `name`; `nothing` without a key."""
+        """Compute `work` around the view if needed, and store the result in the attribute `name`.
+
+        If `key` is None or the work fails, the attribute is set to `nothing`.
+        """
         if key is None:
             self._drop(name, nothing)
             return
@@ -116,6 +119,7 @@ class ViewDetails(QObject):
 
 
 def _still_serves(span: Span, view_s: float, view: Span) -> bool:
+    """Return whether a result for `span`, made for a view of `view_s`, still suits `view`."""
     needed = view.widened(view.duration_s / 3)
     covers = span.start_s <= needed.start_s and needed.end_s <= span.end_s
     return covers and view.duration_s > 0.7 * view_s

@@ -17,6 +17,7 @@ from ..common.context import Context
 from ..common.live_beats import LiveBeats
 from ..common.shown_channels import shown_channels
 
+# The least and the greatest distance over which a click snaps to a peak.
 _SNAP_S = (0.06, 0.25)
 _LONGEST_VIEW_S = 120.0
 _REVIEW_VIEW_S = 12.0
@@ -66,7 +67,10 @@ class BeatTool(Tool):
             )
 
     def go_to_suspicious(self, direction: int) -> None:
-        """Search the channel that was last edited, or else an ECG (the usual reference)."""
+        """Go to the next or previous suspicious interval.
+
+        The channel that was last edited is searched, or else an ECG, which is the usual reference.
+        """
         context, marked = self._context, self._beats.marked
         channels = [c for c in shown_channels(context.study) if c.has_beats and c.id in marked]
         channels.sort(key=lambda c: (c.id != self._last_edited, c.role is not Role.ECG))

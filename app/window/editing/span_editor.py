@@ -21,7 +21,11 @@ S = TypeVar("S", bound=Scene | Trial)
 
 
 class SpanEditor(Tool, Generic[S]):
-    """Works in its own strip in every mode, and in the lanes too while `everywhere` is set."""
+    """Base class of the scene and trial editors.
+
+    An editor handles the mouse in its own strip in every mode, and in the lanes too while
+    `everywhere` is set.
+    """
 
     noun = ""
 
@@ -48,12 +52,15 @@ class SpanEditor(Tool, Generic[S]):
         raise NotImplementedError
 
     def stored(self, spans: Sequence[S]) -> Workspace:
+        """Return the workspace with these spans, which are on the shared timeline."""
         raise NotImplementedError
 
     def created(self, span: Span) -> S:
+        """Return a new scene or trial that covers `span`."""
         raise NotImplementedError
 
     def with_last_column(self, span: S, value: object) -> S:
+        """Return `span` with the value that was entered in the table's last column."""
         raise NotImplementedError
 
     def show(self) -> Strip | None:
@@ -167,11 +174,11 @@ class SpanEditor(Tool, Generic[S]):
         )
 
     def _grip(self, at: Pointer) -> tuple[int | None, tuple[bool, bool]]:
-        """The span that a press would hold, and whether its start and its end would move."""
+        """Return the span that a drag would move, and whether its start and its end move."""
         assert self.strip is not None
         bands = self.strip.bands
         near = bands.within(Span(at.time_s, at.time_s).widened(at.reach_s))
-        # Where two meet, the mouse holds the one that it is inside; the selected one comes first.
+        # Where two spans meet, prefer the selected one, and then the one under the mouse.
         under = self._under(at)
         for index in sorted(near.tolist(), key=lambda i: (i != self.selected, i != under)):
             start_off, end_off = (
@@ -202,7 +209,7 @@ class SpanEditor(Tool, Generic[S]):
             self._replace(f"Edit {self.noun}", row, changed)
 
     def _moment_s(self, text: str, before_s: float) -> float:
-        """A clock time means the one nearest the value it replaces, whichever day that is on."""
+        """Parse a typed time. A time of day is placed on the day nearest to `before_s`."""
         study, clock_time = self._context.study, self._context.timeline.start is not None
         time_s = moment_s(study, text, elapsed=not clock_time)
         if clock_time and ":" in text and "-" not in text:

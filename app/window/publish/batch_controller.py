@@ -19,7 +19,7 @@ _REFRESH_MS = 100
 
 
 def open_batch_dialog(parent: QWidget | None, jobs: Jobs) -> BatchDialog:
-    """The window stays usable meanwhile. Closing the dialog stops its batch."""
+    """Open the batch dialog without blocking the window. Closing it stops its batch."""
     dialog = BatchDialog(parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     _Runs(dialog, jobs)
@@ -28,7 +28,10 @@ def open_batch_dialog(parent: QWidget | None, jobs: Jobs) -> BatchDialog:
 
 
 class _Runs(QObject):
-    """All news reaches the dialog through one queue: in order, and never once it is gone."""
+    """Runs the dialog's batches.
+
+    Updates pass through one queue, so they arrive in order and never after the dialog is deleted.
+    """
 
     def __init__(self, dialog: BatchDialog, jobs: Jobs) -> None:
         super().__init__(dialog)
@@ -49,7 +52,8 @@ class _Runs(QObject):
                 progress.update(fraction)
                 tell(partial(dialog.show_progress, fraction))
 
-            # Told from here, because a job that was cancelled calls nothing back.
+            # The outcome is reported from here, because `Jobs` calls nothing back for a cancelled
+            # job.
             try:
                 summary = run_batch(
                     plan,

@@ -40,7 +40,7 @@ _MakeTable = Callable[[Study, Progress], Table | Iterable[Table]]
 
 
 class ExportController:
-    """Each export computes from the workspace as it is now, never from what is on screen."""
+    """Writes exports. Each is computed from the current workspace, not from what is on screen."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
         self._context, self._settings = context, settings

@@ -32,7 +32,7 @@ def open_figure_dialog(
     channels_shown: Sequence[StudyChannel],
     folder: Path,
 ) -> FigureDialog:
-    """It blocks its window, so the study stays open beneath it."""
+    """Open the figure dialog. It is modal, so the study cannot be closed while it is open."""
     dialog = FigureDialog(span_in_view, [channel.id for channel in channels_shown], parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     _Export(dialog, jobs, study, analyses, folder)
@@ -99,7 +99,7 @@ class _Export(QObject):
         )
 
     def _ask_path(self, kind: str) -> Path | None:
-        """The dialog adds the ending itself, so that it asks before replacing that very file."""
+        """Ask where to save. A missing suffix is added before the check for overwriting."""
         chooser = QFileDialog(
             self._dialog, "Save the figure", str(self._folder), ";;".join(_FILTERS)
         )
@@ -123,7 +123,7 @@ class _Export(QObject):
                 self._dialog.show_notes(notes)
 
     def _fail(self, message: str) -> None:
-        """A file is still written after the dialog closes, so its failure may need the window."""
+        """Show an error in the dialog, or in the main window if the dialog has been closed."""
         if isValid(self._dialog) and self._dialog.isVisible():
             self._report("", [message])
         else:

@@ -1,4 +1,4 @@
-"""Filling the tab that is in front under the timeline. The others wait until they are shown."""
+"""Updating the result tabs under the timeline. Only the visible tab is computed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -106,14 +106,14 @@ class ResultsController:
             self._hrv.refresh()
 
     def _comparison(self, result: LiveResult) -> Comparison | None:
-        """A preview serves for the view, as long as it still covers it."""
+        """Return the preview if it covers the stretch to be scored, or else the whole result."""
         preview, view = result.preview, self._span
         if preview and preview.span.start_s <= view.start_s and view.end_s <= preview.span.end_s:
             return preview.comparison
         return result.whole.comparison if result.whole else None
 
     def _refresh_agreement(self, plot: Plot, make: Callable[[list[ScoredPairs]], Chart]) -> None:
-        """The selected analysis comes last, so the lines and the numbers are its own."""
+        """Draw all results, the selected one last so that its lines and statistics are shown."""
         results = sorted(self._results.by_name.values(), key=lambda r: r is self._results.selected)
         comparisons, span = list(filter(None, map(self._comparison, results))), self._span
 
@@ -145,7 +145,7 @@ class ResultsController:
         def work(_: Progress) -> Table:
             scored = [each for each in comparisons if each.reference is not None]
             by_analysis = [_scores(each, scope, span, scenes) for each in scored]
-            # Scene by scene, so that the rows to be compared stand together.
+            # Order the rows by scene, so that the analyses are compared in neighbouring rows.
             return scores_table(
                 [score for rows in zip(*by_analysis, strict=True) for score in rows]
             )

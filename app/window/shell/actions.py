@@ -12,7 +12,7 @@ from ....widgets.common.style import set_icon
 
 @dataclass(frozen=True)
 class Entry:
-    """`checked` makes it a switch. An entry that is `always` on works without a recording."""
+    """One action. With `checked` it can be ticked; with `always` it needs no open recording."""
 
     name: str
     text: str
@@ -34,7 +34,7 @@ class Actions:
         return self._actions[name]
 
     def add_to(self, menu: QMenu, *entries: Entry) -> None:
-        """Add a group, parted from the one before by a line."""
+        """Add a group of entries, with a separator before it."""
         if not menu.isEmpty():
             menu.addSeparator()
         for entry in entries:

@@ -23,9 +23,10 @@ from .modes import Mode, Modes
 
 
 class Controllers:
-    """Each is given the data and the widgets that it needs, and never another controller's.
+    """All controllers. Each is given the data and the widgets that it needs.
 
-    They hear of an edit in the order in which they are built, so the live data comes first.
+    They are notified of an edit in the order in which they are built, so the live data is built
+    first.
     """
 
     def __init__(self, context: Context, settings: Settings) -> None:

@@ -23,7 +23,10 @@ _HEIGHTS = {
 
 
 class Docks:
-    """They are hidden while nothing is open. In its mode, Align stands in for the tuning panels."""
+    """The dock panels. They are hidden while nothing is open.
+
+    In the Align mode, the Align panel replaces the Analyses panel and the Inspector.
+    """
 
     def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
         self._window = window
@@ -43,7 +46,7 @@ class Docks:
             self._arrange()
 
     def state(self) -> QByteArray | None:
-        """The usual arrangement, whatever is shown just now."""
+        """Return the normal arrangement, even while the panels are hidden or Align is shown."""
         return self._window.saveState() if self._shown and not self._aligning else self._state
 
     def restore(self, state: QByteArray) -> None:
@@ -87,6 +90,6 @@ def _dock(title: str, panel: QWidget, window: QMainWindow) -> QDockWidget:
     dock.setObjectName(title)
     dock.setWidget(panel)
     if isinstance(panel, QTabWidget):
-        # Its tabs say what it is, and on a small screen the lanes need the height.
+        # The tabs make a title bar unnecessary, and on a small screen the lanes need the height.
         dock.setTitleBarWidget(QWidget())
     return dock

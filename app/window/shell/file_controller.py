@@ -45,7 +45,7 @@ class _Opened:
 
 
 class FileController(QObject):
-    """`device_added` follows a device whose place in time is a guess."""
+    """Handles the File menu. `device_added` is emitted so that the new device can be aligned."""
 
     device_added = Signal()
 
@@ -68,7 +68,7 @@ class FileController(QObject):
     def open_as_given(
         self, paths: Sequence[Path], options: ReadOptions, scenes: Path | None, trials: Path | None
     ) -> None:
-        """From the command line: a source is imported unasked, unless something is unclear."""
+        """Open files from the command line. The import dialog appears only if it is needed."""
 
         def work(progress: Progress, requests: Sequence[Request] = ()) -> _Opened | None:
             if is_stored(paths[0]):
@@ -150,7 +150,7 @@ class FileController(QObject):
             context.banner.show_message(f"Your work is now saved in {file.path}.")
 
     def close(self, *, quitting: bool = False) -> bool:
-        """Whether the study was closed; the user may keep one that could not be saved."""
+        """Close the study. Return False if the user cancels to keep unsaved edits or a job."""
         context, document = self._context, self._context.document
         writing = context.jobs.is_running("export ") or (
             quitting and context.jobs.is_running("batch ")
@@ -237,7 +237,7 @@ class FileController(QObject):
             elif otherwise is not None:
                 otherwise(result)
 
-        # What is open must be on disk before it can be read again.
+        # Save the open workspace first, because `work` may read the same file.
         self._context.document.remember_span(self._context.timeline.span)
         self._context.document.autosave.flush()
         self._context.jobs.run("open", work, arrive, description=description)
@@ -246,7 +246,7 @@ class FileController(QObject):
         if not self.close():
             opened.study.close()
             return
-        # The traces come first.
+        # Delay the background jobs, so that the traces are painted first.
         self._context.jobs.hold(_FIRST_PAINT_MS)
         document, study = self._context.document, with_default_analysis(opened.study)
         document.show_study(study, opened.file, opened.path.stem)
@@ -273,7 +273,7 @@ def _imported(requests: Sequence[Request], progress: Progress) -> _Opened:
 
 
 def _with_new_lanes(before: Study, study: Study) -> Study:
-    """If the user has chosen the lanes, the added device's first heart channel joins them."""
+    """If the lanes were chosen by hand, add one for the new device, preferably with beats."""
     view = study.workspace.view
     new = sorted(
         (c for c in study.channels if c not in before.channels), key=lambda c: not c.has_beats

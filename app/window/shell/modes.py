@@ -1,4 +1,4 @@
-"""What the mouse does in the lanes."""
+"""The modes, which decide what the mouse does in the lanes."""
 
 from enum import Enum
 
@@ -40,7 +40,7 @@ class Modes(QObject):
             Mode.BEATS: beats,
             Mode.ALIGN: self._align,
         }
-        # Only one thing is ever selected, so Delete cannot hit the wrong one.
+        # A scene and a trial are never selected together, so Delete cannot remove the wrong one.
         self._scenes.on_select = lambda: self._trials.select(None)
         self._trials.on_select = lambda: self._scenes.select(None)
         for number in range(1, 10):

@@ -97,7 +97,7 @@ class _RatePainter:
         )
 
     def _estimate(self, result: LiveResult, computed: ComputedResult) -> list[Trace]:
-        """Doubtful rows are drawn faintly."""
+        """Return the traces of one estimate. Rows of low confidence are drawn faintly."""
         curves, colour, name = computed.curves, self._colour(result), result.analysis.name
         every = self._rates(curves.time_s, curves.rate_bpm)
         style = "points" if curves.as_points else "bold"

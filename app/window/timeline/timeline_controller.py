@@ -38,7 +38,7 @@ class TimelineController:
         self._lanes_content: object = None
         self._results_drawn: object = None
         self._fetch = Delay(context.window, 25, self._want_details)
-        # Results come in bursts, and painting after each would hold up the next.
+        # Results arrive in bursts, and a repaint after each would delay the next.
         self._repaint = Delay(context.window, 30, context.timeline.redraw)
         self._remember = Delay(context.window, 1500, self.remember_view)
         timeline = context.timeline
@@ -54,7 +54,7 @@ class TimelineController:
 
     @property
     def _shown(self) -> list[StudyChannel]:
-        """The channels that have a lane. They are found once for each state of the study."""
+        """The channels that have a lane, cached for the current study."""
         if self._shown_for[0] is not (study := self._context.study):
             self._shown_for = study, shown_channels(study)
         return self._shown_for[1]

@@ -1,1 +1,1 @@
-"""What is computed from one channel of a study: samples, beats, trials and HRV."""
+"""What is computed from one channel of a study: samples, beats, trials and reference rates."""

@@ -88,7 +88,7 @@ def apply_edits(beats: BeatSequence, edits: BeatEdits) -> BeatSequence:
 
 
 def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
-    """The ends of the matched filter's intervals. A space between two intervals is marked noisy."""
+    """Use the ends of the matched filter's intervals as beats. Time between them is noisy."""
     from ...methods import method, pipeline
     from ...methods.radar import matched_filter
 
@@ -104,6 +104,7 @@ def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
 
 
 def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
+    """Return the indices of the times that lie within `SAME_BEAT_S` of any of `wanted_s`."""
     firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
     stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)
     return [row for first, stop in zip(firsts, stops, strict=True) for row in range(first, stop)]

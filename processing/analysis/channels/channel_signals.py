@@ -1,4 +1,4 @@
-"""The samples behind a channel, whether recorded or derived."""
+"""The samples of a recorded or derived channel."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def channel_signal(study: Study, channel: StudyChannel, progress: Progress = SIL
 def channel_envelope(
     study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress = SILENT
 ) -> Envelope:
-    """The envelope over `span`, on the shared timeline. A derived channel's is slow to make."""
+    """Return the envelope over `span` on the shared timeline; slow for a derived channel."""
     clock = study.clock(channel)
     if channel.kind == "samples":
         own = study.stored_signal(channel).envelope(clock.span_to_device(span), bins)
@@ -69,7 +69,7 @@ def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demo
 
 
 def mean_and_sd(signal: Signal, progress: Progress = SILENT) -> tuple[float, float]:
-    """The mean and the population SD, gaps left out."""
+    """Return the mean and the population SD of the samples, ignoring gaps."""
 
     def moments(block: tuple[int, int]) -> tuple[float, float, float]:
         samples = signal.read(*block)

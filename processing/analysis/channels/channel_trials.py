@@ -26,7 +26,7 @@ def shared_trials(study: Study) -> tuple[Trial, ...]:
 def found_trials(
     study: Study, channels: Sequence[StudyChannel], progress: Progress = SILENT
 ) -> tuple[Trial, ...]:
-    """The touches in `channels`, in their device's seconds."""
+    """Detect trials in the channels of the first channel's device, in that device's seconds."""
     from ...beats.detectors.trial_detection import find_trials
 
     own = [channel for channel in channels if channel.device == channels[0].device]
@@ -48,6 +48,6 @@ def trials_for(
 
 
 def with_found_trials(study: Study, device: str) -> Study:
-    """Make the touches in a device's PPG channels the study's trials."""
+    """Detect trials in a device's PPG channels, and store them in the workspace."""
     trials = found_trials(study, study.with_role(Role.PPG, device))
     return study.edited(replace(study.workspace, trials=trials, trial_device=device))

@@ -26,7 +26,7 @@ def read_reference(study: Study, channel: StudyChannel, progress: Progress = SIL
 
 
 def own_readings(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> RateReference:
-    """A rate channel in its device's seconds, thinned if it was stored at a waveform's rate."""
+    """Read a rate channel in its device's seconds, at no more than `_MOST_READINGS_HZ`."""
     signal = study.stored_signal(channel)
 
     def read() -> RateReference:

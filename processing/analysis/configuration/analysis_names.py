@@ -21,7 +21,7 @@ def analyses_from_names(
     settings: Mapping[str, Value] | None = None,
     signals: Sequence[str] = (),
 ) -> list[Analysis]:
-    """As `named_analyses`, on the given channels of a study and checked against it."""
+    """Make analyses as `named_analyses` does, set their signals, and check them against a study."""
     if not methods and (preset or settings or signals):
         raise PulsescopeError("A preset, settings and signals need a method to apply to.")
     ids = tuple(study.find(signal).id for signal in signals)
@@ -37,10 +37,11 @@ def analyses_from_names(
 def named_analyses(
     methods: Sequence[str], preset: str | None, settings: Mapping[str, Value]
 ) -> list[Analysis]:
-    """One analysis for each `METHOD` or `METHOD:PRESET`.
+    """Make one analysis for each `METHOD` or `METHOD:PRESET`.
 
-    A setting goes to every method that has it. One that none has goes to `by-scene`, or else to
-    the first method, which will refuse it.
+    Each setting is given to every method that has that parameter. An unknown setting is given to
+    `by-scene`, which reads it as a label. Without `by-scene` it is given to the first method, which
+    reports the error.
     """
     names = [name.partition(":")[0] for name in methods]
     known = {name: describe_method(name).parameters().values() for name in names}
@@ -64,7 +65,7 @@ def named_analyses(
 
 
 def _fitting_preset(study: Study, analysis: Analysis, signals: Sequence[str]) -> str:
-    """If all signals show breathing, the preset `breathing` replaces the default one."""
+    """Return the preset to use: `breathing` instead of `default` if all signals show breathing."""
     if analysis.preset != "default":
         return analysis.preset
     method = describe_method(analysis.method)

@@ -42,7 +42,7 @@ def analyses_by_label(analysis: Analysis) -> dict[str, Analysis]:
 
 
 def ordinary_analyses(analysis: Analysis) -> list[Analysis]:
-    """The analyses that `analysis` is made of. An ordinary one is made of itself."""
+    """Return the analysis of each label for `by-scene`; otherwise only `analysis` itself."""
     return list(analyses_by_label(analysis).values()) or [analysis]
 
 
@@ -58,10 +58,11 @@ def with_analyses_by_label(analysis: Analysis, by_label: Mapping[str, Analysis])
 def follow_relabelling(
     before: Workspace, after: Workspace, old_label: str, new_label: str
 ) -> tuple[Workspace, list[str]]:
-    """Update the analyses of `after`, in which one scene of `before` has got another label.
+    """Update the `by-scene` analyses after one scene's label was changed.
 
-    A label that is new keeps the scene's method. With a label that was already in use, the scene
-    gets that label's method, and a returned message says so.
+    `before` and `after` are the workspaces before and after that change. If the new label was not
+    in use, it gets the method of the old one. Otherwise the scene gets the method of its new label,
+    and a returned message says so.
     """
     is_new = new_label not in spans_by_label(before.scenes)
     old_remains = old_label in spans_by_label(after.scenes)
@@ -84,7 +85,7 @@ def follow_relabelling(
 def _with_label_copied(
     by_label: Mapping[str, Analysis], old_label: str, new_label: str, *, keep_old: bool
 ) -> dict[str, Analysis]:
-    """The new label takes the old one's place in the order, which decides overlaps."""
+    """Give the new label the old one's analysis and position. The order decides overlaps."""
     copied = {}
     for label, own in by_label.items():
         if label != old_label or keep_old or label == ELSEWHERE:

@@ -33,7 +33,7 @@ class ConfiguredAnalysis:
 
     @property
     def quantity(self) -> Quantity:
-        """Any rate that is found in a respiration channel is a breathing rate."""
+        """What is estimated. Any rate from a respiration channel is a breathing rate."""
         breathing = self.signals[0].shows_breathing
         return "breathing" if breathing else self.method.quantity(self.parameters)
 
@@ -46,7 +46,7 @@ class Territory:
     overruled: tuple[Span, ...] = ()
 
     def contains(self, time_s: Floats) -> Mask:
-        """For each of the rising `time_s`, whether the part applies."""
+        """Return whether the part applies at each of the increasing times."""
         inside = np.zeros(len(time_s), bool)
         inside[rows_within(self.spans, time_s)] = True
         inside[rows_within(self.overruled, time_s)] = False
@@ -103,7 +103,10 @@ def unused_labels(study: Study, analysis: Analysis) -> list[str]:
 
 
 def _ordinary_parts(study: Study, analysis: Analysis) -> list[tuple[Analysis, Territory]]:
-    """Where scenes overlap, the label that was set first decides."""
+    """Return each ordinary analysis with the time in which it applies.
+
+    Where scenes overlap, the label that comes first in the settings applies.
+    """
     if not (by_label := analyses_by_label(analysis)):
         return [(analysis, Territory())]
     spans = spans_by_label(study.workspace.scenes) | {ELSEWHERE: [ALL_TIME]}
@@ -135,7 +138,7 @@ def _configure_ordinary(study: Study, analysis: Analysis) -> ConfiguredAnalysis:
 
 
 def _refuse_mixed_quantities(parts: list[AnalysisPart]) -> None:
-    """A mean error over heart rates and breathing rates together would have no meaning."""
+    """Raise if the parts mix heart and breathing rates, whose joint error has no meaning."""
     last = parts[-1]
     for part in parts:
         if part.configured.quantity != last.configured.quantity:

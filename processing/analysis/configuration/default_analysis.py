@@ -18,7 +18,7 @@ def with_default_analysis(study: Study) -> Study:
 
 
 def usual_analyses(study: Study) -> list[Analysis]:
-    """What runs when nothing is named: the workspace's ticked analyses, or else the default."""
+    """Return the workspace's ticked analyses, or else the default analysis."""
     if visible := [analysis for analysis in study.workspace.analyses if analysis.visible]:
         return visible
     if default := default_analysis(study):

@@ -19,7 +19,7 @@ def can_be_reference(channel: StudyChannel, quantity: Quantity) -> bool:
 def reference_channel(
     study: Study, quantity: Quantity, signals: Sequence[StudyChannel] = ()
 ) -> StudyChannel | None:
-    """The user's choice, else the most trustworthy channel that is not among `signals`."""
+    """Return the chosen reference, or else the most reliable channel that is not in `signals`."""
     workspace = study.workspace
     chosen = workspace.reference if quantity == "heart" else workspace.breathing_reference
     if chosen is None:
@@ -37,7 +37,7 @@ def reference_channel(
 
 
 def are_unaligned(study: Study, first: StudyChannel, second: StudyChannel) -> bool:
-    """Whether the two channels' clocks are related only by assuming that they began together."""
+    """Return whether the two channels' devices are only assumed to have started together."""
     if first.device == second.device or any(study.clock(c) != Clock() for c in (first, second)):
         return False
     one, other = (study.stored(channel.device).header.start for channel in (first, second))
@@ -47,12 +47,13 @@ def are_unaligned(study: Study, first: StudyChannel, second: StudyChannel) -> bo
 def _candidates(
     study: Study, quantity: Quantity, signals: Sequence[StudyChannel]
 ) -> list[StudyChannel]:
+    """Return the possible references, the most reliable first."""
     if quantity == "breathing":
         return [c for c in study.channels if c.kind == "breaths"] + study.with_role(Role.RESP)
     lists = [channel for channel in study.channels if channel.kind == "beats"]
     own = {channel.device for channel in signals}
     oximeters = [c for c in study.with_role(Role.PPG) if signals and c.device not in own]
     ecgs = study.with_role(Role.ECG)
-    # An ECG's beats are better judged by labels than by the same detector on another lead.
+    # For an ECG signal, prefer a list of beats: another lead would use the same detector.
     best = lists + ecgs if signals and signals[0].role is Role.ECG else ecgs + lists
     return best + oximeters + study.with_role(Role.RATE)

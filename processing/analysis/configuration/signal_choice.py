@@ -33,7 +33,10 @@ def hrv_channel(study: Study) -> StudyChannel:
 
 
 def _default_hrv_channel(study: Study) -> StudyChannel:
-    """With trials the reference is used, because a touched sensor has no unbroken run of beats."""
+    """Return the default beat channel, or the reference if the workspace has trials.
+
+    A sensor that is only touched briefly has no continuous sequence of beats.
+    """
     touched = study.workspace.trial_device
     reference = (
         reference_channel(study, "heart", study.with_role(Role.PPG, touched)) if touched else None
@@ -42,6 +45,7 @@ def _default_hrv_channel(study: Study) -> StudyChannel:
 
 
 def given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> _Channels:
+    """Return the signals and the motion channels when the user has named channels."""
     given = list(dict.fromkeys(_waveform(study, study.find(name)) for name in names))
     signals = [channel for channel in given if channel.role is not Role.ACC] or given
     motion = [channel for channel in given if channel not in signals and "motion" in method.needs]
@@ -54,6 +58,7 @@ def given_channels(study: Study, method: Method[Any], names: Sequence[str]) -> _
 
 
 def _waveform(study: Study, channel: StudyChannel) -> StudyChannel:
+    """Return the channel to analyse: for a radar's I or Q channel, its displacement."""
     if channel.role is Role.RATE:
         raise PulsescopeError(
             f"{channel.name} holds rates, not a waveform, so it can only be the reference. "
@@ -66,6 +71,7 @@ def _waveform(study: Study, channel: StudyChannel) -> StudyChannel:
 
 
 def channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> _Channels:
+    """Return the signals and the motion channels when the user has named none."""
     roles = [role for role in method.roles if role is not Role.RESP or quantity == "breathing"]
     fitting = [channel for role in roles for channel in study.with_role(role)]
     if "beats" in method.needs:

@@ -38,7 +38,7 @@ _LONGEST_ENTRY = 20_000
 def draw_figure(
     study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
 ) -> Page:
-    """A matplotlib `Figure` that pyplot does not know of. Any thread may call this."""
+    """Draw a figure on any thread. The matplotlib `Figure` is not registered with pyplot."""
     # Imported on use, because matplotlib is slow to load.
     from .page_layout import lay_out
 
@@ -59,7 +59,7 @@ def save_figure(
     path: Path,
     progress: Progress = SILENT,
 ) -> list[str]:
-    """Write SVG, PDF or PNG, by the name's ending. Returns what the user should know."""
+    """Write SVG, PDF or PNG, according to the file's ending. Return notes for the user."""
     figure_format(path)
     return draw_figure(study, analyses, options, progress).save(path, options.dpi)
 
@@ -71,7 +71,7 @@ def figure_png(
 
 
 def _record(entries: Mapping[str, Any]) -> str:
-    """Thousands of scenes or edits would outweigh the figure, so a checksum stands for them."""
+    """Return the provenance as JSON. A very long list of scenes, trials or edits is hashed."""
     record = json.loads(json_text(entries))
     for name, entry in record.items():
         text = json.dumps(entry)

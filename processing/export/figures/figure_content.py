@@ -1,4 +1,4 @@
-"""What the kinds of figure share: the stretch, its scenes, its time axis and its results."""
+"""The inputs that all kinds of figure share: the stretch, its scenes and the results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,6 +24,8 @@ _PALETTE = tuple(scene_colours(map(str, range(8))).values())[:8]
 
 @dataclass(frozen=True)
 class FigureContent:
+    """The study, analyses and options of one figure, and the values derived from them."""
+
     study: Study
     analyses: Sequence[Analysis]
     options: FigureOptions
@@ -39,7 +41,11 @@ class FigureContent:
 
     @property
     def scored_span(self) -> Span:
-        """A list's last beat ends its recording, and would fall just outside `span`."""
+        """The stretch whose rows are drawn and scored.
+
+        Unlike `span`, it is not clipped to the recording. The last beat of a list lies exactly at
+        the recording's end, and would be lost.
+        """
         return self.options.span or ALL_TIME
 
     @cached_property
@@ -53,14 +59,14 @@ class FigureContent:
         return {label: merge_spans(spans) for label, spans in spans_by_label(inside).items()}
 
     def longest_labels(self, count: int) -> list[str]:
-        """In order of first use."""
+        """Return the `count` labels with the longest total time, in order of first use."""
         total_s = {label: sum(s.duration_s for s in spans) for label, spans in self.scenes.items()}
         longest = sorted(total_s, key=lambda label: -total_s[label])[:count]
         return [label for label in self.scenes if label in longest]
 
     @cached_property
     def shades(self) -> list[Shade]:
-        """In the window's colours, except where two labels would share one."""
+        """The scenes to shade, in the window's colours unless two labels would share one."""
         labels = self.longest_labels(len(_PALETTE)) if self.options.scenes else []
         usual = scene_colours(scene.label for scene in self.study.workspace.scenes)
         owners = {usual[label]: label for label in reversed(labels)}
@@ -80,7 +86,10 @@ class FigureContent:
         return [f"Of {len(self.scenes)} scene labels, the {len(self.shades)} longest are coloured."]
 
     def comparisons(self, progress: Progress, *, need_reference: bool = False) -> list[Comparison]:
-        """Of the whole recording, since smoothing a part would change the values at its ends."""
+        """Compare each analysis over the whole recording.
+
+        Smoothing only the figure's stretch would change the values at its ends.
+        """
         run = compare_with_reference if need_reference else compare
         return [run(self.study, each, progress=share) for each, share in self.shares(progress)]
 
@@ -90,7 +99,7 @@ class FigureContent:
         return list(zip(self.analyses, progress.split(len(self.analyses)), strict=True))
 
     def over_time(self, panels: Sequence[Chart], height_mm: float | None = None) -> list[Row]:
-        """`panels` one above the other, with one time axis below them."""
+        """Stack `panels` vertically, with one time axis below them."""
         height_mm = height_mm or (42 if len(panels) == 1 else 28 if len(panels) < 4 else 22)
         start = self.study.start if self.options.clock_time else None
         label = "Elapsed time (h:mm:ss)"
@@ -102,7 +111,7 @@ class FigureContent:
         return [Row([panel], height_mm, wide=True) for panel in timed]
 
     def bins(self, panels: int) -> int:
-        """Finer than print resolves, yet with all panels together under 2 MB of SVG."""
+        """Return the envelope bins for each panel: enough for print, but under 2 MB of SVG."""
         return min(round(self.options.width_mm * 6), 10_000 // panels)
 
 

@@ -36,9 +36,11 @@ LIMITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class FigureOptions:
-    """Without a `span` the whole recording, and without `channels` the usual ones.
+    """The kind, content and size of a figure.
 
-    A height of None follows from the panels. `scenes` shades them, or colours points by them.
+    Without `span` the whole recording is drawn, and without `channels` the default ones. Without
+    `height_mm` the height depends on the panels. `scenes` shades the scenes, or colours the points
+    by scene.
     """
 
     kind: str = "traces"
@@ -67,7 +69,7 @@ class FigureOptions:
 
 
 def figure_kinds() -> dict[str, str]:
-    """Each kind's title. Every registered series is a kind, unless one has its name already."""
+    """Return each kind's title. A registered series is a kind too, unless its name is taken."""
     series = {name: entry.title for name, entry in all_series().items() if name not in _OWN_KINDS}
     return _OWN_KINDS | series
 

@@ -1,4 +1,4 @@
-"""Users' text in figures: fonts that have its letters, and lines that fit."""
+"""Text in figures: finding fonts that have its characters, and wrapping it."""
 
 import re
 import unicodedata
@@ -38,7 +38,7 @@ class Fonts:
 
 
 def printable(text: str) -> str:
-    """Control characters would make an SVG unreadable."""
+    """Replace control characters by spaces, because they would make an SVG invalid."""
     unfit = ("Cc", "Cs", "Zl", "Zp")
     return "".join(
         " " if unicodedata.category(each) in unfit or each in "\ufffe\uffff" else each
@@ -51,7 +51,7 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
 
 
 def wrapped(text: str, room_mm: float, size_pt: float, most_lines: float = 4) -> str:
-    """Lines no wider than `room_mm`, broken after commas if possible and in words if need be."""
+    """Wrap `text` to `room_mm`, breaking after commas if possible and inside words if needed."""
     lines = [""]
     for piece in _pieces(printable(text), room_mm, size_pt):
         if lines[-1] and width_mm((lines[-1] + piece).rstrip(), size_pt) > room_mm:
@@ -97,6 +97,7 @@ def _fonts_for(characters: str) -> Fonts:
 
 
 def _fallbacks(known: set[str]) -> Iterable[str]:
+    """Yield the font families to try for missing characters, plain sans-serif ones first."""
     def plain_first(name: str) -> tuple[tuple[bool, ...], str]:
         ornate = not any(word in name for word in ("Sans", "Gothic", "Arial", "Segoe"))
         flaws = (

@@ -1,4 +1,4 @@
-"""A matplotlib figure that keeps its own style, whoever draws or saves it."""
+"""A matplotlib figure whose style does not depend on the caller's matplotlib settings."""
 
 import io
 import warnings
@@ -23,7 +23,7 @@ from .sheet import PRINT_COLOURS
 
 MM_PER_INCH = 25.4
 _MOST_PIXELS = 80e6
-# matplotlib reads its style from one table for the whole process, so figures take turns with it.
+# matplotlib's style is global to the process, so only one figure may use it at a time.
 _TURN = RLock()
 _STYLE: dict[str, Any] = {
     **dict.fromkeys(("axes.titlesize", "axes.labelsize", "legend.fontsize"), "medium"),
@@ -52,7 +52,7 @@ _STYLE: dict[str, Any] = {
 
 
 class Page(Figure):
-    """`notes` are what its reader has to know, and `record` is its provenance as JSON."""
+    """A drawn figure. `notes` are messages for the user, and `record` is its provenance as JSON."""
 
     def __init__(self, fonts: Fonts, size_pt: float) -> None:
         self.notes: list[str] = []
@@ -64,13 +64,13 @@ class Page(Figure):
 
     @contextmanager
     def styled(self) -> Iterator[None]:
-        """The caller's own settings neither reach the figure nor are changed by it."""
+        """Apply the figure's style, and restore the caller's matplotlib settings afterwards."""
         font = {"font.family": [*self.fonts.families, "sans-serif"], "font.size": self.size_pt}
         font |= {"font.sans-serif": [self.fonts.families[0], "Arial", "Helvetica"]}
         # matplotlib would embed any font as TrueType, and strict viewers refuse one that is not.
         font |= {"pdf.fonttype": 3 if self.fonts.not_truetype else 42}
         with _TURN, matplotlib.style.context(["default", _STYLE | font]), warnings.catch_warnings():
-            # `notes` says this once, with the remedy.
+            # `notes` already reports missing characters, and says what to do.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             yield
 
@@ -83,7 +83,7 @@ class Page(Figure):
             super().savefig(fname, **options)
 
     def encoded(self, form: str, dpi: float) -> bytes:
-        """The file's content. It holds no date, so the same figure gives the same bytes."""
+        """Return the file's content. It has no date, so the same figure gives the same bytes."""
         size = self.get_size_inches().copy()
         if size.prod() * dpi**2 > _MOST_PIXELS:
             raise PulsescopeError(f"At {dpi:g} dpi this figure has too many pixels. Lower the dpi.")
@@ -95,7 +95,7 @@ class Page(Figure):
         }
         content = io.BytesIO()
         if form == "png":
-            # matplotlib would drop the last part of a pixel instead of rounding.
+            # matplotlib truncates the size to whole pixels, so round it first.
             self.set_size_inches(((size * dpi).round() + 1e-3) / dpi)
         try:
             self.savefig(content, format=form, dpi=dpi, metadata=metadata[form])
@@ -104,7 +104,7 @@ class Page(Figure):
         return content.getvalue()
 
     def save(self, path: Path, dpi: float) -> list[str]:
-        """Write the format that the name ends in. Returns what the user should know."""
+        """Write SVG, PDF or PNG, according to the file's ending. Return notes for the user."""
         form = figure_format(path)
         content = self.encoded(form, dpi)
         with atomic_write(path) as file:
@@ -118,5 +118,5 @@ class Page(Figure):
         ]
 
     def _repr_png_(self) -> bytes:
-        """How a notebook shows a figure that pyplot does not know."""
+        """Return a PNG, so that a notebook can show the figure without pyplot."""
         return self.encoded("png", self.dpi)

@@ -40,13 +40,13 @@ def _texts(sheet: Sheet) -> Iterator[str]:
 
 
 class _Layout:
-    """Text is wrapped to the plots, and the plots are fitted round the text, in turns."""
+    """Alternates between wrapping the text to the plots and fitting the plots around the text."""
 
     def __init__(self, page: Page, sheet: Sheet, options: FigureOptions) -> None:
         self._page, self._sheet, self._options = page, sheet, options
         self._size_pt = options.font_size_pt
         self._line_mm = 1.25 * self._size_pt * MM_PER_POINT
-        # Larger letters need taller plots to stand beside.
+        # A larger font needs taller plots for the axis labels to fit.
         scale = max(self._size_pt / _USUAL_SIZE_PT, 1)
         self._heights_mm = [row.height_mm * scale for row in sheet.rows]
         self._scale = 1.0
@@ -57,14 +57,14 @@ class _Layout:
         self._set_height(100)
         top_mm, bottom_mm = self._add_heading(simulated=simulated), self._add_legend()
         self._add_panels()
-        # The first go has room to spare, and shows how much the text really takes.
+        # The first fit has extra height. It measures how much space the text needs.
         spare_mm = 12 * self._line_mm * len(self._heights_mm)
         height_mm = top_mm + bottom_mm + sum(self._heights_mm) + spare_mm
         self._fit(height_mm, top_mm, bottom_mm)
         for _ in range(2):
             before = self._line_breaks()
             self._add_text()
-            # Fitting is the slow part, and the second turn seldom breaks a line elsewhere.
+            # Fitting is slow, so stop when the line breaks no longer change.
             if self._line_breaks() == before:
                 break
             self._fit(height_mm, top_mm, bottom_mm)
@@ -73,7 +73,7 @@ class _Layout:
             self._scale = (height_mm - text_mm) / sum(self._heights_mm)
         self._fit(height_mm, top_mm, bottom_mm)
         for axes, panel in self._panels():
-            # Only now, because matplotlib's layout misjudges the text round a square.
+            # This comes last, because matplotlib's layout misplaces the text around a square plot.
             axes.set_box_aspect(1 if panel.square else None)
         page.align_ylabels([axes for axes, _ in self._panels()])
         page.set_layout_engine("none")
@@ -94,7 +94,7 @@ class _Layout:
         self._page.set_size_inches(self._options.width_mm / MM_PER_INCH, height_mm / MM_PER_INCH)
 
     def _add_heading(self, *, simulated: bool) -> float:
-        """The title and the mark of simulated data. Returns the height they take."""
+        """Add the title and the label for simulated data. Return their height in mm."""
         page, room_mm, lines = self._page, self._options.width_mm - 2 * _EDGE_MM, 0.0
         edge = _EDGE_MM / self._options.width_mm
         lowered = page.transFigure + ScaledTranslation(
@@ -113,7 +113,7 @@ class _Layout:
         return lines * 1.15 * self._line_mm
 
     def _add_legend(self) -> float:
-        """Below the plots, where it hides no data. Returns the height it takes."""
+        """Add the legend below the plots, where it hides no data. Return its height in mm."""
         entries = legend_entries(self._sheet.panels)
         if not entries:
             return 0.0
@@ -145,6 +145,7 @@ class _Layout:
                 axes = self._page.add_subplot(grid[index, :] if row.wide else grid[index, column])
                 draw_panel(axes, panel, len(sheet.panels))
                 set_x_ticks(axes, panel, 0, self._size_pt)
+                # A placeholder reserves one line until the real label is wrapped.
                 axes.set_ylabel("0" if panel.y_label else "")
                 if panel.categories:
                     room_mm = 0.35 * self._options.width_mm
@@ -156,7 +157,7 @@ class _Layout:
         for row, places, height_mm in zip(
             self._sheet.rows, self._axes, self._heights_mm, strict=True
         ):
-            # A title may run on over neighbours that have none.
+            # A title may extend over the panels to its right if they have none.
             reach = 1 if any(panel.title for panel in row.panels[1:]) else len(row.panels)
             for axes, panel in zip(places, row.panels, strict=True):
                 wide_mm, high_mm = self._size_mm(axes)[0], height_mm * self._scale
@@ -170,7 +171,7 @@ class _Layout:
                 self._add_title(axes, panel, reach * wide_mm)
 
     def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:
-        """The numbers stand opposite the title if they fit, else below it."""
+        """Add the title, with the statistics at its right if they fit, and otherwise below it."""
         title = wrapped(panel.title, room_mm, self._size_pt)
         # A number must never be cut short.
         detail = wrapped(panel.detail, room_mm, self._size_pt, most_lines=math.inf)

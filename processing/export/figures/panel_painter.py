@@ -28,7 +28,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "rings": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
 }
 _SHADE_ALPHA = 0.2
-# Pale enough for black and coloured lines to stand out, and never the white of a gap.
+# Light enough for lines to stand out, but never white, which marks a gap.
 _LEVELS = LinearSegmentedColormap.from_list("levels", ["#f2f2f2", "#787878"])
 # More dots than this in a figure become an image, since each takes 120 bytes of SVG.
 _MOST_VECTOR_DOTS = 4000
@@ -44,7 +44,7 @@ _POINTER = {
 
 
 def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
-    """`panels` is how many share the file's size."""
+    """Draw one chart. `panels` is their number in the figure, and is used to limit file size."""
     if panel.picture is not None:
         _draw_picture(axes, panel.picture)
     scenes = sum(len(shade.spans) for shade in panel.shades)
@@ -76,7 +76,7 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
 
 
 def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> None:
-    """As many as have room for their labels."""
+    """Set as many ticks on the x axis as there is room for their labels."""
     if panel.x_axis == "linear":
         count = int(min(max(room_mm / width_mm("000000", size_pt), 2), 8))
         axes.xaxis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10]))
@@ -86,7 +86,7 @@ def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> Non
         return
     for most in range(9, 0, -1):
         ticks = time_ticks(*panel.x_limits, most, panel.x_axis.start)
-        # The axis names the first date, and within two days a second would only crowd it.
+        # The axis label gives the first date. Under two days, midnight needs no second date.
         if panel.x_limits[1] - panel.x_limits[0] < 2 * 86400:
             ticks = [(at, "00:00" if label.count("-") == 2 else label) for at, label in ticks]
         widest_mm = max((width_mm(f"{label}00", size_pt) for _, label in ticks), default=0)
@@ -96,7 +96,7 @@ def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> Non
 
 
 def legend_entries(panels: Sequence[Chart]) -> list[tuple[str, Artist]]:
-    """Each label once, and none for what has nothing to show."""
+    """Return each legend label once with its symbol. Layers without data are left out."""
     entries: dict[tuple[str, str], Artist] = {}
     for layer in (layer for panel in panels for layer in printed_layers(panel)):
         if layer.label and not np.isnan(layer.y).all():
@@ -135,12 +135,13 @@ def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
     elif layer.style in ("dots", "rings"):
         style: dict[str, Any] = {**_LINES[layer.style], "rasterized": as_image}
         if layer.style == "dots":
+            # The more dots there are, the smaller they are: from 3.5 pt down to 0.9 pt.
             style["markersize"] = min(max(9 / max(dots, 1) ** 0.21, 0.9), 3.5)
             style["alpha"] = 1.0 if dots < 200 else 0.7
         axes.plot(layer.x, layer.y, color=layer.colour, **style)
     else:
         axes.plot(layer.x, layer.y, color=layer.colour, **_LINES[layer.style])
-        # A value between two blanks has no line to show it.
+        # A single value between two NaNs would be invisible in a line, so draw it as a dot.
         known = np.pad(~np.isnan(layer.y), 1)
         if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
             axes.plot(layer.x[alone], layer.y[alone], ".", color=layer.colour, markersize=1.5)

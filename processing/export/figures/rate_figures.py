@@ -18,7 +18,7 @@ from ...model.results.inspection import Spectrogram
 from .figure_content import MOST_JOINED_POINTS, FigureContent, notes_of
 from .sheet import Sheet, lettered
 
-# Pictures hardly compress, so their columns are shared out among the panels.
+# The spectrogram columns of all panels together. Images compress poorly, so this limits file size.
 _PICTURE_COLUMNS = 1400
 
 
@@ -94,7 +94,7 @@ def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> C
 
 
 def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Layer:
-    """Averaged over the estimate's own frames, as it is scored; beat by beat if there are none."""
+    """Return the reference as it is scored, row by row; for interval methods, beat by beat."""
     assert comparison.reference is not None and comparison.reference_channel is not None
     label = f"Reference ({subject.study.label(comparison.reference_channel)})"
     series = comparison.series
@@ -114,7 +114,7 @@ def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Lay
 
 
 def _evenly_spaced(found: Spectrogram, lone_step_s: float) -> Picture:
-    """A clock through anchors spaces the columns unevenly, which an image cannot show."""
+    """Resample the columns to an even grid, since a piecewise clock spaces them unevenly."""
     count = len(found.time_s)
     even_s = np.linspace(found.time_s[0], found.time_s[-1], count)
     nearest = np.interp(even_s, found.time_s, np.arange(count)).round().astype(int)

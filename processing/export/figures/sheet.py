@@ -10,7 +10,7 @@ PRINT_COLOURS = {INK: "#1a1a1a", GREY: "#8c8c8c"}
 
 @dataclass(frozen=True)
 class Row:
-    """A `wide` row has one panel across all columns. The height is that of the plots alone."""
+    """One row of panels. If `wide`, its one panel spans all columns. The height excludes text."""
 
     panels: Sequence[Chart]
     height_mm: float
@@ -19,7 +19,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`notes` are what a reader of the figure has to know."""
+    """The rows of a figure, and notes for the user."""
 
     rows: Sequence[Row]
     notes: Sequence[str] = ()
@@ -34,7 +34,7 @@ class Sheet:
 
 
 def lettered(title: str, index: int, count: int) -> str:
-    """`title` after the letter by which a caption refers to one of several panels."""
+    """Prefix `title` with (a), (b), … if the figure has several panels."""
     if count == 1:
         return title
     return f"({chr(ord('a') + index) if count <= 26 else index + 1}) {title}".strip()

@@ -82,7 +82,7 @@ def _lanes(
 
 
 def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress) -> Chart:
-    """Every extreme is drawn, however long the stretch."""
+    """Chart a channel's envelope, so that every peak is visible however long the stretch is."""
     progress.check()
     envelope = channel_envelope(study, channel, span, bins, progress)
     if envelope.bin_length == 1:
@@ -113,7 +113,10 @@ def _close_up_places(
 
 
 def _middle_of(study: Study, channel: StudyChannel, stretch: Span, progress: Progress) -> Span:
-    """Only a gap moves a close-up: picking a clean stretch would flatter the recording."""
+    """Return a close-up from the middle of `stretch`, moved earlier only to avoid a gap.
+
+    Choosing a clean part instead would make the recording look better than it is.
+    """
     room_s = stretch.duration_s - _CLOSE_UP_S
     if room_s < 2:
         return Span(stretch.start_s, min(stretch.end_s, stretch.start_s + _CLOSE_UP_S))
@@ -150,7 +153,7 @@ def _close_up(
 
 
 def _arranged(groups: Sequence[Sequence[Chart]], width_mm: float) -> list[Row]:
-    """A column for each scene, or on a narrow page a row for each."""
+    """Arrange the close-ups with a column for each scene, or a row for each on a narrow page."""
     room = max(int(width_mm // _CLOSE_UP_MM), 1)
     if len(groups[0]) <= room < min(len(groups), 3):
         return [Row(group, 15) for group in groups]

@@ -37,7 +37,7 @@ def working(user, recordings, tmp_path):
 
 @contextmanager
 def fresh_window(worked, folder):
-    """It opens the recordings anew, so it shares no cached result with the worked one."""
+    """Open the same workspace in a new window, which shares no cached result with `worked`."""
     path = folder / "fresh.pulsescope"
     worked.window.document.remember_span(worked.timeline.span)
     WorkspaceFile(path).save(worked.workspace, overwrite=True)
@@ -75,7 +75,7 @@ def test_after_random_edits_the_window_equals_a_fresh_one(working, recordings, t
     for done in range(0, len(kinds), 6):
         if working.window.controllers.results_panel.sweep.parameter.findText("High-pass") >= 0:
             run_sweep(working)
-        # In a hurry, each edit comes while the results of the last one are still on their way.
+        # When hurried, each edit comes while the results of the last one are still being computed.
         working.hurried = choices.random() < 0.5
         for kind in kinds[done : done + 6]:
             getattr(edits, kind)()

@@ -13,7 +13,10 @@ HOP_S = 2.0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RatedRecord:
-    """`ppg` and `acc` hold a channel a row. Frame k covers 2k to 2k + 8 s; NaN has no label."""
+    """`ppg` and `acc` have a row for each channel.
+
+    Frame k covers 2k to 2k + 8 s. Its `reference_bpm` is NaN if it has no label.
+    """
 
     name: str
     rate_hz: float
@@ -44,7 +47,7 @@ class RatedRecord:
         return self.errors_bpm(series), confidence[np.isfinite(self.reference_bpm)]
 
     def errors_bpm(self, series):
-        """The absolute error of every labelled frame, with missing estimates bridged."""
+        """The absolute error of every labelled frame. Missing estimates are interpolated."""
         found = np.isfinite(series.rate_bpm)
         bridged = np.interp(self.time_s, series.time_s[found], series.rate_bpm[found])
         return np.abs(bridged - self.reference_bpm)[np.isfinite(self.reference_bpm)]

@@ -11,7 +11,7 @@ NAMES = tuple(sorted(path.stem for path in FOLDER.glob("*.edf")))
 
 
 def load(name):
-    """The accelerometer is the low-noise one of the two."""
+    """Load a record, with the low-noise one of its two accelerometers."""
     signals = edfio.read_edf(FOLDER / f"{name}.edf").signals
     rate_hz = signals[0].sampling_frequency
     rows = [line.split() for line in (FOLDER / f"{name}.txt").read_text().splitlines()[1:]]
