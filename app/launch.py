@@ -39,7 +39,7 @@ def run_window(begin: Callable[[MainWindow], object]) -> None:
     _apply_theme(str(Settings().value("theme", "")))
     window = MainWindow()
     window.restore_layout()
-    sys.excepthook = _reporter(window)
+    sys.excepthook = _exception_hook(window)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     begin(window)
@@ -99,11 +99,11 @@ def start_application() -> QApplication:
 
 
 def wait_until_settled(application: QApplication, window: MainWindow) -> None:
-    calm_rounds = 0
-    while calm_rounds < 3:
+    idle_rounds = 0
+    while idle_rounds < 3:
         application.processEvents()
         time.sleep(0.005)
-        calm_rounds = calm_rounds + 1 if window.settled else 0
+        idle_rounds = idle_rounds + 1 if window.settled else 0
     window.status.show_job("", 0.0)
 
 
@@ -139,7 +139,7 @@ def _collect_on_gui_thread(application: QApplication) -> None:
     timer.start(300)
 
 
-def _reporter(
+def _exception_hook(
     window: MainWindow,
 ) -> Callable[[type[BaseException], BaseException, TracebackType | None], None]:
     def report(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:

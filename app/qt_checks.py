@@ -37,12 +37,12 @@ def explain_qt_failures() -> Iterator[None]:
     """
     from PySide6.QtCore import QtMsgType, qInstallMessageHandler
 
-    heard: list[str] = []
+    messages: list[str] = []
 
     def listen(kind: QtMsgType, _: object, message: str) -> None:
-        heard.append(message)
+        messages.append(message)
         if kind == QtMsgType.QtFatalMsg:
-            print(f"Error: {_diagnosis(heard)}", file=sys.stderr, flush=True)
+            print(f"Error: {_diagnosis(messages)}", file=sys.stderr, flush=True)
             os._exit(2)
 
     qInstallMessageHandler(listen)
@@ -58,10 +58,10 @@ def _print_unless_harmless(_: object, __: object, message: str) -> None:
         print(message, file=sys.stderr)
 
 
-def _diagnosis(heard: list[str]) -> str:
-    if any("could not connect to display" in message for message in heard):
+def _diagnosis(messages: list[str]) -> str:
+    if any("could not connect to display" in message for message in messages):
         return (
             f"The display {os.environ.get('DISPLAY', '')} does not answer. Check DISPLAY, or "
             f"connect with ssh -X. {_WITHOUT_WINDOW}"
         )
-    return str(missing_library(heard[0].splitlines()[0].rstrip(".")))
+    return str(missing_library(messages[0].splitlines()[0].rstrip(".")))

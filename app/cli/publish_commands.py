@@ -70,8 +70,8 @@ def figure(
         if draws_channels(kind):
             options = replace(options, channels=tuple(chosen.signal or ()))
             chosen = replace(chosen, signal=None)
-        needless = draws_channels(kind) and chosen == AnalysisOptions()
-        study, analyses = (opened, []) if needless else chosen_analyses(opened, chosen)
+        needs_no_analysis = draws_channels(kind) and chosen == AnalysisOptions()
+        study, analyses = (opened, []) if needs_no_analysis else chosen_analyses(opened, chosen)
         if first or last:
             options = replace(options, span=span_between(study, first, last))
         with progress_bar("Drawing") as progress:
@@ -90,8 +90,8 @@ def report(rec: Rec, output: Output, chosen: AnalysisOptions, source: SourceOpti
         raise PulsescopeError(f"A report's name must end in .html; {output} does not.")
     with open_input(rec, source, output) as opened:
         usual = opened.workspace.analyses or default_analysis(opened)
-        needless = not usual and chosen == AnalysisOptions()
-        study, analyses = (opened, []) if needless else chosen_analyses(opened, chosen)
+        needs_no_analysis = not usual and chosen == AnalysisOptions()
+        study, analyses = (opened, []) if needs_no_analysis else chosen_analyses(opened, chosen)
         with progress_bar("Writing the report") as progress:
             notes = write_report(study, analyses, output, progress)
     warn(notes)

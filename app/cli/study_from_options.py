@@ -26,8 +26,8 @@ def read_options(source: SourceOptions) -> ReadOptions:
     named = split_pairs(source.channel_rate, "--channel-rate", "CH=HZ")
     return ReadOptions(
         rate_hz=source.rate,
-        channel_rates=tuple((name, _hertz(rate)) for name, rate in named),
-        start=_moment(source.start) if source.start else None,
+        channel_rates=tuple((name, _parse_rate_hz(rate)) for name, rate in named),
+        start=_parse_start(source.start) if source.start else None,
         roles=tuple((name, Role.from_name(role)) for name, role in roles),
         names=tuple(split_pairs(source.name, "--name", "CH=NAME")),
         carrier_hz=source.carrier,
@@ -70,7 +70,7 @@ def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list
     named = analyses_from_names(
         study, options.method or (), preset=options.preset, settings=settings, signals=signals
     )
-    saved = [_saved(study, name) for name in options.analysis or ()]
+    saved = [_saved_analysis(study, name) for name in options.analysis or ()]
     analyses = named + saved or usual_analyses(study)
     if options.choose_from:
         if not any(map(is_by_scene, analyses)):
@@ -92,7 +92,7 @@ def chosen_analysis(study: Study, options: AnalysisOptions, command: str) -> tup
     return study, analyses[0]
 
 
-def _saved(study: Study, name: str) -> Analysis:
+def _saved_analysis(study: Study, name: str) -> Analysis:
     saved = {analysis.name.casefold(): analysis for analysis in study.workspace.analyses}
     if name.casefold() not in saved:
         names = ", ".join(analysis.name for analysis in saved.values()) or "none"
@@ -100,14 +100,14 @@ def _saved(study: Study, name: str) -> Analysis:
     return saved[name.casefold()]
 
 
-def _hertz(text: str) -> float:
+def _parse_rate_hz(text: str) -> float:
     try:
         return float(text)
     except ValueError:
         raise PulsescopeError(f"--channel-rate takes a number of hertz, not {text!r}.") from None
 
 
-def _moment(text: str) -> datetime:
+def _parse_start(text: str) -> datetime:
     try:
         return datetime.fromisoformat(text)
     except ValueError:

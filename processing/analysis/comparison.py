@@ -17,9 +17,9 @@ from ..scoring.reference import Reference
 from ..study.study import Study
 from .channels.reference_rates import read_reference
 from .configuration.configure import (
+    ActiveTime,
     AnalysisPart,
     ConfiguredAnalysis,
-    Territory,
     configure_parts,
 )
 from .configuration.setup_notes import setup_notes
@@ -49,7 +49,7 @@ class Comparison:
     left_out: Mask
     held_out: Mask
     notes: tuple[str, ...] = ()
-    parts: tuple[tuple[Territory, "Comparison"], ...] = ()
+    parts: tuple[tuple[ActiveTime, "Comparison"], ...] = ()
 
     @property
     def rate_unit(self) -> str:
@@ -81,9 +81,11 @@ def compare(
     """Estimate the rows whose middle lies in `span`, and find the reference rate for each."""
     parts = configure_parts(study, analysis)
     shares = zip(parts, progress.split(len(parts)), strict=True)
-    compared = [(part.territory, _compare_part(study, part, span, share)) for part, share in shares]
+    compared = [
+        (part.active_time, _compare_part(study, part, span, share)) for part, share in shares
+    ]
     joined = compared[0][1] if len(parts) == 1 else _join(compared)
-    notes = [note for territory, each in compared for note in _result_notes(each, territory)]
+    notes = [note for active_time, each in compared for note in _result_notes(each, active_time)]
     return replace(joined, analysis=analysis, notes=(*notes, *setup_notes(study, analysis, parts)))
 
 
@@ -104,9 +106,9 @@ def compare_with_reference(
 def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progress) -> Comparison:
     channel = part.reference
     # The two run in parallel, because neither keeps all cores busy by itself.
-    with ThreadPoolExecutor(1) as beside:
+    with ThreadPoolExecutor(1) as pool:
         only_cancel = Progress(cancel=progress.cancel)
-        reading = beside.submit(read_reference, study, channel, only_cancel) if channel else None
+        reading = pool.submit(read_reference, study, channel, only_cancel) if channel else None
         series = estimate(study, part.configured, span, progress)
         reference = reading.result() if reading else None
     series = _without_low_confidence(series, study.workspace.min_confidence)
@@ -135,10 +137,10 @@ def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:
     return replace(series, rate_bpm=rate_bpm, reason=reason * bool(np.isnan(rate_bpm).all()))
 
 
-def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
+def _join(parts: Sequence[tuple[ActiveTime, Comparison]]) -> Comparison:
     """Merge the rows of all parts in order of time, each part only where it applies."""
     comparisons = [each for _, each in parts]
-    own = np.concatenate([territory.contains(each.series.time_s) for territory, each in parts])
+    own = np.concatenate([active_time.contains(each.series.time_s) for active_time, each in parts])
     series = RateSeries.concatenate([each.series for each in comparisons])
     rows = np.flatnonzero(own)[np.argsort(series.time_s[own], kind="stable")]
     alike = len({(each.series.kind, each.reference_channel) for each in comparisons}) == 1
@@ -155,10 +157,10 @@ def _join(parts: Sequence[tuple[Territory, Comparison]]) -> Comparison:
     )
 
 
-def _result_notes(comparison: Comparison, territory: Territory) -> list[str]:
+def _result_notes(comparison: Comparison, active_time: ActiveTime) -> list[str]:
     """Return a note if the part has no estimate or no usable reference where it applies."""
     name, series = comparison.analysis.name, comparison.series
-    own = territory.contains(series.time_s)
+    own = active_time.contains(series.time_s)
     if len(series) and not own.any():
         return []
     if np.isnan(series.rate_bpm[own]).all():

@@ -76,5 +76,5 @@ def _own_rates(study: Study, channel: StudyChannel, progress: Progress) -> tuple
     analysis = Analysis(name=method, method=method, signals=(channel.id,))
     unmoved = study.edited(study.workspace.with_clock(channel.device, Clock()))
     series = estimate(unmoved, configure(unmoved, analysis), progress=progress)
-    sure = series.rows(series.confidence >= _LEAST_CONFIDENCE)
-    return sure.time_s, sure.rate_bpm
+    confident = series.rows(series.confidence >= _LEAST_CONFIDENCE)
+    return confident.time_s, confident.rate_bpm

@@ -189,7 +189,7 @@ def _parameters_key(analysis: Analysis) -> Key:
 def _part_key(study: Study, part: AnalysisPart) -> Key:
     reference = part.reference and (part.reference, shared_beats_key(study, part.reference))
     signal_span = study.device_span(part.configured.signals[0].device)
-    return _configured_key(study, part.configured), reference, part.territory, signal_span
+    return _configured_key(study, part.configured), reference, part.active_time, signal_span
 
 
 def _configured_key(study: Study, configured: ConfiguredAnalysis) -> Key:

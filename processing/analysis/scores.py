@@ -12,7 +12,7 @@ from ..scoring.interval_metrics import IntervalMetrics, interval_metrics
 from ..scoring.rate_metrics import RateMetrics, rate_metrics
 from ..scoring.reference import BeatReference
 from .comparison import Comparison
-from .configuration.configure import Territory
+from .configuration.configure import ActiveTime
 
 WHOLE = "all"
 # Sakaguchi and Yatani drop spot estimates this far or more from the person's baseline.
@@ -63,8 +63,8 @@ class Scorer:
 
     def __init__(self, comparison: Comparison, scenes: Sequence[Scene] = ()) -> None:
         self._name = comparison.analysis.name
-        parts = comparison.parts or ((Territory(), comparison),)
-        self._parts = [_PartRows(each, territory, scenes) for territory, each in parts]
+        parts = comparison.parts or ((ActiveTime(), comparison),)
+        self._parts = [_PartRows(each, active_time, scenes) for active_time, each in parts]
 
     def score(self, spans: Sequence[Span] = (ALL_TIME,), scene: str = WHOLE) -> SceneScore:
         selections = [part.within(spans) for part in self._parts]
@@ -104,12 +104,14 @@ class _Rows:
 class _PartRows:
     """The rows that one part of an analysis contributes to the scores."""
 
-    def __init__(self, part: Comparison, territory: Territory, scenes: Sequence[Scene]) -> None:
+    def __init__(self, part: Comparison, active_time: ActiveTime, scenes: Sequence[Scene]) -> None:
         self._part, self._time_s = part, part.series.time_s
-        self._own = territory.contains(self._time_s)
+        self._own = active_time.contains(self._time_s)
         self._reference_bpm = np.where(part.held_out, part.reference_bpm, np.nan)
         self._baseline_bpm = self._baselines_bpm(scenes) if part.series.kind == "trials" else None
-        scored = replace(territory, overruled=(*territory.overruled, *part.analysis.chosen_on))
+        scored = replace(
+            active_time, except_spans=(*active_time.except_spans, *part.analysis.chosen_on)
+        )
         self._beats_s, self._seconds_s = (t[scored.contains(t)] for t in _reference_times_s(part))
 
     def within(self, spans: Sequence[Span]) -> _Rows:

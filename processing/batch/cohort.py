@@ -23,7 +23,7 @@ class Cohort:
 
     def __init__(self, runs: Sequence[BatchRun], outcomes: Sequence[Sequence[RunOutcome]]) -> None:
         self._runs = runs
-        self._wholes = [
+        self._whole_scores = [
             [each.rows[0] for each in column if each.rows] for column in zip(*outcomes, strict=True)
         ]
 
@@ -34,13 +34,13 @@ class Cohort:
         """Return the comparison as SVG and as PNG, and notes for the user."""
         from ..export.figures.page_layout import lay_out
 
-        simulated = any(row["simulated"] for rows in self._wholes for row in rows)
+        simulated = any(row["simulated"] for rows in self._whole_scores for row in rows)
         page = lay_out(self._sheet(), FigureOptions(), simulated=simulated)
         page.record = record
-        return page.encoded("svg", 300), page.encoded("png", 300), page.notes
+        return page.to_bytes("svg", 300), page.to_bytes("png", 300), page.notes
 
     def _values(self, run: int, metric: str) -> Floats:
-        values = np.array([row[metric] for row in self._wholes[run]], float)
+        values = np.array([row[metric] for row in self._whole_scores[run]], float)
         return np.asarray(values[~np.isnan(values)])
 
     def _row(self, run: int) -> dict[str, Cell]:

@@ -123,10 +123,10 @@ def _attempt(work: Callable[[T, Progress], R], task: T, progress: Progress = SIL
     try:
         return work(task, progress)
     except Exception as error:
-        return unexpected(error)
+        return crash_from_error(error)
 
 
-def unexpected(error: BaseException) -> Crash:
+def crash_from_error(error: BaseException) -> Crash:
     return Crash(f"Pulsescope met an unexpected error ({type(error).__name__}: {error}).")
 
 
@@ -148,21 +148,21 @@ class DaskExecutor:
     def run(
         self, work: Callable[[T, Progress], R], tasks: Sequence[T], progress: Progress
     ) -> Results[R]:
-        with self._connected() as client:
+        with self._connect() as client:
             futures = [client.submit(_attempt, work, task, pure=False) for task in tasks]
-            running, staffed_at = dict(enumerate(futures)), time.monotonic()
+            running, had_workers_at = dict(enumerate(futures)), time.monotonic()
             del futures
             while running:
                 progress.update(1 - len(running) / len(tasks))
                 time.sleep(_POLL_S)
-                staffed_at = self._last_staffed(client, staffed_at)
+                had_workers_at = self._last_time_with_workers(client, had_workers_at)
                 for index in [index for index, future in running.items() if future.done()]:
                     if (outcome := _outcome(running[index])) is not None:
                         del running[index]
                         yield index, outcome[0]
             progress.update(1)
 
-    def _connected(self) -> Any:
+    def _connect(self) -> Any:
         try:
             distributed = import_module("distributed")
         except ImportError:
@@ -183,7 +183,7 @@ class DaskExecutor:
             ) from error
         return client
 
-    def _last_staffed(self, client: Any, before: float) -> float:
+    def _last_time_with_workers(self, client: Any, before: float) -> float:
         """Return when the cluster last had a worker, and raise if that is too long ago.
 
         Without a worker, Dask would wait for ever.

@@ -112,22 +112,22 @@ def _results(
     pending = []
     for name, path in recordings.items():
         progress.check()
-        work = _Work(name, FinishedRuns(folder / _FINISHED, plan.request_for(path)), runs)
+        work = _RecordingRuns(name, FinishedRuns(folder / _FINISHED, plan.request_for(path)), runs)
         if work.left:
             pending.append(work)
         else:
-            finish(name, work.completed([]), reused=True)
+            finish(name, work.store_and_merge([]), reused=True)
     tasks = [Task(plan.request_for(recordings[work.name]), work.left) for work in pending]
     share = progress.part(0.95 * len(results) / len(recordings), 0.95)
     if tasks:
         with closing(_executor(plan).run(score_recording, tasks, share)) as finished:
             for index, new in finished:
-                finish(pending[index].name, pending[index].completed(new), reused=False)
+                finish(pending[index].name, pending[index].store_and_merge(new), reused=False)
     progress.update(0.95)
     return [results[name] for name in recordings]
 
 
-class _Work:
+class _RecordingRuns:
     """One recording's runs. `left` lists the analyses that have no stored outcome."""
 
     def __init__(self, name: str, finished: FinishedRuns, runs: Sequence[BatchRun]) -> None:
@@ -135,7 +135,7 @@ class _Work:
         self._known = [finished.recall(run.analysis) for run in runs]
         self.left = [run.analysis for run, old in zip(runs, self._known, strict=True) if not old]
 
-    def completed(self, new: Sequence[RunOutcome] | Crash) -> list[RunOutcome]:
+    def store_and_merge(self, new: Sequence[RunOutcome] | Crash) -> list[RunOutcome]:
         """Store the new outcomes, and return the outcomes of all runs in order."""
         if isinstance(new, Crash):
             new = [RunOutcome(error=new.message)] * len(self.left)

@@ -16,7 +16,7 @@ from ..model.results.table import Cell
 from ..model.workspace import Analysis
 from ..study.study import Study
 from ..study.study_request import StudyRequest
-from .executors import unexpected
+from .executors import crash_from_error
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,7 @@ def _outcome(study: Study, wanted: Analysis, progress: Progress) -> RunOutcome:
     except PulsescopeError as error:
         return RunOutcome(error=str(error))
     except Exception as error:
-        return RunOutcome(error=unexpected(error).message)
+        return RunOutcome(error=crash_from_error(error).message)
     return RunOutcome(
         rows=[score_row(score) | {"simulated": int(study.simulated)} for score in scores],
         notes=list(comparison.notes),

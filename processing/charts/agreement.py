@@ -49,7 +49,7 @@ def bland_altman(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -
     colour, agreement = INK if len(results) == 1 else last.colour, f"Bias ± {AGREEMENT_SDS} SD"
     numbers = f"bias {number(bias, 2)}, limits {number(low, 2)} to {number(high, 2)} {last.unit}"
     return replace(
-        _titled(results, numbers),
+        _chart_with_title(results, numbers),
         layers=_dots(results, [(each.mean_bpm, each.error_bpm) for each in results], scenes),
         guides=[
             Guide("horizontal", bias, colour, "Bias", dashed=False),
@@ -68,7 +68,7 @@ def scatter(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -> Cha
     r, mae = number(last.metrics.pearson_r, 3), number(last.metrics.mae, 2)
     points = [(each.reference_bpm, each.estimate_bpm) for each in results]
     return replace(
-        _titled(results, f"r = {r}, MAE {mae} {last.unit}"),
+        _chart_with_title(results, f"r = {r}, MAE {mae} {last.unit}"),
         layers=_dots(results, points, scenes),
         guides=[Guide("diagonal", colour=INK, label="Identity")],
         x_label=f"Reference ({last.unit})",
@@ -93,7 +93,7 @@ def histogram(results: Sequence[ScoredPairs], same_bins_as: Sequence[ScoredPairs
         percent = 100 * counts / max(each.metrics.n, 1)
         layers.append(Layer("bars", edges, percent, each.colour, label))
     return replace(
-        _titled(results, numbers),
+        _chart_with_title(results, numbers),
         layers=layers,
         x_label=f"Estimate − reference ({last.unit})",
         y_label="Share of estimates (%)",
@@ -124,7 +124,7 @@ def error_size(error_bpm: Floats) -> float:
     return float(np.percentile(known, 99, method="higher")) if len(known) else 1.0
 
 
-def _titled(results: Sequence[ScoredPairs], numbers: str) -> Chart:
+def _chart_with_title(results: Sequence[ScoredPairs], numbers: str) -> Chart:
     name, metrics = results[-1].name, results[-1].metrics
     if not metrics.n:
         return Chart(title=name, message=_NOTHING_SCORED)

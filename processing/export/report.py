@@ -182,7 +182,7 @@ class _Report:
                 yield html.heading(part.analysis.name, 3)
                 yield from self._parameters(part)
         record = json_text(provenance(self._study, self._analyses))
-        yield html.folded("Full provenance, as JSON", record)
+        yield html.collapsible("Full provenance, as JSON", record)
 
     def _parameters(self, part: AnalysisPart) -> Iterator[str]:
         analysis, configured = part.analysis, part.configured
@@ -211,5 +211,5 @@ class _Report:
         # The browser uses its own fonts, so notes on missing characters do not apply.
         self.notes += [note for note in page.notes if note not in page.fonts.notes()]
         page.record = ""
-        svg = page.encoded("svg", 200)
+        svg = page.to_bytes("svg", 200)
         return html.figure(svg, figure_kinds()[kind], _CAPTIONS[kind], options.width_mm)

@@ -77,5 +77,5 @@ def figure(svg: bytes, title: str, caption: str, width_mm: float) -> str:
     )
 
 
-def folded(summary: str, text: str) -> str:
+def collapsible(summary: str, text: str) -> str:
     return f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>"

@@ -33,7 +33,7 @@ def import_beside(
     wanted = folder / f"{first.name.removesuffix('.gz').rsplit('.', 1)[0] or 'recording'}.h5"
     earlier = [p for p in folder.glob("*.h5") if p.stem.startswith(wanted.stem) and is_recording(p)]
 
-    def refuse_twin(written: Path) -> None:
+    def refuse_duplicate(written: Path) -> None:
         identity = _identity(written)
         for path in earlier:
             if _identity(path) == identity:
@@ -41,9 +41,11 @@ def import_beside(
 
     output = unused_path(wanted)
     try:
-        import_files(requests, output, progress, refuse_twin)
-    except _AlreadyImportedError as twin:
-        return twin.args[0], [f"This was imported before, so {twin.args[0].name} is opened."]
+        import_files(requests, output, progress, refuse_duplicate)
+    except _AlreadyImportedError as duplicate:
+        return duplicate.args[0], [
+            f"This was imported before, so {duplicate.args[0].name} is opened."
+        ]
     notes = set_aside_stale_workspace(output)
     if folder != first.parent:
         notes.append(f"The source's folder is read-only, so the recording is kept as {output}.")

@@ -109,8 +109,10 @@ class Study:
 
     def label(self, channel: StudyChannel) -> str:
         """Return the channel's name, or `device/name` if another channel has the same name."""
-        twins = sum(other.name.casefold() == channel.name.casefold() for other in self.channels)
-        return channel.id if twins > 1 else channel.name
+        same_name_count = sum(
+            other.name.casefold() == channel.name.casefold() for other in self.channels
+        )
+        return channel.id if same_name_count > 1 else channel.name
 
     def channel_list(self) -> str:
         names = [
@@ -121,7 +123,7 @@ class Study:
 
     def _channels_of(self, device: Device) -> Iterator[StudyChannel]:
         stored = self.stored(device.name)
-        recorded = [self._recorded(device, signal) for signal in stored.signals]
+        recorded = [self._recorded_channel(device, signal) for signal in stored.signals]
         yield from recorded
         for events in stored.header.events:
             count = len(events.time_s)
@@ -138,7 +140,7 @@ class Study:
                 duration_s=stored.duration_s,
             )
 
-    def _recorded(self, device: Device, signal: StoredSignal) -> StudyChannel:
+    def _recorded_channel(self, device: Device, signal: StoredSignal) -> StudyChannel:
         header = signal.header
         return StudyChannel(
             name=header.name,

@@ -38,23 +38,23 @@ class StudyRequest:
 
     def file_state(self, output_folder: Path) -> object:
         """Return a value that changes whenever a file that `open` reads is changed."""
-        tables = [table and _stamp(table) for table in (self.scenes, self.trials)]
+        tables = [table and _file_stamp(table) for table in (self.scenes, self.trials)]
         return _state(self.path, output_folder.absolute()), tables
 
 
 def _state(path: Path, output_folder: Path) -> object:
     is_workspace = path.suffix.lower() == SUFFIX
     if not is_workspace and not is_recording(path):
-        return [_stamp(part) for part in _source_files(path, output_folder)]
+        return [_file_stamp(part) for part in _source_files(path, output_folder)]
     saved = path if is_workspace else workspace_path(path)
     try:
         workspace = WorkspaceFile(saved).load()
     except PulsescopeError:
-        return _stamp(path), _stamp(saved)
+        return _file_stamp(path), _file_stamp(saved)
     links = [Path(link.path) for link in workspace.recordings]
     files = [*([] if is_workspace else [path]), *links, *(saved.with_name(p.name) for p in links)]
     # A batch names its own methods, so the view and the saved analyses do not affect its scores.
-    return replace(workspace, view=View(), analyses=()), [_stamp(file) for file in files]
+    return replace(workspace, view=View(), analyses=()), [_file_stamp(file) for file in files]
 
 
 def _source_files(path: Path, output_folder: Path) -> list[Path]:
@@ -81,7 +81,7 @@ def _source_files(path: Path, output_folder: Path) -> list[Path]:
     return own + sorted(sidecars)
 
 
-def _stamp(path: Path) -> object:
+def _file_stamp(path: Path) -> object:
     """Return path, size and times. The change time shows an edit even if its date was reset."""
     try:
         status = path.stat()

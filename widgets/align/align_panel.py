@@ -50,7 +50,7 @@ class AlignPanel(QScrollArea):
             "Click a beat of the moving trace, then its partner. One anchor sets the offset, "
             "two set the drift."
         )
-        self.setWidget(self._laid_out())
+        self.setWidget(self._build_content())
         self.setWidgetResizable(True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.show_suggestion("", [])
@@ -69,7 +69,7 @@ class AlignPanel(QScrollArea):
         _fill(self.candidates, candidates)
         self.accept_button.setEnabled(bool(candidates))
 
-    def _laid_out(self) -> QWidget:
+    def _build_content(self) -> QWidget:
         fields, content = QWidget(), QWidget()
         form = QFormLayout(fields)
         form.setContentsMargins(0, 0, 0, 0)

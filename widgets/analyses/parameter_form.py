@@ -54,7 +54,7 @@ class NumberField(Field):
         self._lay_out(self.slider, self.box)
         self.slider.sliderPressed.connect(lambda: setattr(self, "_drag", object()))
         self.slider.sliderReleased.connect(lambda: setattr(self, "_drag", None))
-        self.slider.valueChanged.connect(self._slid)
+        self.slider.valueChanged.connect(self._on_slider_moved)
         self.box.valueChanged.connect(lambda value: self.edited.emit(spec.kind(value), None))
 
     def show_value(self, value: Value) -> None:
@@ -65,28 +65,28 @@ class NumberField(Field):
             with QSignalBlocker(self.slider):
                 self.slider.setValue(round(self._share_of(float(value)) * self.slider.maximum()))
 
-    def _slid(self, position: int) -> None:
+    def _on_slider_moved(self, position: int) -> None:
         value = self._value_at(position)
         self.box.show_value(value)
         self.edited.emit(value, self._drag)
 
-    def _bend(self) -> float:
+    def _log_range(self) -> float:
         """Return log(high / low); 0 for a linear slider. One from 0 spans three decades."""
         spec = self.spec
         return (math.log(spec.high / spec.low) if spec.low > 0 else math.log(1000)) * spec.log
 
     def _value_at(self, position: int) -> float:
-        spec, bend, share = self.spec, self._bend(), position / self.slider.maximum()
-        share = math.expm1(bend * share) / math.expm1(bend) if bend else share
+        spec, log_range, share = self.spec, self._log_range(), position / self.slider.maximum()
+        share = math.expm1(log_range * share) / math.expm1(log_range) if log_range else share
         value = spec.low + share * (spec.high - spec.low)
         rounded = round(value) if spec.kind is int else round(float(f"{value:.3g}"), 4)
         within = min(max(rounded, spec.low), spec.high)
         return int(within) if spec.kind is int else within
 
     def _share_of(self, value: float) -> float:
-        spec, bend = self.spec, self._bend()
+        spec, log_range = self.spec, self._log_range()
         share = min(max((value - spec.low) / (spec.high - spec.low), 0), 1)
-        return math.log1p(share * math.expm1(bend)) / bend if bend else share
+        return math.log1p(share * math.expm1(log_range)) / log_range if log_range else share
 
 
 class SwitchField(Field):

@@ -105,7 +105,7 @@ class Plot(QWidget):
         plot.setAspectLocked(chart.square)
 
     def _item(self, layer: Layer, chart: Chart) -> Any:
-        colour, x = _resolved(layer.colour), _positions(layer.x, chart)
+        colour, x = _theme_colour(layer.colour), _positions(layer.x, chart)
         if layer.style == "dots":
             few = len(x) < _FEW_DOTS
             brush = tint(colour, 0.85 if few else 0.45)
@@ -131,7 +131,7 @@ def _positions(x: Floats, chart: Chart) -> Floats:
     return np.log10(x) if chart.x_axis == "log" else x
 
 
-def _resolved(colour: str) -> str:
+def _theme_colour(colour: str) -> str:
     theme = current_theme()
     return str(getattr(theme, colour, on_dark(colour) if theme.dark else colour))
 
@@ -141,7 +141,7 @@ def _pen_style(*, dashed: bool) -> Qt.PenStyle:
 
 
 def _guide_item(guide: Guide) -> Any:
-    pen = pg.mkPen(QColor(_resolved(guide.colour)), style=_pen_style(dashed=guide.dashed))
+    pen = pg.mkPen(QColor(_theme_colour(guide.colour)), style=_pen_style(dashed=guide.dashed))
     return pg.InfiniteLine((guide.position, guide.position), _ANGLES[guide.direction], pen)
 
 
@@ -152,7 +152,7 @@ def _legend_html(chart: Chart) -> str:
         mark = "❘" if guide.direction == "vertical" else "╌" if guide.dashed else "—"
         entries |= {guide.label: (mark, guide.colour)} if guide.label else {}
     items = [
-        f'<span style="color:{_resolved(colour)}">&nbsp;{mark}</span>&nbsp;'
+        f'<span style="color:{_theme_colour(colour)}">&nbsp;{mark}</span>&nbsp;'
         + html.escape(label).replace(" ", "&nbsp;")
         for label, (mark, colour) in entries.items()
     ]

@@ -37,22 +37,24 @@ class AlignMode(Tool):
         self._active = False
         self._suggested: list[Clock] = []
         self._suggestion_key: Key = None
-        self._held, self._gesture = Clock(), object()
+        self._clock_at_press, self._gesture = Clock(), object()
         for choice in (panel.moving, panel.fixed):
-            choice.activated.connect(lambda: self._choose(panel.moving.chosen, panel.fixed.chosen))
-        panel.offset.valueChanged.connect(lambda value: self._type(offset_s=value))
-        panel.drift.valueChanged.connect(lambda value: self._type(drift_ppm=value))
+            choice.activated.connect(
+                lambda: self._choose_pair(panel.moving.chosen, panel.fixed.chosen)
+            )
+        panel.offset.valueChanged.connect(lambda value: self._apply_typed_value(offset_s=value))
+        panel.drift.valueChanged.connect(lambda value: self._apply_typed_value(drift_ppm=value))
         panel.nudged.connect(self.nudge)
-        panel.reset_button.clicked.connect(lambda: self._set("Reset clock", Clock()))
+        panel.reset_button.clicked.connect(lambda: self._set_clock("Reset clock", Clock()))
         panel.piecewise.clicked.connect(
-            lambda on: self._anchor("Change anchors", self._clock.anchors, on)
+            lambda on: self._set_anchors("Change anchors", self._clock.anchors, on)
         )
         panel.remove_button.clicked.connect(lambda: self._remove_anchor(panel.anchors.currentRow()))
         panel.anchors.itemClicked.connect(self._go_to_anchor)
         panel.suggest_button.clicked.connect(self.suggest)
         panel.accept_button.clicked.connect(self.accept)
         panel.candidates.itemDoubleClicked.connect(self.accept)
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
 
     @property
     def possible(self) -> bool:
@@ -62,7 +64,7 @@ class AlignMode(Tool):
         if active == self._active:
             return
         self._active = active
-        self._follow()
+        self._sync_with_document()
         self.view.set_active(active)
         if active and (pair := self.view.pair) and not any(c.role is Role.RATE for c in pair):
             timeline = self._context.timeline
@@ -83,7 +85,7 @@ class AlignMode(Tool):
             here = int(np.searchsorted(beats_s, self._context.timeline.span.middle_s))
             around_s = np.diff(beats_s[max(here - 8, 0) : here + 8])
             step_s = float(np.median(around_s)) if len(around_s) else 1.0
-        self._set("Nudge", self._clock.shifted(direction * step_s))
+        self._set_clock("Nudge", self._clock.shifted(direction * step_s))
 
     def suggest(self) -> None:
         if (pair := self.view.pair) is None:
@@ -93,22 +95,26 @@ class AlignMode(Tool):
         swap = pair.fixed.role is Role.PPG and pair.moving.role is not Role.PPG
         signal, reference = (pair.fixed, pair.moving) if swap else pair
 
-        def arrive(found: Suggestion) -> None:
+        def on_result(found: Suggestion) -> None:
             relations = [Clock(each.offset_s, each.drift_ppm) for each in found.candidates]
-            self._offer(pair, found, [each.inverse() if swap else each for each in relations])
+            self._show_suggestion(
+                pair, found, [each.inverse() if swap else each for each in relations]
+            )
 
         self.panel.show_suggestion("Comparing the beats…", [])
         self._context.jobs.run(
             "suggest",
             lambda progress: suggest_clock(study, signal, reference, progress),
-            arrive,
+            on_result,
             lambda problem: self.panel.show_suggestion(problem, []),
             "Aligning",
         )
 
     def accept(self) -> None:
         if self._suggested:
-            self._set("Accept suggestion", self._suggested[self.panel.candidates.currentRow()])
+            self._set_clock(
+                "Accept suggestion", self._suggested[self.panel.candidates.currentRow()]
+            )
             self._bring_overlap_into_view()
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
@@ -118,10 +124,12 @@ class AlignMode(Tool):
         return Qt.CursorShape.CrossCursor if picking else Qt.CursorShape.SizeHorCursor
 
     def press(self, at: Pointer) -> None:
-        self._held, self._gesture = self._clock, object()
+        self._clock_at_press, self._gesture = self._clock, object()
 
     def drag(self, origin: Pointer, at: Pointer) -> None:
-        self._set("Drag device", self._held.shifted(at.time_s - origin.time_s), self._gesture)
+        self._set_clock(
+            "Drag device", self._clock_at_press.shifted(at.time_s - origin.time_s), self._gesture
+        )
 
     def click(self, at: Pointer) -> None:
         pair, clock, picked_s = self.view.pair, self._clock, self.view.picked_s
@@ -139,7 +147,7 @@ class AlignMode(Tool):
         else:
             others = [anchor for anchor in clock.anchors if abs(anchor.device_s - picked_s) > 1e-3]
             new = Anchor(picked_s, self._snapped_s(pair.fixed, at))
-            self._anchor("Add anchor", (*others, new), clock.piecewise)
+            self._set_anchors("Add anchor", (*others, new), clock.piecewise)
             self._context.tell("Anchor set.")
 
     @property
@@ -154,10 +162,10 @@ class AlignMode(Tool):
             key=lambda c: 1 if c.kind == "beats" else order.get(c.role, 3),
         )
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         pair = self.view.pair
         if self._active and self.possible:
-            self._choose(*((channel.id for channel in pair) if pair else (None, None)))
+            self._choose_pair(*((channel.id for channel in pair) if pair else (None, None)))
         else:
             self._keep_suggestion_for(None)
             self.view.show_pair(None)
@@ -169,7 +177,7 @@ class AlignMode(Tool):
             self._context.jobs.cancel("suggest")
             self.panel.show_suggestion("", [])
 
-    def _choose(self, moving_id: object, fixed_id: object) -> None:
+    def _choose_pair(self, moving_id: object, fixed_id: object) -> None:
         study, panel = self._context.study, self.panel
         # The first device defines the timeline, so it is always the other one that moves.
         movable = [c for c in self._channels() if c.device != study.workspace.devices[0].name]
@@ -187,7 +195,7 @@ class AlignMode(Tool):
         ]
         panel.show_clock(clock, lines)
 
-    def _offer(self, pair: Pair, found: Suggestion, relations: list[Clock]) -> None:
+    def _show_suggestion(self, pair: Pair, found: Suggestion, relations: list[Clock]) -> None:
         study = self._context.study
         clocks = [
             apply_alignment(study, *pair, each).device(pair.moving.device).clock
@@ -213,32 +221,34 @@ class AlignMode(Tool):
         nearest_s = float(off_s[np.argmin(np.abs(off_s))]) if len(off_s) else np.inf
         return at.time_s + (0.0 if at.alt or abs(nearest_s) > 1 else nearest_s)
 
-    def _type(self, offset_s: float | None = None, drift_ppm: float | None = None) -> None:
+    def _apply_typed_value(
+        self, offset_s: float | None = None, drift_ppm: float | None = None
+    ) -> None:
         clock = self._clock
         if offset_s is not None:
-            self._set("Type offset", clock.shifted(offset_s - clock.offset_s))
+            self._set_clock("Type offset", clock.shifted(offset_s - clock.offset_s))
         if drift_ppm is not None:
-            self._set("Type drift", Clock(clock.offset_s, drift_ppm))
+            self._set_clock("Type drift", Clock(clock.offset_s, drift_ppm))
 
-    def _anchor(self, description: str, anchors: tuple[Anchor, ...], piecewise: bool) -> None:
+    def _set_anchors(self, description: str, anchors: tuple[Anchor, ...], piecewise: bool) -> None:
         with self._context.showing_errors():
             # Reset a drift that was fitted to anchors, so that it goes when they are removed.
             clock = (
                 replace(self._clock, drift_ppm=0) if len(self._clock.anchors) > 1 else self._clock
             )
-            self._set(description, clock.fit_to_anchors(anchors, piecewise=piecewise))
+            self._set_clock(description, clock.fit_to_anchors(anchors, piecewise=piecewise))
 
     def _remove_anchor(self, index: int) -> None:
         clock = self._clock
         if index >= 0:
-            self._anchor(
+            self._set_anchors(
                 "Remove anchor", clock.anchors[:index] + clock.anchors[index + 1 :], clock.piecewise
             )
 
     def _go_to_anchor(self) -> None:
         self._context.timeline.go_to(self._clock.anchors[self.panel.anchors.currentRow()].shared_s)
 
-    def _set(self, description: str, clock: Clock, gesture: object = None) -> None:
+    def _set_clock(self, description: str, clock: Clock, gesture: object = None) -> None:
         if (pair := self.view.pair) is not None:
             document = self._context.document
             document.edit(

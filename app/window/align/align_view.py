@@ -73,15 +73,15 @@ class AlignView:
         if pair != self.pair:
             self.pair, self.picked_s = pair, None
             self._context.jobs.cancel("mismatch")
-            self._arrive(None)
+            self._on_result(None)
         self._override.set_channels(pair or ())
         if pair is not None and all(channel.has_beats for channel in pair):
             study = self._context.study
             self._context.jobs.run(
-                "mismatch", lambda p: _mismatch(study, pair, p), self._arrive, interrupt=False
+                "mismatch", lambda p: _mismatch(study, pair, p), self._on_result, interrupt=False
             )
 
-    def _arrive(self, mismatch: _Mismatch | None) -> None:
+    def _on_result(self, mismatch: _Mismatch | None) -> None:
         self._mismatch = mismatch
         self._summarise()
         self._plot.request()

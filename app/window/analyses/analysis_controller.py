@@ -57,7 +57,7 @@ class AnalysisController:
         panel.preset.activated.connect(self._choose_preset)
         panel.reference.activated.connect(self._choose_reference)
         panel.min_confidence.valueChanged.connect(self._set_min_confidence)
-        self._document.changed.connect(self.follow)
+        self._document.changed.connect(self.sync_with_document)
         results.changed.connect(self._show_problem)
 
     def add(self, method: str) -> None:
@@ -85,7 +85,7 @@ class AnalysisController:
         label = form.fields[name].spec.label
         self._change(f"Change {label}", replace(analysis, settings=settings), gesture)
 
-    def follow(self) -> None:
+    def sync_with_document(self) -> None:
         analysis = self._document.analysis
         self.panel.show_analyses(self._document.workspace.analyses, self._document.selected)
         self.panel.min_confidence.show_value(self._document.workspace.min_confidence)
@@ -219,7 +219,7 @@ class AnalysisController:
             with self._context.showing_errors():
                 save_preset(unused_name(name, find_method(analysis.method).presets), analysis)
                 self._saved = saved_presets()
-            self.follow()
+            self.sync_with_document()
 
     def _rename_or_hide(self, index: int, name: str, visible: bool) -> None:
         workspace = self._document.workspace
@@ -229,7 +229,7 @@ class AnalysisController:
         self._document.edit(
             description, workspace.with_analysis(index, replace(old, name=name, visible=visible))
         )
-        self.follow()
+        self.sync_with_document()
 
     def remove(self) -> None:
         workspace = self._document.workspace

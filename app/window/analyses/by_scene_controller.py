@@ -42,8 +42,12 @@ class BySceneController:
             form.assigned.connect(self._assign)
             form.choice_wanted.connect(self._choose)
             self._panel.show_form(form)
-        parts = {label: _bare(part) for label, part in analyses_by_label(analysis).items()}
-        options = [(each.name, _bare(each)) for each in (*self._others(), *_standard())]
+        parts = {
+            label: _method_and_settings(part) for label, part in analyses_by_label(analysis).items()
+        }
+        options = [
+            (each.name, _method_and_settings(each)) for each in (*self._others(), *_standard())
+        ]
         options += [(f"{method_title(p.method)} (as set)", p) for p in parts.values()]
         known = [part for _, part in options]
         unique = [pair for index, pair in enumerate(options) if known.index(pair[1]) == index]
@@ -63,7 +67,9 @@ class BySceneController:
         others = [span for key in by_label if key != label for span in spans.get(key, ())]
         freed = subtract_spans(spans.get(label, ()), others)
         chosen_on = tuple(subtract_spans(analysis.chosen_on, freed))
-        self._adopt(replace(with_analyses_by_label(analysis, by_label), chosen_on=chosen_on))
+        self._store_analysis(
+            replace(with_analyses_by_label(analysis, by_label), chosen_on=chosen_on)
+        )
 
     def _choose(self) -> None:
         context, study = self._context, self._context.study
@@ -75,9 +81,9 @@ class BySceneController:
         def key_in(current: Study) -> Key:
             return tuple(scores_key(current, each) for each in (analysis, *candidates))
 
-        def arrive(chosen: Analysis) -> None:
+        def on_result(chosen: Analysis) -> None:
             if analysis in context.study.workspace.analyses and key_in(context.study) == key:
-                self._adopt(chosen)
+                self._store_analysis(chosen)
             else:
                 context.tell("The workspace changed meanwhile. Choose from the scores again.")
 
@@ -85,11 +91,11 @@ class BySceneController:
         context.jobs.run(
             "choose by scene",
             lambda progress: choose_by_scene(study, analysis, candidates, progress),
-            arrive,
+            on_result,
             description="Scoring the candidates",
         )
 
-    def _adopt(self, analysis: Analysis) -> None:
+    def _store_analysis(self, analysis: Analysis) -> None:
         workspace = self._context.document.workspace
         index = [each.name for each in workspace.analyses].index(analysis.name)
         changed = workspace.with_analysis(index, analysis)
@@ -107,7 +113,7 @@ def _standard() -> list[Analysis]:
     return [Analysis(name=method_title(name), method=name) for name in _STANDARD]
 
 
-def _bare(analysis: Analysis) -> Analysis:
+def _method_and_settings(analysis: Analysis) -> Analysis:
     """Keep only the method, preset and settings, so that equal configurations compare equal."""
     return Analysis(
         name="", method=analysis.method, preset=analysis.preset, settings=analysis.settings

@@ -90,9 +90,8 @@ class InspectorController:
         study, analysis = self._context.study, comparison.analysis
         colour = analysis_colour(analysis.colour)
         reference_bpm = np.nan if row is None else float(comparison.reference_bpm[row])
-        summary = (
-            f"{format_moment(time_s, self._context.timeline.start)}   {_verdict(comparison, row)}"
-        )
+        moment = format_moment(time_s, self._context.timeline.start)
+        summary = f"{moment}   {_estimate_text(comparison, row)}"
 
         def work(progress: Progress) -> list[tuple[str, Chart]]:
             found = inspect_at(study, analysis, time_s, progress)
@@ -108,7 +107,7 @@ class InspectorController:
         )
 
 
-def _verdict(comparison: Comparison, row: int | None) -> str:
+def _estimate_text(comparison: Comparison, row: int | None) -> str:
     if row is None or np.isnan(rate_bpm := comparison.series.rate_bpm[row]):
         return "no estimate"
     reference_bpm, confidence = comparison.reference_bpm[row], comparison.series.confidence[row]

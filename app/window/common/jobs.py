@@ -14,7 +14,7 @@ from ...error_log import log_unexpected
 
 T = TypeVar("T")
 # The progress bar appears only after this time, so that it does not flash for short jobs.
-_NOTICED_AFTER_S = 0.25
+_SHOW_PROGRESS_AFTER_S = 0.25
 
 
 @dataclass(eq=False)
@@ -107,7 +107,7 @@ class Jobs(QObject):
 
     def activity(self) -> tuple[str, float]:
         """The description and progress of the oldest job that the user should know about."""
-        noticed_s = time.monotonic() - _NOTICED_AFTER_S
+        noticed_s = time.monotonic() - _SHOW_PROGRESS_AFTER_S
         for job in self._running.values():
             if job.description and job.started_s < noticed_s and not job.cancel.is_set():
                 return job.description, job.fraction
@@ -128,7 +128,7 @@ class Jobs(QObject):
         except PulsescopeError as error:
             message = str(error)
         except Exception as error:
-            message = _Unexpected(log_unexpected(error))
+            message = _UnexpectedMessage(log_unexpected(error))
         # Wrapped, because Qt would turn a bare tuple, dict or string into a type of its own.
         self._ended.emit(job, _Box(result), _Box(message))
 
@@ -143,7 +143,7 @@ class Jobs(QObject):
             return
         if job.failed is not None:
             job.failed(message.value)
-        if job.failed is None or isinstance(message.value, _Unexpected):
+        if job.failed is None or isinstance(message.value, _UnexpectedMessage):
             self.problem.emit(str(message.value))
 
 
@@ -152,5 +152,5 @@ class _Box:
     value: Any
 
 
-class _Unexpected(str):
+class _UnexpectedMessage(str):
     """The message of an error that must be shown even where failures are otherwise quiet."""

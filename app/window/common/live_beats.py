@@ -32,7 +32,7 @@ _FAULT_COLOURS = {
 
 
 @dataclass(frozen=True, eq=False)
-class ChannelMarks:
+class BeatsAndFaults:
     """Beats and bad stretches in the device's own seconds, so that aligning recomputes none."""
 
     beats: BeatSequence
@@ -52,7 +52,7 @@ class LiveBeats(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
         self._context = context
-        self._live = LiveValues[ChannelMarks](context, "beats", self.changed.emit)
+        self._live = LiveValues[BeatsAndFaults](context, "beats", self.changed.emit)
         self.marked = self._live.values
 
     def want(self, channels: Iterable[StudyChannel]) -> None:
@@ -81,20 +81,22 @@ class LiveBeats(QObject):
         return clock.to_shared(marked.beats.time_s[first:stop])
 
 
-def _wanted(study: Study, channel: StudyChannel) -> WantedValue[ChannelMarks]:
+def _wanted(study: Study, channel: StudyChannel) -> WantedValue[BeatsAndFaults]:
     return WantedValue(
         key=keys.beats_key(study, channel),
         basis=keys.detection_key(study, channel),
-        work=lambda progress: _marked(study, channel, progress),
+        work=lambda progress: _find_beats_and_faults(study, channel, progress),
         description=f"Examining {channel.name}",
     )
 
 
-def _marked(study: Study, channel: StudyChannel, progress: Progress) -> ChannelMarks:
+def _find_beats_and_faults(
+    study: Study, channel: StudyChannel, progress: Progress
+) -> BeatsAndFaults:
     beats = (own_beats if channel.has_beats else own_faults)(study, channel, progress)
     colours = [_FAULT_COLOURS[stretch.fault] for stretch in beats.bad]
     faults = Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours)
     pulsing = channel.role in (Role.PPG, Role.ECG) and len(beats.time_s) > 0
-    return ChannelMarks(
+    return BeatsAndFaults(
         beats, faults, pulsing and polarity(study.stored_signal(channel), channel.role) < 0
     )

@@ -17,7 +17,7 @@ from .rate_curves import RateCurves, rate_curves
 _PREVIEW_SHARE = 0.3
 _PREVIEW_FROM_S = 1800.0
 # The whole recording is computed after the preview, once a slider has been still for this long.
-_REST_MS = 120
+_WHOLE_DELAY_MS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +66,9 @@ class LiveResults(QObject):
         super().__init__(context.window)
         self._context = context
         self.by_name: dict[str, LiveResult] = {}
-        self._rest = Delay(context.window, _REST_MS, self._start_wholes)
+        self._whole_delay = Delay(context.window, _WHOLE_DELAY_MS, self._start_wholes)
         context.document.replaced.connect(self.by_name.clear)
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
 
     @property
     def selected(self) -> LiveResult | None:
@@ -81,7 +81,7 @@ class LiveResults(QObject):
         return self.selected or next(iter(self.by_name.values()), None)
 
     def mark_cancelled(self) -> None:
-        self._rest.stop()
+        self._whole_delay.stop()
         for result in self.by_name.values():
             if not result.is_current and not result.problem:
                 self._fail(result, "Cancelled. Change a setting, or press F5, to run it again.")
@@ -90,18 +90,18 @@ class LiveResults(QObject):
         for result in self.by_name.values():
             if not result.is_current:
                 result.key = None
-        self._follow()
+        self._sync_with_document()
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         context, earlier = self._context, dict(self.by_name)
         self.by_name.clear()
         for analysis in context.document.visible_analyses:
             result = self.by_name[analysis.name] = earlier.pop(analysis.name, LiveResult(analysis))
-            retuned = result.key is None or analysis != result.analysis
+            settings_changed = result.key is None or analysis != result.analysis
             result.analysis, key = analysis, comparison_key(context.study, analysis)
             if key != result.key:
                 result.key, result.problem, result.started = key, "", False
-                self._restart(result, retuned=retuned)
+                self._restart(result, settings_changed=settings_changed)
         for name in earlier:
             self._cancel(name)
         self.changed.emit()
@@ -110,21 +110,27 @@ class LiveResults(QObject):
         for kind in ("whole", "preview"):
             self._context.jobs.cancel(f"{kind} {name}")
 
-    def _restart(self, result: LiveResult, *, retuned: bool) -> None:
+    def _restart(self, result: LiveResult, *, settings_changed: bool) -> None:
         context, view = self._context, self._context.timeline.span
         whole_s = context.study.span.duration_s
         if result.is_current:
             # The last whole result is current again, as after an undo.
             result.preview, result.started = None, True
             self._cancel(result.analysis.name)
-        elif retuned and whole_s > _PREVIEW_FROM_S and view.duration_s < _PREVIEW_SHARE * whole_s:
+        elif (
+            settings_changed
+            and whole_s > _PREVIEW_FROM_S
+            and view.duration_s < _PREVIEW_SHARE * whole_s
+        ):
             context.jobs.cancel(f"whole {result.analysis.name}")
             self._run(result, "preview", view.widened(view.duration_s / 4 + 60), interrupt=False)
-            self._rest.restart()
+            self._whole_delay.restart()
         else:
             # No preview is needed: either the estimate is cached, or the recording is short.
             result.started = True
-            self._run(result, "whole", ALL_TIME, interrupt=retuned and whole_s > _PREVIEW_FROM_S)
+            self._run(
+                result, "whole", ALL_TIME, interrupt=settings_changed and whole_s > _PREVIEW_FROM_S
+            )
 
     def _start_wholes(self) -> None:
         for result in self.by_name.values():
@@ -142,13 +148,13 @@ class LiveResults(QObject):
         self._context.jobs.run(
             f"{kind} {analysis.name}",
             work,
-            lambda computed: self._arrive(result, computed),
+            lambda computed: self._on_result(result, computed),
             lambda message: self._fail(result, message) if key == result.key else None,
             f"Running {analysis.name}",
             interrupt=interrupt,
         )
 
-    def _arrive(self, result: LiveResult, computed: ComputedResult) -> None:
+    def _on_result(self, result: LiveResult, computed: ComputedResult) -> None:
         if result.problem:
             return
         if computed.span == ALL_TIME:
@@ -156,7 +162,7 @@ class LiveResults(QObject):
             result.preview = None if result.is_current else result.preview
         elif not result.is_current:
             result.preview = computed
-            if not self._rest.isActive():
+            if not self._whole_delay.isActive():
                 self._start_wholes()
         self.changed.emit()
 

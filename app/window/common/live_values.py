@@ -48,7 +48,7 @@ class LiveValues(Generic[T]):
         self.want({})
 
     def _start(self, name: str, wanted: WantedValue[T]) -> None:
-        def arrive(value: T) -> None:
+        def on_result(value: T) -> None:
             self.values[name] = value
             self.problems.pop(name, None)
             self._on_change()
@@ -60,7 +60,9 @@ class LiveValues(Generic[T]):
 
         self._asked[name] = wanted
         job = f"{self._prefix} {name}"
-        self._context.jobs.run(job, wanted.work, arrive, fail, wanted.description, interrupt=False)
+        self._context.jobs.run(
+            job, wanted.work, on_result, fail, wanted.description, interrupt=False
+        )
 
     def _drop(self, name: str) -> None:
         self._context.jobs.cancel(f"{self._prefix} {name}")

@@ -9,7 +9,7 @@ from ....processing.model.array_types import Floats
 from ....processing.series.estimated_rate import SERIES as RATE
 from ....processing.series.rate_error import SERIES as ERROR
 
-DOUBTFUL_BELOW = 0.5
+LOW_CONFIDENCE_BELOW = 0.5
 # Rows further apart than this are not joined by a line.
 _LONGEST_JOIN_S = 1.0
 
@@ -18,12 +18,12 @@ _LONGEST_JOIN_S = 1.0
 class RateCurves:
     """The curves of one result, with NaN where a line is interrupted.
 
-    `sure_bpm` is `rate_bpm` without the rows of low confidence; None if there are no such rows.
+    `confident_bpm` is `rate_bpm` without the rows of low confidence; None if there are none.
     """
 
     time_s: Floats
     rate_bpm: Floats
-    sure_bpm: Floats | None
+    confident_bpm: Floats | None
     error_bpm: Floats
     error_ms: Floats
     reference_s: Floats
@@ -37,16 +37,16 @@ def rate_curves(comparison: Comparison) -> RateCurves:
     pauses = series.start_s[1:] - series.end_s[:-1] > max(_LONGEST_JOIN_S, hop_s)
     breaks = np.flatnonzero(pauses) + 1
 
-    def broken(values: Floats) -> Floats:
+    def with_breaks(values: Floats) -> Floats:
         return np.insert(values.astype(float), breaks, np.nan)
 
     time_s = np.insert(series.time_s, breaks, series.time_s[breaks - 1])
     rate_bpm, error_bpm = RATE.measure(comparison), ERROR.measure(comparison)
-    doubtful = (series.confidence < DOUBTFUL_BELOW) & ~np.isnan(rate_bpm)
+    low_confidence = (series.confidence < LOW_CONFIDENCE_BELOW) & ~np.isnan(rate_bpm)
     # For frames, the reference is drawn as its mean in each frame. For intervals and trials, it is
     # drawn beat by beat.
     if (series.kind == "frames" and len(series)) or comparison.reference is None:
-        reference_s, reference_bpm = time_s, broken(comparison.reference_bpm)
+        reference_s, reference_bpm = time_s, with_breaks(comparison.reference_bpm)
     else:
         reference_s, reference_bpm = comparison.reference.rates_over_time()
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -54,10 +54,12 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
     return RateCurves(
         time_s=time_s,
-        rate_bpm=broken(rate_bpm),
-        sure_bpm=broken(np.where(doubtful, np.nan, rate_bpm)) if doubtful.any() else None,
-        error_bpm=broken(error_bpm),
-        error_ms=broken(error_ms),
+        rate_bpm=with_breaks(rate_bpm),
+        confident_bpm=with_breaks(np.where(low_confidence, np.nan, rate_bpm))
+        if low_confidence.any()
+        else None,
+        error_bpm=with_breaks(error_bpm),
+        error_ms=with_breaks(error_ms),
         reference_s=reference_s,
         reference_bpm=reference_bpm,
         as_points=series.kind == "trials",

@@ -15,7 +15,9 @@ _MOST_DEFAULT_LANES = 5
 def shown_channels(study: Study) -> list[StudyChannel]:
     """Return the chosen channels; by default those that the first analysis uses."""
     chosen = study.workspace.view.channels
-    wanted = set(chosen) if chosen is not None else {channel.id for channel in _usual(study)}
+    wanted = (
+        set(chosen) if chosen is not None else {channel.id for channel in _default_channels(study)}
+    )
     order = {device.name: index for index, device in enumerate(study.workspace.devices)}
     shown = [channel for channel in study.channels if channel.id in wanted]
     return sorted(shown, key=lambda channel: order[channel.device])
@@ -33,7 +35,7 @@ def lanes_with(study: Study, lane_id: str, *, shown: bool) -> tuple[str, ...]:
     return *(each for each in lanes if each != lane_id), *([lane_id] if shown else [])
 
 
-def _usual(study: Study) -> list[StudyChannel]:
+def _default_channels(study: Study) -> list[StudyChannel]:
     with suppress(PulsescopeError):
         for analysis in study.workspace.analyses[:1]:
             parts = configure_parts(study, analysis)

@@ -52,7 +52,7 @@ class ViewDetails(QObject):
         workspace, view_s = study.workspace, self._context.timeline.span.duration_s
         bins = 3 * self._context.timeline.plot_width
         derived = [channel for channel in shown if channel.kind == "derived"]
-        self._keep(
+        self._update(
             "derived",
             tuple(keys.shared_samples_key(study, channel) for channel in derived) or None,
             lambda span, p: {c.id: channel_envelope(study, c, span, bins, p) for c in derived},
@@ -63,13 +63,13 @@ class ViewDetails(QObject):
                 self._drop(name, nothing)
             return
         key = keys.diagnostics_key(study, analysis, self._context.timeline.span.middle_s)
-        self._keep(
+        self._update(
             "filtered",
             key if view_s <= _FILTERED_UP_TO_S else None,
             lambda span, progress: filtered_envelopes(study, analysis, span, bins, progress),
             {},
         )
-        self._keep(
+        self._update(
             "marks",
             key if view_s <= _MARKS_UP_TO_S else None,
             lambda span, progress: method_marks(study, analysis, span, progress),
@@ -77,14 +77,14 @@ class ViewDetails(QObject):
         )
         if not estimated:
             return
-        self._keep(
+        self._update(
             "spectrogram",
             key if workspace.view.spectrogram and not workspace.view.intervals else None,
             lambda span, p: spectrogram_of(study, analysis, span.widened(10), _MOST_COLUMNS, p),
             None,
         )
 
-    def _keep(
+    def _update(
         self, name: str, key: keys.Key, work: Callable[[Span, Progress], object], nothing: object
     ) -> None:
         """Compute `work` around the view if needed, and store the result in the attribute `name`.
@@ -95,7 +95,7 @@ class ViewDetails(QObject):
             self._drop(name, nothing)
             return
         view, asked = self._context.timeline.span, self._asked.get(name)
-        if asked and asked[0] == key and _still_serves(asked[1], asked[2], view):
+        if asked and asked[0] == key and _still_suits(asked[1], asked[2], view):
             return
         span = view.widened(view.duration_s)
         self._asked[name] = key, span, view.duration_s
@@ -118,7 +118,7 @@ class ViewDetails(QObject):
         self.changed.emit()
 
 
-def _still_serves(span: Span, view_s: float, view: Span) -> bool:
+def _still_suits(span: Span, view_s: float, view: Span) -> bool:
     """Return whether a result for `span`, made for a view of `view_s`, still suits `view`."""
     needed = view.widened(view.duration_s / 3)
     covers = span.start_s <= needed.start_s and needed.end_s <= span.end_s

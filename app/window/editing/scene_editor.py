@@ -36,10 +36,10 @@ class SceneEditor(SpanEditor[Scene]):
     def current(self) -> Sequence[Scene]:
         return self._context.study.workspace.scenes
 
-    def stored(self, spans: Sequence[Scene]) -> Workspace:
+    def workspace_with(self, spans: Sequence[Scene]) -> Workspace:
         return self._context.study.workspace.with_scenes(spans)
 
-    def created(self, span: Span) -> Scene:
+    def new_span(self, span: Span) -> Scene:
         return Scene(span.start_s, span.end_s, self._next_label)
 
     def with_last_column(self, span: Scene, value: object) -> Scene:
@@ -47,7 +47,7 @@ class SceneEditor(SpanEditor[Scene]):
             raise PulsescopeError("A scene needs a label.")
         return replace(span, label=str(value).strip())
 
-    def consequences(
+    def update_dependents(
         self, old: Scene, new: Scene, workspace: Workspace
     ) -> tuple[Workspace, list[str]]:
         return follow_relabelling(self._context.study.workspace, workspace, old.label, new.label)
@@ -79,5 +79,7 @@ class SceneEditor(SpanEditor[Scene]):
         if text.strip():
             with self._context.showing_errors():
                 typed = parse_scenes(text, start=study.start, duration_s=study.span.end_s)
-                self._context.document.edit("Add scenes", self.stored([*self.spans, *typed]))
+                self._context.document.edit(
+                    "Add scenes", self.workspace_with([*self.spans, *typed])
+                )
                 self._typed_before = ""

@@ -24,14 +24,14 @@ class SpanEditor(Tool, Generic[S]):
     """Base class of the scene and trial editors.
 
     An editor handles the mouse in its own strip in every mode, and in the lanes too while
-    `everywhere` is set.
+    `edits_in_lanes` is set.
     """
 
     noun = ""
 
     def __init__(self, context: Context, panel: SpanPanel) -> None:
         self._context, self.panel = context, panel
-        self.everywhere = False
+        self.edits_in_lanes = False
         self.on_select: Callable[[], None] = lambda: None
         self.spans: Sequence[S] = ()
         self.strip: Strip | None = None
@@ -40,22 +40,22 @@ class SpanEditor(Tool, Generic[S]):
         # During a drag: all other spans, the one that is held, and which of its edges move.
         self._held: tuple[list[S], S, tuple[bool, bool]] | None = None
         self._gesture = object()
-        panel.edited.connect(self._typed)
+        panel.edited.connect(self._apply_cell_edit)
         panel.selected.connect(lambda row: self.select(row if row >= 0 else None))
         panel.add_button.clicked.connect(self._add_in_view)
         panel.remove_button.clicked.connect(self.remove_selected)
         panel.zoom_button.clicked.connect(self._zoom_to_selected)
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
 
     def current(self) -> Sequence[S]:
         """The spans in the workspace, on the shared timeline."""
         raise NotImplementedError
 
-    def stored(self, spans: Sequence[S]) -> Workspace:
+    def workspace_with(self, spans: Sequence[S]) -> Workspace:
         """Return the workspace with these spans, which are on the shared timeline."""
         raise NotImplementedError
 
-    def created(self, span: Span) -> S:
+    def new_span(self, span: Span) -> S:
         """Return a new scene or trial that covers `span`."""
         raise NotImplementedError
 
@@ -67,7 +67,9 @@ class SpanEditor(Tool, Generic[S]):
         """Put `spans` in the panel, and return their strip if one is to be drawn."""
         raise NotImplementedError
 
-    def consequences(self, old: S, new: S, workspace: Workspace) -> tuple[Workspace, list[str]]:
+    def update_dependents(
+        self, old: S, new: S, workspace: Workspace
+    ) -> tuple[Workspace, list[str]]:
         """Update whatever depends on a span that has changed. Also return what to tell the user."""
         return workspace, []
 
@@ -89,21 +91,21 @@ class SpanEditor(Tool, Generic[S]):
             self._replace(description, self.selected, changed)
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
-        if not self._reaches(at):
+        if not self._handles(at):
             return None
-        index, edges = self._grip(at)
+        index, edges = self._drag_target(at)
         if index is None:
             return Qt.CursorShape.CrossCursor
         return Qt.CursorShape.OpenHandCursor if all(edges) else Qt.CursorShape.SizeHorCursor
 
     def press(self, at: Pointer) -> None:
-        index, edges = self._grip(at)
+        index, edges = self._drag_target(at)
         self._held = None if index is None else (self._others(index), self.spans[index], edges)
         self._gesture = object()
 
     def click(self, at: Pointer) -> None:
-        index = self._grip(at)[0]
-        self.select(self._under(at) if index is None else index)
+        index = self._drag_target(at)[0]
+        self.select(self._span_under(at) if index is None else index)
 
     def drag(self, origin: Pointer, at: Pointer) -> None:
         if self._held is None:
@@ -122,9 +124,9 @@ class SpanEditor(Tool, Generic[S]):
     def drop(self, origin: Pointer, at: Pointer) -> None:
         drawn = self._between(origin.time_s, at.time_s)
         if self._held is None and drawn.duration_s > 0:
-            self._commit(f"Add {self.noun}", list(self.spans), self.created(drawn))
+            self._commit(f"Add {self.noun}", list(self.spans), self.new_span(drawn))
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         spans, timeline = self.current(), self._context.timeline
         if (spans, timeline.start) == self._shown:
             return
@@ -139,13 +141,13 @@ class SpanEditor(Tool, Generic[S]):
         self, description: str, others: list[S], new: S | None, gesture: object = None
     ) -> None:
         self._context.document.edit(
-            description, self.stored(others + ([new] if new else [])), gesture
+            description, self.workspace_with(others + ([new] if new else [])), gesture
         )
         self._select_nearest(new)
 
     def _replace(self, description: str, index: int, new: S) -> None:
-        workspace = self.stored([*self._others(index), new])
-        workspace, messages = self.consequences(self.spans[index], new, workspace)
+        workspace = self.workspace_with([*self._others(index), new])
+        workspace, messages = self.update_dependents(self.spans[index], new, workspace)
         self._context.document.edit(description, workspace)
         self._select_nearest(new)
         if messages:
@@ -166,20 +168,20 @@ class SpanEditor(Tool, Generic[S]):
         first_s, last_s = np.clip(sorted((one_s, other_s)), whole.start_s, whole.end_s)
         return Span(float(first_s), float(last_s))
 
-    def _reaches(self, at: Pointer) -> bool:
+    def _handles(self, at: Pointer) -> bool:
         strips = [strip.key for strip in self._context.timeline.strips]
         in_lane = bool(at.place) and at.place not in strips
         return self.strip is not None and (
-            at.place == self.strip.key or (self.everywhere and in_lane)
+            at.place == self.strip.key or (self.edits_in_lanes and in_lane)
         )
 
-    def _grip(self, at: Pointer) -> tuple[int | None, tuple[bool, bool]]:
+    def _drag_target(self, at: Pointer) -> tuple[int | None, tuple[bool, bool]]:
         """Return the span that a drag would move, and whether its start and its end move."""
         assert self.strip is not None
         bands = self.strip.bands
         near = bands.within(Span(at.time_s, at.time_s).widened(at.reach_s))
         # Where two spans meet, prefer the selected one, and then the one under the mouse.
-        under = self._under(at)
+        under = self._span_under(at)
         for index in sorted(near.tolist(), key=lambda i: (i != self.selected, i != under)):
             start_off, end_off = (
                 abs(edge[index] - at.time_s) for edge in (bands.start_s, bands.end_s)
@@ -189,13 +191,13 @@ class SpanEditor(Tool, Generic[S]):
         movable = at.place == self.strip.key and under is not None and under == self.selected
         return (under if movable else None), (True, True)
 
-    def _under(self, at: Pointer) -> int | None:
+    def _span_under(self, at: Pointer) -> int | None:
         assert self.strip is not None
         rows, levels = self.strip.bands.within(Span(at.time_s, at.time_s)), self.strip.level
         on_level = rows[levels[rows] == at.level] if at.place == self.strip.key else rows[:0]
         return next((int(found[-1]) for found in (on_level, rows) if len(found)), None)
 
-    def _typed(self, row: int, column: int, value: object) -> None:
+    def _apply_cell_edit(self, row: int, column: int, value: object) -> None:
         span = self.spans[row]
         with self._context.showing_errors():
             if column == LAST_COLUMN:
@@ -221,7 +223,7 @@ class SpanEditor(Tool, Generic[S]):
     def _add_in_view(self) -> None:
         view = self._context.timeline.span
         self._commit(
-            f"Add {self.noun}", list(self.spans), self.created(view.widened(-view.duration_s / 3))
+            f"Add {self.noun}", list(self.spans), self.new_span(view.widened(-view.duration_s / 3))
         )
 
     def _zoom_to_selected(self) -> None:

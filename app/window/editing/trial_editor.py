@@ -31,10 +31,10 @@ class TrialEditor(SpanEditor[Trial]):
     def current(self) -> Sequence[Trial]:
         return shared_trials(self._context.study)
 
-    def stored(self, spans: Sequence[Trial]) -> Workspace:
+    def workspace_with(self, spans: Sequence[Trial]) -> Workspace:
         return with_shared_trials(self._context.study, tuple(spans))
 
-    def created(self, span: Span) -> Trial:
+    def new_span(self, span: Span) -> Trial:
         return Trial(span.start_s, span.end_s)
 
     def with_last_column(self, span: Trial, value: object) -> Trial:
@@ -57,7 +57,7 @@ class TrialEditor(SpanEditor[Trial]):
         def key_in(current: Study) -> Key:
             return found_trials_key(current, current.with_role(Role.PPG, sensors[0].device))
 
-        def adopt(found: Study) -> None:
+        def store_trials(found: Study) -> None:
             if key_in(context.study) != key_in(study):
                 context.tell("The channels changed meanwhile. Choose Find trials again.")
                 return
@@ -69,6 +69,6 @@ class TrialEditor(SpanEditor[Trial]):
         context.jobs.run(
             "trials",
             lambda _: with_found_trials(study, sensors[0].device),
-            adopt,
+            store_trials,
             description="Finding trials",
         )

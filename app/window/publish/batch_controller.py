@@ -22,12 +22,12 @@ def open_batch_dialog(parent: QWidget | None, jobs: Jobs) -> BatchDialog:
     """Open the batch dialog without blocking the window. Closing it stops its batch."""
     dialog = BatchDialog(parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    _Runs(dialog, jobs)
+    _BatchDialogController(dialog, jobs)
     dialog.show()
     return dialog
 
 
-class _Runs(QObject):
+class _BatchDialogController(QObject):
     """Runs the dialog's batches.
 
     Updates pass through one queue, so they arrive in order and never after the dialog is deleted.
@@ -36,7 +36,7 @@ class _Runs(QObject):
     def __init__(self, dialog: BatchDialog, jobs: Jobs) -> None:
         super().__init__(dialog)
         self._dialog, self._jobs, self._name = dialog, jobs, f"batch {id(dialog)}"
-        self._news: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._updates: SimpleQueue[Callable[[], None]] = SimpleQueue()
         timer = QTimer(self, interval=_REFRESH_MS)
         timer.timeout.connect(self._deliver)
         timer.start()
@@ -45,12 +45,12 @@ class _Runs(QObject):
         dialog.finished.connect(self._cancel)
 
     def _run(self, plan: BatchPlan, folder: Path) -> None:
-        dialog, tell = self._dialog, self._news.put
+        dialog, post = self._dialog, self._updates.put
 
         def work(progress: Progress) -> None:
             def on_update(fraction: float) -> None:
                 progress.update(fraction)
-                tell(partial(dialog.show_progress, fraction))
+                post(partial(dialog.show_progress, fraction))
 
             # The outcome is reported from here, because `Jobs` calls nothing back for a cancelled
             # job.
@@ -59,17 +59,17 @@ class _Runs(QObject):
                     plan,
                     folder,
                     Progress(on_update, progress.cancel),
-                    lambda result: tell(partial(dialog.show_result, result)),
+                    lambda result: post(partial(dialog.show_result, result)),
                 )
             except CancelledError:
-                tell(dialog.show_stopped)
+                post(dialog.show_stopped)
             except PulsescopeError as error:
-                tell(partial(dialog.show_error, str(error)))
+                post(partial(dialog.show_error, str(error)))
             else:
-                tell(partial(dialog.show_summary, summary))
+                post(partial(dialog.show_summary, summary))
 
         def failed(message: str) -> None:
-            tell(partial(dialog.show_error, message))
+            post(partial(dialog.show_error, message))
 
         self._jobs.run(self._name, work, lambda _: None, failed, "Scoring the batch")
 
@@ -77,5 +77,5 @@ class _Runs(QObject):
         self._jobs.cancel(self._name)
 
     def _deliver(self) -> None:
-        while not self._news.empty():
-            self._news.get()()
+        while not self._updates.empty():
+            self._updates.get()()

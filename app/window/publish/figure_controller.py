@@ -35,12 +35,12 @@ def open_figure_dialog(
     """Open the figure dialog. It is modal, so the study cannot be closed while it is open."""
     dialog = FigureDialog(span_in_view, [channel.id for channel in channels_shown], parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    _Export(dialog, jobs, study, analyses, folder)
+    _FigureDialogController(dialog, jobs, study, analyses, folder)
     dialog.open()
     return dialog
 
 
-class _Export(QObject):
+class _FigureDialogController(QObject):
     def __init__(
         self,
         dialog: FigureDialog,
@@ -60,7 +60,7 @@ class _Export(QObject):
     def _preview(self, options: FigureOptions) -> None:
         def work(progress: Progress) -> tuple[bytes, list[str]]:
             page = draw_figure(self._study, self._analyses, options, progress)
-            return page.encoded("png", _PREVIEW_PIXELS / page.get_size_inches().max()), page.notes
+            return page.to_bytes("png", _PREVIEW_PIXELS / page.get_size_inches().max()), page.notes
 
         def done(drawn: tuple[bytes, list[str]]) -> None:
             if isValid(self._dialog):

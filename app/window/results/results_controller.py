@@ -50,7 +50,7 @@ class ResultsController:
             source.connect(lambda *_: self._soon.request())
         context.timeline.span_changed.connect(self._after_pan.request)
         context.document.replaced.connect(self._clear)
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
         panel.copy_button.clicked.connect(self.copy)
         for plot in (panel.bland_altman, panel.scatter):
             plot.picked.connect(lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S))
@@ -69,7 +69,7 @@ class ResultsController:
     def _span(self) -> Span:
         return self._context.timeline.span if self._panel.scope is Scope.VIEW else ALL_TIME
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         study = self._context.study
         self._panel.offer_page(self._panel.iq, any(c.kind == "derived" for c in study.channels))
 

@@ -37,9 +37,9 @@ class SweepController:
         panel.plot.picked.connect(
             lambda value: self._shown and set_parameter(self._shown.parameter, value)
         )
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         analysis = self._context.document.analysis
         if not self._is_current(analysis):
             self._shown = None

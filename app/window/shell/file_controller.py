@@ -37,7 +37,7 @@ _STILL_WRITING = "An export or a batch is still running, and would be lost."
 
 
 @dataclass(frozen=True)
-class _Opened:
+class _OpenedStudy:
     study: Study
     file: WorkspaceFile
     path: Path
@@ -70,19 +70,19 @@ class FileController(QObject):
     ) -> None:
         """Open files from the command line. The import dialog appears only if it is needed."""
 
-        def work(progress: Progress, requests: Sequence[Request] = ()) -> _Opened | None:
+        def work(progress: Progress, requests: Sequence[Request] = ()) -> _OpenedStudy | None:
             if is_stored(paths[0]):
                 study, file = open_stored(paths[0])
-                opened = _Opened(with_options(study, options), file, paths[0])
+                opened = _OpenedStudy(with_options(study, options), file, paths[0])
             else:
                 try:
-                    opened = _imported(requests or [(paths[0], options)], progress)
+                    opened = _import_and_open(requests or [(paths[0], options)], progress)
                 except OptionNeededError:
                     if requests:
                         raise
                     return None
             study = with_tables(opened.study, scenes, trials, options)
-            return _Opened(study, opened.file, opened.path, opened.notes)
+            return _OpenedStudy(study, opened.file, opened.path, opened.notes)
 
         def ask(_: object = None) -> None:
             self._ask_how_to_import(paths, lambda given: self._run(lambda p: work(p, given), ask))
@@ -95,14 +95,14 @@ class FileController(QObject):
             self.open(paths)
 
     def open_demo(self, kind: str, hours: float | None = None) -> None:
-        def work(progress: Progress) -> _Opened:
+        def work(progress: Progress) -> _OpenedStudy:
             path = kept_demo(kind, hours, progress)
             study, file = open_stored(path)
             if kind == "fingertip" and not file.path.exists():
                 study = with_found_trials(study, study.workspace.devices[0].name)
                 advice = "The oximeter's file has no times. Choose Align, then Suggest."
-                return _Opened(study, file, path, [advice])
-            return _Opened(study, file, path)
+                return _OpenedStudy(study, file, path, [advice])
+            return _OpenedStudy(study, file, path)
 
         self._run(work, description="Simulating")
 
@@ -206,12 +206,12 @@ class FileController(QObject):
         dialog.open()
 
     def _import(self, requests: Sequence[Request]) -> None:
-        self._run(lambda progress: _imported(requests, progress), description="Importing")
+        self._run(lambda progress: _import_and_open(requests, progress), description="Importing")
 
     def _open_stored(self, path: Path, found: Mapping[str, Path]) -> None:
-        def work(_: Progress) -> _Opened | MissingRecordingError:
+        def work(_: Progress) -> _OpenedStudy | MissingRecordingError:
             try:
-                return _Opened(*open_stored(path, found), path)
+                return _OpenedStudy(*open_stored(path, found), path)
             except MissingRecordingError as error:
                 return error
 
@@ -231,8 +231,8 @@ class FileController(QObject):
     ) -> None:
         """Show what `work` opens; any other result goes to `otherwise`."""
 
-        def arrive(result: object) -> None:
-            if isinstance(result, _Opened):
+        def on_result(result: object) -> None:
+            if isinstance(result, _OpenedStudy):
                 self._show(result)
             elif otherwise is not None:
                 otherwise(result)
@@ -240,9 +240,9 @@ class FileController(QObject):
         # Save the open workspace first, because `work` may read the same file.
         self._context.document.remember_span(self._context.timeline.span)
         self._context.document.autosave.flush()
-        self._context.jobs.run("open", work, arrive, description=description)
+        self._context.jobs.run("open", work, on_result, description=description)
 
-    def _show(self, opened: _Opened) -> None:
+    def _show(self, opened: _OpenedStudy) -> None:
         if not self.close():
             opened.study.close()
             return
@@ -267,9 +267,9 @@ class FileController(QObject):
             self.device_added.emit()
 
 
-def _imported(requests: Sequence[Request], progress: Progress) -> _Opened:
+def _import_and_open(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
     path, notes = import_beside(requests, progress)
-    return _Opened(*open_stored(path), path, notes)
+    return _OpenedStudy(*open_stored(path), path, notes)
 
 
 def _with_new_lanes(before: Study, study: Study) -> Study:

@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         menus.add_to(self.menuBar())
         self.addToolBar(menus.toolbar())
         self._connect()
-        self._follow()
+        self._sync_with_document()
 
     @property
     def settled(self) -> bool:
@@ -112,8 +112,8 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.document.replaced.connect(self.timeline.setFocus)
-        self.document.changed.connect(self._follow)
-        self.controllers.modes.changed.connect(self._follow_mode)
+        self.document.changed.connect(self._sync_with_document)
+        self.controllers.modes.changed.connect(self._sync_with_mode)
         self.jobs.problem.connect(self.banner.show_problem)
         self.document.autosave.problem.connect(self.banner.show_lasting_problem)
         self.document.edited.connect(self.banner.expire)
@@ -129,7 +129,7 @@ class MainWindow(QMainWindow):
         progress.timeout.connect(lambda: self.status.show_job(*self.jobs.activity()))
         progress.start(100)
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         document, history = self.document, self.document.history
         if not document.is_open:
             self.welcome.show_recent(self.settings.recent())
@@ -142,9 +142,9 @@ class MainWindow(QMainWindow):
         self.registry["undo"].setText(f"&Undo {history.undo_description}".strip())
         self.registry["redo"].setText(f"&Redo {history.redo_description}".strip())
         self.controllers.analyses.panel.add_menu.menuAction().setEnabled(document.is_open)
-        self._follow_mode()
+        self._sync_with_mode()
 
-    def _follow_mode(self) -> None:
+    def _sync_with_mode(self) -> None:
         show_text(self._hint, self.controllers.modes.hint)
         self.docks.show(
             shown=self.document.is_open, aligning=self.controllers.modes.is_on(Mode.ALIGN)

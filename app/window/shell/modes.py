@@ -64,7 +64,7 @@ class Modes(QObject):
             )
             mode = self.mode
         self.mode = mode
-        self._scenes.everywhere = mode is Mode.SCENE
+        self._scenes.edits_in_lanes = mode is Mode.SCENE
         self._align.set_active(mode is Mode.ALIGN)
         self._context.timeline.tools = [self._scenes, self._trials, self._tools[mode]]
         self.changed.emit()

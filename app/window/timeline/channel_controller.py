@@ -23,9 +23,9 @@ class ChannelController:
         self.panel.toggled.connect(self._toggle, Qt.ConnectionType.QueuedConnection)
         self.panel.channel_menu_wanted.connect(self._channel_menu)
         self.panel.device_menu_wanted.connect(self._device_menu)
-        context.document.changed.connect(self._follow)
+        context.document.changed.connect(self._sync_with_document)
 
-    def _follow(self) -> None:
+    def _sync_with_document(self) -> None:
         study = self._context.study
         devices = {device.name: self._describe(device) for device in study.workspace.devices}
         shown = {channel.id for channel in shown_channels(study)}

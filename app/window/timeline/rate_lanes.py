@@ -62,7 +62,7 @@ class _RatePainter:
         for result, computed in shown:
             traces += self._estimate(result, computed)
         title, unit = ("Interval", "ms") if self._intervals else _TITLES[quantity]
-        silent = all(np.isnan(trace.y).all() for trace in traces)
+        is_empty = all(np.isnan(trace.y).all() for trace in traces)
         return Lane(
             key=f"rate {quantity}",
             title=title,
@@ -72,7 +72,7 @@ class _RatePainter:
             spectrogram=spectrogram,
             robust=any(computed.comparison.series.kind == "intervals" for _, computed in shown),
             least_range=100 if self._intervals else 20 if quantity == "heart" else 6,
-            message=(lead.comparison.series.reason or "No estimate here") if silent else "",
+            message=(lead.comparison.series.reason or "No estimate here") if is_empty else "",
         )
 
     def error(self, shown: _Shown) -> Lane:
@@ -101,12 +101,12 @@ class _RatePainter:
         curves, colour, name = computed.curves, self._colour(result), result.analysis.name
         every = self._rates(curves.time_s, curves.rate_bpm)
         style = "points" if curves.as_points else "bold"
-        if curves.sure_bpm is None:
+        if curves.confident_bpm is None:
             return [envelope_trace(every, colour, name, style=style)]
-        sure = self._rates(curves.time_s, curves.sure_bpm)
+        confident = self._rates(curves.time_s, curves.confident_bpm)
         return [
             envelope_trace(every, colour, style=style, opacity=0.35),
-            envelope_trace(sure, colour, name, style=style),
+            envelope_trace(confident, colour, name, style=style),
         ]
 
     def _rates(self, time_s: Floats, rate_bpm: Floats) -> Envelope:

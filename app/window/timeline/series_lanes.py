@@ -38,9 +38,9 @@ class SeriesLanes(QObject):
         self._labels: dict[str, str] = {}
         self.menu = QMenu("S&eries", context.window)
         self.menu.aboutToShow.connect(self._fill_menu)
-        context.document.changed.connect(self.follow)
+        context.document.changed.connect(self.sync_with_document)
 
-    def follow(self) -> None:
+    def sync_with_document(self) -> None:
         study = self._context.study
         chosen = study.workspace.view.channels or ()
         shown = {lane_id: pair for lane_id, pair in self._offered().items() if lane_id in chosen}

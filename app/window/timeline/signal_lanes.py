@@ -42,7 +42,7 @@ class SignalLanes:
         envelope = self._details.envelope(channel, span, width_px)
         traces = self._traces(channel, envelope, span, width_px) if envelope else []
         if channel.is_list:
-            traces = self._listed(channel, span, width_px)
+            traces = self._list_traces(channel, span, width_px)
         awaited = channel.kind == "derived" and not envelope
         return Lane(
             key=channel.id,
@@ -93,7 +93,7 @@ class SignalLanes:
             traces.append(Trace(time_s[edited], y[edited], theme.edited, "edited", "points"))
         return traces
 
-    def _listed(self, channel: StudyChannel, span: Span, width_px: int) -> list[Trace]:
+    def _list_traces(self, channel: StudyChannel, span: Span, width_px: int) -> list[Trace]:
         """A list has no waveform, so its lane shows the rate from one entry to the next."""
         marked, theme = self._beats.marked.get(channel.id), current_theme()
         if marked is None:

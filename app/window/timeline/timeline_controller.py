@@ -46,11 +46,11 @@ class TimelineController:
         timeline.span_changed.connect(self._view_moved)
         self._overview.view_wanted.connect(timeline.set_span)
         context.document.replaced.connect(self._start_view)
-        context.document.changed.connect(self.follow)
-        self._override.changed.connect(self.follow)
+        context.document.changed.connect(self.sync_with_document)
+        self._override.changed.connect(self.sync_with_document)
         for source in (self._beats, self._details, self._series_lanes):
             source.changed.connect(self._repaint.request)
-        self._results.changed.connect(self._follow_results)
+        self._results.changed.connect(self._sync_with_results)
 
     @property
     def _shown(self) -> list[StudyChannel]:
@@ -70,8 +70,8 @@ class TimelineController:
         """Compute the lanes' contents again, in case their jobs were cancelled."""
         for source in (self._beats, self._details, self._series_lanes):
             source.clear()
-        self._series_lanes.follow()
-        self.follow()
+        self._series_lanes.sync_with_document()
+        self.sync_with_document()
 
     def show_all(self) -> None:
         self._context.timeline.set_span(self._context.timeline.limits)
@@ -106,7 +106,7 @@ class TimelineController:
                 parts += [] if np.isnan(rate_bpm) else [f"{name} {rate_bpm:.1f}"]
         return "     ".join(parts)
 
-    def follow(self) -> None:
+    def sync_with_document(self) -> None:
         study, timeline = self._context.study, self._context.timeline
         self._set_limits()
         timeline.start = study.start if study.workspace.view.clock_time else None
@@ -122,9 +122,9 @@ class TimelineController:
         if drawn != self._lanes_content:
             self._lanes_content = drawn
             timeline.redraw()
-        self._follow_results()
+        self._sync_with_results()
 
-    def _follow_results(self) -> None:
+    def _sync_with_results(self) -> None:
         results = [(each.newest, each.problem) for each in self._results.by_name.values()]
         if results != self._results_drawn:
             self._results_drawn = results

@@ -77,12 +77,12 @@ def apply_edits(beats: BeatSequence, edits: BeatEdits) -> BeatSequence:
     if edits == BeatEdits():
         return beats
     # An added beat replaces a detected one beside it, so that no beat is counted twice.
-    gone_s = np.array(edits.removed_s + edits.added_s)
-    kept_s = np.delete(beats.time_s, _matches(beats.time_s, gone_s))
+    replaced_s = np.array(edits.removed_s + edits.added_s)
+    kept_s = np.delete(beats.time_s, _matching_rows(beats.time_s, replaced_s))
     time_s = np.unique(np.concatenate([kept_s, edits.added_s]))
-    doubted = [each for each in beats.bad if each.fault in (Fault.NOISY, Fault.CLIPPED)]
+    suspect = [each for each in beats.bad if each.fault in (Fault.NOISY, Fault.CLIPPED)]
     bad = [each for each in beats.bad if each.fault not in (Fault.NOISY, Fault.CLIPPED)]
-    bad += subtract_spans(doubted, edits.trusted)
+    bad += subtract_spans(suspect, edits.trusted)
     bad += [BadStretch(span.start_s, span.end_s, Fault.EXCLUDED) for span in edits.excluded]
     return BeatSequence(time_s, tuple(sorted(bad)), "" if len(time_s) else beats.reason)
 
@@ -103,7 +103,7 @@ def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
     )
 
 
-def _matches(time_s: Floats, wanted_s: Floats) -> list[int]:
+def _matching_rows(time_s: Floats, wanted_s: Floats) -> list[int]:
     """Return the indices of the times that lie within `SAME_BEAT_S` of any of `wanted_s`."""
     firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
     stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)

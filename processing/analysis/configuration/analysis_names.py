@@ -45,9 +45,9 @@ def named_analyses(
     """
     names = [name.partition(":")[0] for name in methods]
     known = {name: describe_method(name).parameters().values() for name in names}
-    strays = settings.keys() - {key for keys in known.values() for key in keys}
+    unknown = settings.keys() - {key for keys in known.values() for key in keys}
     combined = by_scene.DESCRIPTION.name
-    stray_taker = combined if combined in names else next(iter(names), None)
+    takes_unknown = combined if combined in names else next(iter(names), None)
     return [
         Analysis(
             name=written,
@@ -56,7 +56,7 @@ def named_analyses(
             settings={
                 key: value
                 for key, value in settings.items()
-                if key in known[name] or (key in strays and name == stray_taker)
+                if key in known[name] or (key in unknown and name == takes_unknown)
             },
             colour=index,
         )

@@ -39,17 +39,17 @@ class ConfiguredAnalysis:
 
 
 @dataclass(frozen=True)
-class Territory:
-    """The time in which one part of an analysis applies: `spans` except for `overruled`."""
+class ActiveTime:
+    """The time in which one part of an analysis applies: `spans` except for `except_spans`."""
 
     spans: tuple[Span, ...] = (ALL_TIME,)
-    overruled: tuple[Span, ...] = ()
+    except_spans: tuple[Span, ...] = ()
 
     def contains(self, time_s: Floats) -> Mask:
         """Return whether the part applies at each of the increasing times."""
         inside = np.zeros(len(time_s), bool)
         inside[rows_within(self.spans, time_s)] = True
-        inside[rows_within(self.overruled, time_s)] = False
+        inside[rows_within(self.except_spans, time_s)] = False
         return inside
 
 
@@ -63,7 +63,7 @@ class AnalysisPart:
     analysis: Analysis
     configured: ConfiguredAnalysis
     reference: StudyChannel | None
-    territory: Territory
+    active_time: ActiveTime
 
 
 def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> ConfiguredAnalysis:
@@ -78,7 +78,7 @@ def configure(study: Study, analysis: Analysis, time_s: float | None = None) -> 
 def configure_parts(study: Study, analysis: Analysis) -> list[AnalysisPart]:
     """Configure every part and choose its reference. The part for all other time comes last."""
     parts = []
-    for own, territory in _ordinary_parts(study, analysis):
+    for own, active_time in _ordinary_parts(study, analysis):
         try:
             configured = _configure_ordinary(study, own)
             reference = reference_channel(study, configured.quantity, configured.signals)
@@ -88,7 +88,7 @@ def configure_parts(study: Study, analysis: Analysis) -> list[AnalysisPart]:
             raise type(error)(f"{own.name}: {error}") from error
         parts.append(
             AnalysisPart(
-                analysis=own, configured=configured, reference=reference, territory=territory
+                analysis=own, configured=configured, reference=reference, active_time=active_time
             )
         )
     _refuse_mixed_quantities(parts)
@@ -102,20 +102,20 @@ def unused_labels(study: Study, analysis: Analysis) -> list[str]:
     return [label for label in labels if label not in used]
 
 
-def _ordinary_parts(study: Study, analysis: Analysis) -> list[tuple[Analysis, Territory]]:
+def _ordinary_parts(study: Study, analysis: Analysis) -> list[tuple[Analysis, ActiveTime]]:
     """Return each ordinary analysis with the time in which it applies.
 
     Where scenes overlap, the label that comes first in the settings applies.
     """
     if not (by_label := analyses_by_label(analysis)):
-        return [(analysis, Territory())]
+        return [(analysis, ActiveTime())]
     spans = spans_by_label(study.workspace.scenes) | {ELSEWHERE: [ALL_TIME]}
     parts, taken = [], list[Span]()
     for label, own in by_label.items():
         if label in spans:
             place = "elsewhere" if label == ELSEWHERE else f"in {label}"
             named = replace(own, name=f"{analysis.name} {place}")
-            parts.append((named, Territory(tuple(spans[label]), tuple(taken))))
+            parts.append((named, ActiveTime(tuple(spans[label]), tuple(taken))))
             taken += spans[label]
     return parts
 

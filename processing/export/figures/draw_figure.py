@@ -47,7 +47,9 @@ def draw_figure(
     sheet = make_sheet(FigureContent(study, analyses, options), progress.part(0, 0.9))
     progress.update(0.9)
     page = lay_out(sheet, options, simulated=study.simulated)
-    page.record = _record(provenance(study, analyses) | {"figure": to_json_values(options)})
+    page.record = _provenance_text(
+        provenance(study, analyses) | {"figure": to_json_values(options)}
+    )
     progress.update(1)
     return page
 
@@ -67,10 +69,10 @@ def save_figure(
 def figure_png(
     study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
 ) -> bytes:
-    return draw_figure(study, analyses, options, progress).encoded("png", options.dpi)
+    return draw_figure(study, analyses, options, progress).to_bytes("png", options.dpi)
 
 
-def _record(entries: Mapping[str, Any]) -> str:
+def _provenance_text(entries: Mapping[str, Any]) -> str:
     """Return the provenance as JSON. A very long list of scenes, trials or edits is hashed."""
     record = json.loads(json_text(entries))
     for name, entry in record.items():

@@ -50,7 +50,7 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
     return _fonts_for("".join(sorted(set(printable("".join(texts))))))
 
 
-def wrapped(text: str, room_mm: float, size_pt: float, most_lines: float = 4) -> str:
+def wrap_text(text: str, room_mm: float, size_pt: float, most_lines: float = 4) -> str:
     """Wrap `text` to `room_mm`, breaking after commas if possible and inside words if needed."""
     lines = [""]
     for piece in _pieces(printable(text), room_mm, size_pt):
@@ -86,9 +86,9 @@ def _pieces(text: str, room_mm: float, size_pt: float, level: int = 0) -> Iterab
 def _fonts_for(characters: str) -> Fonts:
     installed = _upright_families()
     families = [next(name for name in _USUAL_FAMILIES if name in installed)]
-    missing = _lacking(families[0], characters)
+    missing = _missing_characters(families[0], characters)
     for name in _fallbacks(installed) if missing else ():
-        if len(rest := _lacking(name, missing)) < len(missing):
+        if len(rest := _missing_characters(name, missing)) < len(missing):
             families.append(name)
             missing = rest
         if not missing:
@@ -98,16 +98,17 @@ def _fonts_for(characters: str) -> Fonts:
 
 def _fallbacks(known: set[str]) -> Iterable[str]:
     """Yield the font families to try for missing characters, plain sans-serif ones first."""
+
     def plain_first(name: str) -> tuple[tuple[bool, ...], str]:
         ornate = not any(word in name for word in ("Sans", "Gothic", "Arial", "Segoe"))
-        flaws = (
+        penalties = (
             name != "DejaVu Sans",
             ornate,
             not _is_truetype(name),
             "Mono" in name,
             "JP" not in name,
         )
-        return flaws, name
+        return penalties, name
 
     yield from sorted(known, key=plain_first)
     # matplotlib lists the fonts once and keeps that list, so it misses any installed since.
@@ -144,7 +145,7 @@ def _is_truetype(family: str) -> bool:
     return bool(limits and limits["maxPoints"])
 
 
-def _lacking(family: str, characters: str) -> str:
+def _missing_characters(family: str, characters: str) -> str:
     try:
         font = FT2Font(_file(family))
     except (OSError, RuntimeError, ValueError):

@@ -24,7 +24,7 @@ from .sheet import PRINT_COLOURS
 MM_PER_INCH = 25.4
 _MOST_PIXELS = 80e6
 # matplotlib's style is global to the process, so only one figure may use it at a time.
-_TURN = RLock()
+_STYLE_LOCK = RLock()
 _STYLE: dict[str, Any] = {
     **dict.fromkeys(("axes.titlesize", "axes.labelsize", "legend.fontsize"), "medium"),
     **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.5),
@@ -58,31 +58,35 @@ class Page(Figure):
         self.notes: list[str] = []
         self.record = ""
         self.fonts, self.size_pt = fonts, size_pt
-        with self.styled():
+        with self.use_style():
             super().__init__(dpi=150)
             FigureCanvasAgg(self)
 
     @contextmanager
-    def styled(self) -> Iterator[None]:
+    def use_style(self) -> Iterator[None]:
         """Apply the figure's style, and restore the caller's matplotlib settings afterwards."""
         font = {"font.family": [*self.fonts.families, "sans-serif"], "font.size": self.size_pt}
         font |= {"font.sans-serif": [self.fonts.families[0], "Arial", "Helvetica"]}
         # matplotlib would embed any font as TrueType, and strict viewers refuse one that is not.
         font |= {"pdf.fonttype": 3 if self.fonts.not_truetype else 42}
-        with _TURN, matplotlib.style.context(["default", _STYLE | font]), warnings.catch_warnings():
+        with (
+            _STYLE_LOCK,
+            matplotlib.style.context(["default", _STYLE | font]),
+            warnings.catch_warnings(),
+        ):
             # `notes` already reports missing characters, and says what to do.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             yield
 
     def draw(self, renderer: Any) -> None:
-        with self.styled():
+        with self.use_style():
             super().draw(renderer)
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        with self.styled():
+        with self.use_style():
             super().savefig(fname, **options)
 
-    def encoded(self, form: str, dpi: float) -> bytes:
+    def to_bytes(self, form: str, dpi: float) -> bytes:
         """Return the file's content. It has no date, so the same figure gives the same bytes."""
         size = self.get_size_inches().copy()
         if size.prod() * dpi**2 > _MOST_PIXELS:
@@ -106,7 +110,7 @@ class Page(Figure):
     def save(self, path: Path, dpi: float) -> list[str]:
         """Write SVG, PDF or PNG, according to the file's ending. Return notes for the user."""
         form = figure_format(path)
-        content = self.encoded(form, dpi)
+        content = self.to_bytes(form, dpi)
         with atomic_write(path) as file:
             file.write(content)
         if form != "pdf" or not (unfit := self.fonts.not_truetype):
@@ -119,4 +123,4 @@ class Page(Figure):
 
     def _repr_png_(self) -> bytes:
         """Return a PNG, so that a notebook can show the figure without pyplot."""
-        return self.encoded("png", self.dpi)
+        return self.to_bytes("png", self.dpi)

@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 from ...charts.chart import Chart
 from ...model.errors import PulsescopeError
 from .figure_options import FigureOptions
-from .fonts import MM_PER_POINT, fonts_for, width_mm, wrapped
+from .fonts import MM_PER_POINT, fonts_for, width_mm, wrap_text
 from .page import MM_PER_INCH, Page
 from .panel_painter import draw_panel, legend_entries, printed_layers, set_x_ticks
 from .sheet import Sheet
@@ -27,7 +27,7 @@ _USUAL_SIZE_PT = 8.0
 def lay_out(sheet: Sheet, options: FigureOptions, *, simulated: bool) -> Page:
     page = Page(fonts_for([options.title, "−…", *_texts(sheet)]), options.font_size_pt)
     page.notes = list(dict.fromkeys([*sheet.notes, *page.fonts.notes()]))
-    with page.styled():
+    with page.use_style():
         _Layout(page, sheet, options).draw(simulated=simulated)
     return page
 
@@ -107,7 +107,7 @@ class _Layout:
             room_mm -= width_mm(f"{_SIMULATED}000", self._size_pt)
             lines = 1
         if title := self._options.title.strip():
-            text = wrapped(title, max(room_mm, 10), self._size_pt + 1)
+            text = wrap_text(title, max(room_mm, 10), self._size_pt + 1)
             page.text(edge, 1, text, va="top", fontsize=self._size_pt + 1, transform=lowered)
             lines = text.count("\n") + 1.3
         return lines * 1.15 * self._line_mm
@@ -118,7 +118,7 @@ class _Layout:
         if not entries:
             return 0.0
         room_mm, symbol_mm = self._options.width_mm - 2 * _EDGE_MM, 2.4 * self._line_mm
-        labels = [wrapped(label, room_mm - symbol_mm, self._size_pt) for label, _ in entries]
+        labels = [wrap_text(label, room_mm - symbol_mm, self._size_pt) for label, _ in entries]
         handles = [handle for _, handle in entries]
         for rows in range(1, len(entries) + 1):
             columns = math.ceil(len(entries) / rows)
@@ -149,7 +149,7 @@ class _Layout:
                 axes.set_ylabel("0" if panel.y_label else "")
                 if panel.categories:
                     room_mm = 0.35 * self._options.width_mm
-                    names = [wrapped(name, room_mm, self._size_pt) for name in panel.categories]
+                    names = [wrap_text(name, room_mm, self._size_pt) for name in panel.categories]
                     axes.set_yticks(range(len(names)), names if column == 0 else [""] * len(names))
                 self._axes[-1].append(axes)
 
@@ -164,17 +164,17 @@ class _Layout:
                 if panel.square:
                     wide_mm = high_mm = min(wide_mm, high_mm)
                 set_x_ticks(axes, panel, wide_mm, self._size_pt)
-                axes.set_xlabel(wrapped(panel.x_label, wide_mm + 2, self._size_pt))
+                axes.set_xlabel(wrap_text(panel.x_label, wide_mm + 2, self._size_pt))
                 axes.set_ylabel(
-                    wrapped(panel.y_label, max(high_mm, _SMALLEST_PLOT_MM) + 3, self._size_pt)
+                    wrap_text(panel.y_label, max(high_mm, _SMALLEST_PLOT_MM) + 3, self._size_pt)
                 )
                 self._add_title(axes, panel, reach * wide_mm)
 
     def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:
         """Add the title, with the statistics at its right if they fit, and otherwise below it."""
-        title = wrapped(panel.title, room_mm, self._size_pt)
+        title = wrap_text(panel.title, room_mm, self._size_pt)
         # A number must never be cut short.
-        detail = wrapped(panel.detail, room_mm, self._size_pt, most_lines=math.inf)
+        detail = wrap_text(panel.detail, room_mm, self._size_pt, most_lines=math.inf)
         both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
         if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""

@@ -16,60 +16,60 @@ from ...model.progress import Progress
 from ...model.results.envelope import bin_extremes
 from ...model.results.inspection import Spectrogram
 from .figure_content import MOST_JOINED_POINTS, FigureContent, notes_of
-from .sheet import Sheet, lettered
+from .sheet import Sheet, with_panel_letter
 
 # The spectrogram columns of all panels together. Images compress poorly, so this limits file size.
 _PICTURE_COLUMNS = 1400
 
 
-def rate(subject: FigureContent, progress: Progress) -> Sheet:
+def rate(content: FigureContent, progress: Progress) -> Sheet:
     """A panel for each analysis, on one scale for each quantity."""
-    comparisons = subject.comparisons(progress)
-    panels = [_rate_panel(subject, each, index) for index, each in enumerate(comparisons)]
+    comparisons = content.comparisons(progress)
+    panels = [_rate_panel(content, each, index) for index, each in enumerate(comparisons)]
     values: dict[str, list[Floats]] = {}
     for panel in panels:
         for layer in panel.layers:
             highest = layer.y if layer.high is None else layer.high
             values.setdefault(panel.y_label, []).extend([layer.y, highest])
     panels = [
-        replace(panel, y_limits=limits_around(values[panel.y_label], 10), shades=subject.shades)
+        replace(panel, y_limits=limits_around(values[panel.y_label], 10), shades=content.shades)
         for panel in panels
     ]
-    return Sheet(subject.over_time(panels), notes_of(comparisons) + subject.scene_notes())
+    return Sheet(content.over_time(panels), notes_of(comparisons) + content.scene_notes())
 
 
-def spectrogram(subject: FigureContent, progress: Progress) -> Sheet:
-    shares = subject.shares(progress.part(0, 0.4))
-    columns = min(round(subject.options.width_mm * 4), _PICTURE_COLUMNS // len(shares))
+def spectrogram(content: FigureContent, progress: Progress) -> Sheet:
+    shares = content.shares(progress.part(0, 0.4))
+    columns = min(round(content.options.width_mm * 4), _PICTURE_COLUMNS // len(shares))
     found = [
-        spectrogram_of(subject.study, analysis, subject.span, columns, share)
+        spectrogram_of(content.study, analysis, content.span, columns, share)
         for analysis, share in shares
     ]
     drawn = [
-        (each, picture) for each, picture in zip(subject.analyses, found, strict=True) if picture
+        (each, picture) for each, picture in zip(content.analyses, found, strict=True) if picture
     ]
-    lacking = [each.name for each, one in zip(subject.analyses, found, strict=True) if not one]
+    lacking = [each.name for each, one in zip(content.analyses, found, strict=True) if not one]
     if not drawn:
         raise PulsescopeError(
             f"There is no spectrogram for {', '.join(lacking)} in this stretch. Choose a method "
             "that works on frames, such as tracker or fft, and a stretch longer than a frame."
         )
-    subject = replace(subject, analyses=[analysis for analysis, _ in drawn])
-    comparisons = subject.comparisons(progress.part(0.4, 1))
+    content = replace(content, analyses=[analysis for analysis, _ in drawn])
+    comparisons = content.comparisons(progress.part(0.4, 1))
     panels = []
     for index, (comparison, (_, each)) in enumerate(zip(comparisons, drawn, strict=True)):
-        picture = _evenly_spaced(each, subject.span.duration_s / columns)
-        panel = _rate_panel(subject, comparison, index)
+        picture = _evenly_spaced_picture(each, content.span.duration_s / columns)
+        panel = _rate_panel(content, comparison, index)
         panels.append(replace(panel, picture=picture, y_limits=picture.y_limits, message=""))
     notes = [f"{name} has no spectrogram and is left out." for name in lacking]
-    rows = subject.over_time(panels, 50 if len(panels) == 1 else 34)
+    rows = content.over_time(panels, 50 if len(panels) == 1 else 34)
     return Sheet(rows, notes + notes_of(comparisons))
 
 
-def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> Chart:
+def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> Chart:
     analysis, series, unit = comparison.analysis, comparison.series, comparison.rate_unit
-    bins = subject.bins(2 * len(subject.analyses))
-    shown = series.rows(subject.scored_span.contains(series.time_s))
+    bins = content.bins(2 * len(content.analyses))
+    shown = series.rows(content.scored_span.contains(series.time_s))
     joined = series.kind == "frames" and len(shown) <= MOST_JOINED_POINTS
     colour = analysis_colour(analysis.colour)
     layers = [
@@ -77,8 +77,8 @@ def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> C
     ]
     detail = ""
     if comparison.reference is not None:
-        layers.insert(0, _reference(subject, comparison, bins))
-        rates = Scorer(comparison).score([subject.scored_span]).rates
+        layers.insert(0, _reference(content, comparison, bins))
+        rates = Scorer(comparison).score([content.scored_span]).rates
         if rates.n:
             detail = (
                 f"MAE {number(rates.mae, 2)} {unit}, RMSE {number(rates.rms, 2)} {unit}, "
@@ -86,22 +86,22 @@ def _rate_panel(subject: FigureContent, comparison: Comparison, index: int) -> C
             )
     return Chart(
         layers=layers,
-        title=lettered(analysis.name, index, len(subject.analyses)),
+        title=with_panel_letter(analysis.name, index, len(content.analyses)),
         detail=detail,
         y_label="Heart rate (bpm)" if unit == "bpm" else f"Rate ({unit})",
         message="No estimate" if np.isnan(shown.rate_bpm).all() else "",
     )
 
 
-def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Layer:
+def _reference(content: FigureContent, comparison: Comparison, bins: int) -> Layer:
     """Return the reference as it is scored, row by row; for interval methods, beat by beat."""
     assert comparison.reference is not None and comparison.reference_channel is not None
-    label = f"Reference ({subject.study.label(comparison.reference_channel)})"
+    label = f"Reference ({content.study.label(comparison.reference_channel)})"
     series = comparison.series
     time_s, rate_bpm = series.time_s, comparison.reference_bpm
     if series.kind == "intervals" or not len(series):
         time_s, rate_bpm = comparison.reference.rates_over_time()
-    inside = subject.scored_span.contains(time_s)
+    inside = content.scored_span.contains(time_s)
     time_s, rate_bpm = time_s[inside], rate_bpm[inside]
     if series.kind == "trials" and len(series):
         return Layer("rings", time_s, rate_bpm, INK, label)
@@ -113,7 +113,7 @@ def _reference(subject: FigureContent, comparison: Comparison, bins: int) -> Lay
     return Layer("band", (first_s + last_s) / 2, low, INK, label, high)
 
 
-def _evenly_spaced(found: Spectrogram, lone_step_s: float) -> Picture:
+def _evenly_spaced_picture(found: Spectrogram, lone_step_s: float) -> Picture:
     """Resample the columns to an even grid, since a piecewise clock spaces them unevenly."""
     count = len(found.time_s)
     even_s = np.linspace(found.time_s[0], found.time_s[-1], count)

@@ -15,28 +15,28 @@ from ...series.measurement import (
     series_channels,
 )
 from .figure_content import MOST_JOINED_POINTS, FigureContent
-from .sheet import Sheet, lettered
+from .sheet import Sheet, with_panel_letter
 
 
-def series(subject: FigureContent, progress: Progress) -> Sheet:
+def series(content: FigureContent, progress: Progress) -> Sheet:
     """A panel for each channel or analysis."""
-    name, notes = subject.options.kind, list[str]()
+    name, notes = content.options.kind, list[str]()
     sources: list[SeriesSource] = []
     if is_of_channels(name):
-        channels, notes = _channels(subject)
+        channels, notes = _channels(content)
         sources += channels
     else:
-        sources += [analysis for analysis, _ in subject.shares(progress)]
+        sources += [analysis for analysis, _ in content.shares(progress)]
     shares = zip(sources, progress.split(len(sources)), strict=True)
-    found = [measure_series(subject.study, name, source, share) for source, share in shares]
-    panels = [_panel(subject, each, index, len(found)) for index, each in enumerate(found)]
+    found = [measure_series(content.study, name, source, share) for source, share in shares]
+    panels = [_panel(content, each, index, len(found)) for index, each in enumerate(found)]
     notes += [note for each in found for note in each.notes]
-    return Sheet(subject.over_time(panels), notes + subject.scene_notes())
+    return Sheet(content.over_time(panels), notes + content.scene_notes())
 
 
-def _channels(subject: FigureContent) -> tuple[list[StudyChannel], list[str]]:
+def _channels(content: FigureContent) -> tuple[list[StudyChannel], list[str]]:
     """The chosen channels that have this series, and a note about the others."""
-    study, name, wanted = subject.study, subject.options.kind, subject.options.channels
+    study, name, wanted = content.study, content.options.kind, content.options.channels
     chosen, fitting = list(dict.fromkeys(map(study.find, wanted))), series_channels(study, name)
     drawn = [channel for channel in chosen if channel in fitting]
     if not drawn:
@@ -45,16 +45,16 @@ def _channels(subject: FigureContent) -> tuple[list[StudyChannel], list[str]]:
     return drawn, [f"Left out, since {name} does not apply: {others}."] if others else []
 
 
-def _panel(subject: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
-    inside = subject.scored_span.contains(found.time_s)
+def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
+    inside = content.scored_span.contains(found.time_s)
     time_s, values = found.time_s[inside], found.values[inside]
     known = np.count_nonzero(~np.isnan(values))
     joined = not found.separate and len(values) <= MOST_JOINED_POINTS
     return Chart(
         layers=[Layer("line" if joined else "dots", time_s, values, analysis_colour(found.colour))],
-        title=lettered(found.source, index, count),
+        title=with_panel_letter(found.source, index, count),
         detail=f"n = {known:,}" if known else "",
         y_label=f"{found.title} ({found.unit or 'a.u.'})",
         message="" if known else "No values here",
-        shades=subject.shades,
+        shades=content.shades,
     )

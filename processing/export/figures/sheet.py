@@ -33,7 +33,7 @@ class Sheet:
         return max(len(row.panels) for row in self.rows)
 
 
-def lettered(title: str, index: int, count: int) -> str:
+def with_panel_letter(title: str, index: int, count: int) -> str:
     """Prefix `title` with (a), (b), … if the figure has several panels."""
     if count == 1:
         return title

@@ -13,7 +13,7 @@ from ...charts.poincare import poincare as poincare_chart
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from .figure_content import FigureContent, notes_of
-from .sheet import Row, Sheet, lettered
+from .sheet import Row, Sheet, with_panel_letter
 
 _NARROWEST_PANEL_MM = 55.0
 _LARGEST_PLOT_MM = 95.0
@@ -21,37 +21,37 @@ _AXIS_LABELS_MM = 12.0
 _MOST_SHARED_RATIO = 5.0
 
 
-def bland_altman(subject: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored(subject, progress)
+def bland_altman(content: FigureContent, progress: Progress) -> Sheet:
+    results, notes = _scored_pairs(content, progress)
     panels = [
         replace(
-            agreement.bland_altman([each], subject.shades),
+            agreement.bland_altman([each], content.shades),
             x_limits=agreement.mean_limits(results),
             y_limits=agreement.error_limits(_sharing_a_scale(each, results)),
         )
         for each in results
     ]
-    return Sheet(_grid(subject, panels, 0.7), notes + subject.scene_notes())
+    return Sheet(_grid(content, panels, 0.7), notes + content.scene_notes())
 
 
-def scatter(subject: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored(subject, progress)
+def scatter(content: FigureContent, progress: Progress) -> Sheet:
+    results, notes = _scored_pairs(content, progress)
     limits = agreement.rate_limits(results)
-    charts = [agreement.scatter([each], subject.shades) for each in results]
+    charts = [agreement.scatter([each], content.shades) for each in results]
     panels = [replace(chart, x_limits=limits, y_limits=limits, square=True) for chart in charts]
-    return Sheet(_grid(subject, panels, 1), notes + subject.scene_notes())
+    return Sheet(_grid(content, panels, 1), notes + content.scene_notes())
 
 
-def histogram(subject: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored(subject, progress)
+def histogram(content: FigureContent, progress: Progress) -> Sheet:
+    results, notes = _scored_pairs(content, progress)
     panels = [agreement.histogram([each], _sharing_a_scale(each, results)) for each in results]
-    return Sheet(_grid(subject, panels, 0.6), notes)
+    return Sheet(_grid(content, panels, 0.6), notes)
 
 
-def filter_response(subject: FigureContent, progress: Progress) -> Sheet:
+def filter_response(content: FigureContent, progress: Progress) -> Sheet:
     panels, lacking = [], []
-    for analysis, share in subject.shares(progress):
-        if view := filter_view(subject.study, analysis, subject.span, share):
+    for analysis, share in content.shares(progress):
+        if view := filter_view(content.study, analysis, content.span, share):
             panels.append(filter_chart(analysis, view))
         else:
             lacking.append(analysis.name)
@@ -60,22 +60,24 @@ def filter_response(subject: FigureContent, progress: Progress) -> Sheet:
             f"There is no filter to draw in {', '.join(lacking)}. Choose a method such as yin."
         )
     notes = [f"{name} has no filter and is left out." for name in lacking]
-    return Sheet(_grid(subject, panels, 0.6), notes)
+    return Sheet(_grid(content, panels, 0.6), notes)
 
 
-def poincare(subject: FigureContent, progress: Progress) -> Sheet:
-    study, spans = subject.study, [subject.options.span] if subject.options.span else None
-    if named := subject.options.channels:
+def poincare(content: FigureContent, progress: Progress) -> Sheet:
+    study, spans = content.study, [content.options.span] if content.options.span else None
+    if named := content.options.channels:
         if len(named) > 1:
             raise PulsescopeError(f"A Poincaré plot shows one channel; {len(named)} were given.")
         settings = replace(study.workspace.hrv, channel=named[0])
         study = study.edited(replace(study.workspace, hrv=settings))
-    return Sheet(_grid(subject, [poincare_chart(study, spans, progress)], 1))
+    return Sheet(_grid(content, [poincare_chart(study, spans, progress)], 1))
 
 
-def _scored(subject: FigureContent, progress: Progress) -> tuple[list[ScoredPairs], list[str]]:
-    comparisons = subject.comparisons(progress, need_reference=True)
-    return [ScoredPairs(each, subject.scored_span) for each in comparisons], notes_of(comparisons)
+def _scored_pairs(
+    content: FigureContent, progress: Progress
+) -> tuple[list[ScoredPairs], list[str]]:
+    comparisons = content.comparisons(progress, need_reference=True)
+    return [ScoredPairs(each, content.scored_span) for each in comparisons], notes_of(comparisons)
 
 
 def _sharing_a_scale(one: ScoredPairs, results: Sequence[ScoredPairs]) -> Sequence[ScoredPairs]:
@@ -84,13 +86,13 @@ def _sharing_a_scale(one: ScoredPairs, results: Sequence[ScoredPairs]) -> Sequen
     return results if max(sizes) <= _MOST_SHARED_RATIO * min(sizes) else [one]
 
 
-def _grid(subject: FigureContent, panels: Sequence[Chart], aspect: float) -> list[Row]:
-    width_mm = subject.options.width_mm
+def _grid(content: FigureContent, panels: Sequence[Chart], aspect: float) -> list[Row]:
+    width_mm = content.options.width_mm
     room = max(int(width_mm // _NARROWEST_PANEL_MM), 1)
     columns = math.ceil(len(panels) / math.ceil(len(panels) / room))
     plot_mm = min(width_mm / columns - _AXIS_LABELS_MM, _LARGEST_PLOT_MM)
     named = [
-        replace(panel, title=lettered(panel.title, index, len(panels)))
+        replace(panel, title=with_panel_letter(panel.title, index, len(panels)))
         for index, panel in enumerate(panels)
     ]
     return [

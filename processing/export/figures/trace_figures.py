@@ -16,7 +16,7 @@ from ...model.time.span import Span
 from ...model.time.time_format import format_moment
 from ...study.study import Study
 from .figure_content import FigureContent
-from .sheet import Row, Sheet, lettered
+from .sheet import Row, Sheet, with_panel_letter
 
 _VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
 _USUAL_CHANNELS = 8
@@ -27,35 +27,35 @@ _CLOSE_UP_S = 6.0
 _CLOSE_UP_MM = 38.0
 
 
-def traces(subject: FigureContent, progress: Progress) -> Sheet:
-    waveforms = _waveforms(subject.study)
+def traces(content: FigureContent, progress: Progress) -> Sheet:
+    waveforms = _waveforms(content.study)
     usual = [channel for channel in waveforms if channel.role in _VITAL_ROLES] or waveforms
-    channels = _chosen(subject) or usual[:_USUAL_CHANNELS]
-    panels = _lanes(subject, channels, subject.bins(len(channels)), progress)
+    channels = _chosen_channels(content) or usual[:_USUAL_CHANNELS]
+    panels = _lanes(content, channels, content.bins(len(channels)), progress)
     height_mm = 34 if len(panels) == 1 else 22 if len(panels) < 5 else 16
-    return Sheet(subject.over_time(panels, height_mm), subject.scene_notes())
+    return Sheet(content.over_time(panels, height_mm), content.scene_notes())
 
 
-def day(subject: FigureContent, progress: Progress) -> Sheet:
+def day(content: FigureContent, progress: Progress) -> Sheet:
     """The whole stretch, and below it a few seconds from each scene, as in Kajitani's thesis."""
-    firsts = [channel for role in _VITAL_ROLES for channel in subject.study.with_role(role)[:1]]
-    channels = _chosen(subject) or firsts[:2] or _waveforms(subject.study)[:2]
-    bins = subject.bins(2 * len(channels))
-    lanes = _lanes(subject, channels, bins, progress)
-    places = _close_up_places(subject, channels[0], progress)
-    letters = [lettered("", index, len(places) + 1) for index in range(len(places) + 1)]
+    firsts = [channel for role in _VITAL_ROLES for channel in content.study.with_role(role)[:1]]
+    channels = _chosen_channels(content) or firsts[:2] or _waveforms(content.study)[:2]
+    bins = content.bins(2 * len(channels))
+    lanes = _lanes(content, channels, bins, progress)
+    places = _close_up_places(content, channels[0], progress)
+    letters = [with_panel_letter("", index, len(places) + 1) for index in range(len(places) + 1)]
     pointers = [(span.middle_s, mark) for (_, span), mark in zip(places, letters[1:], strict=True)]
     lanes[0] = replace(lanes[0], title=letters[0], pointers=pointers)
-    bins = subject.bins(2 * len(channels) * len(places))
+    bins = content.bins(2 * len(channels) * len(places))
     groups = [
         _close_up(
-            subject, channels, f"{letter} {label}," if label else letter, span, bins, progress
+            content, channels, f"{letter} {label}," if label else letter, span, bins, progress
         )
         for (label, span), letter in zip(places, letters[1:], strict=True)
     ]
     return Sheet(
-        [*subject.over_time(lanes, 20), *_arranged(groups, subject.options.width_mm)],
-        subject.scene_notes(),
+        [*content.over_time(lanes, 20), *_arrange_close_ups(groups, content.options.width_mm)],
+        content.scene_notes(),
     )
 
 
@@ -65,18 +65,18 @@ def _waveforms(study: Study) -> list[StudyChannel]:
     raise PulsescopeError("This recording holds only lists of beats. Draw rate or poincare.")
 
 
-def _chosen(subject: FigureContent) -> list[StudyChannel]:
-    channels = list(dict.fromkeys(map(subject.study.find, subject.options.channels)))
+def _chosen_channels(content: FigureContent) -> list[StudyChannel]:
+    channels = list(dict.fromkeys(map(content.study.find, content.options.channels)))
     if len(channels) > _MOST_CHANNELS:
         raise PulsescopeError(f"A figure has room for {_MOST_CHANNELS} channels. Choose fewer.")
     return [channel for channel in channels if not channel.is_list] or channels
 
 
 def _lanes(
-    subject: FigureContent, channels: Sequence[StudyChannel], bins: int, progress: Progress
+    content: FigureContent, channels: Sequence[StudyChannel], bins: int, progress: Progress
 ) -> list[Chart]:
     return [
-        replace(_trace(subject.study, channel, subject.span, bins, share), shades=subject.shades)
+        replace(_trace(content.study, channel, content.span, bins, share), shades=content.shades)
         for channel, share in zip(channels, progress.split(len(channels)), strict=True)
     ]
 
@@ -98,21 +98,21 @@ def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress:
 
 
 def _close_up_places(
-    subject: FigureContent, channel: StudyChannel, progress: Progress
+    content: FigureContent, channel: StudyChannel, progress: Progress
 ) -> list[tuple[str, Span]]:
     stretches = [
-        (label, max(subject.scenes[label], key=lambda span: span.duration_s))
-        for label in subject.longest_labels(_MOST_CLOSE_UPS)
+        (label, max(content.scenes[label], key=lambda span: span.duration_s))
+        for label in content.longest_labels(_MOST_CLOSE_UPS)
     ]
-    edges_s = np.linspace(subject.span.start_s, subject.span.end_s, 4).tolist()
+    edges_s = np.linspace(content.span.start_s, content.span.end_s, 4).tolist()
     thirds = [("", Span(edges_s[index], edges_s[index + 1])) for index in range(3)]
     return [
-        (label, _middle_of(subject.study, channel, stretch, progress))
+        (label, _close_up_span(content.study, channel, stretch, progress))
         for label, stretch in sorted(stretches, key=lambda item: item[1]) or thirds
     ]
 
 
-def _middle_of(study: Study, channel: StudyChannel, stretch: Span, progress: Progress) -> Span:
+def _close_up_span(study: Study, channel: StudyChannel, stretch: Span, progress: Progress) -> Span:
     """Return a close-up from the middle of `stretch`, moved earlier only to avoid a gap.
 
     Choosing a clean part instead would make the recording look better than it is.
@@ -130,17 +130,17 @@ def _middle_of(study: Study, channel: StudyChannel, stretch: Span, progress: Pro
 
 
 def _close_up(
-    subject: FigureContent,
+    content: FigureContent,
     channels: Sequence[StudyChannel],
     title: str,
     span: Span,
     bins: int,
     progress: Progress,
 ) -> list[Chart]:
-    start = subject.study.start if subject.options.clock_time else None
+    start = content.study.start if content.options.clock_time else None
     panels = []
     for channel in channels:
-        panel = _trace(subject.study, channel, span, bins, progress.part(1, 1))
+        panel = _trace(content.study, channel, span, bins, progress.part(1, 1))
         panels.append(
             replace(
                 panel,
@@ -152,7 +152,7 @@ def _close_up(
     return [replace(panels[0], title=f"{title} {format_moment(span.start_s, start)}"), *panels[1:]]
 
 
-def _arranged(groups: Sequence[Sequence[Chart]], width_mm: float) -> list[Row]:
+def _arrange_close_ups(groups: Sequence[Sequence[Chart]], width_mm: float) -> list[Row]:
     """Arrange the close-ups with a column for each scene, or a row for each on a narrow page."""
     room = max(int(width_mm // _CLOSE_UP_MM), 1)
     if len(groups[0]) <= room < min(len(groups), 3):

@@ -18,7 +18,7 @@ from pulsescope.processing.export.figures import rate_figures, statistics_figure
 from pulsescope.processing.export.figures.draw_figure import draw_figure, figure_png, save_figure
 from pulsescope.processing.export.figures.figure_content import FigureContent
 from pulsescope.processing.export.figures.figure_options import FigureOptions, figure_kinds
-from pulsescope.processing.export.figures.fonts import printable, width_mm, wrapped
+from pulsescope.processing.export.figures.fonts import printable, width_mm, wrap_text
 from pulsescope.processing.export.figures.panel_painter import printed_layers
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
@@ -55,7 +55,7 @@ def svg_texts(content):
 @pytest.mark.parametrize("kind", figure_kinds())
 def test_every_kind_fits_one_column_with_units_and_is_marked_simulated(day, kind):
     page = draw_figure(day, [YIN], FigureOptions(kind=kind, width_mm=85))
-    texts = svg_texts(page.encoded("svg", 100))
+    texts = svg_texts(page.to_bytes("svg", 100))
     assert "Simulated data" in texts
     assert re.search(r"\((bpm|mV|ms|dB|%|a\.u\.)\)", " ".join(texts))
     page.draw_without_rendering()
@@ -94,8 +94,8 @@ def test_users_text_stays_that_text(three_too_high):
     study = three_too_high.edited(three_too_high.workspace.with_scenes(scenes))
     options = FigureOptions(kind="rate", title="$5\x00and $6")
     page = draw_figure(study, [replace(YIN, name="_$y$")], options)
-    assert {*labels, "_$y$", "$5 and $6"} <= set(svg_texts(page.encoded("svg", 100)))
-    assert page.encoded("pdf", 100).startswith(b"%PDF")
+    assert {*labels, "_$y$", "$5 and $6"} <= set(svg_texts(page.to_bytes("svg", 100)))
+    assert page.to_bytes("pdf", 100).startswith(b"%PDF")
 
 
 def test_a_letter_that_no_font_has_is_named(three_too_high, tmp_path):
@@ -106,7 +106,7 @@ def test_a_letter_that_no_font_has_is_named(three_too_high, tmp_path):
 
 @given(st.text("ab W,(é\n", max_size=60), st.floats(5, 60))
 def test_wrapped_text_fits_and_loses_no_letter(text, room_mm):
-    lines = wrapped(text, room_mm, 8, most_lines=100)
+    lines = wrap_text(text, room_mm, 8, most_lines=100)
     assert width_mm(lines, 8) <= room_mm
     assert "".join(lines.split()) == "".join(printable(text).split())
 
@@ -122,7 +122,7 @@ def test_a_day_keeps_single_sample_peaks_and_stays_small_with_many_scenes(tmp_pa
     assert corners[corners[:, 1].argmax()] == pytest.approx([777_777 / 16, 50], rel=1e-3)
     assert corners[:, 1].min() == -40
     assert page.axes[0].get_ylim()[0] < -40 and page.axes[0].get_ylim()[1] > 50
-    assert len(page.encoded("svg", 300)) < 1e6
+    assert len(page.to_bytes("svg", 300)) < 1e6
     assert page.notes == ["Of 20 scene labels, the 8 longest are coloured."]
     assert len({shade.colour for shade in FigureContent(study, [], FigureOptions()).shades}) == 8
 
