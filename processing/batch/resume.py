@@ -19,6 +19,7 @@ class FinishedRuns:
 
     def __init__(self, folder: Path, request: StudyRequest) -> None:
         self._folder, self._request = folder, request
+        self._workspace_stamp = request.workspace_stamp()
         self._file_state = request.file_state(folder.parent)
 
     def recall(self, analysis: Analysis) -> RunOutcome | None:
@@ -29,9 +30,14 @@ class FinishedRuns:
 
     def keep(self, analysis: Analysis, outcome: RunOutcome) -> None:
         """Store an outcome. A failure is not stored, because its cause may be temporary."""
-        if not outcome.error:
+        if not outcome.error and self._files_are_unchanged():
             with atomic_write(self._file(analysis)) as file:
                 file.write(json.dumps(asdict(outcome)).encode())
+
+    def _files_are_unchanged(self) -> bool:
+        """A file that changed during the batch may have been scored in either state."""
+        now = self._request.workspace_stamp(), self._request.file_state(self._folder.parent)
+        return now == (self._workspace_stamp, self._file_state)
 
     def _file(self, analysis: Analysis) -> Path:
         key = unopened_scores_key(self._request, self._file_state, analysis)

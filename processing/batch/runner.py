@@ -173,7 +173,9 @@ def _write(
     rows, failures, notes = [], [], []
     for result in results:
         for run, outcome in zip(runs, result.outcomes, strict=True):
-            names = result.name, run.analysis.name, run.analysis.preset, run.setting
+            # On respiration channels, the preset `breathing` runs in place of the default.
+            ran = outcome.provenance.get("analyses", [{"preset": run.analysis.preset}])[0]
+            names = result.name, run.analysis.name, ran["preset"], run.setting
             first: dict[str, Cell] = dict(zip(_RUN_COLUMNS, names, strict=True))
             swept = {name: _cell(run.swept.get(name)) for name in plan.sweeps}
             rows += [first | swept | row for row in outcome.rows]

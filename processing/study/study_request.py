@@ -41,6 +41,11 @@ class StudyRequest:
         tables = [table and _file_stamp(table) for table in (self.scenes, self.trials)]
         return _state(self.path, output_folder.absolute()), tables
 
+    def workspace_stamp(self) -> object:
+        """Return a value that changes with every save, even one that undoes the save before."""
+        is_workspace = self.path.suffix.lower() == SUFFIX
+        return _file_stamp(self.path if is_workspace else workspace_path(self.path))
+
 
 def _state(path: Path, output_folder: Path) -> object:
     is_workspace = path.suffix.lower() == SUFFIX

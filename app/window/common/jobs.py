@@ -13,6 +13,7 @@ from ....processing.model.progress import Progress
 from ...error_log import log_unexpected
 
 T = TypeVar("T")
+CANCELLED = "Cancelled. Press F5, or start it again."
 # The progress bar appears only after this time, so that it does not flash for short jobs.
 _SHOW_PROGRESS_AFTER_S = 0.25
 
@@ -89,8 +90,12 @@ class Jobs(QObject):
             self._running[name].cancel.set()
 
     def cancel_all(self) -> None:
-        for name in [*self._running, *self._waiting]:
+        """Stop all jobs for the user. Each is told that it failed, so it drops its old result."""
+        running = {name: job for name, job in self._running.items() if not job.cancel.is_set()}
+        for name, job in (running | self._waiting).items():
             self.cancel(name)
+            if job.failed is not None:
+                job.failed(CANCELLED)
 
     def is_running(self, prefix: str) -> bool:
         return any(n.startswith(prefix) and not j.cancel.is_set() for n, j in self._running.items())

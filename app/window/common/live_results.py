@@ -10,6 +10,7 @@ from ....processing.model.progress import Progress
 from ....processing.model.time.span import ALL_TIME, Span
 from ....processing.model.workspace import Analysis
 from .context import Context, Delay
+from .jobs import CANCELLED
 from .rate_curves import RateCurves, rate_curves
 
 # The visible stretch is computed first only if it is under this share of the recording, and the
@@ -84,7 +85,7 @@ class LiveResults(QObject):
         self._whole_delay.stop()
         for result in self.by_name.values():
             if not result.is_current and not result.problem:
-                self._fail(result, "Cancelled. Change a setting, or press F5, to run it again.")
+                self._fail(result, CANCELLED)
 
     def run_again(self) -> None:
         for result in self.by_name.values():

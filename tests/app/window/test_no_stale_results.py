@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.day import simulated_day
@@ -134,6 +135,22 @@ def test_a_sweep_stays_while_its_errors_hold_and_no_longer(working):
     assert sweep_chart(working).layers
     working.type_into(panel.min_confidence, "0.9")
     assert not sweep_chart(working).layers
+
+
+def test_cancelling_leaves_no_outdated_trace_and_running_again_restores_it(working, tmp_path):
+    controllers = working.window.controllers
+    working.timeline.set_span(Span(40, 70))
+    working.settle()
+    assert "filtered" in [trace.label for trace in working.lane("nail/PPG").traces]
+    working.window.jobs.hold(60_000)
+    controllers.analyses.set_parameter("highpass_hz", 2.0)
+    QTest.qWait(200)
+    working.window.status.cancel_button.click()
+    assert "filtered" not in [trace.label for trace in working.lane("nail/PPG").traces]
+    working.window.jobs.hold(0)
+    working.press("F5")
+    with fresh_window(working, tmp_path) as fresh:
+        assert_same_screen(screen_of(working), screen_of(fresh), "running again")
 
 
 def test_the_inspector_catches_up_when_it_is_shown_again(working, tmp_path):

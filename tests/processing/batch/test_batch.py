@@ -20,13 +20,16 @@ from pulsescope.processing.batch.task import RunOutcome, Task, score_recording
 from pulsescope.processing.methods.pitch import yin
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
+from pulsescope.processing.model.source import ChannelHeader, Role
 from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import Analysis, View
 from pulsescope.processing.readers.common.read_options import ReadOptions
+from pulsescope.processing.store.recording_writer import write_recording
 from pulsescope.processing.study.open_study import open_stored
 from support.cohorts import write_cohort, write_subject
 from support.data import ROOT
+from support.recordings import source_of
 
 YIN = Analysis(name="yin", method="yin")
 
@@ -115,6 +118,26 @@ def test_a_change_of_the_code_under_the_same_version_is_computed_again(tmp_path)
     with (copy / "processing" / "dsp" / "extrema.py").open("a") as source:
         source.write("ANOTHER_CONSTANT = 1\n")
     assert status() == "s.h5: done"
+
+
+def test_a_workspace_that_is_edited_during_the_batch_is_scored_again(tmp_path, computed):
+    plan = BatchPlan(recordings=write_cohort(tmp_path, (1, 2)), methods=("yin",))
+    study, file = open_stored(plan.recordings[1])
+    study.close()
+    file.save(study.workspace)
+    edited = study.workspace.with_scenes([Scene(0, 60, "edited")])
+    run_batch(plan, tmp_path / "out", on_result=lambda _: file.save(edited))
+    file.save(study.workspace)
+    summary = run_batch(plan, tmp_path / "out")
+    assert [result.reused for result in summary.results] == [True, False]
+    assert summary.table["scene"] == ["all", "all"]
+
+
+def test_the_summary_names_the_preset_that_ran(tmp_path, computed):
+    belt = ChannelHeader(name="belt", rate_hz=10, role=Role.RESP), np.sin(np.arange(1200) / 6)
+    write_recording(tmp_path / "s.h5", [source_of(name, [belt]) for name in "ab"])
+    plan = BatchPlan(recordings=(tmp_path / "s.h5",), methods=("fft",))
+    assert run_batch(plan, tmp_path / "out").table["preset"] == ["breathing"]
 
 
 def test_a_method_that_does_not_fit_a_recording_fails_alone(tmp_path, computed):
