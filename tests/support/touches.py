@@ -33,7 +33,7 @@ class Touches:
 
     def reference_bpm(self, duration_s: float, *, pulses=False, trimmed=True) -> np.ndarray:
         """The rate of the beats inside the first `duration_s` of each trial."""
-        inside = Span(0, duration_s).holds
+        inside = Span(0, duration_s).contains
         rate_bpm = trimmed_rate_bpm if trimmed else _mean_rate_bpm
         lists_s = self.pulses_s if pulses else self.beats_s
         return np.array([rate_bpm(np.diff(each[inside(each)])) for each in lists_s])
