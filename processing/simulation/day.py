@@ -12,12 +12,13 @@ from ..model.array_types import Floats, Numbers
 from ..model.errors import PulsescopeError
 from ..model.progress import Progress
 from ..model.source import Block, ChannelHeader, DeviceHeader, EventList, Role, Source
+from .day_motion import MOTION_RATE_HZ, DayMotion
 from .heart_rhythm import HeartRhythm, breathing_wave, random_wave, simulated_rhythm
 from .routine import Routine, daily_routine, interpolate_curve
 from .waveforms import ecg_waveform, ppg_waveform
 
 START = datetime(2025, 6, 2, 18, 0)
-ACC_RATE_HZ = 32.0
+ACC_RATE_HZ = float(MOTION_RATE_HZ)
 PULSE_DELAY_S = 0.3
 
 # The indices of the two devices.
@@ -26,6 +27,8 @@ _MISSING = -32768
 _PPG_GAIN, _ACC_GAIN_G, _ECG_GAIN_MV = 1 / 2000, 1 / 4096, 1 / 2000
 # The nail sensor's amplifier saturates here, in units of a resting pulse's height.
 _PPG_SATURATION = 1.6
+# In hard exercise the skin's vessels narrow, and the pulse loses this share of its height.
+_PULSE_LOSS_IN_RUNNING = 0.65
 _BLOCK_SAMPLES = 1 << 17
 _ECTOPIC_FRACTION = 6e-4
 _PPG_NOISE_SD, _ACC_NOISE_SD_G = 0.006, 0.004
@@ -38,9 +41,9 @@ _RATE_RANGE_HZ = (32.0, 8192.0)
 def simulated_day(hours: float = 24.0, *, rate_hz: float = 256.0, seed: int = 0) -> Source:
     """Simulate sleep, moderate activity and hard exercise from 18:00 on, with the true beats.
 
-    The nail's PPG has artefacts from the motion that its accelerometer records. It clips during
-    exercise and drops out once a day. Fewer than 24 `hours` give a compressed day that still has
-    all of these.
+    The nail's PPG has motion artefacts, which its accelerometer explains only in part. It clips
+    during exercise and drops out once a day. Fewer than 24 `hours` give a compressed day that
+    still has all of these.
     """
     _check_range("length", hours, _HOURS_RANGE, "hours")
     _check_range("sampling rate", rate_hz, _RATE_RANGE_HZ, "Hz")
@@ -54,7 +57,7 @@ def simulated_day(hours: float = 24.0, *, rate_hz: float = 256.0, seed: int = 0)
         ectopic_share=_ECTOPIC_FRACTION,
         seed=seed,
     )
-    day = _DayGenerator(duration_s, float(rate_hz), seed, routine, rhythm)
+    day = _DayGenerator(duration_s, float(rate_hz), seed, routine, rhythm, DayMotion(routine, seed))
     return Source(name="Simulated day", devices=day.headers(), blocks=day.blocks)
 
 
@@ -75,6 +78,7 @@ class _DayGenerator:
     seed: int
     routine: Routine
     rhythm: HeartRhythm
+    motion: DayMotion
 
     def headers(self) -> tuple[DeviceHeader, ...]:
         def channel(name: str, rate_hz: float, role: Role, unit: str, gain: float) -> ChannelHeader:
@@ -130,8 +134,9 @@ class _DayGenerator:
         slow_start, slow_s = self._sample_times(number, ACC_RATE_HZ, extra=2)
         gait = interpolate_curve(self.routine.gait, slow_s)
         breath = breathing_wave(slow_s, self.seed)
-        movement_g = self._movement_g(slow_s, gait)
-        ppg = self._ppg(time_s, slow_s, breath, movement_g) + _PPG_NOISE_SD * _noise(
+        motion = self.motion.read(slow_start, slow_start + len(slow_s))
+        movement_g, artefact = motion[:-1], motion[-1]
+        ppg = self._ppg(time_s, slow_s, breath, gait, artefact) + _PPG_NOISE_SD * _noise(
             random, len(time_s)
         )
         ecg_mv = self._ecg_mv(time_s, slow_s, breath, gait, _noise(random, len(time_s)))
@@ -172,38 +177,18 @@ class _DayGenerator:
         coarse_s = np.arange(time_s[0] // step_s, time_s[-1] // step_s + 2) * step_s
         return np.interp(time_s, coarse_s, random_wave(coarse_s, scale_s, self.seed, stream))
 
-    def _movement_g(self, slow_s: Floats, gait: Floats) -> Floats:
-        """Return the acceleration from movement on three axes.
-
-        The arm swings once in two steps, and each step adds an impact. Each axis is a sum of
-        harmonics of the swing, plus random hand movements.
-        """
-        swing = (np.pi * (interpolate_curve(self.routine.steps, slow_s) % 2)).astype(np.float32)
-        movement_g = (gait * (1 + 0.1 * self._random_wave(slow_s, 2.5, 21))) * np.array(
-            [
-                0.9 * np.sin(swing) + 0.25 * np.sin(2 * swing + 0.6),
-                0.8 * np.sin(2 * swing) + 0.2 * np.sin(4 * swing + 1.0),
-                0.35 * np.sin(swing + 1.1) + 0.15 * np.sin(3 * swing),
-            ]
-        )
-        fidget = interpolate_curve(self.routine.fidget, slow_s) + 0.2 * gait
-        for stream, axis in enumerate(movement_g, 22):
-            axis += 0.25 * fidget * self._random_wave(slow_s, 0.17 + 0.04 * (stream % 3), stream)
-        return np.asarray(movement_g)
-
     def _gravity_g(self, slow_s: Floats) -> Floats:
         """Return gravity on three axes, for a sensor whose tilt changes slowly."""
         x, y = (0.28 * self._random_wave(slow_s, 200.0, stream) for stream in (25, 26))
         return np.array([x, y, np.sqrt(1 - x**2 - y**2)])
 
-    def _ppg(self, time_s: Floats, slow_s: Floats, breath: Floats, movement_g: Floats) -> Floats:
+    def _ppg(
+        self, time_s: Floats, slow_s: Floats, breath: Floats, gait: Floats, artefact: Floats
+    ) -> Floats:
         """Return pulses of varying height, with baseline wander and motion artefacts."""
         height = 1 + 0.08 * breath + 0.13 * self._random_wave(slow_s, 90.0, 27)
+        height *= 1 - _PULSE_LOSS_IN_RUNNING * gait
         wander = 0.1 * breath + 0.12 * self._random_wave(slow_s, 6.0, 28)
-        # The sensor's contact with the nail changes, and with it the size of the motion artefact.
-        coupling = 1 + 0.2 * self._random_wave(slow_s, 60.0, 29)
-        x, y, z = movement_g
-        artefact = coupling * (0.9 * x + 0.8 * y - 0.7 * z + 0.25 * x * y)
         ppg = ppg_waveform(time_s, *self.rhythm, delay_s=PULSE_DELAY_S)
         ppg *= np.interp(time_s, slow_s, height)
         ppg += np.interp(time_s, slow_s, wander - 0.4 * height + artefact)

@@ -31,7 +31,7 @@ class Routine:
     """Scenes, and for each second the heart rate and the movement that go with them.
 
     `gait` is 0 at rest, about 0.25 when walking and 1 when running; `fidget` is the size of
-    irregular hand movements, from 0 to 1; `steps` counts the steps that `gait` would make.
+    irregular hand movements, from 0 to 1.
     """
 
     scenes: tuple[Scene, ...]
@@ -39,7 +39,6 @@ class Routine:
     rate_bpm: Floats
     gait: Floats
     fidget: Floats
-    steps: Floats
 
 
 def interpolate_curve(values: Floats, time_s: Floats) -> Floats:
@@ -74,12 +73,7 @@ def daily_routine(duration_s: float, seed: int) -> Routine:
         target_bpm, bout_s / 2
     )
     gait = _first_order_lag(0.25 * walking + effort, 2.0)
-    cadence_hz = (
-        1.8 + 1.25 * _first_order_lag(effort, 2.0) + 0.03 * random_wave(time_s, 20.0, seed, 15)
-    )
-    return Routine(
-        scenes, _dropouts(duration_s, day_s), rate_bpm, gait, fidget, cadence_hz.cumsum()
-    )
+    return Routine(scenes, _dropouts(duration_s, day_s), rate_bpm, gait, fidget)
 
 
 def _scenes(duration_s: float, day_s: float) -> tuple[Scene, ...]:

@@ -4,6 +4,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 import pytest
+from scipy.signal import coherence
 
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.progress import SILENT
@@ -84,7 +85,9 @@ def test_exercise_raises_the_rate_shakes_the_sensor_and_clips_it():
     rate_bpm = np.interp(np.arange(360), beats_s[1:], 60 / np.diff(beats_s))
     assert during(sleep, rate_bpm, 1).mean() < 65 < 135 < during(exercise, rate_bpm, 1).mean()
     ppg, acc = during(exercise, values["PPG"], 256), during(exercise, values["acc x"], 32)
-    assert np.corrcoef(ppg[::8][: len(acc) - 1], acc[:-1])[0, 1] > 0.4
+    # The accelerometer explains the PPG at the rate of the steps, but only in part elsewhere.
+    hertz, shared = coherence(ppg[::8][: len(acc) - 1], acc[:-1], 32, nperseg=128)
+    assert shared[(hertz > 2) & (hertz < 3.4)].max() > 0.5 > np.median(shared)
     assert np.mean(ppg == ppg.max()) > 0.005
     assert during(sleep, values["acc x"], 32).std() < acc.std() / 3
 
