@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 TYPING := build/typing/pulsescope
+TRAIN_VENV := build/train-venv
 APP_VENV := build/app-venv
 
-.PHONY: demo test lint typing-links accuracy bench manual app clean
+.PHONY: demo test lint typing-links accuracy bench train manual app clean
 
 demo: $(VENV)/.base
 	$(BIN)/pulsescope demo
@@ -28,6 +29,16 @@ accuracy: $(VENV)/.bench
 bench: $(VENV)/.bench
 	$(BIN)/python -m compileall -q __init__.py app widgets processing resources
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py docs/reference/speed.md
+
+# PyTorch is large, so it gets an environment of its own. Without the two limits, glibc maps the
+# memory of every tensor anew, and the system takes half of the time.
+train: export MALLOC_MMAP_THRESHOLD_ = 1073741824
+train: export MALLOC_TRIM_THRESHOLD_ = 1073741824
+train: export OPENBLAS_NUM_THREADS = 1
+train:
+	$(PYTHON) -m venv $(TRAIN_VENV)
+	$(TRAIN_VENV)/bin/python -m pip install --quiet -e ".[train]"
+	$(TRAIN_VENV)/bin/python -m pulsescope.processing.training.train_tracker build/training
 
 # The parts of the manual that are made from the code: the parameter reference and the screenshots.
 manual: $(VENV)/.dev

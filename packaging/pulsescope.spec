@@ -9,10 +9,10 @@ here = Path(SPECPATH)
 analysis = Analysis(
     [str(here / "start.py")],
     # Methods, readers and figure formats are imported by name, where PyInstaller cannot see it.
-    hiddenimports=collect_submodules("pulsescope"),
+    hiddenimports=collect_submodules("pulsescope", lambda name: ".training" not in name),
     datas=collect_data_files("pulsescope"),
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
-    excludes=["tkinter", "distributed", "dask", "IPython", "pytest"],
+    excludes=["tkinter", "distributed", "dask", "IPython", "pytest", "torch"],
 )
 executable = EXE(
     PYZ(analysis.pure),

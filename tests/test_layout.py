@@ -25,7 +25,7 @@ LAYERS = {
         ["dsp"],
         ["beats"],
         ["methods", "alignment", "scoring", "store", "readers", "simulation"],
-        ["study"],
+        ["study", "training"],
         ["analysis"],
         ["series", "charts"],
         ["export"],

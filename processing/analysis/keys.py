@@ -159,9 +159,10 @@ def unopened_scores_key(request: StudyRequest, file_state: object, analysis: Ana
 
 @cache
 def code_version() -> str:
-    """The version with a checksum of the code, which can change while the version stays."""
+    """The version with a checksum of the code and weights, which can change under one version."""
     checksum = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
+    folder = Path(__file__).parents[1]
+    for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.onnx")], key=Path.as_posix):
         checksum.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{VERSION}+{checksum.hexdigest()[:_CHECKSUM_DIGITS]}"
 

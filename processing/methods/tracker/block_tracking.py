@@ -1,5 +1,6 @@
 """Running the tracker on a recording of any length, in blocks of frames."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,15 +14,18 @@ from ...model.array_types import Floats
 from ...model.progress import Progress
 from ...model.signal import Signal
 from ...model.time.span import Span
+from .evidence import FRAME_MULTIPLE
 from .preprocessing import FRAME_LENGTH, FRAMES_PER_FIT, HOP_LENGTH, RATE_HZ
 from .stages import Track, track
 
-BLOCK_FRAMES = 90 * FRAMES_PER_FIT
-# Each block is tracked with this margin (three minutes) on both sides, so that the path has
-# converged where the block begins and ends.
-MARGIN_FRAMES = 13 * FRAMES_PER_FIT
+# Stretches that start a multiple of this many frames apart give the same values where they overlap.
+ALIGNMENT_FRAMES = math.lcm(FRAMES_PER_FIT, FRAME_MULTIPLE)
+BLOCK_FRAMES = 16 * ALIGNMENT_FRAMES
+# Each block is tracked with this margin (almost four minutes) on both sides, which is further than
+# the network sees.
+MARGIN_FRAMES = 2 * ALIGNMENT_FRAMES
 # Large enough for ten days, so that the spectrogram needs no new tracking after an estimate.
-_TRACK_CACHE = Cache(limit_bytes=56 << 20)
+_TRACK_CACHE = Cache(limit_bytes=64 << 20)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from .preprocessing import (
     TICK_LENGTH,
     frame_means,
     group_means,
-    ramp,
     smooth,
 )
 
@@ -44,9 +43,6 @@ _SLOPE_COST = 300.0
 _CURVATURE_COST = 1e4
 # The flexible fit multiplies its data weights by this, so it is smoothed less.
 _FLEXIBLE_WEIGHT_FACTOR = 3.0
-# Over this range of the steady fit's residual divided by the flexible fit's, the result changes
-# from the steady fit to the flexible one.
-_FLEXIBLE_FIT_RESIDUAL_RATIO = (1.15, 1.35)
 # Frames are defined by R waves, and the pulse reaches the skin about this much later.
 _PULSE_ARRIVAL_S = 0.25
 
@@ -57,12 +53,23 @@ class _PhaseFit(NamedTuple):
     residual: Floats
 
 
-def refine_rates(ppg: Floats, path_bpm: Floats) -> tuple[Floats, Floats]:
-    """Each frame's mean rate, and the weight (about the SNR) of the phase in its best channel.
+class PhaseRates(NamedTuple):
+    """A row for the steady fit and one for the flexible fit, with a column for each frame.
 
-    Two fits are blended. The steady fit resists noise, but slips by a cycle when the rate changes
-    within a few beats, as it does at rest. The flexible fit is used where its residual is clearly
-    smaller.
+    `snr` is that of the phase in the best channel, and `residual` the share of that channel's power
+    that the fit does not explain.
+    """
+
+    rate_bpm: Floats
+    snr: Floats
+    residual: Floats
+
+
+def phase_rates(ppg: Floats, path_bpm: Floats) -> PhaseRates:
+    """Each frame's mean rate by two fits.
+
+    The steady fit resists noise, but slips by a cycle when the rate changes within a few beats, as
+    it does at rest. The flexible fit follows such changes.
     """
     tick_s = (np.arange(ppg.shape[1] // TICK_LENGTH) * TICK_LENGTH + TICK_LENGTH // 2) / RATE_HZ
     middle_s = (np.arange(len(path_bpm)) * HOP_LENGTH + FRAME_LENGTH / 2) / RATE_HZ
@@ -71,18 +78,14 @@ def refine_rates(ppg: Floats, path_bpm: Floats) -> tuple[Floats, Floats]:
         _fit_phase(ppg, path_hz, _STEADY_TICKS, 1),
         _fit_phase(ppg, path_hz, _FLEXIBLE_TICKS, _FLEXIBLE_WEIGHT_FACTOR),
     )
-    steady_bpm, flexible_bpm = (_rates_bpm(f.phase, tick_s, middle_s, 60 / path_bpm) for f in fits)
     # A missing channel has a residual of 0, so each residual is taken relative to the channel's
     # power.
-    power = frame_means(ppg**2)
-    steady_residual, flexible_residual = (
-        smooth(((frame_means(fit.residual**2) + 1e-3) / (power + 1e-3)).min(axis=0), 3)
-        for fit in fits
+    power = frame_means(ppg**2) + 1e-3
+    return PhaseRates(
+        np.array([_rates_bpm(fit.phase, tick_s, middle_s, 60 / path_bpm) for fit in fits]),
+        np.array([frame_means(fit.weight, HOP_LENGTH // TICK_LENGTH).max(axis=0) for fit in fits]),
+        np.array([((frame_means(fit.residual**2) + 1e-3) / power).min(axis=0) for fit in fits]),
     )
-    flexible_share = ramp(steady_residual / flexible_residual, *_FLEXIBLE_FIT_RESIDUAL_RATIO)
-    tick_weight = np.maximum(fits[0].weight, fits[1].weight)
-    weight = frame_means(tick_weight, HOP_LENGTH // TICK_LENGTH).max(axis=0)
-    return steady_bpm + flexible_share * (flexible_bpm - steady_bpm), weight
 
 
 def _fit_phase(ppg: Floats, path_hz: Floats, initial_ticks: int, weight_factor: float) -> _PhaseFit:

@@ -43,11 +43,6 @@ def smooth(values: Numbers, length: int) -> Numbers:
     return np.asarray(ndimage.uniform_filter1d(once, length, mode="constant", origin=origin))
 
 
-def ramp(values: Floats, zero_at: float, one_at: float) -> Floats:
-    """Map `values` linearly from 0 at `zero_at` to 1 at `one_at`, clipped to that range."""
-    return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
-
-
 def group_means(values: Numbers, length: int) -> Numbers:
     """The mean of each consecutive group of `length` values in each row."""
     groups = values.reshape(*values.shape[:-1], values.shape[-1] // length, length)

@@ -2,59 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ...model.array_types import Floats, Mask, Numbers
-from .best_path import most_likely_rates, posterior
-from .confidence import fundamental_confidence, is_worn, pulse_confidence, stride_confidence
-from .evidence import at_rest, weigh_evidence
-from .fine_rate import refine_rates
-from .frame_spectra import (
-    RATES_BPM,
-    STEP_BPM,
-    Spectra,
-    pulse_spectra,
-    relative_amplitude,
-    summed_spectra,
-)
-from .preprocessing import (
-    frame_means,
-    frames_to_samples,
-    normalise_level,
-    pre_emphasise,
-    predict_motion_artefact,
-)
+from ...model.array_types import Floats, Numbers
+from .best_path import most_likely_rates
+from .evidence import Evidence, weigh_evidence
+from .features import PreparedChannel, prepare_channels
+from .fine_rate import phase_rates
+from .frame_spectra import RATES_BPM, STEP_BPM
+from .preprocessing import frames_to_samples
+from .selection import RateCandidates, gather_candidates, select_rates
 
-FULL_LEVEL = 255
-# During gait, the refined rate is moved this share of the way back to the path.
-_GAIT_PATH_WEIGHT = 0.4
+_FULL_LEVEL = 255
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """The tracker's results, with one row for each frame.
-
-    `level` is the amplitude spectrum after motion removal, at `RATES_BPM`, from 0 to `FULL_LEVEL`.
-    """
+    """The tracker's results, with one row for each frame. `no_pulse` is a probability."""
 
     rate_bpm: Floats
     confidence: Floats
-    level: Numbers
+    no_pulse: Floats
+    # The root of each rate's probability, as a byte, so that ten days fit in the cache.
+    packed: Numbers
+
+    @property
+    def probability(self) -> Floats:
+        """For each of `RATES_BPM`. A frame's row adds up to the probability of a pulse."""
+        return np.square(self.packed / np.float32(_FULL_LEVEL))
 
     def rows(self, chosen: slice) -> Track:
-        parts = (self.rate_bpm, self.confidence, self.level)
+        parts = (self.rate_bpm, self.confidence, self.no_pulse, self.packed)
         return Track(*(part[chosen].copy() for part in parts))
-
-
-class _CleanedPpg(NamedTuple):
-    """The PPG after motion removal, the accelerometer's spectra, and the frames that used them."""
-
-    ppg: Floats
-    motion: Spectra
-    motion_used: Mask
 
 
 def track(ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm: float) -> Track:
@@ -63,42 +45,38 @@ def track(ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm:
     `ppg` and `axes` have one channel in each row, with NaN in gaps. Their length must be a whole
     number of hops.
     """
-    ppg = np.vstack([pre_emphasise(channel[np.newaxis]) for channel in ppg])
-    present = ppg != 0
-    usable = frame_means(present) > 0.5
-    has_ppg = np.asarray(usable.any(axis=0))
-    cleaned, motion, motion_used = _remove_motion(ppg, pre_emphasise(axes))
-    pulse = normalise_level(cleaned, present)
-    spectra = pulse_spectra(pulse, usable)
-
-    evidence = weigh_evidence(spectra, motion, motion_used)
-    allowed = np.abs(RATES_BPM - np.clip(RATES_BPM, *range_bpm)) < STEP_BPM
-    score, rates_bpm = evidence.score[:, allowed] * has_ppg[:, None], RATES_BPM[allowed]
-    path_bpm, path_probability = most_likely_rates(
-        posterior(score, rates_bpm, change_bpm), rates_bpm
-    )
-    rate_bpm, phase_weight = refine_rates(pulse, path_bpm)
-    # Motion that remains after cancelling disturbs the phase more than it disturbs the path.
-    towards_path_bpm = _GAIT_PATH_WEIGHT * evidence.gait * (path_bpm - rate_bpm)
-    rate_bpm = np.clip(rate_bpm + towards_path_bpm, *range_bpm)
-
-    confidence = pulse_confidence(spectra, rate_bpm, phase_weight)
-    kept = has_ppg & is_worn(confidence, evidence.gait)
-    confidence *= path_probability * fundamental_confidence(spectra, rate_bpm, evidence, confidence)
-    if motion_used.any():
-        confidence *= np.where(motion_used, stride_confidence(motion, rate_bpm), 1)
+    evidence, candidates = find_candidates(ppg, axes, range_bpm, change_bpm)
+    rate_bpm, confidence = select_rates(candidates)
+    has_pulse = evidence.no_pulse < 0.5
+    in_range_bpm = np.clip(rate_bpm, *range_bpm)
+    # The confidence is that of the rate before it was moved into the range.
+    confidence = confidence * (np.abs(in_range_bpm - rate_bpm) < STEP_BPM)
+    probability = np.exp(evidence.log_probability) * (1 - evidence.no_pulse)[:, np.newaxis]
     return Track(
-        np.where(kept, rate_bpm, np.nan),
-        np.where(kept, np.clip(confidence, 0, 1), 0),
-        (FULL_LEVEL * relative_amplitude(spectra.power)).round().astype(np.uint8),
+        np.where(has_pulse, in_range_bpm, np.nan),
+        np.where(has_pulse, confidence, 0),
+        evidence.no_pulse,
+        (_FULL_LEVEL * np.sqrt(probability)).round().astype(np.uint8),
     )
 
 
-def _remove_motion(ppg: Floats, axes: Floats) -> _CleanedPpg:
-    motion = summed_spectra(axes)
-    motion_used = np.asarray((frame_means(axes != 0) > 0.5).any(axis=0))
-    if motion_used.any():
-        motion_used &= ~at_rest(normalise_level(ppg, ppg != 0), motion.power)
-    if motion_used.any():
-        ppg = ppg - frames_to_samples(motion_used) * predict_motion_artefact(ppg, axes)
-    return _CleanedPpg(ppg, motion, motion_used)
+def find_candidates(
+    ppg: Floats, axes: Floats, range_bpm: tuple[float, float], change_bpm: float
+) -> tuple[Evidence, RateCandidates]:
+    """All stages but the last."""
+    channels = prepare_channels(ppg, axes)
+    evidence = weigh_evidence(channels)
+    allowed = np.abs(RATES_BPM - np.clip(RATES_BPM, *range_bpm)) < STEP_BPM
+    rates_bpm = RATES_BPM[allowed]
+    with_pulse = evidence.log_probability[:, allowed] * (1 - evidence.no_pulse)[:, np.newaxis]
+    path_bpm = most_likely_rates(with_pulse, rates_bpm, change_bpm)
+    phase = phase_rates(_cleanest(channels, evidence), path_bpm)
+    return evidence, gather_candidates(channels, evidence, path_bpm, phase)
+
+
+def _cleanest(channels: Sequence[PreparedChannel], evidence: Evidence) -> Floats:
+    """Each channel with its motion removed as far as that helps."""
+    shares = map(frames_to_samples, evidence.cancelling_helps)
+    return np.array(
+        [c.raw + share * (c.cancelled - c.raw) for c, share in zip(channels, shares, strict=True)]
+    )

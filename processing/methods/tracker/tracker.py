@@ -26,7 +26,7 @@ class TrackerParameters(ChainParameters):
         240.0, label="Highest rate", unit="bpm", low=30, high=240, help="The path stays below this"
     )
     change_bpm: float = parameter(
-        2.2,
+        3.5,
         label="Usual change",
         unit="bpm",
         low=1,
@@ -35,7 +35,7 @@ class TrackerParameters(ChainParameters):
         help="SD of the rate's change in 2 s; more follows swings better and resists motion less",
     )
     use_motion: bool = parameter(
-        True, label="Use accelerometer", help="Remove what the accelerometer explains of the PPG"
+        True, label="Use accelerometer", help="Use the accelerometer to tell motion from the pulse"
     )
 
     def check(self) -> None:

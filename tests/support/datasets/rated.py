@@ -23,6 +23,9 @@ class RatedRecord:
     ppg: np.ndarray
     acc: np.ndarray
     reference_bpm: np.ndarray
+    acc_rate_hz: float | None = None
+    activity: np.ndarray | None = None
+    irregular: np.ndarray | None = None
     ecg: np.ndarray | None = None
     beats_s: np.ndarray | None = None
 
@@ -34,12 +37,16 @@ class RatedRecord:
     def inputs(self):
         return Inputs(
             signals=tuple(ArraySignal(row, self.rate_hz) for row in self.ppg),
-            motion=tuple(ArraySignal(row, self.rate_hz) for row in self.acc),
+            motion=tuple(ArraySignal(row, self.acc_rate_hz or self.rate_hz) for row in self.acc),
         )
 
     def alone(self, channel):
         """One PPG channel, and no accelerometer."""
         return replace(self, ppg=self.ppg[[channel]], acc=self.acc[:0])
+
+    def only(self, frames):
+        """The same record, with a reference only in these frames."""
+        return replace(self, reference_bpm=np.where(frames, self.reference_bpm, np.nan))
 
     def scored(self, series):
         """The absolute error and the confidence of every labelled frame."""
@@ -49,6 +56,8 @@ class RatedRecord:
     def errors_bpm(self, series):
         """The absolute error of every labelled frame. Missing estimates are interpolated."""
         found = np.isfinite(series.rate_bpm)
+        if not found.any():
+            return np.full(np.isfinite(self.reference_bpm).sum(), np.inf)
         bridged = np.interp(self.time_s, series.time_s[found], series.rate_bpm[found])
         return np.abs(bridged - self.reference_bpm)[np.isfinite(self.reference_bpm)]
 

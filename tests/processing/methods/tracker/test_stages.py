@@ -3,13 +3,17 @@
 from itertools import product
 
 import numpy as np
+import pytest
 from scipy.signal import butter, sosfilt
 from scipy.signal.windows import tukey
 
 from pulsescope.processing.methods.tracker.best_path import posterior
-from pulsescope.processing.methods.tracker.fine_rate import refine_rates
+from pulsescope.processing.methods.tracker.fine_rate import phase_rates
 from pulsescope.processing.methods.tracker.frame_spectra import power_spectra
 from pulsescope.processing.methods.tracker.preprocessing import predict_motion_artefact, smooth
+from pulsescope.processing.methods.tracker.upstroke_counting import count_upstrokes
+from pulsescope.processing.simulation.waveforms import ppg_waveform
+from support.datasets.rated import frame_rates_bpm
 
 
 def noise(*shape):
@@ -18,7 +22,7 @@ def noise(*shape):
 
 def test_the_folded_transform_equals_a_padded_fft():
     samples = noise(1, 250)
-    expected = np.abs(np.fft.rfft(samples[0, 50:] * tukey(200, 0.3), 750)[:250]) ** 2
+    expected = np.abs(np.fft.rfft(samples[0, 50:] * tukey(200, 0.5), 750)[:256]) ** 2
     np.testing.assert_allclose(power_spectra(samples)[0, 1], expected, atol=0.02)
 
 
@@ -36,13 +40,23 @@ def test_the_posterior_equals_the_sum_over_all_paths():
     rates_bpm, score = np.array([60.0, 62.0, 64.0]), noise(6, 3)
     expected = np.zeros((6, 3))
     for path in map(np.array, product(range(3), repeat=6)):
-        cost = np.sum((np.diff(rates_bpm[path]) / 2.5) ** 2) / 2
-        expected[range(6), path] += np.exp(score[range(6), path].sum() - cost)
+        steps = np.abs(np.diff(rates_bpm[path])) / 2.5
+        prior = np.prod(np.exp(-(steps**2) / 2) + 1e-5 * np.exp(-steps / 2))
+        expected[range(6), path] += prior * np.exp(score[range(6), path].sum())
     expected /= expected.sum(axis=1, keepdims=True)
     np.testing.assert_allclose(posterior(score, rates_bpm, 2.5), expected, rtol=1e-5)
 
 
 def test_the_phase_corrects_a_path_that_is_off():
     wave = np.sin(2 * np.pi * 83.3 / 60 * np.arange(1500, dtype=np.float32) / 25 + 1)
-    rate_bpm, _ = refine_rates(wave[np.newaxis], np.full(27, 81.0))
+    rate_bpm = phase_rates(wave[np.newaxis], np.full(27, 81.0)).rate_bpm
     np.testing.assert_allclose(rate_bpm, 83.3, atol=0.1)
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+def test_counting_gives_the_mean_interval_of_an_irregular_rhythm(polarity):
+    beats_s = np.cumsum(np.random.default_rng(0).uniform(0.55, 1.1, 90))
+    wave = polarity * ppg_waveform(np.arange(1500) / 25, beats_s, delay_s=0.38, dicrotic=0)
+    counts = count_upstrokes(wave - wave.mean())
+    assert np.median(np.abs(counts.rate_bpm[1] - frame_rates_bpm(beats_s, 60))) < 0.5
+    assert np.median(counts.irregularity[1]) == pytest.approx(0.55 / 6**0.5 / 0.825, rel=0.25)

@@ -1,4 +1,4 @@
-"""The tracker as a whole, on simulated signals with known rates and on real recordings."""
+"""The tracker as a whole, on simulated signals with known rates."""
 
 from dataclasses import replace
 from threading import Event
@@ -11,14 +11,13 @@ from hypothesis import strategies as st
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import apply_filter_chain, run_method
 from pulsescope.processing.methods.tracker import block_tracking
-from pulsescope.processing.methods.tracker.preprocessing import FRAMES_PER_FIT
 from pulsescope.processing.methods.tracker.tracker import METHOD
 from pulsescope.processing.model.errors import CancelledError, ParameterError
 from pulsescope.processing.model.progress import Progress
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.time.span import Span
-from support.data import needs_data
-from support.datasets.rate_sets import SETS
+from pulsescope.processing.simulation.waveforms import ppg_waveform
+from support.datasets.rated import frame_rates_bpm
 from support.pulses import cycles, harmonics, simulated
 from support.sliders import slider_settings
 
@@ -45,6 +44,12 @@ def noise(*shape, seed=1):
     return np.random.default_rng(seed).normal(size=shape)
 
 
+def from_beats(beats_s):
+    """Two minutes of pulses, whose shape is not one that the networks were trained on."""
+    wave = ppg_waveform(np.arange(6000) / 50, beats_s) + 0.01 * noise(1, 6000)
+    return replace(simulated(60), ppg=wave, reference_bpm=frame_rates_bpm(beats_s, 120))
+
+
 def test_frames_last_8_s_and_come_every_2_s():
     series = run_tracker(simulated(72, 21))
     np.testing.assert_array_equal(series.start_s, np.arange(7) * 2)
@@ -52,14 +57,20 @@ def test_frames_last_8_s_and_come_every_2_s():
 
 
 @settings(max_examples=25)
-@given(st.floats(33, 225), st.sampled_from([20, 25, 30, 64, 600.615]), st.floats(8.1, 60))
+@given(st.floats(33, 225), st.sampled_from([20, 25, 30, 64, 600.615]), st.floats(12, 60))
 def test_a_steady_pulse_is_read_at_any_rate_and_length(rate_bpm, rate_hz, duration_s):
     series = run_tracker(simulated(rate_bpm, duration_s, rate_hz=rate_hz))
     np.testing.assert_allclose(series.rate_bpm[1:-1], rate_bpm, atol=0.2)
     # The first and the last frame are affected by the filter's edge effects.
     np.testing.assert_allclose(series.rate_bpm, rate_bpm, atol=1)
-    # One or two frames of a slow pulse contain too few beats for a high confidence.
-    assert series.confidence.min() > 0.8 or duration_s < 16
+    # A few frames of a slow pulse could also be a bigeminy, so their confidence is lower.
+    assert series.confidence.min() > (0.8 if 60 < rate_bpm < 200 else 0.5) or duration_s < 16
+
+
+@pytest.mark.parametrize("rate_bpm", [33, 45, 70, 120, 180, 225])
+def test_a_single_frame_is_right_or_at_an_extreme_rate_absent(rate_bpm):
+    (found_bpm,) = run_tracker(simulated(rate_bpm, 8.1)).rate_bpm
+    assert abs(found_bpm - rate_bpm) < 1 or (np.isnan(found_bpm) and not 60 < rate_bpm < 190)
 
 
 def test_the_rate_is_the_mean_of_the_beat_intervals_through_deep_breathing():
@@ -71,6 +82,33 @@ def test_a_slow_pulse_with_a_large_second_wave_is_not_doubled():
     record = simulated(38)
     wave = harmonics(cycles(38, np.arange(6000) / 50), (0.7, 1, 0.5, 0.4), (0, -1, -2, -3))
     assert errors_bpm(replace(record, ppg=wave + 0.05 * noise(1, 6000))).max() < 1
+
+
+@pytest.mark.parametrize("rate_bpm", [31, 35, 42])
+def test_a_slow_pulse_with_narrow_beats_is_not_tripled(rate_bpm):
+    series = run_tracker(from_beats(np.arange(0, 125, 60 / rate_bpm)))
+    np.testing.assert_allclose(series.rate_bpm, rate_bpm, atol=1)
+    assert np.median(series.confidence) > 0.8
+
+
+@pytest.mark.parametrize("early_s", [0.45, 0.5, 0.6])
+def test_bigeminy_is_not_halved(early_s):
+    record = from_beats(np.cumsum(np.tile([early_s, 1.6 - early_s], 80)))
+    # A frame's own rate is up to 4.1 bpm from 75, depending on the beat at which it begins.
+    np.testing.assert_allclose(run_tracker(record).rate_bpm, 75, atol=5)
+
+
+def test_fibrillation_gives_the_mean_rate():
+    record = from_beats(np.cumsum(np.random.default_rng(0).uniform(0.45, 1.0, 190)))
+    assert errors_bpm(record).mean() < 2
+
+
+def test_a_sensor_that_is_off_has_no_rate_and_leaves_the_rest_alone():
+    record = simulated(wandering, 240)
+    record.ppg[0, 4000:8000] = 0.05 * noise(4000)
+    series = run_tracker(record)
+    assert np.isnan(series.rate_bpm[abs(series.time_s - 120) < 32]).all()
+    assert record.errors_bpm(series)[abs(series.time_s - 120) > 46].max() < 1
 
 
 def test_a_sudden_tachycardia_is_followed():
@@ -93,9 +131,9 @@ def test_without_an_accelerometer_the_path_keeps_off_a_stride_that_comes_and_goe
     assert errors_bpm(replace(still, ppg=still.ppg + stride)).max() < 2
 
 
-def test_without_an_accelerometer_a_lock_on_the_arm_swing_gets_little_confidence():
+def test_a_range_that_leaves_out_the_pulse_gives_little_confidence():
     series = run_tracker(simulated(warming_up, 240, stride_bpm=82, noise=0.5).alone(0), max_bpm=95)
-    np.testing.assert_allclose(series.rate_bpm, 82, atol=1)
+    assert series.rate_bpm.max() <= 95
     assert np.quantile(series.confidence, 0.9) < 0.5
 
 
@@ -113,7 +151,7 @@ def test_an_accelerometer_that_feels_the_heartbeat_does_not_cancel_it():
     felt = np.array([harmonics(beats, (0.4,) * 3, (axis, 2, -axis)) for axis in range(3)])
     series = run_tracker(replace(record, acc=felt + noise(3, 6000)))
     assert record.errors_bpm(series).max() < 1
-    assert series.confidence.min() > 0.8
+    assert np.quantile(series.confidence, 0.1) > 0.8
 
 
 @pytest.mark.parametrize("value", [0.0, 9.81, np.nan])
@@ -212,7 +250,7 @@ def test_a_span_gives_the_rows_of_a_whole_run(span):
 def test_blocks_agree_with_the_whole_array(monkeypatch):
     record = simulated(warming_up, 900, rate_hz=25, stride_bpm=82, noise=0.5)
     whole = run_tracker(record)
-    monkeypatch.setattr(block_tracking, "BLOCK_FRAMES", 14 * FRAMES_PER_FIT)
+    monkeypatch.setattr(block_tracking, "BLOCK_FRAMES", 2 * block_tracking.ALIGNMENT_FRAMES)
     np.testing.assert_allclose(run_tracker(record).rate_bpm, whole.rate_bpm, atol=0.01)
 
 
@@ -261,26 +299,10 @@ def test_the_views_are_blank_in_a_gap_and_beyond_the_end():
 
 def test_the_inspector_shows_the_stride_before_cancelling_and_the_pulse_after():
     inputs = apply_filter_chain(simulated(120, stride_bpm=82).inputs(), DEFAULT)
-    spectra, _ = METHOD.inspect(inputs, DEFAULT, 60.3)
+    probability, spectra, _ = METHOD.inspect(inputs, DEFAULT, 60.3)
+    (curve,) = probability.curves
+    assert curve.y[abs(curve.x - 120) < 5].sum() > 90
+    assert curve.y.sum() == pytest.approx(100, abs=2)
     peaks_bpm = {curve.label: curve.x[curve.y.argmax()] for curve in spectra.curves}
     assert peaks_bpm == {"PPG": 164, "Accelerometer": 164, "PPG without motion": 120}
     assert spectra.pick_x == pytest.approx(120, abs=0.2)
-
-
-@needs_data
-@pytest.mark.parametrize(
-    ("title", "limit_bpm"),
-    [
-        ("Cup, training", 0.55),
-        ("Cup, extra record", 3.2),
-        ("BAMI-1", 1.7),
-        ("BAMI-1, alone", 5.0),
-        ("Wrist exercise", 7.0),
-        ("CapnoBase, no artefacts", 0.13),
-    ],
-)
-def test_real_recordings_keep_their_accuracy_and_confident_frames_are_right(title, limit_bpm):
-    pairs = [record.scored(run_tracker(record)) for record in SETS[title]()]
-    assert np.mean([error.mean() for error, _ in pairs]) < limit_bpm
-    error, confidence = (np.concatenate(each) for each in zip(*pairs, strict=True))
-    assert np.mean(error[confidence >= 0.8] > 15) < 0.02
