@@ -44,10 +44,10 @@ if TYPE_CHECKING:
         Score,
         Series,
     )
-    from .processing.beats.hrv.hrv_measures import Hrv
+    from .processing.beats.hrv.hrv_result import Hrv
 else:
     _HOMES = {
-        "Hrv": "beats.hrv.hrv_measures",
+        "Hrv": "beats.hrv.hrv_result",
         "Recording": "api.recording",
         **dict.fromkeys(("import_recording", "open_recording"), "api.file_functions"),
         **dict.fromkeys(("detect_beats", "estimate", "hrv", "methods"), "api.array_functions"),

@@ -17,6 +17,8 @@ class Theme:
     trace: str
     beat: str
     edited: str
+    ectopic: str
+    confirmed: str
     warning: str
 
 
@@ -33,6 +35,8 @@ LIGHT = Theme(
     trace="#46515f",
     beat="#be123c",
     edited="#7c3aed",
+    ectopic="#d97706",
+    confirmed="#0f8a5f",
     warning="#b42318",
 )
 DARK = Theme(
@@ -48,6 +52,8 @@ DARK = Theme(
     trace="#aeb8c5",
     beat="#ff7a90",
     edited="#c4a5ff",
+    ectopic="#fbbf24",
+    confirmed="#4ade9b",
     warning="#ff8a80",
 )
 THEMES = {"light": LIGHT, "dark": DARK}

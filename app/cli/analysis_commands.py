@@ -1,37 +1,17 @@
-"""The commands that compute: `beats`, `estimate`, `evaluate`, `compare`, `align` and `hrv`."""
+"""The commands that compute: `estimate`, `evaluate`, `compare` and `align`."""
 
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import asdict
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from .shared_options import AnalysisOptions, CsvOutput, Json, OneSignal, Rec, SourceOptions
+from .shared_options import AlsoCsv, AnalysisOptions, CsvOutput, Json, Rec, SourceOptions
 
 _READ_COLUMNS = (
     *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms", "gpe_0.10", "fpe_0.10"),
-    *("frame_s", "left_out", "rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar"),
+    *("frame_s", "left_out", "rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar", "delay_s"),
     *("kept", "kept_bias", "kept_sd", "kept_rms"),
 )
-_AlsoCsv = Annotated[Path | None, Option("--output", "-o", help="Also write the table as CSV.")]
-_Band = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="The band in Hz.")]
-
-
-def beats(rec: Rec, output: CsvOutput, source: SourceOptions, signal: OneSignal = None) -> None:
-    """Write the time of every beat."""
-    from ...processing.analysis.channels.channel_beats import shared_beats
-    from ...processing.analysis.configuration.signal_choice import default_beat_channel
-    from ...processing.export.provenance import provenance
-    from ...processing.export.result_tables import beats_table
-    from .study_from_options import open_input
-    from .terminal_output import progress_bar, save_table, warn
-
-    with open_input(rec, source, output) as study:
-        channel = study.find(signal) if signal else default_beat_channel(study)
-        with progress_bar("Finding beats") as progress:
-            found = shared_beats(study, channel, progress)
-        warn([found.reason])
-        save_table(output, beats_table(study, found), provenance(study))
 
 
 def estimate(rec: Rec, output: CsvOutput, chosen: AnalysisOptions, source: SourceOptions) -> None:
@@ -47,7 +27,8 @@ def estimate(rec: Rec, output: CsvOutput, chosen: AnalysisOptions, source: Sourc
         with progress_bar("Estimating") as progress:
             comparison = compare(study, analysis, progress=progress)
         warn(comparison.notes)
-        save_table(output, rates_table(study, comparison), provenance(study, [analysis]))
+        delay = {} if comparison.delay_s is None else {"delay_s": comparison.delay_s}
+        save_table(output, rates_table(study, comparison), provenance(study, [analysis]) | delay)
 
 
 def evaluate(
@@ -55,7 +36,7 @@ def evaluate(
     chosen: AnalysisOptions,
     source: SourceOptions,
     as_json: Json = False,
-    output: _AlsoCsv = None,
+    output: AlsoCsv = None,
 ) -> None:
     """Score methods against the reference, over the whole and by scene."""
     from ...processing.analysis.comparison import compare_with_reference
@@ -88,7 +69,7 @@ def compare(
     source: SourceOptions,
     signal: Annotated[list[str] | None, Option(metavar="CH")] = None,
     reference: Annotated[str | None, Option(metavar="CH")] = None,
-    output: _AlsoCsv = None,
+    output: AlsoCsv = None,
 ) -> None:
     """Tabulate the five radar filters, or the spot methods by duration, as the papers do."""
     from ...processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
@@ -138,38 +119,3 @@ def align(
         print(
             f"  candidate: {each.offset_s:.4f} s, {each.drift_ppm:.1f} ppm, score {each.score:.2f}"
         )
-
-
-def hrv(
-    rec: Rec,
-    source: SourceOptions,
-    signal: OneSignal = None,
-    lf: _Band = None,
-    hf: _Band = None,
-    drop_ectopic: Annotated[
-        bool, Option("--drop-ectopic", help="Leave out intervals far from their neighbours.")
-    ] = False,
-    as_json: Json = False,
-) -> None:
-    """Heart-rate variability, over the whole and by scene."""
-    from ...processing.analysis.configuration.signal_choice import hrv_channel
-    from ...processing.analysis.hrv_analysis import hrv_by_scene
-    from ...processing.export.result_tables import hrv_table
-    from .study_from_options import open_input
-    from .terminal_output import print_json, print_table, progress_bar
-
-    with open_input(rec, source) as opened:
-        given = opened.workspace.hrv
-        given = replace(given, lf_low_hz=lf[0], lf_high_hz=lf[1]) if lf else given
-        given = replace(given, hf_low_hz=hf[0], hf_high_hz=hf[1]) if hf else given
-        given = replace(
-            given, channel=signal or given.channel, drop_ectopic=drop_ectopic or given.drop_ectopic
-        )
-        study = opened.edited(replace(opened.workspace, hrv=given))
-        with progress_bar("Finding beats") as progress:
-            results = hrv_by_scene(study, progress)
-        if as_json:
-            scenes = [{"scene": label, **asdict(values)} for label, values in results[1:]]
-            print_json({"signal": hrv_channel(study).id, **asdict(results[0][1]), "scenes": scenes})
-        else:
-            print_table(hrv_table(results))

@@ -16,6 +16,7 @@ from ..error_log import log_unexpected
 from ..process_tuning import tune_for_threads
 from . import (
     analysis_commands,
+    beat_commands,
     publish_commands,
     recording_commands,
     series_command,
@@ -29,12 +30,12 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import": recording_commands.import_sources,
     "info": recording_commands.info,
     "methods": recording_commands.methods,
-    "beats": analysis_commands.beats,
+    "beats": beat_commands.beats,
     "estimate": analysis_commands.estimate,
     "evaluate": analysis_commands.evaluate,
     "compare": analysis_commands.compare,
     "align": analysis_commands.align,
-    "hrv": analysis_commands.hrv,
+    "hrv": beat_commands.hrv,
     "series": series_command.series,
     "figure": publish_commands.figure,
     "report": publish_commands.report,

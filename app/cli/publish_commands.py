@@ -8,11 +8,20 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...processing.model.errors import PulsescopeError
-from .shared_options import AnalysisOptions, From, Output, Rec, SourceOptions, To, split_pairs
+from .shared_options import (
+    AnalysisOptions,
+    From,
+    HrvOptions,
+    Output,
+    Rec,
+    SourceOptions,
+    To,
+    split_pairs,
+)
 
 _KINDS = (
     "traces, day, rate, bland-altman, scatter, histogram, spectrogram, filter, poincare, "
-    "or the name of a series."
+    "tachogram, interval-spectrum, or the name of a series."
 )
 
 
@@ -38,12 +47,14 @@ def figure(
     page: PageOptions,
     chosen: AnalysisOptions,
     source: SourceOptions,
+    hrv: HrvOptions,
     first: From = None,
     last: To = None,
 ) -> None:
     """Draw a figure as SVG, PDF or PNG.
 
-    For traces, day, poincare and a series of a channel, --signal names the channels to draw.
+    For traces, day, the figures of HRV and a series of a channel, --signal names the channels to
+    draw.
     """
     from ...processing.export.figures.draw_figure import save_figure
     from ...processing.export.figures.figure_options import (
@@ -52,7 +63,7 @@ def figure(
         figure_format,
     )
     from ...processing.study.overrides import span_between
-    from .study_from_options import chosen_analyses, open_input
+    from .study_from_options import chosen_analyses, open_input, with_hrv_options
     from .terminal_output import progress_bar, warn
 
     figure_format(output)
@@ -72,6 +83,7 @@ def figure(
             chosen = replace(chosen, signal=None)
         needs_no_analysis = draws_channels(kind) and chosen == AnalysisOptions()
         study, analyses = (opened, []) if needs_no_analysis else chosen_analyses(opened, chosen)
+        study = with_hrv_options(study, hrv)
         if first or last:
             options = replace(options, span=span_between(study, first, last))
         with progress_bar("Drawing") as progress:
@@ -112,7 +124,9 @@ def batch(
     signal: Annotated[
         list[str] | None, Option(metavar="CH", help="Exactly these channels.")
     ] = None,
-    reference: Annotated[str | None, Option(metavar="CH", help="By default the first ECG.")] = None,
+    reference: Annotated[
+        str | None, Option(metavar="CH", help="By default the clearest ECG.")
+    ] = None,
     min_confidence: Annotated[float | None, Option(help="Drop estimates below this.")] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Recordings to work on at once.")] = None,
     scheduler: Annotated[

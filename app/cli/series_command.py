@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...processing.model.errors import PulsescopeError
-from .shared_options import AnalysisOptions, CsvOutput, Rec, SourceOptions
+from .shared_options import AnalysisOptions, CsvOutput, HrvOptions, Rec, SourceOptions
 
 
 def _print_series(wanted: bool) -> None:
@@ -25,6 +25,7 @@ def series(
     output: CsvOutput,
     chosen: AnalysisOptions,
     source: SourceOptions,
+    hrv: HrvOptions,
     listing: Annotated[
         bool, Option("--list", callback=_print_series, is_eager=True, help="List the series.")
     ] = False,
@@ -33,7 +34,7 @@ def series(
     from ...processing.export.provenance import series_provenance
     from ...processing.export.result_tables import series_table
     from ...processing.series import measurement
-    from .study_from_options import chosen_analysis, open_input
+    from .study_from_options import chosen_analysis, open_input, with_hrv_options
     from .terminal_output import progress_bar, save_table, warn
 
     of_channel, signals = measurement.is_of_channels(series_name), chosen.signal or []
@@ -42,7 +43,8 @@ def series(
             f"{series_name} is measured on one channel, not on an analysis. Give at most one "
             "--signal, and none of the options of a method."
         )
-    with open_input(rec, source, output) as study:
+    with open_input(rec, source, output) as opened:
+        study = with_hrv_options(opened, hrv)
         measured: measurement.SeriesSource
         if of_channel:
             measured = measurement.choose_channel(study, series_name, next(iter(signals), None))

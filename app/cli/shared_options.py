@@ -16,11 +16,12 @@ Rec = Annotated[
 ]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 CsvOutput = Annotated[Path, Option("--output", "-o", help="The CSV to write; - prints it.")]
+AlsoCsv = Annotated[Path | None, Option("--output", "-o", help="Also write the table as CSV.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
 OneSignal = Annotated[
     str | None,
-    Option("--signal", metavar="CH", help="By default the first ECG, else the first PPG."),
+    Option("--signal", metavar="CH", help="By default the clearest ECG, else the first PPG."),
 ]
 From = Annotated[str | None, Option("--from", metavar="T", help="Seconds, clock time or ISO time.")]
 To = Annotated[str | None, Option("--to", metavar="T", help="Seconds, clock time or ISO time.")]
@@ -72,15 +73,60 @@ class AnalysisOptions:
         list[str] | None,
         Option(metavar="CH", help="The channels to read. By default those the method needs."),
     ] = None
-    reference: Annotated[str | None, Option(metavar="CH", help="By default the first ECG.")] = None
+    reference: Annotated[str | None, Option(metavar="CH", help="By default the clearest ECG.")] = (
+        None
+    )
     preset: Annotated[str | None, Option(metavar="P", help="Such as paper.")] = None
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")
     ] = None
     min_confidence: Annotated[float | None, Option(help="Drop estimates below this.")] = None
+    delay: Annotated[
+        float | None,
+        Option(metavar="S", help="From a reference beat to its pulse. By default it is estimated."),
+    ] = None
     choose_from: Annotated[
         list[str] | None,
         Option(metavar="M", help="For by-scene: choose among these on half of each scene."),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectorOptions:
+    preset: Annotated[
+        str | None, Option(metavar="P", help="human, neonate, dog, rabbit, rat or mouse.")
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="KEY=VALUE", help="Change min_bpm, max_bpm, polarity or sensitivity."
+        ),
+    ] = None
+
+
+_Band = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="The band in Hz.")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HrvOptions:
+    lf: _Band = None
+    hf: _Band = None
+    drop_ectopic: Annotated[
+        bool, Option("--drop-ectopic", help="HRV: leave out ectopic and irregular intervals.")
+    ] = False
+    correct: Annotated[
+        bool, Option("--correct", help="HRV: correct missed, extra and ectopic beats.")
+    ] = False
+    detrend: Annotated[bool, Option("--detrend", help="HRV: remove slow trends.")] = False
+    detrend_lambda: Annotated[
+        float | None, Option(metavar="N", help="Detrend with this smoothness; by default 500.")
+    ] = None
+    window: Annotated[
+        float | None,
+        Option(metavar="S", help="The length of HRV's sliding windows; by default 300."),
+    ] = None
+    step: Annotated[
+        float | None, Option(metavar="S", help="The time between windows; by default 60.")
     ] = None
 
 

@@ -1,6 +1,6 @@
 """From a command's options to a study and its analyses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -9,15 +9,22 @@ from ...processing.analysis.by_scene_choice import choose_by_scene
 from ...processing.analysis.configuration.analysis_names import analyses_from_names
 from ...processing.analysis.configuration.by_scene import is_by_scene
 from ...processing.analysis.configuration.default_analysis import usual_analyses
+from ...processing.model.channel import StudyChannel
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.source import Role
 from ...processing.model.workspace import Analysis
 from ...processing.readers.common.read_options import ReadOptions
 from ...processing.store.workspace_file import workspace_path
 from ...processing.study.open_study import is_stored, open_study
-from ...processing.study.overrides import with_scoring, with_tables
+from ...processing.study.overrides import (
+    with_delay,
+    with_detector,
+    with_hrv,
+    with_scoring,
+    with_tables,
+)
 from ...processing.study.study import Study
-from .shared_options import AnalysisOptions, SourceOptions, split_pairs
+from .shared_options import AnalysisOptions, DetectorOptions, HrvOptions, SourceOptions, split_pairs
 from .terminal_output import progress_bar, warn
 
 
@@ -59,6 +66,33 @@ def open_input(
         yield with_tables(study, source.scenes, source.trials, options)
 
 
+def with_detector_options(
+    study: Study, channels: Sequence[StudyChannel], options: DetectorOptions
+) -> Study:
+    settings = dict(split_pairs(options.settings, "--set", "KEY=VALUE"))
+    return with_detector(study, channels, options.preset, settings)
+
+
+def with_hrv_options(study: Study, options: HrvOptions) -> Study:
+    """A flag that is not given leaves the workspace's setting as it is."""
+    (lf_low_hz, lf_high_hz), (hf_low_hz, hf_high_hz) = (
+        band or (None, None) for band in (options.lf, options.hf)
+    )
+    return with_hrv(
+        study,
+        lf_low_hz=lf_low_hz,
+        lf_high_hz=lf_high_hz,
+        hf_low_hz=hf_low_hz,
+        hf_high_hz=hf_high_hz,
+        drop_ectopic=options.drop_ectopic or None,
+        correct=options.correct or None,
+        detrend=options.detrend or options.detrend_lambda is not None or None,
+        detrend_lambda=options.detrend_lambda,
+        window_s=options.window,
+        step_s=options.step,
+    )
+
+
 def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list[Analysis]]:
     """Apply the scoring options, and return the study and the analyses to run.
 
@@ -71,7 +105,7 @@ def chosen_analyses(study: Study, options: AnalysisOptions) -> tuple[Study, list
         study, options.method or (), preset=options.preset, settings=settings, signals=signals
     )
     saved = [_saved_analysis(study, name) for name in options.analysis or ()]
-    analyses = named + saved or usual_analyses(study)
+    analyses = with_delay(named + saved or usual_analyses(study), options.delay)
     if options.choose_from:
         if not any(map(is_by_scene, analyses)):
             raise PulsescopeError("--choose-from goes with --method by-scene.")

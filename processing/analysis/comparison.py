@@ -13,8 +13,10 @@ from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
 from ..model.time.span import ALL_TIME, Span, overlap_s
 from ..model.workspace import Analysis
-from ..scoring.reference import Reference
+from ..scoring.reference import BeatReference, Reference
 from ..study.study import Study
+from .beat_pairing import delayed_reference
+from .channels.channel_beats import own_beats
 from .channels.reference_rates import read_reference
 from .configuration.configure import (
     ActiveTime,
@@ -56,6 +58,11 @@ class Comparison:
         return "bpm" if self.configured.quantity == "heart" else "breaths/min"
 
     @property
+    def delay_s(self) -> float | None:
+        """For beat intervals, how much later the signal shows a beat than the reference does."""
+        return self.reference.delay_s if isinstance(self.reference, BeatReference) else None
+
+    @property
     def error_bpm(self) -> Floats:
         """Estimate minus reference, NaN in every row that is not scored."""
         return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
@@ -85,7 +92,11 @@ def compare(
         (part.active_time, _compare_part(study, part, span, share)) for part, share in shares
     ]
     joined = compared[0][1] if len(parts) == 1 else _join(compared)
-    notes = [note for active_time, each in compared for note in _result_notes(each, active_time)]
+    notes = dict.fromkeys(
+        note
+        for active_time, each in compared
+        for note in (*_result_notes(each, active_time), *each.notes)
+    )
     return replace(joined, analysis=analysis, notes=(*notes, *setup_notes(study, analysis, parts)))
 
 
@@ -111,6 +122,10 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         reading = pool.submit(read_reference, study, channel, only_cancel) if channel else None
         series = estimate(study, part.configured, span, progress)
         reference = reading.result() if reading else None
+    notes = _beat_notes(study, part, reference)
+    if series.kind == "intervals" and isinstance(reference, BeatReference):
+        reference, doubts = delayed_reference(study, part, reference, only_cancel)
+        notes += doubts
     series = _without_low_confidence(series, study.workspace.min_confidence)
     if reference is None:
         reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
@@ -126,6 +141,21 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         reference_bpm=reference_bpm,
         left_out=left_out,
         held_out=overlap_s(part.analysis.chosen_on, series.start_s, series.end_s) <= 0,
+        notes=notes,
+    )
+
+
+def _beat_notes(study: Study, part: AnalysisPart, reference: Reference | None) -> tuple[str, ...]:
+    """The detector's notes on the reference, and on the signal if the method uses its beats."""
+    found = {}
+    if "beats" in part.configured.method.needs:
+        found[part.configured.signals[0]] = own_beats(study, part.configured.signals[0])
+    if part.reference and isinstance(reference, BeatReference):
+        found[part.reference] = reference.beats
+    return tuple(
+        f"{study.label(channel)}: {note}"
+        for channel, beats in found.items()
+        for note in beats.notes
     )
 
 

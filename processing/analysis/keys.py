@@ -2,7 +2,8 @@
 
 This file alone says what a result depends on. The caches, the window's test of whether a result is
 still current, and a batch's resume all use these keys. A key is made from the workspace and the
-recordings' headers, without reading samples, so the window can make one after every edit.
+recordings' headers, so the window can make one after every edit. Only the choice among several ECG
+leads reads samples: two minutes of each, once.
 """
 
 import hashlib
@@ -12,6 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
+from ..beats.detectors.detector_parameters import PRESETS
 from ..methods.method_registry import find_method
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
@@ -19,13 +21,14 @@ from ..model.source import Role
 from ..model.time.span import Span
 from ..model.version import VERSION
 from ..model.workspace import Analysis
-from ..study.beat_edits import edits_of
+from ..study.beat_edits import detector_settings, edits_of
 from ..study.study import Study
 from ..study.study_request import StudyRequest
 from .configuration.by_scene import ordinary_analyses
 from .configuration.configure import AnalysisPart, ConfiguredAnalysis, configure, configure_parts
+from .configuration.lead_choice import ecg_leads
 from .configuration.setup_notes import setup_notes
-from .configuration.signal_choice import hrv_channel
+from .configuration.signal_choice import hrv_channels, motion_for_pulses
 
 Key: TypeAlias = Hashable
 _CHECKSUM_DIGITS = 12
@@ -64,7 +67,10 @@ def faults_key(study: Study, channel: StudyChannel) -> Key:
 
 def detection_key(study: Study, channel: StudyChannel) -> Key:
     """The beats and bad stretches that are found in a channel, before the user's edits."""
-    return "detection", samples_key(study, channel), channel.role
+    chosen = detector_settings(study, channel)
+    settings = chosen.preset, PRESETS.get(chosen.preset), *sorted(chosen.settings.items())
+    motion = tuple(samples_key(study, axis) for axis in motion_for_pulses(study, channel))
+    return "detection", samples_key(study, channel), channel.role, settings, motion
 
 
 def beats_key(study: Study, channel: StudyChannel) -> Key:
@@ -77,24 +83,37 @@ def shared_beats_key(study: Study, channel: StudyChannel) -> Key:
 
 
 def beat_series_key(study: Study, name: str, channel: StudyChannel) -> Key:
-    """A series that is measured on a channel and its beats, in the device's own seconds."""
-    return "beat series", name, beats_key(study, channel)
+    """A series that is measured on a channel and its beats, in the device's own seconds.
+
+    It may also use the HRV settings, and for a PPG the ECG of its device.
+    """
+    leads = ecg_leads(study, channel.device)[:1] if channel.role is Role.PPG else []
+    beats = tuple(beats_key(study, each) for each in (channel, *leads))
+    duration_s = study.stored(channel.device).duration_s
+    return "beat series", name, beats, study.workspace.hrv, duration_s
 
 
 def series_key(study: Study, name: str, source: StudyChannel | Analysis) -> Key:
     """Any registered series as it is shown, on the shared timeline."""
     if isinstance(source, Analysis):
         return "series", name, comparison_key(study, source)
-    return "series", name, shared_beats_key(study, source), source, study.label(source)
+    return (
+        "series",
+        name,
+        beat_series_key(study, name, source),
+        study.clock(source),
+        source,
+        study.label(source),
+    )
 
 
 def hrv_key(study: Study) -> Key:
-    """HRV over the whole and by scene, with the name of its channel."""
+    """HRV over the whole and by scene, with the names of its channels."""
     try:
-        channel = hrv_channel(study)
+        channels = hrv_channels(study)
     except PulsescopeError as error:
         return "refused", str(error)
-    beats = shared_beats_key(study, channel), channel, study.label(channel)
+    beats = tuple((shared_beats_key(study, each), each, study.label(each)) for each in channels)
     return "hrv", beats, study.workspace.hrv, study.workspace.scenes
 
 

@@ -24,8 +24,8 @@ class SceneScore:
     """The metrics of one analysis in one scene.
 
     `left_out` counts rows whose reference is bad, and `frame_s` is the median length of a row.
-    `intervals` is for methods that give beat intervals. `near_baseline` is for trials: the metrics
-    of the estimates that baseline rejection keeps.
+    `intervals` and `delay_s` are for methods that give beat intervals. `near_baseline` is for
+    trials: the metrics of the estimates that baseline rejection keeps.
     """
 
     method: str
@@ -34,6 +34,7 @@ class SceneScore:
     left_out: int
     frame_s: float
     intervals: IntervalMetrics | None = None
+    delay_s: float | None = None
     near_baseline: RateMetrics | None = None
 
     def baseline_values(self) -> dict[str, float]:
@@ -78,6 +79,7 @@ class Scorer:
             frame_s=float(np.median(rows.length_s)) if len(rows.length_s) else np.nan,
             left_out=rows.left_out,
             intervals=_interval_metrics(rows),
+            delay_s=rows.delay_s,
             near_baseline=_metrics_near_baseline(rows),
         )
 
@@ -98,6 +100,7 @@ class _Rows:
     answered: int
     expected: int
     reference_seconds: int | None = None
+    delay_s: float | None = None
     baseline_bpm: Floats | None = None
 
 
@@ -138,6 +141,7 @@ class _PartRows:
             rows,
             answered=int(series.rows(has_estimate).covers(beats_s).sum()),
             expected=len(beats_s),
+            delay_s=self._part.delay_s,
             reference_seconds=len(rows_within(spans, self._seconds_s)) if has_beats else None,
         )
 
@@ -180,6 +184,7 @@ def _pool(parts: Sequence[_Rows]) -> _Rows:
         answered=sum(part.answered for part in parts),
         expected=sum(part.expected for part in parts),
         reference_seconds=sum(seconds) if len(seconds) == len(parts) else None,
+        delay_s=parts[0].delay_s if len({part.delay_s for part in parts}) == 1 else None,
         baseline_bpm=np.concatenate(baselines)[order] if len(baselines) == len(parts) else None,
     )
 

@@ -1,13 +1,17 @@
 """The Python API for samples that are already in memory."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..beats.detectors import detection
 from ..beats.detectors.trial_detection import find_trials
-from ..beats.hrv import hrv_measures as variability
+from ..beats.hrv import hrv_measures
+from ..beats.hrv.hrv_result import Hrv
+from ..beats.hrv.nn_intervals import nn_intervals
+from ..beats.rhythm.beat_classes import classify_beats
+from ..methods.beat_finding import find_beats
 from ..methods.method import Inputs
 from ..methods.method_registry import METHOD_NAMES, find_method
 from ..methods.pipeline import run_method
@@ -17,6 +21,7 @@ from ..model.results import beat_sequence as model
 from ..model.signal import ArraySignal
 from ..model.source import Role
 from ..model.time.span import Span
+from ..model.workspace import HrvSettings
 from .result_types import Beats, Rates
 
 _BEAT_ROLES = (Role.ECG, Role.PPG, Role.RESP)
@@ -37,7 +42,14 @@ def methods() -> dict[str, dict[str, dict[str, Value]]]:
     }
 
 
-def detect_beats(samples: ArrayLike, rate_hz: float, *, role: str) -> Beats:
+def detect_beats(
+    samples: ArrayLike,
+    rate_hz: float,
+    *,
+    role: str,
+    preset: str = "human",
+    settings: Mapping[str, Value] | None = None,
+) -> Beats:
     """Find the beats or breaths in an array of samples.
 
     Parameters
@@ -48,6 +60,10 @@ def detect_beats(samples: ArrayLike, rate_hz: float, *, role: str) -> Beats:
         The sampling rate.
     role : {"ecg", "ppg", "resp"}
         Find R peaks, systolic peaks or breaths.
+    preset : {"human", "neonate", "dog", "rabbit", "rat", "mouse"}, optional
+        The species. It sets the range of rates, and the width of the waves.
+    settings : dict, optional
+        Values that differ from the preset: `min_bpm`, `max_bpm`, `polarity` or `sensitivity`.
 
     Returns
     -------
@@ -57,7 +73,7 @@ def detect_beats(samples: ArrayLike, rate_hz: float, *, role: str) -> Beats:
     signals = _signals(samples, rate_hz)
     if len(signals) > 1:
         raise PulsescopeError(f"Beats are found in one channel; {len(signals)} were given.")
-    return public_beats(detection.detect_beats(signals[0], _beat_role(role)))
+    return public_beats(find_beats(signals[0], _beat_role(role), preset, settings))
 
 
 def estimate(
@@ -116,10 +132,11 @@ def estimate(
     inputs = Inputs(
         signals=signals,
         motion=motion,
-        beats=detection.detect_beats(signals[0], _beat_role(role)) if "beats" in needs else None,
+        beats=find_beats(signals[0], _beat_role(role)) if "beats" in needs else None,
         trials=_trials(signals, trials_s) if "trials" in needs else (),
     )
     series = run_method(chosen, inputs, parameters)
+    notes += inputs.beats.notes if inputs.beats else ()
     if np.isnan(series.rate_bpm).all():
         notes.append(series.reason or "No stretch of the signal was usable.")
     return Rates(
@@ -131,7 +148,13 @@ def estimate(
     )
 
 
-def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.Hrv:
+def hrv(
+    beats: Beats | ArrayLike,
+    *,
+    drop_ectopic: bool = False,
+    correct: bool = False,
+    detrend: bool = False,
+) -> Hrv:
     """Measure heart-rate variability from beats.
 
     Parameters
@@ -139,7 +162,12 @@ def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.
     beats : Beats or array_like
         Detected beats, whose bad stretches are left out; or rising beat times in seconds.
     drop_ectopic : bool, optional
-        Leave out intervals that are over 20 % from the median around them.
+        Leave out intervals that are over 20 % from the median around them, and those beside an
+        ectopic beat or an artefact.
+    correct : bool, optional
+        Correct missed, extra and ectopic beats, after Lipponen and Tarvainen (2019).
+    detrend : bool, optional
+        Remove slow trends by smoothness priors, with λ = 500.
 
     Returns
     -------
@@ -147,8 +175,7 @@ def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.
         The measures, with an LF band of 0.04 to 0.15 Hz and an HF band of 0.15 to 0.4 Hz.
     """
     if isinstance(beats, Beats):
-        bad = tuple(model.BadStretch(*span, model.Fault.EXCLUDED) for span in beats.bad_s)
-        found = model.BeatSequence(beats.time_s, bad)
+        found = _internal_beats(beats)
     else:
         time_s = _numbers(beats).astype(float)
         if time_s.ndim != 1 or not (np.isfinite(time_s).all() and (np.diff(time_s) > 0).all()):
@@ -156,16 +183,35 @@ def hrv(beats: Beats | ArrayLike, *, drop_ectopic: bool = False) -> variability.
                 "Beat times must be one row of rising seconds. For intervals, pass their cumsum."
             )
         found = model.BeatSequence(time_s)
-    return variability.hrv(found, ectopic="drop" if drop_ectopic else "keep")
+    settings = HrvSettings(drop_ectopic=drop_ectopic, correct=correct, detrend=detrend)
+    notes = tuple(filter(None, (found.reason, *found.notes)))
+    return hrv_measures.hrv(nn_intervals(found, settings), settings, notes)
+
+
+def _internal_beats(beats: Beats) -> model.BeatSequence:
+    """Values by beat are ignored if the caller has changed the number of beats."""
+    bad = tuple(model.BadStretch(*span, model.Fault.EXCLUDED) for span in beats.bad_s)
+    found = model.BeatSequence(time_s := np.asarray(beats.time_s), bad, beats.reason, beats.notes)
+    if {len(beats.classes), len(beats.reviewed), len(beats.odd_shape)} != {len(time_s)}:
+        return found
+    reviewed_s = {
+        kind: time_s[beats.reviewed & (beats.classes == kind.value)] for kind in model.BeatClass
+    }
+    return replace(found, odd_shape_s=time_s[beats.odd_shape], reviewed_s=reviewed_s)
 
 
 def public_beats(found: model.BeatSequence) -> Beats:
     """Convert to the public type. The arrays are copies, since a cache holds the originals."""
+    classes = classify_beats(found)
     return Beats(
         time_s=found.time_s.copy(),
         interval_s=np.append(np.nan, found.intervals_s())[: len(found.time_s)],
         bad_s=tuple((float(span.start_s), float(span.end_s)) for span in found.bad),
         reason=found.reason,
+        classes=classes.names,
+        reviewed=classes.reviewed,
+        odd_shape=np.isin(found.time_s, found.odd_shape_s),
+        notes=found.notes,
     )
 
 

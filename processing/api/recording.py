@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -17,8 +17,8 @@ from ..analysis.channels.channel_beats import shared_beats
 from ..analysis.channels.channel_signals import channel_signal
 from ..analysis.configuration.analysis_names import analyses_from_names
 from ..analysis.configuration.default_analysis import usual_analyses
-from ..analysis.configuration.signal_choice import default_beat_channel
-from ..beats.hrv.hrv_measures import Hrv
+from ..analysis.configuration.signal_choice import default_beat_channel, hrv_channel
+from ..beats.hrv.hrv_result import Hrv
 from ..export.figures.draw_figure import draw_figure
 from ..export.figures.figure_options import FigureOptions, draws_channels
 from ..export.provenance import provenance
@@ -29,7 +29,7 @@ from ..model.time.clock import Clock
 from ..model.time.span import Span
 from ..model.workspace import Analysis
 from ..series import measurement
-from ..study.overrides import span_between, with_scoring
+from ..study.overrides import span_between, with_delay, with_detector, with_hrv, with_scoring
 from ..study.study import Study
 from .array_functions import public_beats
 from .result_types import Alignment, Beats, Channel, Evaluation, Rates, Samples, Score, Series
@@ -131,14 +131,24 @@ class Recording:
             unit=found.unit,
         )
 
-    def beats(self, signal: str | None = None) -> Beats:
+    def beats(
+        self,
+        signal: str | None = None,
+        *,
+        preset: str | None = None,
+        settings: Mapping[str, Value] | None = None,
+    ) -> Beats:
         """Find the beats of one channel, with the corrections made in the window.
 
         Parameters
         ----------
         signal : str, optional
-            The channel. By default the first ECG; without one the first PPG, radar
+            The channel. By default the clearest ECG; without one the first PPG, radar
             displacement or list of beats, in that order.
+        preset : {"human", "neonate", "dog", "rabbit", "rat", "mouse"}, optional
+            The species. By default, the detector's settings are those of the workspace.
+        settings : dict, optional
+            Values that differ from the preset: `min_bpm`, `max_bpm`, `polarity` or `sensitivity`.
 
         Returns
         -------
@@ -147,7 +157,9 @@ class Recording:
         """
         study = self._study
         channel = default_beat_channel(study) if signal is None else study.find(signal)
-        return public_beats(shared_beats(study, channel))
+        return public_beats(
+            shared_beats(with_detector(study, [channel], preset, settings), channel)
+        )
 
     def estimate(
         self,
@@ -157,6 +169,7 @@ class Recording:
         settings: Mapping[str, Value] | None = None,
         signals: Names = (),
         reference: str | None = None,
+        delay_s: float | None = None,
     ) -> Rates:
         """Estimate the rate with one method.
 
@@ -175,6 +188,9 @@ class Recording:
         reference : str, optional
             The channel to score against. By default the workspace's choice, or else the most
             reliable channel that is not one of the signals.
+        delay_s : float, optional
+            For a method that gives beat intervals: the time from a beat of the reference to the
+            same beat in the signal. By default it is estimated from the two rhythms.
 
         Returns
         -------
@@ -187,13 +203,15 @@ class Recording:
             If the method cannot read these channels, or a setting is impossible.
         """
         study = with_scoring(self._study, reference)
-        found = comparison.compare(study, _one_analysis(study, method, preset, settings, signals))
+        (analysis,) = with_delay([_one_analysis(study, method, preset, settings, signals)], delay_s)
+        found = comparison.compare(study, analysis)
         return Rates(
             time_s=found.series.time_s,
             rate_bpm=found.series.rate_bpm.astype(float),
             confidence=found.series.confidence.astype(float),
             reference_bpm=None if found.reference is None else found.reference_bpm,
             notes=found.notes,
+            delay_s=found.delay_s,
         )
 
     def evaluate(
@@ -204,6 +222,7 @@ class Recording:
         settings: Mapping[str, Value] | None = None,
         signals: Names = (),
         reference: str | None = None,
+        delay_s: float | None = None,
     ) -> Evaluation:
         """Score methods against the reference, over the whole recording and by scene.
 
@@ -222,6 +241,9 @@ class Recording:
         reference : str, optional
             The channel to score against. By default the workspace's choice, or else the most
             reliable channel that is not one of the signals.
+        delay_s : float, optional
+            For a method that gives beat intervals: the time from a beat of the reference to the
+            same beat in the signal. By default it is estimated from the two rhythms.
 
         Returns
         -------
@@ -234,7 +256,7 @@ class Recording:
             If there is no reference, or a method cannot run.
         """
         study = with_scoring(self._study, reference)
-        analyses = _analyses(study, methods, preset, settings, signals)
+        analyses = with_delay(_analyses(study, methods, preset, settings, signals), delay_s)
         found = [comparison.compare_with_reference(study, analysis) for analysis in analyses]
         scenes = study.workspace.scenes
         return Evaluation(
@@ -250,6 +272,10 @@ class Recording:
         end: Moment | None = None,
         *,
         drop_ectopic: bool | None = None,
+        correct: bool | None = None,
+        detrend: bool | None = None,
+        preset: str | None = None,
+        settings: Mapping[str, Value] | None = None,
     ) -> Hrv:
         """Measure heart-rate variability.
 
@@ -262,8 +288,16 @@ class Recording:
             The stretch, as seconds on the shared timeline, clock times or ISO times. The
             defaults are the ends of the recording.
         drop_ectopic : bool, optional
-            Leave out intervals that are over 20 % from the median around them. By default as
-            the workspace says.
+            Leave out intervals that are over 20 % from the median around them, and those beside
+            an ectopic beat or an artefact. By default as the workspace says, as for the next two.
+        correct : bool, optional
+            Correct missed, extra and ectopic beats, after Lipponen and Tarvainen (2019).
+        detrend : bool, optional
+            Remove slow trends by smoothness priors.
+        preset : {"human", "neonate", "dog", "rabbit", "rat", "mouse"}, optional
+            The species. By default, the detector's settings are those of the workspace.
+        settings : dict, optional
+            Values that differ from the preset: `min_bpm`, `max_bpm`, `polarity` or `sensitivity`.
 
         Returns
         -------
@@ -271,11 +305,15 @@ class Recording:
             The measures, with the frequency bands of the workspace.
         """
         study, span = self._study, self._span(start, end)
-        saved = study.workspace.hrv
-        drop = saved.drop_ectopic if drop_ectopic is None else drop_ectopic
-        wanted = replace(saved, channel=signal or saved.channel, drop_ectopic=drop)
-        study = study.edited(replace(study.workspace, hrv=wanted))
-        return hrv_analysis.hrv_within(study, [span] if span else None)
+        study = with_hrv(
+            study,
+            channel=signal or None,
+            drop_ectopic=drop_ectopic,
+            correct=correct,
+            detrend=detrend,
+        )
+        study = with_detector(study, [hrv_channel(study)], preset, settings)
+        return hrv_analysis.hrv_within(study, [span] if span else None)[0].values
 
     def series(
         self,
@@ -286,13 +324,15 @@ class Recording:
         preset: str | None = None,
         settings: Mapping[str, Value] | None = None,
         reference: str | None = None,
+        window_s: float | None = None,
+        step_s: float | None = None,
     ) -> Series:
         """Measure one series over time, of a channel or of an analysis.
 
         Parameters
         ----------
         name : str
-            Such as "interval", "pulse-amplitude" or "error". The command
+            Such as "interval", "pulse-arrival", "rmssd_ms" or "error". The command
             `pulsescope series --list` prints all names.
         signal : str, optional
             The channel. By default the one that suits the series or the method best. For a
@@ -306,6 +346,9 @@ class Recording:
         reference : str, optional
             The channel to score against. By default the workspace's choice, or else the most
             reliable channel that is not one of the signals.
+        window_s, step_s : float, optional
+            For a measure of HRV: the length of its windows, and the time from one to the next.
+            By default those of the workspace, which are at first 300 s and 60 s.
 
         Returns
         -------
@@ -317,7 +360,7 @@ class Recording:
         PulsescopeError
             If the series is unknown, or does not apply to the channel.
         """
-        study = with_scoring(self._study, reference)
+        study = with_hrv(with_scoring(self._study, reference), window_s=window_s, step_s=step_s)
         source: measurement.SeriesSource
         if not measurement.is_of_channels(name):
             source = _one_analysis(study, method, preset, settings, signal or ())

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from ..model.array_types import Floats
+import numpy as np
+
+from ..model.array_types import Floats, Mask
 from ..model.results.table import Cell, Table, table_from_rows
 
 if TYPE_CHECKING:
@@ -82,12 +84,24 @@ class Beats:
         The start and end of each stretch in which the beats cannot be trusted.
     reason : str
         Why there are no beats; otherwise empty.
+    classes : ndarray of str
+        Each beat's class: "normal", "ectopic" or "artefact".
+    reviewed : ndarray of bool
+        Whether each beat's class was set by the user.
+    odd_shape : ndarray of bool
+        Whether each ECG beat looks unlike the usual one.
+    notes : tuple of str
+        What a reader of these beats has to know, such as that another preset was needed.
     """
 
     time_s: Floats
     interval_s: Floats
     bad_s: tuple[tuple[float, float], ...]
     reason: str
+    classes: np.ndarray = field(default_factory=lambda: np.empty(0, str))
+    reviewed: Mask = field(default_factory=lambda: np.empty(0, bool))
+    odd_shape: Mask = field(default_factory=lambda: np.empty(0, bool))
+    notes: tuple[str, ...] = ()
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return a table with the columns `time_s` and `interval_s`."""
@@ -110,6 +124,8 @@ class Rates:
         The reference's rate in each row, NaN where it is unknown; None without a reference.
     notes : tuple of str
         What a reader of these numbers has to know.
+    delay_s : float or None
+        For beat intervals, the time from a beat of the reference to the same beat in the signal.
     """
 
     time_s: Floats
@@ -117,10 +133,14 @@ class Rates:
     confidence: Floats
     reference_bpm: Floats | None
     notes: tuple[str, ...]
+    delay_s: float | None = None
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return a table with a column for each array."""
-        columns = {name: getattr(self, name) for name in _names(self) if name != "notes"}
+        columns = {
+            name: getattr(self, name)
+            for name in ("time_s", "rate_bpm", "confidence", "reference_bpm")
+        }
         return _frame({name: column for name, column in columns.items() if column is not None})
 
 
@@ -257,7 +277,9 @@ def _row(score: Score) -> dict[str, Cell]:
         for name in ("gpe", "fpe")
         for share, value in getattr(score, name).items()
     }
-    return {**row, **score.more, **shares}
+    more = dict(score.more)
+    delay = {"delay_s": more.pop("delay_s")} if "delay_s" in more else {}
+    return {**row, **more, **shares, **delay}
 
 
 def _names(result: Any) -> list[str]:

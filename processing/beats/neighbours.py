@@ -38,6 +38,13 @@ def local_quantile(
     return np.asarray(rows[index, (quantile * (sizes - 1) + 0.5).astype(np.intp)])
 
 
+def local_mean(time_s: Floats, values: Floats, reach_s: float) -> Floats:
+    """Return, for each event, the mean of the values within `reach_s`."""
+    sums = np.append(0, np.cumsum(values))
+    low, high = np.searchsorted(time_s, [time_s - reach_s, time_s + reach_s])
+    return np.asarray((sums[high] - sums[low]) / (high - low))
+
+
 def beat_level(cell_s: Floats, tallest: Floats, reach_s: float) -> Floats:
     """Estimate the height of the usual beat from the maximum of each cell of half a second.
 

@@ -14,15 +14,17 @@ from ..model.time.span import Span
 INK = "text"
 GREY = "muted"
 Limits: TypeAlias = tuple[float, float]
-Style: TypeAlias = Literal["line", "thin", "wide", "dashed", "dots", "rings", "band", "bars"]
+Style: TypeAlias = Literal[
+    "line", "thin", "wide", "dashed", "dots", "rings", "band", "bars", "area"
+]
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
     """One set of points. NaN leaves a blank, and a layer with a `label` is in the legend.
 
-    A band lies between `y` and `high`. Bars have their edges in `x`. In the window, a click on a
-    dot reports its entry of `click_values`.
+    A band lies between `y` and `high`. Bars have their edges in `x`, and an area is filled down to
+    0. In the window, a click on a dot reports its entry of `click_values`.
     """
 
     style: Style

@@ -28,6 +28,7 @@ def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any
         "min_confidence": workspace.min_confidence,
         **to_json_values({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
         **to_json_values({"trials": workspace.trials, "trial_device": workspace.trial_device}),
+        "detectors": to_json_values(workspace.detectors),
         "hrv": to_json_values(workspace.hrv),
     }
 
@@ -61,6 +62,7 @@ def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
         words += ["--method", analysis.method, "--preset", analysis.preset]
         words += [f"--set={key}={value}" for key, value in analysis.settings.items()]
         words += [f"--signal={signal}" for signal in analysis.signals]
+        words += [] if analysis.delay_s is None else [f"--delay={analysis.delay_s}"]
     # Naming a reference would apply it to all parts, so it is named only if they share one.
     if len(references) == 1:
         words += [f"--reference={reference.id}" for reference in references if reference]
@@ -104,6 +106,7 @@ def _analysis(study: Study, analysis: Analysis) -> dict[str, Any]:
         "parameters": configured.parameters.values(),
         "signals": [channel.id for channel in (*configured.signals, *configured.motion)],
         "reference": reference and reference.id,
+        "delay_s": analysis.delay_s,
     }
 
 

@@ -9,8 +9,9 @@ from ..analysis.comparison import Comparison, compare
 from ..analysis.configuration.configure import AnalysisPart, configure_parts
 from ..analysis.configuration.method_catalogue import method_title
 from ..analysis.configuration.signal_choice import hrv_channel
-from ..analysis.hrv_analysis import hrv_by_scene
+from ..analysis.hrv_analysis import hrv_by_scene, scene_notes
 from ..analysis.scores import WHOLE, score_scenes
+from ..beats.hrv.hrv_measures import MEASURES
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.table import Cell, table_from_rows
@@ -33,12 +34,14 @@ _CAPTIONS = {
     "bland-altman": "The dashed lines are the limits of agreement.",
     "histogram": "Errors of all the estimates that have a reference.",
     "poincare": "Each beat interval against the next.",
+    "tachogram": "The intervals that the measures are computed from.",
+    "interval-spectrum": "The area under each band is its power.",
 }
 _SCORES = {
     **{"method": "Analysis", "scene": "Scene", "n": "n", "coverage": "Coverage", "mae": "MAE"},
     **{"bias": "Bias", "sd": "SD", "rms": "RMSE", "pearson_r": "r", "gpe_0.10": "GPE (%)"},
     **{"fpe_0.10": "FPE", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)"},
-    **{"rmse_untrimmed_ms": "Untrimmed (ms)", "ar": "AR"},
+    **{"rmse_untrimmed_ms": "Untrimmed (ms)", "ar": "AR", "delay_s": "Delay (s)"},
 }
 _SCORES_KEY = (
     "Errors are estimate minus reference, in beats or breaths a minute. Coverage is the share of "
@@ -47,13 +50,32 @@ _SCORES_KEY = (
 )
 _INTERVALS_KEY = (
     " Interval RMSE leaves out errors of 0.1 s or more, which the untrimmed one keeps. AR is the "
-    "accuracy ratio of intervals within 5% of the true one."
+    "accuracy ratio of intervals within 5% of the true one. Delay is the time from a beat of the "
+    "reference to the same beat in the signal."
 )
-_HRV = {
-    **{"scene": "Scene", "intervals": "Intervals", "mean_nn_ms": "Mean NN (ms)"},
-    **{"sdnn_ms": "SDNN (ms)", "rmssd_ms": "RMSSD (ms)", "pnn50_percent": "pNN50 (%)"},
-    **{"lf_ms2": "LF (ms²)", "hf_ms2": "HF (ms²)", "lf_hf": "LF/HF"},
-}
+_HRV_TABLES = (
+    (
+        "intervals",
+        "left_out_percent",
+        "corrected_percent",
+        "suspicious_percent",
+        "mean_nn_ms",
+        "sdnn_ms",
+        "rmssd_ms",
+        "pnn50_percent",
+    ),
+    ("vlf_ms2", "lf_ms2", "hf_ms2", "lf_hf", "lf_nu", "hf_nu"),
+    (
+        "sdann_ms",
+        "sdnn_index_ms",
+        "triangular_index",
+        "sd1_ms",
+        "sd2_ms",
+        "dfa_alpha1",
+        "dfa_alpha2",
+        "sample_entropy",
+    ),
+)
 
 
 def write_report(
@@ -164,16 +186,30 @@ class _Report:
 
     def _variability(self) -> Iterator[str]:
         try:
-            channel = hrv_channel(self._study)
+            hrv_channel(self._study)
         except PulsescopeError:
             return
-        results = hrv_by_scene(self._study, self._shares["poincare"])
-        ectopic = "left out" if self._study.workspace.hrv.drop_ectopic else "kept"
+        results, settings = (
+            hrv_by_scene(self._study, self._shares["poincare"]),
+            self._study.workspace.hrv,
+        )
+        faulty = (
+            "corrected" if settings.correct else "left out" if settings.drop_ectopic else "kept"
+        )
+        signals = " and ".join(dict.fromkeys(each.signal for each in results))
         yield html.heading("Heart-rate variability")
-        yield html.table(hrv_table(results), _HRV)
-        yield html.aside(f"From {self._study.label(channel)}, with irregular intervals {ectopic}.")
-        if results[0][1].intervals:
-            yield self._figure("poincare", [])
+        yield html.notes(scene_notes(results))
+        for names in _HRV_TABLES:
+            headings = {"scene": "Scene"} | ({"signal": "Signal"} if settings.compared else {})
+            yield html.table(
+                hrv_table(results), headings | {name: MEASURES[name].heading for name in names}
+            )
+        trend = f" Trends are removed, with λ = {settings.detrend_lambda:g}." * settings.detrend
+        yield html.aside(f"From {signals}, with irregular intervals {faulty}.{trend}")
+        if results[0].values.intervals:
+            yield from (
+                self._figure(kind, []) for kind in ("tachogram", "poincare", "interval-spectrum")
+            )
 
     def _settings(self) -> Iterator[str]:
         yield html.heading("Settings")
@@ -201,7 +237,7 @@ class _Report:
         yield html.table(table_from_rows(rows)) if rows else ""
 
     def _figure(self, kind: str, analyses: Sequence[Analysis]) -> str:
-        alone = kind not in ("day", "rate") and len(analyses) <= 1
+        alone = kind not in ("day", "rate", "tachogram") and len(analyses) <= 1
         options = FigureOptions(kind=kind, width_mm=ONE_COLUMN_MM if alone else TWO_COLUMNS_MM)
         try:
             page = draw_figure(self._study, analyses, options, self._shares[kind])

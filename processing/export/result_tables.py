@@ -9,8 +9,9 @@ import numpy as np
 
 from ..analysis.channels.channel_trials import shared_trials
 from ..analysis.comparison import Comparison
+from ..analysis.hrv_analysis import SceneHrv, hrv_by_window
 from ..analysis.scores import SceneScore
-from ..beats.hrv.hrv_measures import Hrv
+from ..beats.rhythm.beat_classes import classify_beats
 from ..dsp.blocks import block_ranges
 from ..model.array_types import Floats, Numbers
 from ..model.progress import SILENT, Progress
@@ -27,11 +28,12 @@ from ..study.study import Study
 _DECIMALS = 6
 
 
-def beats_table(study: Study, beats: BeatSequence) -> Table:
+def beats_table(study: Study, beats: BeatSequence, *, classes: bool = False) -> Table:
     """Tabulate each beat with the interval that ends at it, which is NaN across a bad stretch."""
     interval_s = np.append(np.nan, beats.intervals_s())[: len(beats.time_s)]
     table = {"time_s": beats.time_s.round(_DECIMALS), "interval_s": interval_s.round(_DECIMALS)}
-    return table | _clock_column(study, beats.time_s)
+    named = {"class": classify_beats(beats).names} if classes else {}
+    return table | _clock_column(study, beats.time_s) | named
 
 
 def rates_table(study: Study, comparison: Comparison) -> Table:
@@ -63,7 +65,8 @@ def score_row(score: SceneScore) -> dict[str, Cell]:
     rates = score.rates
     row: dict[str, Cell] = {"method": score.method, "scene": score.scene, **_plain_metrics(score)}
     row |= {f"gpe_{share:.2f}": value for share, value in rates.gpe.items()}
-    return row | {f"fpe_{share:.2f}": value for share, value in rates.fpe.items()}
+    row |= {f"fpe_{share:.2f}": value for share, value in rates.fpe.items()}
+    return row | _delay(score)
 
 
 def score_record(score: SceneScore) -> dict[str, object]:
@@ -74,11 +77,28 @@ def score_record(score: SceneScore) -> dict[str, object]:
         **_plain_metrics(score),
         "gpe": {f"{share:.2f}": value for share, value in score.rates.gpe.items()},
         "fpe": {f"{share:.2f}": value for share, value in score.rates.fpe.items()},
+        **_delay(score),
     }
 
 
-def hrv_table(results: Sequence[tuple[str, Hrv]]) -> Table:
-    return table_from_rows({"scene": label, **asdict(values)} for label, values in results)
+def _delay(score: SceneScore) -> dict[str, float]:
+    return {} if score.delay_s is None else {"delay_s": round(score.delay_s, _DECIMALS)}
+
+
+def hrv_table(results: Sequence[SceneHrv]) -> Table:
+    return table_from_rows(
+        {"scene": each.scene, **asdict(each.values), "signal": each.signal}
+        | {"notes": " ".join(each.values.notes)}
+        for each in results
+    )
+
+
+def hrv_windows_table(study: Study, progress: Progress = SILENT) -> Table:
+    """Every measure of HRV over sliding windows. A row's time is the middle of its window."""
+    time_s, signals, values = hrv_by_window(study, progress)
+    table: dict[str, Column] = {"time_s": time_s.round(_DECIMALS), "signal": signals, **values}
+    table["intervals"] = values["intervals"].astype(int)
+    return table | _scene_column(study, time_s) | _clock_column(study, time_s)
 
 
 def scenes_table(study: Study) -> Table:

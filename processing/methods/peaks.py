@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..beats.hrv.irregular_intervals import relative_deviations
+from ..beats.rhythm.irregular_intervals import relative_deviations
 from ..model.results.beat_sequence import BeatSequence
 from ..model.results.inspection import Curve, Inspection
 from ..model.results.rate_series import RateSeries
@@ -21,7 +21,7 @@ _NO_BEATS = BeatSequence(np.empty(0), reason="No beats were given.")
 
 @dataclass(frozen=True, kw_only=True)
 class PeaksParameters(MedianParameters):
-    """The detectors have no settings; beats are corrected by hand."""
+    """The detector's settings belong to the channel, not to this method."""
 
 
 def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
@@ -30,22 +30,30 @@ def peaks(inputs: Inputs, parameters: PeaksParameters) -> RateSeries:
     The confidence is lower the more an interval differs from its neighbours, which happens next to
     a missed or an extra beat. A true premature beat looks the same, so the rate is kept.
     """
-    beats = inputs.beats or _NO_BEATS
+    series = interval_rows(inputs.beats or _NO_BEATS)
+    return series.rows(inputs.span.contains(series.time_s))
+
+
+def interval_rows(beats: BeatSequence) -> RateSeries:
     if len(beats.time_s) < 2:
         return RateSeries.empty(beats.reason or "An interval needs two beats.", "intervals")
     interval_s = beats.intervals_s()
     usable = interval_s > 0
-    series = RateSeries(
+    return RateSeries(
         start_s=beats.time_s[:-1],
         end_s=beats.time_s[1:],
         rate_bpm=60 / np.where(usable, interval_s, np.nan),
         confidence=np.nan_to_num(
-            1 / (1 + (relative_deviations(beats) / _HALF_CONFIDENCE_DEVIATION) ** 2)
+            1
+            / (
+                1
+                + (relative_deviations(beats.time_s[1:], interval_s) / _HALF_CONFIDENCE_DEVIATION)
+                ** 2
+            )
         ),
         kind="intervals",
         reason="" if usable.any() else "Every interval crosses a bad stretch.",
     )
-    return series.rows(inputs.span.contains(series.time_s))
 
 
 def inspect(inputs: Inputs, parameters: PeaksParameters, time_s: float) -> tuple[Inspection, ...]:

@@ -70,3 +70,18 @@ class ArraySignal(Signal):
         if self._samples.dtype.kind == "f":
             samples[np.isinf(samples)] = np.nan
         return samples
+
+
+def slowed_by(signal: Signal, factor: float) -> Signal:
+    """The same samples at a lower rate, so that everything takes `factor` times as long."""
+    return signal if factor == 1 else _SlowedSignal(signal, factor)
+
+
+class _SlowedSignal(Signal):
+    def __init__(self, source: Signal, factor: float) -> None:
+        key = "slowed", source.key, factor
+        super().__init__(rate_hz=source.rate_hz / factor, length=source.length, key=key)
+        self._source = source
+
+    def _read(self, start: int, stop: int) -> Floats:
+        return self._source.read(start, stop)

@@ -8,12 +8,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
+from typing import Any, NamedTuple
 
 from .parameters import Value
+from .results.beat_sequence import BeatClass
 from .source import Role
 from .time.clock import Clock
 from .time.scenes import Scene, Trial
 from .time.span import Span
+
+LONGEST_DELAY_S = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,18 +40,33 @@ class Device:
     range_bin: int | None = None
 
 
+class ReviewedBeat(NamedTuple):
+    time_s: float
+    kind: BeatClass
+
+
 @dataclass(frozen=True, kw_only=True)
 class BeatEdits:
     """Corrections to one channel's beats, timed on its device's clock.
 
     In `trusted` stretches, the detector's "noisy" and "clipped" faults are ignored. `excluded`
-    stretches are always bad, even where they are also trusted.
+    stretches are always bad, even where they are also trusted. `classes` holds the beats whose
+    class the user has set.
     """
 
     added_s: tuple[float, ...] = ()
     removed_s: tuple[float, ...] = ()
     excluded: tuple[Span, ...] = ()
     trusted: tuple[Span, ...] = ()
+    classes: tuple[ReviewedBeat, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectorSettings:
+    """How one channel's beats are found. `settings` holds the values that differ from `preset`."""
+
+    preset: str = "human"
+    settings: Mapping[str, Value] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +75,8 @@ class Analysis:
 
     If `signals` is empty, the channels are chosen by the roles that the method needs. `chosen_on`
     holds the stretches whose scores were used to choose the settings. The analysis must not be
-    scored on them.
+    scored on them. `delay_s` is the time from a beat of the reference to the same beat in the
+    signal; if it is None, it is estimated.
     """
 
     name: str
@@ -65,13 +85,18 @@ class Analysis:
     settings: Mapping[str, Value] = field(default_factory=dict)
     signals: tuple[str, ...] = ()
     chosen_on: tuple[Span, ...] = ()
+    delay_s: float | None = None
     visible: bool = True
     colour: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class HrvSettings:
-    """The settings for HRV. If `channel` is None, the first ECG is used, or else the first PPG."""
+    """The settings for HRV. If `channel` is None, an ECG is used, or else the first PPG.
+
+    `compared` is a second channel, whose variability is shown beside the first's. `window_s` and
+    `step_s` are those of the series over sliding windows.
+    """
 
     channel: str | None = None
     lf_low_hz: float = 0.04
@@ -79,6 +104,12 @@ class HrvSettings:
     hf_low_hz: float = 0.15
     hf_high_hz: float = 0.4
     drop_ectopic: bool = False
+    correct: bool = False
+    detrend: bool = False
+    detrend_lambda: float = 500.0
+    compared: str | None = None
+    window_s: float = 300.0
+    step_s: float = 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +140,7 @@ class Workspace:
     trials: tuple[Trial, ...] = ()
     trial_device: str | None = None
     beat_edits: Mapping[str, BeatEdits] = field(default_factory=dict)
+    detectors: Mapping[str, DetectorSettings] = field(default_factory=dict)
     reference: str | None = None
     breathing_reference: str | None = None
     min_confidence: float = 0.0
@@ -125,6 +157,14 @@ class Workspace:
 
     def with_clock(self, device: str, clock: Clock) -> Workspace:
         return self.with_device(replace(self.device(device), clock=clock))
+
+    def with_hrv(self, **changes: Any) -> Workspace:
+        return replace(self, hrv=replace(self.hrv, **changes))
+
+    def with_detector(self, channel_id: str, chosen: DetectorSettings) -> Workspace:
+        others = {key: each for key, each in self.detectors.items() if key != channel_id}
+        changed = {} if chosen == DetectorSettings() else {channel_id: chosen}
+        return replace(self, detectors=others | changed)
 
     def with_scenes(self, scenes: Iterable[Scene]) -> Workspace:
         ordered = sorted(scenes, key=attrgetter("start_s", "end_s"))

@@ -1,6 +1,6 @@
 """The reference rate for each row of an estimate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,24 +9,33 @@ from ..model.array_types import Floats, Mask
 from ..model.results.beat_sequence import BeatSequence
 from ..model.results.rate_series import RateSeries
 from ..model.time.span import overlap_s
+from .beat_delay import nearest_beats
 
 # A row may extend this many intervals beyond the first or last beat and still have a reference.
 _EDGE_INTERVALS = 2.5
+# A mark belongs to a beat of the reference if it is within this share of an interval of it.
+_PAIRING_SHARE = 0.35
 
 
 @dataclass(frozen=True, eq=False)
 class BeatReference:
-    """A reference made of beat or breath times on the shared timeline."""
+    """A reference made of beat or breath times on the shared timeline.
+
+    For an estimate of beat intervals, `delay_s` is how much later its signal shows each beat.
+    """
 
     beats: BeatSequence
+    delay_s: float | None = None
 
     def rates_over_time(self) -> tuple[Floats, Floats]:
-        """Return the middle time and the rate of each interval; NaN across a bad stretch."""
+        """Return each interval's middle, as delayed, and its rate; NaN across a bad stretch."""
         time_s = self.beats.time_s
-        return (time_s[:-1] + time_s[1:]) / 2, 60 / self.beats.intervals_s()
+        return (time_s[:-1] + time_s[1:]) / 2 + (self.delay_s or 0), 60 / self.beats.intervals_s()
 
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
         """Return each row's reference rate (NaN if unknown), and which rows touch bad stretches."""
+        if self.delay_s is not None:
+            return BeatReference(self.beats).rates_for(self._paired(series, self.delay_s))
         bad = overlap_s(self.beats.bad, series.start_s, series.end_s) > 0
         time_s = self.beats.time_s
         if len(time_s) < 2:
@@ -43,6 +52,25 @@ class BeatReference:
             covered = (series.start_s >= first_s) & (series.end_s <= last_s)
         bad |= covered & np.isnan(rate_bpm)
         return np.where(covered & ~bad, rate_bpm, np.nan), bad
+
+    def _paired(self, series: RateSeries, delay_s: float) -> RateSeries:
+        """Move the rows back by the delay. A row from one beat to the next moves onto its own two.
+
+        Other rows, such as those between a radar's feature points, are compared with the intervals
+        on both sides of them.
+        """
+        start_s, end_s, time_s = series.start_s - delay_s, series.end_s - delay_s, self.beats.time_s
+        if len(time_s) > 1 and len(series):
+            first, last = nearest_beats(time_s, start_s), nearest_beats(time_s, end_s)
+            joined = np.abs(start_s[1:] - end_s[:-1]) < 1e-6
+            off_s = np.maximum(np.abs(start_s - time_s[first]), np.abs(end_s - time_s[last]))
+            own = (last == first + 1) & (off_s < _PAIRING_SHARE * (time_s[last] - time_s[first]))
+            own &= np.append(joined, False) | np.append(False, joined)
+            start_s, end_s = (
+                np.where(own, time_s[first], start_s),
+                np.where(own, time_s[last], end_s),
+            )
+        return replace(series, start_s=start_s, end_s=end_s)
 
     def _average_within(self, series: RateSeries, rate_bpm: Floats) -> None:
         """Overwrite `rate_bpm` with the rate of the intervals that lie wholly inside each row.

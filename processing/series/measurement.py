@@ -7,14 +7,15 @@ from typing import TypeAlias
 import numpy as np
 
 from ..analysis import keys
-from ..analysis.channels.channel_beats import own_beats
-from ..analysis.channels.channel_signals import channel_signal
+from ..analysis.channels.channel_beats import channel_detector, own_beats
 from ..analysis.comparison import compare, compare_with_reference
+from ..analysis.configuration.lead_choice import ecg_leads
 from ..analysis.result_cache import RESULTS
 from ..model.array_types import Floats
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
+from ..model.source import Role
 from ..model.workspace import Analysis
 from ..study.study import Study
 from .series_entry import AnalysisSeries, BeatInputs, BeatSeries
@@ -27,7 +28,8 @@ SeriesSource: TypeAlias = StudyChannel | Analysis
 class MeasuredSeries:
     """`source` names the channel or analysis, and `colour` is a number as for an analysis.
 
-    `values` are NaN where there is none. `separate` values are not joined by a line.
+    `values` are NaN where there is none. `separate` values are not joined by a line. An empty
+    `unit` is unknown, unless the measure is `unitless`.
     """
 
     name: str
@@ -38,6 +40,7 @@ class MeasuredSeries:
     values: Floats
     colour: int = 0
     separate: bool = False
+    unitless: bool = False
     notes: tuple[str, ...] = ()
 
 
@@ -51,7 +54,12 @@ def series_channels(study: Study, name: str) -> list[StudyChannel]:
     if not isinstance(entry, BeatSeries):
         return []
     ranks = {role: rank for rank, role in enumerate(entry.roles)}
-    fitting = filter(entry.applies_to, study.channels)
+    fitting = [
+        channel
+        for channel in dict.fromkeys([*ecg_leads(study), *study.channels])
+        if entry.applies_to(channel)
+        and (not entry.needs_ecg or study.with_role(Role.ECG, channel.device))
+    ]
     return sorted(fitting, key=lambda channel: ranks.get(channel.role, len(ranks)))
 
 
@@ -62,6 +70,9 @@ def choose_channel(study: Study, name: str, wanted: str | None) -> StudyChannel:
     if channel is None or channel not in fitting:
         entry = find_series(name)
         roles = " or ".join(entry.roles if isinstance(entry, BeatSeries) else ())
+        roles += ", and an ecg on the same device" * (
+            isinstance(entry, BeatSeries) and entry.needs_ecg
+        )
         raise PulsescopeError(
             f"{name} needs a channel with the role {roles}. There are: {study.channel_list()}."
         )
@@ -116,22 +127,33 @@ def _of_channel(
 ) -> MeasuredSeries:
     beats = own_beats(study, channel, progress)
 
-    def measure() -> tuple[Floats, Floats]:
-        signal = None if channel.is_list else channel_signal(study, channel, progress)
-        return entry.measure(BeatInputs(beats=beats, signal=signal, progress=progress))
+    def measure() -> tuple[Floats, Floats, tuple[str, ...]]:
+        lead = ecg_leads(study, channel.device)[0] if entry.needs_ecg else None
+        inputs = BeatInputs(
+            beats=beats,
+            detector=channel_detector(study, channel) if channel.kind == "samples" else None,
+            ecg_beats=own_beats(study, lead, progress) if lead else None,
+            duration_s=study.stored(channel.device).duration_s,
+            hrv=study.workspace.hrv,
+            progress=progress,
+        )
+        return *entry.measure(inputs), tuple(entry.notes(inputs))
 
-    own_s, values = RESULTS.get(keys.beat_series_key(study, name, channel), measure)
+    own_s, values, warnings = RESULTS.get(keys.beat_series_key(study, name, channel), measure)
     clock, label = study.clock(channel), study.label(channel)
     time_s = clock.to_shared(own_s)
     if entry.unit == "ms":
         values = 1000 * (time_s - clock.to_shared(own_s - values / 1000))
-    reason = beats.reason or "Too few beats lie outside bad stretches."
+    notes = [f"{label}: {note}" for note in (*beats.notes, *warnings)]
+    if np.isnan(values).all():
+        notes.append(f"{label} gives no {name}. {beats.reason or entry.no_values}")
     return MeasuredSeries(
         name=name,
         title=entry.title,
         source=label,
         unit=channel.unit if entry.unit is None else entry.unit,
+        unitless=entry.unit == "",
         time_s=time_s,
         values=values,
-        notes=(f"{label} gives no {name}. {reason}",) if np.isnan(values).all() else (),
+        notes=tuple(notes),
     )

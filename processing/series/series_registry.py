@@ -1,25 +1,33 @@
 """Every series, by name. A new series is one file and one line here."""
 
-from importlib import import_module
-from typing import cast
+from collections.abc import Mapping
 
 from ..model.errors import PulsescopeError
+from . import (
+    beat_interval,
+    estimated_rate,
+    hrv_over_time,
+    pulse_amplitude,
+    pulse_arrival,
+    rate_error,
+)
 from .series_entry import SeriesEntry
 
-# Each module holds a `SERIES`.
-_MODULES = {
-    "rate": "estimated_rate",
-    "error": "rate_error",
-    "interval": "beat_interval",
-    "pulse-amplitude": "pulse_amplitude",
+_SERIES: dict[str, SeriesEntry] = {
+    "rate": estimated_rate.SERIES,
+    "error": rate_error.SERIES,
+    "interval": beat_interval.SERIES,
+    "pulse-amplitude": pulse_amplitude.SERIES,
+    **pulse_arrival.SERIES,
+    **hrv_over_time.SERIES,
 }
 
 
-def all_series() -> dict[str, SeriesEntry]:
-    return {name: find_series(name) for name in _MODULES}
+def all_series() -> Mapping[str, SeriesEntry]:
+    return _SERIES
 
 
 def find_series(name: str) -> SeriesEntry:
-    if name not in _MODULES:
-        raise PulsescopeError(f"There is no series {name!r}. Choose from: {', '.join(_MODULES)}.")
-    return cast("SeriesEntry", import_module(f".{_MODULES[name]}", __package__).SERIES)
+    if name not in _SERIES:
+        raise PulsescopeError(f"There is no series {name!r}. Choose from: {', '.join(_SERIES)}.")
+    return _SERIES[name]

@@ -13,7 +13,8 @@ from .typed_json import from_json_values, to_json
 
 SUFFIX = ".pulsescope"
 FORMAT = "pulsescope-workspace"
-FORMAT_VERSION = 1
+# Version 2 only adds entries. Their defaults give a workspace of version 1 its earlier meaning.
+FORMAT_VERSION = 2
 
 
 class ConflictError(PulsescopeError):

@@ -71,6 +71,9 @@ def without_device(workspace: Workspace, name: str) -> Workspace:
     def stays(channel_id: str | None) -> bool:
         return not (channel_id or "").startswith(f"{name}/")
 
+    def kept(channel_id: str | None) -> str | None:
+        return channel_id if stays(channel_id) else None
+
     devices = [device for device in workspace.devices if device.name != name]
     used = sorted({device.recording for device in devices})
     has_trials = workspace.trial_device != name
@@ -80,13 +83,16 @@ def without_device(workspace: Workspace, name: str) -> Workspace:
         devices=tuple(replace(each, recording=used.index(each.recording)) for each in devices),
         roles={key: role for key, role in workspace.roles.items() if stays(key)},
         beat_edits={key: edits for key, edits in workspace.beat_edits.items() if stays(key)},
+        detectors={key: each for key, each in workspace.detectors.items() if stays(key)},
         trials=workspace.trials if has_trials else (),
         trial_device=workspace.trial_device if has_trials else None,
-        reference=workspace.reference if stays(workspace.reference) else None,
-        breathing_reference=(
-            workspace.breathing_reference if stays(workspace.breathing_reference) else None
+        reference=kept(workspace.reference),
+        breathing_reference=kept(workspace.breathing_reference),
+        hrv=replace(
+            workspace.hrv,
+            channel=kept(workspace.hrv.channel),
+            compared=kept(workspace.hrv.compared),
         ),
-        hrv=workspace.hrv if stays(workspace.hrv.channel) else replace(workspace.hrv, channel=None),
         analyses=tuple(
             replace(each, signals=tuple(filter(stays, each.signals))) for each in workspace.analyses
         ),

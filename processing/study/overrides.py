@@ -1,15 +1,20 @@
 """Changes that a command or a script makes to a study for one run."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..beats.detectors.detector_parameters import detector_parameters
+from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
+from ..model.parameters import Value
 from ..model.source import Role
 from ..model.time.scenes import Trial
 from ..model.time.span import Span
-from ..model.workspace import Workspace
+from ..model.workspace import LONGEST_DELAY_S, Analysis, DetectorSettings, Workspace
 from ..readers.common.read_options import ReadOptions
 from ..readers.tables.scene_table import parse_moment, read_scenes, read_trials
+from .beat_edits import detector_settings
 from .study import Study
 
 
@@ -60,6 +65,51 @@ def with_scoring(study: Study, reference: str | None, min_confidence: float | No
             raise PulsescopeError(f"A confidence lies from 0 to 1, not at {min_confidence:g}.")
         workspace = replace(workspace, min_confidence=min_confidence)
     return study.edited(workspace)
+
+
+def with_detector(
+    study: Study,
+    channels: Sequence[StudyChannel],
+    preset: str | None,
+    settings: Mapping[str, Value] | None,
+) -> Study:
+    """Change how these channels' beats are found. A preset replaces their saved settings."""
+    if preset is None and not settings:
+        return study
+    workspace = study.workspace
+    detected = [channel for channel in channels if channel.kind == "samples"]
+    if not detected:
+        raise PulsescopeError(
+            f"The beats of {channels[0].name} do not come from a beat detector, so a preset or a "
+            "setting has no effect on them."
+        )
+    for channel in detected:
+        saved = (
+            DetectorSettings(preset=preset)
+            if preset is not None
+            else detector_settings(study, channel)
+        )
+        chosen = replace(saved, settings={**saved.settings, **(settings or {})})
+        values = detector_parameters(chosen.preset, chosen.settings).values()
+        parsed = {name: values[name] for name in chosen.settings}
+        workspace = workspace.with_detector(channel.id, replace(chosen, settings=parsed))
+    return study.edited(workspace)
+
+
+def with_hrv(study: Study, **given: object) -> Study:
+    """Change the HRV settings whose given value is not None."""
+    changes = {name: value for name, value in given.items() if value is not None}
+    return study.edited(study.workspace.with_hrv(**changes))
+
+
+def with_delay(analyses: Sequence[Analysis], delay_s: float | None) -> list[Analysis]:
+    """Set the delay from the reference's beats to the signal's, if it is given."""
+    if delay_s is not None and not abs(delay_s) <= LONGEST_DELAY_S:
+        raise PulsescopeError(
+            f"A delay is in seconds, from -{LONGEST_DELAY_S:g} to {LONGEST_DELAY_S:g}, not "
+            f"{delay_s:g}."
+        )
+    return [each if delay_s is None else replace(each, delay_s=delay_s) for each in analyses]
 
 
 def moment_s(study: Study, moment: str | float, *, elapsed: bool = False) -> float:

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment, suggest_from_rates
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.model.time.clock import Clock
@@ -63,11 +63,11 @@ def capnobase_table():
 def phone_table():
     straps, oximeters = [], []
     for own in welltory.records():
-        beats = detect_beats(own.colours[0], Role.PPG)
+        beats = find_beats(own.colours[0], Role.PPG)
         for other in welltory.records():
             straps.append((own is other, suggest_alignment(beats, BeatSequence(other.strap_s))))
     for own in phone_oximetry.records():
-        beats = detect_beats(own.colours[0], Role.PPG)
+        beats = find_beats(own.colours[0], Role.PPG)
         rates = ((beats.time_s[1:] + beats.time_s[:-1]) / 2, 60 / beats.intervals_s())
         for other in phone_oximetry.records():
             for bpm in other.pulse_bpm.values():

@@ -1,4 +1,4 @@
-"""The beat detectors and HRV compared with NeuroKit2, sleepecg and HeartPy, on the same files."""
+"""The beat detectors compared with NeuroKit2, sleepecg and HeartPy, on the same files."""
 
 import warnings
 from dataclasses import replace
@@ -8,18 +8,37 @@ import neurokit2
 import numpy as np
 import sleepecg
 
-from pulsescope.processing.beats.hrv.hrv_measures import hrv
-from pulsescope.processing.model.results.beat_sequence import BeatSequence
+from pulsescope.processing.beats.detectors.detector_parameters import PRESETS
+from pulsescope.processing.beats.rhythm.beat_classes import classify_beats
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.model.time.span import Span, overlap_s
-from support.beat_matching import BeatScore
-from support.datasets import bidmc, capnobase, holter, mitdb, spc2015, wrist
+from support.beat_matching import BeatScore, match_beats
+from support.datasets import bidmc, capnobase, field, mitdb, pulse_sets, spc2015, welltory, wrist
+from support.datasets.rate_sets import SETS
 from support.datasets.rated import FRAME_S, frame_rates_bpm
 from support.frame_rates import markdown_table
-from support.heartbeats import Labelled, beats_of, score_outside
+from support.heartbeats import Labelled, beats_of, hrv_of, rmssd_ms, score_outside
 
 NOISE_S = 600
 BREATHING_FRAME_S = 32
+HARD_ECGS = {
+    "paced": "Paced: MIT-BIH 102 and 107",
+    "cpsc2019": "CPSC 2019, noisy strips of 10 s",
+    "animals": "",
+}
+LABELS = {"Normal": "NLRej", "Ventricular": "VE", "Supraventricular": "AaJS", "Fusion": "F"}
+TRUSTED_PULSE_SETS = (
+    "Padua a",
+    "Padua b",
+    "Galaxy, alone",
+    "Cup, alone",
+    "Cup",
+    "BAMI-1, alone",
+    "BAMI-1",
+    "Wrist exercise",
+    "BIDMC",
+    "Alarms",
+)
 
 
 def neurokit_r_peaks(samples, rate_hz):
@@ -157,69 +176,182 @@ def breathing_table():
     return markdown_table(["32 s frames", "MAE (breaths a minute)", "Frames usable (%)"], rows)
 
 
-def neurokit_hrv(peaks, names):
-    found = neurokit2.hrv_time(peaks).join(neurokit2.hrv_nonlinear(peaks))
-    found = found.join(neurokit2.hrv_frequency(peaks, normalize=False)).iloc[0]
-    return np.array([found[f"HRV_{name}"] for name in names])
+def hard_ecg_table():
+    rows = []
+    for folder, title in HARD_ECGS.items():
+        cases, tolerance_s = field.labelled_ecgs(folder), field.TOLERANCES_S[folder]
+        for name in cases if folder == "animals" else [""]:
+            chosen, preset = (
+                [cases[name]] if name else cases.values(),
+                name.partition("_")[0] or "human",
+            )
+            detectors = detectors_for(preset)
+            scores = [pooled(each, chosen, tolerance_s) for each in detectors.values()]
+            rows.append(
+                [
+                    title or preset.capitalize(),
+                    f"{1000 * tolerance_s:g}",
+                    *(f"{100 * each.f1:.2f}" for each in scores),
+                ]
+            )
+    return markdown_table(["F1 (%)", "Within (ms)", *ECG_DETECTORS], rows)
 
 
-def hrv_table():
-    """Twenty stretches of five minutes, an hour apart."""
-    names = {"mean_nn_ms": "MeanNN", "sdnn_ms": "SDNN", "rmssd_ms": "RMSSD"}
-    names |= {"pnn50_percent": "pNN50", "sd1_ms": "SD1", "sd2_ms": "SD2"}
-    names |= {"lf_ms2": "LF", "hf_ms2": "HF", "lf_hf": "LFHF"}
-    all_s, shares, own_shares = holter.beat_times_s(), [], []
-    for hour in range(1, 21):
-        peaks = np.round(1000 * all_s[Span(3600 * hour, 3600 * hour + 300).contains(all_s)])
-        ours, peaks = hrv(BeatSequence(peaks / 1000)), peaks.astype(int)
-        theirs, backwards = (
-            neurokit_hrv(each, names.values()) for each in (peaks, peaks[-1] + 1000 - peaks[::-1])
+def detectors_for(preset):
+    slowing = PRESETS[preset].slowing
+
+    def slowed(detect):
+        return lambda samples, rate_hz: np.asarray(detect(samples, rate_hz / slowing)) / slowing
+
+    ours = {"Pulsescope": lambda *given: beats_of(*given, preset=preset).time_s}
+    return {name: slowed(detect) for name, detect in ECG_DETECTORS.items()} | ours
+
+
+def pooled(detect, cases, tolerance_s):
+    scores = (
+        score_outside(
+            np.asarray(detect(case.samples, case.rate_hz)), case.true_s, case.left_out, tolerance_s
         )
-        scale = 100 / np.maximum(theirs, 1e-9)
-        shares.append(scale * np.abs([getattr(ours, name) for name in names] - theirs))
-        own_shares.append(scale * np.abs(backwards - theirs))
-    rows = [
-        [title, *(f"{share:.2f}" for share in summary(shares, axis=0))]
-        for title, summary in (("Median", np.median), ("Largest", np.max))
-    ]
-    rows.append(
-        [
-            "NeuroKit2 on the beats in reverse, largest",
-            *(f"{s:.2f}" for s in np.max(own_shares, axis=0)),
-        ]
+        for case in cases
     )
-    return markdown_table(["Difference from NeuroKit2 (%)", *names.values()], rows)
+    return sum(scores, BeatScore())
+
+
+def classes_table():
+    symbols, flagged = [], []
+    for record in map(mitdb.load, mitdb.names()):
+        beats = beats_of(record.ecg, record.rate_hz)
+        found, labelled = match_beats(beats.time_s, record.beats_s, 0.15)
+        symbols.extend(record.symbols[labelled])
+        flagged.extend(classify_beats(beats).names[found] != "normal")
+    groups = {
+        title: np.array(flagged)[np.isin(symbols, list(own))] for title, own in LABELS.items()
+    }
+    rows = [[title, f"{len(each):,}", f"{100 * each.mean():.1f}"] for title, each in groups.items()]
+    return markdown_table(["MIT-BIH label", "Beats", "Not called normal (%)"], rows)
+
+
+def trusted_pulses_table():
+    rows = []
+    for title in TRUSTED_PULSE_SETS:
+        error_bpm, share = pulse_sets.trusted_frames(SETS[title]())
+        wrong = f"{100 * np.mean(error_bpm > 10):.1f}" if len(error_bpm) else ""
+        rows.append([title, f"{100 * share:.0f}", f"{len(error_bpm):,}", wrong])
+    return markdown_table(
+        ["First PPG channel", "Frames trusted (%)", "Their number", "Over 10 bpm wrong (%)"], rows
+    )
+
+
+def pairing_table():
+    sets = {
+        "Padua, sitting": pulse_sets.padua_sitting(),
+        "CapnoBase, no artefacts": [pulse_sets.with_ecg(r) for r in capnobase.records() if r.clean],
+        **{record.name: [pulse_sets.with_ecg(record)] for record in bidmc.records()},
+    }
+    rows = []
+    for title, pairs in sets.items():
+        delay_s, paired_r, unpaired_r = np.transpose([pulse_sets.paired(*pair) for pair in pairs])
+        limits = " to ".join(
+            dict.fromkeys(f"{each:.2f}" for each in (delay_s.min(), delay_s.max()))
+        )
+        rows.append(
+            [
+                title,
+                limits,
+                *(
+                    f"{each:.2f}"
+                    for each in (np.median(unpaired_r), np.median(paired_r), paired_r.min())
+                ),
+            ]
+        )
+    return markdown_table(
+        ["Data", "Delay (s)", "Median r without it", "Median r", "Lowest r"], rows
+    )
+
+
+def pulse_variability_table():
+    """Each PPG's RMSSD over that of the heartbeats."""
+    sets = {
+        "CapnoBase, no artefacts": [
+            (r.ppg, r.rate_hz, beats_of(r.ecg, r.rate_hz).time_s)
+            for r in capnobase.records()
+            if r.clean
+        ],
+        "Welltory, phone camera": [
+            (-r.colours[0].read(0, r.colours[0].length), welltory.RATE_HZ, r.strap_s)
+            for r in welltory.records()
+        ],
+    }
+    rows = []
+    for title, cases in sets.items():
+        ours = [
+            hrv_of(beats_of(*case[:2], Role.PPG)).rmssd_ms - rmssd_ms(case[2]) for case in cases
+        ]
+        theirs = [rmssd_ms(neurokit_pulses(*case[:2])) - rmssd_ms(case[2]) for case in cases]
+        rows.append(
+            [
+                title,
+                *(
+                    f"{np.median(np.abs(each)):.1f} / {np.max(np.abs(each)):.1f}"
+                    for each in (ours, theirs)
+                ),
+            ]
+        )
+    return markdown_table(
+        ["Error of RMSSD (ms), median / largest", "Pulsescope", "NeuroKit2"], rows
+    )
 
 
 def report() -> str:
     with warnings.catch_warnings(action="ignore"):
-        return "\n\n".join(
-            [
-                "## Beats",
-                "Every detector runs with its defaults on the same samples. Beats are matched\n"
-                "one to one with the data set's labels, within 150 ms or 25 ms, and pooled over\n"
-                "records. Flutter episodes and labelled artefacts are left out. Stretches that\n"
-                "Pulsescope marks bad are scored too. Pulsescope's constants were chosen on\n"
-                "these files ([details](../methods/beats.md#how-the-constants-were-chosen)),\n"
-                "and those of the other tools were not.",
-                "### R peaks",
-                f1_table(ECG_DETECTORS, ecg_sets(), Role.ECG),
-                "The rate from the detected beats while running, against the Cup's reference\n"
-                "rates:",
-                running_table(),
-                "### Pulses",
-                f1_table(PPG_DETECTORS, ppg_sets(), Role.PPG),
-                "### Breaths",
-                breathing_table(),
-                "### HRV",
-                "Both programs get the same labelled beats: twenty stretches of 5 min from a\n"
-                "Holter record (nsr2db). NeuroKit2 runs with `normalize=False`. It places the\n"
-                "segments of the spectrum differently, so the last three columns compare two\n"
-                "different estimates of one spectrum. The last row shows how much NeuroKit2's\n"
-                "own results change when the order of the beats is reversed.",
-                hrv_table(),
-            ]
-        )
+        return f"""## Beats
+
+Every detector runs with its defaults on the same samples. Beats are matched one to one with the
+data set's labels, within 150 ms or 25 ms, and pooled over records. Flutter episodes and labelled
+artefacts are left out. Stretches that Pulsescope marks bad are scored too. Pulsescope's constants
+were chosen on these files ([details](../methods/beats.md#how-the-constants-were-chosen)), and those
+of the other tools were not.
+
+### R peaks
+
+{f1_table(ECG_DETECTORS, ecg_sets(), Role.ECG)}
+
+Hard ECGs and animals. Pulsescope uses each animal's preset. The other two have no such presets, so
+they are given the signal slowed by the same factor.
+
+{hard_ecg_table()}
+
+The rate from the detected beats while running, against the Cup's reference rates:
+
+{running_table()}
+
+The automatic classes of the detected beats, against the cardiologists' labels:
+
+{classes_table()}
+
+### Pulses
+
+{f1_table(PPG_DETECTORS, ppg_sets(), Role.PPG)}
+
+CapnoBase's labels are the highest points. Pulsescope marks the usual time after the upstroke,
+which is further from those labels. That matters little for a pulse with a sharp top, but much for
+one with a round top. This compares the RMSSD of the pulses with that of the heartbeats:
+
+{pulse_variability_table()}
+
+The rate of the 8 s frames that hold only trusted pulses, against the ECG. In "Alarms" many beats
+make no pulse.
+
+{trusted_pulses_table()}
+
+The correlation of `peaks` with the ECG, beat by beat, with and without the estimated delay:
+
+{pairing_table()}
+
+### Breaths
+
+{breathing_table()}
+"""
 
 
 if __name__ == "__main__":

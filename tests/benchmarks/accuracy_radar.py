@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.simulation.radar import simulated_radar
@@ -133,7 +133,7 @@ def heart_table():
     rows, errors = [], []
     for sample in sorted(set(range(20)) - {4, 5, 8}):
         signal, ecg = radar.iwr6843(sample)
-        true_s = detect_beats(ecg, Role.ECG).intervals_s()
+        true_s = find_beats(ecg, Role.ECG).intervals_s()
         true_bpm = 60 / true_s[np.abs(true_s / np.nanmedian(true_s) - 1) < 0.25].mean()
         runs = [radar.run(method, signal, preset) for method, preset in methods]
         found = [len(s) / np.sum(1 / s.rate_bpm) if len(s) else np.nan for s in runs]
@@ -148,7 +148,7 @@ def heart_table():
 
 def breathing_table():
     signal, belt = radar.fmcw()
-    breaths_s = detect_beats(belt, Role.RESP).time_s
+    breaths_s = find_beats(belt, Role.RESP).time_s
     breaths_s = breaths_s[breaths_s < 42]
     rows = []
     for name in ("fft", "distribution"):

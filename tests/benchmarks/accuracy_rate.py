@@ -10,7 +10,8 @@ from importlib.util import find_spec
 import numpy as np
 from scipy.signal import resample_poly
 
-from pulsescope.processing.beats.detectors.detection import detect_beats, polarity
+from pulsescope.processing.beats.detectors.preset_fit import fitted_detector
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.methods.pipeline import run_method
 from pulsescope.processing.model.results.rate_series import RateSeries
@@ -51,7 +52,7 @@ def ours(name, record):
     if "all_channels" not in method.needs:
         inputs = replace(inputs, signals=inputs.signals[:1], motion=())
     if "beats" in method.needs:
-        inputs = replace(inputs, beats=detect_beats(inputs.signals[0], Role.PPG))
+        inputs = replace(inputs, beats=find_beats(inputs.signals[0], Role.PPG))
     known = method.parameters().values()
     framing = {
         key: value for key, value in (("frame_s", FRAME_S), ("hop_s", HOP_S)) if key in known
@@ -80,7 +81,10 @@ def framed(record, start_s, end_s):
 
 def prepared_for_peers(record):
     """The first channel as a careful user gives it: upright, without gaps, at 100 Hz or more."""
-    wave = record.ppg[0] * polarity(ArraySignal(record.ppg[0], record.rate_hz), Role.PPG)
+    wave = (
+        record.ppg[0]
+        * fitted_detector(ArraySignal(record.ppg[0], record.rate_hz), Role.PPG)[0].polarity
+    )
     index, known = np.arange(len(wave)), np.isfinite(wave)
     wave = np.interp(index, index[known], wave[known]) if known.any() else np.zeros(len(wave))
     factor = math.ceil(100 / record.rate_hz)

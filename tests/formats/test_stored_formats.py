@@ -1,6 +1,7 @@
 """Files of every format version keep opening, whole. The files here are never written again."""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -9,9 +10,10 @@ import pytest
 
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.configuration.configure import configure
+from pulsescope.processing.model.results.beat_sequence import BeatClass
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
-from pulsescope.processing.model.workspace import HrvSettings, View
+from pulsescope.processing.model.workspace import DetectorSettings, HrvSettings, View
 from pulsescope.processing.store import hdf5_schema, workspace_file
 from pulsescope.processing.study.open_study import open_study
 
@@ -81,6 +83,31 @@ def test_a_version_1_workspace_opens_whole(first):
         2,
         1,
         (Span(0, 2),),
+    )
+
+
+def test_a_version_2_workspace_opens_whole(first):
+    """It is the workspace of version 1, with a value for each new entry."""
+    with closing(open_study(HERE / "2" / "tiny.pulsescope")) as study:
+        workspace, beats = study.workspace, shared_beats(study, study.find("beats"))
+    assert beats.reviewed(BeatClass.ECTOPIC).tolist() == [False, True, False, False]
+    assert workspace.detectors == {
+        "finger/PPG": DetectorSettings(preset="dog", settings={"polarity": "down"})
+    }
+    assert workspace.hrv == replace(
+        first.workspace.hrv,
+        correct=True,
+        detrend=True,
+        detrend_lambda=300,
+        compared="finger/PPG",
+        window_s=120,
+        step_s=30,
+    )
+    assert workspace.analyses[0] == replace(first.workspace.analyses[0], delay_s=0.25)
+    assert (workspace.devices, workspace.scenes, workspace.view) == (
+        first.workspace.devices,
+        first.workspace.scenes,
+        first.workspace.view,
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.methods.pipeline import run_method
@@ -73,7 +73,7 @@ def bidmc_pulses():
     """BIDMC has no beat labels, so these beats are detected in lead II."""
     cases = []
     for each in bidmc.records():
-        beats = detect_beats(ArraySignal(each.ecg, each.rate_hz), Role.ECG)
+        beats = find_beats(ArraySignal(each.ecg, each.rate_hz), Role.ECG)
         cases.append(Case(ArraySignal(each.ppg, each.rate_hz), beats.time_s, beats.bad))
     return cases
 

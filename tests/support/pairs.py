@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.signal import resample_poly
 
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
@@ -54,7 +54,7 @@ def simulated_pair(
 @cache
 def capnobase_r_peaks(name: str) -> BeatSequence:
     record = capnobase.load(name)
-    return detect_beats(ArraySignal(record.ecg, record.rate_hz), Role.ECG)
+    return find_beats(ArraySignal(record.ecg, record.rate_hz), Role.ECG)
 
 
 def capnobase_pair(name: str, start_s: float, duration_s: float) -> Pair:
@@ -65,6 +65,6 @@ def capnobase_pair(name: str, start_s: float, duration_s: float) -> Pair:
     record = capnobase.load(name)
     first = round(start_s * record.rate_hz)
     cut = record.ppg[first : first + round(duration_s * record.rate_hz)]
-    pulses = detect_beats(ArraySignal(resample_poly(cut, 1, 5), 60.0), Role.PPG)
+    pulses = find_beats(ArraySignal(resample_poly(cut, 1, 5), 60.0), Role.PPG)
     truth = Clock(first / record.rate_hz - travel_s(record))
     return Pair(pulses, capnobase_r_peaks(name), truth)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu
 
 from pulsescope.processing.model.time.span import Span
 from pulsescope.widgets.analyses.by_scene_form import BySceneForm
-from pulsescope.widgets.analyses.parameter_form import ParameterForm
+from pulsescope.widgets.common.parameter_form import ParameterForm
 
 # These views differ enough that the window never reuses one's traces for another.
 VIEWS = (Span(0, 200), Span(40, 70), Span(100, 108))
@@ -113,8 +113,27 @@ class RandomEdits:
     def edit_hrv(self):
         self._user.show_tab("HRV")
         panel = self._controllers.results_panel.hrv
+        self._choose(self._random.choice([panel.channel, panel.compared, panel.plot_kind]))
+        self._random.choice(list(panel.switches.values())).click()
+
+    def edit_detector(self):
+        self._user.press("B")
+        panel = self._controllers.beat_panel.panel
         self._choose(panel.channel)
-        panel.ectopic.click()
+        if panel.detector.isVisible():
+            self._choose(self._random.choice([panel.preset, panel.form.fields["polarity"].choice]))
+        self._user.press("P")
+
+    def edit_beat_class(self):
+        self._user.press("N")
+        self._user.press(self._random.choice("OEX"))
+        # The pin is not saved, so a fresh window would not have it.
+        self._user.timeline.pin_s = None
+        self._user.timeline.set_span(self.view)
+
+    def edit_delay(self):
+        if self._panel.delay.isVisible():
+            self._user.type_into(self._panel.delay.box, self._random.choice(["0", "0.9"]))
 
     def edit_undo(self):
         for _ in range(self._random.randint(1, 3)):

@@ -10,6 +10,8 @@ from pulsescope.processing.model.source import (
     Role,
     Source,
 )
+from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
+from pulsescope.processing.simulation.waveforms import ecg_waveform, ppg_waveform
 from pulsescope.processing.store.recording_writer import write_recording
 from pulsescope.processing.store.stored_recording import StoredRecording
 from pulsescope.processing.study.devices import new_study
@@ -31,6 +33,31 @@ def sine_device(name="finger", bpm=72.0, seconds=120, rate_hz=50.0, **device):
     samples = np.sin(2 * np.pi * bpm / 60 * np.arange(round(seconds * rate_hz)) / rate_hz)
     header = ChannelHeader(name="PPG", rate_hz=rate_hz, role=Role.PPG)
     return source_of(name, [(header, samples)], **device)
+
+
+def device_of(name, rate_hz, **channels):
+    """Each channel's role is its name's first three letters."""
+    return source_of(
+        name,
+        [
+            (ChannelHeader(name=key, rate_hz=rate_hz, role=Role(key[:3].lower())), samples)
+            for key, samples in channels.items()
+        ],
+    )
+
+
+def ecg_and_ppg(delay_s=0.3, beats_s=None):
+    """Two simulated minutes at about 70 bpm."""
+    time_s = np.arange(120 * 250) / 250
+    beats_s = simulated_rhythm(120, 70, seed=0).time_s if beats_s is None else beats_s
+    beats_s = beats_s[(beats_s > 0.5) & (beats_s < 118)]
+    hiss = np.random.default_rng(0).normal(0, 0.002, len(time_s))
+    return device_of(
+        "monitor",
+        250,
+        ECG=ecg_waveform(time_s, beats_s) + hiss,
+        PPG=ppg_waveform(time_s, beats_s, delay_s=delay_s) + hiss,
+    )
 
 
 def beat_device(time_s, name="strap", bad=(), **device):

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detectors.detection import detect_beats
 from pulsescope.processing.beats.trimmed_rate import trimmed_rate_bpm
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.model.results.beat_sequence import BeatSequence
 from pulsescope.processing.model.signal import ArraySignal
@@ -89,7 +89,7 @@ def welltory_touches() -> Touches:
     pieces, beats_s = [], []
     length = round(TOUCH_S * welltory.RATE_HZ)
     for record in welltory.records():
-        pulses = detect_beats(record.colours[0], Role.PPG)
+        pulses = find_beats(record.colours[0], Role.PPG)
         found = suggest_alignment(pulses, BeatSequence(record.strap_s))
         if found.ambiguous:
             continue

@@ -18,19 +18,19 @@ from PySide6.QtWidgets import (
 from ...processing.model.colours import analysis_colour
 from ...processing.model.workspace import Analysis
 from ..common.input_boxes import Choice, NumberBox
+from ..common.parameter_form import field_label
 from ..common.style import (
     column,
     current_theme,
     heading,
     menu_text,
-    plain_label,
     row,
     swatch,
     tool_button,
     tooltip,
     warning_label,
 )
-from .parameter_form import LABEL_PX
+from .delay_field import DelayField
 
 _ROWS_SHOWN = (2, 5)
 
@@ -58,6 +58,7 @@ class AnalysisPanel(QWidget):
         self.preset, self.reference = Choice(), Choice()
         self.min_confidence = NumberBox(0, 1, decimals=2)
         self.min_confidence.setToolTip("In every analysis, estimates below this are dropped")
+        self.delay = DelayField()
         self.signals = QPushButton()
         self.signals.setMenu(self.signal_menu)
         self.signals.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -67,12 +68,13 @@ class AnalysisPanel(QWidget):
         self._settings_layout = column(
             self.settings,
             self.problem,
-            row(_label("Signal"), self.signals, grow=self.signals),
-            row(_label("Reference"), self.reference, grow=self.reference),
-            row(_label("Preset"), self.preset, self.save_button, grow=self.preset),
+            row(field_label("Signal"), self.signals, grow=self.signals),
+            row(field_label("Reference"), self.reference, grow=self.reference),
+            self.delay,
+            row(field_label("Preset"), self.preset, self.save_button, grow=self.preset),
             self.form,
             heading("Scoring"),
-            row(_label("Least confidence"), self.min_confidence, grow=self.min_confidence),
+            row(field_label("Least confidence"), self.min_confidence, grow=self.min_confidence),
             None,
         )
         self.scroller = QScrollArea()
@@ -131,9 +133,3 @@ class AnalysisPanel(QWidget):
     def _item_changed(self, item: QListWidgetItem) -> None:
         shown = item.checkState() == Qt.CheckState.Checked
         self.changed.emit(self.list.row(item), item.text().strip(), shown)
-
-
-def _label(text: str) -> QWidget:
-    label = plain_label(text)
-    label.setFixedWidth(LABEL_PX)
-    return label

@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from ..common.input_boxes import Choice
+from ..common.parameter_form import LABEL_PX
 from ..common.style import column, heading, muted_label, plain_label, row, tool_button
-from .parameter_form import LABEL_PX
 
 
 class BySceneForm(QWidget):

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...processing.beats.hrv.hrv_measures import MEASURES
 from ...processing.scoring.rate_metrics import GROSS_ERROR_SHARES
 
 
@@ -44,17 +45,18 @@ HEADINGS = {
     "window": Heading("Window"),
     "h1_s": Heading("h1 s", "Width of the window that is subtracted", "g"),
     "h2_s": Heading("h2 s", "Width of the window that smooths", "g"),
-    "intervals": Heading("Intervals", "Beat intervals that were used", ",d"),
-    "mean_nn_ms": Heading("Mean NN", "Mean interval in ms", ".1f"),
-    "sdnn_ms": Heading("SDNN", "Standard deviation of the intervals in ms", ".1f"),
-    "rmssd_ms": Heading("RMSSD", "Root mean square of successive differences in ms", ".1f"),
-    "pnn50_percent": Heading("pNN50 %", "Successive differences above 50 ms", ".1f"),
-    "lf_ms2": Heading("LF", "Power of the low band in ms²", ".0f"),
-    "hf_ms2": Heading("HF", "Power of the high band in ms²", ".0f"),
-    "lf_hf": Heading("LF/HF", "", ".2f"),
-    "sd1_ms": Heading("SD1", "Poincaré spread across the diagonal in ms", ".1f"),
-    "sd2_ms": Heading("SD2", "Poincaré spread along the diagonal in ms", ".1f"),
+    "delay_s": Heading(
+        "Delay s", "From a beat of the reference to the same beat in the signal", "z.3f"
+    ),
 }
+_HRV_FORMS = {"ms": ".1f", "%": ".1f", "n.u.": ".1f", "ms²": ".0f", "": ".2f"}
+for _name, _measure in MEASURES.items():
+    _unit = _measure.unit
+    HEADINGS[_name] = Heading(
+        f"{_measure.title} {_unit}" if _unit == "%" else _measure.title,
+        f"{_measure.summary}, in {_unit}" if _unit else _measure.summary,
+        ",d" if _name == "intervals" else _HRV_FORMS[_unit],
+    )
 for _share in GROSS_ERROR_SHARES:
     _limit = f"{_share:.0%} of the reference"
     HEADINGS[f"gpe_{_share:.2f}"] = Heading(

@@ -117,6 +117,8 @@ class Plot(QWidget):
         options: dict[str, Any] = {"connect": "finite", "antialias": len(x) < _MOST_SMOOTH_POINTS}
         if layer.style == "bars":
             options = {"stepMode": "center", "fillLevel": 0, "brush": tint(colour, 0.25)}
+        if layer.style == "area":
+            options |= {"fillLevel": 0, "brush": tint(colour, 0.25)}
         width = 1.6 if layer.style == "wide" and len(x) < _MOST_WIDE_POINTS else 1
         pen = pg.mkPen(colour, width=width, style=_pen_style(dashed=layer.style == "dashed"))
         return pg.PlotCurveItem(x, layer.y, pen=pen, **options)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from ...processing.export.figures.figure_options import (
+    HRV_KINDS,
     LIMITS,
     ONE_COLUMN_MM,
     TWO_COLUMNS_MM,
@@ -24,7 +25,7 @@ from ..common.style import column, muted_label, row, show_text, warning_label
 _SETTLE_MS = 250
 _WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
 _CHANNELS = (("Those shown", True), ("The usual ones", False))
-_WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "poincare")
+_WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "poincare", "interval-spectrum")
 
 
 class FigureDialog(QDialog):
@@ -186,7 +187,7 @@ class FigureDialog(QDialog):
 
     def _enable_fields(self) -> None:
         kind = str(self.kind.chosen)
-        self.channels.setEnabled(draws_channels(kind) and has_time_axis(kind))
+        self.channels.setEnabled(draws_channels(kind) and kind not in HRV_KINDS)
         self.clock_time.setEnabled(has_time_axis(kind))
         self.scenes.setEnabled(kind not in _WITHOUT_SCENES)
         self.height_mm.setEnabled(not self.automatic.isChecked())

@@ -27,7 +27,7 @@ class Trace:
     y: Floats
     colour: str
     label: str = ""
-    style: Literal["line", "bold", "points", "dots", "rules"] = "line"
+    style: Literal["line", "bold", "points", "dots", "rings", "crosses", "rules"] = "line"
     opacity: float = 1.0
     scale: int = 0
     low: Floats | None = None

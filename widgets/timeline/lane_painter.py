@@ -114,6 +114,8 @@ def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
     y = canvas.y(trace.y, extent)
     if trace.style in ("points", "dots"):
         _paint_points(painter, pen, x, y, 6 if trace.style == "points" else 3)
+    elif trace.style in ("rings", "crosses"):
+        _paint_symbols(painter, pen, x, y, ring=trace.style == "rings")
     elif trace.low is not None:
         _paint_envelope(
             canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold"
@@ -291,6 +293,22 @@ def _paint_points(painter: QPainter, pen: QPen, x: Floats, y: Floats, size_px: f
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_round)
     painter.drawPoints(pg.functions.arrayToQPolygonF(x[known], y[known]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+
+
+def _paint_symbols(painter: QPainter, pen: QPen, x: Floats, y: Floats, *, ring: bool) -> None:
+    painter.save()
+    pen.setWidthF(2)
+    painter.setPen(pen)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for at_x, at_y in zip(x[~np.isnan(y)].tolist(), y[~np.isnan(y)].tolist(), strict=True):
+        box = QRectF(at_x - 6, at_y - 6, 12, 12)
+        if ring:
+            painter.drawEllipse(box)
+        else:
+            painter.drawLine(box.topLeft(), box.bottomRight())
+            painter.drawLine(box.bottomLeft(), box.topRight())
+    painter.restore()
 
 
 def _paint_spectrogram(canvas: Canvas, spectrogram: Spectrogram, extent: Range) -> None:

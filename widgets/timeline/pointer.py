@@ -42,6 +42,9 @@ class Tool:
         """Return the cursor shape if this tool would handle a press at `at`, else None."""
         return None
 
+    def hover(self, at: Pointer) -> None:
+        pass
+
     def press(self, at: Pointer) -> None:
         pass
 

@@ -153,6 +153,8 @@ class Timeline(TimeView):
         if press is None:
             tool = self._tool_at(at)
             self.setCursor((tool and tool.cursor(at)) or Qt.CursorShape.ArrowCursor)
+            if tool is not None:
+                tool.hover(at)
             self._hover(at.time_s if at.place else None)
             return
         moved_px = event.position().x() - press.position.x()

@@ -25,12 +25,13 @@ from ....processing.model.source import Role
 from ....processing.model.workspace import Analysis, unused_name
 from ....processing.store.presets import save_preset, saved_presets
 from ....widgets.analyses.analysis_panel import AnalysisPanel
-from ....widgets.analyses.parameter_form import ParameterForm
+from ....widgets.common.parameter_form import ParameterForm
 from ....widgets.common.style import menu_text, show_text
 from ..common import prompts
 from ..common.context import Context
 from ..common.live_results import LiveResults
 from .by_scene_controller import BySceneController
+from .delay_controller import DelayController
 
 
 class AnalysisController:
@@ -38,6 +39,7 @@ class AnalysisController:
         self._context, self._document, self._results = context, context.document, results
         self.panel = panel = AnalysisPanel()
         self._by_scene = BySceneController(context, panel)
+        self._delay = DelayController(context, results, panel.delay)
         self._form_method = ""
         _load_numerics()
         self._saved: tuple[Analysis, ...] = ()
@@ -79,7 +81,7 @@ class AnalysisController:
         try:
             method.parameters(analysis.preset, settings)
         except ParameterError as error:
-            form.explain(name, _with_labels(str(error), form))
+            form.explain(name, str(error))
             return
         form.explain("", "")
         label = form.fields[name].spec.label
@@ -251,11 +253,3 @@ def _load_numerics() -> None:
     import_module("scipy.signal")
     for name in METHOD_NAMES:
         find_method(name)
-
-
-def _with_labels(message: str, form: ParameterForm) -> str:
-    """Replace the parameter names in an error message by the labels that the panel shows."""
-    for name, field in form.fields.items():
-        if "_" in name or message.startswith(name):
-            message = message.replace(name, field.spec.label)
-    return message

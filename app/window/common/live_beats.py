@@ -7,8 +7,13 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ....processing.analysis import keys
-from ....processing.analysis.channels.channel_beats import own_beats, own_faults
-from ....processing.beats.detectors.detection import polarity
+from ....processing.analysis.channels.channel_beats import (
+    channel_detector,
+    own_beats,
+    own_faults,
+    unedited_beats,
+)
+from ....processing.beats.rhythm.beat_classes import ClassifiedBeats, classify_beats
 from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.progress import Progress
@@ -33,9 +38,14 @@ _FAULT_COLOURS = {
 
 @dataclass(frozen=True, eq=False)
 class BeatsAndFaults:
-    """Beats and bad stretches in the device's own seconds, so that aligning recomputes none."""
+    """Beats and bad stretches in the device's own seconds, so that aligning recomputes none.
+
+    `detected_s` holds the beats before the user's edits. Breaths have no `classes`.
+    """
 
     beats: BeatSequence
+    detected_s: Floats
+    classes: ClassifiedBeats | None
     faults: Bands
     upside_down: bool
 
@@ -72,19 +82,26 @@ class LiveBeats(QObject):
     def beats_in(self, channel: StudyChannel, span: Span) -> Floats:
         """Return the beat times in a shared `span`; none if they are too dense to draw."""
         marked, clock = self.marked.get(channel.id), self._context.study.clock(channel)
-        if marked is None:
-            return np.empty(0)
-        own = clock.span_to_device(span)
-        first, stop = np.searchsorted(marked.beats.time_s, [own.start_s, own.end_s])
-        if stop - first > self._context.timeline.plot_width / _LEAST_PX_PER_BEAT:
-            return np.empty(0)
-        return clock.to_shared(marked.beats.time_s[first:stop])
+        return (
+            clock.to_shared(marked.beats.time_s[self.rows_in(channel, span)])
+            if marked
+            else np.empty(0)
+        )
+
+    def rows_in(self, channel: StudyChannel, span: Span) -> slice:
+        """As `beats_in`, but return their rows. The channel's beats must be in `marked`."""
+        own = self._context.study.clock(channel).span_to_device(span)
+        first, stop = np.searchsorted(
+            self.marked[channel.id].beats.time_s, [own.start_s, own.end_s]
+        )
+        too_dense = stop - first > self._context.timeline.plot_width / _LEAST_PX_PER_BEAT
+        return slice(0, 0) if too_dense else slice(first, stop)
 
 
 def _wanted(study: Study, channel: StudyChannel) -> WantedValue[BeatsAndFaults]:
     return WantedValue(
         key=keys.beats_key(study, channel),
-        basis=keys.detection_key(study, channel),
+        basis=(keys.samples_key(study, channel), channel.role),
         work=lambda progress: _find_beats_and_faults(study, channel, progress),
         description=f"Examining {channel.name}",
     )
@@ -98,5 +115,9 @@ def _find_beats_and_faults(
     faults = Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours)
     pulsing = channel.role in (Role.PPG, Role.ECG) and len(beats.time_s) > 0
     return BeatsAndFaults(
-        beats, faults, pulsing and polarity(study.stored_signal(channel), channel.role) < 0
+        beats=beats,
+        detected_s=unedited_beats(study, channel).time_s if channel.has_beats else beats.time_s,
+        classes=None if channel.shows_breathing or not len(beats.time_s) else classify_beats(beats),
+        faults=faults,
+        upside_down=pulsing and channel_detector(study, channel).polarity < 0,
     )

@@ -79,7 +79,9 @@ class ExportController:
             channel = channels[index]
             self._save_csv(
                 f"{channel.name} beats",
-                lambda study, p: result_tables.beats_table(study, shared_beats(study, channel, p)),
+                lambda study, p: result_tables.beats_table(
+                    study, shared_beats(study, channel, p), classes=not channel.shows_breathing
+                ),
             )
 
     def series(self) -> None:
@@ -99,6 +101,9 @@ class ExportController:
 
     def hrv(self) -> None:
         self._save_csv("HRV", lambda study, p: result_tables.hrv_table(hrv_by_scene(study, p)))
+
+    def hrv_windows(self) -> None:
+        self._save_csv("HRV by window", result_tables.hrv_windows_table)
 
     def scenes(self) -> None:
         self._save_csv("scenes", lambda study, _: result_tables.scenes_table(study))

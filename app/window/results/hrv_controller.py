@@ -3,19 +3,35 @@
 from dataclasses import replace
 from typing import Any
 
-from ....processing.analysis.configuration.signal_choice import hrv_channel
-from ....processing.analysis.hrv_analysis import hrv_by_scene, hrv_within
+from ....processing.analysis.hrv_analysis import (
+    hrv_by_scene,
+    hrv_intervals,
+    hrv_within,
+    scene_notes,
+)
 from ....processing.analysis.keys import Key, hrv_key
 from ....processing.analysis.scores import WHOLE
 from ....processing.charts.chart import Chart
-from ....processing.charts.poincare import poincare
+from ....processing.charts.hrv_charts import HRV_CHARTS, with_readable_time
 from ....processing.charts.point_thinning import thin_dots
 from ....processing.export.result_tables import hrv_table
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
-from ....widgets.common.style import show_text
 from ....widgets.results.results_panel import ResultsPanel, Scope
 from ..common.context import Context
+
+_FIRST_COLUMNS = (
+    "scene",
+    "signal",
+    "intervals",
+    "mean_nn_ms",
+    "sdnn_ms",
+    "rmssd_ms",
+    "left_out_percent",
+    "corrected_percent",
+    "suspicious_percent",
+)
+_PICKED_VIEW_S = 20.0
 
 
 class HrvController:
@@ -23,40 +39,47 @@ class HrvController:
         self._context, self._results, self._panel = context, results, results.hrv
         self._shown_key: Key = None
         self._panel.edited.connect(self._edit)
+        self._panel.plot_kind.activated.connect(lambda: self.refresh())
+        self._panel.plot.picked.connect(
+            lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S)
+        )
 
     def refresh(self) -> None:
         study, scope = self._context.study, self._results.scope
         spans = [self._context.timeline.span] if scope is Scope.VIEW else None
         hearts = [c for c in study.channels if c.has_beats and not c.shows_breathing]
         self._panel.show_settings(study.workspace.hrv, [(study.label(c), c.id) for c in hearts])
-        key = hrv_key(study)
+        key, make_chart = hrv_key(study), HRV_CHARTS[str(self._panel.plot_kind.chosen)]
         self._panel.table.set_outdated(key != self._shown_key)
 
-        def work(progress: Progress) -> tuple[Table, Chart]:
+        def work(progress: Progress) -> tuple[Table, Chart, list[str]]:
             if scope is Scope.SCENES:
                 rows = hrv_by_scene(study, progress)
             else:
-                rows = [("view" if spans else WHOLE, hrv_within(study, spans, progress))]
-            table = {"signal": [hrv_channel(study).name] * len(rows), **hrv_table(rows)}
-            return table, thin_dots(poincare(study, spans, progress))
+                rows = hrv_within(study, spans, "view" if spans else WHOLE, progress)
+            first = hrv_intervals(study, progress)[0]
+            chart = make_chart(
+                replace(first, intervals=first.intervals.within(spans)), study.workspace.hrv
+            )
+            table = {name: cells for name, cells in hrv_table(rows).items() if name != "notes"}
+            return table, thin_dots(with_readable_time(chart)), scene_notes(rows)
 
         self._context.jobs.run(
             "hrv",
             work,
-            lambda found: self._show(key, *found, ""),
-            lambda problem: self._show(key, {}, Chart(), problem),
+            lambda found: self._show(key, *found),
+            lambda problem: self._show(key, {}, Chart(), [problem]),
             "Measuring HRV",
             interrupt=False,
         )
 
-    def _show(self, key: Key, table: Table, chart: Chart, problem: str) -> None:
+    def _show(self, key: Key, table: Table, chart: Chart, notes: list[str]) -> None:
         self._shown_key = key
         self._panel.table.set_outdated(key != hrv_key(self._context.study))
-        self._panel.table.show_table(table)
+        self._panel.table.show_table(table, first=_FIRST_COLUMNS)
         self._panel.plot.show_chart(chart)
-        show_text(self._panel.problem, problem)
+        self._panel.show_notes(notes)
 
     def _edit(self, name: str, value: Any) -> None:
-        workspace = self._context.document.workspace
-        changed = replace(workspace, hrv=replace(workspace.hrv, **{name: value}))
-        self._context.document.edit("Change HRV settings", changed)
+        document = self._context.document
+        document.edit("Change HRV settings", document.workspace.with_hrv(**{name: value}))

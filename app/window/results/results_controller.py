@@ -31,7 +31,17 @@ from .hrv_controller import HrvController
 
 _FIRST_COLUMNS = (
     *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms"),
-    *("rmse_ms", "rmse_untrimmed_ms", "ar_all", "ar_1", "ar", "kept", "kept_bias", "kept_sd"),
+    *(
+        "rmse_ms",
+        "rmse_untrimmed_ms",
+        "ar_all",
+        "ar_1",
+        "ar",
+        "delay_s",
+        "kept",
+        "kept_bias",
+        "kept_sd",
+    ),
     *("kept_rms", "frame_s", "left_out", "gpe_0.10", "fpe_0.10"),
 )
 _PICKED_VIEW_S = 120.0

@@ -10,6 +10,8 @@ from ..analyses.inspector_controller import InspectorController
 from ..common.context import Context
 from ..common.live_data import LiveData
 from ..common.settings import Settings
+from ..editing.beat_panel_controller import BeatPanelController
+from ..editing.beat_review import BeatReview
 from ..editing.beat_tool import BeatTool
 from ..editing.scene_editor import SceneEditor
 from ..editing.trial_editor import TrialEditor
@@ -40,7 +42,9 @@ class Controllers:
         self.sweep = SweepController(context, self.results_panel.sweep, self.analyses.set_parameter)
         self.inspector = InspectorController(context, live.results)
         self.scenes, self.trials = SceneEditor(context, self.overview), TrialEditor(context)
-        self.beats = BeatTool(context, live.beats)
+        self.review = BeatReview(context, live.beats)
+        self.beats = BeatTool(context, live.beats, self.review)
+        self.beat_panel = BeatPanelController(context, live.beats, self.review)
         self.align = AlignMode(context, live, self.results_panel)
         self.modes = Modes(context, self.scenes, self.trials, self.beats, self.align)
         self.files = FileController(context, settings)

@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 _Area = Qt.DockWidgetArea
 _PLACES = {
     _Area.LeftDockWidgetArea: ("Channels", "Scenes and trials"),
-    _Area.RightDockWidgetArea: ("Align", "Analyses", "Inspector"),
+    _Area.RightDockWidgetArea: ("Align", "Analyses", "Inspector", "Beats"),
     _Area.BottomDockWidgetArea: ("Results",),
 }
+# The panel of a mode is shown only in that mode, in place of these.
+_REPLACED = {"Align": ("Analyses", "Inspector"), "Beats": ("Inspector",)}
 _WIDTHS = {"Channels": 222, "Analyses": 310}
 _HEIGHTS = {
     "Results": 172,
@@ -23,51 +25,62 @@ _HEIGHTS = {
 
 
 class Docks:
-    """The dock panels. They are hidden while nothing is open.
-
-    In the Align mode, the Align panel replaces the Analyses panel and the Inspector.
-    """
+    """The dock panels. They are hidden while nothing is open."""
 
     def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
         self._window = window
         self._docks = {title: _dock(title, panel, window) for title, panel in panels.items()}
-        self._shown, self._aligning = True, False
-        self._docks["Align"].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+        self._shown, self._mode = True, ""
+        for title in _REPLACED:
+            self._docks[title].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         self._arrange()
         self._state: QByteArray | None = None
 
     def switches(self) -> list[QAction]:
-        return [dock.toggleViewAction() for title, dock in self._docks.items() if title != "Align"]
+        return [
+            dock.toggleViewAction() for title, dock in self._docks.items() if title not in _REPLACED
+        ]
 
     def reset(self) -> None:
         self._state = None
-        if not self._aligning:
+        if not self._mode:
             self._arrange()
 
     def state(self) -> QByteArray | None:
-        """Return the normal arrangement, even while the panels are hidden or Align is shown."""
-        return self._window.saveState() if self._shown and not self._aligning else self._state
+        """Return the normal arrangement, even while the panels are hidden or a mode has its own."""
+        return self._window.saveState() if self._shown and not self._mode else self._state
 
     def restore(self, state: QByteArray) -> None:
         self._state = state
 
-    def show(self, *, shown: bool, aligning: bool) -> None:
-        if (shown, aligning) == (self._shown, self._aligning):
+    def show(self, *, shown: bool, mode: str) -> None:
+        mode = mode if mode in _REPLACED else ""
+        if (shown, mode) == (self._shown, self._mode):
             return
         if self._window.isVisible():
             self._state = self.state()
-        self._shown, self._aligning = shown, aligning
+        was_normal, self._shown, self._mode = self._shown and not self._mode, shown, mode
         if not shown:
             for dock in self._docks.values():
                 dock.hide()
-        elif aligning:
-            width = self._docks["Analyses"].width()
-            for title in _PLACES[_Area.RightDockWidgetArea]:
-                self._docks[title].setVisible(title == "Align")
-            self._resize({"Align": width}, Qt.Orientation.Horizontal)
-        elif self._state is None or not self._window.restoreState(self._state):
+            return
+        if not was_normal and (self._state is None or not self._window.restoreState(self._state)):
             self._arrange()
+        for title in _REPLACED:
+            self._docks[title].hide()
+        if mode:
+            self._show_mode_panel(mode)
+
+    def _show_mode_panel(self, mode: str) -> None:
+        replaced = [self._docks[title] for title in _REPLACED[mode]]
+        width, height = self._docks["Analyses"].width(), replaced[0].height()
+        for dock in replaced:
+            dock.hide()
+        self._docks[mode].show()
+        self._resize({mode: width}, Qt.Orientation.Horizontal)
+        if len(replaced) == 1:
+            self._resize({mode: max(height, _HEIGHTS["Inspector"])}, Qt.Orientation.Vertical)
 
     def _arrange(self) -> None:
         for area, titles in _PLACES.items():
@@ -76,7 +89,7 @@ class Docks:
                 dock.setFloating(False)
                 self._window.removeDockWidget(dock)
                 self._window.addDockWidget(area, dock)
-                dock.setVisible(title != "Align")
+                dock.setVisible(title not in _REPLACED)
         self._resize(_WIDTHS, Qt.Orientation.Horizontal)
         self._resize(_HEIGHTS, Qt.Orientation.Vertical)
 

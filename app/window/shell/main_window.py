@@ -25,7 +25,6 @@ from .actions import Actions
 from .controllers import Controllers
 from .docks import Docks
 from .menus import Menus
-from .modes import Mode
 
 
 class MainWindow(QMainWindow):
@@ -107,6 +106,7 @@ class MainWindow(QMainWindow):
             "Analyses": self.controllers.analyses.panel,
             "Align": self.controllers.align.panel,
             "Inspector": self.controllers.inspector.panel,
+            "Beats": self.controllers.beat_panel.panel,
             "Results": self.controllers.results_panel,
         }
 
@@ -146,9 +146,7 @@ class MainWindow(QMainWindow):
 
     def _sync_with_mode(self) -> None:
         show_text(self._hint, self.controllers.modes.hint)
-        self.docks.show(
-            shown=self.document.is_open, aligning=self.controllers.modes.is_on(Mode.ALIGN)
-        )
+        self.docks.show(shown=self.document.is_open, mode=self.controllers.modes.mode.value)
         self.registry.refresh(self.document.is_open)
 
     def _show_readout(self, time_s: float | None) -> None:

@@ -10,6 +10,7 @@ from ....processing.model.version import VERSION
 from ....processing.study.demos import DEMOS
 from ....widgets.common.style import current_theme, menu_text
 from ....widgets.common.table_dialog import TableDialog
+from ....widgets.editing.beat_panel import CLASS_KEYS
 from .actions import Actions, Entry
 from .controllers import Controllers
 from .docks import Docks
@@ -229,7 +230,7 @@ class Menus:
         add(panels, Entry("reset layout", "&Reset layout", self._docks.reset))
 
     def _analyse(self, menu: QMenu) -> None:
-        add, beats = self._actions.add_to, self._controllers.beats
+        add, beats = self._actions.add_to, self._controllers.review
 
         def has(role: Role) -> bool:
             return bool(self._document.study.with_role(role))
@@ -244,14 +245,18 @@ class Menus:
         add(
             menu,
             Entry("worst", "Next &worst error", self._controllers.inspector.go_to_next_worst, "W"),
-            Entry(
-                "suspicious", "&Next suspicious interval", partial(beats.go_to_suspicious, 1), "N"
-            ),
+            Entry("suspicious", "&Next suspicious beat", partial(beats.go_to_suspicious, 1), "N"),
             Entry(
                 "previous",
-                "&Previous suspicious interval",
+                "&Previous suspicious beat",
                 partial(beats.go_to_suspicious, -1),
                 "Shift+N",
+            ),
+            *(
+                Entry(
+                    f"mark {kind}", f"Mark the beat as {kind}", partial(beats.set_class, kind), key
+                )
+                for kind, key in CLASS_KEYS.items()
             ),
         )
         add(
@@ -285,6 +290,7 @@ class Menus:
             Entry("beats", "&Beats as CSV…", exports.beats),
             Entry("series", "S&eries as CSV…", exports.series),
             Entry("hrv", "&HRV as CSV…", exports.hrv),
+            Entry("hrv windows", "HRV by &window as CSV…", exports.hrv_windows),
             Entry("scenes", "&Scenes as CSV…", exports.scenes),
             Entry("trials", "&Trials as CSV…", exports.trials),
             Entry("raw", "Raw samples in &view as CSV…", exports.raw_samples),

@@ -17,7 +17,7 @@ from ....processing.series.measurement import (
     measure_series,
     series_label,
 )
-from ....processing.series.series_entry import AnalysisSeries
+from ....processing.series.series_entry import AnalysisSeries, BeatSeries
 from ....processing.series.series_registry import find_series
 from ....widgets.common.style import current_theme, menu_text
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
@@ -74,11 +74,18 @@ class SeriesLanes(QObject):
 
     def _fill_menu(self) -> None:
         self.menu.clear()
-        for lane_id, pair in self._offered().items():
-            label, is_shown = series_label(self._context.study, *pair), lane_id in self._labels
-            action = self.menu.addAction(menu_text(label), partial(self._toggle, lane_id))
+        for submenu in self.menu.findChildren(QMenu):
+            submenu.deleteLater()
+        study, groups = self._context.study, dict[str, QMenu]()
+        for lane_id, (name, source) in self._offered().items():
+            menu, label, entry = self.menu, series_label(study, name, source), find_series(name)
+            if isinstance(entry, BeatSeries) and entry.group:
+                title = label.replace(entry.title, entry.group, 1)
+                menu = groups[title] = groups.get(title) or self.menu.addMenu(menu_text(title))
+                label = entry.title
+            action = menu.addAction(menu_text(label), partial(self._toggle, lane_id))
             action.setCheckable(True)
-            action.setChecked(is_shown)
+            action.setChecked(lane_id in self._labels)
         if self.menu.isEmpty():
             self.menu.addAction("No channel has beats").setEnabled(False)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....processing.analysis.channels.channel_signals import channel_envelope
+from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.colours import analysis_colour
 from ....processing.model.results.envelope import Envelope
@@ -91,7 +92,24 @@ class SignalLanes:
         traces = [Trace(time_s[~edited], y[~edited], theme.beat, style="points")]
         if edited.any():
             traces.append(Trace(time_s[edited], y[edited], theme.edited, "edited", "points"))
-        return traces
+        return traces + self._class_marks(channel, span, time_s, y)
+
+    def _class_marks(
+        self, channel: StudyChannel, span: Span, time_s: Floats, y: Floats
+    ) -> list[Trace]:
+        """A ring around each ectopic beat, and a cross on each artefact."""
+        classes, theme = self._beats.marked[channel.id].classes, current_theme()
+        if classes is None:
+            return []
+        rows = self._beats.rows_in(channel, span)
+        ectopic, artefact = classes.ectopic[rows], classes.artefact[rows]
+        confirmed = classes.reviewed[rows] & ~ectopic & ~artefact
+        marks = (
+            Trace(time_s[ectopic], y[ectopic], theme.ectopic, "ectopic", "rings"),
+            Trace(time_s[artefact], y[artefact], theme.text, "artefact", "crosses"),
+            Trace(time_s[confirmed], y[confirmed], theme.confirmed, "confirmed", "points"),
+        )
+        return [trace for trace in marks if len(trace.time_s)]
 
     def _list_traces(self, channel: StudyChannel, span: Span, width_px: int) -> list[Trace]:
         """A list has no waveform, so its lane shows the rate from one entry to the next."""
@@ -101,10 +119,15 @@ class SignalLanes:
         time_s = self._context.study.clock(channel).to_shared(marked.beats.time_s)
         rate = thin_series(time_s[1:], 60 / np.diff(time_s), span, width_px)
         shown_s = self._beats.beats_in(channel, span)
-        return [
+        traces = [
             Trace(shown_s, shown_s, theme.beat, style="rules", opacity=0.5),
             envelope_trace(rate, theme.trace),
         ]
+        if len(shown_s) and len(rate.time_s):
+            traces += self._class_marks(
+                channel, span, shown_s, np.interp(shown_s, rate.time_s, rate.high)
+            )
+        return traces
 
     def _axes(self, channels: Sequence[StudyChannel], span: Span, width_px: int) -> Lane:
         study, dark, traces = self._context.study, current_theme().dark, []

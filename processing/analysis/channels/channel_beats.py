@@ -1,10 +1,13 @@
 """A channel's beats: detected or listed, then corrected by the user's edits."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...beats.detectors.detection import detect_beats
+from ...beats.detectors.channel_detector import ChannelDetector
+from ...beats.detectors.preset_fit import fitted_detector
 from ...beats.detectors.signal_faults import find_faults
-from ...model.array_types import Floats
+from ...methods.beat_finding import find_beats
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.progress import SILENT, Progress
@@ -12,13 +15,13 @@ from ...model.results.beat_sequence import BadStretch, BeatSequence, Fault
 from ...model.signal import Signal
 from ...model.source import Role
 from ...model.time.clock import Clock
-from ...model.time.span import subtract_spans
-from ...model.workspace import BeatEdits
-from ...study.beat_edits import SAME_BEAT_S, edits_of
+from ...study.beat_edits import SAME_BEAT_S, detector_settings, edits_of
 from ...study.study import Study
 from .. import keys
+from ..configuration.signal_choice import motion_for_pulses
 from ..result_cache import RESULTS
 from .channel_signals import channel_signal
+from .edited_beats import apply_edits
 
 
 def own_beats(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
@@ -37,7 +40,13 @@ def shared_beats(study: Study, channel: StudyChannel, progress: Progress = SILEN
 
 def on_clock(beats: BeatSequence, clock: Clock) -> BeatSequence:
     bad = beats.bad if clock == Clock() else tuple(map(clock.span_to_shared, beats.bad))
-    return BeatSequence(clock.to_shared(beats.time_s), bad, beats.reason)
+    return replace(
+        beats,
+        time_s=clock.to_shared(beats.time_s),
+        bad=bad,
+        odd_shape_s=clock.to_shared(beats.odd_shape_s),
+        reviewed_s={kind: clock.to_shared(each_s) for kind, each_s in beats.reviewed_s.items()},
+    )
 
 
 def unedited_beats(
@@ -58,9 +67,11 @@ def unedited_beats(
             "resp and displacement channels. If it is one, say so, as with "
             f"--role '{channel.name}=ppg'."
         )
-    signal = study.stored_signal(channel)
+    signal, chosen = study.stored_signal(channel), detector_settings(study, channel)
+    motion = tuple(map(study.stored_signal, motion_for_pulses(study, channel)))
     return RESULTS.get(
-        keys.detection_key(study, channel), lambda: detect_beats(signal, channel.role, progress)
+        keys.detection_key(study, channel),
+        lambda: find_beats(signal, channel.role, chosen.preset, chosen.settings, progress, motion),
     )
 
 
@@ -73,18 +84,12 @@ def own_faults(study: Study, channel: StudyChannel, progress: Progress = SILENT)
     return BeatSequence(np.empty(0), faults)
 
 
-def apply_edits(beats: BeatSequence, edits: BeatEdits) -> BeatSequence:
-    if edits == BeatEdits():
-        return beats
-    # An added beat replaces a detected one beside it, so that no beat is counted twice.
-    replaced_s = np.array(edits.removed_s + edits.added_s)
-    kept_s = np.delete(beats.time_s, _matching_rows(beats.time_s, replaced_s))
-    time_s = np.unique(np.concatenate([kept_s, edits.added_s]))
-    suspect = [each for each in beats.bad if each.fault in (Fault.NOISY, Fault.CLIPPED)]
-    bad = [each for each in beats.bad if each.fault not in (Fault.NOISY, Fault.CLIPPED)]
-    bad += subtract_spans(suspect, edits.trusted)
-    bad += [BadStretch(span.start_s, span.end_s, Fault.EXCLUDED) for span in edits.excluded]
-    return BeatSequence(time_s, tuple(sorted(bad)), "" if len(time_s) else beats.reason)
+def channel_detector(study: Study, channel: StudyChannel) -> ChannelDetector:
+    """The detector that finds the beats of a recorded channel."""
+    chosen = detector_settings(study, channel)
+    return fitted_detector(
+        study.stored_signal(channel), channel.role, chosen.preset, chosen.settings
+    )[0]
 
 
 def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
@@ -101,10 +106,3 @@ def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
     return BeatSequence(
         time_s, tuple(BadStretch(*span, Fault.NOISY) for span in lost_s), found.reason
     )
-
-
-def _matching_rows(time_s: Floats, wanted_s: Floats) -> list[int]:
-    """Return the indices of the times that lie within `SAME_BEAT_S` of any of `wanted_s`."""
-    firsts = np.searchsorted(time_s, wanted_s - SAME_BEAT_S)
-    stops = np.searchsorted(time_s, wanted_s + SAME_BEAT_S)
-    return [row for first, stop in zip(firsts, stops, strict=True) for row in range(first, stop)]

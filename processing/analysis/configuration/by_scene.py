@@ -117,6 +117,7 @@ def _analysis_of(label: str, settings: Mapping[str, Value], whole: Analysis) -> 
         settings=changes,
         signals=whole.signals,
         chosen_on=whole.chosen_on,
+        delay_s=whole.delay_s,
     )
 
 

@@ -8,6 +8,7 @@ from ...model.errors import PulsescopeError
 from ...model.source import Role
 from ...model.time.clock import Clock
 from ...study.study import Study
+from .lead_choice import ecg_leads
 
 
 def can_be_reference(channel: StudyChannel, quantity: Quantity) -> bool:
@@ -53,7 +54,7 @@ def _candidates(
     lists = [channel for channel in study.channels if channel.kind == "beats"]
     own = {channel.device for channel in signals}
     oximeters = [c for c in study.with_role(Role.PPG) if signals and c.device not in own]
-    ecgs = study.with_role(Role.ECG)
+    ecgs = ecg_leads(study)
     # For an ECG signal, prefer a list of beats: another lead would use the same detector.
     best = lists + ecgs if signals and signals[0].role is Role.ECG else ecgs + lists
     return best + oximeters + study.with_role(Role.RATE)

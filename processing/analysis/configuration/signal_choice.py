@@ -8,6 +8,7 @@ from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.source import Role
 from ...study.study import Study
+from .lead_choice import ecg_leads
 from .reference_choice import reference_channel
 
 # The signals, and the accelerometer's axes.
@@ -16,9 +17,7 @@ _Channels = tuple[tuple[StudyChannel, ...], tuple[StudyChannel, ...]]
 
 def default_beat_channel(study: Study) -> StudyChannel:
     lists = [channel for channel in study.channels if channel.kind == "beats"]
-    waveforms = [
-        c for role in (Role.ECG, Role.PPG, Role.DISPLACEMENT) for c in study.with_role(role)
-    ]
+    waveforms = ecg_leads(study) + study.with_role(Role.PPG) + study.with_role(Role.DISPLACEMENT)
     for channel in (*waveforms, *lists):
         return channel
     raise _no_channel(study, "Finding beats", (Role.ECG, Role.PPG))
@@ -26,7 +25,18 @@ def default_beat_channel(study: Study) -> StudyChannel:
 
 def hrv_channel(study: Study) -> StudyChannel:
     chosen = study.workspace.hrv.channel
-    channel = study.find(chosen) if chosen else _default_hrv_channel(study)
+    return _with_heartbeats(study.find(chosen) if chosen else _default_hrv_channel(study))
+
+
+def hrv_channels(study: Study) -> list[StudyChannel]:
+    """The HRV channel, and the one that it is compared with, if there is one."""
+    first, compared = hrv_channel(study), study.workspace.hrv.compared
+    return list(
+        dict.fromkeys([first, _with_heartbeats(study.find(compared)) if compared else first])
+    )
+
+
+def _with_heartbeats(channel: StudyChannel) -> StudyChannel:
     if channel.shows_breathing:
         raise PulsescopeError(f"{channel.name} shows breaths. HRV needs a channel with heartbeats.")
     return channel
@@ -92,6 +102,11 @@ def channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> _
     alike = [c for c in fitting if (c.device, c.role) == (first.device, first.role)]
     signals = alike if "all_channels" in method.needs else [first]
     return tuple(signals), _motion_for(study, first) if "motion" in method.needs else ()
+
+
+def motion_for_pulses(study: Study, channel: StudyChannel) -> list[StudyChannel]:
+    """A PPG's own accelerometer. Another device's would make its beats depend on the alignment."""
+    return study.with_role(Role.ACC, channel.device) if channel.role is Role.PPG else []
 
 
 def _motion_for(study: Study, signal: StudyChannel) -> tuple[StudyChannel, ...]:

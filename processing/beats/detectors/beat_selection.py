@@ -22,7 +22,12 @@ _MAX_LOOKBACK = 12
 
 
 def best_sequence(
-    time_s: Floats, evidence: Floats, likely: Mask, weight: Floats, refractory_s: float
+    time_s: Floats,
+    evidence: Floats,
+    likely: Mask,
+    weight: Floats,
+    limits_s: tuple[float, float],
+    expected_s: Floats | None = None,
 ) -> Mask:
     """Mark the sequence of candidates with the highest total evidence minus penalties.
 
@@ -31,7 +36,11 @@ def best_sequence(
     estimated from the `likely` candidates in a first pass, and from the result of that pass in a
     second. All segments between fixed beats are searched at once, so that numpy needs about a dozen
     steps instead of one for each candidate.
+
+    `limits_s` are the shortest possible interval, and the longest usual one. `expected_s` replaces
+    the usual interval at the candidates where it is not NaN.
     """
+    refractory_s, longest_s = limits_s
     fixed = is_strongest(time_s, evidence, _FIXED_BEAT_REACH_S) & (evidence > 0)
     # A long gap without candidates starts a new segment, as a fixed beat does.
     after_gap = np.diff(time_s, prepend=-np.inf) > 2 * _FIXED_BEAT_REACH_S
@@ -42,11 +51,22 @@ def best_sequence(
     )
     chosen = likely
     for _ in range(2):
-        log_usual = np.log(_usual_interval_s(time_s[chosen], time_s))
+        usual_s = _usual_interval_s(time_s[chosen], time_s)
+        if expected_s is not None:
+            usual_s = np.where(np.isnan(expected_s), usual_s, expected_s)
+        log_usual = np.log(np.minimum(usual_s, longest_s))
         total, previous = _best_paths(steps, evidence, fixed, log_usual, weight)
         open_ends = _open_segment_ends(segment_start, after_gap, fixed, total)
         chosen = _backtrack(np.concatenate([index[fixed], open_ends]), previous)
     return chosen
+
+
+def strongest_rival(size: Floats, chosen: Mask) -> Floats:
+    """For each chosen candidate, the largest one left out before the next, relative to itself."""
+    if not chosen.any():
+        return np.empty(0)
+    left_out = np.where(chosen, 0, size)
+    return np.asarray(np.maximum.reduceat(left_out, np.flatnonzero(chosen)) / size[chosen])
 
 
 class _SearchStep(NamedTuple):

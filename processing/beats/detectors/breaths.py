@@ -9,6 +9,7 @@ import numpy as np
 from ...model.array_types import Floats, Integers
 from ..neighbours import local_quantile, nearest_value
 from .picks import NO_PICKS, QUALITY_NEIGHBOURS, BeatPicks, assess_picks, interval_change
+from .search_terms import SearchTerms
 from .working_trace import WorkingTrace, gaussian_taps
 
 _SMOOTHING_SD_S = 0.14
@@ -22,14 +23,17 @@ _MAX_ROUGHNESS, _SMOOTH_ROUGHNESS = 0.25, 0.06
 _MAX_CHANGE, _REGULAR_CHANGE = 0.3, 0.1
 
 
-def find_breaths(trace: WorkingTrace) -> BeatPicks:
+def find_breaths(trace: WorkingTrace, terms: SearchTerms) -> BeatPicks:
     """Find the breaths, and time each midway between the half-height points of its peak.
 
     The maximum is not used, because the top of a capnogram is flat. Breaths are accepted if they
     are fairly smooth and evenly spaced, or very smooth and roughly evenly spaced.
     """
     smooth = trace.apply_filter(gaussian_taps(_SMOOTHING_SD_S, trace.rate_hz))
-    x, extrema = smooth.samples, _breath_extrema(smooth)
+    x, extrema = (
+        smooth.samples,
+        _breath_extrema(smooth, terms.strictness**0.5 * _MIN_DEPTH_FRACTION),
+    )
     peak = np.flatnonzero(x[extrema[1:-1]] > np.maximum(x[extrema[:-2]], x[extrema[2:]])) + 1
     peak = peak[~smooth.missing[extrema[peak]]]
     if not len(peak):
@@ -50,7 +54,7 @@ def find_breaths(trace: WorkingTrace) -> BeatPicks:
     return assess_picks(time_s, accepted, local_roughness < _MAX_ROUGHNESS, _QUALITY_REACH_S)
 
 
-def _breath_extrema(smooth: WorkingTrace) -> Integers:
+def _breath_extrema(smooth: WorkingTrace, least_fraction: float) -> Integers:
     """Return the indices of alternating minima and maxima that differ enough to be breaths."""
     x = smooth.samples
     # The usual depth is the range within 10 s (five cells), as a median over about a minute.
@@ -59,7 +63,7 @@ def _breath_extrema(smooth: WorkingTrace) -> Integers:
     low = local_quantile(cell_s, cells.min(axis=1), 2, 4.5, quantile=0)
     depth = local_quantile(cell_s, high - low, 15, 31.0)
     extrema = np.flatnonzero(np.diff(x[1:] > x[:-1])) + 1
-    min_depth = _MIN_DEPTH_FRACTION * nearest_value(cell_s, depth, smooth.time_s(extrema), 30.003)
+    min_depth = least_fraction * nearest_value(cell_s, depth, smooth.time_s(extrema), 30.003)
     while len(extrema) > 1:
         difference = np.abs(np.diff(x[extrema]))
         beside = np.pad(difference, 1, constant_values=np.inf)

@@ -15,32 +15,35 @@ _MAX_DISTANCE_TO_TRUSTED_S = 60.0
 
 @dataclass(frozen=True, eq=False)
 class BeatPicks:
-    """Sorted beat times. A pick that is not `trusted` lies in noise, but may be `plausible`."""
+    """Sorted beat times, with what is known about each.
+
+    A pick that is not `trusted` lies in noise. It may still be `plausible`, or even `distinct`,
+    which steady noise never is. An `odd` pick has another shape than the usual beat.
+    """
 
     time_s: Floats
     trusted: Mask
     plausible: Mask
+    distinct: Mask
+    odd: Mask
 
     def select(self, chosen: Mask) -> "BeatPicks":
-        return BeatPicks(self.time_s[chosen], self.trusted[chosen], self.plausible[chosen])
+        return BeatPicks(*(column[chosen] for column in vars(self).values()))
 
-    def beat_times_s(self) -> Floats:
-        """Return the times of the trusted picks, and of plausible ones within a minute of one."""
-        trusted_s = self.time_s[self.trusted]
-        near_trusted = ~np.isnan(
-            nearest_value(trusted_s, trusted_s, self.time_s, _MAX_DISTANCE_TO_TRUSTED_S)
-        )
-        return self.time_s[self.trusted | (self.plausible & near_trusted)]
+    def are_listed(self) -> Mask:
+        """Mark the trusted and the distinct picks, and plausible ones within a minute of one."""
+        sure = self.trusted | self.distinct
+        sure_s = self.time_s[sure]
+        nearest_s = nearest_value(sure_s, sure_s, self.time_s, _MAX_DISTANCE_TO_TRUSTED_S)
+        return sure | (self.plausible & ~np.isnan(nearest_s))
 
     @staticmethod
     def concatenate(parts: Sequence["BeatPicks"]) -> "BeatPicks":
-        columns = zip(
-            *((p.time_s, p.trusted, p.plausible) for p in (NO_PICKS, *parts)), strict=True
-        )
+        columns = zip(*(vars(part).values() for part in (NO_PICKS, *parts)), strict=True)
         return BeatPicks(*map(np.concatenate, columns))
 
 
-NO_PICKS = BeatPicks(np.empty(0), np.empty(0, bool), np.empty(0, bool))
+NO_PICKS = BeatPicks(np.empty(0), *np.empty((4, 0), bool))
 
 
 def assess_picks(time_s: Floats, accepted: Mask, plausible: Mask, reach_s: float) -> BeatPicks:
@@ -49,7 +52,7 @@ def assess_picks(time_s: Floats, accepted: Mask, plausible: Mask, reach_s: float
     The majority is needed because noise can pass a detector's tests for a short time.
     """
     trusted = local_quantile(time_s, accepted.astype(float), QUALITY_NEIGHBOURS, reach_s) > 0
-    return BeatPicks(time_s, trusted, plausible)
+    return BeatPicks(time_s, trusted, plausible, distinct=trusted, odd=np.zeros(len(time_s), bool))
 
 
 def interval_change(time_s: Floats) -> Floats:

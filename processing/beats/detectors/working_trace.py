@@ -123,12 +123,8 @@ class WorkingTrace:
         on_top = rows >= (height - _FLAT_TOP_FRACTION * (height - rows.min(axis=1)))[:, np.newaxis]
         low, high = on_top.argmax(axis=1), rows.shape[1] - 1 - on_top[:, ::-1].argmax(axis=1)
         clipped = (high - low >= 2) & on_top[each, (low + high) // 2]
-        upsampled = self.windows(first + top, 3, 3) @ _UPSAMPLING * np.reshape(sign, (-1, 1))
-        best = upsampled[:, 1:-1].argmax(axis=1) + 1
-        offset = parabola_vertex(*(upsampled[each, best + shift] for shift in (-1, 0, 1)))[0]
-        return self.time_s(
-            first + np.where(clipped, (low + high) / 2, top + _EIGHTHS[best] + offset / 8)
-        )
+        offset = refined_maximum(self.windows(first + top, 3, 3) * np.reshape(sign, (-1, 1)))
+        return self.time_s(first + np.where(clipped, (low + high) / 2, top + offset))
 
     def may_be_hum(self, time_s: Floats, height: Floats) -> Mask:
         """Mark the waves whose `height` is so small that they may be residual mains hum."""
@@ -149,6 +145,14 @@ class WorkingTrace:
         real = lost < length / 2
         middles = first + length * np.flatnonzero(real) + (length - 1) / 2
         return self.time_s(middles), self.samples[whole].reshape(count, length)[real]
+
+
+def refined_maximum(rows: Floats) -> Floats:
+    """Return the offset of each row's maximum from the middle one of its seven samples."""
+    upsampled, each = rows @ _UPSAMPLING, np.arange(len(rows))
+    best = upsampled[:, 1:-1].argmax(axis=1) + 1
+    offset = parabola_vertex(*(upsampled[each, best + shift] for shift in (-1, 0, 1)))[0]
+    return np.asarray(_EIGHTHS[best] + offset / 8)
 
 
 def read_trace(

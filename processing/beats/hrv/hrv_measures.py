@@ -1,163 +1,93 @@
 """Heart rate variability, as defined by the Task Force of the ESC and NASPE (1996)."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ...dsp.gaps import runs
-from ...model.array_types import Floats, Mask
-from ...model.errors import ParameterError
-from ...model.results.beat_sequence import BeatSequence
-from ...model.time.span import Span, merge_spans
-from .irregular_intervals import is_irregular
+from ...model.array_types import Floats
+from ...model.workspace import HrvSettings
+from .hrv_notes import hrv_notes
+from .hrv_result import Hrv
+from .interval_spectrum import lf_and_hf_spectra, vlf_spectrum
+from .nn_intervals import NnIntervals
+from .nonlinear_measures import dfa_exponent, sample_entropy
 
-Ectopic: TypeAlias = Literal["keep", "drop"]
-
-# The intervals are resampled at this rate for the spectrum.
-_RATE_HZ = 4.0
-_MAX_SEGMENT_S = 300.0
-_FFT_LENGTH = 2048
-# A stretch is used for a band only if it lasts this many periods of the band's lowest frequency.
-_MIN_CYCLES = 4
-_LOWEST_HZ = _MIN_CYCLES / _MAX_SEGMENT_S
+_SEGMENT_S = 300.0
+_BIN_MS = 1000 / 128
+# Below this, a power is only rounding error.
+_LEAST_POWER_MS2 = 1e-9
 
 
-@dataclass(frozen=True)
-class HrvBands:
-    """The edges of the low-frequency (LF) and high-frequency (HF) bands."""
+class HrvStretch:
+    """The intervals of one stretch, with the values that several measures share."""
 
-    lf_low_hz: float = 0.04
-    lf_high_hz: float = 0.15
-    hf_low_hz: float = 0.15
-    hf_high_hz: float = 0.4
+    def __init__(self, intervals: NnIntervals, settings: HrvSettings) -> None:
+        self.intervals, self.settings = intervals, settings
+        self.used = ~np.isnan(intervals.nn_ms)
+        self.value_ms = intervals.value_ms[self.used]
+        self.count = len(self.value_ms)
+        self.mean_nn_ms = _mean(intervals.nn_ms[self.used])
 
-    def __post_init__(self) -> None:
-        for band, low_hz, high_hz in (
-            ("lf", self.lf_low_hz, self.lf_high_hz),
-            ("hf", self.hf_low_hz, self.hf_high_hz),
-        ):
-            if not _LOWEST_HZ <= low_hz < high_hz <= _RATE_HZ / 2:
-                raise ParameterError(
-                    f"The {band.upper()} band must rise within {_LOWEST_HZ:.3g} to "
-                    f"{_RATE_HZ / 2:g} Hz, not run from {low_hz:g} to {high_hz:g} Hz.",
-                    f"{band}_low_hz",
-                )
+    @cached_property
+    def changes_ms(self) -> Floats:
+        earlier_ms, later_ms = self.intervals.successive_pairs()
+        return later_ms - earlier_ms
 
+    @cached_property
+    def powers_ms2(self) -> tuple[float, float]:
+        lf, hf = lf_and_hf_spectra(self.intervals, self.settings)
+        return lf.total_ms2, hf.total_ms2
 
-@dataclass(frozen=True, kw_only=True)
-class Hrv:
-    """Measures of heart rate variability (HRV).
+    @cached_property
+    def segments_ms(self) -> tuple[Floats, Floats]:
+        """The mean and the SD of each 5-minute segment that intervals fill at least half of.
 
-    The NN intervals are the times between successive beats, without those that cross a bad stretch.
-    Intervals around ectopic beats are included unless you chose to drop them. A pair is two NN
-    intervals of which one directly follows the other. A measure is NaN if there are too few data
-    for it.
+        The means are of the intervals before detrending, which would remove their differences.
+        """
+        end_s, nn_ms = self.intervals.end_s[self.used], self.intervals.nn_ms[self.used]
+        segment = ((end_s - self.intervals.start_s[self.used][:1]) // _SEGMENT_S).astype(np.intp)
+        counts, filled_ms = np.bincount(segment), np.bincount(segment, nn_ms)
+        means_ms = np.bincount(segment, self.value_ms) / np.maximum(counts, 1)
+        squares = np.bincount(segment, (self.value_ms - means_ms[segment]) ** 2)
+        full = (filled_ms >= 1000 * _SEGMENT_S / 2) & (counts > 1)
+        return filled_ms[full] / counts[full], np.sqrt(squares[full] / (counts[full] - 1))
 
-    Attributes
-    ----------
-    intervals : int
-        Number of NN intervals that were used.
-    mean_nn_ms : float
-        Mean of the NN intervals, in ms.
-    sdnn_ms : float
-        Sample standard deviation of the NN intervals, in ms.
-    rmssd_ms : float
-        Root mean square of the differences within pairs, in ms.
-    pnn50_percent : float
-        Number of pairs that differ by more than 50 ms, in percent of `intervals`.
-    lf_ms2 : float
-        Power of the NN intervals in the low-frequency band, in ms². The default band is 0.04 to
-        0.15 Hz, and needs an unbroken stretch of at least 100 s.
-    hf_ms2 : float
-        Power of the NN intervals in the high-frequency band, in ms². The default band is 0.15 to
-        0.4 Hz, and needs an unbroken stretch of about 27 s or more.
-    lf_hf : float
-        Ratio of `lf_ms2` to `hf_ms2`, without unit. NaN if there is no high-frequency power.
-    sd1_ms : float
-        Spread of the Poincaré plot across the line of identity, in ms: the sample standard
-        deviation of the differences within pairs, divided by √2.
-    sd2_ms : float
-        Spread of the Poincaré plot along the line of identity, in ms: the sample standard
-        deviation of the sums of pairs, divided by √2.
-    """
+    @cached_property
+    def left_out(self) -> float:
+        """The number of intervals that were not used. A bad stretch hides at least one."""
+        lost_ms = 1000 * self.intervals.lost_s[self.intervals.lost_s > 0]
+        return float(
+            self.intervals.dropped.sum() + np.fmax(lost_ms / self.mean_nn_ms, 1).round().sum()
+        )
 
-    intervals: int
-    mean_nn_ms: float
-    sdnn_ms: float
-    rmssd_ms: float
-    pnn50_percent: float
-    lf_ms2: float
-    hf_ms2: float
-    lf_hf: float
-    sd1_ms: float
-    sd2_ms: float
+    def percent(self, count: float) -> float:
+        return _ratio(100 * count, self.count + self.left_out)
 
 
-_TASK_FORCE_BANDS = HrvBands()
+class Measure(NamedTuple):
+    title: str
+    unit: str
+    summary: str
+    compute: Callable[[HrvStretch], float]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
 
 
-def hrv(
-    beats: BeatSequence,
-    spans: Sequence[Span] | None = None,
-    bands: HrvBands = _TASK_FORCE_BANDS,
-    ectopic: Ectopic = "keep",
-) -> Hrv:
-    """Compute the HRV measures within `spans`, or over all beats if `spans` is None.
-
-    Intervals that cross a bad stretch or the edge of a span are left out. With `ectopic="drop"`, so
-    are those that differ by more than 20 % from their local median.
-    """
-    interval_ms = _intervals_ms(beats, spans, ectopic)
-    nn_ms = interval_ms[~np.isnan(interval_ms)]
-    x, y = _successive_pairs(interval_ms)
+def _pnn50_percent(stretch: HrvStretch) -> float:
     # Rounding error must not make a difference of exactly 50 ms count as larger.
-    over_50 = np.count_nonzero(np.abs(y - x) > 50 + 1e-6)
-    lf_ms2, hf_ms2 = _band_powers_ms2(beats.time_s[1:], interval_ms, bands)
-    return Hrv(
-        intervals=len(nn_ms),
-        mean_nn_ms=_mean(nn_ms),
-        sdnn_ms=_sd(nn_ms),
-        rmssd_ms=math.sqrt(_mean((y - x) ** 2)),
-        pnn50_percent=100 * int(over_50) / len(nn_ms) if len(x) else math.nan,
-        lf_ms2=lf_ms2,
-        hf_ms2=hf_ms2,
-        lf_hf=lf_ms2 / hf_ms2 if hf_ms2 > 1e-9 else math.nan,
-        sd1_ms=_sd(y - x) / math.sqrt(2),
-        sd2_ms=_sd(y + x) / math.sqrt(2),
-    )
+    over_50 = np.count_nonzero(np.abs(stretch.changes_ms) > 50 + 1e-6)
+    return 100 * int(over_50) / stretch.count if len(stretch.changes_ms) else math.nan
 
 
-def poincare_ms(
-    beats: BeatSequence, spans: Sequence[Span] | None = None, ectopic: Ectopic = "keep"
-) -> tuple[Floats, Floats]:
-    """Return the points of a Poincaré plot: the intervals that `hrv` uses, and their successors."""
-    return _successive_pairs(_intervals_ms(beats, spans, ectopic))
-
-
-def _intervals_ms(beats: BeatSequence, spans: Sequence[Span] | None, ectopic: Ectopic) -> Floats:
-    """Return all intervals, with NaN for those that are left out."""
-    interval_ms = beats.intervals_s() * 1000
-    if ectopic == "drop":
-        interval_ms[is_irregular(beats)] = np.nan
-    if spans is not None:
-        interval_ms[~_within_one_span(spans, beats.time_s)] = np.nan
-    return interval_ms
-
-
-def _within_one_span(spans: Sequence[Span], time_s: Floats) -> Mask:
-    """Mark the intervals whose two beats lie in the same stretch of the union of `spans`."""
-    edges_s = [edge_s for span in merge_spans(spans) for edge_s in (span.start_s, span.end_s)]
-    place = np.searchsorted(edges_s, time_s, "right")
-    return np.asarray((place[1:] == place[:-1]) & (place[1:] % 2 == 1))
-
-
-def _successive_pairs(interval_ms: Floats) -> tuple[Floats, Floats]:
-    both = ~np.isnan(interval_ms[:-1] + interval_ms[1:])
-    return interval_ms[:-1][both], interval_ms[1:][both]
+def _triangular_index(stretch: HrvStretch) -> float:
+    """The bins are centred on multiples of their width, where a 128 Hz Holter's intervals lie."""
+    counts = np.unique(np.round(stretch.value_ms / _BIN_MS), return_counts=True)[1]
+    return _ratio(stretch.count, counts.max(initial=0))
 
 
 def _mean(values: Floats) -> float:
@@ -168,45 +98,105 @@ def _sd(values: Floats) -> float:
     return float(values.std(ddof=1)) if len(values) > 1 else math.nan
 
 
-def _band_powers_ms2(time_s: Floats, interval_ms: Floats, bands: HrvBands) -> tuple[float, float]:
-    """Return the LF and HF power, as a mean over the unbroken stretches weighted by duration."""
-    low_hz = np.array([bands.lf_low_hz, bands.hf_low_hz])
-    edges_hz = np.array([low_hz, [bands.lf_high_hz, bands.hf_high_hz]])
-    # A bin that contains a band's edge counts in part, so the power changes smoothly with the edge.
-    bin_ends_hz = (np.arange(_FFT_LENGTH // 2 + 1) + 0.5) * _RATE_HZ / _FFT_LENGTH
-    shortest_s = _MIN_CYCLES / low_hz.min()
-    total, weight_s = np.zeros(2), np.zeros(2)
-    for start, stop in zip(*runs(~np.isnan(interval_ms)), strict=True):
-        duration_s = time_s[stop - 1] - time_s[start]
-        long_enough = duration_s * low_hz >= _MIN_CYCLES
-        if long_enough.any():
-            power = _bin_powers_ms2(time_s[start:stop], interval_ms[start:stop], shortest_s)
-            below, above = np.interp(edges_hz, bin_ends_hz, np.cumsum(power))
-            total += long_enough * duration_s * (above - below)
-            weight_s += long_enough * duration_s
-    lf_ms2, hf_ms2 = (total / np.where(weight_s > 0, weight_s, np.nan)).tolist()
-    return lf_ms2, hf_ms2
+def _ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole > _LEAST_POWER_MS2 else math.nan
 
 
-def _bin_powers_ms2(time_s: Floats, interval_ms: Floats, shortest_s: float) -> Floats:
-    """Return the Welch spectrum of the intervals, resampled by a cubic spline.
+# Each field of `Hrv` but its notes.
+MEASURES = {
+    "intervals": Measure(
+        "Intervals", "", "The number of intervals that were used", lambda s: s.count
+    ),
+    "mean_nn_ms": Measure("Mean NN", "ms", "The mean interval", lambda s: s.mean_nn_ms),
+    "sdnn_ms": Measure("SDNN", "ms", "The SD of the intervals", lambda s: _sd(s.value_ms)),
+    "rmssd_ms": Measure(
+        "RMSSD",
+        "ms",
+        "The root mean square of successive differences",
+        lambda s: math.sqrt(_mean(s.changes_ms**2)),
+    ),
+    "pnn50_percent": Measure("pNN50", "%", "Successive differences above 50 ms", _pnn50_percent),
+    "lf_ms2": Measure("LF", "ms²", "The power of the low band", lambda s: s.powers_ms2[0]),
+    "hf_ms2": Measure("HF", "ms²", "The power of the high band", lambda s: s.powers_ms2[1]),
+    "lf_hf": Measure("LF/HF", "", "The ratio of the two powers", lambda s: _ratio(*s.powers_ms2)),
+    "sd1_ms": Measure(
+        "SD1",
+        "ms",
+        "The Poincaré plot's spread across the diagonal",
+        lambda s: _sd(s.changes_ms) / math.sqrt(2),
+    ),
+    "sd2_ms": Measure(
+        "SD2",
+        "ms",
+        "The Poincaré plot's spread along the diagonal",
+        lambda s: _sd(np.add(*s.intervals.successive_pairs())) / math.sqrt(2),
+    ),
+    "sdann_ms": Measure(
+        "SDANN", "ms", "The SD of the means of 5-minute segments", lambda s: _sd(s.segments_ms[0])
+    ),
+    "sdnn_index_ms": Measure(
+        "SDNN index", "ms", "The mean SD of 5-minute segments", lambda s: _mean(s.segments_ms[1])
+    ),
+    "triangular_index": Measure(
+        "Triangular index", "", "All intervals over those in the fullest bin", _triangular_index
+    ),
+    "vlf_ms2": Measure(
+        "VLF",
+        "ms²",
+        "The power of the very low band",
+        lambda s: vlf_spectrum(s.intervals, s.settings).total_ms2,
+    ),
+    "lf_nu": Measure(
+        "LF share",
+        "n.u.",
+        "LF in percent of LF + HF",
+        lambda s: _ratio(100 * s.powers_ms2[0], sum(s.powers_ms2)),
+    ),
+    "hf_nu": Measure(
+        "HF share",
+        "n.u.",
+        "HF in percent of LF + HF",
+        lambda s: _ratio(100 * s.powers_ms2[1], sum(s.powers_ms2)),
+    ),
+    "dfa_alpha1": Measure(
+        "DFA α1",
+        "",
+        "The scaling exponent over 4 to 16 beats",
+        lambda s: dfa_exponent(s.intervals.value_ms, 4, 16),
+    ),
+    "dfa_alpha2": Measure(
+        "DFA α2",
+        "",
+        "The scaling exponent over 16 to 64 beats",
+        lambda s: dfa_exponent(s.intervals.value_ms, 16, 64),
+    ),
+    "sample_entropy": Measure(
+        "Sample entropy",
+        "",
+        "How unpredictable the next interval is",
+        lambda s: sample_entropy(s.intervals.value_ms),
+    ),
+    "left_out_percent": Measure(
+        "Left out", "%", "The intervals that were not used", lambda s: s.percent(s.left_out)
+    ),
+    "corrected_percent": Measure(
+        "Corrected",
+        "%",
+        "The intervals that were corrected",
+        lambda s: s.percent(s.intervals.corrected.sum()),
+    ),
+    "suspicious_percent": Measure(
+        "Suspicious",
+        "%",
+        "The intervals that were used although they look faulty",
+        lambda s: s.percent(s.intervals.suspicious.sum()),
+    ),
+}
 
-    The values are powers per bin, so they sum to the variance.
-    """
-    from scipy.interpolate import CubicSpline  # Slow to import, and needed only here.
 
-    rising = np.diff(time_s, prepend=-np.inf) > 0
-    grid_s = np.arange(time_s[0], time_s[-1], 1 / _RATE_HZ)
-    even_ms = CubicSpline(time_s[rising], interval_ms[rising])(grid_s)
-    # A single window would give the ends of the stretch almost no weight. So there are three
-    # segments if the bands allow it.
-    segment_s = np.clip((time_s[-1] - time_s[0]) / 2, shortest_s, _MAX_SEGMENT_S)
-    length = min(math.ceil(segment_s * _RATE_HZ) + 1, len(even_ms))
-    # Segments overlap by half or a little more, so that the last one ends with the stretch.
-    spare = len(even_ms) - length
-    starts = np.linspace(0, spare, math.ceil(2 * spare / length) + 1).round().astype(np.intp)
-    segments = sliding_window_view(even_ms, length)[starts]
-    window = np.hanning(length + 1)[:-1]
-    segments = (segments - segments.mean(axis=1, keepdims=True)) * window
-    power = (np.abs(np.fft.rfft(segments, _FFT_LENGTH)) ** 2).mean(axis=0)
-    return np.asarray(2 * power / (_FFT_LENGTH * (window @ window)))
+def hrv(intervals: NnIntervals, settings: HrvSettings, notes: tuple[str, ...] = ()) -> Hrv:
+    """Compute every measure. `notes` are those of the beats."""
+    stretch = HrvStretch(intervals, settings)
+    values: dict[str, Any] = {name: measure.compute(stretch) for name, measure in MEASURES.items()}
+    notes = notes or ("There are no usable intervals.",) * (not stretch.count)
+    return Hrv(**values, notes=(*notes, *hrv_notes(intervals, Hrv(**values), settings)))

@@ -13,7 +13,7 @@ from ...model.workspace import Analysis
 from ...store.typed_json import to_json_values
 from ...study.study import Study
 from ..provenance import json_text, provenance
-from . import rate_figures, series_figure, statistics_figures, trace_figures
+from . import hrv_figures, rate_figures, series_figure, statistics_figures, trace_figures
 from .figure_content import FigureContent
 from .figure_options import FigureOptions, draws_channels, figure_format
 from .sheet import Sheet
@@ -30,7 +30,9 @@ _SHEETS: dict[str, Callable[[FigureContent, Progress], Sheet]] = {
     "scatter": statistics_figures.scatter,
     "histogram": statistics_figures.histogram,
     "filter": statistics_figures.filter_response,
-    "poincare": statistics_figures.poincare,
+    "poincare": hrv_figures.poincare,
+    "tachogram": hrv_figures.tachogram,
+    "interval-spectrum": hrv_figures.interval_spectrum,
 }
 _LONGEST_ENTRY = 20_000
 

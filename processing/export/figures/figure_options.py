@@ -18,9 +18,12 @@ _OWN_KINDS = {
     "spectrogram": "Spectrogram",
     "filter": "Filter response",
     "poincare": "Poincaré plot",
+    "tachogram": "Tachogram",
+    "interval-spectrum": "Spectrum of the intervals",
 }
-_CHANNEL_KINDS = ("traces", "day", "poincare")
-_TIME_KINDS = ("traces", "day", "spectrogram")
+HRV_KINDS = ("poincare", "tachogram", "interval-spectrum")
+_CHANNEL_KINDS = ("traces", "day", *HRV_KINDS)
+_TIME_KINDS = ("traces", "day", "spectrogram", "tachogram")
 FORMATS = ("svg", "pdf", "png")
 
 ONE_COLUMN_MM = 85.0
@@ -70,7 +73,9 @@ class FigureOptions:
 
 def figure_kinds() -> dict[str, str]:
     """Return each kind's title. A registered series is a kind too, unless its name is taken."""
-    series = {name: entry.title for name, entry in all_series().items() if name not in _OWN_KINDS}
+    series = {
+        name: entry.long_title for name, entry in all_series().items() if name not in _OWN_KINDS
+    }
     return _OWN_KINDS | series
 
 

@@ -24,6 +24,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "wide": {"linewidth": 1.3},
     "dashed": {"linewidth": 0.7, "linestyle": (0, (4, 2))},
     "band": {"linewidth": 1.3},
+    "area": {"linewidth": 0.8},
     "dots": {"linestyle": "", "marker": "o", "markersize": 3.5, "markeredgewidth": 0},
     "rings": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
 }
@@ -129,6 +130,9 @@ def _guide_line(guide: Guide, panel: Chart) -> Layer:
 def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
     if layer.style == "bars":
         axes.stairs(layer.y, layer.x, fill=True, color=layer.colour, linewidth=0)
+    elif layer.style == "area":
+        axes.fill_between(layer.x, layer.y, color=layer.colour, alpha=0.3, linewidth=0)
+        axes.plot(layer.x, layer.y, color=layer.colour, **_LINES["area"])
     elif layer.high is not None:
         outline: dict[str, Any] = {"linewidth": 1.0 if layer.label else 0.5, "joinstyle": "round"}
         axes.fill_between(layer.x, layer.y, layer.high, color=layer.colour, **outline)

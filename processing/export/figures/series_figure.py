@@ -54,7 +54,7 @@ def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int
         layers=[Layer("line" if joined else "dots", time_s, values, analysis_colour(found.colour))],
         title=with_panel_letter(found.source, index, count),
         detail=f"n = {known:,}" if known else "",
-        y_label=f"{found.title} ({found.unit or 'a.u.'})",
+        y_label=found.title if found.unitless else f"{found.title} ({found.unit or 'a.u.'})",
         message="" if known else "No values here",
         shades=content.shades,
     )

@@ -1,4 +1,4 @@
-"""Figures without a time axis: the charts of agreement, filters and beat intervals, in a grid."""
+"""Figures without a time axis: the charts of agreement and filters, in a grid."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,6 @@ from ...charts import agreement
 from ...charts.agreement import ScoredPairs
 from ...charts.chart import Chart
 from ...charts.filter_response import filter_response as filter_chart
-from ...charts.poincare import poincare as poincare_chart
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from .figure_content import FigureContent, notes_of
@@ -31,7 +30,7 @@ def bland_altman(content: FigureContent, progress: Progress) -> Sheet:
         )
         for each in results
     ]
-    return Sheet(_grid(content, panels, 0.7), notes + content.scene_notes())
+    return Sheet(panel_grid(content, panels, 0.7), notes + content.scene_notes())
 
 
 def scatter(content: FigureContent, progress: Progress) -> Sheet:
@@ -39,13 +38,13 @@ def scatter(content: FigureContent, progress: Progress) -> Sheet:
     limits = agreement.rate_limits(results)
     charts = [agreement.scatter([each], content.shades) for each in results]
     panels = [replace(chart, x_limits=limits, y_limits=limits, square=True) for chart in charts]
-    return Sheet(_grid(content, panels, 1), notes + content.scene_notes())
+    return Sheet(panel_grid(content, panels, 1), notes + content.scene_notes())
 
 
 def histogram(content: FigureContent, progress: Progress) -> Sheet:
     results, notes = _scored_pairs(content, progress)
     panels = [agreement.histogram([each], _sharing_a_scale(each, results)) for each in results]
-    return Sheet(_grid(content, panels, 0.6), notes)
+    return Sheet(panel_grid(content, panels, 0.6), notes)
 
 
 def filter_response(content: FigureContent, progress: Progress) -> Sheet:
@@ -60,17 +59,7 @@ def filter_response(content: FigureContent, progress: Progress) -> Sheet:
             f"There is no filter to draw in {', '.join(lacking)}. Choose a method such as yin."
         )
     notes = [f"{name} has no filter and is left out." for name in lacking]
-    return Sheet(_grid(content, panels, 0.6), notes)
-
-
-def poincare(content: FigureContent, progress: Progress) -> Sheet:
-    study, spans = content.study, [content.options.span] if content.options.span else None
-    if named := content.options.channels:
-        if len(named) > 1:
-            raise PulsescopeError(f"A Poincaré plot shows one channel; {len(named)} were given.")
-        settings = replace(study.workspace.hrv, channel=named[0])
-        study = study.edited(replace(study.workspace, hrv=settings))
-    return Sheet(_grid(content, [poincare_chart(study, spans, progress)], 1))
+    return Sheet(panel_grid(content, panels, 0.6), notes)
 
 
 def _scored_pairs(
@@ -86,7 +75,7 @@ def _sharing_a_scale(one: ScoredPairs, results: Sequence[ScoredPairs]) -> Sequen
     return results if max(sizes) <= _MOST_SHARED_RATIO * min(sizes) else [one]
 
 
-def _grid(content: FigureContent, panels: Sequence[Chart], aspect: float) -> list[Row]:
+def panel_grid(content: FigureContent, panels: Sequence[Chart], aspect: float) -> list[Row]:
     width_mm = content.options.width_mm
     room = max(int(width_mm // _NARROWEST_PANEL_MM), 1)
     columns = math.ceil(len(panels) / math.ceil(len(panels) / room))

@@ -1,6 +1,7 @@
 """Beat times, and the stretches where they cannot be trusted."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -17,6 +18,14 @@ class Fault(StrEnum):
     EXCLUDED = "excluded"
 
 
+class BeatClass(StrEnum):
+    """An ectopic beat is a real one that is out of step. An artefact is a mark without a beat."""
+
+    NORMAL = "normal"
+    ECTOPIC = "ectopic"
+    ARTEFACT = "artefact"
+
+
 @dataclass(frozen=True, order=True)
 class BadStretch(Span):
     fault: Fault
@@ -24,11 +33,23 @@ class BadStretch(Span):
 
 @dataclass(frozen=True, eq=False)
 class BeatSequence:
-    """Sorted beat (or breath) times, and bad stretches. Without beats, `reason` says why."""
+    """Sorted beat (or breath) times, and bad stretches. Without beats, `reason` says why.
+
+    `odd_shape_s` holds the times of the beats that look unlike the usual one, and `reviewed_s`
+    those to which the user has given each class.
+    """
 
     time_s: Floats
     bad: tuple[BadStretch, ...] = ()
     reason: str = ""
+    notes: tuple[str, ...] = ()
+    odd_shape_s: Floats = field(default_factory=lambda: np.empty(0))
+    reviewed_s: Mapping[BeatClass, Floats] = field(default_factory=dict)
+
+    def reviewed(self, *classes: BeatClass) -> Mask:
+        """Mark the beats to which the user has given one of these classes."""
+        times_s = [self.reviewed_s.get(each, np.empty(0)) for each in classes]
+        return np.isin(self.time_s, np.concatenate(times_s))
 
     def usable_intervals(self) -> Mask:
         """Mark the intervals between successive beats that overlap no bad stretch."""

@@ -34,8 +34,17 @@ class Span:
         return Span(self.start_s - margin_s, self.end_s + margin_s)
 
 
+_GOLDEN_RATIO_FRACTION = 0.6180339887
 ALL_TIME = Span(-math.inf, math.inf)
 AnySpan = TypeVar("AnySpan", bound=Span)
+
+
+def excerpt_spans(duration_s: float, length_s: float, most: int) -> list[Span]:
+    """Return stretches on a grid of `length_s`, in an order that spreads any first few evenly."""
+    count = math.ceil(duration_s / length_s)
+    places = (np.arange(3 * most) * _GOLDEN_RATIO_FRACTION + 0.5) % 1 * count
+    numbers = list(dict.fromkeys(places.astype(int).tolist()))[:most]
+    return [Span(number * length_s, (number + 1) * length_s) for number in numbers]
 
 
 def merge_spans(spans: Iterable[Span]) -> list[Span]:

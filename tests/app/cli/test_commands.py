@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pulsescope.app.cli import analysis_commands
+from pulsescope.app.cli import beat_commands
 from pulsescope.processing.model.source import ChannelHeader, Role
 from pulsescope.processing.simulation.fingertip import simulated_fingertip
 from pulsescope.processing.store.recording_writer import write_recording
@@ -264,7 +264,7 @@ def test_an_output_never_replaces_an_input(command, short_day, bare_column):
 
 
 def test_an_unexpected_error_is_logged_not_printed(command, short_day, monkeypatch, private_home):
-    monkeypatch.setattr(analysis_commands, "replace", None)
+    monkeypatch.setattr(beat_commands, "_print_tables", None)
     code, _, errors = command("hrv", short_day)
     assert (code, "Traceback" in errors, "errors.log" in errors) == (1, False, True)
     assert "Traceback" in (private_home / "errors.log").read_text()

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from PySide6.QtTest import QTest
 
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.day import simulated_day
@@ -46,7 +45,9 @@ def fresh_window(worked, folder):
     try:
         fresh.open(path)
         tabs, own = (each.window.controllers.results_panel for each in (worked, fresh))
+        # What the results panel looks at is not saved in the workspace.
         fresh.push(own.scope_buttons[tabs.scope])
+        own.hrv.plot_kind.setCurrentIndex(tabs.hrv.plot_kind.currentIndex())
         fresh.show_tab(tabs.tabText(tabs.currentIndex()))
         yield fresh
     finally:
@@ -137,14 +138,16 @@ def test_a_sweep_stays_while_its_errors_hold_and_no_longer(working):
     assert not sweep_chart(working).layers
 
 
-def test_cancelling_leaves_no_outdated_trace_and_running_again_restores_it(working, tmp_path):
+def test_cancelling_leaves_no_outdated_trace_and_running_again_restores_it(
+    working, tmp_path, qtbot
+):
     controllers = working.window.controllers
     working.timeline.set_span(Span(40, 70))
     working.settle()
     assert "filtered" in [trace.label for trace in working.lane("nail/PPG").traces]
     working.window.jobs.hold(60_000)
     controllers.analyses.set_parameter("highpass_hz", 2.0)
-    QTest.qWait(200)
+    qtbot.waitUntil(lambda: "filtered" in working.window.jobs._waiting)
     working.window.status.cancel_button.click()
     assert "filtered" not in [trace.label for trace in working.lane("nail/PPG").traces]
     working.window.jobs.hold(0)

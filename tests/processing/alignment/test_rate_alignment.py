@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.alignment.suggestion import suggest_from_rates
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.simulation.heart_rhythm import simulated_rhythm
@@ -67,7 +67,7 @@ def test_a_short_missing_or_constant_rate_gives_a_reason(shown_bpm):
 @needs_data
 def test_a_phone_camera_aligns_with_its_own_oximeters_only():
     for record in phone_oximetry.records():
-        beats = detect_beats(record.colours[0], Role.PPG)
+        beats = find_beats(record.colours[0], Role.PPG)
         own = ((beats.time_s[1:] + beats.time_s[:-1]) / 2, 60 / beats.intervals_s())
         for other in phone_oximetry.records():
             for shown_bpm in other.pulse_bpm.values():

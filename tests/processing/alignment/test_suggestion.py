@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detectors.detection import detect_beats
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.model.errors import CancelledError
 from pulsescope.processing.model.progress import Progress
 from pulsescope.processing.model.results.beat_sequence import BadStretch, BeatSequence, Fault
@@ -157,7 +157,7 @@ def test_capnobase_aligns_to_the_right_beat_and_is_never_confidently_wrong():
 @needs_data
 def test_a_phone_camera_aligns_with_a_strap_started_about_the_same_time():
     found = [
-        suggest_alignment(detect_beats(record.colours[0], Role.PPG), BeatSequence(record.strap_s))
+        suggest_alignment(find_beats(record.colours[0], Role.PPG), BeatSequence(record.strap_s))
         for record in welltory.records()
     ]
     offsets_s = [each.offset_s for each in found if not each.ambiguous]

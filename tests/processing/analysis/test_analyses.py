@@ -4,6 +4,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from pulsescope.processing.analysis.channels import beat_editing
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.comparison import compare
 from pulsescope.processing.analysis.configuration.analysis_names import analyses_from_names
@@ -131,7 +132,7 @@ def test_the_first_and_last_beat_can_be_deleted_and_edits_follow_the_clock(tmp_p
     study, beats = study.edited(study.workspace.with_clock("strap", Clock(10))), study.find("beats")
     for time_s in (11, 15):
         study = study.edited(beat_edits.remove_beat(study, beats, time_s))
-    study = study.edited(beat_edits.move_beat(study, beats, 13, 13.25, 0))
+    study = study.edited(beat_editing.move_beat(study, beats, np.arange(11.0, 16), 13, 13.25, 0))
     study = study.edited(study.workspace.with_clock("strap", Clock(20)))
     assert shared_beats(study, beats).time_s.tolist() == [22, 23.25, 24]
 

@@ -12,11 +12,20 @@ from pulsescope.processing.analysis.hrv_analysis import hrv_by_scene
 from pulsescope.processing.analysis.result_cache import RESULTS
 from pulsescope.processing.analysis.scores import score_scenes
 from pulsescope.processing.model.errors import PulsescopeError
+from pulsescope.processing.model.results.beat_sequence import BeatClass
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
-from pulsescope.processing.model.workspace import Analysis, BeatEdits, HrvSettings, View, Workspace
+from pulsescope.processing.model.workspace import (
+    Analysis,
+    BeatEdits,
+    DetectorSettings,
+    HrvSettings,
+    ReviewedBeat,
+    View,
+    Workspace,
+)
 from pulsescope.processing.series.measurement import measure_series
 from pulsescope.processing.simulation.day import simulated_day
 from pulsescope.processing.simulation.radar import simulated_radar
@@ -56,11 +65,30 @@ def changes(workspace):
         "scenes": [(Scene(0, 40, "Sleep"),), (*workspace.scenes, Scene(900, 910, "Later"))],
         "trials": [(Trial(30, 36),), (Trial(10, 16, excluded=True),)],
         "trial_device": ["nail", None],
-        "beat_edits": [{"nail/PPG": EXCLUDED}, {"chest/ECG": EXCLUDED}],
+        "beat_edits": [
+            {"nail/PPG": EXCLUDED},
+            {"chest/ECG": EXCLUDED},
+            {
+                "chest/ECG": BeatEdits(
+                    classes=tuple(
+                        ReviewedBeat(at_s / 10, BeatClass.ECTOPIC) for at_s in range(200, 212)
+                    )
+                )
+            },
+        ],
+        "detectors": [
+            {"chest/ECG": DetectorSettings(settings={"polarity": "down"})},
+            {"nail/PPG": DetectorSettings(preset="dog")},
+        ],
         "reference": ["nail/PPG", "chest/true beats"],
         "breathing_reference": ["nail/PPG"],
         "min_confidence": [0.97],
-        "hrv": [HrvSettings(channel="nail/PPG"), HrvSettings(drop_ectopic=True)],
+        "hrv": [
+            HrvSettings(channel="nail/PPG"),
+            HrvSettings(drop_ectopic=True),
+            HrvSettings(detrend=True, window_s=30),
+            HrvSettings(compared="nail/PPG"),
+        ],
     }
 
 
@@ -79,7 +107,10 @@ def results_by_key(study):
     ppg, scenes = study.find("nail/PPG"), study.workspace.scenes
     results = {
         keys.hrv_key(study): outcome(lambda: hrv_by_scene(study)),
-        keys.series_key(study, "interval", ppg): plain(measure_series(study, "interval", ppg)),
+        **{
+            keys.series_key(study, name, ppg): outcome(lambda n=name: measure_series(study, n, ppg))
+            for name in ("interval", "sdnn_ms")
+        },
     }
     for each in ANALYSES:
         results[keys.comparison_key(study, each)] = outcome(lambda a=each: compared(a))

@@ -26,7 +26,7 @@ def test_a_report_stands_alone_with_figures_metrics_and_settings(tmp_path):
     assert {"Key": "threshold", "Value": "0.123"}.items() <= next(
         row for row in rows_after("<h2>Settings", html) if row["Key"] == "threshold"
     ).items()
-    assert re.findall(r'(?:src|href)="([^;"]*)', html) == ["data:image/svg+xml"] * 5
+    assert re.findall(r'(?:src|href)="([^;"]*)', html) == ["data:image/svg+xml"] * 7
     assert not re.search("<b>|<i>|<script|<link", html)
 
 

@@ -2,8 +2,6 @@
 
 import io
 import json
-import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +9,13 @@ import pytest
 
 import pulsescope
 from pulsescope.app.window.common import prompts
+from pulsescope.processing.beats.hrv.hrv_measures import MEASURES
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.series import series_registry
 from pulsescope.processing.series.measurement import measure_series
 from pulsescope.processing.series.series_entry import AnalysisSeries
-from support.recordings import beat_device, sine_device, study_of
+from support.recordings import beat_device, ecg_and_ppg, sine_device, study_of
 
 CONFIDENCE = AnalysisSeries(
     title="Confidence", summary="A new entry", unit="1", measure=lambda c: c.series.confidence
@@ -26,12 +25,10 @@ CONFIDENCE = AnalysisSeries(
 @pytest.fixture(autouse=True)
 def one_more_entry(monkeypatch):
     """What a developer adds: one module, and one line in the registry."""
-    module = SimpleNamespace(SERIES=CONFIDENCE, __spec__=None)
-    monkeypatch.setitem(sys.modules, f"{series_registry.__package__}.confidence", module)
-    monkeypatch.setitem(series_registry._MODULES, "confidence", "confidence")
+    monkeypatch.setitem(series_registry._SERIES, "confidence", CONFIDENCE)
 
 
-@pytest.mark.parametrize("name", [*series_registry.all_series(), "confidence"])
+@pytest.mark.parametrize("name", ["rate", "error", "interval", "pulse-amplitude", "confidence"])
 def test_the_command_the_api_and_the_figure_give_the_same_values(command, short_day, name):
     code, output, _ = command("series", short_day, name, "-o", "-")
     table = pd.read_csv(io.StringIO(output), dtype={"unit": str})
@@ -98,6 +95,8 @@ def test_durations_follow_the_clock_and_amplitudes_do_not(tmp_path):
         (["height"], "no series 'height'. Choose from: rate, error"),
         (["pulse-amplitude", "--signal", "ECG"], "needs a channel with the role ppg"),
         (["pulse-amplitude", "--method", "yin"], "not on an analysis"),
+        (["pulse-arrival"], "and an ecg on the same device"),
+        (["rmssd_ms", "--window", "2"], "must last 10 s or more"),
         (["error", "--method", "yin", "--method", "fft"], "takes one --method"),
         (["error", "--method", "fft:breathing"], "no reference"),
     ],
@@ -106,3 +105,37 @@ def test_a_series_that_does_not_fit_is_refused(command, short_day, arguments, ca
     code, output, error = command("series", short_day, *arguments, "-o", "-")
     assert (code, output) == (2, "")
     assert cause in error
+
+
+def test_every_measure_of_hrv_is_a_series_and_a_column_of_the_windows(command, short_day):
+    options = "--window", 450, "--step", 90, "--correct", "-o", "-"
+    table = pd.read_csv(io.StringIO(command("hrv", short_day, *options)[1]))
+    assert table.time_s.tolist() == [225, 315, 405, 495]
+    for name in MEASURES:
+        series = pd.read_csv(io.StringIO(command("series", short_day, name, *options)[1]))
+        np.testing.assert_allclose(series.value, table[name], err_msg=name)
+    with pulsescope.open_recording(short_day) as recording:
+        assert table.rmssd_ms[1] == pytest.approx(
+            recording.hrv(None, 90, 540, correct=True).rmssd_ms
+        )
+        assert recording.series("lf_hf", window_s=450, step_s=90).time_s.tolist() == [
+            225,
+            315,
+            405,
+            495,
+        ]
+        assert recording.draw("lf_hf").axes[0].get_ylabel() == "LF/HF"
+
+
+@pytest.mark.parametrize("delay_s", [0.3, 1.1])
+def test_pulse_arrival_time_is_that_of_each_pulses_own_heartbeat(tmp_path, delay_s):
+    """The simulated pulse rises as a squared cosine, so its tangent starts at 82 % of its rise."""
+    study = study_of(tmp_path, ecg_and_ppg(delay_s))
+    peak, foot = (
+        measure_series(study, name, study.find("PPG")).values
+        for name in ("pulse-arrival", "pulse-arrival-foot")
+    )
+    assert peak[1:] == pytest.approx(1000 * delay_s, abs=8)
+    assert np.nanmedian(peak - foot) == pytest.approx(
+        (0.5 + 1 / np.pi) * 170 * (60 / 70) ** 0.25, abs=8
+    )

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.alignment.suggestion import suggest_alignment
-from pulsescope.processing.beats.detectors.detection import detect_beats, polarity
+from pulsescope.processing.beats.detectors.preset_fit import fitted_detector
 from pulsescope.processing.beats.detectors.trial_detection import find_trials
+from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.signal import ArraySignal
 from pulsescope.processing.model.source import Role
@@ -26,7 +27,13 @@ def test_the_sensor_is_inverted_and_the_oximeter_has_no_start():
     sensor, oximeter = simulated_fingertip().devices
     assert (sensor.simulated, oximeter.simulated, oximeter.start) == (True, True, None)
     assert [each.rate_hz for each in signals(0)] == [50, 50, 50, 50, 60]
-    assert [polarity(each, Role.PPG) for each in signals(0)] == [-1, -1, -1, -1, 1]
+    assert [fitted_detector(each, Role.PPG)[0].polarity for each in signals(0)] == [
+        -1,
+        -1,
+        -1,
+        -1,
+        1,
+    ]
 
 
 def test_each_scene_holds_five_touches():
@@ -42,6 +49,6 @@ def test_the_ten_landings_and_the_offset_are_found(seed):
     *sensor, oximeter = signals(seed)
     landings_s = [trial.start_s for trial in find_trials(sensor)]
     assert landings_s == pytest.approx([each.start_s for each in simulated_touches(seed)], abs=0.07)
-    found = suggest_alignment(detect_beats(sensor[0], Role.PPG), detect_beats(oximeter, Role.PPG))
+    found = suggest_alignment(find_beats(sensor[0], Role.PPG), find_beats(oximeter, Role.PPG))
     assert not found.ambiguous
     assert (found.offset_s, found.drift_ppm) == (pytest.approx(TRUE_OFFSET_S, abs=0.01), 0)

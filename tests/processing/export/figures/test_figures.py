@@ -14,7 +14,13 @@ from hypothesis import strategies as st
 from matplotlib.text import Text
 from PIL import Image
 
-from pulsescope.processing.export.figures import rate_figures, statistics_figures, trace_figures
+from pulsescope.processing.beats.hrv.hrv_measures import MEASURES
+from pulsescope.processing.export.figures import (
+    hrv_figures,
+    rate_figures,
+    statistics_figures,
+    trace_figures,
+)
 from pulsescope.processing.export.figures.draw_figure import draw_figure, figure_png, save_figure
 from pulsescope.processing.export.figures.figure_content import FigureContent
 from pulsescope.processing.export.figures.figure_options import FigureOptions, figure_kinds
@@ -54,10 +60,14 @@ def svg_texts(content):
 
 @pytest.mark.parametrize("kind", figure_kinds())
 def test_every_kind_fits_one_column_with_units_and_is_marked_simulated(day, kind):
+    if kind.startswith("pulse-arrival"):
+        # It needs both roles on one device.
+        day = day.edited(replace(day.workspace, roles={"nail/acc x": Role.ECG}))
     page = draw_figure(day, [YIN], FigureOptions(kind=kind, width_mm=85))
     texts = svg_texts(page.to_bytes("svg", 100))
     assert "Simulated data" in texts
-    assert re.search(r"\((bpm|mV|ms|dB|%|a\.u\.)\)", " ".join(texts))
+    has_unit = re.search(r"\((bpm|mV|ms²?|Hz|dB|%|[an]\.u\.)\)", " ".join(texts))
+    assert bool(has_unit) == (kind not in MEASURES or bool(MEASURES[kind].unit))
     page.draw_without_rendering()
     drawn = page.get_tightbbox()
     assert min(drawn.x0, drawn.y0) >= 0
@@ -156,7 +166,7 @@ def test_a_stretch_has_the_values_of_the_whole_recording(day):
 
 def test_the_poincare_plot_pairs_neighbouring_intervals(tmp_path):
     study = study_of(tmp_path, beat_device(np.cumsum([0.8, 0.9] * 50)))
-    dots = sheet(statistics_figures.poincare, study).panels[0].layers[0]
+    dots = sheet(hrv_figures.poincare, study, kind="poincare").panels[0].layers[0]
     assert set(zip(dots.x.round(), dots.y.round(), strict=True)) == {(800, 900), (900, 800)}
 
 

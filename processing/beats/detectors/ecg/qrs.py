@@ -5,29 +5,36 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...dsp.filtering.resampling import lowpass_taps
-from ...model.array_types import Floats, Mask
-from ..neighbours import (
+from ....dsp.filtering.resampling import lowpass_taps
+from ....model.array_types import Floats, Mask
+from ...neighbours import (
     beat_level,
     is_strongest,
     local_quantile,
     normalise_rows,
     template_correlation,
 )
-from .beat_selection import best_sequence
-from .working_trace import WorkingTrace, gaussian_taps
+from ..beat_selection import best_sequence, strongest_rival
+from ..search_terms import SearchTerms
+from ..working_trace import WorkingTrace, gaussian_taps
+from .after_waves import is_after_wave, is_t_wave
 
 # Wide ventricular beats are strongest in the first band. Motion hardly affects the second.
 _BANDS_HZ = ((7.0, 18.0), (15.0, 40.0))
 _BAND_REACH_S = 0.14
 _ENVELOPE_SD_S = 0.025
-_REFRACTORY_S = 0.2
-_T_WAVE_REACH_S = 0.4
+# A single interval can be this share of the interval of the highest rate.
+_REFRACTORY_SHARE = 0.8
+# A peak that was left out has the shape of a complex above this correlation.
+_TWIN_CORRELATION = 0.8
+# For `_sharp_size`: the share of it which counts, the ratio to the noise that it needs, and the
+# distance.
+_SHARP_WEIGHT, _SHARP_SNR, _SHARP_REACH_S = 0.8, 6.0, 0.3
 _SHAPE_REACH_S = 0.09
 # Sizes and noise are fractions of the height of the usual beat nearby.
 _MIN_SIZE = 0.1
-# The size that gives zero evidence for a candidate in a clean signal.
-_NEUTRAL_SIZE = 0.2
+# The size that gives zero evidence for a candidate, without noise and in high noise.
+_NEUTRAL_SIZES = (0.185, 0.3)
 # Only larger candidates are part of the template.
 _TEMPLATE_SIZE = 0.45
 _HIGH_NOISE = 0.1
@@ -38,7 +45,7 @@ _NEUTRAL_CORRELATION = 0.6
 _TEMPLATE_REACH_S, _DOMINANCE_REACH_S = 8.003, 0.25
 _MIN_PEAK_DISTANCE_S = 0.08
 _SHAPE_WEIGHT = 0.7
-_T_WAVE_PENALTY = 0.5
+_T_WAVE_PENALTIES = (0.3, 0.5)
 # Noisiness is the noise in units of `_HIGH_NOISE`. It raises the evidence that a likely beat
 # needs, and the weight of the penalty for irregular timing.
 _MAX_NOISINESS = 1.5
@@ -51,11 +58,16 @@ _NOISE_FLOOR = 0.02
 
 @dataclass(frozen=True, eq=False)
 class QrsComplexes:
-    """The time of each complex, its height over the local noise, and its template correlation."""
+    """The time of each complex, and its height over the local noise.
+
+    `rival` is the largest peak that was left out before the next complex, relative to this one.
+    `twin` is the same among the peaks that have the shape of a complex.
+    """
 
     time_s: Floats
     snr: Floats
-    correlation: Floats
+    rival: Floats
+    twin: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,43 +83,72 @@ class _BandEnvelope:
     noise: Floats
 
 
-def find_complexes(trace: WorkingTrace) -> QrsComplexes:
+def find_complexes(trace: WorkingTrace, terms: SearchTerms) -> QrsComplexes:
     """Score each peak of the envelope by height, shape and slope, and choose the best sequence."""
     differences = _first_difference(trace)
     low, high = (_band_envelope(differences, *edges_hz) for edges_hz in _BANDS_HZ)
     if not len(low.cell_s):
-        return QrsComplexes(*np.empty((3, 0)))
+        return QrsComplexes(*np.empty((4, 0)))
     envelope, cell_noise = _blend_bands(low, high)
-    index = envelope.maxima(_MIN_PEAK_DISTANCE_S, _MIN_SIZE)
+    index = envelope.maxima(_MIN_PEAK_DISTANCE_S, _MIN_SIZE * min(terms.strictness, 1))
     time_s, size = envelope.vertex_s(index), envelope.samples[index]
-    noise = np.interp(time_s, low.cell_s, cell_noise)
-    shapes = normalise_rows(
-        np.diff(trace.aligned_windows(time_s, _SHAPE_REACH_S, _SHAPE_REACH_S), axis=1)
-    )
-    in_template = is_strongest(time_s, size, _DOMINANCE_REACH_S) & (size > _TEMPLATE_SIZE)
-    shape_score = (
-        np.maximum(template_correlation(time_s, shapes, in_template, _TEMPLATE_REACH_S), 0)
-        - _NEUTRAL_CORRELATION
-    )
-    # In a clean stretch, an unusual shape or timing means an ectopic beat. So both are penalised
-    # mainly where there is noise.
-    noisiness = np.minimum(noise / _HIGH_NOISE, _MAX_NOISINESS)
-    evidence = np.log(np.minimum(size, 1) / (_NEUTRAL_SIZE + np.minimum(noise, _HIGH_NOISE)))
-    evidence += _SHAPE_WEIGHT * np.where(shape_score > 0, 1, noisiness) * shape_score
-    evidence -= _T_WAVE_PENALTY * _is_t_wave(time_s, high.envelope.samples[index])
-    likely = is_strongest(time_s, evidence, _DOMINANCE_REACH_S) & (
-        evidence > _LIKELY_EVIDENCE_PER_NOISINESS * noisiness
-    )
-    chosen = best_sequence(
-        time_s,
-        evidence,
-        likely,
-        _RHYTHM_WEIGHT + _RHYTHM_WEIGHT_PER_NOISINESS * noisiness,
-        _REFRACTORY_S,
+    noise, steepness = np.interp(time_s, low.cell_s, cell_noise), high.envelope.samples[index]
+    correlation = _correlation_with_neighbours(trace, time_s, size)
+    own_size = np.maximum(size, _sharp_size(high, time_s, size, steepness))
+    own_size *= ~is_after_wave(low.envelope, time_s, size, steepness)
+    evidence = _evidence(own_size, correlation, noise) - np.log(terms.strictness)
+    t_wave = is_t_wave(time_s, steepness, low.envelope.samples[index])
+    evidence -= np.interp(noise, (0, _HIGH_NOISE), _T_WAVE_PENALTIES) * t_wave
+    chosen = _choose(time_s, evidence, noise, terms)
+    rival = strongest_rival(np.where(chosen, size, own_size), chosen)
+    twin = strongest_rival(
+        np.where(chosen, size, own_size * (correlation > _TWIN_CORRELATION)), chosen
     )
     time_s, snr = time_s[chosen], size[chosen] / np.maximum(noise[chosen], 1e-3)
     snr[trace.may_be_hum(time_s, np.interp(time_s, low.cell_s, low.level))] = 0
-    return QrsComplexes(time_s, snr, shape_score[chosen] + _NEUTRAL_CORRELATION)
+    return QrsComplexes(time_s, snr, rival, twin)
+
+
+def _sharp_size(high: _BandEnvelope, time_s: Floats, size: Floats, steepness: Floats) -> Floats:
+    """Each peak's size in the upper band, which shows narrow beats among huge ventricular ones.
+
+    It is 0 unless the peak stands well above that band's noise, and away from any larger wave.
+    """
+    sharp_size = steepness / np.interp(time_s, high.cell_s, high.level)
+    clear = sharp_size > _SHARP_SNR * np.interp(time_s, high.cell_s, high.noise)
+    return np.asarray(
+        _SHARP_WEIGHT * sharp_size * (clear & is_strongest(time_s, size, _SHARP_REACH_S))
+    )
+
+
+def _correlation_with_neighbours(trace: WorkingTrace, time_s: Floats, size: Floats) -> Floats:
+    rows = trace.aligned_windows(time_s, _SHAPE_REACH_S, _SHAPE_REACH_S)
+    in_template = is_strongest(time_s, size, _DOMINANCE_REACH_S) & (size > _TEMPLATE_SIZE)
+    shapes = normalise_rows(np.diff(rows, axis=1))
+    return template_correlation(time_s, shapes, in_template, _TEMPLATE_REACH_S).clip(0)
+
+
+def _evidence(size: Floats, correlation: Floats, noise: Floats) -> Floats:
+    """An unusual shape is penalised only in noise. Elsewhere it means an ectopic beat."""
+    shape_score = correlation - _NEUTRAL_CORRELATION
+    neutral_size = np.interp(noise, (0, _HIGH_NOISE), _NEUTRAL_SIZES)
+    by_size = np.log(size.clip(0.01, 1) / neutral_size)
+    by_shape = _SHAPE_WEIGHT * np.where(shape_score > 0, 1, _noisiness(noise)) * shape_score
+    return np.asarray(by_size + by_shape)
+
+
+def _choose(time_s: Floats, evidence: Floats, noise: Floats, terms: SearchTerms) -> Mask:
+    """As with shape, unusual timing is penalised mainly where there is noise."""
+    noisiness = _noisiness(noise)
+    likely = is_strongest(time_s, evidence, _DOMINANCE_REACH_S)
+    likely &= evidence > _LIKELY_EVIDENCE_PER_NOISINESS * noisiness
+    weight = _RHYTHM_WEIGHT + _RHYTHM_WEIGHT_PER_NOISINESS * noisiness
+    limits_s = _REFRACTORY_SHARE * terms.shortest_s, terms.longest_s
+    return best_sequence(time_s, evidence, likely, weight, limits_s)
+
+
+def _noisiness(noise: Floats) -> Floats:
+    return (noise / _HIGH_NOISE).clip(max=_MAX_NOISINESS)
 
 
 def _first_difference(trace: WorkingTrace) -> WorkingTrace:
@@ -160,12 +201,3 @@ def _blend_bands(low: _BandEnvelope, high: _BandEnvelope) -> tuple[WorkingTrace,
     blend = low.envelope.samples * np.interp(time_s, low.cell_s, low_weight / low.level)
     blend += high.envelope.samples * np.interp(time_s, low.cell_s, (1 - low_weight) / high.level)
     return low.envelope.with_samples(blend), low_weight * low.noise + (1 - low_weight) * high.noise
-
-
-def _is_t_wave(time_s: Floats, steepness: Floats) -> Mask:
-    """Mark likely T waves: peaks soon after one over twice as steep (Pan and Tompkins, 1985)."""
-    found = np.zeros(len(time_s), bool)
-    for shift in (1, 2):
-        soon = time_s[shift:] - time_s[:-shift] < _T_WAVE_REACH_S
-        found[shift:] |= soon & (steepness[shift:] < steepness[:-shift] / 2)
-    return found

@@ -1,36 +1,32 @@
-"""Functions that support editing beats by hand."""
+"""Finding the peak that a click means."""
 
 import numpy as np
 
-from ..model.array_types import Floats
-from ..model.results.beat_sequence import BeatSequence
-from ..model.signal import Signal
 from ..model.source import Role
 from ..model.time.span import Span
-from .detectors.detection import detector_for, polarity
+from .detectors.channel_detector import ChannelDetector
 from .detectors.working_trace import WorkingTrace
-from .hrv.irregular_intervals import is_irregular
 
 _WIDEST_TOP_S = 0.4
 
 
-def snap_to_peak(signal: Signal, role: Role, time_s: float, reach_s: float) -> float:
+def snap_to_peak(detector: ChannelDetector, time_s: float, reach_s: float) -> float:
     """Return the beat time for a click at `time_s`.
 
-    This is the nearest beat that the detector finds within `reach_s`, so that deleting a beat and
-    adding it again changes nothing. If there is none, it is the tallest peak within `reach_s`,
-    timed as the detector would time it. If there is no peak either, it is `time_s`.
+    This is the nearest wave within `reach_s` that the detector would take for a beat, trusted or
+    not. If there is none, it is the tallest peak there. If there is no peak either, it is `time_s`.
     """
-    detector, sign = detector_for(role), polarity(signal, role)
-    reach = Span(time_s, time_s).widened(min(reach_s, detector.margin_s))
-    if signal.rate_hz < detector.lowest_rate_hz:
+    if not detector.can_run:
         return time_s
-    trace = detector.read(signal, reach.widened(detector.margin_s))[0].with_polarity(sign)
-    picks_s = detector.find(trace).time_s
+    slowed_s, margin_s = time_s * detector.slowing, detector.kind.margin_s
+    reach = Span(slowed_s, slowed_s).widened(min(reach_s * detector.slowing, margin_s))
+    trace = detector.read(reach.widened(margin_s))[0]
+    picks_s = detector.kind.find(trace, detector.terms()).time_s
     picks_s = picks_s[reach.contains(picks_s)]
     if len(picks_s):
-        return float(picks_s[np.abs(picks_s - time_s).argmin()])
-    return _tallest_peak_s(trace, reach, either_way=role is Role.ECG) or time_s
+        return float(picks_s[np.abs(picks_s - slowed_s).argmin()]) / detector.slowing
+    peak_s = _tallest_peak_s(trace, reach, either_way=detector.role is Role.ECG)
+    return time_s if peak_s is None else peak_s / detector.slowing
 
 
 def _tallest_peak_s(trace: WorkingTrace, reach: Span, *, either_way: bool) -> float | None:
@@ -55,8 +51,3 @@ def _tallest_peak_s(trace: WorkingTrace, reach: Span, *, either_way: bool) -> fl
             row[row > best_height] = row.min()
             best_s = float(upright.peak_time_s(tallest - half, row)[0])
     return best_s
-
-
-def suspicious_times_s(beats: BeatSequence) -> Floats:
-    """Return the middles of the intervals that differ by over 20 % from their local median."""
-    return np.asarray((beats.time_s[:-1] + beats.time_s[1:])[is_irregular(beats)] / 2)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QSlider, QWidget
 
 from ...processing.model.parameters import FieldSpec, Value
-from ..common.input_boxes import Choice, NumberBox, guard_wheel
-from ..common.style import column, heading, plain_label, row, show_text, tooltip, warning_label
+from .input_boxes import Choice, NumberBox, guard_wheel
+from .style import column, heading, plain_label, row, show_text, tooltip, warning_label
 
 _SLIDER_STEPS = 200
 _STAGES = {
@@ -20,6 +20,12 @@ _STAGES = {
 LABEL_PX = 108
 
 
+def field_label(text: str) -> QLabel:
+    label = plain_label(text)
+    label.setFixedWidth(LABEL_PX)
+    return label
+
+
 class Field(QWidget):
     """`edited` carries the value and a token that is the same throughout one drag."""
 
@@ -28,8 +34,7 @@ class Field(QWidget):
     def __init__(self, spec: FieldSpec) -> None:
         super().__init__()
         self.spec = spec
-        self.label = plain_label(spec.label)
-        self.label.setFixedWidth(LABEL_PX)
+        self.label = field_label(spec.label)
         self.problem = warning_label()
         self.setToolTip(tooltip(f"{spec.help}.\n--set {spec.name}=…"))
 
@@ -116,13 +121,13 @@ class ParameterForm(QWidget):
 
     edited = Signal(str, object, object)
 
-    def __init__(self, specs: Sequence[FieldSpec]) -> None:
+    def __init__(self, specs: Sequence[FieldSpec], *, headings: bool = True) -> None:
         super().__init__()
         self.fields: dict[str, Field] = {}
         parts: list[QWidget] = []
         for stage, title in _STAGES.items():
             own = [self._field(spec) for spec in specs if spec.stage == stage]
-            parts += [heading(title), *own] if own else []
+            parts += [heading(title), *own] if own and headings else own
         column(self, *parts, margin=0).setSpacing(3)
 
     def show_values(self, values: Mapping[str, Value], changed: Mapping[str, Value]) -> None:
@@ -136,7 +141,13 @@ class ParameterForm(QWidget):
         self.explain("", "")
 
     def explain(self, name: str, problem: str) -> None:
-        """Show `problem` at the field `name`, and clear it from all other fields."""
+        """Show `problem` at the field `name`, and clear it from all other fields.
+
+        The names of parameters in it are replaced by the labels that the form shows.
+        """
+        for other, field in self.fields.items():
+            if "_" in other or problem.startswith(other):
+                problem = problem.replace(other, field.spec.label)
         for other, field in self.fields.items():
             show_text(field.problem, problem if other == name else "")
 

@@ -1,0 +1,1 @@
+"""Finding and timing the beats of an ECG."""
