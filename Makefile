@@ -4,14 +4,26 @@ BIN := $(VENV)/bin
 TYPING := build/typing/pulsescope
 TRAIN_VENV := build/train-venv
 APP_VENV := build/app-venv
+LOWEST_VENV := build/lowest-venv
 
-.PHONY: demo test lint typing-links accuracy bench train manual app clean
+.PHONY: demo test lint typing-links test-lowest fuzz accuracy bench train manual app clean
 
 demo: $(VENV)/.base
 	$(BIN)/pulsescope demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto
+
+# The tests with every dependency at the lowest version that pyproject.toml allows. Old
+# libraries use deprecated parts of their own dependencies, which are at their newest.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST_VENV)
+	$(PYTHON) packaging/lowest_versions.py > $(LOWEST_VENV)/constraints.txt
+	$(LOWEST_VENV)/bin/python -m pip install --quiet -c $(LOWEST_VENV)/constraints.txt -e ".[dev,cluster]"
+	$(LOWEST_VENV)/bin/pytest -n auto -W ignore::DeprecationWarning
+
+fuzz: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python -m support.fuzzing 0 1000
 
 lint: $(VENV)/.dev typing-links
 	$(BIN)/ruff check .

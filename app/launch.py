@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 
 from ..processing.model.errors import PulsescopeError
 from ..processing.model.time.span import Span
-from ..processing.store.atomic_write import atomic_write
+from ..processing.system.atomic_write import atomic_write
+from ..processing.system.error_log import log_unexpected
 from ..resources import ICON
 from ..resources.themes import THEMES
-from .error_log import log_unexpected
-from .qt_checks import check_display, explain_qt_failures, missing_library
+from .qt_checks import check_display, ensure_font, explain_qt_failures, missing_library
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
@@ -88,6 +88,7 @@ def start_application() -> QApplication:
         return running
     with explain_qt_failures():
         application = QApplication(["pulsescope"])
+    ensure_font()
     application.setApplicationName("Pulsescope")
     application.setDesktopFileName("pulsescope")
     application.setWindowIcon(QIcon(str(ICON)))

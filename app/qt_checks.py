@@ -1,9 +1,10 @@
-"""Explaining why Qt cannot start, and what to do about it."""
+"""What Qt needs to start, and what to tell the user if it is missing."""
 
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from ..processing.model.errors import PulsescopeError
 
@@ -22,6 +23,21 @@ def check_display() -> None:
             "There is no display to open the window on. Start Pulsescope from a desktop, or "
             f"connect with ssh -X. {_WITHOUT_WINDOW}"
         )
+
+
+def ensure_font() -> None:
+    """Use matplotlib's font if Qt finds none, as on Windows when there is no screen."""
+    from PySide6.QtGui import QFont, QFontDatabase, QFontInfo, QGuiApplication
+
+    if QGuiApplication.platformName() != "offscreen":
+        return
+    if QFontDatabase.families() and QFontInfo(QGuiApplication.font()).family():
+        return
+    import matplotlib
+
+    for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+        QFontDatabase.addApplicationFont(str(Path(matplotlib.get_data_path(), "fonts/ttf", name)))
+    QGuiApplication.setFont(QFont("DejaVu Sans", 9))
 
 
 def missing_library(detail: str) -> PulsescopeError:

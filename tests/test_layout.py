@@ -22,7 +22,7 @@ LAYERS = {
     "": (["resources", "processing"], ["widgets"], ["app"]),
     "processing": (
         ["model"],
-        ["dsp"],
+        ["dsp", "system"],
         ["beats"],
         ["methods", "alignment", "scoring", "store", "readers", "simulation"],
         ["study", "training"],

@@ -2,6 +2,7 @@
 
 import difflib
 import gc
+import io
 import multiprocessing
 import sys
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ import typer
 
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.version import VERSION
-from ..error_log import log_unexpected
+from ...processing.system.error_log import log_unexpected
 from ..process_tuning import tune_for_threads
 from . import (
     analysis_commands,
@@ -95,7 +96,11 @@ def main() -> None:
     # In the frozen app, a batch's worker processes start here too.
     multiprocessing.freeze_support()
     tune_for_threads()
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        # The frozen app's window has no console.
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
+        stream = getattr(sys, name)
         # Escape characters that the console cannot show, instead of raising an error.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ...processing.model.errors import PulsescopeError
+from ...processing.system.shell_words import expand_wildcards
 
 Rec = Annotated[
     Path, Argument(metavar="REC", help="A recording, a workspace, or any file that import reads.")
@@ -40,7 +41,7 @@ class SourceOptions:
         list[str] | None,
         Option(
             metavar="CH=ROLE",
-            help="ppg, ecg, acc, radar_i, radar_q, displacement, resp, rate or other.",
+            help="ppg, ecg, acc, radar_i, radar_q, displacement, resp, rate, spo2 or other.",
         ),
     ] = None
     name: Annotated[list[str] | None, Option(metavar="CH=NAME", help="Rename a channel.")] = None
@@ -146,11 +147,23 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     def expanded(**given: Any) -> None:
         for name, group in groups.items():
             given[name] = group(**{each.name: given.pop(each.name) for each in fields(group)})
-        command(**given)
+        command(**{name: _with_wildcards(name, value) for name, value in given.items()})
 
     expanded.__dict__["__signature__"] = inspect.Signature(parameters)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def _with_wildcards(name: str, value: Any) -> Any:
+    """Expand patterns in the files to read. Windows' shells leave that to the program."""
+    if isinstance(value, list) and all(isinstance(each, Path) for each in value):
+        return expand_wildcards(value)
+    if name != "rec":
+        return value
+    first, *others = expand_wildcards([value])
+    if others:
+        raise PulsescopeError(f"{value} matches several files, and this command takes one.")
+    return first
 
 
 def split_pairs(pairs: Sequence[str] | None, flag: str, form: str) -> list[tuple[str, str]]:

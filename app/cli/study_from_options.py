@@ -7,14 +7,14 @@ from pathlib import Path
 
 from ...processing.analysis.by_scene_choice import choose_by_scene
 from ...processing.analysis.configuration.analysis_names import analyses_from_names
-from ...processing.analysis.configuration.by_scene import is_by_scene
 from ...processing.analysis.configuration.default_analysis import usual_analyses
+from ...processing.methods.by_scene import is_by_scene
 from ...processing.model.channel import StudyChannel
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.source import Role
 from ...processing.model.workspace import Analysis
 from ...processing.readers.common.read_options import ReadOptions
-from ...processing.store.workspace_file import workspace_path
+from ...processing.study.input_files import refuse_replacing_input
 from ...processing.study.open_study import is_stored, open_study
 from ...processing.study.overrides import (
     with_delay,
@@ -57,10 +57,9 @@ def open_input(
     with progress_bar(f"Reading {rec.name}") as progress:
         study = open_study(rec, options, progress)
     with closing(study):
-        inputs = [rec, workspace_path(rec), source.scenes, source.trials]
-        inputs += map(Path, study.recordings)
-        if output and output.resolve() in [path.resolve() for path in inputs if path]:
-            raise PulsescopeError(f"{output.name} is one of the inputs. Choose another output.")
+        if output:
+            refuse_replacing_input(study.with_inputs(source.scenes, source.trials), output)
+        warn(study.notes)
         if tell_notes and not is_stored(rec):
             warn(study.reading_notes)
         yield with_tables(study, source.scenes, source.trials, options)

@@ -1,5 +1,6 @@
 """Results go to standard output; progress and warnings to standard error."""
 
+import io
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -38,6 +39,9 @@ def print_table(table: Table) -> None:
 
 def save_table(output: Path, table: Table, provenance: Mapping[str, Any]) -> None:
     if str(output) in ("-", "/dev/stdout"):
+        # A CSV is the same bytes in a pipe as in a file, whatever the console's code page is.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
         sys.stdout.writelines(csv_parts(table))
     else:
         write_csv(output, table)

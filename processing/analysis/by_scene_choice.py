@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..methods.by_scene import ELSEWHERE, analyses_by_label, with_analyses_by_label
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
@@ -13,7 +14,6 @@ from ..model.time.span import Span, merge_spans
 from ..model.workspace import Analysis
 from ..study.study import Study
 from .comparison import Comparison, compare_with_reference
-from .configuration.by_scene import ELSEWHERE, analyses_by_label, with_analyses_by_label
 from .configuration.configure import configure
 from .scores import SceneScore, Scorer
 

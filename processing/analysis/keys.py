@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..beats.detectors.detector_parameters import PRESETS
+from ..methods.by_scene import ordinary_analyses
 from ..methods.method_registry import find_method
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
@@ -24,7 +25,6 @@ from ..model.workspace import Analysis
 from ..study.beat_edits import detector_settings, edits_of
 from ..study.study import Study
 from ..study.study_request import StudyRequest
-from .configuration.by_scene import ordinary_analyses
 from .configuration.configure import AnalysisPart, ConfiguredAnalysis, configure, configure_parts
 from .configuration.lead_choice import ecg_leads
 from .configuration.setup_notes import setup_notes

@@ -31,7 +31,8 @@ def open_recording(
 ) -> Recording:
     """Open a recording, a workspace or any file that can be imported.
 
-    Nothing is written beside the file. A source is imported into a temporary file each time.
+    Nothing is written beside the file. A source is imported into a temporary file. If no option
+    is given and an earlier import of it has saved work, that import is opened instead.
     `rate_hz` and `start` apply only to a source. A recording or a workspace refuses them.
 
     Parameters

@@ -29,6 +29,7 @@ from ..model.time.clock import Clock
 from ..model.time.span import Span
 from ..model.workspace import Analysis
 from ..series import measurement
+from ..study.input_files import refuse_replacing_input
 from ..study.overrides import span_between, with_delay, with_detector, with_hrv, with_scoring
 from ..study.study import Study
 from .array_functions import public_beats
@@ -59,6 +60,8 @@ class Recording:
         The time from the first sample of any device to the last.
     simulated : bool
         Whether any device's data is simulated.
+    notes : tuple of str
+        What was assumed in reading the sources, and what has changed since the work was saved.
     """
 
     def __init__(self, study: Study, closed: list[bool] | None = None) -> None:
@@ -103,6 +106,11 @@ class Recording:
     def simulated(self) -> bool:
         """Whether any device's data is simulated."""
         return self._opened.simulated
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading, and what has changed since the work was saved."""
+        return (*self._opened.notes, *self._opened.reading_notes)
 
     def read(self, channel: str, start: Moment | None = None, end: Moment | None = None) -> Samples:
         """Read the samples of one channel.
@@ -505,6 +513,8 @@ class Recording:
             channels=_listed(signals) if of_channels else (),
         )
         analyses = [] if of_channels else _analyses(study, methods, preset, settings, signals)
+        if path is not None:
+            refuse_replacing_input(study, Path(path))
         page = draw_figure(study, analyses, options)
         for note in page.notes if path is None else page.save(Path(path), dpi):
             warnings.warn(note, stacklevel=2)

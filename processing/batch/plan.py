@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..analysis.configuration.analysis_names import named_analyses
-from ..analysis.configuration.by_scene import ordinary_analyses
+from ..methods.by_scene import ordinary_analyses
 from ..methods.method_registry import find_method
 from ..model.errors import ParameterError, PulsescopeError
 from ..model.parameters import Value

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..analysis.keys import unopened_scores_key
 from ..model.workspace import Analysis
-from ..store.atomic_write import atomic_write
 from ..study.study_request import StudyRequest
+from ..system.atomic_write import atomic_write
 from .task import RunOutcome
 
 _NAME_DIGITS = 32
@@ -20,7 +20,7 @@ class FinishedRuns:
     def __init__(self, folder: Path, request: StudyRequest) -> None:
         self._folder, self._request = folder, request
         self._workspace_stamp = request.workspace_stamp()
-        self._file_state = request.file_state(folder.parent)
+        self._file_state = request.file_state()
 
     def recall(self, analysis: Analysis) -> RunOutcome | None:
         with suppress(OSError, ValueError, TypeError):
@@ -36,7 +36,7 @@ class FinishedRuns:
 
     def _files_are_unchanged(self) -> bool:
         """A file that changed during the batch may have been scored in either state."""
-        now = self._request.workspace_stamp(), self._request.file_state(self._folder.parent)
+        now = self._request.workspace_stamp(), self._request.file_state()
         return now == (self._workspace_stamp, self._file_state)
 
     def _file(self, analysis: Analysis) -> Path:

@@ -12,8 +12,9 @@ from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.table import Cell, Table, table_from_rows
 from ..model.version import VERSION
-from ..store.atomic_write import atomic_write, write_error
 from ..store.typed_json import to_json_values
+from ..study.input_files import refuse_replacing
+from ..system.atomic_write import atomic_write, write_error
 from .cohort import Cohort
 from .executors import Crash, DaskExecutor, Executor, LocalExecutor
 from .plan import USUAL_JOBS, BatchPlan, BatchRun
@@ -153,11 +154,10 @@ def _executor(plan: BatchPlan) -> Executor:
 
 def _prepare(plan: BatchPlan, folder: Path) -> None:
     tables = [table for table in (plan.scenes, plan.trials) if table]
-    outputs = {(folder / name).resolve() for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT)}
-    for path in (*plan.recordings, *tables):
-        if path.resolve() in outputs:
-            raise PulsescopeError(f"The batch would overwrite {path}. Choose another folder.")
-        if path in tables and not path.exists():
+    for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT):
+        refuse_replacing(folder / name, (*plan.recordings, *tables))
+    for path in tables:
+        if not path.exists():
             raise PulsescopeError(f"There is no file {path}.")
     if folder.exists() and not folder.is_dir():
         raise PulsescopeError(f"{folder} is a file. A batch writes into a folder.")

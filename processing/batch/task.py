@@ -76,6 +76,6 @@ def _outcome(study: Study, wanted: Analysis, progress: Progress) -> RunOutcome:
         return RunOutcome(error=crash_from_error(error).message)
     return RunOutcome(
         rows=[score_row(score) | {"simulated": int(study.simulated)} for score in scores],
-        notes=list(comparison.notes),
+        notes=[*study.notes, *study.reading_notes, *comparison.notes],
         provenance=provenance(study, [analysis]),
     )

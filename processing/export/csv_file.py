@@ -11,7 +11,7 @@ import numpy as np
 
 from ..dsp.blocks import block_ranges
 from ..model.results.table import Cell, Column, Table, row_count
-from ..store.atomic_write import atomic_write
+from ..system.atomic_write import atomic_write
 
 # Enough for a microsecond in a month, and for any 32-bit count.
 _DIGITS = ".13g"

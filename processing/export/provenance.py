@@ -2,19 +2,20 @@
 
 import json
 import math
-import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis.configuration.by_scene import analyses_by_label
 from ..analysis.configuration.configure import configure_parts, unused_labels
+from ..methods.by_scene import analyses_by_label
 from ..model.version import VERSION
 from ..model.workspace import Analysis, Device
 from ..series.measurement import SeriesSource
-from ..store.atomic_write import atomic_write
 from ..store.typed_json import to_json_values
+from ..study.saving.preset_values import detector_presets
 from ..study.study import Study
+from ..system.atomic_write import atomic_write
+from ..system.shell_words import command_line
 
 
 def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any
         **to_json_values({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
         **to_json_values({"trials": workspace.trials, "trial_device": workspace.trial_device}),
         "detectors": to_json_values(workspace.detectors),
+        "detector_presets": detector_presets(workspace),
         "hrv": to_json_values(workspace.hrv),
     }
 
@@ -67,7 +69,7 @@ def as_command(study: Study, analysis: Analysis, workspace: Path) -> str:
     if len(references) == 1:
         words += [f"--reference={reference.id}" for reference in references if reference]
     words += [] if scored else ["-o", "rates.csv"]
-    return shlex.join(words)
+    return command_line(words)
 
 
 def device_origin(study: Study, device: Device) -> dict[str, Any]:

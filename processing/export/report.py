@@ -20,8 +20,8 @@ from ..model.time.span import ALL_TIME, rows_within
 from ..model.time.time_format import format_duration
 from ..model.version import VERSION
 from ..model.workspace import Analysis
-from ..store.atomic_write import atomic_write
 from ..study.study import Study
+from ..system.atomic_write import atomic_write
 from . import report_html as html
 from .figures.draw_figure import draw_figure
 from .figures.figure_options import ONE_COLUMN_MM, TWO_COLUMNS_MM, FigureOptions, figure_kinds

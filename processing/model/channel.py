@@ -18,6 +18,7 @@ class StudyChannel:
     device: str
     kind: Literal["samples", "derived", "beats", "breaths"]
     role: Role = Role.OTHER
+    role_is_unsure: bool = False
     unit: str = ""
     rate_hz: float = 0.0
     samples: int = 0

@@ -22,6 +22,7 @@ class Role(StrEnum):
     DISPLACEMENT = "displacement"
     RESP = "resp"
     RATE = "rate"
+    SPO2 = "spo2"
     OTHER = "other"
 
     @classmethod
@@ -37,12 +38,14 @@ class ChannelHeader:
 
     The physical value is `stored * gain + offset`, so integer counts can be stored unchanged. A
     missing sample is NaN among floats, and the value `missing` among integers. A channel of
-    integers must set `missing` if there are gaps between its blocks.
+    integers must set `missing` if there are gaps between its blocks. `role_is_unsure` marks a role
+    that was guessed although the samples show no heartbeat.
     """
 
     name: str
     rate_hz: float
     role: Role = Role.OTHER
+    role_is_unsure: bool = False
     unit: str = ""
     gain: float = 1.0
     offset: float = 0.0
@@ -69,6 +72,8 @@ class DeviceHeader:
     `start` is the wall-clock time of the first sample, with a zone only if the file states one.
     Names of channels and event lists are unique within the device. `scenes` are the file's own
     annotations; one without duration is a mark. `notes` tell the user what was assumed.
+    `offset_s` is the time of the first sample on a clock without a date, which the device shares
+    with others.
     """
 
     name: str
@@ -76,6 +81,7 @@ class DeviceHeader:
     events: tuple[EventList, ...] = ()
     scenes: tuple[Scene, ...] = ()
     start: datetime | None = None
+    offset_s: float | None = None
     carrier_hz: float | None = None
     simulated: bool = False
     notes: tuple[str, ...] = ()

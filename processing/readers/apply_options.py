@@ -15,6 +15,7 @@ from .common.read_options import ReadOptions
 from .roles.role_guessing import guess_roles
 
 T = TypeVar("T")
+_SHORTEST_S = 0.25
 
 
 def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
@@ -23,6 +24,10 @@ def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
     Returns the channel names as they were before the user's renaming.
     """
     if not any(device.groups or device.events for device in devices):
+        if any(device.scenes for device in devices):
+            raise NotDataError(
+                "It holds annotations but no signal. Open the folder that also has the recording."
+            )
         raise NotDataError("It holds neither samples nor beats.")
     check_channels(sum(len(device.channels) for device in devices))
     for device, name in zip(
@@ -62,12 +67,19 @@ def device_header(device: RawDevice) -> DeviceHeader:
             rows = last.position + group.rows - last.first_row
             check_extent(rows * channel.samples_per_row, header.rate_hz)
             channels.append(header)
+            if rows * channel.samples_per_row < _SHORTEST_S * header.rate_hz:
+                device.notes.append(
+                    f"At {header.rate_hz:g} Hz it lasts under {_SHORTEST_S:g} s, which is less "
+                    "than "
+                    "a heartbeat. Check the rate."
+                )
     return DeviceHeader(
         name=device.name,
         channels=tuple(channels),
         events=tuple(device.events),
         scenes=tuple(sorted(device.scenes)),
         start=device.start,
+        offset_s=device.offset_s,
         carrier_hz=device.carrier_hz,
         notes=tuple(dict.fromkeys(device.notes)),
     )
@@ -89,10 +101,11 @@ def unique_names(names: Sequence[str]) -> list[str]:
 
 def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
     if channel.rate_hz is None:
+        rivals = "".join({f"{note} " for note in device.notes if "several rates" in note})
         listed = " If it lists beat intervals, give --content intervals."
         raise OptionNeededError(
             f"The sampling rate of {channel.name!r} in {device.name} is not stated. "
-            "Give it with --rate HZ." + (listed if len(device.channels) == 1 else ""),
+            f"{rivals}Give it with --rate HZ." + (listed if len(device.channels) == 1 else ""),
             "rate_hz",
         )
     if not (math.isfinite(channel.rate_hz) and channel.rate_hz > 0):
@@ -106,6 +119,7 @@ def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
         name=channel.name,
         rate_hz=float(channel.rate_hz),
         role=channel.role or Role.OTHER,
+        role_is_unsure=channel.role_is_unsure,
         unit=channel.unit,
         gain=float(channel.gain),
         offset=float(channel.offset),

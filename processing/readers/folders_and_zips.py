@@ -1,26 +1,32 @@
 """Read folders and zip archives. Each recording inside becomes a device."""
 
 import re
-import shutil
-import zipfile
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import takewhile
 from pathlib import Path
 
 from ..model.errors import PulsescopeError
+from ..model.source import Role
 from ..model.time.scenes import Scene
 from ..model.time.span import Span
 from .common.error_messages import explain_errors
-from .common.limits import MAX_FILES, check_channels, check_unpacked
+from .common.limits import check_channels
 from .common.raw_data import NotDataError, RawDevice, ReadJob, RowRun
-from .common.scratch_folder import scratch_folder
-from .format_registry import FORMAT_OF_SUFFIX, format_of, reader_of, wfdb_header_of
+from .format_registry import FORMAT_OF_SUFFIX, format_of, reader_of
+from .roles.role_names import role_from_name
+from .source_files import source_files
 from .tables.vendors import empatica_start
+from .zip_archive import unpack_zip
 
 _NON_RECORDING_NAME = re.compile(
     r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
 )
-_PREVIEW_BYTES = 8 << 20
+# A text file with fewer lines that cannot be read is a list of subjects or settings.
+_MAX_SIDE_FILE_LINES = 200
+_MAX_SIDE_FILE_BYTES = 1 << 16
+_FEWEST_ROWS = 3
+_WAVEFORMS = (Role.PPG, Role.ECG, Role.RESP, Role.ACC, Role.RADAR_I, Role.DISPLACEMENT)
 
 
 def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -29,70 +35,14 @@ def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
         return _read_folder(path, job)
     name = format_of(path)
     if name == "zip":
-        return _read_folder(_unpack_zip(path, job), job)
+        return _read_folder(unpack_zip(path, job), job)
     return reader_of(name)(path, job)
-
-
-def source_files(path: Path) -> list[Path]:
-    """Return all the files that make up a source, in sorted order."""
-    if path.is_dir():
-        found = (each for each in path.rglob("*") if not _is_hidden(each.relative_to(path)))
-        files = list(islice(filter(Path.is_file, found), MAX_FILES + 1))
-        _check_file_count(len(files))
-        return sorted(files)
-    if header := wfdb_header_of(path):
-        from .formats.wfdb_record import record_files
-
-        return record_files(header)
-    return [path]
-
-
-def _is_hidden(path: Path) -> bool:
-    return any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
-
-
-def _check_file_count(files: int) -> None:
-    if files > MAX_FILES:
-        raise PulsescopeError(f"It holds more than the limit of {MAX_FILES:,} files. Open fewer.")
-
-
-def _unpack_zip(path: Path, job: ReadJob) -> Path:
-    """Unpack the archive into a scratch folder. For a preview, long text files are truncated."""
-    folder = job.resources.enter_context(scratch_folder()) / path.stem
-    folder.mkdir()
-    with zipfile.ZipFile(path) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
-        _check_file_count(len(members))
-        size = sum(member.file_size for member in members)
-        check_unpacked(size)
-        if size > shutil.disk_usage(folder).free:
-            raise PulsescopeError(
-                f"It unpacks to {size / 2**30:,.1f} GiB, "
-                f"more than is free in {folder.parent.parent}."
-            )
-        for number, member in enumerate(members):
-            job.progress.update(0.1 * number / len(members))
-            # The lowest flag bit means that the member is encrypted.
-            if member.flag_bits & 1:
-                raise PulsescopeError("It is locked with a password. Unpack it yourself first.")
-            # Empty parts, "." and ".." are dropped, so no file is written outside the folder.
-            parts = [part for part in re.split(r"[/\\:]", member.filename) if part.strip(".")]
-            target = folder.joinpath(*parts)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            clipped = job.preview_only and target.suffix.lower() in (".csv", ".tsv", ".txt")
-            with archive.open(member) as packed, target.open("wb") as file:
-                while (data := packed.read(1 << 20)) and not (
-                    clipped and file.tell() >= _PREVIEW_BYTES
-                ):
-                    job.progress.check()
-                    file.write(data)
-    return folder
 
 
 def _recording_paths(folder: Path) -> list[Path]:
     """Return the files to read as recordings. A WFDB record is represented by its header."""
     files = source_files(folder)
-    headers = [path for path in files if path.suffix == ".hea"]
+    headers = [path for path in files if path.suffix.lower() == ".hea"]
     parts = {part for header in headers for part in source_files(header) if part != header}
     return [
         path
@@ -104,35 +54,94 @@ def _recording_paths(folder: Path) -> list[Path]:
 
 
 def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
-    paths = _recording_paths(folder)
-    options = replace(job.options, shared=job.options.shared or len(paths) > 1)
+    found, notes = _read_files(folder, job)
     devices: list[RawDevice] = []
     wristbands: dict[Path, list[RawDevice]] = {}
-    notes = []
+    for path, device in found:
+        empatica = path.stem == "IBI" or any(c.hint == "Empatica" for c in device.channels)
+        (wristbands.setdefault(path.parent, []) if empatica else devices).append(device)
+    devices = [_merge_empatica_files(place, parts) for place, parts in wristbands.items()] + devices
+    recordings = [device for device in devices if device.groups or device.events]
+    if not recordings:
+        raise PulsescopeError(" ".join(["It holds no recording that can be read.", *notes[:3]]))
+    # The first device defines the timeline, so devices with samples come first.
+    recordings.sort(key=lambda device: not device.groups)
+    for device in devices:
+        if device.scenes and not (device.groups or device.events):
+            _attach_annotations(device, recordings)
+    recordings[0].notes += notes
+    return recordings
+
+
+def _read_files(folder: Path, job: ReadJob) -> tuple[list[tuple[Path, RawDevice]], list[str]]:
+    """Return each device with its file, and a note on each file that was left out."""
+    paths = _recording_paths(folder)
+    options = replace(job.options, shared=job.options.shared or len(paths) > 1)
+    found: list[tuple[Path, RawDevice]] = []
+    notes, side_errors = [], []
     for number, path in enumerate(paths):
         progress = job.progress.part(number / len(paths), (number + 1) / len(paths))
         part = replace(job, options=options, progress=progress, rows=[], columns=[], guesses={})
         try:
             with explain_errors(path.relative_to(folder).as_posix()):
-                found = reader_of(format_of(path))(path, part)
-        except NotDataError as error:
+                found += [(path, each) for each in _read_member(path, part, alone=len(paths) == 1)]
+        except PulsescopeError as error:
+            if not isinstance(error, NotDataError):
+                if not _could_be_side_file(path):
+                    raise
+                side_errors.append(error)
             notes.append(f"Left out {error}")
-            continue
         finally:
-            if part.rows:
+            if part.rows and not (job.rows and _could_be_side_file(path)):
                 job.rows, job.columns, job.guesses = part.rows, part.columns, part.guesses
-        for device in found:
-            empatica = path.stem == "IBI" or any(c.hint == "Empatica" for c in device.channels)
-            (wristbands.setdefault(path.parent, []) if empatica else devices).append(device)
-        check_channels(sum(len(device.channels) for device in devices))
-    devices = [_merge_empatica_files(place, parts) for place, parts in wristbands.items()] + devices
-    devices = [device for device in devices if device.groups or device.events]
-    if not devices:
-        raise PulsescopeError(" ".join(["It holds no recording that can be read.", *notes[:3]]))
-    # The first device defines the timeline, so devices with samples come first.
-    devices.sort(key=lambda device: not device.groups)
-    devices[0].notes += notes
+        check_channels(sum(len(device.channels) for _, device in found))
+    if side_errors and not found:
+        raise side_errors[0]
+    return found, notes
+
+
+def _read_member(path: Path, job: ReadJob, *, alone: bool) -> list[RawDevice]:
+    devices = reader_of(format_of(path))(path, job)
+    untimed = [c for device in devices for c in device.channels if c.rate_hz is None]
+    rows = [group.rows for device in devices for group in device.groups]
+    if rows and max(rows) < _FEWEST_ROWS and not alone and _could_be_side_file(path):
+        raise NotDataError("It has too few rows for a recording.")
+    is_named = any(role_from_name(channel) in _WAVEFORMS for channel in untimed)
+    if untimed and not (alone or is_named) and _could_be_side_file(path):
+        raise NotDataError("It is a short table without times. Open it alone if it is a signal.")
     return devices
+
+
+def _could_be_side_file(path: Path) -> bool:
+    with suppress(PulsescopeError, OSError):
+        kind = path.stat().st_size <= _MAX_SIDE_FILE_BYTES and format_of(path)
+        if kind == "XLSX":
+            return path.stat().st_size <= _MAX_SIDE_FILE_BYTES / 8
+        is_plain = kind == "text" and path.suffix.lower() not in (".gz", ".bz2", ".xz")
+        return is_plain and len(path.read_bytes().splitlines()) < _MAX_SIDE_FILE_LINES
+    return False
+
+
+def _attach_annotations(annotations: RawDevice, recordings: list[RawDevice]) -> None:
+    """Give the scenes of a file without signals, such as a hypnogram, to its recording."""
+
+    def delay_s(device: RawDevice) -> float:
+        if annotations.start is None or device.start is None:
+            return 0.0
+        return (annotations.start - device.start.replace(tzinfo=None)).total_seconds()
+
+    def likeness(device: RawDevice) -> tuple[int, float]:
+        same = takewhile(bool, map(str.__eq__, device.name, annotations.name))
+        return len(list(same)), -abs(delay_s(device))
+
+    owner = max(recordings, key=likeness)
+    # Starts that lie days apart were not set, or were anonymised in only one file.
+    shift_s = delay_s(owner) if abs(delay_s(owner)) < 86_400 else 0.0
+    owner.scenes += [
+        Scene(each.start_s + shift_s, each.end_s + shift_s, each.label)
+        for each in annotations.scenes
+    ]
+    owner.notes.append(f"The annotations of {annotations.name} were added as scenes.")
 
 
 def _merge_empatica_files(folder: Path, parts: list[RawDevice]) -> RawDevice:

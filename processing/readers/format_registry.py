@@ -12,15 +12,19 @@ from .common.raw_data import NotDataError, RawDevice, ReadJob
 # are slow to load.
 _READERS = {
     "EDF": ("formats.edf", "read_edf"),
-    "WFDB": ("formats.wfdb_record", "read_wfdb"),
+    "WFDB": ("formats.wfdb.wfdb_record", "read_wfdb"),
     "MAT": ("arrays.array_files", "read_mat"),
     "HDF5": ("arrays.array_files", "read_hdf5"),
     "NumPy": ("arrays.array_files", "read_numpy"),
     "WAV": ("formats.wav", "read_wav"),
     "ACQ": ("formats.acq", "read_acq"),
     "XDF": ("formats.xdf", "read_xdf"),
-    "XLSX": ("tables.workbook", "read_workbook"),
-    "text": ("tables.text_table", "read_text"),
+    "XLSX": ("formats.workbook", "read_workbook"),
+    "ISHNE": ("formats.ishne", "read_ishne"),
+    "FIT": ("formats.garmin_fit", "read_fit"),
+    "TDMS": ("arrays.tdms", "read_tdms"),
+    "Parquet": ("formats.parquet", "read_parquet"),
+    "text": ("formats.text_table", "read_text"),
 }
 _SUFFIXES = {
     "EDF": ".edf .bdf .rec",
@@ -32,7 +36,12 @@ _SUFFIXES = {
     "ACQ": ".acq",
     "XDF": ".xdf .xdfz",
     "XLSX": ".xlsx .xlsm",
-    "text": ".csv .tsv .txt .log .dat .asc .rr .ibi .gz .bz2 .xz",
+    "ISHNE": ".ish .ishne",
+    "FIT": ".fit",
+    "TDMS": ".tdms",
+    "Parquet": ".parquet .pq",
+    # An ISHNE file that ends in .ecg is known by its first bytes.
+    "text": ".csv .tsv .txt .log .dat .asc .rr .ibi .hrm .sdf .lvm .puls .resp .ecg .gz .bz2 .xz",
     "zip": ".zip",
 }
 FORMAT_OF_SUFFIX = {suffix: name for name, each in _SUFFIXES.items() for suffix in each.split()}
@@ -46,6 +55,10 @@ _MAGIC = (
     (b"RIFF", "WAV"),
     (b"RF64", "WAV"),
     (b"XDF:", "XDF"),
+    (b"ISHNE1.0", "ISHNE"),
+    (b"ANN  1.0", "ISHNE"),
+    (b"TDSm", "TDMS"),
+    (b"PAR1\x15", "Parquet"),
 )
 _NON_WFDB_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".zip", ".json")
 
@@ -74,6 +87,8 @@ def format_of(path: Path) -> str:
     # EDF has the version "0", and dots in its start date and start time.
     if head.startswith(b"0       ") and head[170:171] + head[178:179] == b"..":
         return "EDF"
+    if head[8:12] == b".FIT":
+        return "FIT"
     return next((name for magic, name in _MAGIC if head.startswith(magic)), by_suffix)
 
 
@@ -88,12 +103,26 @@ def wfdb_header_of(path: Path) -> Path | None:
 
     `path` can be the header, any other file of the record, or the record's name without a suffix.
     """
-    if path.suffix == ".hea":
+    if path.suffix.lower() == ".hea":
         return path
     if path.suffix.lower() in (*_NON_WFDB_SUFFIXES, ".h5") or not path.name:
         return None
-    header = path.with_suffix(".hea")
-    if not header.is_file() or (path.suffix and not path.exists()):
-        return None
-    other_format = FORMAT_OF_SUFFIX.get(path.suffix.lower(), "text") != "text"
-    return None if other_format and path.name.encode() not in header.read_bytes() else header
+    if not path.exists():
+        return header if (header := path.with_name(f"{path.name}.hea")).is_file() else None
+    is_other_format = FORMAT_OF_SUFFIX.get(path.suffix.lower(), "text") != "text"
+    for stem in (path.stem, path.name.partition(".")[0]):
+        if (header := path.with_name(f"{stem}.hea")).is_file():
+            is_listed = path.name.encode(errors="replace") in header.read_bytes()
+            if is_listed or (stem == path.stem and not is_other_format):
+                return header
+    return None
+
+
+def ishne_annotations_of(path: Path) -> Path | None:
+    """Return the file of beats that lies beside an ISHNE recording, or None."""
+    for other in (path.with_suffix(suffix) for suffix in (".ann", ".ANN")):
+        if other.is_file() and path.is_file():
+            with path.open("rb") as signals, other.open("rb") as beats:
+                if (signals.read(8), beats.read(8)) == (b"ISHNE1.0", b"ANN  1.0"):
+                    return other
+    return None

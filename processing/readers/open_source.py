@@ -1,6 +1,5 @@
 """Open a file, folder or zip archive as a source, or read its beginning for a preview."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,16 +9,17 @@ import numpy as np
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Block, Role, Source
+from ..system.scratch_folder import remove_abandoned_scratch_folders
 from .apply_options import apply_options, device_header
 from .block_stream import stream_blocks
 from .common.error_messages import explain_errors
 from .common.raw_data import RawDevice, ReadJob
 from .common.read_options import ReadOptions
-from .common.scratch_folder import remove_abandoned_scratch_folders
-from .folders_and_zips import read_devices, source_files
+from .folders_and_zips import read_devices
 from .format_registry import FILE_PATTERNS
 from .preview import ChannelPreview, Preview
 from .roles.role_guessing import read_excerpts
+from .source_files import source_sha256
 
 __all__ = ["FILE_PATTERNS", "Preview", "open_source", "preview_source"]
 
@@ -130,11 +130,5 @@ def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:
 
 
 def _sha256(path: Path) -> str:
-    """Return the file's SHA-256. The files of a folder or WFDB record are hashed in name order."""
-    digest = hashlib.sha256()
     with explain_errors(path.name):
-        for each in source_files(path):
-            with each.open("rb") as file:
-                while data := file.read(1 << 20):
-                    digest.update(data)
-    return digest.hexdigest()
+        return source_sha256(path)

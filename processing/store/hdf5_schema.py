@@ -14,7 +14,16 @@ from ..model.time.scenes import Scene
 from ..model.time.span import Span
 
 FORMAT = "pulsescope-recording"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def needed_format_version(devices: Iterable[DeviceHeader]) -> int:
+    """Return the oldest version that can hold the devices, so that older releases can open most."""
+    for device in devices:
+        new_role = any(each.role is Role.SPO2 or each.role_is_unsure for each in device.channels)
+        if new_role or device.offset_s is not None:
+            return 2
+    return 1
 
 
 def storable_text(text: str) -> str:
@@ -34,6 +43,8 @@ def write_device(group: h5py.Group, device: DeviceHeader) -> None:
     group.attrs["simulated"] = int(device.simulated)
     if device.start is not None:
         group.attrs["start"] = device.start.isoformat()
+    if device.offset_s is not None:
+        group.attrs["offset_s"] = float(device.offset_s)
     if device.carrier_hz is not None:
         group.attrs["carrier_hz"] = float(device.carrier_hz)
     group["notes"] = _texts(device.notes)
@@ -60,6 +71,7 @@ def read_device(group: h5py.Group) -> DeviceHeader:
         events=tuple(map(_read_events, numbered_groups(group["events"]))),
         scenes=tuple(Scene(start_s, end_s, label) for (start_s, end_s), label in scenes),
         start=datetime.fromisoformat(attrs["start"]) if "start" in attrs else None,
+        offset_s=float(attrs["offset_s"]) if "offset_s" in attrs else None,
         carrier_hz=float(attrs["carrier_hz"]) if "carrier_hz" in attrs else None,
         simulated=bool(attrs["simulated"]),
         notes=tuple(group["notes"].asstr()[()]),
@@ -77,6 +89,8 @@ def _write_channel(group: h5py.Group, channel: ChannelHeader) -> None:
     )
     if channel.missing is not None:
         group.attrs["missing"] = channel.missing
+    if channel.role_is_unsure:
+        group.attrs["role_is_unsure"] = 1
 
 
 def _read_channel(group: h5py.Group) -> ChannelHeader:
@@ -85,6 +99,7 @@ def _read_channel(group: h5py.Group) -> ChannelHeader:
         name=attrs["name"],
         unit=attrs["unit"],
         role=Role(attrs["role"]),
+        role_is_unsure="role_is_unsure" in attrs,
         rate_hz=float(attrs["rate_hz"]),
         gain=float(attrs["gain"]),
         offset=float(attrs["offset"]),

@@ -12,8 +12,8 @@ from ..model.array_types import Numbers
 from ..model.progress import SILENT, Progress
 from ..model.source import ChannelHeader, Source
 from ..model.version import VERSION
-from .atomic_write import WriteError, atomic_write
-from .hdf5_schema import FORMAT, FORMAT_VERSION, storable_text, write_device
+from ..system.atomic_write import WriteError, atomic_write
+from .hdf5_schema import FORMAT, needed_format_version, storable_text, write_device
 from .pyramid import FINEST_BIN_SAMPLES, PyramidWriter
 
 RecordingCheck = Callable[[Path], None]
@@ -36,7 +36,8 @@ def write_recording(
         guarded = _GuardedFile(file)
         # Without a chunk cache, blocks go straight to the disk instead of being copied first.
         with guarded, h5py.File(guarded, "w", rdcc_nbytes=0) as root:
-            root.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, written_by=VERSION)
+            version = needed_format_version(each for source in sources for each in source.devices)
+            root.attrs.update(format=FORMAT, format_version=version, written_by=VERSION)
             devices = root.create_group("devices")
             for source, share in zip(sources, progress.split(len(sources)), strict=True):
                 _write_source(devices, source, guarded, share)

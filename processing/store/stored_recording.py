@@ -1,6 +1,7 @@
 """Read-only access to a stored recording, in blocks."""
 
 import hashlib
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -82,12 +83,15 @@ class StoredRecording:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        # They are closed with the recording.
+        self.resources = ExitStack()
         try:
             self._file = _open(path)
         except OSError as error:
             raise _damage_error(path) from error
         try:
             self._check_format()
+            self.written_by = str(self._file.attrs.get("written_by", ""))
             self.devices = tuple(map(self._read_device, numbered_groups(self._file["devices"])))
         except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
             self.close()
@@ -111,6 +115,7 @@ class StoredRecording:
 
     def close(self) -> None:
         self._file.close()
+        self.resources.close()
 
     def _check_format(self) -> None:
         version = int(self._file.attrs["format_version"])
@@ -139,6 +144,16 @@ def is_recording(path: Path) -> bool:
             return str(file.attrs.get("format")) == FORMAT
     except (OSError, KeyError, ValueError, TypeError, RuntimeError):
         return False
+
+
+def source_checksums(path: Path) -> dict[str, str]:
+    """Return the checksum of each source of a recording, by name. Empty for any other file."""
+    try:
+        with _open(path) as file:
+            devices = numbered_groups(file["devices"]) if file.attrs["format"] == FORMAT else []
+            return {each.attrs["source_name"]: each.attrs["source_sha256"] for each in devices}
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError):
+        return {}
 
 
 def _open(path: Path) -> h5py.File:

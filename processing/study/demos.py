@@ -7,9 +7,9 @@ from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Source
 from ..model.version import VERSION
-from ..store.home_folder import home_folder
 from ..store.recording_writer import write_recording
 from ..store.stored_recording import StoredRecording, is_recording
+from ..system.home_folder import home_folder
 from .import_sources import set_aside_stale_workspace
 
 DEMOS = {

@@ -39,11 +39,13 @@ def with_recording(study: Study, recording: StoredRecording) -> Study:
         scenes = (*workspace.scenes, *map(device.clock.span_to_shared, stored.header.scenes))
         workspace = replace(workspace, devices=(*workspace.devices, device))
         workspace = workspace.with_scenes(dict.fromkeys(scenes))
-    return Study(workspace, {**study.recordings, path: recording})
+    return Study(workspace, {**study.recordings, path: recording}, study.read_from, study.notes)
 
 
 def _offset_s(first: StoredDevice, other: StoredDevice) -> float:
     """Return the start of `other` in seconds after that of `first`; 0 if that is unknown."""
+    if first.header.offset_s is not None and other.header.offset_s is not None:
+        return other.header.offset_s - first.header.offset_s
     if first.header.start is None or other.header.start is None:
         return 0.0
     offset_s = _seconds_between(first.header.start, other.header.start)

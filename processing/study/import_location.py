@@ -1,7 +1,5 @@
 """Importing from the window: the recording's path is chosen here, and no file is overwritten."""
 
-import os
-import stat
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -9,10 +7,12 @@ from pathlib import Path
 
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
-from ..store.home_folder import home_folder
-from ..store.stored_recording import StoredRecording, is_recording
-from ..store.workspace_file import unused_path
+from ..store.stored_recording import StoredRecording
+from ..system.file_access import is_writable
+from ..system.home_folder import home_folder
+from .earlier_import import imports_by_name
 from .import_sources import Request, import_files, set_aside_stale_workspace
+from .saving.workspace_file import unused_path
 
 
 class _AlreadyImportedError(Exception):
@@ -29,9 +29,9 @@ def import_beside(
     instead, so that the user keeps its workspace.
     """
     first = requests[0][0].absolute()
-    folder = first.parent if _is_writable(first.parent) else home_folder()
+    folder = first.parent if is_writable(first.parent) else home_folder()
     wanted = folder / f"{first.name.removesuffix('.gz').rsplit('.', 1)[0] or 'recording'}.h5"
-    earlier = [p for p in folder.glob("*.h5") if p.stem.startswith(wanted.stem) and is_recording(p)]
+    earlier = sorted(imports_by_name([path for path, _ in requests]))
 
     def refuse_duplicate(written: Path) -> None:
         identity = _identity(written)
@@ -47,15 +47,13 @@ def import_beside(
             f"This was imported before, so {duplicate.args[0].name} is opened."
         ]
     notes = set_aside_stale_workspace(output)
+    if earlier:
+        notes.append(
+            f"This import differs from the earlier one in {earlier[0].name}, which keeps its work."
+        )
     if folder != first.parent:
         notes.append(f"The source's folder is read-only, so the recording is kept as {output}.")
     return output, notes
-
-
-def _is_writable(folder: Path) -> bool:
-    # `os.access` always allows an administrator to write, so check the permission bits too.
-    any_write = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & any_write)
 
 
 def _identity(path: Path) -> object:

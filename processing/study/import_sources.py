@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
-from ..model.source import Role, Source
+from ..model.source import ChannelHeader, Role, Source
 from ..readers.common.read_options import ReadOptions
 from ..store.recording_writer import RecordingCheck, write_recording
 from ..store.stored_recording import StoredRecording
-from ..store.workspace_file import WorkspaceFile, unused_path, workspace_path
+from .input_files import refuse_replacing
+from .saving.workspace_file import WorkspaceFile, unused_path, workspace_path
 
 Request = tuple[Path, ReadOptions]
 
@@ -24,7 +25,7 @@ def import_files(
     check: RecordingCheck | None = None,
 ) -> None:
     """Write one recording from sources that each have their own options."""
-    _refuse_overwriting([path for path, _ in requests], output)
+    refuse_replacing(output, [path for path, _ in requests])
     with ExitStack() as stack:
         sources = _open_all(stack, requests, progress.part(0, 0.5))
         write_recording(output, sources, progress.part(0.5, 1), check)
@@ -45,7 +46,7 @@ def import_together(
     if len(paths) == 1:
         import_files([(paths[0], options)], output, progress, check)
         return
-    _refuse_overwriting(paths, output)
+    refuse_replacing(output, paths)
     general = replace(options, roles=(), shared=True)
     with ExitStack() as stack:
         sources = _open_all(stack, [(path, general) for path in paths], progress.part(0, 0.5))
@@ -72,11 +73,6 @@ def _open_all(stack: ExitStack, requests: Sequence[Request], progress: Progress)
     return [stack.enter_context(open_source(*request, share)) for request, share in shares]
 
 
-def _refuse_overwriting(paths: Sequence[Path], output: Path) -> None:
-    if any(output.resolve() == path.resolve() for path in paths):
-        raise PulsescopeError(f"{output.name} is one of the sources. Choose another output name.")
-
-
 def _with_roles(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
     roles = _roles_by_position(sources, options)
     positions = itertools.count(1)
@@ -87,7 +83,7 @@ def _with_roles(sources: Sequence[Source], options: ReadOptions) -> list[Source]
                 replace(
                     device,
                     channels=tuple(
-                        replace(channel, role=roles.get(next(positions), channel.role))
+                        _with_role(channel, roles.get(next(positions)))
                         for channel in device.channels
                     ),
                 )
@@ -96,6 +92,10 @@ def _with_roles(sources: Sequence[Source], options: ReadOptions) -> list[Source]
         )
         for source in sources
     ]
+
+
+def _with_role(channel: ChannelHeader, role: Role | None) -> ChannelHeader:
+    return channel if role is None else replace(channel, role=role, role_is_unsure=False)
 
 
 def _roles_by_position(sources: Sequence[Source], options: ReadOptions) -> dict[int, Role]:

@@ -8,8 +8,10 @@ from ..readers.common.read_options import ReadOptions
 from ..store.stored_recording import StoredRecording
 from .devices import new_study
 from .import_sources import import_together, set_aside_stale_workspace
+from .input_files import refuse_replacing
 from .open_study import open_stored
 from .overrides import with_tables
+from .saving.lost_workspace import remember_workspace
 from .study import Study
 
 
@@ -30,10 +32,12 @@ def create_recording(
         finally:
             study.close()
 
+    refuse_replacing(output, filter(None, (scenes, trials)))
     import_together(sources, options, output, progress, check_tables)
     notes = set_aside_stale_workspace(output)
     study, file = open_stored(output)
     if scenes or trials:
         study = with_tables(study, scenes, trials, options)
         file.save(study.workspace)
-    return study, notes + study.reading_notes
+        remember_workspace(study, file.path)
+    return study.with_inputs(*sources), [*notes, *study.notes, *study.reading_notes]

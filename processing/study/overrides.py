@@ -34,7 +34,7 @@ def with_tables(
             trials, start=start, duration_s=duration_s, encoding=options.encoding, date_order=order
         )
         study = study.edited(with_shared_trials(study, touches))
-    return study
+    return study.with_inputs(scenes, trials)
 
 
 def with_shared_trials(study: Study, trials: tuple[Trial, ...]) -> Workspace:

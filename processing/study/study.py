@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
@@ -21,14 +22,26 @@ class Study:
     """A workspace and its open recordings, which are keyed by the paths in the workspace's links.
 
     A study is immutable, so a background job can use one while the user continues to edit.
+    `read_from` holds the other files and folders that were read for it. `notes` are what the user
+    must know about how it was opened.
     """
 
-    def __init__(self, workspace: Workspace, recordings: Mapping[str, StoredRecording]) -> None:
-        self.workspace = workspace
-        self.recordings = recordings
+    def __init__(
+        self,
+        workspace: Workspace,
+        recordings: Mapping[str, StoredRecording],
+        read_from: tuple[Path, ...] = (),
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.workspace, self.recordings = workspace, recordings
+        self.read_from, self.notes = read_from, notes
 
     def edited(self, workspace: Workspace) -> Study:
-        return Study(workspace, self.recordings)
+        return Study(workspace, self.recordings, self.read_from, self.notes)
+
+    def with_inputs(self, *paths: Path | None, notes: Iterable[str] = ()) -> Study:
+        read_from = (*self.read_from, *(path.absolute() for path in paths if path))
+        return Study(self.workspace, self.recordings, read_from, (*self.notes, *notes))
 
     def close(self) -> None:
         for recording in self.recordings.values():
@@ -141,12 +154,16 @@ class Study:
             )
 
     def _recorded_channel(self, device: Device, signal: StoredSignal) -> StudyChannel:
-        header = signal.header
+        header, chosen = (
+            signal.header,
+            self.workspace.roles.get(f"{device.name}/{signal.header.name}"),
+        )
         return StudyChannel(
             name=header.name,
             device=device.name,
             kind="samples",
-            role=self.workspace.roles.get(f"{device.name}/{header.name}", header.role),
+            role=chosen or header.role,
+            role_is_unsure=header.role_is_unsure and chosen is None,
             unit=header.unit,
             rate_hz=header.rate_hz,
             samples=signal.sample_count,

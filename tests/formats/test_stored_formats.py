@@ -14,8 +14,10 @@ from pulsescope.processing.model.results.beat_sequence import BeatClass
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import DetectorSettings, HrvSettings, View
-from pulsescope.processing.store import hdf5_schema, workspace_file
+from pulsescope.processing.store import hdf5_schema
+from pulsescope.processing.store.stored_recording import StoredRecording
 from pulsescope.processing.study.open_study import open_study
+from pulsescope.processing.study.saving import workspace_file
 
 HERE = Path(__file__).parent
 PPG = np.where(np.arange(200) == 5, np.nan, 1 + np.arange(200) / 2)
@@ -103,12 +105,21 @@ def test_a_version_2_workspace_opens_whole(first):
         window_s=120,
         step_s=30,
     )
+    assert workspace.analyses[1] == first.workspace.analyses[1]
     assert workspace.analyses[0] == replace(first.workspace.analyses[0], delay_s=0.25)
     assert (workspace.devices, workspace.scenes, workspace.view) == (
         first.workspace.devices,
         first.workspace.scenes,
         first.workspace.view,
     )
+
+
+def test_a_version_2_recording_opens_whole():
+    with closing(StoredRecording(HERE / "2" / "tiny.h5")) as recording:
+        header, signals = recording.devices[0].header, recording.devices[0].signals
+        assert [signal.read(0, 3).tolist() for signal in signals] == [[97, 98, 96], [1, 2, 3]]
+    assert header.offset_s == -2.5
+    assert [(c.role, c.role_is_unsure) for c in header.channels] == [("spo2", False), ("ppg", True)]
 
 
 def test_the_documented_way_to_read_a_recording_with_h5py_alone(monkeypatch):

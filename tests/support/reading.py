@@ -129,21 +129,33 @@ def write_wfdb(folder, counts, name="rec"):
     return write(folder, "\n".join(lines) + "\n", f"{name}.hea")
 
 
-def xdf_bytes(time_s, samples, rate_hz):
-    """Return the bytes of an XDF file with one stream of floats, whose channel is labelled PPG."""
+def xdf_bytes(time_s, samples, rate_hz, *others):
+    """Return the bytes of an XDF file whose first stream has floats, in a channel labelled PPG.
+
+    Each of `others` is a stream's times, integers, rate, type and description.
+    """
 
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
-    about = (
-        "<info><name>watch</name><type>x</type><channel_count>1</channel_count>"
-        f"<nominal_srate>{rate_hz}</nominal_srate><channel_format>float32</channel_format>"
-        "<desc><channels><channel><label>PPG</label></channel></channels></desc></info>"
+    first = (
+        time_s,
+        samples,
+        rate_hz,
+        "x",
+        "<channels><channel><label>PPG</label></channel></channels>",
     )
-    rows = b"".join(struct.pack("<Bdf", 8, *row) for row in zip(time_s, samples, strict=True))
-    return (
-        b"XDF:"
-        + chunk(1, b"<info><version>1.0</version></info>")
-        + chunk(2, struct.pack("<I", 1) + about.encode())
-        + chunk(3, struct.pack("<IBI", 1, 4, len(samples)) + rows)
-    )
+    data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
+    for number, (stamps, values, stated_hz, kind, details) in enumerate([first, *others], 1):
+        name, code = ("float32", "f") if number == 1 else ("int32", "i")
+        about = (
+            f"<info><name>watch</name><type>{kind}</type><channel_count>1</channel_count>"
+            f"<nominal_srate>{stated_hz}</nominal_srate><channel_format>{name}</channel_format>"
+            f"<desc>{details}</desc></info>"
+        )
+        rows = b"".join(
+            struct.pack(f"<Bd{code}", 8, *row) for row in zip(stamps, values, strict=True)
+        )
+        data += chunk(2, struct.pack("<I", number) + about.encode())
+        data += chunk(3, struct.pack("<IBI", number, 4, len(values)) + rows)
+    return data

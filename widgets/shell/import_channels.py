@@ -41,6 +41,7 @@ _ROLE_TITLES = {
     Role.DISPLACEMENT: "Displacement",
     Role.RESP: "Respiration",
     Role.RATE: "Heart rate",
+    Role.SPO2: "SpO₂",
     Role.OTHER: "Other",
 }
 _TRACE_POINTS = 1200

@@ -23,7 +23,7 @@ from ....processing.model.errors import ParameterError, PulsescopeError
 from ....processing.model.parameters import Value
 from ....processing.model.source import Role
 from ....processing.model.workspace import Analysis, unused_name
-from ....processing.store.presets import save_preset, saved_presets
+from ....processing.study.saving.presets import save_preset, saved_presets
 from ....widgets.analyses.analysis_panel import AnalysisPanel
 from ....widgets.common.parameter_form import ParameterForm
 from ....widgets.common.style import menu_text, show_text
@@ -159,7 +159,7 @@ class AnalysisController:
         study, analysis = self._context.study, self._document.analysis
         if analysis is not None:
             used = self._used_signals(analysis)
-            unfit = (Role.RATE, Role.RADAR_I, Role.RADAR_Q, Role.ACC)
+            unfit = (Role.RATE, Role.SPO2, Role.RADAR_I, Role.RADAR_Q, Role.ACC)
             channels = [
                 (study.label(c), c.id, c.id in used) for c in study.channels if c.role not in unfit
             ]

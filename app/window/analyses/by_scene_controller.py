@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from ....processing.analysis.by_scene_choice import choose_by_scene
-from ....processing.analysis.configuration.by_scene import (
+from ....processing.analysis.configuration.configure import configure
+from ....processing.analysis.configuration.method_catalogue import method_title
+from ....processing.analysis.keys import Key, scores_key
+from ....processing.methods.by_scene import (
     ELSEWHERE,
     analyses_by_label,
     is_by_scene,
     with_analyses_by_label,
 )
-from ....processing.analysis.configuration.configure import configure
-from ....processing.analysis.configuration.method_catalogue import method_title
-from ....processing.analysis.keys import Key, scores_key
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.time.scenes import spans_by_label
 from ....processing.model.time.span import subtract_spans

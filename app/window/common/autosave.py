@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, Signal
 
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.workspace import Workspace
-from ....processing.store.workspace_file import ConflictError, WorkspaceFile, unused_path
-from ...error_log import log_unexpected
+from ....processing.study.saving.workspace_file import ConflictError, WorkspaceFile, unused_path
+from ....processing.system.error_log import log_unexpected
 
 
 class Autosave(QObject):

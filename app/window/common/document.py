@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from ....processing.model.history import History
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Analysis, Workspace
-from ....processing.store.workspace_file import WorkspaceFile
+from ....processing.study.saving.workspace_file import WorkspaceFile
 from ....processing.study.study import Study
 from .autosave import Autosave
 
@@ -77,7 +77,7 @@ class Document(QObject):
 
     def extend(self, description: str, study: Study) -> None:
         """Apply an edit that also adds recordings to the study."""
-        self.study = Study(self.workspace, study.recordings)
+        self.study = study.edited(self.workspace)
         self.edit(description, study.workspace)
 
     def change_view(self, **changes: Any) -> None:

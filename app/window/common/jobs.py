@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ....processing.model.errors import CancelledError, PulsescopeError
 from ....processing.model.progress import Progress
-from ...error_log import log_unexpected
+from ....processing.system.error_log import log_unexpected
 
 T = TypeVar("T")
 CANCELLED = "Cancelled. Press F5, or start it again."

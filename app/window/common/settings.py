@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-from ....processing.store.home_folder import home_folder
+from ....processing.system.home_folder import home_folder
 
 _MOST_RECENT = 8
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....processing.analysis.configuration.by_scene import follow_relabelling
+from ....processing.methods.by_scene import follow_relabelling
 from ....processing.model.colours import scene_colours, scene_labels
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.time.scenes import DEFAULT_SCENE_LABELS, Scene

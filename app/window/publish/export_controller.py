@@ -29,6 +29,7 @@ from ....processing.model.results.table import Table
 from ....processing.model.source import Role
 from ....processing.model.workspace import Analysis
 from ....processing.series.measurement import available_series, measure_series, series_label
+from ....processing.study.input_files import refuse_replacing_input
 from ....processing.study.study import Study
 from ....widgets.common.table_dialog import TableDialog
 from ..common import prompts
@@ -234,9 +235,15 @@ class ExportController:
         if path is not None:
             self._settings.set_folder(path.parent)
             context.banner.expire()
+            study = context.study
+
+            def work(progress: Progress) -> None:
+                refuse_replacing_input(study, path)
+                write(path, progress)
+
             context.jobs.run(
                 f"export {path}",
-                lambda progress: write(path, progress),
+                work,
                 lambda _: context.tell(f"Saved {path}"),
                 description=f"Writing {path.name}",
             )

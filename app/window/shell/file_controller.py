@@ -12,21 +12,24 @@ from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
 from ....processing.model.workspace import Workspace
 from ....processing.readers.common.read_options import ReadOptions
-from ....processing.store.atomic_write import remove_abandoned_files
 from ....processing.store.stored_recording import StoredRecording, is_recording
-from ....processing.store.workspace_file import SUFFIX, WorkspaceFile
 from ....processing.study.demos import kept_demo
 from ....processing.study.devices import with_recording
+from ....processing.study.earlier_import import earlier_imports
 from ....processing.study.import_location import import_beside
 from ....processing.study.import_sources import Request
 from ....processing.study.open_study import (
     MissingRecordingError,
     is_stored,
+    open_earlier_import,
     open_stored,
     with_options,
 )
 from ....processing.study.overrides import with_tables
+from ....processing.study.saving.lost_workspace import remember_workspace
+from ....processing.study.saving.workspace_file import SUFFIX, WorkspaceFile
 from ....processing.study.study import Study
+from ....processing.system.atomic_write import remove_abandoned_files
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
@@ -57,12 +60,20 @@ class FileController(QObject):
         self.open(self._ask_for_sources("Open"))
 
     def open(self, paths: Sequence[Path]) -> None:
-        """A recording or workspace opens at once; anything else goes through the import dialog."""
+        """Open a recording or workspace. Sources that were not imported before get the dialog."""
         if len(paths) == 1 and is_stored(paths[0]):
             self._open_stored(paths[0], {})
         elif any(map(is_stored, paths)):
             self._context.warn("Open one recording or workspace, then add others with Add device.")
         elif paths:
+            self._run(
+                lambda _: _open_earlier(paths),
+                lambda _: self._ask_how_to_import(paths, self._import),
+            )
+
+    def choose_and_import(self) -> None:
+        """Show the import dialog even for sources that were imported before."""
+        if paths := [path for path in self._ask_for_sources("Import") if not is_stored(path)]:
             self._ask_how_to_import(paths, self._import)
 
     def open_as_given(
@@ -74,6 +85,8 @@ class FileController(QObject):
             if is_stored(paths[0]):
                 study, file = open_stored(paths[0])
                 opened = _OpenedStudy(with_options(study, options), file, paths[0])
+            elif not requests and options == ReadOptions() and (earlier := _open_earlier(paths)):
+                opened = earlier
             else:
                 try:
                     opened = _import_and_open(requests or [(paths[0], options)], progress)
@@ -118,10 +131,21 @@ class FileController(QObject):
                 description="Importing",
             )
 
+        def add_earlier_or_ask(earlier: list[Path]) -> None:
+            if earlier:
+                self._add_recording(earlier[0])
+            else:
+                self._ask_how_to_import(sources, import_and_add)
+
         for path in filter(is_recording, paths):
             self._add_recording(path)
         if sources := [path for path in paths if not is_recording(path)]:
-            self._ask_how_to_import(sources, import_and_add)
+            self._context.jobs.run(
+                "open",
+                lambda _: earlier_imports(sources),
+                add_earlier_or_ask,
+                description="Opening",
+            )
 
     def read_table(self, kind: str) -> None:
         """Replace the scenes or the trials by those of a file."""
@@ -254,7 +278,8 @@ class FileController(QObject):
             document.autosave.save(study.workspace)
         self._settings.add_recent(opened.path)
         remove_abandoned_files(opened.path.parent)
-        self._context.banner.show_message(" ".join(opened.notes))
+        remember_workspace(study, opened.file.path)
+        self._context.banner.show_message(" ".join([*opened.notes, *study.notes]))
 
     def _add_recording(self, path: Path) -> None:
         context = self._context
@@ -265,6 +290,11 @@ class FileController(QObject):
             study = with_default_analysis(with_recording(context.study, StoredRecording(path)))
             context.document.extend("Add device", _with_new_lanes(context.study, study))
             self.device_added.emit()
+
+
+def _open_earlier(sources: Sequence[Path]) -> _OpenedStudy | None:
+    earlier = earlier_imports(sources)
+    return _OpenedStudy(*open_earlier_import(earlier[0], sources), earlier[0]) if earlier else None
 
 
 def _import_and_open(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:

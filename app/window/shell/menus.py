@@ -99,6 +99,7 @@ class Menus:
         add(menu.addMenu("&Demo"), *demos)
         add(
             menu,
+            Entry("import again", "&Import again…", files.choose_and_import, always=True),
             Entry("add device", "&Add device…", files.choose_and_add_device, "Ctrl+Shift+O"),
             Entry("read scenes", "Read &scenes…", partial(files.read_table, "scenes")),
             Entry("read trials", "Read &trials…", partial(files.read_table, "trials")),

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ...methods import by_scene
 from ...model.errors import ParameterError, PulsescopeError
 from ...model.parameters import Value
 from ...model.time.scenes import spans_by_label
 from ...model.workspace import Analysis
 from ...study.study import Study
-from . import by_scene
 from .configure import configure_parts, unused_labels
 from .method_catalogue import describe_method
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...methods.by_scene import ELSEWHERE, analyses_by_label
 from ...methods.method import Method, Quantity
 from ...methods.method_registry import find_method
 from ...model.array_types import Floats, Mask
@@ -15,7 +16,6 @@ from ...model.time.scenes import spans_by_label
 from ...model.time.span import ALL_TIME, Span, rows_within
 from ...model.workspace import Analysis
 from ...study.study import Study
-from .by_scene import ELSEWHERE, analyses_by_label
 from .reference_choice import reference_channel
 from .signal_choice import channels_by_role, given_channels
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ...methods import by_scene
 from ...methods.method import MethodDescription
 from ...methods.method_registry import METHOD_NAMES, find_method
 from ...model.errors import PulsescopeError
-from . import by_scene
 
 ALL_METHOD_NAMES = (*METHOD_NAMES, by_scene.DESCRIPTION.name)
 

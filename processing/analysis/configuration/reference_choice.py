@@ -41,8 +41,10 @@ def are_unaligned(study: Study, first: StudyChannel, second: StudyChannel) -> bo
     """Return whether the two channels' devices are only assumed to have started together."""
     if first.device == second.device or any(study.clock(c) != Clock() for c in (first, second)):
         return False
-    one, other = (study.stored(channel.device).header.start for channel in (first, second))
-    return one is None or one != other
+    one, other = (study.stored(channel.device).header for channel in (first, second))
+    if one.offset_s is not None and one.offset_s == other.offset_s:
+        return False
+    return one.start is None or one.start != other.start
 
 
 def _candidates(
@@ -57,4 +59,4 @@ def _candidates(
     ecgs = ecg_leads(study)
     # For an ECG signal, prefer a list of beats: another lead would use the same detector.
     best = lists + ecgs if signals and signals[0].role is Role.ECG else ecgs + lists
-    return best + oximeters + study.with_role(Role.RATE)
+    return [c for c in best + oximeters + study.with_role(Role.RATE) if not c.role_is_unsure]

@@ -90,9 +90,8 @@ def channels_by_role(study: Study, method: Method[Any], quantity: Quantity) -> _
         fitting = study.with_role(Role.RESP)
     if not fitting and "beats" not in method.needs:
         unnamed = study.with_role(Role.OTHER)
-        fitting = (
-            unnamed if len(unnamed) + len(study.with_role(Role.ACC)) == len(study.channels) else []
-        )
+        beside = study.with_role(Role.ACC) + study.with_role(Role.SPO2)
+        fitting = unnamed if len(unnamed) + len(beside) == len(study.channels) else []
     if not fitting:
         raise _no_channel(study, method.name, roles)
     workspace = study.workspace

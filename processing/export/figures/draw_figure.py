@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ...model.progress import SILENT, Progress
 from ...model.workspace import Analysis
 from ...store.typed_json import to_json_values
+from ...study.input_files import refuse_replacing_input
 from ...study.study import Study
 from ..provenance import json_text, provenance
 from . import hrv_figures, rate_figures, series_figure, statistics_figures, trace_figures
@@ -65,6 +66,7 @@ def save_figure(
 ) -> list[str]:
     """Write SVG, PDF or PNG, according to the file's ending. Return notes for the user."""
     figure_format(path)
+    refuse_replacing_input(study, path)
     return draw_figure(study, analyses, options, progress).save(path, options.dpi)
 
 

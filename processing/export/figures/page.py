@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from ...charts.chart import INK
 from ...model.errors import PulsescopeError
 from ...model.version import VERSION
-from ...store.atomic_write import atomic_write
+from ...system.atomic_write import atomic_write
 from .figure_options import figure_format
 from .fonts import Fonts
 from .sheet import PRINT_COLOURS

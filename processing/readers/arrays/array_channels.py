@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -11,18 +12,18 @@ from ..common.event_lists import events_from_intervals, events_from_times, inter
 from ..common.limits import MAX_CHANNELS, MAX_EVENTS, check_channels
 from ..common.raw_data import ChannelGroup, NotDataError, RawChannel, RawDevice, ReadJob
 from ..common.read_options import SECONDS_PER_UNIT
-from ..roles.role_names import role_from_name, split_words
-from ..tables.time_columns import guess_unit, start_from_number, stated_unit
-from ..timing.sampling_grid import RowTimes, place_on_grid
+from ..timing.datetime_parser import parse_datetime
+from ..timing.time_units import start_from_number, stated_unit
 from . import known_layouts
 from .sampling_rates import infer_missing_rates, stated_rate_hz
-from .variable_tree import Key, Matrix, VariableTree
+from .time_variables import apply_time_variable, is_time_variable
+from .variable_tree import Key, Matrix, VariableTree, name_words, path_text
 
 _MIN_ROWS = 8
-_TIME = re.compile(r"(?:\w+ )?(?:t|ts|tm|times?|time ?stamps?|seconds)(?: \w+)?")
 _LABELS = re.compile(r"(?:ch(?:an|annel)? ?|signal |column )?(?:labels?|names?)|columns|channels")
 _BEATS = re.compile(r"(?:r ?)?peaks?(?: \w+)?|beats?(?: times?)?|qrs|r (?:times|locs)")
 _INTERVALS = re.compile(r"(?:rri?|ibi|nn)(?: intervals?)?(?: m?s)?")
+_START = re.compile(r"(?:(?:session|recording) )?start(?: ?(?:date|time|date ?time))*|t 0")
 _CARRIER = re.compile(r"fc|f 0|carrier(?: freq\w*)?(?: hz)?|cent(?:er|re) freq\w*")
 # Variable names that only mean "the values". The parent's name is used instead.
 _GENERIC_NAMES = ("y", "v", "data", "values", "signal")
@@ -32,7 +33,7 @@ _MAX_BEAT_STEP_S = 3
 
 def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDevice:
     """Return a device with the signals and event lists found among the variables."""
-    device = RawDevice(name=name, carrier_hz=_carrier_hz(tree))
+    device = RawDevice(name=name, carrier_hz=_carrier_hz(tree), start=_start(tree, job))
     if known_layouts.read_known_layout(tree, device):
         return device
     candidates = {
@@ -41,7 +42,9 @@ def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDev
         if matrix.rows >= _MIN_ROWS and not key[-1].startswith("@") and "cfg" not in key
     }
     time_variables = {
-        key: matrix for key, matrix in candidates.items() if _is_time_variable(key, matrix)
+        key: matrix
+        for key, matrix in candidates.items()
+        if is_time_variable(key, matrix) and not _BEATS.fullmatch(name_words(key))
     }
     event_keys = [
         key for key, matrix in candidates.items() if _add_events(key, matrix, tree, device, job)
@@ -52,43 +55,35 @@ def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDev
         if key not in time_variables and key not in event_keys
     }
     for key in [key for key, matrix in signals.items() if len(matrix.shape) > 2]:
-        device.notes.append(f"{_path(key)} was left out: it has more than two dimensions.")
+        device.notes.append(f"{path_text(key)} was left out: it has more than two dimensions.")
         del signals[key]
     if not signals and not device.events:
         raise NotDataError(" ".join(["It holds no array of samples.", *device.notes]))
     check_channels(min((matrix.width for matrix in signals.values()), default=0))
     for key, matrix in signals.items():
         if matrix.width > MAX_CHANNELS:
-            device.notes.append(f"{_path(key)} was left out: it has {matrix.width:,} channels.")
+            device.notes.append(f"{path_text(key)} was left out: it has {matrix.width:,} channels.")
         else:
-            group = _channel_group(key, matrix, _short_name(key, list(signals)), tree)
-            device.groups.append(_apply_time_variable(key, group, time_variables, device, job))
+            group = _channel_group(key, matrix, _short_name(key, list(signals)), tree, device)
+            device.groups.append(apply_time_variable(key, group, time_variables, tree, device, job))
     infer_missing_rates(device, job.options)
     return device
 
 
-def _path(key: Key) -> str:
-    return ".".join(key)
-
-
-def _name_words(key: Key) -> str:
-    """Return the words of the last part of the path that is not a number."""
-    return " ".join(split_words(next((part for part in key[::-1] if not part.isdigit()), "")))
+def _start(tree: VariableTree, job: ReadJob) -> datetime | None:
+    """Return the start that a variable such as `start_time` gives, as text or as a number."""
+    for key in [*tree.texts, *tree.numbers]:
+        if _START.fullmatch(name_words(key)):
+            number = tree.numbers.get(key, 0.0)
+            start = parse_datetime(tree.text(*key), job.options.date_order)
+            if start := start or start_from_number(number, "s") or start_from_number(number, "d"):
+                return start
+    return None
 
 
 def _carrier_hz(tree: VariableTree) -> float | None:
-    named = (value for key, value in tree.numbers.items() if _CARRIER.fullmatch(_name_words(key)))
+    named = (value for key, value in tree.numbers.items() if _CARRIER.fullmatch(name_words(key)))
     return next((value for value in named if 1e8 <= value <= 1e12), None)
-
-
-def _is_increasing(matrix: Matrix) -> bool:
-    steps = np.diff(matrix.read(0, 2000)[0].real.astype(np.float64))
-    return bool(np.mean(steps >= 0) > 0.98 and steps.sum() > 0)
-
-
-def _is_time_variable(key: Key, matrix: Matrix) -> bool:
-    named = _TIME.fullmatch(_name_words(key)) and not _BEATS.fullmatch(_name_words(key))
-    return bool(named) and matrix.width == 1 and _is_increasing(matrix)
 
 
 def _add_events(
@@ -101,15 +96,15 @@ def _add_events(
     if matrix.width > 1 or matrix.rows > MAX_EVENTS or job.options.kind == "signal":
         return False
     kind = job.options.kind if len(tree.matrices) == 1 else None
-    name = _path(key) or "beats"
-    if kind == "intervals" or _INTERVALS.fullmatch(_name_words(key)):
+    name = path_text(key) or "beats"
+    if kind == "intervals" or _INTERVALS.fullmatch(name_words(key)):
         unit = interval_unit(matrix.column())
         if unit:
             device.events.append(
                 events_from_intervals(name, matrix.column() * SECONDS_PER_UNIT[unit])
             )
         return bool(unit)
-    if kind != "beats" and not (_BEATS.fullmatch(_name_words(key)) and _is_increasing(matrix)):
+    if kind != "beats" and not (_BEATS.fullmatch(name_words(key)) and matrix.is_increasing):
         return False
     time = matrix.column()
     longest = max(tree.matrices, key=lambda other: tree.matrices[other].rows)
@@ -148,13 +143,15 @@ def _labels(key: Key, width: int, tree: VariableTree, pattern: re.Pattern[str]) 
         for other, texts in tree.texts.items()
         if len(texts) == width
         and other[:-1] in (key, key[:-1], key[:-2] if key[-1].isdigit() else key)
-        and pattern.fullmatch(_name_words(other))
+        and pattern.fullmatch(name_words(other))
         and (other[:-1] == key or width > 1 or len(key) > 1 or len(tree.matrices) == 1)
     ]
     return max(fitting, key=lambda each: each[0])[1] if fitting else []
 
 
-def _channel_group(key: Key, matrix: Matrix, name: str, tree: VariableTree) -> ChannelGroup:
+def _channel_group(
+    key: Key, matrix: Matrix, name: str, tree: VariableTree, device: RawDevice
+) -> ChannelGroup:
     """Return the variable's channels. Each complex channel becomes a radar I and Q pair."""
     width = matrix.width
     names = _labels(key, width, tree, _LABELS) or [
@@ -163,15 +160,13 @@ def _channel_group(key: Key, matrix: Matrix, name: str, tree: VariableTree) -> C
     ]
     unit = re.compile("units?")
     units = _labels(key, width, tree, unit) or [tree.text(*key, "@units")] * width
-    rate_hz = stated_rate_hz(key, tree)
+    rate_hz = stated_rate_hz(key, tree, device.notes)
     channels = [
         RawChannel(name=own, unit=unit, hint=name, rate_hz=rate_hz)
         for own, unit in zip(names, units, strict=True)
     ]
     if matrix.dtype.kind != "c":
-        return ChannelGroup(
-            channels=channels, rows=matrix.rows, read=lambda a, b: list(matrix.read(a, b))
-        )
+        return _real_group(key, matrix, channels, tree)
 
     def read(start: int, stop: int) -> list[Numbers]:
         bins = matrix.read(start, stop)
@@ -185,56 +180,27 @@ def _channel_group(key: Key, matrix: Matrix, name: str, tree: VariableTree) -> C
     return ChannelGroup(channels=pairs, rows=matrix.rows, read=read)
 
 
-def _apply_time_variable(
-    key: Key,
-    group: ChannelGroup,
-    time_variables: dict[Key, Matrix],
-    device: RawDevice,
-    job: ReadJob,
+def _real_group(
+    key: Key, matrix: Matrix, channels: list[RawChannel], tree: VariableTree
 ) -> ChannelGroup:
-    """Find the group's sampling times, and use them if the file states no rate.
+    """Apply the attributes for scale and missing values, as netCDF and NWB define them."""
 
-    The times are a time variable of the same length or else the group's first channel, which is
-    then removed from the group.
-    """
-    fitting = [other for other, matrix in time_variables.items() if matrix.rows == group.rows]
-    own_words = set(split_words(" ".join(key)))
-    fitting.sort(key=lambda other: -len(own_words & set(split_words(" ".join(other)))))
-    whole, name = group, _path(fitting[0]) if fitting else group.channels[0].name
-    if fitting:
-        read = time_variables[fitting[0]].read
-    elif len(group.channels) > 1 and _first_channel_is_time(group):
-        read = whole.read  # type: ignore[assignment]
-        group = replace(group, channels=group.channels[1:], read=lambda a, b: whole.read(a, b)[1:])
-    else:
-        return group
-    if group.channels[0].rate_hz or (job.options.time_column or "").lower() == "none":
-        return group
-    head = read(0, min(group.rows, 2000))[0]
-    step = float(head[-1] - head[0]) / (len(head) - 1)
-    unit = job.options.time_unit or stated_unit(name)
-    unit = unit or guess_unit(
-        float(head[0]), step, monitor_readings=False, name=name, rate_hz=job.options.rate_hz
-    )
-    if unit not in SECONDS_PER_UNIT:
-        return group
-    origin = head[0].astype(np.int64) if head.dtype.kind == "u" else head[0]
-    scale = SECONDS_PER_UNIT[unit]
-    device.start = device.start or start_from_number(float(origin), unit)
-    times = RowTimes(
-        group.rows, lambda a, b: (read(a, b)[0].astype(origin.dtype) - origin).astype(float) * scale
-    )
-    return place_on_grid(group, times, device, job)
+    def attribute(*names: str) -> float | None:
+        found = (tree.numbers.get((*key, f"@{name}")) for name in names)
+        return next((value for value in found if value is not None), None)
 
+    fill = attribute("_FillValue", "missing_value")
+    for channel in channels:
+        channel.gain = attribute("scale_factor", "conversion") or 1.0
+        channel.offset = attribute("add_offset") or 0.0
+        if fill is not None and matrix.dtype.kind in "iu" and fill.is_integer():
+            limits = np.iinfo(matrix.dtype)
+            channel.missing = int(fill) if limits.min <= fill <= limits.max else None
 
-def _first_channel_is_time(group: ChannelGroup) -> bool:
-    """Return whether the first channel rises evenly at first, and keeps rising to the end.
+    def read(start: int, stop: int) -> list[Numbers]:
+        samples = matrix.read(start, stop)
+        if fill is not None and matrix.dtype.kind == "f":
+            samples = np.where(samples == samples.dtype.type(fill), np.nan, samples)
+        return list(samples)
 
-    A channel whose name gives it a role is never the time.
-    """
-    steps = np.diff(group.read(0, min(group.rows, 500))[0].astype(np.float64))
-    if not (steps.min() > 0 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.2) > 0.95):
-        return False
-    rows = np.linspace(0, group.rows - 1, min(group.rows, 20)).astype(int)
-    spread = np.array([group.read(row, row + 1)[0][0] for row in rows], np.float64)
-    return role_from_name(group.channels[0]) is None and bool(np.all(np.diff(spread) > 0))
+    return ChannelGroup(channels=channels, rows=matrix.rows, read=read)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
-from ..common.limits import check_loadable
+from ..common.limits import BoundedFile, check_loadable
 from ..common.raw_data import NotDataError, RawDevice, ReadJob, truncation_error
 from .array_channels import device_from_variables
 from .mat_check import check_mat
@@ -21,6 +21,7 @@ from .variable_tree import Key, Matrix, VariableTree
 _MAX_DEPTH = 12
 _MAX_VARIABLES = 50_000
 _MAX_LOADED_ELEMENTS = 4096
+_INTERNAL_ATTRIBUTES = ("MATLAB_", "H5PATH", "DIMENSION_", "REFERENCE_")
 
 
 def read_mat(path: Path, job: ReadJob) -> list[RawDevice]:
@@ -117,13 +118,19 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
     if depth > _MAX_DEPTH or node.attrs.get("MATLAB_empty"):
         return
     for name in node.attrs:
-        if not name.startswith(("MATLAB_", "H5PATH", "DIMENSION_", "REFERENCE_")):
+        if isinstance(name, str) and not name.startswith(_INTERNAL_ATTRIBUTES):
             yield from _walk_loaded((*key, f"@{name}"), node.attrs[name])
     if isinstance(node, h5py.Group):
         for name in node:
             # Links to other files are not followed: only the file that the user named is read.
-            if name[0] != "#" and isinstance(node.get(name, getlink=True), h5py.HardLink):
+            if (
+                isinstance(name, str)
+                and name[0] != "#"
+                and isinstance(node.get(name, getlink=True), h5py.HardLink)
+            ):
                 yield from _walk_hdf5((*key, name), node[name], depth + 1)
+    elif not isinstance(node, h5py.Dataset):
+        return
     elif h5py.check_ref_dtype(node.dtype) and node.size <= _MAX_VARIABLES:
         yield from _walk_cells(key, node, depth)
     elif node.shape is not None and not node.external and not node.is_virtual:
@@ -166,7 +173,7 @@ def _walk_dataset(key: Key, node: Any) -> Iterator[tuple[Key, Any]]:
 
 
 def _walk_npy(path: Path) -> Iterator[tuple[Key, Any]]:
-    with path.open("rb") as file:
+    with BoundedFile(path) as file:
         version = np.lib.format.read_magic(file)
         formats = np.lib.format
         read = formats.read_array_header_1_0 if version == (1, 0) else formats.read_array_header_2_0

@@ -1,21 +1,27 @@
 """Find the sampling rates that a file states for its variables, and infer the missing ones."""
 
+import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.source import Role
 from ..common.raw_data import ChannelGroup, RawDevice, RowRun
-from ..common.read_options import ReadOptions
+from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
 from ..roles.role_names import role_from_name, split_words
 from ..roles.waveform_features import within_heart_rates
 from .variable_tree import Key, VariableTree
 
 _RATE = re.compile(
     r"\b(?:f ?s|sr|fps|s ?rate|s ?freq|f ?sampl?e?|(?:sampl(?:e|ing)|frame) ?(?:rate|freq\w*))\b"
-    r"|^(?:rate|hz|freq|frequency)\b"
 )
-_PERIOD = re.compile(r"dt|sampl(?:e|ing) (?:interval|period)")
+# These may also be a heart rate, a carrier or a filter's edge, so any surer name comes first.
+_PERHAPS_RATE = re.compile(r"^(?:rate|hz|freq|frequency)\b|\b(?:rate|hz)$")
+_BODY_RATE = re.compile(r"(?:heart|pulse|resp\w*|breath\w*) rate")
+# A radar's converter runs at megahertz, and its frames are the samples of the chest's motion.
+_FASTEST_RATE_HZ = 250_000.0
+_PERIOD = re.compile(r"dt|delta t|sampl(?:e|ing) (?:interval|period)")
 _USUAL_HZ = (10, 20, 25, 30, 32, 40, 50, 60, 64, 100, 125, 128, 200, 250, 256, 500, 512, 1000, 2000)
 _USUAL_STEPS_S = (0.5, 1, 2, 3, 4, 5, 10)
 # A group without a longer variable holds settings, not signals.
@@ -24,28 +30,52 @@ _MAX_SETTING_ROWS = 64
 _RATE_TOLERANCE = 0.05
 
 
-def stated_rate_hz(key: Key, tree: VariableTree) -> float | None:
+class _StatedRate(NamedTuple):
+    """`scope` is the path of the group that it stands in, and `tags` are its name's other words."""
+
+    name: str
+    scope: Key
+    tags: list[str]
+    rate_hz: float
+    is_sure: bool
+
+
+def stated_rate_hz(key: Key, tree: VariableTree, notes: list[str] | None = None) -> float | None:
     """Return the rate that the file states closest to the variable, or None.
 
     `fs_ecg` applies to variables with `ecg` in their name, and `fs` to the variables in its group.
-    If these differ in length, `fs` applies only to the longest (within 10%).
+    If these differ in length, `fs` applies only to the longest (within 10%). If several rates have
+    an equal claim, there is no result, and `notes` gets a note.
     """
-    own = set(split_words(" ".join(key)))
-    best: tuple[int, int, float] | None = None
-    for scope, tags, rate_hz in _stated_rates(tree):
-        shared = len(scope) if key[: len(scope)] == scope else -1
-        if tags and not all(any(word.startswith(tag) for word in own) for tag in tags):
-            continue
-        if not tags and not _is_longest(key, scope if shared >= 0 else (), tree):
-            continue
-        # A rate in another group is used only if that group holds settings and no signals.
-        if shared < 0 and any(
-            other[: len(scope)] == scope and matrix.rows > _MAX_SETTING_ROWS
-            for other, matrix in tree.matrices.items()
-        ):
-            continue
-        best = max(best or (-2, 0, 0.0), (shared, len(tags), rate_hz))
-    return best and best[2]
+    claims = [(claim, each) for each in _stated_rates(tree) if (claim := _claim(each, key, tree))]
+    best = max((claim for claim, _ in claims), default=None)
+    rivals = [each for claim, each in claims if claim == best]
+    if not rivals or all(
+        math.isclose(each.rate_hz, rivals[0].rate_hz, rel_tol=1e-4) for each in rivals
+    ):
+        return rivals[0].rate_hz if rivals else None
+    if notes is not None:
+        listed = ", ".join(f"{each.name} = {each.rate_hz:g} Hz" for each in rivals)
+        notes.append(f"It states several rates: {listed}.")
+    return None
+
+
+def _claim(stated: _StatedRate, key: Key, tree: VariableTree) -> tuple[bool, int, int, bool] | None:
+    """Return how strongly a rate applies to a variable, or None if it does not."""
+    own, scope, tags = set(split_words(" ".join(key))), stated.scope, stated.tags
+    shared = len(scope) if key[: len(scope)] == scope else -1
+    if tags and not all(any(word.startswith(tag) for word in own) for tag in tags):
+        return None
+    if not tags and not _is_longest(key, scope if shared >= 0 else (), tree):
+        return None
+    # A rate in another group is used only if that group holds settings and no signals.
+    if shared < 0 and any(
+        other[: len(scope)] == scope and matrix.rows > _MAX_SETTING_ROWS
+        for other, matrix in tree.matrices.items()
+    ):
+        return None
+    is_clear = stated.is_sure or bool(tags) or scope == key
+    return is_clear, shared, len(tags), stated.is_sure
 
 
 def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
@@ -90,22 +120,30 @@ def _has_channel(group: ChannelGroup, name: str) -> bool:
     return any(channel.name.casefold() == name.casefold() for channel in group.channels)
 
 
-def _stated_rates(tree: VariableTree) -> list[tuple[Key, list[str], float]]:
-    """Return (path of its group, other words of its name, rate in Hz) for each stated rate."""
+def _stated_rates(tree: VariableTree) -> list[_StatedRate]:
     found = []
-    texts = {k: v[0] for k, v in tree.texts.items() if v and re.fullmatch(r"\d+\.?\d*", v[0])}
-    for key, value in [*tree.numbers.items(), *((k, float(v)) for k, v in texts.items())]:
-        name = " ".join(split_words(key[-1]))
-        if not 0 < value < np.inf:
+    texts = {
+        key: float(match[1])
+        for key, text in tree.texts.items()
+        if text and (match := re.fullmatch(r"(\d+\.?\d*) ?(?:Hz)?", text[0]))
+    }
+    for key, value in [*tree.numbers.items(), *texts.items()]:
+        name, scope = " ".join(split_words(key[-1])), key[:-1]
+        if not 0 < value < np.inf or _BODY_RATE.search(name):
             continue
-        if _RATE.search(name):
-            tags = [word for word in _RATE.sub("", name).split() if word != "hz"]
-            found.append((key[:-1], tags, value))
+        if match := _RATE.search(name) or _PERHAPS_RATE.search(name):
+            tags = [word for word in match.re.sub("", name).split() if word not in ("hz", "rate")]
+            # NWB gives a signal's rate as an attribute of its start, which stands beside it.
+            scope = scope[:-1] if scope[-1:] == ("starting_time",) else scope
+            found.append(_StatedRate(key[-1], scope, tags, value, match.re is _RATE))
+        elif name == "isi" and (unit := tree.text(*scope, "isi_units")) in SECONDS_PER_UNIT:
+            rate_hz = float(f"{1 / (value * SECONDS_PER_UNIT[unit]):.12g}")
+            found.append(_StatedRate(key[-1], scope, [], rate_hz, True))
         elif _PERIOD.fullmatch(name):
-            found.append((key[:-1], [], 1 / value))
+            found.append(_StatedRate(key[-1], scope, [], float(f"{1 / value:.12g}"), True))
         elif len(key) > 1 and _RATE.fullmatch(" ".join(split_words(key[-2]))):
-            found.append(((), name.split(), value))
-    return found
+            found.append(_StatedRate(key[-1], (), name.split(), value, True))
+    return [each for each in found if each.rate_hz <= _FASTEST_RATE_HZ]
 
 
 def _is_longest(key: Key, scope: Key, tree: VariableTree) -> bool:

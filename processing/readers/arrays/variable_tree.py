@@ -11,9 +11,19 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...model.array_types import Floats, Numbers
+from ..roles.role_names import split_words
 
 # A variable's path: names from the outermost inwards. An HDF5 attribute's name begins with @.
 Key: TypeAlias = tuple[str, ...]
+
+
+def path_text(key: Key) -> str:
+    return ".".join(key)
+
+
+def name_words(key: Key) -> str:
+    """Return the words of the last part of the path that is not a number."""
+    return " ".join(split_words(next((part for part in key[::-1] if not part.isdigit()), "")))
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,11 @@ class Matrix:
     @property
     def width(self) -> int:
         return math.prod(self.shape) // self.rows
+
+    @property
+    def is_increasing(self) -> bool:
+        steps = np.diff(self.read(0, 2000)[0].real.astype(np.float64))
+        return bool(np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 3 * np.mean(steps < 0))
 
     def column(self) -> Floats:
         """Return the whole first channel. Use it only for short variables."""

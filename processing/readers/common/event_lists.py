@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...model.array_types import Floats
+from ...model.array_types import Floats, Mask
 from ...model.errors import PulsescopeError
 from ...model.source import EventList
 from ...model.time.span import Span, merge_spans
@@ -43,21 +43,36 @@ def events_from_times(
     return EventList(name=name, kind=kind, time_s=np.unique(time_s), bad=bad)
 
 
-def events_from_intervals(name: str, interval_s: Floats, end_s: Floats | None = None) -> EventList:
+def beats_between_faults(name: str, time_s: Floats, is_beat: Mask, is_fault: Mask) -> EventList:
+    """Return the beats among some marks. An interval is bad if it is overlong or holds a fault."""
+    events_from_times(name, time_s)
+    beats_s = np.unique(time_s[is_beat])
+    is_bad = np.diff(beats_s) > _MAX_INTERVAL_S
+    after = np.searchsorted(beats_s, time_s[is_fault])
+    is_bad[after[(after > 0) & (after < len(beats_s))] - 1] = True
+    bad = map(Span, beats_s[:-1][is_bad].tolist(), beats_s[1:][is_bad].tolist())
+    return events_from_times(name, beats_s, bad=_without_their_beats(list(bad)))
+
+
+def events_from_intervals(
+    name: str, interval_s: Floats, end_s: Floats | None = None, invalid: Mask | None = None
+) -> EventList:
     """Return the beats that the intervals separate.
 
     The first beat is at 0, unless `end_s` gives the time of the beat that ends each interval. The
     intervals are exact, but `end_s` may not be. If the two disagree, `end_s` is used only to
-    position the list at its start and again after lost beats.
+    position the list at its start and again after lost beats. An `invalid` interval takes its
+    time, but is marked as bad.
     """
     known = interval_s > 0
+    invalid = np.zeros(len(known), bool) if invalid is None else invalid
     if end_s is not None and _ends_match_intervals(interval_s, end_s):
-        return _from_exact_ends(name, interval_s, end_s)
+        return _from_exact_ends(name, interval_s, end_s, invalid)
     lengths_s = interval_s[known]
     stop_s = np.cumsum(lengths_s)
     if end_s is not None and len(stop_s):
         stop_s += _lost_time_s(end_s[known] - stop_s)
-    return _from_exact_ends(name, lengths_s, stop_s)
+    return _from_exact_ends(name, lengths_s, stop_s, invalid[known])
 
 
 def interval_unit(values: Floats) -> str | None:
@@ -117,21 +132,23 @@ def _lost_time_s(lag_s: Floats) -> Floats:
     return np.concatenate([np.full(len(part), part[:30].min()) for part in parts])
 
 
-def _from_exact_ends(name: str, interval_s: Floats, end_s: Floats) -> EventList:
-    """Return the beats at `end_s`, with gaps and overlong intervals marked as bad spans."""
+def _from_exact_ends(name: str, interval_s: Floats, end_s: Floats, invalid: Mask) -> EventList:
+    """Return the beats at `end_s`, with gaps and overlong or invalid intervals marked as bad."""
     begin_s = end_s - interval_s
     before_s = np.concatenate([[-np.inf], end_s[:-1]])
     # An interval that begins well after the previous beat adds a beat at its own beginning.
     after_gap = (interval_s > 0) & (begin_s - before_s > _INTERVAL_RANGE_S[0] / 2)
     unknown = after_gap | ~(interval_s > 0)
     resumes_s = np.where(after_gap, begin_s, end_s)
-    long = interval_s > _MAX_INTERVAL_S
+    long = (interval_s > _MAX_INTERVAL_S) | invalid
     bad = [
         *map(Span, before_s[unknown].tolist(), resumes_s[unknown].tolist()),
         *map(Span, begin_s[long].tolist(), end_s[long].tolist()),
     ]
-    # Each span is shortened by 1 ms at both ends to exclude the beats there, whose other intervals
-    # are valid.
-    inner = [span.widened(-1e-3) for span in bad if 2e-3 < span.duration_s < np.inf]
     time_s = np.insert(end_s, np.flatnonzero(after_gap), begin_s[after_gap])
-    return events_from_times(name, time_s, bad=tuple(merge_spans(inner)))
+    return events_from_times(name, time_s, bad=_without_their_beats(bad))
+
+
+def _without_their_beats(bad: list[Span]) -> tuple[Span, ...]:
+    """Shorten each span by 1 ms at both ends. The beats there have other, valid intervals."""
+    return tuple(merge_spans(s.widened(-1e-3) for s in bad if 2e-3 < s.duration_s < np.inf))

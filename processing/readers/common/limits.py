@@ -1,5 +1,8 @@
 """Size limits far above normal use, to refuse a damaged file before it fills memory or disk."""
 
+import io
+from pathlib import Path
+
 from ...model.errors import PulsescopeError
 
 MAX_CHANNELS = 1024
@@ -51,3 +54,14 @@ def check_unpacked(size_bytes: int) -> None:
             f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB. "
             "Unpack it yourself, and open the files you need."
         )
+
+
+class BoundedFile(io.BufferedReader):
+    """A file for libraries that reserve as much memory as a length in the file asks for."""
+
+    def __init__(self, path: Path) -> None:
+        self._size = path.stat().st_size
+        super().__init__(io.FileIO(path))
+
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(size if size is None else min(size, self._size))

@@ -33,6 +33,7 @@ class RawChannel:
     name: str
     rate_hz: float | None = None
     role: Role | None = None
+    role_is_unsure: bool = False
     unit: str = ""
     hint: str = ""
     gain: float = 1.0
@@ -88,6 +89,7 @@ class RawDevice:
     events: list[EventList] = field(default_factory=list)
     scenes: list[Scene] = field(default_factory=list)
     start: datetime | None = None
+    offset_s: float | None = None
     carrier_hz: float | None = None
     notes: list[str] = field(default_factory=list)
 

@@ -86,8 +86,8 @@ class TextFile:
             raise NotDataError("The file is empty.")
         if len(_CONTROLS.findall(text)) > max(len(text) // 50, 1):
             raise NotDataError(
-                "It is neither text nor a known format (EDF, BDF, WFDB, MAT, HDF5, NumPy, WAV, "
-                "ACQ, XDF, XLSX). Export it as one of these, or as CSV."
+                "It is neither text nor a known format (EDF, BDF, WFDB, ISHNE, MAT, HDF5, NumPy, "
+                "Parquet, TDMS, WAV, ACQ, XDF, FIT, XLSX). Export it as one of these, or as CSV."
             )
         self._ascii_compatible = self.encoding in ("utf-8", "cp1252", "cp932", "ascii", "iso8859-1")
         self._has_lone_cr = bool(re.search("\r[^\n]", text))
@@ -116,6 +116,10 @@ class TextFile:
                 yield self._normalise_chunk(data[:end])
         if rest := rest.rstrip(b"\0\x1a"):
             yield self._normalise_chunk(rest)
+
+    def lines(self) -> Iterator[str]:
+        for chunk in self.chunks():
+            yield from normalise_text(chunk.decode()).removesuffix("\n").split("\n")
 
     def head(self, lines: int) -> list[str]:
         """Return up to `lines` first lines. Reads at most four chunks, so long lines give fewer."""

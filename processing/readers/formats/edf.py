@@ -5,6 +5,7 @@ and loads BDF whole, and pyedflib refuses EDF+D.
 """
 
 import math
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ import numpy as np
 from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ...model.time.scenes import Scene
-from ..common.limits import check_channels
+from ..common.limits import MAX_DURATION_S, check_channels
 from ..common.raw_data import ChannelGroup, RawChannel, RawDevice, ReadJob, RowRun, truncation_error
 from ..common.text_file import decode_label
 
@@ -56,6 +57,8 @@ class _EdfRecords:
     def samples(self, signals: list[int], start: int, stop: int) -> list[Numbers]:
         self.file.seek(self.offset + start * self.size)
         raw = np.frombuffer(self.file.read((stop - start) * self.size), np.uint8)
+        if len(raw) < (stop - start) * self.size:
+            raise truncation_error("it became shorter while it was read")
         raw = raw.reshape(stop - start, self.size)
         parts = [raw[:, self.byte_ranges[signal]].ravel() for signal in signals]
         return [
@@ -73,7 +76,8 @@ def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
     file = job.resources.enter_context(path.open("rb", buffering=0))
     head = file.read(256)
     signals = _signal_headers(head, file)
-    records = _records(head, signals, file, path.stat().st_size)
+    device = RawDevice(name=path.stem, start=_start(head))
+    records = _records(head, signals, file, device)
     annotations = [
         i for i, s in enumerate(signals) if re.fullmatch("[EB]DF Annotations", s["label"])
     ]
@@ -83,10 +87,10 @@ def read_edf(path: Path, job: ReadJob) -> list[RawDevice]:
         if index not in annotations and byte_range.stop > byte_range.start
     ]
     if not kept:
-        raise PulsescopeError("It holds annotations but no signal. Open the recording itself.")
+        device.scenes = _scenes_without_signal(records, annotations)
+        return [device]
     if records.duration_s <= 0:
         raise _malformed_error("its records have no duration")
-    device = RawDevice(name=path.stem, start=_start(head))
     group = ChannelGroup(
         channels=[_channel(signals[index], records, device) for index in kept],
         rows=records.count,
@@ -132,7 +136,9 @@ def _signal_headers(head: bytes, file: BinaryIO) -> list[dict[str, str]]:
     ]
 
 
-def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: int) -> _EdfRecords:
+def _records(
+    head: bytes, signals: list[dict[str, str]], file: BinaryIO, device: RawDevice
+) -> _EdfRecords:
     sample_bytes = 3 if head[0] == 0xFF else 2
     lengths = [int(_number(s["samples per record"], "samples per record")) for s in signals]
     if min(lengths) < 0 or not sum(lengths):
@@ -141,22 +147,39 @@ def _records(head: bytes, signals: list[dict[str, str]], file: BinaryIO, size: i
     offset = 256 * (len(signals) + 1)
     if _number(decode_label(head[184:192]), "length") != offset:
         raise _malformed_error("the header's length does not fit its number of signals")
-    present, spare = divmod(size - offset, ends[-1])
     stated = int(_number(decode_label(head[236:244]), "number of records"))
-    if present < max(stated, 1):
-        raise truncation_error(f"it holds {present:,} of {max(stated, 1):,} data records")
-    if 0 < stated < present and spare:
-        raise _malformed_error("its size does not fit the records that the header describes")
     return _EdfRecords(
         file=file,
         offset=offset,
-        # A recorder that was switched off leaves the stated count at -1, 0 or an earlier value, so
-        # the file's size is used.
-        count=present,
+        count=_record_count(file, offset, ends[-1], stated, device),
         duration_s=_number(decode_label(head[244:252]), "record duration"),
         sample_bytes=sample_bytes,
         byte_ranges=[slice(start, end) for start, end in zip([0, *ends], ends, strict=False)],
     )
+
+
+def _record_count(
+    file: BinaryIO, offset: int, record_bytes: int, stated: int, device: RawDevice
+) -> int:
+    present, spare = divmod(file.seek(0, os.SEEK_END) - offset, record_bytes)
+    if present < max(stated, 1):
+        raise truncation_error(f"it holds {present:,} of {max(stated, 1):,} data records")
+    # A recorder that was switched off leaves the stated count at -1, 0 or an earlier value.
+    if stated <= 0 or stated == present:
+        return present
+    if _is_padding(file, offset + stated * record_bytes):
+        return stated
+    if spare:
+        raise _malformed_error("its size does not fit the records that the header describes")
+    device.notes.append(f"Its header states {stated:,} records, but all its {present:,} were read.")
+    return present
+
+
+def _is_padding(file: BinaryIO, offset: int) -> bool:
+    """Return whether the rest of the file repeats one byte."""
+    file.seek(offset)
+    filler = file.read(1)
+    return not any(data.strip(filler) for data in iter(lambda: file.read(1 << 20), b""))
 
 
 def _channel(signal: dict[str, str], records: _EdfRecords, device: RawDevice) -> RawChannel:
@@ -215,6 +238,20 @@ def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]
         )
 
 
+def _scenes_without_signal(records: _EdfRecords, signals: list[int]) -> list[Scene]:
+    texts = (records.text(signal, record) for record in range(records.count) for signal in signals)
+    return [scene for text in texts for scene in _scenes(list(_annotation_lists(text)), 0.0)]
+
+
+def _scenes(lists: list[tuple[float, float, list[bytes]]], origin_s: float) -> list[Scene]:
+    return [
+        Scene(onset_s - origin_s, onset_s - origin_s + duration_s, decode_label(label))
+        for onset_s, duration_s, labels in lists
+        for label in labels
+        if label.strip()
+    ]
+
+
 def _read_annotations(
     device: RawDevice, records: _EdfRecords, signals: list[int], discontinuous: bool, job: ReadJob
 ) -> None:
@@ -246,12 +283,7 @@ def _read_annotations(
                     f"record {record + 1:,} begins before the one before it ends"
                 )
             runs += [RowRun(record, position)] if delay > tolerance else []
-        device.scenes += [
-            Scene(onset_s - origin_s, onset_s - origin_s + duration_s, decode_label(label))
-            for onset_s, duration_s, labels in lists
-            for label in labels
-            if label.strip()
-        ]
+        device.scenes += _scenes(lists, origin_s)
     group.runs = runs
-    if device.start:
+    if device.start and abs(origin_s) < MAX_DURATION_S:
         device.start += timedelta(seconds=origin_s)

@@ -1,5 +1,7 @@
 """Guess each channel's role from its name, then the other channels' names, then its samples."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,9 +14,11 @@ from .role_names import has_generic_name, role_from_name, split_words
 from .waveform_features import (
     MAX_READING_RATE_HZ,
     WaveformFeatures,
+    is_bookkeeping,
     is_gravity,
     is_quadrature,
     typical_range,
+    varies_like_heart_rate,
     waveform_features,
     within_heart_rates,
 )
@@ -51,6 +55,13 @@ class _Excerpt:
     @cached_property
     def features(self) -> WaveformFeatures:
         return waveform_features(self.values, self.rate_hz)
+
+    @property
+    def shows_heart(self) -> bool:
+        if self.channel.role is Role.RATE:
+            return varies_like_heart_rate(self.values)
+        beats = self.features.is_ecg or self.features.is_pulse
+        return beats and not is_bookkeeping(self.values, self.rate_hz)
 
     @property
     def holds_rates(self) -> bool:
@@ -101,7 +112,7 @@ def guess_roles(device: RawDevice) -> None:
     ]
     for excerpt in excerpts:
         excerpt.channel.role = role_from_name(excerpt.channel)
-    _assign_letter_sets([excerpt.channel for excerpt in excerpts if excerpt.channel.role is None])
+    _assign_letter_sets([e.channel for e in excerpts if e.channel.role is None], device)
     _assign_single_letter_leads(device.channels)
     for excerpt in excerpts:
         _correct_role_from_values(excerpt, device)
@@ -113,8 +124,9 @@ def guess_roles(device: RawDevice) -> None:
         channel.role = channel.role or Role.OTHER
 
 
-def _assign_letter_sets(channels: list[RawChannel]) -> None:
+def _assign_letter_sets(channels: list[RawChannel], device: RawDevice) -> None:
     """Assign roles to complete sets of names, such as I and Q (radar) or R, G and B (camera)."""
+    is_other_sensor = re.search(r"\b(?:gyr|mag)", " ".join(split_words(device.name)))
     for letters in _LETTER_SETS:
         sets: dict[tuple[str, ...], dict[str, RawChannel]] = {}
         for channel in channels:
@@ -124,7 +136,10 @@ def _assign_letter_sets(channels: list[RawChannel]) -> None:
                 sets.setdefault(rest, {})[letter] = channel
         for members in (members for members in sets.values() if len(members) == len(letters)):
             for letter, channel in members.items():
-                channel.role = channel.role or letters[letter]
+                role = letters[letter]
+                channel.role = channel.role or (
+                    Role.OTHER if role is Role.ACC and is_other_sensor else role
+                )
 
 
 def _assign_single_letter_leads(channels: list[RawChannel]) -> None:
@@ -152,6 +167,8 @@ def _correct_role_from_values(excerpt: _Excerpt, device: RawDevice) -> None:
         # A rate repeats its value between updates. Without such repeats, this is a weak PPG.
         if np.mean(np.diff(finite) == 0) > 0.9:
             channel.role = Role.RATE
+    elif named is Role.SPO2 and excerpt.features.is_pulse and not _holds_saturations(finite):
+        channel.role = Role.PPG
     elif named is Role.RESP and 0 < excerpt.rate_hz <= 1 and _holds_breath_rates(finite):
         channel.role = Role.OTHER
     if channel.role not in (named, Role.OTHER):
@@ -163,11 +180,12 @@ def _correct_role_from_values(excerpt: _Excerpt, device: RawDevice) -> None:
 
 def _has_later_reading(channel: RawChannel, device: RawDevice) -> bool:
     """Return whether a channel with no heart rate at its start has one later in the recording."""
-    group = next(s for s in device.groups if any(c is channel for c in s.channels))
-    index = next(index for index, each in enumerate(group.channels) if each is channel)
-    return any(
-        within_heart_rates(read_excerpts(group, 60, fraction=fraction)[index])
-        for fraction in (0.4, 0.7, 1.0)
+    return any(within_heart_rates(each.values) for each in _excerpts_throughout(channel, device))
+
+
+def _holds_saturations(values: Floats) -> bool:
+    return bool(
+        np.mean((values >= 50) & (values <= 100)) > 0.5 and np.mean(np.diff(values) == 0) > 0.5
     )
 
 
@@ -202,6 +220,25 @@ def _assign_from_values(excerpts: list[_Excerpt], device: RawDevice) -> None:
     if guessed := [excerpt.channel for excerpt in excerpts if excerpt.channel.role]:
         listed = ", ".join(f"{channel.name} as {channel.role}" for channel in guessed)
         device.notes.append(f"Roles were guessed from the samples: {listed} (see --role).")
+    for channel in guessed:
+        if channel.role in (Role.ECG, Role.PPG, Role.RATE) and not _has_heartbeat(channel, device):
+            channel.role_is_unsure = True
+            device.notes.append(
+                f"No heartbeat was seen in {channel.name}, so it is the reference only if you "
+                "choose it."
+            )
+
+
+def _has_heartbeat(channel: RawChannel, device: RawDevice) -> bool:
+    """Return whether the samples show a heart, in any of a few parts of the recording."""
+    return any(excerpt.shows_heart for excerpt in _excerpts_throughout(channel, device))
+
+
+def _excerpts_throughout(channel: RawChannel, device: RawDevice) -> Iterator[_Excerpt]:
+    group = next(s for s in device.groups if any(c is channel for c in s.channels))
+    index = next(index for index, each in enumerate(group.channels) if each is channel)
+    for fraction in (0.1, 0.4, 0.7, 1.0):
+        yield _Excerpt(channel, read_excerpts(group, _EXCERPT_S, fraction=fraction)[index])
 
 
 def _is_accelerometer(axes: list[_Excerpt]) -> bool:
@@ -226,6 +263,8 @@ def _role_from_values(excerpt: _Excerpt, *, likely_cardiac: bool, device_name: s
 
     `likely_cardiac` relaxes the tests, and lets the device's name suggest the role.
     """
+    if is_bookkeeping(excerpt.values, excerpt.rate_hz) and not likely_cardiac:
+        return None
     if excerpt.features.is_ecg:
         return Role.ECG
     device_role = role_from_name(RawChannel(name=device_name)) if likely_cardiac else None

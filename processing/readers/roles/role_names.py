@@ -7,7 +7,7 @@ from ...model.source import Role
 from ..common.raw_data import RawChannel
 
 _NOT_CARDIAC = (
-    r"s[ap] ?o ?2|eeg|eog|emg|eda|gsr|temp\w*|gyr\w*|mag\w*|ambient|trig\w*|markers?|events?|status"
+    r"packets?|length|version|counter|seq\w*|rssi|checksum|reliability|tag|eeg|eog|emg|eda|gsr|temp\w*|gyr\w*|mag\w*|ambient|trig\w*|markers?|events?|status"
     r"|abp|art|bp|pap|cvp|icg|pcg|press\w*|crc|^noise|battery|quality|sqi|confidence|pi|gain|drv|drive"
     r"|fi ?o ?2|et ?co ?2|tv|vol(?:ume)?|valid|flag"
     r"|labels?|annotations?|peaks?|onsets?|ref|reference|hrv|rr"
@@ -16,10 +16,20 @@ _NOT_CARDIAC = (
 _RULES = tuple(
     (role, re.compile(rf"(?:^| )(?:{pattern})(?: |$)"))
     for role, pattern in (
-        (Role.OTHER, r"(?:resp\w*|breath\w*) rate|rr (?:ecg|co 2)|peaks?|quality|ambient|status"),
-        (Role.RATE, r"hr|ppgto ?hr|bpm|pr|(?:heart|pulse) ?rate|herzfrequenz|心拍数?|脈拍数?"),
+        (
+            Role.OTHER,
+            r"(?:time ?)?stamps?|packets?|counter|reminder|alarms?|ibi|r ?to ?r|transit"
+            r"|(?:ecg|ppg|acc|rsp) (?:\w+ )*(?:phase|o(?:n|ff)sets?|gain|accuracy|off)"
+            r"|(?:resp\w*|breath\w*) rate|rr (?:ecg|co 2)|peaks?|quality|ambient|status",
+        ),
+        (
+            Role.RATE,
+            r"hr|ppgto ?hr|bpm|pr|(?:heart|pulse|ecg|ppg) ?rate|herzfrequenz|心拍数?|脈拍数?",
+        ),
+        (Role.SPO2, r"pleth spo 2$"),
         (Role.ECG, r"\w*(?:ecg|ekg)\w*|心電図?"),
         (Role.PPG, r"\w*ppg\w*|\w*pleth\w*|bvp|ppu|(?:pulse|spo 2) wave\w*|脈波"),
+        (Role.SPO2, r"s[ap] ?o ?2|(?:oxygen|o 2) ?(?:sat\w*|level)|osat|酸素飽和度"),
         (Role.OTHER, _NOT_CARDIAC),
         (Role.RATE, r"pulse?"),
         (Role.RADAR_I, r"radar ?i|i (?:raw|data|channel|ch|signal)|in ?phase"),
@@ -32,6 +42,9 @@ _RULES = tuple(
     )
 )
 _ACCELERATION = re.compile(r"m ?/? ?s ?(?:\^|\*\*)?-?[2²]|m/\(s\^2\)|m?g", re.IGNORECASE)
+# The units of gyroscopes and magnetometers, whose axes are named like an accelerometer's.
+_OTHER_AXES = re.compile(r"m?dps|(?:deg\w*|°|rad\w*) ?/ ?s(?:ec)?|[uµμmn]t|gauss", re.IGNORECASE)
+_INTERVAL_NAME = re.compile(r"\b(?:r ?r ?i?s?|ibis?|nni?|ppi?|intervals?|rrintervals?)\b|間隔")
 _GENERIC_NAME = re.compile(
     r"(?:(?:ch|chan|channel|col|column|sig|signals?|data|values?|val|raw|adc|analog|ai?|y|x|var"
     r"|input|wave\w*|samples?|trace|arr|amplitude|voltage|lsb|sensor|cardiac|heart ?beat|\d+) ?)*"
@@ -50,12 +63,18 @@ def role_from_name(channel: RawChannel) -> Role | None:
     if channel.unit.lower() in ("bpm", "beats/min"):
         breathing = re.search("resp|breath|^rr", channel.name, re.IGNORECASE)
         return Role.OTHER if breathing else Role.RATE
+    if _OTHER_AXES.fullmatch(channel.unit):
+        return Role.OTHER
     for text in (channel.name, channel.hint):
         words = " ".join(split_words(text))
         for role, pattern in _RULES:
             if pattern.search(words):
                 return role
     return Role.ACC if _ACCELERATION.fullmatch(channel.unit) else None
+
+
+def is_interval_name(name: str) -> bool:
+    return _INTERVAL_NAME.search(" ".join(split_words(name))) is not None
 
 
 def has_generic_name(channel: RawChannel) -> bool:
@@ -65,5 +84,4 @@ def has_generic_name(channel: RawChannel) -> bool:
 
 def is_monitor_reading(channel: RawChannel) -> bool:
     """Return whether the name is that of a reading given about once a second: SpO2 or a rate."""
-    oxygen = re.search("s[ap]o2", channel.name, re.IGNORECASE)
-    return bool(oxygen) or role_from_name(channel) is Role.RATE
+    return role_from_name(channel) in (Role.RATE, Role.SPO2)

@@ -15,7 +15,9 @@ _PULSE_LOW_HZ = 0.6
 _PULSE_HIGH_HZ = 5.0
 _QRS_LOW_HZ = 8.0
 _QRS_HIGH_HZ = 35.0
-_NO_READING_CODES = (255, 511)
+_NO_READING_CODES = (255, 511, 65535)
+_HIGHEST_BODY_TEMPERATURE = 42.0
+_FEWEST_LEVELS = 8
 _GRAVITY_M_S2 = 9.81
 _MAX_IQ_CORRELATION = 0.8
 
@@ -52,11 +54,36 @@ class WaveformFeatures:
 def within_heart_rates(values: Floats) -> bool:
     """Return whether at least 95% of the readings are plausible heart rates in bpm.
 
-    Monitors write 0, or a code above any heart rate, while they have no reading. These are ignored.
+    Monitors write 0, -1 or a code above any heart rate, while they have no reading. These are
+    ignored.
     """
-    readings = values[np.isfinite(values) & (values != 0) & ~np.isin(values, _NO_READING_CODES)]
+    readings = values[
+        np.isfinite(values) & (values != 0) & (values != -1) & ~np.isin(values, _NO_READING_CODES)
+    ]
     inside = (readings >= HEART_RATES_BPM[0]) & (readings <= HEART_RATES_BPM[1])
     return bool(len(readings) and inside.mean() >= 0.95)
+
+
+def varies_like_heart_rate(values: Floats) -> bool:
+    """Return whether readings could be a heart's, and not a temperature, a level or a counter."""
+    readings = values[values > 0]
+    if not within_heart_rates(values) or np.ptp(readings) < 2:
+        return False
+    steps = np.diff(readings)
+    return bool(np.median(readings) > _HIGHEST_BODY_TEMPERATURE and steps.min() < 0 < steps.max())
+
+
+def is_bookkeeping(values: Floats, rate_hz: float) -> bool:
+    """Return whether a fast channel is a counter, a flag or a packet's length.
+
+    These repeat regularly and have sharp edges, and so would pass for an ECG.
+    """
+    values = values[np.isfinite(values)]
+    changes = np.diff(values)[np.diff(values) != 0]
+    if rate_hz <= MAX_READING_RATE_HZ or not len(changes):
+        return False
+    counts = np.mean(changes == np.median(changes)) > 0.8
+    return bool(counts or len(np.unique(values)) < _FEWEST_LEVELS)
 
 
 def typical_range(values: Floats, rate_hz: float) -> float:

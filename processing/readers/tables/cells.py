@@ -65,6 +65,8 @@ class Dialect:
 
 def strip_decoration(cell: str) -> str:
     """Convert full-width digits, and remove a spreadsheet's quotes or % sign around a number."""
+    # Some loggers pad a number between its sign and its digits.
+    cell = re.sub(r"^([-+]) +(?=\d)", r"\1", cell)
     match = _DECORATED.fullmatch(unicodedata.normalize("NFKC", cell))
     return match[1] if match else cell
 

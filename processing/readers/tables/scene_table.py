@@ -17,8 +17,8 @@ from ..common.read_options import SECONDS_PER_UNIT, check_encoding
 from ..common.text_file import TextFile, normalise_text
 from ..roles.role_names import split_words
 from ..timing.datetime_parser import DAY_S, DatetimeParser
+from ..timing.time_units import stated_unit
 from .cells import CellKind, Dialect, cell_kind, decimal_marks, is_missing
-from .time_columns import stated_unit
 from .user_time import TimeConverter, date_order_for, parse_moment
 
 __all__ = ["parse_moment", "parse_scenes", "read_scenes", "read_trials"]
@@ -109,7 +109,7 @@ def _is_excluded(row: _SceneRow) -> bool:
 
 def _text_of(path: Path, encoding: str | None) -> str:
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        from .workbook import worksheet_lines
+        from .worksheets import worksheet_lines
 
         return next(filter(str.strip, ("\n".join(lines) for _, lines in worksheet_lines(path))), "")
     check_encoding(encoding)

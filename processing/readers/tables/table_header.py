@@ -3,10 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from itertools import zip_longest
 
+import numpy as np
+
+from ...model.array_types import Floats
 from ...model.errors import PulsescopeError
+from ...model.source import Role
 from ..common.limits import MAX_HEADER_LINES, check_channels
 from ..common.raw_data import NotDataError
 from ..common.read_options import ReadOptions
@@ -16,10 +20,11 @@ from .dialect import body_sample, guess_dialect
 HEAD_LINES = 2 * MAX_HEADER_LINES + 2000
 _VALUE_KINDS = (CellKind.NUMBER, CellKind.DATETIME)
 _HEAD_CELLS = 60_000
+_SHORT_COLUMN_ROWS = 10
 _UNIT = re.compile(
     r"[\[(].*[\])]|[mµμunk]?(?:s|v|a|m|g|hz|pa|ohms?)|(?:milli|micro)?(?:sec(?:ond)?s?|volts?)|min"
     r"|value|bpm|%|-|°.*|deg.*|mmhg|cmh2o|a\.?u\.?|n\.?u\.?|adu|adc|lsb|counts?|no[_ ]?units?"
-    r"|ticks|msecs|mvolts|\w+/\(?s.*|1/min|hh:mm.*|yyyy.*|local_flux|kohms|rad",
+    r"|ticks|msecs|mvolts|\w+/\(?s.*|1/min|hh:mm.*|yyyy.*|local_flux|kohms|rad|m?dps|[uµμmn]t|gauss",
     re.IGNORECASE,
 )
 _NAME_AND_UNIT = re.compile(r"(.+?)\s*[\[(（]([^\[(]*)[\])）]")
@@ -27,7 +32,7 @@ _SERIAL_LABEL = re.compile(r"([A-Za-z_]\w*) ?[=:] ?(?=[-+.\d])")
 _ARROW = re.compile(r"\d:\d\d:\d\d\S* -> ")
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class Column:
     """A table's column. `kind` is MISSING if it is empty, or nearly so, in the sampled rows."""
 
@@ -36,6 +41,7 @@ class Column:
     name: str = ""
     unit: str = ""
     hint: str = ""
+    role: Role | None = None
     first_cells: list[str] = field(default_factory=list)
 
     @property
@@ -50,7 +56,8 @@ class TableHeader:
     `first_line` is the index, from 0, of the first line of data, and `preamble` holds the lines
     above it. `first_value_column` is the leftmost column of numbers or times, whether it is used or
     not. `has_arrows` and `has_labels` mark serial-monitor output (see `strip_serial_markup`). A
-    vendor's convention may add the rate, the start and notes, or say that no column is the time.
+    vendor's convention may add the rate, the start or only its `day`, the `offset_s` on a shared
+    clock and notes, or say that no column is the time.
     """
 
     dialect: Dialect
@@ -65,8 +72,18 @@ class TableHeader:
     has_labels: bool = False
     rate_hz: float | None = None
     start: datetime | None = None
+    day: date | None = None
+    offset_s: float | None = None
     has_time: bool = True
     notes: list[str] = field(default_factory=list)
+
+    def rename(self, names: list[str]) -> None:
+        for column, name in zip(self.columns, names, strict=False):
+            column.name = name
+
+    def first_numbers(self, column: Column) -> Floats:
+        """Return the column's first values, with NaN for cells that are not numbers."""
+        return np.array([float(self.dialect.number(cell) or "nan") for cell in column.first_cells])
 
     def strip_serial_markup(self, text: str) -> str:
         """Convert serial-monitor lines, such as `12:00:01.250 -> ir=512`, to plain rows."""
@@ -102,7 +119,28 @@ def find_header(lines: list[str], options: ReadOptions) -> TableHeader:
     used = [c.index + 1 for c in header.columns if c.name or c.kind is not CellKind.MISSING]
     header.width = max(header.width, *used)
     fill_first_cells(header, lines)
+    for column in header.columns:
+        _recognise_rare_stamps(column)
+        _recognise_short_column(column)
     return header
+
+
+def _recognise_rare_stamps(column: Column) -> None:
+    """Give its kind to a nearly empty column that holds a time once in each packet."""
+    filled = [cell for cell in column.first_cells if not is_missing(cell)]
+    is_named_time = re.search("time|stamp|^t$", column.name, re.IGNORECASE)
+    if column.kind is CellKind.MISSING and filled and (is_named_time or column.index == 0):
+        kinds = set(map(cell_kind, filled))
+        if len(kinds) == 1 and kinds <= set(_VALUE_KINDS):
+            column.kind = kinds.pop()
+
+
+def _recognise_short_column(column: Column) -> None:
+    """A named column that begins with numbers holds numbers, even if it ends before the others."""
+    first = column.first_cells[:_SHORT_COLUMN_ROWS]
+    is_filled = len(first) == _SHORT_COLUMN_ROWS and {*map(cell_kind, first)} == {CellKind.NUMBER}
+    if column.kind is CellKind.MISSING and column.name and is_filled:
+        column.kind = CellKind.NUMBER
 
 
 def fill_first_cells(header: TableHeader, lines: list[str]) -> None:

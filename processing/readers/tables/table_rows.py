@@ -28,6 +28,7 @@ from .table_header import Column, TableHeader
 
 _BATCH_CHUNKS = 12
 _MAX_EXTRA_LINES = 100_000
+_MAX_WORDS = 1024
 # At least this many consecutive rows of only separators are missing samples. Fewer are spacing in a
 # spreadsheet.
 _DROPOUT_ROWS = 5
@@ -61,7 +62,10 @@ class TableFlaws:
 
 
 class TableBody:
-    """The parsed rows. The spool has a column for each of `values`, then one for the time, if any.
+    """The parsed rows. The spool has the columns `values`, then `labels`, then the time, if any.
+
+    A label is stored as its position in `words`, or as -1 if the column has too many different
+    ones.
 
     Time counts from the first row. It is in seconds for dates and clock times, and in the column's
     own unit for numbers. `extra_lines` holds (row index, line) for the lines that are not data or
@@ -73,17 +77,16 @@ class TableBody:
         self,
         header: TableHeader,
         values: list[Column],
+        labels: list[Column],
         time_columns: list[Column],
         parser: DatetimeParser,
         resources: ExitStack,
     ) -> None:
-        self.header, self.values, self.time_columns, self.parser = (
-            header,
-            values,
-            time_columns,
-            parser,
-        )
-        self.spool = Spool(resources, len(values) + bool(time_columns))
+        self.header, self.values, self.labels = header, values, labels
+        self.time_columns, self.parser = time_columns, parser
+        self.spool = Spool(resources, len(values) + len(labels) + bool(time_columns))
+        self.words: dict[Column, dict[str, int]] = {column: {} for column in labels}
+        self.first_stamped_row, self._last_stamp = _first_stamp_if_rare(time_columns)
         self.flaws = TableFlaws()
         self.extra_lines: list[tuple[int, str]] = []
         self.first_time: float | int | None = None
@@ -96,9 +99,6 @@ class TableBody:
         self._chunk_origins: list[tuple[int, int, Numbers | None]] = []
         self._blank_rows: list[int] = []
         self.first_second = self._last_s = self._carried_s = 0.0
-
-    def read_time(self, start: int, stop: int) -> Floats:
-        return self.spool.read(len(self.values), start, stop).astype(np.float64, copy=False)
 
     def describe_row(self, row: int) -> str:
         """Return the row's line in the file, as text for a message."""
@@ -125,9 +125,8 @@ class TableBody:
             chunk = self.header.strip_serial_markup(chunk.decode()).encode()
         if chunk.endswith(b"\n") and b"\0" not in chunk:
             with suppress(ValueError, OverflowError):
-                return chunk, self._read_frame(
-                    chunk, self.header.dialect, [c.index for c in self.time_columns]
-                )
+                texts = self.labels + (self.time_columns if self._has_datetimes else [])
+                return chunk, self._read_frame(chunk, self.header.dialect, [c.index for c in texts])
         return chunk, None
 
     def _add(self, chunk: bytes, frame: pd.DataFrame | None) -> None:
@@ -143,10 +142,12 @@ class TableBody:
     def _regular_columns(self, chunk: bytes, frame: pd.DataFrame) -> list[Numbers] | None:
         """Return the frame's columns for the spool, or None if the chunk must be cleaned first."""
         used = [*self.values, *self.time_columns]
-        if not max(c.index for c in used) < frame.shape[1] <= self.header.width:
+        if not max(c.index for c in [*used, *self.labels]) < frame.shape[1] <= self.header.width:
             return None
         # An unmatched quote makes pandas join several lines into one row.
         if b'"' in chunk and len(frame) != chunk.count(b"\n"):
+            return None
+        if self._last_stamp and not self._repeat_stamps(frame):
             return None
         numeric = self.values if self._has_datetimes else used
         arrays = [frame[column.index].to_numpy() for column in numeric]
@@ -156,23 +157,53 @@ class TableBody:
             time = self._datetime_seconds(
                 [frame[c.index].to_numpy(object) for c in self.time_columns]
             )
-            return None if time is None else [*arrays, time]
+            return None if time is None else [*arrays, *self._label_codes(frame), time]
         # A row without a time, or without any value, has to be checked line by line.
         holes = ~np.isfinite(arrays[-1])
         if holes.any() and (
             self.time_columns or np.isnan([a[holes] for a in arrays]).all(axis=0).any()
         ):
             return None
-        return [*arrays[:-1], self._since_first(arrays[-1])] if self.time_columns else arrays
+        times = [self._since_first(arrays.pop())] if self.time_columns else []
+        return [*arrays, *self._label_codes(frame), *times]
 
-    def _read_frame(self, chunk: bytes, dialect: Dialect, time_indices: list[int]) -> pd.DataFrame:
+    def _repeat_stamps(self, frame: pd.DataFrame) -> bool:
+        """Give each row the stamp of its packet. Return False if a row is entirely empty."""
+        if len(self.time_columns) > 1 or frame.isna().all(axis=1).any():
+            return False
+        index = self.time_columns[0].index
+        if not self._has_datetimes and frame[index].dtype.kind not in "iuf":
+            return False
+        before = self._last_stamp if self._has_datetimes else self._number(self._last_stamp)
+        frame[index] = frame[index].ffill().where(frame[index].notna().cummax(), before)
+        last = frame[index].iloc[-1]
+        self._last_stamp = last if self._has_datetimes else repr(float(last))
+        return True
+
+    def _number(self, cell: str) -> float:
+        return float(self.header.dialect.number(cell) or "nan")
+
+    def _label_codes(self, frame: pd.DataFrame) -> list[Numbers]:
+        codes = []
+        for column in self.labels:
+            which, words = pd.factorize(frame[column.index].fillna(""))
+            codes.append(np.array([self._code(column, str(word)) for word in words])[which])
+        return codes
+
+    def _code(self, column: Column, word: str) -> int:
+        known, word = self.words[column], word.strip()
+        return (
+            known.setdefault(word, len(known)) if len(known) < _MAX_WORDS else known.get(word, -1)
+        )
+
+    def _read_frame(self, chunk: bytes, dialect: Dialect, text_indices: list[int]) -> pd.DataFrame:
         head = chunk[:2000]
         return pd.read_csv(
             io.BytesIO(chunk),
             sep=r"\s+" if dialect.separator == " " else dialect.separator,
             decimal="." if dialect.decimal == dialect.separator else dialect.decimal,
             header=None,
-            dtype=dict.fromkeys(time_indices, object) if self._has_datetimes else None,
+            dtype=dict.fromkeys(text_indices, object),
             skip_blank_lines=False,
             # This slows parsing by a third, so it is used only where needed.
             skipinitialspace=dialect.separator in ",;" and (b", " in head or b"; " in head),
@@ -190,8 +221,9 @@ class TableBody:
         self._line += len(lines)
         if not rows:
             return
-        count = len(self.values)
-        frame = self._read_frame("\n".join(rows).encode(), Dialect("\t"), [count])
+        count = len(self.values) + len(self.labels)
+        texts = [count] if self._has_datetimes else []
+        frame = self._read_frame("\n".join(rows).encode(), Dialect("\t"), texts)
         columns = [frame[index].to_numpy() for index in range(frame.shape[1])]
         numbers = [c if c.dtype.kind in "iuf" else c.astype(np.float64) for c in columns[:count]]
         if self._has_datetimes:
@@ -225,6 +257,8 @@ class TableBody:
             if not whole and offset == len(lines) - 1 and self._is_cut(cells):
                 self.flaws.cut.add(number, line)
                 continue
+            if self._belongs_to_neighbour(cells):
+                continue
             tidy = self._tidy_row(cells, number, line)
             if (tidy is None or any(cells[self.header.width :]) or "#" in line) and len(
                 self.extra_lines
@@ -232,10 +266,15 @@ class TableBody:
                 self.extra_lines.append((row, line))
             if tidy is not None:
                 for _ in range(self._dropout_rows()):
-                    yield offset, "\t".join(["nan"] * len(self.values))
+                    yield offset, "\t".join(["nan"] * len(self.spool.dtypes))
                     row += 1
                 yield offset, tidy
                 row += 1
+
+    def _belongs_to_neighbour(self, cells: list[str]) -> bool:
+        """Return whether the row is filled only in a longer table that stands beside this one."""
+        own = (cells[column.index] for column in self.header.columns if column.index < len(cells))
+        return bool(self.time_columns) and not any(own)
 
     def _is_cut(self, cells: list[str]) -> bool:
         filled = [c for c in [*self.values, *self.time_columns] if c.kind is not CellKind.MISSING]
@@ -264,11 +303,17 @@ class TableBody:
             c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))
         ]
         time = [self._time_cell(cells)] if self.time_columns else []
+        # A row with a time and only words is a remark.
+        is_remark = bool(time and unreadable and len(own) > 2 and not any(numbers))
         # In a table without times, a word in place of the first number marks a title or total.
-        if not all(time) or (
-            not self.time_columns
-            and _is_words(
-                cells[self.header.first_value_column.index], self.header.first_value_column
+        if (
+            not all(time)
+            or is_remark
+            or (
+                not self.time_columns
+                and _is_words(
+                    cells[self.header.first_value_column.index], self.header.first_value_column
+                )
             )
         ):
             self.flaws.skipped.add(number, line)
@@ -279,10 +324,15 @@ class TableBody:
             numbers = [None] * len(own)
         elif unreadable:
             self.flaws.unreadable.add(number, unreadable[0])
-        return "\t".join(value or "nan" for value in [*numbers, *time])
+        codes = [str(self._code(column, cells[column.index])) for column in self.labels]
+        return "\t".join(value or "nan" for value in [*numbers, *codes, *time])
 
     def _time_cell(self, cells: list[str]) -> str | None:
         cell = " ".join(cells[column.index] for column in self.time_columns)
+        if self._last_stamp and is_missing(cell.strip()):
+            cell = self._last_stamp
+        elif self._last_stamp and cell_kind(cell) is self.time_columns[0].kind:
+            self._last_stamp = cell
         if self._has_datetimes:
             form = datetime_form(cell)
             return " ".join(cell.replace('"', "").split()) if form and form.has_time else None
@@ -336,6 +386,14 @@ class TableBody:
         carried_s = self._carried_s + np.cumsum(corrections_s)
         self._last_s, self._carried_s = time_s[-1], carried_s[-1]
         return np.asarray(time_s + carried_s)
+
+
+def _first_stamp_if_rare(time_columns: list[Column]) -> tuple[int, str]:
+    """Return the first stamp and its row, if most rows have none because only packets have one."""
+    rows = zip(*(column.first_cells for column in time_columns), strict=True)
+    cells = [" ".join(row).strip() for row in rows]
+    stamps = [(row, cell) for row, cell in enumerate(cells) if not is_missing(cell)]
+    return stamps[0] if 0 < len(stamps) < 0.7 * len(cells) else (0, "")
 
 
 def _is_words(cell: str, column: Column) -> bool:

@@ -1,8 +1,8 @@
-"""Find the columns of a table that hold times or row counters, and the unit of the times."""
+"""Find the columns of a table that hold times or count the rows."""
 
 import re
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,133 +12,142 @@ from ...model.source import Role
 from ..common.raw_data import RawChannel
 from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
 from ..roles.role_names import EVENT_TIMES, role_from_name, split_words
-from ..timing.datetime_parser import EXCEL_EPOCH, datetime_form, from_unix
+from ..timing.datetime_parser import datetime_form
+from ..timing.row_counter import counter_pace
+from ..timing.time_units import UNIT_OF_WORD, is_unix_time, stated_unit
 from .cells import CellKind
+from .split_clock import SplitClock, find_split_clock
 from .table_header import Column, TableHeader
 
-_UNIT_WORDS = {
-    "s": "s sec secs second seconds 秒",
-    "ms": "ms msec msecs millis millisecond milliseconds millisec ミリ秒",
-    "us": "us μs usec micros microsecond microseconds",
-    "ns": "ns nsec nanos nanosecond nanoseconds",
-    "min": "min mins minute minutes",
-    "h": "hour hours",
-    "samples": "sample samples",
-}
-_UNIT_OF = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _SURELY_TIME = re.compile(
     r"(?:elapsed |unix |sensor |phone )?(?:time ?(?:stamps?)?|date(?: ?time)?"
-    r"|zeit|時刻|時間|経過時間)"
+    r"|x value|zeit|時刻|時間|経過時間)"
 )
 _PERHAPS_TIME = re.compile(r"time|stamp|^ts?\b|elapsed|epoch|unix|utc|clock|date|temps|tiempo|時")
 _COUNTER = re.compile(
-    r"|#|(?:(?:sample|frame|row|packet|line) ?)?(?:|s|n|no|nr|num|number|id|idx|index|count(?:er)?)"
+    r"|#|(?:(?:sample|frame|row|pac?k(?:et|age)|pkt|line|seq(?:uence)?) ?)?"
+    r"(?:|s|n|no|nr|num|number|id|idx|index|cnt|count(?:er)?)"
     r"|n? ?seq(?:uence)?|unnamed 0"
 )
-# Unix times from about the year 2000 to 2100.
-_UNIX_RANGE_S = (9.4e8, 4.2e9)
-# Excel dates, in days since 1899, from about 1982 to 2091.
-_MIN_EXCEL_DAY = 30_000
-_MAX_EXCEL_DAY = 70_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ColumnSelection:
     """How a table's columns are used.
 
-    `time_columns` give each row's time: one column, or a date and a time. `datetime_columns` hold
-    dates or clock times, and give the start. `values` hold the data.
+    `time_columns` give each row's time: one column, or a date and a time. `clock` adds the other
+    parts of a time that is split over several numbers. `datetime_columns` hold dates or clock
+    times, and `dated` holds Unix time; both can give the start. `labels` hold words.
     """
 
     time_columns: list[Column]
+    clock: SplitClock | None
     datetime_columns: list[Column]
+    dated: Column | None
+    counter: Column | None
+    labels: list[Column]
     values: list[Column]
 
 
-def first_numbers(column: Column, header: TableHeader) -> Floats:
-    """Return the column's first values, with NaN for cells that are not numbers."""
-    return np.array([float(header.dialect.number(cell) or "nan") for cell in column.first_cells])
-
-
-def stated_unit(name: str, unit: str = "") -> str | None:
-    words = [*split_words(unit), *reversed(split_words(name))]
-    return next((_UNIT_OF[word] for word in words if word in _UNIT_OF), None)
-
-
 def select_columns(header: TableHeader, options: ReadOptions) -> ColumnSelection:
-    """Decide which columns hold the time and which the values. Row counters are dropped."""
+    """Decide which columns hold the time, which count the rows, and which hold the values."""
     usable = [
         column
         for column in header.columns
         if column.kind is CellKind.NUMBER or (column.kind is CellKind.MISSING and column.name)
     ]
     datetime_columns = _datetime_columns(header)
-    times, counters = [], []
     alone = len(usable) == 1 and all(
         c in usable or c.kind is CellKind.MISSING for c in header.columns
     )
-    for column in usable if header.has_time and not alone else ():
-        if _has_signal_name(column):
-            continue
-        numbers = first_numbers(column, header)
-        if _is_time(
-            column, numbers, leading=all(c in counters for c in usable if c.index < column.index)
-        ):
-            times.append(column)
-        elif _is_counter(column, numbers):
-            counters.append(column)
-    # Prefer a time with a stated unit: a device's own clock is steadier than the time stamps of the
-    # phone that received its samples.
-    stated = [
-        column for column in times if stated_unit(column.name, column.unit) in SECONDS_PER_UNIT
-    ]
-    time_columns = (stated[:1] or datetime_columns or times[:1]) if header.has_time else []
+    candidates = [] if alone else [column for column in usable if not _has_signal_name(column)]
+    clock = find_split_clock(candidates, datetime_columns, header) if header.has_time else None
+    candidates = [column for column in candidates if not clock or column not in clock.columns]
+    times, counters = _times_and_counters(candidates, usable, header)
+    time_columns = clock.whole if clock else _best_clock(times, datetime_columns, header)
     if options.time_column:
         time_columns = _requested_columns(header, options.time_column, datetime_columns)
-    values = [column for column in usable if column not in [*times, *counters, *time_columns]]
-    return ColumnSelection(time_columns, datetime_columns, values)
-
-
-def guess_unit(
-    first: float, step: float, *, monitor_readings: bool | None, name: str, rate_hz: float | None
-) -> str | None:
-    """Guess the unit of numeric times from their first value and their typical step.
-
-    `monitor_readings` says whether the table holds readings such as heart rates rather than
-    waveforms, and is None if that is unclear. Returns None if no unit agrees with `rate_hz`, which
-    is then to be used instead of the times.
-    """
-    for unit in ("s", "ms", "us", "ns"):
-        seconds = SECONDS_PER_UNIT[unit]
-        if _UNIX_RANGE_S[0] < first * seconds < _UNIX_RANGE_S[1] and step * seconds < (
-            3600 if monitor_readings else 61
-        ):
-            return unit
-    if _MIN_EXCEL_DAY < first < _MAX_EXCEL_DAY and 0 < step < 2e-5:
-        return "d"
-    if rate_hz is not None:
-        fits = (
-            u for u in ("s", "ms", "us", "ns") if 0.8 < step * SECONDS_PER_UNIT[u] * rate_hz < 1.25
-        )
-        return next(fits, None)
-    # Readings are assumed to be at most 100 s apart, and waveform samples at most 0.25 s.
-    if step <= (100 if monitor_readings else 0.25):
-        return "s"
-    if monitor_readings or step > (10 if monitor_readings is None else 1):
-        return "ms" if monitor_readings or step <= 250 else "us" if step <= 250_000 else "ns"
-    raise OptionNeededError(
-        f"The time in column {name!r} steps by {step:g}, which could be seconds or "
-        "milliseconds. Give --time-unit s or ms, or the sampling rate with --rate HZ.",
-        "time_unit",
+    used = [*times, *counters, *time_columns, *(clock.columns if clock else ())]
+    return ColumnSelection(
+        time_columns=time_columns,
+        clock=clock if clock and clock.whole == time_columns else None,
+        datetime_columns=datetime_columns,
+        dated=next(
+            (each for each in [*time_columns, *times] if is_unix_time(header.first_numbers(each))),
+            None,
+        ),
+        counter=None if options.time_column and not time_columns else next(iter(counters), None),
+        labels=[c for c in header.columns if c.kind is CellKind.TEXT and c not in time_columns],
+        values=[column for column in usable if column not in used],
     )
 
 
-def start_from_number(first: float, unit: str) -> datetime | None:
-    """Return the date and time if `first` is a Unix time or an Excel date, or else None."""
-    seconds = first * SECONDS_PER_UNIT[unit]
-    if unit == "d" and _MIN_EXCEL_DAY < first < _MAX_EXCEL_DAY:
-        return EXCEL_EPOCH + timedelta(seconds=round(seconds, 3))
-    return from_unix(seconds) if _UNIX_RANGE_S[0] < seconds < _UNIX_RANGE_S[1] else None
+def side_by_side_tables(header: TableHeader, options: ReadOptions) -> list[TableHeader]:
+    """Split a table in which each of several clocks is followed by the values that it times."""
+    selection = select_columns(header, options)
+    numeric = [column for column in header.columns if column.kind is CellKind.NUMBER]
+    clocks = [
+        column
+        for column, following in pairwise(numeric)
+        if column not in selection.values and following in selection.values
+        if _is_time(column, header.first_numbers(column), leading=False)
+    ]
+    steps = [
+        np.nanmedian(np.diff(header.first_numbers(each)[:100])) for each in clocks[1:] and clocks
+    ]
+    # The same time in two units is one clock.
+    differ = any(step > 0 and abs(np.log10(step / steps[0]) % 3) > 0.001 for step in steps)
+    if options.time_column or selection.clock or not (differ and _have_like_names(clocks)):
+        return [header]
+    edges = [0, *(each.index for each in clocks[1:]), header.width]
+    return [
+        replace(header, columns=[c for c in header.columns if first <= c.index < stop], notes=[])
+        for first, stop in pairwise(edges)
+    ]
+
+
+def _have_like_names(columns: list[Column]) -> bool:
+    units = {stated_unit(column.name, column.unit) for column in columns}
+    return len(units) == 1 and bool(set.intersection(*(set(split_words(c.name)) for c in columns)))
+
+
+def _times_and_counters(
+    candidates: list[Column], usable: list[Column], header: TableHeader
+) -> tuple[list[Column], list[Column]]:
+    times: list[Column] = []
+    counters: list[Column] = []
+    for column in candidates:
+        numbers = header.first_numbers(column)
+        leading = all(c in counters for c in usable if c.index < column.index)
+        # A logger without headings may write the time last.
+        at_edge = leading or (column is usable[-1] and not column.name and not times)
+        if header.has_time and _is_time(column, numbers, leading=at_edge):
+            times.append(column)
+        elif _is_counter(column, numbers, unnamed_too=header.has_time):
+            counters.append(column)
+    return times, counters
+
+
+def _best_clock(
+    times: list[Column], datetime_columns: list[Column], header: TableHeader
+) -> list[Column]:
+    """Return the clock that best tells the rows apart.
+
+    Among equals, one with a stated unit is a device's own, and steadier than the stamps of the
+    phone that received its samples. After that, a clock with a date is better than one without.
+    """
+
+    def merit(columns: list[Column]) -> tuple[bool, bool, bool]:
+        cells = list(zip(*(column.first_cells for column in columns), strict=True))
+        is_fine = len(set(cells)) > 0.9 * len(cells)
+        if columns is datetime_columns:
+            forms = (datetime_form(cell) for column in columns for cell in column.first_cells[:99])
+            return is_fine, False, any(form and form.has_date for form in forms)
+        has_unit = stated_unit(columns[0].name, columns[0].unit) in SECONDS_PER_UNIT
+        return is_fine, has_unit, is_unix_time(header.first_numbers(columns[0]))
+
+    clocks = [*filter(None, [datetime_columns]), *([column] for column in times)]
+    return max(clocks, key=merit) if clocks and header.has_time else []
 
 
 def _datetime_columns(header: TableHeader) -> list[Column]:
@@ -152,7 +161,8 @@ def _datetime_columns(header: TableHeader) -> list[Column]:
     dates = [c for c in header.columns if (form := forms.get(c.index)) and not form.has_time]
     with_both = [column for column in with_time if (form := forms[column.index]) and form.has_date]
     if with_both or not with_time:
-        return with_both[:1]
+        # A date of saving is the same in many rows.
+        return sorted(with_both, key=lambda column: -len(set(column.first_cells)))[:1]
     after = [column for column in header.columns if column.index == with_time[0].index + 1]
     am_pm = [c for c in after if {cell.upper() for cell in c.first_cells} <= {"AM", "PM"}]
     return [*dates[:1], with_time[0], *am_pm]
@@ -194,7 +204,7 @@ def _has_signal_name(column: Column) -> bool:
 def _is_time(column: Column, numbers: Floats, *, leading: bool) -> bool:
     """Return whether a column holds times. `leading` means that only counters precede it."""
     words = split_words(column.name)
-    name = " ".join(word for word in words if word not in _UNIT_OF)
+    name = " ".join(word for word in words if word not in UNIT_OF_WORD)
     if _SURELY_TIME.fullmatch(name):
         return column.kind is CellKind.NUMBER
     numbers = numbers[np.isfinite(numbers)]
@@ -204,21 +214,23 @@ def _is_time(column: Column, numbers: Floats, *, leading: bool) -> bool:
     in_seconds = stated_unit(column.name, column.unit) in SECONDS_PER_UNIT
     if _PERHAPS_TIME.search(name) or (in_seconds and (leading or not name)):
         return True
-    if (
-        not leading
-        or EVENT_TIMES.search(name)
-        or (np.median(steps) == 1 and numbers[0] < _UNIX_RANGE_S[0])
-    ):
+    if EVENT_TIMES.search(name):
+        return False
+    if is_unix_time(numbers) and not (column.name and _COUNTER.fullmatch(name)):
+        return True
+    if not leading or np.median(steps) == 1:
         return False
     # If the name gives no hint, the column must rise at a steady pace to be the time.
     quarters = np.diff(numbers[np.linspace(0, len(numbers) - 1, 5).astype(int)])
-    unnamed = not column.name or column.name.isdigit() or name == "x"
-    climbs = np.mean(steps > 0) > 0.95 or (unnamed and numbers[0] > _UNIX_RANGE_S[0])
+    climbs = np.mean(steps > 0) > 0.95
     even = np.ptp(steps) <= 0.02 * np.median(steps)
     return bool(climbs and (even or (len(steps) >= 50 and quarters.min() > quarters.max() / 3)))
 
 
-def _is_counter(column: Column, numbers: Floats) -> bool:
+def _is_counter(column: Column, numbers: Floats, *, unnamed_too: bool) -> bool:
+    name = " ".join(split_words(column.name))
+    if name and _COUNTER.fullmatch(name) and counter_pace(numbers):
+        return True
     steps = np.diff(numbers)
-    named = _COUNTER.fullmatch(" ".join(split_words(column.name)))
-    return bool(len(steps) > 1 and (named or column.index == 0) and np.mean(steps == 1) > 0.9)
+    is_possible = _COUNTER.fullmatch(name) or column.index == 0
+    return bool(unnamed_too and is_possible and len(steps) > 1 and np.mean(steps == 1) > 0.9)

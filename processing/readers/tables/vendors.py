@@ -8,26 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import PulsescopeError
+from ...model.source import Role
 from ...model.time.scenes import Scene
 from ..common.raw_data import RowRun
-from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
+from ..common.read_options import ReadOptions
 from ..timing.datetime_parser import EXCEL_EPOCH, from_unix, parse_datetime
 from .cells import NUMBER, CellKind
-from .table_header import TableHeader, fill_first_cells
+from .preamble import apply_preamble, decimal_number, stated_interval_s
+from .table_header import Column, TableHeader, fill_first_cells
 
-_BETWEEN = r"[\s:=,;\"']*"
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|^\W*(?:fs|s?rate|frequency|fps)(?![a-z])|abtastrate"
-    rf"|サンプリング(?:周波数|レート))[ _]*[\[(]?(k?hz)?[\])]?"
-    rf"{_BETWEEN}({NUMBER.pattern})\s*(k?hz)?",
-    re.IGNORECASE,
-)
-_INTERVAL = re.compile(
-    rf"^\W*(?:sampl\w* ?)?(?:interval|period){_BETWEEN}({NUMBER.pattern})\s*([mu]?s)\b", re.I
-)
-_START = re.compile(
-    rf"^\W*(?:(?:recording|start(?:ed)?|date|time|at)[ _/]*)+{_BETWEEN}(.*\w)", re.IGNORECASE
-)
+_EMOTIBIT_ROLES = {
+    **dict.fromkeys(("PG", "PI", "PR"), Role.PPG),
+    **dict.fromkeys(("AX", "AY", "AZ"), Role.ACC),
+    "HR": Role.RATE,
+    "O2": Role.SPO2,
+}
 _EMPATICA_NAMES = {"ACC": ["acc x", "acc y", "acc z"]}
 _EMPATICA_UNITS = {"ACC": "1/64 g", "EDA": "µS", "TEMP": "°C", "HR": "bpm"}
 
@@ -36,12 +31,13 @@ def apply_vendor_conventions(
     path: Path, lines: list[str], header: TableHeader, options: ReadOptions
 ) -> None:
     """Add to `header` the rate, start, names and units that a known convention provides."""
-    _apply_preamble(header, options)
+    apply_preamble(header, options)
     _apply_bids(path, header)
     _apply_opensignals(header)
     _apply_labchart(header)
     _apply_tektronix(header)
     _apply_rigol(header)
+    _apply_emotibit(header)
     if _apply_acqknowledge(header) or _apply_empatica(path, header):
         fill_first_cells(header, lines)
 
@@ -55,7 +51,7 @@ def labchart_runs(header: TableHeader, extra_lines: Iterable[tuple[int, str]]) -
     if header.rate_hz is None or not _is_labchart(header):
         return runs
     for row, line in extra_lines:
-        interval_s = _interval_s(line)
+        interval_s = stated_interval_s(line)
         if interval_s and abs(interval_s * header.rate_hz - 1) > 1e-6:
             raise PulsescopeError("Its blocks have different rates. Export them one at a time.")
         start = _labchart_start(line)
@@ -80,47 +76,10 @@ def labchart_marks(
 def empatica_start(cell: str) -> datetime | None:
     """Parse an Empatica time: Unix time in older exports, a date and time in UTC in newer ones."""
     if NUMBER.fullmatch(cell):
-        seconds = _float(cell)
+        seconds = decimal_number(cell)
         return from_unix(seconds) if 1e9 < seconds < 4e9 else None
     start = parse_datetime(cell)
     return start and start.replace(tzinfo=start.tzinfo or from_unix(0).tzinfo)
-
-
-def _float(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
-def _interval_s(line: str) -> float | None:
-    match = _INTERVAL.search(line)
-    return _float(match[1]) * SECONDS_PER_UNIT[match[2].lower()] if match else None
-
-
-def _apply_preamble(header: TableHeader, options: ReadOptions) -> None:
-    """Take the rate, start and column names from lines like `Sample rate: 250 Hz`."""
-    for line in header.preamble:
-        if rate := _RATE.search(line):
-            kilo = (rate[1] or rate[3] or "").lower() == "khz"
-            grouped = re.fullmatch(r"\d{1,3},000", rate[2])
-            value = _float(rate[2]) * (1000 if kilo or grouped else 1)
-            # `1,000` is 1 Hz if the table has decimal commas, and otherwise 1 kHz.
-            header.rate_hz = (
-                _float(rate[2]) if grouped and _has_decimal_comma(header) else value
-            ) or None
-        elif interval_s := _interval_s(line):
-            header.rate_hz = float(f"{1 / interval_s:.12g}")
-        elif start := _START.search(line):
-            header.start = header.start or parse_datetime(start[1], options.date_order)
-        elif labels := re.search(r"^# ?Labels:= ?(.*)", line):
-            _rename(header, labels[1].split())
-
-
-def _has_decimal_comma(header: TableHeader) -> bool:
-    return header.dialect.decimal == ","
-
-
-def _rename(header: TableHeader, names: list[str]) -> None:
-    for column, name in zip(header.columns, names, strict=False):
-        column.name = name
 
 
 def _apply_bids(path: Path, header: TableHeader) -> None:
@@ -135,20 +94,39 @@ def _apply_bids(path: Path, header: TableHeader) -> None:
         for sidecar in sorted(folder.glob("*.json"), key=lambda each: len(each.name)):
             own = sidecar.stem.split("_")
             if own[-1] == parts[-1] and set(own) <= set(parts):
-                settings |= _json_object(sidecar.read_bytes(), sidecar.name)
+                settings |= _sidecar_settings(sidecar, header, is_needed=parts[-1] == "physio")
     if "SamplingFrequency" not in settings:
         return
-    header.rate_hz = float(settings["SamplingFrequency"])
+    header.rate_hz = _json_number(settings, "SamplingFrequency")
+    # It counts from the start of the scan, which the run's other recordings share.
+    header.offset_s = _json_number(settings, "StartTime") if "StartTime" in settings else None
     names = settings.get("Columns")
     if not isinstance(names, list):
         return
     if len(names) != sum(column.kind is not CellKind.MISSING for column in header.columns):
         header.notes.append("Its JSON file lists another number of columns than the table has.")
-    _rename(header, list(map(str, names)))
+    header.rename(list(map(str, names)))
     header.has_time = any("time" in column.name.lower() for column in header.columns)
     for column in header.columns:
         if isinstance(about := settings.get(column.name), dict):
             column.unit = str(about.get("Units", ""))
+
+
+def _sidecar_settings(path: Path, header: TableHeader, *, is_needed: bool) -> dict[str, object]:
+    try:
+        return _json_object(path.read_bytes(), path.name)
+    except PulsescopeError as error:
+        if is_needed:
+            raise
+        header.notes.append(f"{error} It was ignored.")
+        return {}
+
+
+def _json_number(settings: dict[str, Any], name: str) -> float:
+    text = str(settings.get(name))
+    if not NUMBER.fullmatch(text) or not abs(decimal_number(text)) < 1e9:
+        raise PulsescopeError(f"Its settings give {text[:40]!r} as the {name}, which is no number.")
+    return decimal_number(text)
 
 
 def _json_object(text: str | bytes, name: str) -> dict[str, object]:
@@ -159,6 +137,10 @@ def _json_object(text: str | bytes, name: str) -> dict[str, object]:
     return found if isinstance(found, dict) else {}
 
 
+def _json_texts(settings: dict[str, Any], name: str) -> list[str]:
+    return list(map(str, found)) if isinstance(found := settings.get(name), list) else []
+
+
 def _apply_opensignals(header: TableHeader) -> None:
     line = next((line for line in header.preamble if line.startswith("# {")), None)
     if line is None or "OpenSignals" not in header.preamble[0]:
@@ -166,12 +148,13 @@ def _apply_opensignals(header: TableHeader) -> None:
     devices = [d for d in _json_object(line[2:], "Its header").values() if isinstance(d, dict)]
     columns = iter(header.columns)
     kept = []
-    for device in sorted(devices, key=lambda device: device.get("position", 0)):
-        sensors = dict(zip(device["label"], device.get("sensor", []), strict=False))
-        for name, column in zip(device["column"], columns, strict=False):
-            column.name, column.unit, column.hint = name, "", sensors.get(name, "")
-            kept += [column] if name in device["label"] else []
-        header.rate_hz = float(device["sampling rate"])
+    for device in sorted(devices, key=lambda device: str(device.get("position", 0))):
+        labels, sensors, names = (_json_texts(device, key) for key in ("label", "sensor", "column"))
+        hints = dict(zip(labels, sensors, strict=False))
+        for name, column in zip(names, columns, strict=False):
+            column.name, column.unit, column.hint = name, "", hints.get(name, "")
+            kept += [column] if name in (*labels, "nSeq") else []
+        header.rate_hz = _json_number(device, "sampling rate")
         header.start = parse_datetime(f"{device.get('date')} {device.get('time')}")
     header.columns = kept or header.columns
     header.has_time = False
@@ -183,7 +166,8 @@ def _is_labchart(header: TableHeader) -> bool:
 
 def _labchart_start(line: str) -> datetime | None:
     match = re.match(rf"ExcelDateTime=\s*({NUMBER.pattern})", line)
-    return EXCEL_EPOCH + timedelta(days=_float(match[1])) if match else None
+    days = decimal_number(match[1]) if match else 0
+    return EXCEL_EPOCH + timedelta(days=days) if 0 < days < 1e6 else None
 
 
 def _apply_labchart(header: TableHeader) -> None:
@@ -191,13 +175,33 @@ def _apply_labchart(header: TableHeader) -> None:
         return
     fields = {line.split("=")[0]: header.dialect.split(line)[1:] for line in header.preamble}
     titles = [title for title in fields["ChannelTitle"] if title]
-    header.columns = [c for c in header.columns if c.kind is CellKind.NUMBER][-len(titles) :]
-    _rename(header, titles)
+    header.columns = _number_columns(header)[-len(titles) :]
+    header.rename(titles)
     units = fields.get("UnitName") or [text.partition(" ")[2] for text in fields.get("Range", [])]
     for column, unit in zip(header.columns, units, strict=False):
         column.unit = unit.strip("*")
     header.start = next(filter(None, map(_labchart_start, header.preamble)), None)
     header.has_time = False
+
+
+def _number_columns(header: TableHeader) -> list[Column]:
+    """Return the columns of samples, with those that hold only NaN because a channel was off."""
+    return [
+        column
+        for column in header.columns
+        if column.kind is CellKind.NUMBER
+        or (column.kind is CellKind.MISSING and any(c.lower() == "nan" for c in column.first_cells))
+    ]
+
+
+def _apply_emotibit(header: TableHeader) -> None:
+    """Keep the times and the samples of an EmotiBit file, whose last heading is a code."""
+    if not {"EmotiBitTimestamp", "TypeTag"} <= {column.name for column in header.columns}:
+        return
+    samples = header.columns[-1]
+    header.columns = [*(c for c in header.columns if c.name.endswith("Timestamp")), samples]
+    samples.hint = "intervals" if samples.name == "BI" else ""
+    samples.role = _EMOTIBIT_ROLES.get(samples.name, Role.OTHER)
 
 
 def _apply_tektronix(header: TableHeader) -> None:
@@ -215,7 +219,7 @@ def _apply_rigol(header: TableHeader) -> None:
     rows = [header.dialect.split(line) for line in header.preamble[-2:]]
     if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
         return
-    step_s = _float(rows[1][rows[0].index("Increment")])
+    step_s = decimal_number(rows[1][rows[0].index("Increment")])
     header.rate_hz, header.has_time = float(f"{1 / step_s:.12g}"), False
     header.columns = header.columns[1 : rows[0].index("Start")]
     for column in header.columns:
@@ -232,11 +236,9 @@ def _apply_acqknowledge(header: TableHeader) -> bool:
     if match is None:
         return False
     count, about = int(match[2]), text[match.end() :].split("\n")
-    header.rate_hz, header.has_time = float(f"{1000 / _float(match[1]):.12g}"), False
-    header.columns = [column for column in header.columns if column.kind is CellKind.NUMBER][
-        -count:
-    ]
-    lengths = [column.first_cells[0] for column in header.columns]
+    header.rate_hz, header.has_time = float(f"{1000 / decimal_number(match[1]):.12g}"), False
+    header.columns = _number_columns(header)[-count:]
+    lengths = ["".join(column.first_cells[:1]) for column in header.columns]
     header.first_line += all(cell.isdigit() and int(cell) >= 10 for cell in lengths)
     # An empty unit leaves no line in the preamble, and names and units then cannot be paired.
     if len(about) == 2 * count + 1:
@@ -255,13 +257,15 @@ def _apply_empatica(path: Path, header: TableHeader) -> bool:
     if len(rows) < 3 or any(len(set(row)) != 1 for row in rows[:2]):
         return False
     start, rate = empatica_start(rows[0][0]), rows[1][0]
-    if start is None or not NUMBER.fullmatch(rate) or _float(rate) not in (1, 4, 32, 64):
+    if start is None or not NUMBER.fullmatch(rate) or decimal_number(rate) not in (1, 4, 32, 64):
         return False
     header.first_line += 2 - len(header.preamble)
-    header.start, header.rate_hz, header.has_time = start, _float(rate), False
+    header.start, header.rate_hz, header.has_time = start, decimal_number(rate), False
     words = re.findall(r"ACC|BVP|EDA|TEMP|HR", path.stem.upper())
-    sensor = words[-1] if words else {64: "BVP", 32: "ACC", 1: "HR"}.get(int(_float(rate)), "")
-    _rename(header, _EMPATICA_NAMES.get(sensor, [sensor]))
+    sensor = (
+        words[-1] if words else {64: "BVP", 32: "ACC", 1: "HR"}.get(int(decimal_number(rate)), "")
+    )
+    header.rename(_EMPATICA_NAMES.get(sensor, [sensor]))
     for column in header.columns:
         column.unit, column.hint = _EMPATICA_UNITS.get(sensor, ""), "Empatica"
     return True

@@ -10,7 +10,7 @@ import pytest
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.day import simulated_day
 from pulsescope.processing.store.recording_writer import write_recording
-from pulsescope.processing.store.workspace_file import WorkspaceFile
+from pulsescope.processing.study.saving.workspace_file import WorkspaceFile
 from support.random_edits import TABS, RandomEdits
 from support.recordings import beat_device, sine_device
 from support.screen import assert_same_screen, screen_of

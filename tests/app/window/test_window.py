@@ -11,14 +11,14 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDockWidget, QLineEdit, QMenu
+from PySide6.QtWidgets import QApplication, QDialog, QDockWidget, QLineEdit, QMenu
 
 from pulsescope.app.window.common import live_results, prompts
 from pulsescope.processing.analysis import comparison
 from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.model.time.span import Span
-from pulsescope.processing.store import atomic_write
-from pulsescope.processing.store.workspace_file import WorkspaceFile
+from pulsescope.processing.study.saving.workspace_file import WorkspaceFile
+from pulsescope.processing.system import atomic_write
 from pulsescope.widgets.common.style import current_theme
 from pulsescope.widgets.results.results_panel import Scope
 from support.data import DATA, needs_data
@@ -389,10 +389,12 @@ def test_a_dropped_file_without_a_rate_is_asked_about_and_imported_once(user, tm
     np.savetxt(source, np.sin(np.arange(3000) * 2 * np.pi * 1.2 / 50), header="ppg", comments="")
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(source))])
-    for _ in range(2):
+    for is_new in (True, False):
         user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
         user.settle()
-        user.accept_import(rate=50)
+        if is_new:
+            user.accept_import(rate=50)
+    assert not any(each.isVisible() for each in user.window.findChildren(QDialog))
     assert user.window.controllers.live.results.selected.whole.curves.rate_bpm == pytest.approx(
         72, abs=0.2
     )

@@ -10,9 +10,9 @@ import pytest
 from pulsescope.processing.analysis.by_scene_choice import choose_by_scene
 from pulsescope.processing.analysis.comparison import compare
 from pulsescope.processing.analysis.configuration.analysis_names import analyses_from_names
-from pulsescope.processing.analysis.configuration.by_scene import follow_relabelling
 from pulsescope.processing.analysis.scores import Scorer
 from pulsescope.processing.export.provenance import as_command
+from pulsescope.processing.methods.by_scene import follow_relabelling
 from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import Analysis, Workspace

@@ -206,5 +206,5 @@ def test_a_worker_with_another_version_gives_no_numbers():
 
 def test_an_input_is_never_overwritten(tmp_path):
     plan = BatchPlan(recordings=(tmp_path / "summary.csv",), methods=("yin",))
-    with pytest.raises(PulsescopeError, match="would overwrite"):
+    with pytest.raises(PulsescopeError, match="is one of the inputs"):
         run_batch(plan, tmp_path)

@@ -1,67 +1,26 @@
-import gzip
 import hashlib
-import io
 import tempfile
 import tracemalloc
-import zipfile
 from datetime import datetime
 from threading import Event
 
-import h5py
 import numpy as np
-import openpyxl
 import pytest
-import soundfile
-from scipy.io import savemat
 
 from pulsescope.processing.model.errors import CancelledError, OptionNeededError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
 from pulsescope.processing.readers import block_stream
 from pulsescope.processing.readers.common import limits, text_file
 from pulsescope.processing.readers.common.read_options import ReadOptions
-from pulsescope.processing.readers.common.scratch_folder import scratch_folder
 from pulsescope.processing.readers.open_source import open_source, preview_source
-from support.reading import edf_bytes, pulse, read, table, write, write_wfdb, xdf_bytes
-
-TIME_S = np.arange(400) / 50
-COUNTS = (500 * pulse(TIME_S)).astype(np.int16)
-TABLE = table("time,ppg", TIME_S, COUNTS)
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+from pulsescope.processing.system.scratch_folder import scratch_folder
+from support.reading import read, table, write, write_wfdb, xdf_bytes
+from support.sample_files import COUNTS, TABLE, TIME_S, write_samples, zipped
 
 
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
-    """A folder with a small valid file of each format."""
-    folder = tmp_path_factory.mktemp("samples")
-    write(folder, TABLE, "a.csv")
-    stamps = [f"15/03/2024 12:00:{time_s:06.3f}" for time_s in TIME_S]
-    write(folder, table("Time;PPG", stamps, COUNTS, separator=";"), "b.txt", "utf-16")
-    write(folder, table("rr", 900 + COUNTS[::7] // 9), "rr.txt")
-    write(folder, gzip.compress(TABLE.encode()), "c.csv.gz")
-    write(folder, zipped({"a.csv": TABLE}), "d.zip")
-    onsets = [f"+{2 * n}\x14\x14" for n in range(8)]
-    edf = edf_bytes([("ppg", COUNTS.reshape(8, 50))], annotations=onsets, kind="EDF+D")
-    write(folder, edf, "e.edf")
-    write(folder, xdf_bytes(TIME_S + 900, COUNTS, 50), "f.xdf")
-    write_wfdb(folder, np.column_stack([COUNTS, COUNTS]))
-    savemat(folder / "g.mat", {"ppg": COUNTS, "fs": 50}, do_compression=True)
-    np.save(folder / "h.npy", np.column_stack([TIME_S, COUNTS]))
-    np.savez(folder / "i.npz", ppg=COUNTS, fs=50)
-    soundfile.write(folder / "j.wav", COUNTS, 50)
-    with h5py.File(folder / "k.h5", "w") as file:
-        file["ppg"], file["fs"] = COUNTS, 50
-    book = openpyxl.Workbook()
-    for row in [("time", "ppg"), *zip(TIME_S[:50].tolist(), COUNTS[:50].tolist(), strict=True)]:
-        book.active.append(row)
-    book.save(folder / "l.xlsx")
-    return folder
+    return write_samples(tmp_path_factory.mktemp("samples"))
 
 
 BINARY = [
@@ -75,37 +34,37 @@ BINARY = [
     "j.wav",
     "k.h5",
     "l.xlsx",
+    "m.ecg",
+    "o.tdms",
+    "p.parquet",
 ]
-ALL = [*BINARY, "a.csv", "b.txt", "rr.txt", "rec.hea", "rec.atr"]
 
 
 @pytest.mark.parametrize("name", BINARY)
 def test_a_whole_file_opens_and_a_cut_or_empty_one_is_refused_by_name(samples, tmp_path, name):
-    assert read(samples / name).rates_hz == [50]
+    assert read(samples / name).rates_hz[0] == 50
     data = (samples / name).read_bytes()
     for share in (0, 0.05, 0.5, 0.9):
         with pytest.raises(PulsescopeError, match=f"^{name}: "):
             read(write(tmp_path, data[: int(len(data) * share)], name))
 
 
-@pytest.mark.parametrize("name", ALL)
-def test_a_mutated_file_gives_a_result_or_a_clear_error(samples, tmp_path, name):
-    write_wfdb(tmp_path, np.column_stack([COUNTS, COUNTS]))
-    random = np.random.default_rng(0)
-    intact = np.frombuffer((samples / name).read_bytes(), np.uint8)
-    messages = []
-    for turn in range(16):
-        data = intact[: random.integers(1, len(intact)) if turn % 4 == 0 else None].copy()
-        places = random.integers(0, min(len(data), 600 if turn % 2 else len(data)), 3)
-        data[places] = random.integers(0, 256, 3) if turn % 3 else random.integers(44, 58, 3)
-        try:
-            read(write(tmp_path, data.tobytes(), name), whole=False)
-        except PulsescopeError as error:
-            messages.append(str(error))
-    assert all(message.startswith(f"{name}: ") and "\n" not in message for message in messages)
-
-
-@pytest.mark.parametrize("name", ["a.csv", "a.edf", "a.mat", "a.hea", "a.acq", "a.wav", "a.xdf"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "a.csv",
+        "a.edf",
+        "a.mat",
+        "a.hea",
+        "a.acq",
+        "a.wav",
+        "a.xdf",
+        "a.fit",
+        "a.tdms",
+        "a.parquet",
+        "a.ish",
+    ],
+)
 @pytest.mark.parametrize(
     "content",
     [b"Dear colleague,\nsee you at 10.\n", np.random.default_rng(0).bytes(5000)],
@@ -159,13 +118,13 @@ def test_an_empatica_zip_is_one_device_with_each_file_at_its_start(tmp_path):
 
 def test_unpacking_leaves_no_files_and_removes_only_abandoned_folders(tmp_path, monkeypatch):
     temporary = tmp_path / "temporary"
-    (abandoned := temporary / "pulsescope-unpacked-dead").mkdir(parents=True)
-    write(abandoned, "claimed", ".lock")
+    (abandoned := temporary / "pulsescope-scratch-dead").mkdir(parents=True)
+    write(abandoned, "samples", "recording.h5")
     monkeypatch.setattr(tempfile, "tempdir", str(temporary))
     path = write(tmp_path, zipped({"../../outside.csv": TABLE}), "a.zip")
     with scratch_folder() as in_use:
         assert read(path).device.name == "outside"
-        assert list(temporary.iterdir()) == [in_use]
+        assert list(temporary.glob("pulsescope*")) == [in_use]
     assert sorted(each.name for each in tmp_path.rglob("*")) == ["a.zip", "temporary"]
 
 
@@ -254,3 +213,30 @@ def test_a_preview_reads_only_the_beginning(tmp_path, monkeypatch):
 def test_an_impossible_option_is_refused_by_its_flag(options):
     with pytest.raises(PulsescopeError, match=r"^--"):
         ReadOptions(**options)
+
+
+def test_side_files_never_stop_a_folder(tmp_path):
+    write(tmp_path, TABLE, "finger.csv")
+    write(tmp_path, "{not JSON", "finger.json")
+    write(tmp_path, "age,height\n31,170\n45,182\n28,165\n", "subjects.csv")
+    write(tmp_path, "time,dose\n12:30,1\n12:10,2\n12:50,2\n", "log.txt")
+    write(tmp_path, "start,end,label\n0,4,Rest\n4,8,Walk\n", "scenes.csv")
+    found = read(tmp_path)
+    assert [device.name for device in found.devices] == ["finger"]
+    assert all(name in found.notes for name in ("finger.json", "subjects", "log.txt", "scenes.csv"))
+
+
+def test_a_damaged_recording_does_stop_a_folder(samples, tmp_path):
+    write(tmp_path, TABLE, "finger.csv")
+    write(tmp_path, (samples / "e.edf").read_bytes()[:-9], "night.edf")
+    with pytest.raises(PulsescopeError, match=r"night\.edf: The file is cut short"):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("心電図表", "cp932"), ("脈波", "utf-8"), ("Größe", "cp437")]
+)
+def test_names_in_a_zip_are_read_in_their_code_page(tmp_path, name, encoding):
+    raw = name.encode(encoding)
+    data = zipped({"X" * len(raw) + ".csv": TABLE}).replace(b"X" * len(raw), raw)
+    assert read(write(tmp_path, data, "a.zip")).device.name == name

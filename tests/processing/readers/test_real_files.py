@@ -40,7 +40,7 @@ def test_each_sample_file_gives_its_listed_values(entry):
         ("wrist_exercise/s2_*.edf", None, ["ecg", "ppg", *IMU]),
         ("capnobase/003*.mat", None, ["ppg", "ecg", "resp"]),
         ("bidmc/*01_Signals.csv", None, ["resp", "ppg", "ecg", "ecg", "ecg"]),
-        ("bidmc/*Numerics.csv", None, ["rate", "rate", "other", "other"]),
+        ("bidmc/*Numerics.csv", None, ["rate", "rate", "other", "spo2"]),
         ("welltory/*0[14]/PPG.csv", None, ["ppg"] * 3),
         ("radar/sense2gol/*.csv", None, ["radar_i", "radar_q"]),
         ("radar/fmcw/*.mat", 2560, ["radar_i", "radar_q", "resp"]),

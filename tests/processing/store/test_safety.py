@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pulsescope.processing.store.atomic_write import WriteError, atomic_write
+from pulsescope.processing.system.atomic_write import WriteError, atomic_write
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and resource limits")
 

@@ -11,7 +11,7 @@ from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.radar import simulated_radar
 from pulsescope.processing.store.recording_writer import write_recording
-from pulsescope.processing.store.workspace_file import WorkspaceFile
+from pulsescope.processing.study.saving.workspace_file import WorkspaceFile
 from support.data import DATA, needs_data
 from support.window import RIGHT
 

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime, time
 
 import edfio
 import numpy as np
@@ -64,3 +64,31 @@ def test_10_000_annotations_open(tmp_path):
     notes = [f"+{n}\x14\x14\0+{n}.5\x14arousal\x14" for n in range(10_000)]
     found = read_edf(tmp_path, [("ECG", np.zeros((10_000, 2)))], annotations=notes, kind="EDF+C")
     assert [scene.start_s for scene in found.device.scenes] == [n + 0.5 for n in range(10_000)]
+
+
+@pytest.mark.parametrize("padding", [bytes(220), bytes(1000), b"\xff" * 512])
+def test_padding_after_the_stated_records_is_not_read(tmp_path, padding):
+    assert read(write(tmp_path, edf_bytes(SIGNALS) + padding, "a.edf")).delivered == [400, 40]
+
+
+def test_records_beyond_the_stated_count_are_read_with_a_note(tmp_path):
+    found = read(write(tmp_path, edf_bytes(SIGNALS) + edf_bytes(SIGNALS)[-220:], "a.edf"))
+    assert (found.delivered, "states 4 records" in found.notes) == ([500, 50], True)
+
+
+def test_a_hypnogram_in_a_folder_gives_scenes_to_its_own_recording(tmp_path):
+    for name in ("S1-PSG.edf", "S2-PSG.edf"):
+        write(tmp_path, edf_bytes(SIGNALS), name)
+    stages = edfio.Edf(
+        [],
+        annotations=[edfio.EdfAnnotation(0, 30, "Sleep stage W")],
+        recording=edfio.Recording(startdate=date(2024, 3, 15)),
+        starttime=time(23, 59, 59),
+    )
+    stages.write(tmp_path / "S2-Hypnogram.edf")
+    assert [device.scenes for device in read(tmp_path).devices] == [
+        (),
+        (Scene(1, 31, "Sleep stage W"),),
+    ]
+    with pytest.raises(PulsescopeError, match="annotations but no signal"):
+        read(tmp_path / "S2-Hypnogram.edf")

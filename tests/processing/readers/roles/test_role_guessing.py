@@ -18,7 +18,10 @@ NAMES = {
     "displacement": "displacement_mm",
     "resp": "RESP|respiration|Thorax|co2",
     "rate": "HR|bpm_ecg|Pulse 1|heart_rate|HeartRate",
-    "other": "SpO2|EEG Fpz-Cz|gyro_x|Red Drv 1|resp_rate|EMG chest|PPG ambient",
+    "spo2": "SpO2|PLETH_SPO2|SaO2|Oxygen saturation",
+    "other": "Packet_number|ECG_T_Offsets|ppg_gain|SpO2 Reminder|PPG_IBI|ECG counter|EEG "
+    "Fpz-Cz|gyro_x|Red Drv 1|resp_rate|EMG chest|PPG "
+    "ambient",
 }
 
 

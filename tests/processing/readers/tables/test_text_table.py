@@ -266,12 +266,6 @@ def test_an_instruments_preamble_gives_name_unit_and_rate(tmp_path, head, first)
     np.testing.assert_array_equal(found.values[0], PPG)
 
 
-def test_sensors_that_alternate_by_row_are_refused(tmp_path):
-    text = table("time,sensor,value", np.repeat(TIME_S[:100], 2), ["ppg", "ecg"] * 100, PPG)
-    with pytest.raises(PulsescopeError, match="one column for each sensor"):
-        read(write(tmp_path, text))
-
-
 @pytest.mark.parametrize("name", ["=1+1", "<b>", "$x^", "a/b", "睡眠"])
 def test_an_odd_name_stays_that_text(tmp_path, name):
     assert read(write(tmp_path, table(f"time_s,{name}", TIME_S, PPG))).names == [name]

@@ -9,8 +9,8 @@ from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.model.workspace import View
 from pulsescope.processing.store.recording_writer import write_recording
-from pulsescope.processing.store.workspace_file import ConflictError, WorkspaceFile
 from pulsescope.processing.study.open_study import MissingRecordingError, open_stored
+from pulsescope.processing.study.saving.workspace_file import ConflictError, WorkspaceFile
 from support.recordings import sine_device
 
 

@@ -1,46 +1,17 @@
-"""Read Excel workbooks by converting them to text for the general table reader."""
+"""The sheets of an Excel workbook, as lines of text."""
 
-import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime, time, timedelta
-from itertools import islice
 from pathlib import Path
 
 import openpyxl
 
 from ..common.limits import check_unpacked
-from ..common.raw_data import NotDataError, RawDevice, ReadJob
-from .text_table import read_table
 
-_PREVIEW_ROWS = 3000
-
-
-def read_workbook(path: Path, job: ReadJob) -> list[RawDevice]:
-    """Return one device for each worksheet that holds a table."""
-    devices: list[RawDevice] = []
-    refusal = NotDataError("It has no sheet of numbers.")
-    options = replace(job.options, encoding="utf-8", separator="\t")
-    for title, lines in worksheet_lines(path):
-        text = job.resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        for line in islice(lines, _PREVIEW_ROWS if job.preview_only else None):
-            job.progress.check()
-            text.write(f"{line}\n".encode())
-        part = replace(job, options=options, guesses={})
-        try:
-            devices += [replace(each, name=title) for each in read_table(path, text, part)]
-        except NotDataError as error:
-            refusal = error
-        finally:
-            if len(devices) <= 1 and (part.columns or not job.rows):
-                job.rows, job.columns, job.guesses = part.rows, part.columns, part.guesses
-    if not devices:
-        raise refusal
-    if len(devices) == 1:
-        devices[0].name = path.stem
-    return devices
+# A time of day that passes midnight becomes a date at the start of Excel's calendar.
+_FIRST_REAL_YEAR = 1905
 
 
 def worksheet_lines(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
@@ -59,6 +30,8 @@ def worksheet_lines(path: Path) -> Iterator[tuple[str, Iterator[str]]]:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, datetime) and value.year < _FIRST_REAL_YEAR:
+        return value.time().isoformat()
     if isinstance(value, datetime | time):
         return value.isoformat()
     if isinstance(value, timedelta):

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from ..model.errors import PulsescopeError
-from ..model.workspace import Analysis
-from .atomic_write import atomic_write
-from .home_folder import home_folder
-from .typed_json import from_json_values, to_json_values
+from ...model.errors import PulsescopeError
+from ...model.workspace import Analysis
+from ...store.typed_json import from_json_values, to_json_values
+from ...system.atomic_write import atomic_write
+from ...system.home_folder import home_folder
 
 
 def saved_presets() -> tuple[Analysis, ...]:

@@ -4,15 +4,18 @@ import errno
 import os
 import secrets
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from ..model.errors import PulsescopeError
+from .file_access import retry_while_busy
+from .file_locks import LOCK_SUFFIX, holding_lock
 
 _SUFFIX = ".pulsescope-tmp"
+# A sweep of another process can hold a new lock for a moment.
+_SWEEP_WAIT_S = 10.0
 _REMEDIES = {
     errno.ENOSPC: "the disk is full. Free some space or choose another disk",
     errno.EDQUOT: "the disk quota is used up. Free some space or choose another disk",
@@ -50,55 +53,25 @@ def write_error(path: Path, error: OSError) -> WriteError:
 def remove_abandoned_files(folder: Path) -> None:
     """Remove the temporary files that killed processes left in `folder`."""
     with suppress(OSError):
-        for leftover in folder.glob(f".*{_SUFFIX}"):
-            with suppress(OSError):
-                _remove_unless_in_use(leftover)
+        # A process that was killed may have left the lock alone.
+        for name in {each.name.removesuffix(LOCK_SUFFIX) for each in folder.glob(f".*{_SUFFIX}*")}:
+            with suppress(OSError), holding_lock(folder / name):
+                (folder / name).unlink()
 
 
 def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
     remove_abandoned_files(path.parent)
-    temporary, file = _create_temporary(path)
-    try:
-        with file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
+    temporary = path.with_name(f".{path.name.lstrip('.')[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
+    # The lock comes before the file, so that no other writer can take the file for abandoned.
+    with holding_lock(temporary, _SWEEP_WAIT_S):
+        try:
+            with temporary.open("x+b") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
             with suppress(OSError):
                 shutil.copymode(path, temporary)
-            if sys.platform == "win32":
-                file.close()
-            temporary.replace(path)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
-
-
-def _create_temporary(path: Path) -> tuple[Path, IO[bytes]]:
-    """A new file beside `path`, locked so that other writers do not take it for abandoned."""
-    while True:
-        temporary = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
-        file = temporary.open("x+b")
-        # On a drive without locks, other writers cannot lock the file either, and so keep it.
-        with suppress(OSError):
-            _lock(file, wait=True)
-        # Another writer may have removed it between its creation and the lock.
-        if temporary.exists():
-            return temporary, file
-        file.close()
-
-
-def _remove_unless_in_use(path: Path) -> None:
-    if sys.platform == "win32":
-        path.unlink()
-        return
-    with path.open("r+b") as file:
-        _lock(file, wait=False)
-        path.unlink()
-
-
-def _lock(file: IO[bytes], *, wait: bool) -> None:
-    """Mark a temporary file as in use. Windows needs no lock, as it cannot remove an open file."""
-    if sys.platform != "win32":
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            retry_while_busy(lambda: temporary.replace(path))
+        finally:
+            with suppress(OSError):
+                temporary.unlink()

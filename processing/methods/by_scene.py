@@ -8,11 +8,11 @@ covers all other time.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...methods.method import MethodDescription
-from ...model.errors import ParameterError
-from ...model.parameters import Parameters, Value
-from ...model.time.scenes import spans_by_label
-from ...model.workspace import Analysis, Workspace
+from ..model.errors import ParameterError
+from ..model.parameters import Parameters, Value
+from ..model.time.scenes import spans_by_label
+from ..model.workspace import Analysis, Workspace
+from .method import MethodDescription
 
 ELSEWHERE = "default"
 DESCRIPTION = MethodDescription(

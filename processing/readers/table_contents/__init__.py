@@ -1,0 +1,1 @@
+"""What a parsed table holds: signals, beat intervals or beat times, of one sensor or several."""

@@ -1,0 +1,1 @@
+"""The workspace file, and what keeps its numbers the same in later versions."""

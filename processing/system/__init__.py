@@ -1,0 +1,1 @@
+"""What differs between operating systems: files, locks, folders, shells and the error log."""
