@@ -136,7 +136,7 @@ def sliders(user, method):
         runs.append(
             watch(
                 lambda: slider.setValue(slider.value() - 2),
-                lambda: result.newest.inputs == result.inputs,
+                lambda: result.newest.key == result.key,
                 lambda: result.is_current,
             )
         )
@@ -207,5 +207,12 @@ def start(path=None):
     return found
 
 
+def stop_at_fault(*fault):
+    """Qt only prints an exception in a slot, and the measurement would then wait for ever."""
+    sys.__excepthook__(*fault)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    sys.excepthook = stop_at_fault
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
