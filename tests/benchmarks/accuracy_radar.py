@@ -25,7 +25,7 @@ COLUMNS = [
 ]
 
 SIMULATED = f"""\
-**These figures are simulated**: no real radar with a synchronised ECG was available. The beat
+**These figures are simulated**, with one reflector. Real echoes give far worse ones. The beat
 times are real: the first {MINUTES} minutes of each of {len(HOURS)} hours of nsr001. The two
 hours used for most of the tuning are not among them. Figures are means over these stretches. The
 paper's presets search only from 46 to 100 bpm, so they give no correct interval where this heart
