@@ -125,6 +125,10 @@ class _Record:
         self.layout = header.signals
         # A first segment without samples lists all signals. The others then have any of them.
         self._by_name = bool(header.segments) and not header.segments[0][1]
+        if header.signals and all(signal.file_name == _GAP_NAME for signal in header.signals):
+            raise NotDataError(
+                "It only lists the signals of a record. Open the header that lists the segments."
+            )
         if header.signals:
             self._append(_Segment(header, header.frames))
         for name, frames in header.segments:

@@ -167,6 +167,8 @@ def test_segments_of_a_variable_layout_are_matched_by_name(tmp_path):
     found = read(write(tmp_path, "all/2 2 250 1000\nl 0\na 1000\n", "all.hea"))
     assert found.names == ["PLETH", "MLII"]
     np.testing.assert_allclose(found.values, (COUNTS.T[::-1] - 10) / 200)
+    with pytest.raises(PulsescopeError, match="Open the header that lists the segments"):
+        read(tmp_path / "l.hea")
 
 
 def test_annotations_from_wfdb_python_give_their_beats_and_nothing_else(tmp_path):
