@@ -66,6 +66,8 @@ def collect_between_tests():
 
 @pytest.fixture
 def user(qtbot, private_home):
+    from PySide6.QtWidgets import QDialog
+
     from pulsescope.resources.themes import LIGHT
     from pulsescope.widgets.common.style import apply_theme
     from support.window import User
@@ -76,6 +78,9 @@ def user(qtbot, private_home):
     person.window.document.autosave.flush()
     person.window.document.autosave.failure = ""
     person.window.close()
+    # A dialog that stays open would cover the windows of later tests.
+    for dialog in person.window.findChildren(QDialog):
+        dialog.hide()
     person.window.deleteLater()
     log = private_home / "errors.log"
     assert not log.exists(), log.read_text()

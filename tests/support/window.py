@@ -118,6 +118,11 @@ class User:
         y = self.timeline.places[place].center().y()
         return QPoint(round(self.timeline.x_at(time_s)), round(y))
 
+    def hover(self, place, time_s):
+        # Given a widget, QTest moves the screen's cursor, and any other window may get the event.
+        at = self.timeline.mapTo(self.window, self.point(place, time_s))
+        QTest.mouseMove(self.window.windowHandle(), at)
+
     def click(self, place, time_s, button=LEFT, keys=PLAIN):
         QTest.mouseClick(self.timeline, button, keys, self.point(place, time_s))
         self.settle()

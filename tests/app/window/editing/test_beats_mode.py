@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDockWidget
 
 from pulsescope.processing.model.time.span import Span
@@ -55,7 +54,7 @@ def test_a_key_sets_the_class_of_the_beat_under_the_mouse(editing):
     editing.timeline.set_span(Span(40, 50))
     editing.press("E")
     assert not editing.workspace.beat_edits
-    QTest.mouseMove(editing.timeline, editing.point(ECG, BEATS_S[55]))
+    editing.hover(ECG, BEATS_S[55])
     editing.press("E")
     assert marks(editing, "ectopic") == pytest.approx([BEATS_S[55]], abs=0.002)
 
