@@ -70,8 +70,7 @@ def device_header(device: RawDevice) -> DeviceHeader:
             if rows * channel.samples_per_row < _SHORTEST_S * header.rate_hz:
                 device.notes.append(
                     f"At {header.rate_hz:g} Hz it lasts under {_SHORTEST_S:g} s, which is less "
-                    "than "
-                    "a heartbeat. Check the rate."
+                    "than a heartbeat. Check the rate."
                 )
     return DeviceHeader(
         name=device.name,

@@ -1,11 +1,11 @@
 """Unpack a zip archive, so that it can be read as a folder."""
 
-import re
 import shutil
 import zipfile
 from pathlib import Path
 
 from ..model.errors import PulsescopeError
+from ..system.file_access import contained_parts
 from ..system.scratch_folder import scratch_folder
 from .common.limits import check_unpacked
 from .common.raw_data import ReadJob
@@ -35,9 +35,7 @@ def unpack_zip(path: Path, job: ReadJob) -> Path:
             # The lowest flag bit means that the member is encrypted.
             if member.flag_bits & 1:
                 raise PulsescopeError("It is locked with a password. Unpack it yourself first.")
-            # Empty parts, "." and ".." are dropped, so no file is written outside the folder.
-            parts = [part for part in re.split(r"[/\\:\0]", name) if part.strip(".")]
-            if not parts:
+            if not (parts := contained_parts(name)):
                 continue
             target = folder.joinpath(*parts)
             target.parent.mkdir(parents=True, exist_ok=True)

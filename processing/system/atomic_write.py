@@ -10,12 +10,9 @@ from pathlib import Path
 from typing import IO
 
 from ..model.errors import PulsescopeError
-from .file_access import retry_while_busy
-from .file_locks import LOCK_SUFFIX, holding_lock
+from .file_access import TEMPORARY_SUFFIX, retry_while_busy
+from .file_locks import LOCK_SUFFIX, SWEEP_WAIT_S, holding_lock
 
-_SUFFIX = ".pulsescope-tmp"
-# A sweep of another process can hold a new lock for a moment.
-_SWEEP_WAIT_S = 10.0
 _REMEDIES = {
     errno.ENOSPC: "the disk is full. Free some space or choose another disk",
     errno.EDQUOT: "the disk quota is used up. Free some space or choose another disk",
@@ -54,16 +51,18 @@ def remove_abandoned_files(folder: Path) -> None:
     """Remove the temporary files that killed processes left in `folder`."""
     with suppress(OSError):
         # A process that was killed may have left the lock alone.
-        for name in {each.name.removesuffix(LOCK_SUFFIX) for each in folder.glob(f".*{_SUFFIX}*")}:
+        found = folder.glob(f".*{TEMPORARY_SUFFIX}*")
+        for name in {each.name.removesuffix(LOCK_SUFFIX) for each in found}:
             with suppress(OSError), holding_lock(folder / name):
                 (folder / name).unlink()
 
 
 def _write_and_replace(path: Path) -> Iterator[IO[bytes]]:
     remove_abandoned_files(path.parent)
-    temporary = path.with_name(f".{path.name.lstrip('.')[:40]}.{secrets.token_hex(4)}{_SUFFIX}")
+    stem = path.name.lstrip(".")[:40]
+    temporary = path.with_name(f".{stem}.{secrets.token_hex(4)}{TEMPORARY_SUFFIX}")
     # The lock comes before the file, so that no other writer can take the file for abandoned.
-    with holding_lock(temporary, _SWEEP_WAIT_S):
+    with holding_lock(temporary, SWEEP_WAIT_S):
         try:
             with temporary.open("x+b") as file:
                 yield file

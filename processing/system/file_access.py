@@ -1,6 +1,7 @@
 """Questions about files whose answers depend on the operating system."""
 
 import os
+import re
 import secrets
 import stat
 import sys
@@ -13,6 +14,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+TEMPORARY_SUFFIX = ".pulsescope-tmp"
 # Windows' error codes for a denied access, a sharing violation and a locked region.
 _BUSY_CODES = (5, 32, 33)
 _RETRY_WAITS_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
@@ -38,7 +40,7 @@ def is_writable(folder: Path) -> bool:
     # An administrator can write anywhere, but should not where the permissions say no. On Windows
     # these bits show the read-only attribute, which means nothing for a folder.
     any_write = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-    probe = folder / f".{secrets.token_hex(4)}.pulsescope-tmp"
+    probe = folder / f".{secrets.token_hex(4)}{TEMPORARY_SUFFIX}"
     try:
         if sys.platform != "win32" and not folder.stat().st_mode & any_write:
             return False
@@ -48,6 +50,14 @@ def is_writable(folder: Path) -> bool:
     with suppress(OSError):
         probe.unlink()
     return True
+
+
+def contained_parts(name: str) -> list[str]:
+    """Split a path of any system into parts that cannot lead out of a folder.
+
+    Empty parts, "." and ".." are dropped.
+    """
+    return [part for part in re.split(r"[/\\:\0]", name) if part.strip(".")]
 
 
 def are_same_file(first: Path, second: Path) -> bool:

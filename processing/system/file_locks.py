@@ -5,6 +5,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 LOCK_SUFFIX = ".lock"
+# A sweep of another process can hold a new lock for a moment.
+SWEEP_WAIT_S = 10.0
 _POLL_S = 0.005
 
 

@@ -7,16 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .file_locks import holding_lock
+from .file_locks import SWEEP_WAIT_S, holding_lock
 
 _PREFIX = "pulsescope-scratch-"
-_SWEEP_WAIT_S = 10.0
 
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
     folder = Path(tempfile.gettempdir()) / f"{_PREFIX}{secrets.token_hex(8)}"
-    with holding_lock(folder, _SWEEP_WAIT_S):
+    with holding_lock(folder, SWEEP_WAIT_S):
         try:
             folder.mkdir(mode=0o700)
             yield folder

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.source import Role
 from ..common.raw_data import ChannelGroup, RawDevice, RowRun
 from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
-from ..roles.role_names import role_from_name, split_words
+from ..roles.role_names import role_from_name, spaced_words, split_words
 from ..roles.waveform_features import within_heart_rates
 from .variable_tree import Key, VariableTree
 
@@ -128,7 +128,7 @@ def _stated_rates(tree: VariableTree) -> list[_StatedRate]:
         if text and (match := re.fullmatch(r"(\d+\.?\d*) ?(?:Hz)?", text[0]))
     }
     for key, value in [*tree.numbers.items(), *texts.items()]:
-        name, scope = " ".join(split_words(key[-1])), key[:-1]
+        name, scope = spaced_words(key[-1]), key[:-1]
         if not 0 < value < np.inf or _BODY_RATE.search(name):
             continue
         if match := _RATE.search(name) or _PERHAPS_RATE.search(name):
@@ -141,7 +141,7 @@ def _stated_rates(tree: VariableTree) -> list[_StatedRate]:
             found.append(_StatedRate(key[-1], scope, [], rate_hz, True))
         elif _PERIOD.fullmatch(name):
             found.append(_StatedRate(key[-1], scope, [], float(f"{1 / value:.12g}"), True))
-        elif len(key) > 1 and _RATE.fullmatch(" ".join(split_words(key[-2]))):
+        elif len(key) > 1 and _RATE.fullmatch(spaced_words(key[-2])):
             found.append(_StatedRate(key[-1], (), name.split(), value, True))
     return [each for each in found if each.rate_hz <= _FASTEST_RATE_HZ]
 

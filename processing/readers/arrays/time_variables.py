@@ -101,11 +101,12 @@ def _unit(
     """Return the unit of the times, or None if a known rate is to be used in their place."""
     if unit := job.options.time_unit or stated_unit(name, units.partition(" since ")[0]):
         return unit
-    step = float(np.mean(np.diff(head.astype(np.float64))))
+    steps = np.diff(head.astype(np.float64))
+    step = float(np.mean(steps))
     if not step > 0:
         return None
     rate_hz = job.options.rate_hz or stated_hz
-    usual = float(np.median(np.diff(head.astype(np.float64)))) or step
+    usual = float(np.median(steps)) or step
     try:
         unit = guess_unit(float(head[0]), usual, monitor_readings=False, name=name, rate_hz=rate_hz)
     except OptionNeededError:

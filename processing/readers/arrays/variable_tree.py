@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...model.array_types import Floats, Numbers
-from ..roles.role_names import split_words
+from ..roles.role_names import spaced_words
 
 # A variable's path: names from the outermost inwards. An HDF5 attribute's name begins with @.
 Key: TypeAlias = tuple[str, ...]
@@ -23,7 +23,7 @@ def path_text(key: Key) -> str:
 
 def name_words(key: Key) -> str:
     """Return the words of the last part of the path that is not a number."""
-    return " ".join(split_words(next((part for part in key[::-1] if not part.isdigit()), "")))
+    return spaced_words(next((part for part in key[::-1] if not part.isdigit()), ""))
 
 
 @dataclass(frozen=True)

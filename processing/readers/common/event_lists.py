@@ -45,6 +45,7 @@ def events_from_times(
 
 def beats_between_faults(name: str, time_s: Floats, is_beat: Mask, is_fault: Mask) -> EventList:
     """Return the beats among some marks. An interval is bad if it is overlong or holds a fault."""
+    # This refuses times that are out of order, which `np.unique` would hide.
     events_from_times(name, time_s)
     beats_s = np.unique(time_s[is_beat])
     is_bad = np.diff(beats_s) > _MAX_INTERVAL_S

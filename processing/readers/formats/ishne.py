@@ -22,28 +22,8 @@ _HEADER_BYTES = 522
 _MAX_LEADS = 12
 # The leads' names, by their code. The first two codes stand for an unknown and a generic lead.
 _LEAD_NAMES = (
-    "ECG",
-    "ECG",
-    *[
-        "X",
-        "Y",
-        "Z",
-        "I",
-        "II",
-        "III",
-        "aVR",
-        "aVL",
-        "aVF",
-        "V1",
-        "V2",
-        "V3",
-        "V4",
-        "V5",
-        "V6",
-        "ES",
-        "AS",
-        "AI",
-    ],
+    *("ECG", "ECG", "X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF"),
+    *("V1", "V2", "V3", "V4", "V5", "V6", "ES", "AS", "AI"),
 )
 # This count marks a lead that has come off.
 _LEAD_FAULT = -32768

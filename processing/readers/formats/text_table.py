@@ -85,7 +85,7 @@ def _read_body(text: TextFile, header: TableHeader, device: RawDevice, job: Read
     add_contents(table, device, job)
     _add_labchart_blocks(body, device)
     _complete_start(device, header)
-    return float(body.first_time or 0)
+    return float(body.clock.first_time or 0)
 
 
 def _text_file(lines: Iterator[str], job: ReadJob) -> TextFile:
@@ -134,7 +134,7 @@ def _add_labchart_blocks(body: TableBody, device: RawDevice) -> None:
 
 def _start(body: TableBody, selection: ColumnSelection, job: ReadJob) -> datetime | None:
     """Return the first row's time. Any clock with a date is better than one without."""
-    clock, header, own = selection.clock, body.header, body.start
+    clock, header, own = selection.clock, body.header, body.clock.start
     parts_s = sum(header.first_numbers(c)[0] * size for c, size in clock.parts) if clock else 0
     starts = [own and own + timedelta(seconds=parts_s), _first_datetime(selection, job)]
     if selection.dated:
@@ -274,6 +274,6 @@ def _flaw_notes(body: TableBody) -> list[str]:
     ]
     if flaws.cut.count:
         notes.append(f"The file ends in the middle of {flaws.cut.first}, which was left out.")
-    if body.clock_changed:
+    if body.clock.was_put_back:
         notes.append("The clock was put back an hour on the way; time runs on without a step.")
     return notes

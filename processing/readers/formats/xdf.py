@@ -132,11 +132,11 @@ def _device(stream: Any, time_s: Floats, job: ReadJob) -> RawDevice:
     ]
     group = group_from_arrays(channels, list(samples.T))
     times = RowTimes(len(time_s), lambda start, stop: time_s[start:stop])
-    values = samples[:, 0].astype(float)
+    values, about = samples[:, 0].astype(float), f"{channels[0].name} {channels[0].hint}"
     if rate_hz:
         _set_rate_and_gaps(group, times, device, job)
-    elif is_interval_name(f"{channels[0].name} {channels[0].hint}") and interval_unit(values):
-        interval_s = values * SECONDS_PER_UNIT[interval_unit(values) or "s"]
+    elif is_interval_name(about) and (unit := interval_unit(values)):
+        interval_s = values * SECONDS_PER_UNIT[unit]
         device.events.append(events_from_intervals(channels[0].name, interval_s, time_s))
         return device
     else:

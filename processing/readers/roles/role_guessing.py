@@ -10,7 +10,7 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.source import Role
 from ..common.raw_data import ChannelGroup, RawChannel, RawDevice
-from .role_names import has_generic_name, role_from_name, split_words
+from .role_names import has_generic_name, role_from_name, spaced_words, split_words
 from .waveform_features import (
     MAX_READING_RATE_HZ,
     WaveformFeatures,
@@ -126,7 +126,7 @@ def guess_roles(device: RawDevice) -> None:
 
 def _assign_letter_sets(channels: list[RawChannel], device: RawDevice) -> None:
     """Assign roles to complete sets of names, such as I and Q (radar) or R, G and B (camera)."""
-    is_other_sensor = re.search(r"\b(?:gyr|mag)", " ".join(split_words(device.name)))
+    is_other_sensor = re.search(r"\b(?:gyr|mag)", spaced_words(device.name))
     for letters in _LETTER_SETS:
         sets: dict[tuple[str, ...], dict[str, RawChannel]] = {}
         for channel in channels:

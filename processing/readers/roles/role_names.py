@@ -59,6 +59,11 @@ def split_words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", name.lower())
 
 
+def spaced_words(name: str) -> str:
+    """Return a name's words with a space between them, which is the form that patterns match."""
+    return " ".join(split_words(name))
+
+
 def role_from_name(channel: RawChannel) -> Role | None:
     if channel.unit.lower() in ("bpm", "beats/min"):
         breathing = re.search("resp|breath|^rr", channel.name, re.IGNORECASE)
@@ -66,7 +71,7 @@ def role_from_name(channel: RawChannel) -> Role | None:
     if _OTHER_AXES.fullmatch(channel.unit):
         return Role.OTHER
     for text in (channel.name, channel.hint):
-        words = " ".join(split_words(text))
+        words = spaced_words(text)
         for role, pattern in _RULES:
             if pattern.search(words):
                 return role
@@ -74,12 +79,12 @@ def role_from_name(channel: RawChannel) -> Role | None:
 
 
 def is_interval_name(name: str) -> bool:
-    return _INTERVAL_NAME.search(" ".join(split_words(name))) is not None
+    return _INTERVAL_NAME.search(spaced_words(name)) is not None
 
 
 def has_generic_name(channel: RawChannel) -> bool:
     """Return whether the name is empty or, like `CH2` or `value`, could belong to any signal."""
-    return _GENERIC_NAME.fullmatch(" ".join(split_words(channel.name))) is not None
+    return _GENERIC_NAME.fullmatch(spaced_words(channel.name)) is not None
 
 
 def is_monitor_reading(channel: RawChannel) -> bool:

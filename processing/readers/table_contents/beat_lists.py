@@ -11,7 +11,7 @@ from ...model.source import EventList
 from ..common.event_lists import beats_between_faults, events_from_times
 from ..common.raw_data import RawDevice, ReadJob
 from ..common.read_options import SECONDS_PER_UNIT
-from ..roles.role_names import EVENT_TIMES, split_words
+from ..roles.role_names import EVENT_TIMES, spaced_words
 from ..tables.parsed_table import ParsedTable
 from ..tables.table_header import Column
 from ..timing.time_units import start_from_number, stated_unit
@@ -99,7 +99,9 @@ def _flag_list(table: ParsedTable, device: RawDevice, job: ReadJob) -> EventList
     named = [column for column in flags if _has_event_name(column, device)]
     if not (named or (flags and job.options.kind)):
         return None
-    column = min(named or flags, key=lambda c: not re.search(r"\br\b|beat|qrs", _words(c.name)))
+    column = min(
+        named or flags, key=lambda c: not re.search(r"\br\b|beat|qrs", spaced_words(c.name))
+    )
     rows = np.flatnonzero(np.diff(table.numbers(column) == 1, prepend=False))[::2]
     unit = table.time and time_unit(table, device, job)
     if table.time and unit in SECONDS_PER_UNIT:
@@ -118,12 +120,8 @@ def _holds_flags(values: Floats) -> bool:
     return bool(is_binary and _FEWEST_FLAGS <= np.sum(values == 1) < len(values) / 2)
 
 
-def _words(name: str) -> str:
-    return " ".join(split_words(name))
-
-
 def _has_event_name(column: Column, device: RawDevice) -> bool:
-    return bool(EVENT_TIMES.search(_words(column.name or device.name)))
+    return bool(EVENT_TIMES.search(spaced_words(column.name or device.name)))
 
 
 def _since_start(time_s: Floats, device: RawDevice) -> Floats:

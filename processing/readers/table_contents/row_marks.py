@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.array_types import Floats, Mask
 from ..common.event_lists import BEAT_SYMBOLS
-from ..roles.role_names import split_words
+from ..roles.role_names import spaced_words
 from ..tables.parsed_table import ParsedTable
 from ..tables.table_header import Column
 
@@ -57,7 +57,7 @@ def row_marks(table: ParsedTable) -> RowMarks:
 
 def _flagged_rows(table: ParsedTable, column: Column) -> Mask | None:
     """Return the rows that a column of 0 and 1 rejects, or None if it is no such flag."""
-    name = " ".join(split_words(column.name))
+    name = spaced_words(column.name)
     is_named = _BAD_IF_SET.search(name) or _BAD_IF_CLEAR.search(name)
     words = {word.lower() for word in table.labels.get(column, ())} - {""}
     if words and words <= _GOOD_WORDS | _BAD_WORDS:

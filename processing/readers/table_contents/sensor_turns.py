@@ -10,7 +10,7 @@ import numpy as np
 from ...dsp.blocks import block_ranges
 from ...model.array_types import Floats, Mask
 from ..common.raw_data import RawChannel
-from ..roles.role_names import has_generic_name, role_from_name, split_words
+from ..roles.role_names import has_generic_name, role_from_name, spaced_words
 from ..tables.parsed_table import ParsedTable
 from ..tables.table_header import Column
 from ..timing.row_times import BLOCK_ROWS
@@ -37,7 +37,7 @@ def split_by_sensor(table: ParsedTable, resources: ExitStack) -> list[ParsedTabl
 
 def _names_sensors(table: ParsedTable, column: Column) -> bool:
     """Return whether the column says, for each row of a long table, what the row's values are."""
-    is_named = bool(_KIND_NAME.fullmatch(" ".join(split_words(column.name))))
+    is_named = bool(_KIND_NAME.fullmatch(spaced_words(column.name)))
     if not set(table.values) - {column}:
         return False
     if not (is_named or column in table.labels or _cycles(table.numbers(column, 1000))):

@@ -54,6 +54,10 @@ class Dialect:
             return re.sub(rf"[^-\d{self.decimal}]", "", cell).replace(",", ".")
         return cell.replace(",", ".") if NUMBER.fullmatch(cell) else None
 
+    def value(self, cell: str) -> float:
+        """Return the cell's number, or NaN if it holds none."""
+        return float(self.number(cell) or "nan")
+
     def _split_quoted(self, line: str) -> list[str]:
         if self.separator == " ":
             line = line.strip().replace("\t", " ")

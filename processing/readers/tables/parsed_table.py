@@ -134,10 +134,14 @@ def _with_next_stamps(read: ReadColumn, rows: int, first_stamped: int) -> ReadCo
 def _table_time(body: TableBody, selection: ColumnSelection, slots: dict[Column, int]) -> TableTime:
     column, clock, rows = body.time_columns[0], selection.clock, body.spool.rows
     read, is_datetime = _float_reader(body.spool, len(slots)), column.kind is CellKind.DATETIME
-    first = (0.0 if body.start else body.first_second) if is_datetime else body.first_time or 0
+    first = (
+        (0.0 if body.clock.start else body.clock.first_second)
+        if is_datetime
+        else body.clock.first_time or 0
+    )
     # If the first row has no stamp, each stamp stands at the end of its packet.
-    if body.first_stamped_row:
-        read = _with_next_stamps(read, rows, body.first_stamped_row)
+    if body.clock.first_stamped_row:
+        read = _with_next_stamps(read, rows, body.clock.first_stamped_row)
     if not (clock or is_datetime) and (digits := digit_clock(first, read, rows)):
         return TableTime(column=column, read=digits[1], first=0.0, in_seconds=True, start=digits[0])
     if clock is None:

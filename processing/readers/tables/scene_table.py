@@ -15,7 +15,7 @@ from ..common.error_messages import explain_errors
 from ..common.limits import MAX_LINE_BYTES
 from ..common.read_options import SECONDS_PER_UNIT, check_encoding
 from ..common.text_file import TextFile, normalise_text
-from ..roles.role_names import split_words
+from ..roles.role_names import spaced_words
 from ..timing.datetime_parser import DAY_S, DatetimeParser
 from ..timing.time_units import stated_unit
 from .cells import CellKind, Dialect, cell_kind, decimal_marks, is_missing
@@ -185,7 +185,7 @@ def _heading_indices(cells: list[str]) -> dict[str, int]:
     """Return the index of the first cell that matches each entry of `_HEADINGS`."""
     indices: dict[str, int] = {}
     for index, cell in enumerate(cells):
-        words = " ".join(split_words(cell))
+        words = spaced_words(cell)
         for name, pattern in _HEADINGS.items():
             if re.search(rf"\b(?:{pattern})\b", words) and len(words) < 30:
                 indices.setdefault(name, index)

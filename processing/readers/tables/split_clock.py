@@ -11,7 +11,7 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.time.time_format import UNKNOWN_DATE
 from ..common.read_options import SECONDS_PER_UNIT
-from ..roles.role_names import split_words
+from ..roles.role_names import spaced_words
 from ..timing.datetime_parser import DAY_S, DatetimeParser
 from ..timing.time_units import stated_unit
 from .table_header import Column, TableHeader
@@ -58,7 +58,7 @@ def find_split_clock(
     for whole, column in pairwise(columns):
         numbers = header.first_numbers(whole)
         # Without a name or a date in it, this may be a packet's number before a sample's.
-        is_seconds = re.search("time|sec|^[ts]$", " ".join(split_words(whole.name)))
+        is_seconds = re.search("time|sec|^[ts]$", spaced_words(whole.name))
         is_whole = (is_seconds or np.all(numbers > 1e9)) and not np.any(numbers % 1)
         if is_whole and (factor := _fraction_factor(numbers, column, header)):
             return SplitClock(whole=[whole], parts=[(column, factor)], columns=[whole, column])

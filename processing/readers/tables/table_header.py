@@ -83,7 +83,7 @@ class TableHeader:
 
     def first_numbers(self, column: Column) -> Floats:
         """Return the column's first values, with NaN for cells that are not numbers."""
-        return np.array([float(self.dialect.number(cell) or "nan") for cell in column.first_cells])
+        return np.array([self.dialect.value(cell) for cell in column.first_cells])
 
     def strip_serial_markup(self, text: str) -> str:
         """Convert serial-monitor lines, such as `12:00:01.250 -> ir=512`, to plain rows."""

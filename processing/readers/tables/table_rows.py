@@ -10,20 +10,19 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from datetime import datetime
-from functools import reduce
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from ...dsp.blocks import map_blocks
-from ...model.array_types import Floats, Numbers
+from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ..common.spool import Spool
 from ..common.text_file import normalise_text
-from ..timing.datetime_parser import DAY_S, DatetimeParser, datetime_form
+from ..timing.datetime_parser import DatetimeParser
 from .cells import CellKind, Dialect, cell_kind, is_missing
+from .row_clock import RowClock
 from .table_header import Column, TableHeader
 
 _BATCH_CHUNKS = 12
@@ -67,10 +66,8 @@ class TableBody:
     A label is stored as its position in `words`, or as -1 if the column has too many different
     ones.
 
-    Time counts from the first row. It is in seconds for dates and clock times, and in the column's
-    own unit for numbers. `extra_lines` holds (row index, line) for the lines that are not data or
-    have more than data, such as a comment. For a line that is not data, the index is that of the
-    next row.
+    `extra_lines` holds (row index, line) for the lines that are not data or have more than data,
+    such as a comment. For a line that is not data, the index is that of the next row.
     """
 
     def __init__(
@@ -83,22 +80,17 @@ class TableBody:
         resources: ExitStack,
     ) -> None:
         self.header, self.values, self.labels = header, values, labels
-        self.time_columns, self.parser = time_columns, parser
+        self.time_columns = time_columns
+        self.clock = RowClock(time_columns, header.dialect, parser)
         self.spool = Spool(resources, len(values) + len(labels) + bool(time_columns))
         self.words: dict[Column, dict[str, int]] = {column: {} for column in labels}
-        self.first_stamped_row, self._last_stamp = _first_stamp_if_rare(time_columns)
         self.flaws = TableFlaws()
         self.extra_lines: list[tuple[int, str]] = []
-        self.first_time: float | int | None = None
-        self.start: datetime | None = None
-        self.clock_changed = False
-        self._has_datetimes = bool(time_columns) and time_columns[0].kind is CellKind.DATETIME
         self._line = header.first_line + 1
         # For each chunk: its first row, its first line number and, if it was irregular, a bit mask
         # of the lines that became rows.
         self._chunk_origins: list[tuple[int, int, Numbers | None]] = []
         self._blank_rows: list[int] = []
-        self.first_second = self._last_s = self._carried_s = 0.0
 
     def describe_row(self, row: int) -> str:
         """Return the row's line in the file, as text for a message."""
@@ -125,7 +117,7 @@ class TableBody:
             chunk = self.header.strip_serial_markup(chunk.decode()).encode()
         if chunk.endswith(b"\n") and b"\0" not in chunk:
             with suppress(ValueError, OverflowError):
-                texts = self.labels + (self.time_columns if self._has_datetimes else [])
+                texts = self.labels + (self.time_columns if self.clock.has_datetimes else [])
                 return chunk, self._read_frame(chunk, self.header.dialect, [c.index for c in texts])
         return chunk, None
 
@@ -147,14 +139,14 @@ class TableBody:
         # An unmatched quote makes pandas join several lines into one row.
         if b'"' in chunk and len(frame) != chunk.count(b"\n"):
             return None
-        if self._last_stamp and not self._repeat_stamps(frame):
+        if not self.clock.repeat_stamps(frame):
             return None
-        numeric = self.values if self._has_datetimes else used
+        numeric = self.values if self.clock.has_datetimes else used
         arrays = [frame[column.index].to_numpy() for column in numeric]
         if any(array.dtype.kind not in "iuf" for array in arrays):
             return None
-        if self._has_datetimes:
-            time = self._datetime_seconds(
+        if self.clock.has_datetimes:
+            time = self.clock.datetime_seconds(
                 [frame[c.index].to_numpy(object) for c in self.time_columns]
             )
             return None if time is None else [*arrays, *self._label_codes(frame), time]
@@ -164,24 +156,8 @@ class TableBody:
             self.time_columns or np.isnan([a[holes] for a in arrays]).all(axis=0).any()
         ):
             return None
-        times = [self._since_first(arrays.pop())] if self.time_columns else []
+        times = [self.clock.since_first(arrays.pop())] if self.time_columns else []
         return [*arrays, *self._label_codes(frame), *times]
-
-    def _repeat_stamps(self, frame: pd.DataFrame) -> bool:
-        """Give each row the stamp of its packet. Return False if a row is entirely empty."""
-        if len(self.time_columns) > 1 or frame.isna().all(axis=1).any():
-            return False
-        index = self.time_columns[0].index
-        if not self._has_datetimes and frame[index].dtype.kind not in "iuf":
-            return False
-        before = self._last_stamp if self._has_datetimes else self._number(self._last_stamp)
-        frame[index] = frame[index].ffill().where(frame[index].notna().cummax(), before)
-        last = frame[index].iloc[-1]
-        self._last_stamp = last if self._has_datetimes else repr(float(last))
-        return True
-
-    def _number(self, cell: str) -> float:
-        return float(self.header.dialect.number(cell) or "nan")
 
     def _label_codes(self, frame: pd.DataFrame) -> list[Numbers]:
         codes = []
@@ -222,21 +198,21 @@ class TableBody:
         if not rows:
             return
         count = len(self.values) + len(self.labels)
-        texts = [count] if self._has_datetimes else []
+        texts = [count] if self.clock.has_datetimes else []
         frame = self._read_frame("\n".join(rows).encode(), Dialect("\t"), texts)
         columns = [frame[index].to_numpy() for index in range(frame.shape[1])]
         numbers = [c if c.dtype.kind in "iuf" else c.astype(np.float64) for c in columns[:count]]
-        if self._has_datetimes:
-            time = self._datetime_seconds(columns[count:])
+        if self.clock.has_datetimes:
+            time = self.clock.datetime_seconds(columns[count:])
             if time is None:
-                wrong = int(np.argmin(self.parser.parse(columns[count]).valid))
+                wrong = int(np.argmin(self.clock.parser.parse(columns[count]).valid))
                 raise PulsescopeError(
                     f"{columns[count][wrong]!r} at {self.describe_row(self.spool.rows + wrong)} "
                     "is no real date or time. Mend it, or check --date-order."
                 )
             numbers.append(time)
         elif self.time_columns:
-            numbers.append(self._since_first(columns[count]))
+            numbers.append(self.clock.since_first(columns[count]))
         self.spool.append(numbers)
 
     def _tidy_rows(self, lines: list[str], *, whole: bool) -> Iterator[tuple[int, str]]:
@@ -302,7 +278,7 @@ class TableBody:
         unreadable = [
             c for c, value in zip(own, numbers, strict=True) if not (value or is_missing(c))
         ]
-        time = [self._time_cell(cells)] if self.time_columns else []
+        time = [self.clock.cell(cells)] if self.time_columns else []
         # A row with a time and only words is a remark.
         is_remark = bool(time and unreadable and len(own) > 2 and not any(numbers))
         # In a table without times, a word in place of the first number marks a title or total.
@@ -326,74 +302,6 @@ class TableBody:
             self.flaws.unreadable.add(number, unreadable[0])
         codes = [str(self._code(column, cells[column.index])) for column in self.labels]
         return "\t".join(value or "nan" for value in [*numbers, *codes, *time])
-
-    def _time_cell(self, cells: list[str]) -> str | None:
-        cell = " ".join(cells[column.index] for column in self.time_columns)
-        if self._last_stamp and is_missing(cell.strip()):
-            cell = self._last_stamp
-        elif self._last_stamp and cell_kind(cell) is self.time_columns[0].kind:
-            self._last_stamp = cell
-        if self._has_datetimes:
-            form = datetime_form(cell)
-            return " ".join(cell.replace('"', "").split()) if form and form.has_time else None
-        return self.header.dialect.number(cell)
-
-    def _since_first(self, time: Numbers) -> Floats:
-        """Return the times relative to the table's first row.
-
-        Integers are subtracted before they are converted, because nanoseconds since 1970 exceed the
-        precision of a float.
-        """
-        if time.dtype.kind != "i":
-            time = time.astype(np.float64, copy=False)
-        if self.first_time is None:
-            self.first_time = time[0].item()
-        return np.asarray(time - self.first_time, np.float64)
-
-    def _datetime_seconds(self, parts: list[Numbers]) -> Floats | None:
-        """Convert dates and clock times to seconds since the first row, or None if any is invalid.
-
-        Corrects for the end of summer time, and for times without a date that wrap round to zero.
-        """
-        try:
-            cells = reduce(lambda left, right: left + " " + right, parts)
-            parsed, form = self.parser.parse(cells), datetime_form(cells[0])
-        except TypeError:
-            # pandas gives an empty cell as a float.
-            return None
-        if form is None or not parsed.valid.all():
-            return None
-        whole_s = parsed.day * DAY_S - parsed.zone_s
-        if self.first_time is None:
-            self.first_time, self.first_second = int(whole_s[0]), float(parsed.second[0])
-            elapsed = not form.has_date and (
-                form.is_stopwatch or form.is_pair or self.first_second < 1
-            )
-            self.start = None if elapsed else parsed.datetime_at(0, form)
-        time_s = (whole_s - self.first_time) + (parsed.second - self.first_second)
-        steps = np.diff(time_s, prepend=self._last_s)
-        corrections_s = np.zeros(len(steps))
-        if not form.has_zone:
-            # Summer time ends on the hour, before 04:00. The time then steps back by 3596 to 3600
-            # s.
-            change = (np.abs(steps + 3598) <= 2) & (parsed.second % 3600 < 5)
-            change &= (parsed.second < 4 * 3600) & (not form.is_stopwatch)
-            corrections_s[change] = 3600
-            self.clock_changed |= bool(change.any())
-        if not form.has_date:
-            wrap_s = 3600 if form.is_stopwatch or self.parser.pairs_are_minutes else DAY_S
-            corrections_s[steps < -wrap_s / 2] = wrap_s
-        carried_s = self._carried_s + np.cumsum(corrections_s)
-        self._last_s, self._carried_s = time_s[-1], carried_s[-1]
-        return np.asarray(time_s + carried_s)
-
-
-def _first_stamp_if_rare(time_columns: list[Column]) -> tuple[int, str]:
-    """Return the first stamp and its row, if most rows have none because only packets have one."""
-    rows = zip(*(column.first_cells for column in time_columns), strict=True)
-    cells = [" ".join(row).strip() for row in rows]
-    stamps = [(row, cell) for row, cell in enumerate(cells) if not is_missing(cell)]
-    return stamps[0] if 0 < len(stamps) < 0.7 * len(cells) else (0, "")
 
 
 def _is_words(cell: str, column: Column) -> bool:

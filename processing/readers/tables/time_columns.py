@@ -11,7 +11,7 @@ from ...model.errors import OptionNeededError
 from ...model.source import Role
 from ..common.raw_data import RawChannel
 from ..common.read_options import SECONDS_PER_UNIT, ReadOptions
-from ..roles.role_names import EVENT_TIMES, role_from_name, split_words
+from ..roles.role_names import EVENT_TIMES, role_from_name, spaced_words, split_words
 from ..timing.datetime_parser import datetime_form
 from ..timing.row_counter import counter_pace
 from ..timing.time_units import UNIT_OF_WORD, is_unix_time, stated_unit
@@ -92,12 +92,12 @@ def side_by_side_tables(header: TableHeader, options: ReadOptions) -> list[Table
         if column not in selection.values and following in selection.values
         if _is_time(column, header.first_numbers(column), leading=False)
     ]
-    steps = [
-        np.nanmedian(np.diff(header.first_numbers(each)[:100])) for each in clocks[1:] and clocks
-    ]
+    if options.time_column or selection.clock or len(clocks) < 2:
+        return [header]
+    steps = [np.nanmedian(np.diff(header.first_numbers(each)[:100])) for each in clocks]
     # The same time in two units is one clock.
     differ = any(step > 0 and abs(np.log10(step / steps[0]) % 3) > 0.001 for step in steps)
-    if options.time_column or selection.clock or not (differ and _have_like_names(clocks)):
+    if not (differ and _have_like_names(clocks)):
         return [header]
     edges = [0, *(each.index for each in clocks[1:]), header.width]
     return [
@@ -194,7 +194,7 @@ def _requested_columns(
 
 def _has_signal_name(column: Column) -> bool:
     """Return whether the name is a signal's. Such a column is not the time, even if it rises."""
-    name = " ".join(split_words(column.name))
+    name = spaced_words(column.name)
     has_time_name = (
         _PERHAPS_TIME.search(name) or stated_unit(column.name, column.unit) in SECONDS_PER_UNIT
     )
@@ -228,7 +228,7 @@ def _is_time(column: Column, numbers: Floats, *, leading: bool) -> bool:
 
 
 def _is_counter(column: Column, numbers: Floats, *, unnamed_too: bool) -> bool:
-    name = " ".join(split_words(column.name))
+    name = spaced_words(column.name)
     if name and _COUNTER.fullmatch(name) and counter_pace(numbers):
         return True
     steps = np.diff(numbers)

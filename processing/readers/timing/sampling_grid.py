@@ -125,8 +125,7 @@ def place_on_grid(
     if stated_hz and not given_hz and abs(stated_hz / grid.rate_hz - 1) > 0.01:
         device.notes.append(
             f"It states {stated_hz:g} Hz, but its time stamps give {grid.rate_hz:.6g} Hz. They "
-            "were "
-            "followed; --time-column none ignores them."
+            "were followed; --time-column none ignores them."
         )
     group.runs = grid.runs
     if not grid.uneven:

@@ -1,32 +1,18 @@
 """The files that belong to a WFDB record."""
 
 import glob
-import re
 from pathlib import Path
 
+from ....system.file_access import contained_parts
 from ...format_registry import FORMAT_OF_SUFFIX
 from .wfdb_header import header_lines
 
 # An annotation file can have any ending, so the endings of other things are listed.
 _NON_ANNOTATION_SUFFIXES = {
     *(FORMAT_OF_SUFFIX.keys() - {".ecg", ".resp"}),
-    *[
-        ".xws",
-        ".hea-",
-        ".json",
-        ".xml",
-        ".md",
-        ".bak",
-        ".pulsescope",
-        ".png",
-        ".jpg",
-        ".jpeg",
-        ".svg",
-        ".pdf",
-        ".html",
-        ".htm",
-    ],
-    *[".py", ".m", ".r", ".ipynb", ".docx"],
+    *(".xws", ".hea-", ".json", ".xml", ".md", ".bak", ".pulsescope"),
+    *(".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".htm"),
+    *(".py", ".m", ".r", ".ipynb", ".docx"),
 }
 
 
@@ -45,7 +31,7 @@ def listed_file(header: Path, name: str) -> Path:
 
     A path from another computer, or a name in the wrong letter case, is looked for in that folder.
     """
-    parts = [part for part in re.split(r"[/\\:\0]", name[:200]) if part.strip(".")] or ["~"]
+    parts = contained_parts(name[:200]) or ["~"]
     for path in (header.parent.joinpath(*parts), header.with_name(parts[-1])):
         if path.is_file():
             return path
