@@ -62,8 +62,9 @@ def _labview_measurement(text: TextFile, head: list[str]) -> Rewrite | None:
     rows = (line for line in body if re.match(r"[\t,]*(?:[-+]?\d|NaN)", line))
     # A row without a comment ends early.
     width = len(dialect.split(heading))
-    cells = ([*dialect.split(line), ""][skipped:width] for line in chain([heading], rows))
-    return Rewrite(chain(settings, map("\t".join, cells)))
+    cells = map(dialect.split, chain([heading], rows))
+    table = ("\t".join(row[skipped:] + [""] * (width - len(row))) for row in cells)
+    return Rewrite(chain(settings, table))
 
 
 def _row_as_column(head: list[str]) -> Rewrite | None:

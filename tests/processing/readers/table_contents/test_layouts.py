@@ -230,3 +230,11 @@ def test_labview_without_times_gives_its_step(tmp_path):
         write(tmp_path, table(header, [""] * 3000, spikes(TIME_S), separator="\t"), "a.lvm")
     )
     assert (found.names, found.rates_hz, found.delivered) == (["ECG"], [100], [3000])
+
+
+def test_a_labview_row_with_surplus_numbers_is_reported(tmp_path):
+    header = "LabVIEW Measurement\nX_Value\tECG\tComment"
+    values = list(map(str, spikes(TIME_S)))
+    values[1500] += "\t\t7"
+    found = read(write(tmp_path, table(header, TIME_S, values, separator="\t"), "a.lvm"))
+    assert "Rows with too many cells, taken as missing: 1," in found.notes
