@@ -48,6 +48,11 @@ def channel_envelope(
     return Envelope(clock.to_shared(own.time_s), own.low, own.high, own.bin_length)
 
 
+def echo_signals(study: Study, device: str, progress: Progress = SILENT) -> tuple[Signal, Signal]:
+    """I and Q of the person's echo, with no correction of offset or imbalance."""
+    return demodulation(study, device, progress).echo.parts
+
+
 def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demodulation:
     from ...dsp.radar.demodulation import demodulate
 

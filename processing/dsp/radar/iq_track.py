@@ -69,6 +69,7 @@ class Echo:
         self.rate_hz = self._i.rate_hz
         self.length = min(self._i.length, self._q.length)
         self.key = (self._i.key, self._q.key)
+        self.parts = self._i, self._q
 
     def read(self, start: int, stop: int) -> Complexes:
         """The points I + jQ; NaN in gaps, and where the receiver repeats one value."""
