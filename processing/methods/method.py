@@ -16,7 +16,7 @@ from ..model.time.span import ALL_TIME, Span
 
 P = TypeVar("P", bound=Parameters)
 Quantity: TypeAlias = Literal["heart", "breathing"]
-Need: TypeAlias = Literal["all_channels", "motion", "beats", "trials"]
+Need: TypeAlias = Literal["all_channels", "motion", "beats", "trials", "echo"]
 
 
 @dataclass(frozen=True, kw_only=True)
