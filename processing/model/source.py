@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from .array_types import Floats, Numbers
 from .errors import PulsescopeError
 from .progress import Progress
+from .radar_cube import CubeLayout
 from .time.scenes import Scene
 from .time.span import Span
 
@@ -52,6 +53,15 @@ class ChannelHeader:
     missing: int | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class CubeHeader:
+    """The description of a radar's complex echoes. `rate_hz` is the rate of its frames."""
+
+    name: str
+    rate_hz: float
+    layout: CubeLayout
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EventList:
     """Beats or breaths that a file lists, as sorted times on its device's clock.
@@ -78,6 +88,7 @@ class DeviceHeader:
 
     name: str
     channels: tuple[ChannelHeader, ...] = ()
+    cube: CubeHeader | None = None
     events: tuple[EventList, ...] = ()
     scenes: tuple[Scene, ...] = ()
     start: datetime | None = None
@@ -87,10 +98,15 @@ class DeviceHeader:
     notes: tuple[str, ...] = ()
 
 
+# In a block, this stands for the device's cube in place of a channel's index.
+CUBE_INDEX = -1
+
+
 class Block(NamedTuple):
     """Samples of one channel from index `start` on.
 
     A channel's blocks have the same dtype and come in order. Samples that they skip are a gap.
+    The samples of a cube are frames × antennas × range bins.
     """
 
     device: int

@@ -9,21 +9,25 @@ from datetime import datetime
 import h5py
 import numpy as np
 
-from ..model.source import ChannelHeader, DeviceHeader, EventList, Role
+from ..model.radar_cube import CubeLayout
+from ..model.source import ChannelHeader, CubeHeader, DeviceHeader, EventList, Role
 from ..model.time.scenes import Scene
 from ..model.time.span import Span
 
 FORMAT = "pulsescope-recording"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def needed_format_version(devices: Iterable[DeviceHeader]) -> int:
     """Return the oldest version that can hold the devices, so that older releases can open most."""
-    for device in devices:
-        new_role = any(each.role is Role.SPO2 or each.role_is_unsure for each in device.channels)
-        if new_role or device.offset_s is not None:
-            return 2
-    return 1
+    return max(map(_needed_for_device, devices), default=1)
+
+
+def _needed_for_device(device: DeviceHeader) -> int:
+    if device.cube is not None:
+        return 3
+    new_role = any(each.role is Role.SPO2 or each.role_is_unsure for each in device.channels)
+    return 2 if new_role or device.offset_s is not None else 1
 
 
 def storable_text(text: str) -> str:
@@ -53,6 +57,8 @@ def write_device(group: h5py.Group, device: DeviceHeader) -> None:
     channels, events = group.create_group("channels"), group.create_group("events")
     for index, channel in enumerate(device.channels):
         _write_channel(channels.create_group(str(index)), channel)
+    if device.cube is not None:
+        _write_cube(group.create_group("cube"), device.cube)
     for index, listed in enumerate(device.events):
         entry = events.create_group(str(index))
         entry.attrs.update(name=storable_text(listed.name), kind=listed.kind)
@@ -68,6 +74,7 @@ def read_device(group: h5py.Group) -> DeviceHeader:
     return DeviceHeader(
         name=attrs["name"],
         channels=tuple(map(_read_channel, numbered_groups(group["channels"]))),
+        cube=_read_cube(group["cube"]) if "cube" in group else None,
         events=tuple(map(_read_events, numbered_groups(group["events"]))),
         scenes=tuple(Scene(start_s, end_s, label) for (start_s, end_s), label in scenes),
         start=datetime.fromisoformat(attrs["start"]) if "start" in attrs else None,
@@ -105,6 +112,22 @@ def _read_channel(group: h5py.Group) -> ChannelHeader:
         offset=float(attrs["offset"]),
         missing=int(attrs["missing"]) if "missing" in attrs else None,
     )
+
+
+def _write_cube(group: h5py.Group, cube: CubeHeader) -> None:
+    group.attrs.update(name=storable_text(cube.name), rate_hz=float(cube.rate_hz))
+    group.attrs.update({name: x for name, x in vars(cube.layout).items() if x is not None})
+
+
+def _read_cube(group: h5py.Group) -> CubeHeader:
+    attrs = group.attrs
+    layout = CubeLayout(
+        antennas=int(attrs["antennas"]),
+        bins=int(attrs["bins"]),
+        first_range_m=float(attrs["first_range_m"]) if "first_range_m" in attrs else None,
+        bin_step_m=float(attrs["bin_step_m"]) if "bin_step_m" in attrs else None,
+    )
+    return CubeHeader(name=attrs["name"], rate_hz=float(attrs["rate_hz"]), layout=layout)
 
 
 def _read_events(group: h5py.Group) -> EventList:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..model.array_types import Numbers
 from ..model.progress import SILENT, Progress
-from ..model.source import ChannelHeader, Source
+from ..model.source import CUBE_INDEX, ChannelHeader, Source
 from ..model.version import VERSION
 from ..system.atomic_write import WriteError, atomic_write
 from .hdf5_schema import FORMAT, needed_format_version, storable_text, write_device
 from .pyramid import FINEST_BIN_SAMPLES, PyramidWriter
+from .stored_cube import CubeWriter
 
 RecordingCheck = Callable[[Path], None]
 
@@ -50,11 +51,13 @@ def _write_source(
     devices: h5py.Group, source: Source, file: "_GuardedFile", progress: Progress
 ) -> None:
     groups = [devices.create_group(str(len(devices))) for _ in source.devices]
-    writers: dict[tuple[int, int], _ChannelWriter] = {}
+    writers: dict[tuple[int, int], _ChannelWriter | CubeWriter] = {}
     for number, (group, device) in enumerate(zip(groups, source.devices, strict=True)):
         write_device(group, device)
         for index, header in enumerate(device.channels):
             writers[number, index] = _ChannelWriter(group[f"channels/{index}"], header)
+        if device.cube is not None:
+            writers[number, CUBE_INDEX] = CubeWriter(group["cube"], device.cube)
     hashing = ThreadPoolExecutor(1)
     checksum = hashing.submit(source.sha256)
     hashing.shutdown(wait=False)

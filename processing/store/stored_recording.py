@@ -3,6 +3,7 @@
 import hashlib
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -16,6 +17,7 @@ from ..model.source import ChannelHeader, DeviceHeader
 from ..model.time.span import Span
 from .hdf5_schema import FORMAT, FORMAT_VERSION, numbered_groups, read_device
 from .pyramid import physical_extremes, to_physical
+from .stored_cube import StoredCube
 
 
 class StoredSignal(Signal):
@@ -70,10 +72,12 @@ class StoredDevice:
     signals: tuple[StoredSignal, ...]
     source_name: str
     source_sha256: str
+    cube: StoredCube | None = None
 
     @property
     def duration_s(self) -> float:
         ends_s = [signal.duration_s for signal in self.signals]
+        ends_s += [self.cube.duration_s] if self.cube else []
         ends_s += [float(events.time_s[-1]) for events in self.header.events if len(events.time_s)]
         return max(ends_s, default=0.0)
 
@@ -104,12 +108,7 @@ class StoredRecording:
         Two imports of the same sources have the same fingerprint if saved work is valid for both.
         """
         facts = [
-            (
-                device.source_sha256,
-                device.header.name,
-                [(s.header.name, s.rate_hz, s.length) for s in device.signals],
-            )
-            for device in self.devices
+            (device.source_sha256, device.header.name, _extents(device)) for device in self.devices
         ]
         return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
@@ -129,12 +128,23 @@ class StoredRecording:
     def _read_device(self, group: h5py.Group) -> StoredDevice:
         header = read_device(group)
         channels = zip(numbered_groups(group["channels"]), header.channels, strict=True)
+        damage_error = partial(_damage_error, self.path)
         return StoredDevice(
             header=header,
             signals=tuple(StoredSignal(entry, channel, self.path) for entry, channel in channels),
+            cube=StoredCube(group["cube"], header.cube, damage_error) if header.cube else None,
             source_name=group.attrs["source_name"],
             source_sha256=group.attrs["source_sha256"],
         )
+
+
+def _extents(device: StoredDevice) -> list[tuple[object, ...]]:
+    extents: list[tuple[object, ...]] = [
+        (signal.header.name, signal.rate_hz, signal.length) for signal in device.signals
+    ]
+    if cube := device.cube:
+        extents.append((cube.rate_hz, cube.length, cube.layout.antennas, cube.layout.bins))
+    return extents
 
 
 def is_recording(path: Path) -> bool:

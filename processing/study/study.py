@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
+from ..model.radar_cube import PairedChannels, RadarCube
 from ..model.source import EventList, Role
 from ..model.time.clock import Clock
 from ..model.time.span import Span
@@ -91,6 +93,10 @@ class Study:
         signals = self.stored(channel.device).signals
         return next(signal for signal in signals if signal.header.name == channel.name)
 
+    def radar_cube(self, device: str) -> RadarCube:
+        """Return the device's stored cube, or else its channels of I and Q. Reads no samples."""
+        return self.stored(device).cube or PairedChannels(self._iq_pairs(device))
+
     def events(self, channel: StudyChannel) -> EventList:
         lists = self.stored(channel.device).header.events
         return next(events for events in lists if events.name == channel.name)
@@ -134,6 +140,24 @@ class Study:
         ]
         return ", ".join(names + ["…"] * (len(self.channels) > _NAMES_LISTED))
 
+    def _iq_pairs(self, device: str) -> list[tuple[StoredSignal, StoredSignal]]:
+        in_phase, quadrature = (
+            [self.stored_signal(channel) for channel in self.with_role(role, device)]
+            for role in (Role.RADAR_I, Role.RADAR_Q)
+        )
+        if len(in_phase) != len(quadrature):
+            raise PulsescopeError(
+                f"{device} has {len(in_phase)} I and {len(quadrature)} Q channels. "
+                "Set their roles so that they pair up."
+            )
+        if not in_phase:
+            raise PulsescopeError(
+                "Radar needs a channel with the role radar_i and one with radar_q."
+            )
+        pairs = list(zip(in_phase, quadrature, strict=True))
+        _check_one_rate(pairs)
+        return pairs
+
     def _channels_of(self, device: Device) -> Iterator[StudyChannel]:
         stored = self.stored(device.name)
         recorded = [self._recorded_channel(device, signal) for signal in stored.signals]
@@ -143,7 +167,7 @@ class Study:
             yield StudyChannel(
                 name=events.name, device=device.name, kind=events.kind, samples=count
             )
-        if {Role.RADAR_I, Role.RADAR_Q} <= {channel.role for channel in recorded}:
+        if stored.cube or {Role.RADAR_I, Role.RADAR_Q} <= {channel.role for channel in recorded}:
             yield StudyChannel(
                 name=unused_name("displacement", [channel.name for channel in recorded]),
                 device=device.name,
@@ -169,3 +193,18 @@ class Study:
             samples=signal.sample_count,
             duration_s=signal.duration_s,
         )
+
+
+def _check_one_rate(pairs: list[tuple[StoredSignal, StoredSignal]]) -> None:
+    first = pairs[0][0]
+    for i, q in pairs:
+        if not math.isclose(i.rate_hz, q.rate_hz, rel_tol=1e-9):
+            raise PulsescopeError(
+                f"I is sampled at {i.rate_hz:g} Hz and Q at {q.rate_hz:g} Hz. "
+                "Give the roles radar_i and radar_q to two channels of one receiver."
+            )
+        if not math.isclose(i.rate_hz, first.rate_hz, rel_tol=1e-9):
+            raise PulsescopeError(
+                f"{first.header.name} is sampled at {first.rate_hz:g} Hz and {i.header.name} at "
+                f"{i.rate_hz:g} Hz. Give the roles radar_i and radar_q to channels of one radar."
+            )

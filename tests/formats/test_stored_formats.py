@@ -34,7 +34,7 @@ def test_there_is_a_file_for_each_version():
         (hdf5_schema.FORMAT_VERSION, "h5"),
         (workspace_file.FORMAT_VERSION, "pulsescope"),
     ):
-        assert all((HERE / str(each) / f"tiny.{suffix}").exists() for each in range(1, version + 1))
+        assert all(any(HERE.glob(f"{each}/*.{suffix}")) for each in range(1, version + 1))
 
 
 def test_a_version_1_recording_opens_whole(first):
@@ -120,6 +120,15 @@ def test_a_version_2_recording_opens_whole():
         assert [signal.read(0, 3).tolist() for signal in signals] == [[97, 98, 96], [1, 2, 3]]
     assert header.offset_s == -2.5
     assert [(c.role, c.role_is_unsure) for c in header.channels] == [("spo2", False), ("ppg", True)]
+
+
+def test_a_version_3_recording_opens_whole():
+    with closing(StoredRecording(HERE / "3" / "cube.h5")) as recording:
+        header, cube = recording.devices[0].header, recording.devices[0].cube
+        np.testing.assert_array_equal(cube.read(0, 40), np.arange(240).reshape(40, 2, 3) * (1 - 2j))
+    assert (header.name, header.carrier_hz, cube.header.name) == ("radar", 60e9, "echo")
+    assert (cube.rate_hz, cube.length, cube.frame_count) == (20, 40, 40)
+    assert (cube.layout.first_range_m, cube.layout.bin_step_m) == (0.25, 0.05)
 
 
 def test_the_documented_way_to_read_a_recording_with_h5py_alone(monkeypatch):

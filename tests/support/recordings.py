@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from pulsescope.processing.model.radar_cube import CubeLayout
 from pulsescope.processing.model.source import (
+    CUBE_INDEX,
     Block,
     ChannelHeader,
+    CubeHeader,
     DeviceHeader,
     EventList,
     Role,
@@ -68,3 +71,19 @@ def beat_device(time_s, name="strap", bad=(), **device):
 def study_of(folder, *sources):
     write_recording(folder / "test.h5", sources)
     return new_study(StoredRecording(folder / "test.h5"))
+
+
+def cube_device(frames, rate_hz=20.0, name="radar", *, block=1000, ranges_m=(None, None), **device):
+    """`frames` is frames × antennas × bins. `ranges_m` holds the first bin's range and the step."""
+    _, antennas, bins = frames.shape
+    layout = CubeLayout(
+        antennas=antennas, bins=bins, first_range_m=ranges_m[0], bin_step_m=ranges_m[1]
+    )
+    cube = CubeHeader(name="echo", rate_hz=rate_hz, layout=layout)
+
+    def blocks(progress):
+        for start in range(0, len(frames), block):
+            yield Block(0, CUBE_INDEX, start, frames[start : start + block])
+
+    header = DeviceHeader(name=name, cube=cube, **device)
+    return Source(name=f"{name}.test", devices=(header,), blocks=blocks)
