@@ -1,9 +1,5 @@
 """Training the evidence network."""
 
-import logging
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -13,30 +9,12 @@ from torch.nn import functional
 
 from ..methods.tracker.frame_spectra import RATES_BPM
 from .evidence_model import EvidenceModel
-from .evidence_set import RECORD, fill_records
 from .fitting import fit
 
 _BATCH = 4
-_RECORDS_PER_JOB = 100
 _TARGET_SD_BPM = 1.5
 # The weights of the losses for: no pulse, the pulse's share, and whether cancelling helps.
 _FRAME_LOSS_WEIGHTS = (1.0, 0.5, 0.2)
-
-
-def simulate_evidence_set(path: Path, seed: int, count: int) -> None:
-    """Write `count` examples, unless an earlier run has done so."""
-    if path.exists():
-        return
-    unfinished = path.with_suffix(".part.npy")
-    np.lib.format.open_memmap(unfinished, "w+", RECORD, (count,))
-    jobs = [
-        range(first, min(first + _RECORDS_PER_JOB, count))
-        for first in range(0, count, _RECORDS_PER_JOB)
-    ]
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        list(pool.map(partial(fill_records, unfinished, seed), jobs))
-    unfinished.rename(path)
-    logging.info("Simulated %d examples", count)
 
 
 def train_evidence(examples: Path, checkpoint: Path, seed: int, steps: int) -> EvidenceModel:

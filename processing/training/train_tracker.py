@@ -12,7 +12,9 @@ from ..methods.tracker.features import MAP_COUNT, SUMMARY_COUNT
 from ..methods.tracker.frame_spectra import RATES_BPM
 from ..methods.tracker.networks import weights_path
 from ..methods.tracker.selection import CLUE_COUNT
+from .evidence_set import RECORD, fill_records
 from .examples import FRAMES
+from .record_file import simulate_records
 
 SEED = 0
 _EVIDENCE_EXAMPLES, _EVIDENCE_STEPS = 19_000, 26_000
@@ -23,12 +25,13 @@ def train_tracker(folder: Path) -> None:
     # Imported here, so that the processes that only simulate do not load PyTorch.
     import torch
 
-    from .evidence_training import simulate_evidence_set, train_evidence
+    from .evidence_training import train_evidence
     from .fitting import export
     from .selection_training import simulate_selection_set, train_selection
 
     folder.mkdir(parents=True, exist_ok=True)
-    simulate_evidence_set(examples := folder / "evidence.npy", SEED, _EVIDENCE_EXAMPLES)
+    examples = folder / "evidence.npy"
+    simulate_records(examples, RECORD, fill_records, SEED, _EVIDENCE_EXAMPLES)
     evidence = train_evidence(examples, folder / "evidence.pt", SEED, _EVIDENCE_STEPS)
     maps = torch.zeros(1, FRAMES, len(RATES_BPM), MAP_COUNT, dtype=torch.uint8)
     inputs = {"maps": (maps, 1), "summary": (torch.zeros(1, SUMMARY_COUNT, FRAMES), 2)}

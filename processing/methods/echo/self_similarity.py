@@ -1,0 +1,112 @@
+"""How much the echo resembles itself at each time and lag. The rhythm network is shown this.
+
+Parts of a chest lie at different depths, and so a beat comes back with another phase each time.
+Most of the maps are therefore blind to phase.
+"""
+
+import numpy as np
+from scipy import fft
+
+from ...model.array_types import Complexes, Floats, Numbers
+from .white_echo import RATE_HZ, WhiteEcho, smoothed
+
+LAGS_PER_OCTAVE = 48
+LAGS_S = 0.285 * 2 ** (np.arange(128) / LAGS_PER_OCTAVE)
+FRAME_SAMPLES = RATE_HZ // 2
+MAP_COUNT, LEVEL_COUNT = 14, 3
+UPSAMPLING = 4
+# Two beats are compared as well as one, so the lags go on for another octave.
+_ALL_LAGS_S = LAGS_S[0] * 2 ** (np.arange(len(LAGS_S) + LAGS_PER_OCTAVE) / LAGS_PER_OCTAVE)
+_BAND_EDGES_HZ = (0.0, 5.0, 12.0, np.inf)
+_BLOCK_SAMPLES = FRAME_SAMPLES // 4
+_SHORT_WINDOW, _LONG_WINDOW = (np.hanning(blocks + 2)[1:-1] for blocks in (4, 10))
+_ENVELOPE_WINDOW_S = 0.015
+
+
+def frame_times_s(count: int, rate_hz: float) -> Floats:
+    return (np.arange(count) + 0.5) * FRAME_SAMPLES / rate_hz
+
+
+def similarity_maps(echo: WhiteEcho) -> Numbers:
+    """Return frames × lags × maps as bytes, in which 128 means no similarity."""
+    frames = -(-len(echo.turned) // FRAME_SAMPLES)
+    turned, plain = (_padded(each, frames) for each in (echo.turned, echo.plain))
+    bands = [_products(upsampled(turned, *edges)) for edges in zip(_BAND_EDGES_HZ, _BAND_EDGES_HZ[1:])]
+    whole, fine = sum(bands[1:], bands[0]), upsampled(turned)
+    # If a beat moves the echo along one line, it also resembles its mirror image.
+    mirrored = _products(fine, conjugate=False)
+    envelope = np.sqrt(np.abs(smoothed(np.abs(fine) ** 2, _ENVELOPE_WINDOW_S * UPSAMPLING * RATE_HZ)))
+    envelope -= smoothed(envelope, 0.5 * UPSAMPLING * RATE_HZ)
+    maps = [
+        _blind(whole, _SHORT_WINDOW),
+        _coherent(whole),
+        _blind(whole, _LONG_WINDOW),
+        _blind(mirrored, _SHORT_WINDOW),
+        _coherent(mirrored),
+        _blind(_products(upsampled(plain)), _SHORT_WINDOW),
+        4 * _coherent(_products(envelope)),
+        *(1.7 * _blind(band, _SHORT_WINDOW) for band in bands),
+        *(1.7 * _coherent(band) for band in bands[:2]),
+    ]
+    shown = [each[: len(LAGS_S)] for each in maps] + [each[LAGS_PER_OCTAVE:] for each in maps[:2]]
+    return np.asarray(np.rint(127.5 + 127.5 * np.tanh(np.transpose(shown))), np.uint8)
+
+
+def frame_levels(echo: WhiteEcho) -> Floats:
+    """For each frame: how much is present, how strongly the body moves, and the bandwidth."""
+    frames = -(-len(echo.turned) // FRAME_SAMPLES)
+    present, power = (
+        _padded(each, frames).reshape(frames, -1).mean(axis=1) for each in (echo.present, echo.power)
+    )
+    level = present * np.clip(np.log10(power + 1e-9), -3, 3) / 2
+    bandwidth = np.full(frames, np.log(echo.bandwidth_hz / 16))
+    return np.array([present, level, bandwidth], np.float32)
+
+
+def upsampled(samples: Complexes, low_hz: float = 0.0, high_hz: float = np.inf) -> Complexes:
+    """Keep one band, of both signs, and interpolate it to `UPSAMPLING` times the rate."""
+    size = fft.next_fast_len(len(samples) + RATE_HZ)
+    index = np.arange(size) - size // 2
+    frequency_hz = np.abs(index) * RATE_HZ / size
+    gain = np.clip(np.minimum(frequency_hz - low_hz, high_hz - frequency_hz) / 2 + 0.5, 0, 1)
+    spectrum = np.zeros(UPSAMPLING * size, np.complex64)
+    spectrum[index] = UPSAMPLING * fft.fft(samples, size)[index] * (np.sqrt(gain) if low_hz or high_hz < np.inf else 1)
+    return np.asarray(fft.ifft(spectrum)[: UPSAMPLING * len(samples)])
+
+
+def _padded(samples: Numbers, frames: int) -> Numbers:
+    return np.pad(samples, (0, frames * FRAME_SAMPLES - len(samples)))
+
+
+def _products(fine: Numbers, *, conjugate: bool = True) -> Numbers:
+    """Lags × blocks: the mean product of the samples half a lag before and after each time."""
+    lags = np.rint(_ALL_LAGS_S * UPSAMPLING * RATE_HZ).astype(int)
+    length, margin = len(fine) // UPSAMPLING, UPSAMPLING * int(lags[-1])
+    early = np.pad(fine, margin).reshape(-1, UPSAMPLING).T.copy()
+    late = early.conj() if conjugate else early
+    products = np.empty((len(lags), length), fine.dtype)
+    for row, lag in zip(products, lags.tolist(), strict=True):
+        first, first_phase = divmod(margin - lag // 2, UPSAMPLING)
+        last, last_phase = divmod(margin - lag // 2 + lag, UPSAMPLING)
+        before, after = early[first_phase, first:], late[last_phase, last:]
+        np.multiply(before[:length], after[:length], out=row)
+    mean = np.full(_BLOCK_SAMPLES, 1 / _BLOCK_SAMPLES, fine.dtype)
+    return np.asarray((products.reshape(-1, _BLOCK_SAMPLES) @ mean).reshape(len(lags), -1))
+
+
+def _windowed(blocks: Numbers, window: Floats) -> Numbers:
+    """Weighted means of the blocks, two for each frame."""
+    padded = np.pad(blocks, ((0, 0), (len(window) // 2 - 1, len(window) // 2)))
+    weights = (window / window.sum()).tolist()
+    parts = (weight * padded[:, at : at + blocks.shape[1] : 2] for at, weight in enumerate(weights))
+    return np.asarray(sum(parts))
+
+
+def _blind(blocks: Numbers, window: Floats) -> Floats:
+    halves = np.abs(_windowed(blocks, window))
+    return np.asarray(np.hypot(halves[:, ::2], halves[:, 1::2]) * 0.7)
+
+
+def _coherent(blocks: Numbers) -> Floats:
+    halves = _windowed(blocks.real, _SHORT_WINDOW)
+    return np.asarray((halves[:, ::2] + halves[:, 1::2]) * 0.7)

@@ -1,0 +1,168 @@
+"""The complex echo of a random person, as a random radar receives it.
+
+Each part of the body lies at its own depth and moves in its own way. So their echoes interfere,
+and I and Q form a cloud and not an arc.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import constants, ndimage
+
+from ...model.array_types import Complexes, Floats
+from ..wearer.heartbeats import Heartbeats, random_heartbeats, sinus_beats_s
+from ..wearer.random_signals import (
+    RATE_HZ,
+    Random,
+    chance,
+    correlated_noise,
+    log_uniform,
+    weighted_choice,
+)
+from .heart_motion import recoil_mm, skin_mm
+from .other_motion import random_breathing, restlessness, tremor_mm
+
+_CARRIERS_HZ = {5.8e9: 1.0, 24e9: 3.0, 60e9: 8.0, 79e9: 4.0}
+_RATES_HZ = {(8.0, 16.0): 1.0, (16.0, 28.0): 2.5, (28.0, 50.0): 5.0, (50.0, 140.0): 2.5}
+_BODY_DEPTH_MM = 80.0
+_SKIN_PATCHES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class EchoSetting:
+    """What to simulate. Whatever is None is drawn at random."""
+
+    duration_s: float = 60.0
+    rate_hz: float | None = None
+    carrier_hz: float | None = None
+    reflectors: int | None = None
+    heart_bpm: float | None = None
+    arrhythmic: bool = False
+    has_heart: bool = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SimulatedEcho:
+    """`points` are I + jQ. `beats_s` are the R peaks, and are empty without a heart."""
+
+    points: Complexes
+    rate_hz: float
+    carrier_hz: float
+    beats_s: Floats
+
+
+def random_echo(random: Random, setting: EchoSetting) -> SimulatedEcho:
+    rate_hz = setting.rate_hz or log_uniform(random, *weighted_choice(random, _RATES_HZ))
+    carrier_hz = setting.carrier_hz or weighted_choice(random, _CARRIERS_HZ)
+    count = setting.reflectors or (1 if chance(random, 0.15) else int(random.integers(2, 13)))
+    time_s = np.arange(round(setting.duration_s * rate_hz)) / rate_hz
+    breathing = random_breathing(random, setting.duration_s)
+    motion_mm = _body_mm(random, count, time_s, breathing)
+    beats = _heartbeats(random, setting, breathing)
+    if setting.has_heart:
+        motion_mm += _heart_mm(random, count, time_s, beats, np.interp(time_s, *breathing))
+    depth_mm = random.uniform(0, _BODY_DEPTH_MM, (count, 1))
+    radians_per_mm = 4 * np.pi * carrier_hz / constants.c / 1000
+    strength = np.exp(random.uniform(0.1, 1) * random.normal(size=count))
+    echoes = np.exp(1j * radians_per_mm * (depth_mm + motion_mm))
+    points = strength / np.linalg.norm(strength) @ echoes + _surroundings(random, time_s)
+    return SimulatedEcho(
+        points=_received(random, points, rate_hz),
+        rate_hz=rate_hz,
+        carrier_hz=carrier_hz,
+        beats_s=beats.time_s[(beats.time_s < setting.duration_s) & setting.has_heart],
+    )
+
+
+def _heartbeats(
+    random: Random, setting: EchoSetting, breathing: tuple[Floats, Floats]
+) -> Heartbeats:
+    at_rest = chance(random, 0.7)
+    usual_bpm = setting.heart_bpm or (
+        75 * np.exp(0.2 * random.normal()) if at_rest else log_uniform(random, 37, 190)
+    )
+    seconds = int(setting.duration_s) + 3
+    waves = sum(
+        log_uniform(random, 0.006, 0.06) * correlated_noise(random, seconds, memory_s)
+        for memory_s in (3, 40)
+    )
+    filled = np.interp(np.arange((seconds - 1) * RATE_HZ) / RATE_HZ, *breathing)
+    sinus_s = sinus_beats_s(random, usual_bpm * np.exp(waves), np.clip(filled - 0.4, -1, 1))
+    return random_heartbeats(random, sinus_s, arrhythmic=setting.arrhythmic)
+
+
+def _body_mm(
+    random: Random, count: int, time_s: Floats, breathing: tuple[Floats, Floats]
+) -> Floats:
+    """The motion of each reflector without the heart. Part of it is common to all of them."""
+    lag_s = random.uniform(0, 0.3) * random.normal(size=(count, 1))
+    share = 1 - random.uniform(0.1, 1.2) * random.random((count, 1))
+    breath_mm = log_uniform(random, 0.5, 9) * share * np.interp(time_s - lag_s, *breathing)
+    rate_hz = 1 / time_s[1]
+    common, own = (tremor_mm(random, rows, len(time_s), rate_hz) for rows in (1, count))
+    # Only a test signal or a dummy has no tremor.
+    size = log_uniform(random, 0.001, 0.3) if chance(random, 0.1) else log_uniform(random, 0.25, 4)
+    tremor = size * (common + log_uniform(random, 0.2, 2) * own)
+    # A movement scales the speed and not the position, so the body stays where it has moved to.
+    steps = np.diff(tremor, prepend=tremor[:, :1]) * restlessness(random, time_s, 50)
+    return np.asarray(breath_mm + np.cumsum(steps, axis=1))
+
+
+def _heart_mm(
+    random: Random, count: int, time_s: Floats, beats: Heartbeats, filled: Floats
+) -> Floats:
+    breath = np.clip(2 * filled - 1, -1.5, 1.5)
+    patches = [skin_mm(random, time_s, beats, breath) for _ in range(_SKIN_PATCHES)]
+    # The first patch moves most reflectors the same way. The others tilt the chest.
+    weights = log_uniform(random, 0.2, 1) * random.normal(size=(count, _SKIN_PATCHES))
+    weights[:, 0] += random.uniform(0.2, 1)
+    weights *= log_uniform(random, 0.2, 1.5)
+    recoil = log_uniform(random, 0.15, 1.2) * recoil_mm(random, time_s, beats, breath)
+    return np.asarray(weights @ patches + random.normal(1, 0.4, (count, 1)) * recoil)
+
+
+def _surroundings(random: Random, time_s: Floats) -> Complexes:
+    """Echoes from other things at the same range: furniture, a hand, and a machine."""
+    points = np.zeros(len(time_s), complex)
+    if chance(random, 0.5):
+        points += log_uniform(random, 0.1, 10) * np.exp(2j * np.pi * random.random())
+    if chance(random, 0.3):
+        steps = np.diff(tremor_mm(random, 1, len(time_s), 1 / time_s[1])[0], prepend=0)
+        phase = log_uniform(random, 2, 30) * np.cumsum(steps * restlessness(random, time_s, 100))
+        points += log_uniform(random, 0.02, 0.5) * np.exp(1j * phase)
+    if chance(random, 0.15):
+        shake = np.sin(2 * np.pi * log_uniform(random, 0.7, 60) * time_s)
+        size = log_uniform(random, 0.002, 0.1) * np.exp(2j * np.pi * random.random())
+        points += size * np.exp(1j * log_uniform(random, 0.1, 2) * shake)
+    return points
+
+
+def _received(random: Random, points: Complexes, rate_hz: float) -> Complexes:
+    """Add the receiver's faults: phase noise, drift, unequal I and Q, and thermal noise."""
+    length = len(points)
+    points = points * np.exp(1j * _phase_noise(random, length, rate_hz))
+    if chance(random, 0.3):
+        points += complex(*random.normal(0, 0.08, 2)) * points.conj()
+    if chance(random, 0.15):
+        # Many programs remove static echoes with a moving mean.
+        points -= ndimage.uniform_filter1d(points, round(log_uniform(random, 2, 60) * rate_hz))
+    noise_sd = log_uniform(random, 0.001, 0.03) if chance(random, 0.88) else random.uniform(0, 0.3)
+    wander = _complex_noise(random, length).cumsum() / rate_hz**0.5
+    points += log_uniform(random, 0.001, 0.02) * wander + noise_sd * _complex_noise(random, length)
+    # Radars differ in whether the phase grows or falls with distance.
+    return points.conj() if chance(random, 0.5) else points
+
+
+def _phase_noise(random: Random, length: int, rate_hz: float) -> Floats:
+    white, wander, steps = random.standard_normal((3, length))
+    phase = log_uniform(random, 0.0005, 0.02) * white
+    phase += log_uniform(random, 0.001, 0.05) * wander.cumsum() / rate_hz**0.5
+    if chance(random, 0.1):
+        # An oscillator that calibrates itself makes the phase jump.
+        jumps = random.random(length) < log_uniform(random, 0.02, 2) / rate_hz
+        phase += log_uniform(random, 0.02, 1) * np.cumsum(jumps * steps)
+    return np.asarray(phase)
+
+
+def _complex_noise(random: Random, length: int) -> Complexes:
+    return random.standard_normal(length) + 1j * random.standard_normal(length)
