@@ -8,9 +8,9 @@ import logging
 import sys
 from pathlib import Path
 
+from ..methods.networks import weights_path
 from ..methods.tracker.features import MAP_COUNT, SUMMARY_COUNT
 from ..methods.tracker.frame_spectra import RATES_BPM
-from ..methods.tracker.networks import weights_path
 from ..methods.tracker.selection import CLUE_COUNT
 from .evidence_set import RECORD, fill_records
 from .examples import FRAMES
@@ -35,12 +35,12 @@ def train_tracker(folder: Path) -> None:
     evidence = train_evidence(examples, folder / "evidence.pt", SEED, _EVIDENCE_STEPS)
     maps = torch.zeros(1, FRAMES, len(RATES_BPM), MAP_COUNT, dtype=torch.uint8)
     inputs = {"maps": (maps, 1), "summary": (torch.zeros(1, SUMMARY_COUNT, FRAMES), 2)}
-    export(evidence, inputs, ["by_rate", "by_frame"], weights_path("evidence"))
+    export(evidence, inputs, ["by_rate", "by_frame"], weights_path("tracker/evidence"))
 
     simulate_selection_set(examples := folder / "selection.set", SEED, _SELECTION_EXAMPLES)
     selection = train_selection(examples, folder / "selection.pt", SEED, _SELECTION_STEPS)
     inputs = {"clues": (torch.zeros(1, CLUE_COUNT, FRAMES), 2)}
-    export(selection, inputs, ["weights", "logit"], weights_path("selection"))
+    export(selection, inputs, ["weights", "logit"], weights_path("tracker/selection"))
 
 
 if __name__ == "__main__":

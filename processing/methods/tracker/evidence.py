@@ -7,9 +7,9 @@ import numpy as np
 from scipy import ndimage, special
 
 from ...model.array_types import Floats, Mask
+from ..networks import run_network
 from .best_path import probability_nearby
 from .features import PreparedChannel
-from .networks import run_network
 
 # The network halves the number of frames three times.
 FRAME_MULTIPLE = 8
@@ -61,7 +61,7 @@ def _network_outputs(channel: PreparedChannel) -> tuple[Floats, Floats]:
     more = (0, max(-frames % FRAME_MULTIPLE, _FEWEST_FRAMES - frames))
     maps = np.pad(channel.maps.transpose(1, 2, 0), (more, (0, 0), (0, 0)))
     summary = np.pad(channel.summary, ((0, 0), more))
-    by_rate, by_frame = run_network("evidence", maps=maps, summary=summary)
+    by_rate, by_frame = run_network("tracker/evidence", maps=maps, summary=summary)
     return special.log_softmax(by_rate[:frames], axis=1), special.expit(by_frame[:, :frames])
 
 

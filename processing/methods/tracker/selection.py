@@ -12,12 +12,12 @@ import numpy as np
 from scipy import special
 
 from ...model.array_types import Floats
+from ..networks import run_network
 from .best_path import mean_near
 from .evidence import Evidence
 from .features import PreparedChannel
 from .fine_rate import PhaseRates
 from .frame_spectra import RATES_BPM, STEP_BPM
-from .networks import run_network
 
 TOLERANCE_BPM = 5.0
 CANDIDATE_COUNT, CLUE_COUNT = 7, 48
@@ -87,7 +87,7 @@ def gather_candidates(
 
 def select_rates(candidates: RateCandidates) -> tuple[Floats, Floats]:
     """Each frame's rate and confidence."""
-    weights, logit = run_network("selection", clues=candidates.clues)
+    weights, logit = run_network("tracker/selection", clues=candidates.clues)
     path_bpm = candidates.rate_bpm[0].astype(float)
     return path_bpm + np.sum(weights * (candidates.rate_bpm - path_bpm), axis=0), special.expit(
         logit

@@ -1,16 +1,18 @@
-"""Running the tracker's two trained networks with onnxruntime."""
+"""Running the trained networks with onnxruntime."""
 
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from ...model.array_types import Floats, Numbers
+from ..model.array_types import Floats, Numbers
 
-NetworkName: TypeAlias = Literal["evidence", "selection"]
+NetworkName: TypeAlias = Literal[
+    "tracker/evidence", "tracker/selection", "echo/rhythm", "echo/trust"
+]
 
 
 def weights_path(name: NetworkName) -> Path:
-    return Path(__file__).with_name(f"{name}.onnx")
+    return Path(__file__).parent / f"{name}.onnx"
 
 
 def run_network(name: NetworkName, **inputs: Numbers) -> list[Floats]:
