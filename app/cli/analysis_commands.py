@@ -76,13 +76,14 @@ def compare(
     from ...processing.export.provenance import provenance
     from ...processing.study.overrides import with_scoring
     from .study_from_options import open_input
-    from .terminal_output import print_table, progress_bar, save_table
+    from .terminal_output import print_table, progress_bar, save_table, warn
 
     tabulate = compare_radar_filters if what == "filters" else compare_spot_durations
     with open_input(rec, source, output) as opened:
         study = with_scoring(opened, reference)
         with progress_bar("Comparing") as progress:
-            table = tabulate(study, signal or (), progress)
+            table, notes = tabulate(study, signal or (), progress)
+        warn(notes)
         if output is not None:
             save_table(output, table, provenance(study))
         print_table(table)

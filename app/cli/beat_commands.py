@@ -64,6 +64,7 @@ def beats(
 ) -> None:
     """Write the time of every beat."""
     from ...processing.analysis.channels.channel_beats import shared_beats
+    from ...processing.analysis.channels.echo_notes import echo_notes
     from ...processing.analysis.configuration.signal_choice import default_beat_channel
     from ...processing.export.provenance import provenance
     from ...processing.export.result_tables import beats_table
@@ -75,8 +76,9 @@ def beats(
         study = with_detector_options(opened, [channel], detector)
         with progress_bar("Finding beats") as progress:
             found = shared_beats(study, channel, progress)
-        warn([found.reason, *found.notes])
-        record = provenance(study) | {"signal": channel.id, "notes": found.notes}
+        notes = (*found.notes, *echo_notes(study, channel))
+        warn([found.reason, *notes])
+        record = provenance(study) | {"signal": channel.id, "notes": notes}
         save_table(output, beats_table(study, found, classes=classes), record)
 
 

@@ -17,6 +17,7 @@ from ..scoring.reference import BeatReference, Reference
 from ..study.study import Study
 from .beat_pairing import delayed_reference
 from .channels.channel_beats import own_beats
+from .channels.echo_notes import echo_notes
 from .channels.reference_rates import read_reference
 from .configuration.configure import (
     ActiveTime,
@@ -122,7 +123,7 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         reading = pool.submit(read_reference, study, channel, only_cancel) if channel else None
         series = estimate(study, part.configured, span, progress)
         reference = reading.result() if reading else None
-    notes = _beat_notes(study, part, reference)
+    notes = _radar_notes(study, part, only_cancel) + _beat_notes(study, part, reference)
     if series.kind == "intervals" and isinstance(reference, BeatReference):
         reference, doubts = delayed_reference(study, part, reference, only_cancel)
         notes += doubts
@@ -143,6 +144,15 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         held_out=overlap_s(part.analysis.chosen_on, series.start_s, series.end_s) <= 0,
         notes=notes,
     )
+
+
+def _radar_notes(study: Study, part: AnalysisPart, progress: Progress) -> tuple[str, ...]:
+    """The notes on a radar's echo. Its beats come from the echo itself, and need no arc."""
+    needs = part.configured.method.needs
+    of_arc = not ("echo" in needs or "beats" in needs)
+    found = [echo_notes(study, each, progress, of_arc=of_arc) for each in part.configured.signals]
+    found += [echo_notes(study, part.reference, progress)] if part.reference else []
+    return tuple(note for notes in found for note in notes)
 
 
 def _beat_notes(study: Study, part: AnalysisPart, reference: Reference | None) -> tuple[str, ...]:

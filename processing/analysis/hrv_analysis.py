@@ -17,6 +17,7 @@ from ..model.time.span import Span
 from ..study.study import Study
 from . import keys
 from .channels.channel_beats import shared_beats
+from .channels.echo_notes import echo_notes
 from .configuration.reference_choice import are_unaligned
 from .configuration.signal_choice import hrv_channels
 from .result_cache import RESULTS
@@ -28,11 +29,12 @@ _SAME_END_S = 1.0
 
 @dataclass(frozen=True, eq=False)
 class ChannelIntervals:
-    """`signal` is the channel's label, and `notes` concern its beats."""
+    """`signal` is the channel's label, `notes` concern its beats, and `of_echo` a radar's echo."""
 
     signal: str
     intervals: NnIntervals
     notes: tuple[str, ...]
+    of_echo: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ def hrv_intervals(study: Study, progress: Progress = SILENT) -> list[ChannelInte
                 study.label(channel),
                 nn_intervals(beats, settings),
                 tuple(filter(None, (beats.reason, *beats.notes, *unaligned))),
+                echo_notes(study, channel, Progress(cancel=progress.cancel)),
             )
             for channel, beats in zip(channels, found, strict=True)
         ]
@@ -75,12 +78,12 @@ def hrv_within(
     study: Study, spans: Sequence[Span] | None, scene: str = WHOLE, progress: Progress = SILENT
 ) -> list[SceneHrv]:
     """A result for each of the HRV channels."""
-    return [
-        SceneHrv(
-            scene, each.signal, hrv(each.intervals.within(spans), study.workspace.hrv, each.notes)
-        )
-        for each in hrv_intervals(study, progress)
-    ]
+    results = []
+    for each in hrv_intervals(study, progress):
+        values = hrv(each.intervals.within(spans), study.workspace.hrv, each.notes)
+        values = replace(values, notes=(*values.notes, *each.of_echo))
+        results.append(SceneHrv(scene, each.signal, values))
+    return results
 
 
 def hrv_by_scene(study: Study, progress: Progress = SILENT) -> list[SceneHrv]:

@@ -48,13 +48,21 @@ def shared_samples_key(study: Study, channel: StudyChannel) -> Key:
     return samples_key(study, channel), channel, study.clock(channel)
 
 
-def demodulation_key(study: Study, device: str) -> Key:
+def cube_key(study: Study, device: str) -> Key:
+    """A radar's frames. The survey of its ranges depends on nothing else."""
+    try:
+        return "cube", study.radar_cube(device).key
+    except PulsescopeError as error:
+        return "refused", str(error)
+
+
+def echo_key(study: Study, device: str) -> Key:
     entry = study.workspace.device(device)
-    signals = tuple(
-        tuple(samples_key(study, channel) for channel in study.with_role(role, device))
-        for role in (Role.RADAR_I, Role.RADAR_Q)
-    )
-    return "demodulation", signals, entry.carrier_hz, entry.range_bin
+    return "echo", cube_key(study, device), entry.range_bin, entry.bin_stretches
+
+
+def demodulation_key(study: Study, device: str) -> Key:
+    return "demodulation", echo_key(study, device), study.workspace.device(device).carrier_hz
 
 
 def readings_key(study: Study, channel: StudyChannel) -> Key:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -15,6 +15,8 @@ import numpy as np
 from ..analysis import comparison, device_alignment, hrv_analysis, scores
 from ..analysis.channels.channel_beats import shared_beats
 from ..analysis.channels.channel_signals import channel_signal
+from ..analysis.channels.echo_notes import echo_notes
+from ..analysis.channels.radar_echo import bins_in_use, choose_bin, find_radar
 from ..analysis.configuration.analysis_names import analyses_from_names
 from ..analysis.configuration.default_analysis import usual_analyses
 from ..analysis.configuration.signal_choice import default_beat_channel, hrv_channel
@@ -165,9 +167,8 @@ class Recording:
         """
         study = self._study
         channel = default_beat_channel(study) if signal is None else study.find(signal)
-        return public_beats(
-            shared_beats(with_detector(study, [channel], preset, settings), channel)
-        )
+        found = shared_beats(with_detector(study, [channel], preset, settings), channel)
+        return public_beats(replace(found, notes=(*found.notes, *echo_notes(study, channel))))
 
     def estimate(
         self,
@@ -432,6 +433,57 @@ class Recording:
         return Recording(
             study.edited(device_alignment.apply_alignment(study, *channels, clock)), self._closed
         )
+
+    def range_bins(self, device: str | None = None) -> tuple[tuple[float, float, int], ...]:
+        """Tell which range bin of a radar is used at each time.
+
+        Parameters
+        ----------
+        device : str, optional
+            The radar's name. It is needed only if there are several.
+
+        Returns
+        -------
+        tuple of (start_s, end_s, bin)
+            Stretches on the shared timeline. Bins count from 1, as in the notes and the window.
+        """
+        radar = find_radar(self._study, device)
+        stretches = map(radar.clock.span_to_shared, bins_in_use(self._study, radar.name))
+        return tuple((each.start_s, each.end_s, each.range_bin + 1) for each in stretches)
+
+    def with_range_bin(
+        self,
+        range_bin: int | None,
+        start: Moment | None = None,
+        end: Moment | None = None,
+        *,
+        device: str | None = None,
+    ) -> Recording:
+        """Choose a radar's range bin, without changing any file.
+
+        Parameters
+        ----------
+        range_bin : int or None
+            The bin, counted from 1. None withdraws the choice, so that the person is followed.
+        start, end : float, str or datetime, optional
+            The stretch, as seconds on the shared timeline, clock times or ISO times. Without
+            both, the choice is for the whole recording, and replaces those for stretches.
+        device : str, optional
+            The radar's name. It is needed only if there are several.
+
+        Returns
+        -------
+        Recording
+            Another view of the same files. Closing either one closes both.
+
+        Raises
+        ------
+        PulsescopeError
+            If there is no such radar or bin.
+        """
+        study = self._study
+        workspace = choose_bin(study, find_radar(study, device), range_bin, self._span(start, end))
+        return Recording(study.edited(workspace), self._closed)
 
     def draw(
         self,

@@ -88,6 +88,7 @@ def _device(study: Study, device: Device) -> dict[str, Any]:
         "clock": to_json_values(device.clock),
         "carrier_hz": device.carrier_hz,
         "range_bin": device.range_bin,
+        "bin_stretches": to_json_values(device.bin_stretches),
         "channels": [
             {"name": channel.name, "role": channel.role.value, "rate_hz": channel.rate_hz}
             for channel in study.channels

@@ -198,7 +198,9 @@ class _Report:
         )
         signals = " and ".join(dict.fromkeys(each.signal for each in results))
         yield html.heading("Heart-rate variability")
-        yield html.notes(scene_notes(results))
+        # A radar's echo may already have its notes at the top, from an analysis.
+        told = tuple(self.notes)
+        yield html.notes([note for note in scene_notes(results) if not note.endswith(told)])
         for names in _HRV_TABLES:
             headings = {"scene": "Scene"} | ({"signal": "Signal"} if settings.compared else {})
             yield html.table(

@@ -15,7 +15,7 @@ from .results.beat_sequence import BeatClass
 from .source import Role
 from .time.clock import Clock
 from .time.scenes import Scene, Trial
-from .time.span import Span
+from .time.span import Span, subtract_spans
 
 LONGEST_DELAY_S = 10.0
 
@@ -28,9 +28,20 @@ class RecordingLink:
     fingerprint: str
 
 
+@dataclass(frozen=True, order=True)
+class BinStretch(Span):
+    """A stretch of a radar's own seconds, and its range bin, counted from 0."""
+
+    range_bin: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Device:
-    """Device number `index` of recording number `recording`. `range_bin` counts from 0."""
+    """Device number `index` of recording number `recording`.
+
+    A radar's `range_bin` counts from 0; if it is None, the person is followed from bin to bin. In
+    `bin_stretches`, their bins are used instead.
+    """
 
     name: str
     recording: int
@@ -38,6 +49,15 @@ class Device:
     clock: Clock = field(default_factory=Clock)
     carrier_hz: float | None = None
     range_bin: int | None = None
+    bin_stretches: tuple[BinStretch, ...] = ()
+
+    def with_range_bin(self, range_bin: int | None, span: Span | None = None) -> Device:
+        """Choose a bin for a `span` of own seconds, or for all time. None withdraws the choice."""
+        if span is None:
+            return replace(self, range_bin=range_bin, bin_stretches=())
+        added = [] if range_bin is None else [BinStretch(span.start_s, span.end_s, range_bin)]
+        stretches = sorted([*subtract_spans(self.bin_stretches, [span]), *added])
+        return replace(self, bin_stretches=tuple(stretches))
 
 
 class ReviewedBeat(NamedTuple):

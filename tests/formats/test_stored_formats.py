@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
+from pulsescope.processing.analysis.channels.radar_echo import bins_in_use
 from pulsescope.processing.analysis.configuration.configure import configure
 from pulsescope.processing.model.results.beat_sequence import BeatClass
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
-from pulsescope.processing.model.workspace import DetectorSettings, HrvSettings, View
+from pulsescope.processing.model.workspace import BinStretch, DetectorSettings, HrvSettings, View
 from pulsescope.processing.store import hdf5_schema
 from pulsescope.processing.store.stored_recording import StoredRecording
 from pulsescope.processing.study.open_study import open_study
@@ -112,6 +113,15 @@ def test_a_version_2_workspace_opens_whole(first):
         first.workspace.scenes,
         first.workspace.view,
     )
+
+
+def test_a_version_3_workspace_opens_whole(first):
+    with closing(open_study(HERE / "3" / "cube.pulsescope")) as study:
+        radar, used = study.workspace.device("radar"), bins_in_use(study, "radar")
+        assert study.workspace.view.channels == ("/range/radar",)
+    assert (radar.range_bin, radar.bin_stretches) == (0, (BinStretch(0.5, 1.25, 2),))
+    assert used == (BinStretch(0, 0.5, 0), BinStretch(0.5, 1.25, 2), BinStretch(1.25, 2, 0))
+    assert first.workspace.device("radar").bin_stretches == ()
 
 
 def test_a_version_2_recording_opens_whole():

@@ -10,6 +10,7 @@ from ...processing.model.channel import StudyChannel
 from ..common.style import column, tool_button, tooltip
 
 _KEY_ROLE = Qt.ItemDataRole.UserRole
+_RANGE_TOOLTIP = "range\nWhat moves at each range, and the range bin that is used"
 
 
 class ChannelPanel(QWidget):
@@ -25,7 +26,7 @@ class ChannelPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.items: dict[str, QTreeWidgetItem] = {}
-        self._listed: tuple[Sequence[StudyChannel], Mapping[str, str]] = ((), {})
+        self._listed: object = None
         self.tree = tree = QTreeWidget()
         tree.setHeaderLabels(["Channel", "Role"])
         tree.setIndentation(10)
@@ -44,17 +45,29 @@ class ChannelPanel(QWidget):
         column(self, tree, self.add_button, grow=tree)
 
     def show_channels(
-        self, channels: Sequence[StudyChannel], devices: Mapping[str, str], shown: Collection[str]
+        self,
+        channels: Sequence[StudyChannel],
+        devices: Mapping[str, str],
+        range_lanes: Mapping[str, str],
+        shown: Collection[str],
     ) -> None:
-        """List the channels and check those in `shown`. `devices` maps names to descriptions."""
+        """List the channels and range lanes, and check those in `shown`.
+
+        `devices` maps names to descriptions, and `range_lanes` maps ids to devices.
+        """
         with QSignalBlocker(self.tree):
-            if (channels, devices) != self._listed:
-                self._listed = channels, devices
-                self._rebuild(channels, devices)
+            if (channels, devices, range_lanes) != self._listed:
+                self._listed = channels, devices, range_lanes
+                self._rebuild(channels, devices, range_lanes)
             for key, item in self.items.items():
                 item.setCheckState(0, Qt.CheckState(2 * (key in shown)))
 
-    def _rebuild(self, channels: Sequence[StudyChannel], devices: Mapping[str, str]) -> None:
+    def _rebuild(
+        self,
+        channels: Sequence[StudyChannel],
+        devices: Mapping[str, str],
+        range_lanes: Mapping[str, str],
+    ) -> None:
         self.tree.clear()
         self.items = {}
         parents = {name: QTreeWidgetItem(self.tree, [name]) for name in devices}
@@ -67,11 +80,16 @@ class ChannelPanel(QWidget):
             parent.setFirstColumnSpanned(True)
         for channel in channels:
             role = f"{channel.role} ▾" if channel.kind == "samples" else channel.kind
-            item = QTreeWidgetItem(parents[channel.device], [channel.name, role])
-            item.setData(0, _KEY_ROLE, channel.id)
-            item.setToolTip(0, tooltip(_channel_tooltip(channel)))
-            self.items[channel.id] = item
+            texts = [channel.name, role]
+            self._add_item(parents[channel.device], channel.id, texts, _channel_tooltip(channel))
+        for lane_id, device in range_lanes.items():
+            self._add_item(parents[device], lane_id, ["range", "derived"], _RANGE_TOOLTIP)
         self.tree.expandAll()
+
+    def _add_item(self, parent: QTreeWidgetItem, key: str, texts: list[str], about: str) -> None:
+        item = self.items[key] = QTreeWidgetItem(parent, texts)
+        item.setData(0, _KEY_ROLE, key)
+        item.setToolTip(0, tooltip(about))
 
     def _item_changed(self, item: QTreeWidgetItem) -> None:
         self.toggled.emit(item.data(0, _KEY_ROLE), item.checkState(0) == Qt.CheckState.Checked)

@@ -59,12 +59,22 @@ class Bands:
         return np.flatnonzero((self.end_s >= span.start_s) & (self.start_s <= span.end_s))
 
 
+@dataclass(frozen=True, eq=False)
+class LevelImage:
+    """`level[row, column]` from 0 to 255 across the view. The rows rise from `low` to `high`."""
+
+    level: Integers
+    low: float
+    high: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lane:
     """The content of one plot of the timeline.
 
     `weight` is its relative height. A `robust` lane ignores spikes when it chooses its vertical
     range, and a `centred` one keeps 0 in the middle. The range is never smaller than `least_range`.
+    A lane with an `image` has that image's range. `hint` tells what the mouse can do in the lane.
     """
 
     key: str
@@ -74,10 +84,13 @@ class Lane:
     traces: Sequence[Trace] = ()
     shading: Bands | None = None
     spectrogram: Spectrogram | None = None
+    image: LevelImage | None = None
+    whole_ticks: bool = False
     robust: bool = True
     centred: bool = False
     least_range: float = 0.0
     message: str = ""
+    hint: str = ""
 
 
 class Strip:

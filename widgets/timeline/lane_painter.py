@@ -17,7 +17,7 @@ from ...processing.model.results.inspection import Spectrogram
 from ...processing.model.time.span import Span
 from ...resources.themes import Theme
 from ..common.style import tint
-from .lane import Bands, Lane, Strip, Trace
+from .lane import Bands, Lane, LevelImage, Strip, Trace
 from .lane_scaling import Range, value_ticks
 
 # A stretch must be this wide to show its name.
@@ -87,11 +87,13 @@ def _clip(values: Floats, low: Floats | float, high: float) -> Floats:
 def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> None:
     painter = canvas.painter
     if main := ranges.get(0):
-        _paint_ticks(canvas, main, zero_line=lane.centred)
+        _paint_ticks(canvas, main, lane)
     painter.save()
     painter.setClipRect(canvas.rect)
     if lane.spectrogram is not None and main:
         _paint_spectrogram(canvas, lane.spectrogram, main)
+    if lane.image is not None and main:
+        _paint_image(canvas, lane.image, main)
     if lane.shading is not None:
         _paint_shading(canvas, lane.shading)
     for trace in lane.traces:
@@ -336,11 +338,33 @@ def _paint_spectrogram(canvas: Canvas, spectrogram: Spectrogram, extent: Range) 
     canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
 
 
-def _paint_ticks(canvas: Canvas, extent: Range, *, zero_line: bool) -> None:
+def _paint_image(canvas: Canvas, picture: LevelImage, extent: Range) -> None:
+    top, bottom = canvas.y(np.array([picture.high, picture.low]), extent).tolist()
+    place = QRectF(canvas.rect.left(), top, canvas.rect.width(), bottom - top)
+    height_px = max(int(place.height() * canvas.painter.device().devicePixelRatioF()), 1)
+    level = picture.level
+    if len(level) > height_px:
+        # Each pixel shows its strongest row, since scaling would drop some rows altogether.
+        level = np.maximum.reduceat(level, np.arange(height_px) * len(level) // height_px)
+    levels = np.ascontiguousarray(level[::-1], np.uint8)
+    rows, columns = levels.shape
+    image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
+    ink = QColor(canvas.theme.accent).rgb() & 0xFFFFFF
+    # Only level 0 is clear, so that a gap differs from a quiet bin.
+    opacities = [0, *(12 + 230 * np.linspace(0, 1, 255) ** 2).astype(int).tolist()]
+    image.setColorTable([opacity << 24 | ink for opacity in opacities])
+    canvas.painter.drawImage(
+        place, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    )
+
+
+def _paint_ticks(canvas: Canvas, extent: Range, lane: Lane) -> None:
     rect, theme = canvas.rect, canvas.theme
     for value, label in value_ticks(*extent, rect.height() / _VALUE_TICK_SPACING_PX):
+        if (lane.whole_ticks and value % 1) or (lane.image and value > lane.image.high):
+            continue
         y = round(rect.bottom() - (value - extent[0]) / (extent[1] - extent[0]) * rect.height())
-        opacity = 0.7 if zero_line and value == 0 else 0.14
+        opacity = 0.7 if lane.centred and value == 0 else 0.14
         canvas.painter.fillRect(QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, opacity))
         if rect.top() + 5 < y < rect.bottom() - 5:
             canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
@@ -362,3 +386,6 @@ def _paint_legend(canvas: Canvas, lane: Lane) -> None:
             canvas.painter.fillRect(QRectF(left + 4, box.center().y() - 1.5, 10, 3), QColor(colour))
         canvas.text(box.adjusted(indent, 0, 0, 0), text, theme.muted if colour else theme.text)
         left += width
+    room = QRectF(left, top, canvas.rect.right() - left, metrics.height() + 2)
+    if lane.hint and canvas.text_width(lane.hint) < room.width():
+        canvas.text(room, lane.hint, theme.muted, RIGHT)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...processing.model.array_types import Floats
-from .lane import Lane, Trace
+from .lane import Lane, LevelImage, Trace
 
 Range = tuple[float, float]
 # To recognise spikes, a trace is cut into this many pieces, whose extremes are compared.
@@ -15,6 +15,7 @@ _PADDING_FRACTION = 0.08
 # The range is kept while the traces fill at least this fraction of it, so that it does not jump
 # during panning.
 _MIN_FILLED_FRACTION = 0.62
+_TITLE_PX = 19
 
 
 def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None:
@@ -39,6 +40,12 @@ def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None
     middle, half = (low + high) / 2, spread * (0.5 + _PADDING_FRACTION)
     # The lane's title sits in the extra room at the top.
     return middle - half, middle + half + (0 if lane.centred else spread * _PADDING_FRACTION)
+
+
+def image_range(image: LevelImage, height_px: float) -> Range:
+    """Return the range that shows the whole image, below the lane's title."""
+    share = max(1 - _TITLE_PX / max(height_px, 1), 0.5)
+    return image.low, image.low + (image.high - image.low) / share
 
 
 def value_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:

@@ -12,13 +12,15 @@ class Pointer:
     """The position of the mouse, and the state of its buttons and the modifier keys.
 
     `place` is the key of the lane or strip under the mouse, and `level` the row within the strip.
-    `secondary` means the right button.
+    `secondary` means the right button. `value` is the place on a lane's axis, if it has one.
     """
 
     time_s: float
     place: str
     level: int
     seconds_per_px: float
+    value: float | None
+    value_per_px: float
     secondary: bool
     shift: bool
     alt: bool

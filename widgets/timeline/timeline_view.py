@@ -11,7 +11,7 @@ from ...processing.model.time.time_format import time_ticks
 from ..common.style import current_theme, tint
 from .lane import Lane, Strip
 from .lane_painter import CENTRE, Canvas, paint_bands, paint_lane, paint_strip
-from .lane_scaling import Range, fitted_range
+from .lane_scaling import Range, fitted_range, image_range
 from .pointer import Pointer, Tool
 from .time_view import TimeView
 
@@ -65,6 +65,7 @@ class Timeline(TimeView):
         self._band: Span | None = None
         self._hover_s: float | None = None
         self._ranges: dict[tuple[str, int], Range | None] = {}
+        self._axes: dict[str, Range | None] = {}
         self._press: _MousePress | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -108,7 +109,7 @@ class Timeline(TimeView):
 
     def paint_picture(self, painter: QPainter) -> None:
         theme, top = current_theme(), 0.0
-        self.places = {}
+        self.places, self._axes = {}, {}
         for strip in self.strips:
             rect = self.places[strip.key] = self.plot_rect(top, strip.levels * _STRIP_LEVEL_PX)
             paint_strip(Canvas(painter, rect, self.span, theme), strip)
@@ -124,7 +125,9 @@ class Timeline(TimeView):
         for lane in lanes:
             bottom = top + lane.weight * px_per_weight
             rect = self.places[lane.key] = self.plot_rect(round(top), round(bottom) - round(top))
-            paint_lane(Canvas(painter, rect, self.span, theme), lane, self._update_ranges(lane))
+            ranges = self._update_ranges(lane, rect.height())
+            self._axes[lane.key] = ranges[0]
+            paint_lane(Canvas(painter, rect, self.span, theme), lane, ranges)
             painter.fillRect(QRectF(0, rect.top(), self.width(), 1), QColor(theme.line))
             top = bottom
 
@@ -217,18 +220,26 @@ class Timeline(TimeView):
     def _pointer(self, event: QMouseEvent) -> Pointer:
         position, keys = event.position(), event.modifiers()
         place = next((key for key, rect in self.places.items() if rect.contains(position)), "")
+        value, value_per_px = None, 0.0
+        if axis := self._axes.get(place):
+            value_per_px = (axis[1] - axis[0]) / self.places[place].height()
+            value = axis[0] + (self.places[place].bottom() - position.y()) * value_per_px
         return Pointer(
             time_s=self.time_at(position.x()),
             place=place,
             level=int((position.y() - self.places[place].top()) // _STRIP_LEVEL_PX) if place else 0,
             seconds_per_px=self.seconds_per_px,
+            value=value,
+            value_per_px=value_per_px,
             secondary=event.button() == Qt.MouseButton.RightButton,
             shift=bool(keys & Qt.KeyboardModifier.ShiftModifier),
             alt=bool(keys & Qt.KeyboardModifier.AltModifier),
         )
 
-    def _update_ranges(self, lane: Lane) -> dict[int, Range | None]:
+    def _update_ranges(self, lane: Lane, height_px: float) -> dict[int, Range | None]:
         """Update and return the lane's vertical range for each scale."""
+        if lane.image is not None:
+            return {0: image_range(lane.image, height_px)}
         for scale in (0, 1):
             key = lane.key + lane.unit, scale
             self._ranges[key] = fitted_range(lane, scale, self._ranges.get(key))

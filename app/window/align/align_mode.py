@@ -22,6 +22,7 @@ from ..common.live_data import LiveData
 from .align_view import OVERLAY, AlignView, Pair
 
 _OPENING_VIEW_S = 12.0
+_SENSORS = (Role.PPG, Role.DISPLACEMENT)
 
 
 class AlignMode(Tool):
@@ -91,8 +92,8 @@ class AlignMode(Tool):
         if (pair := self.view.pair) is None:
             return
         study = self._context.study
-        # If only one channel is a PPG, it is the signal, as on the command line.
-        swap = pair.fixed.role is Role.PPG and pair.moving.role is not Role.PPG
+        # If only one channel is a PPG or a radar, it is the signal, as on the command line.
+        swap = pair.fixed.role in _SENSORS and pair.moving.role not in _SENSORS
         signal, reference = (pair.fixed, pair.moving) if swap else pair
 
         def on_result(found: Suggestion) -> None:
@@ -155,8 +156,8 @@ class AlignMode(Tool):
         return self._context.study.clock(self.view.pair.moving) if self.view.pair else Clock()
 
     def _channels(self) -> list[StudyChannel]:
-        """Return all channels: PPG and ECG first, then lists of beats, then rate channels."""
-        order = {Role.PPG: 0, Role.ECG: 0, Role.RATE: 2}
+        """All channels: PPG, ECG and radar first, then lists of beats, then rate channels."""
+        order = {Role.PPG: 0, Role.ECG: 0, Role.DISPLACEMENT: 0, Role.RATE: 2}
         return sorted(
             self._context.study.channels,
             key=lambda c: 1 if c.kind == "beats" else order.get(c.role, 3),

@@ -15,13 +15,14 @@ from ....processing.model.channel import StudyChannel
 from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
 from ....processing.model.source import Role
-from ....processing.model.time.span import Span
+from ....processing.model.time.span import Span, overlap_s, rows_within
 from ....processing.study.study import Study
 from ....widgets.align.align_panel import AlignPanel
 from ....widgets.common.style import current_theme
 from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ..common.context import Context, Delay
+from ..common.live_beats import shows_beats
 from ..common.live_data import LiveData
 
 OVERLAY = "align overlay"
@@ -61,7 +62,7 @@ class AlignView:
     def set_active(self, active: bool) -> None:
         self._override.set_lanes(self._lanes if active else None)
         self._tabs.offer_page(self._tabs.mismatch, active)
-        if active and self.pair and all(channel.has_beats for channel in self.pair):
+        if active and self.pair and all(map(shows_beats, self.pair)):
             self._tabs.setCurrentWidget(self._tabs.mismatch)
 
     def pick(self, own_s: float | None) -> None:
@@ -75,7 +76,7 @@ class AlignView:
             self._context.jobs.cancel("mismatch")
             self._on_result(None)
         self._override.set_channels(pair or ())
-        if pair is not None and all(channel.has_beats for channel in pair):
+        if pair is not None and all(map(shows_beats, pair)):
             study = self._context.study
             self._context.jobs.run(
                 "mismatch", lambda p: _mismatch(study, pair, p), self._on_result, interrupt=False
@@ -195,16 +196,24 @@ class AlignView:
 
 
 def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
-    moving_s, fixed_s = (shared_beats(study, channel, progress).time_s for channel in pair)
+    moving, fixed = (shared_beats(study, channel, progress) for channel in pair)
+    moving_s, fixed_s = moving.time_s, fixed.time_s
     beat_ms = 1000 * beat_mismatch_s(moving_s, fixed_s)
     interval_ms = np.append(np.nan, 1000 * interval_mismatch_s(moving_s, fixed_s))[: len(moving_s)]
+    # Beats are missing in a bad stretch, and a radar may have more such time than good time.
+    beat_ms[rows_within(fixed.bad, moving_s)] = np.nan
+    interval_ms[1:][overlap_s([*moving.bad, *fixed.bad], moving_s[:-1], moving_s[1:]) > 0] = np.nan
     if len(fixed_s) > 1:
         # If the nearest beat is over one interval away, the other device was not recording.
         beat_ms[np.abs(beat_ms) > 1000 * np.median(np.diff(fixed_s))] = np.nan
     known = ~np.isnan(beat_ms)
     if not known.any():
         empty = [c.id for c, found in zip(pair, (moving_s, fixed_s), strict=True) if not len(found)]
-        why = f"No beats were found in {empty[0]}." if empty else "The two do not overlap."
+        why = (
+            f"No beats were found in {empty[0]}."
+            if empty
+            else "The two have no beats at the same time."
+        )
         return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message=why))
     chart = thin_dots(mismatch_chart(moving_s[known], beat_ms[known], study.span.duration_s))
     return _Mismatch(moving_s, beat_ms, interval_ms, chart)

@@ -65,9 +65,14 @@ class LiveBeats(QObject):
         self._live = LiveValues[BeatsAndFaults](context, "beats", self.changed.emit)
         self.marked = self._live.values
 
-    def want(self, channels: Iterable[StudyChannel]) -> None:
-        study = self._context.study
-        self._live.want({c.id: _wanted(study, c) for c in channels if c.kind != "derived"})
+    def want(self, channels: Iterable[StudyChannel], *, of_radar: bool) -> None:
+        """A radar's beats are slow to find, so they are found only if `of_radar` is set."""
+        study, wanted = self._context.study, {}
+        for channel in channels:
+            with_beats = shows_beats(channel) if of_radar else channel.has_beats
+            if with_beats or channel.kind != "derived":
+                wanted[channel.id] = _wanted(study, channel, with_beats)
+        self._live.want(wanted)
 
     def clear(self) -> None:
         self._live.clear()
@@ -98,25 +103,30 @@ class LiveBeats(QObject):
         return slice(0, 0) if too_dense else slice(first, stop)
 
 
-def _wanted(study: Study, channel: StudyChannel) -> WantedValue[BeatsAndFaults]:
+def shows_beats(channel: StudyChannel) -> bool:
+    """Whether beats can be found in the channel. Those of a radar cannot be edited."""
+    return channel.has_beats or channel.role is Role.DISPLACEMENT
+
+
+def _wanted(study: Study, channel: StudyChannel, with_beats: bool) -> WantedValue[BeatsAndFaults]:
     return WantedValue(
         key=keys.beats_key(study, channel),
-        basis=(keys.samples_key(study, channel), channel.role),
-        work=lambda progress: _find_beats_and_faults(study, channel, progress),
+        basis=(keys.samples_key(study, channel), channel.role, with_beats),
+        work=lambda progress: _find_beats_and_faults(study, channel, with_beats, progress),
         description=f"Examining {channel.name}",
     )
 
 
 def _find_beats_and_faults(
-    study: Study, channel: StudyChannel, progress: Progress
+    study: Study, channel: StudyChannel, with_beats: bool, progress: Progress
 ) -> BeatsAndFaults:
-    beats = (own_beats if channel.has_beats else own_faults)(study, channel, progress)
+    beats = (own_beats if with_beats else own_faults)(study, channel, progress)
     colours = [_FAULT_COLOURS[stretch.fault] for stretch in beats.bad]
     faults = Bands.of(beats.bad, [stretch.fault for stretch in beats.bad], colours)
     pulsing = channel.role in (Role.PPG, Role.ECG) and len(beats.time_s) > 0
     return BeatsAndFaults(
         beats=beats,
-        detected_s=unedited_beats(study, channel).time_s if channel.has_beats else beats.time_s,
+        detected_s=unedited_beats(study, channel).time_s if with_beats else beats.time_s,
         classes=None if channel.shows_breathing or not len(beats.time_s) else classify_beats(beats),
         faults=faults,
         upside_down=pulsing and channel_detector(study, channel).polarity < 0,

@@ -1,7 +1,8 @@
-"""Which channels and series have a lane."""
+"""Which channels, series and radars' ranges have a lane."""
 
 from contextlib import suppress
 
+from ....processing.analysis.channels.radar_echo import bin_count
 from ....processing.analysis.configuration.configure import configure_parts
 from ....processing.model.channel import StudyChannel
 from ....processing.model.errors import PulsescopeError
@@ -28,10 +29,23 @@ def series_lane_id(name: str, source: SeriesSource) -> str:
     return f"/{name}/{source.name if isinstance(source, Analysis) else source.id}"
 
 
+def range_lanes(study: Study) -> dict[str, str]:
+    """Map the id of a range lane to its device, for each radar that has several bins."""
+    radars = (channel.device for channel in study.channels if channel.kind == "derived")
+    return {f"/range/{name}": name for name in radars if bin_count(study, name) > 1}
+
+
+def shown_range_lanes(study: Study) -> dict[str, str]:
+    """Return the chosen range lanes; by default all."""
+    chosen, offered = study.workspace.view.channels, range_lanes(study)
+    return {key: name for key, name in offered.items() if chosen is None or key in chosen}
+
+
 def lanes_with(study: Study, lane_id: str, *, shown: bool) -> tuple[str, ...]:
     """The ids of the lanes after one is shown or hidden, for `View.channels`."""
-    chosen = study.workspace.view.channels
-    lanes = chosen if chosen is not None else [channel.id for channel in shown_channels(study)]
+    lanes = study.workspace.view.channels
+    if lanes is None:
+        lanes = (*(channel.id for channel in shown_channels(study)), *range_lanes(study))
     return *(each for each in lanes if each != lane_id), *([lane_id] if shown else [])
 
 

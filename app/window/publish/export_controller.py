@@ -12,7 +12,11 @@ from ....processing.analysis.comparison import compare, compare_with_reference
 from ....processing.analysis.configuration.configure import configure
 from ....processing.analysis.diagnostics import filtered_signals
 from ....processing.analysis.hrv_analysis import hrv_by_scene
-from ....processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
+from ....processing.analysis.paper_tables import (
+    PaperTable,
+    compare_radar_filters,
+    compare_spot_durations,
+)
 from ....processing.analysis.scores import score_scenes
 from ....processing.export import result_tables
 from ....processing.export.csv_file import write_csv
@@ -197,14 +201,15 @@ class ExportController:
         self,
         title: str,
         remark: str,
-        make: Callable[[Study, Sequence[str], Progress], Table],
+        make: Callable[[Study, Sequence[str], Progress], PaperTable],
         family: str,
     ) -> None:
         study, analysis = self._context.study, self._context.document.analysis
         signals = analysis.signals if analysis and analysis.method.startswith(family) else ()
 
-        def show(table: Table) -> None:
-            note = remark + " The data are simulated." * study.simulated
+        def show(found: PaperTable) -> None:
+            table, notes = found
+            note = " ".join([remark + " The data are simulated." * study.simulated, *notes])
             dialog = TableDialog(self._context.window, title, table, note)
             dialog.save_wanted.connect(lambda: self._save_csv(title, lambda *_: table, study=study))
             dialog.show()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QApplication
 
-from ....processing.analysis.channels.channel_signals import demodulation
+from ....processing.analysis.channels.echo_notes import echo_notes
 from ....processing.analysis.comparison import Comparison
 from ....processing.analysis.diagnostics import filter_view, iq_view
 from ....processing.analysis.scores import WHOLE, SceneScore, Scorer, score_scenes
@@ -193,11 +193,11 @@ class ResultsController:
 
     def _refresh_iq(self) -> None:
         study, view = self._context.study, self._context.timeline.span
-        device = next(channel.device for channel in study.channels if channel.kind == "derived")
+        radar = next(channel for channel in study.channels if channel.kind == "derived")
 
         def work(progress: Progress) -> Chart:
-            chart = inspection_chart(iq_view(study, device, view, progress), "accent")
-            notes = " ".join(demodulation(study, device, progress).notes)
+            chart = inspection_chart(iq_view(study, radar.device, view, progress), "accent")
+            notes = " ".join(echo_notes(study, radar, progress, of_arc=True))
             return replace(chart, square=True, detail=notes)
 
         self._draw(self._panel.iq, work)

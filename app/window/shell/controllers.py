@@ -46,7 +46,9 @@ class Controllers:
         self.beats = BeatTool(context, live.beats, self.review)
         self.beat_panel = BeatPanelController(context, live.beats, self.review)
         self.align = AlignMode(context, live, self.results_panel)
-        self.modes = Modes(context, self.scenes, self.trials, self.beats, self.align)
+        self.modes = Modes(
+            context, self.scenes, self.trials, self.beats, self.align, self.timeline.range_tool
+        )
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
         self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))

@@ -30,9 +30,11 @@ class Modes(QObject):
         trials: TrialEditor,
         beats: BeatTool,
         align: AlignMode,
+        range_bins: Tool,
     ) -> None:
         super().__init__(context.window)
         self._context, self._scenes, self._trials, self._align = context, scenes, trials, align
+        self._in_every_mode = [range_bins, scenes, trials]
         self.mode = Mode.PAN
         self._tools: dict[Mode, Tool] = {
             Mode.PAN: Tool(),
@@ -66,7 +68,7 @@ class Modes(QObject):
         self.mode = mode
         self._scenes.edits_in_lanes = mode is Mode.SCENE
         self._align.set_active(mode is Mode.ALIGN)
-        self._context.timeline.tools = [self._scenes, self._trials, self._tools[mode]]
+        self._context.timeline.tools = [*self._in_every_mode, self._tools[mode]]
         self.changed.emit()
 
     def remove_selected(self) -> None:

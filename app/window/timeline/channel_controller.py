@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
+from ....processing.analysis.channels.radar_echo import bin_count
 from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.model.source import Role
 from ....processing.model.time.time_format import format_duration
@@ -13,7 +14,7 @@ from ....processing.study.devices import without_device
 from ....widgets.timeline.channel_panel import ChannelPanel
 from ..common import prompts
 from ..common.context import Context
-from ..common.shown_channels import lanes_with, shown_channels
+from ..common.shown_channels import lanes_with, range_lanes, shown_channels, shown_range_lanes
 
 
 class ChannelController:
@@ -29,7 +30,8 @@ class ChannelController:
         study = self._context.study
         devices = {device.name: self._describe(device) for device in study.workspace.devices}
         shown = {channel.id for channel in shown_channels(study)}
-        self.panel.show_channels(study.channels, devices, shown)
+        shown.update(shown_range_lanes(study))
+        self.panel.show_channels(study.channels, devices, range_lanes(study), shown)
 
     def _describe(self, device: Device) -> str:
         stored = self._context.study.stored(device.name)
@@ -47,6 +49,9 @@ class ChannelController:
         )
 
     def _channel_menu(self, channel_id: str, at: QPoint) -> None:
+        if radar := range_lanes(self._context.study).get(channel_id):
+            self._device_menu(radar, at)
+            return
         channel = self._context.study.find(channel_id)
         if channel.kind != "samples":
             self._device_menu(channel.device, at)
@@ -60,7 +65,7 @@ class ChannelController:
 
     def _device_menu(self, name: str, at: QPoint) -> None:
         study, menu = self._context.study, self._new_menu()
-        device, bins = study.workspace.device(name), len(study.with_role(Role.RADAR_I, name))
+        device, bins = study.workspace.device(name), bin_count(study, name)
         if bins:
             menu.addAction("Carrier frequency…", lambda: self._ask_carrier(device))
         if bins > 1:
@@ -92,9 +97,8 @@ class ChannelController:
         now = 0 if device.range_bin is None else device.range_bin + 1
         answer = prompts.ask_number(self.panel, "Range bin from 1 (0 finds the person)", now, bins)
         if answer is not None:
-            self._change(
-                "Set range bin", replace(device, range_bin=int(answer) - 1 if answer else None)
-            )
+            range_bin = int(answer) - 1 if answer else None
+            self._change("Set range bin", device.with_range_bin(range_bin))
 
     def _change(self, description: str, device: Device) -> None:
         self._context.document.edit(description, self._context.study.workspace.with_device(device))

@@ -17,6 +17,8 @@ from ....widgets.timeline.overview import Overview
 from ..common.context import Context, Delay
 from ..common.live_data import LiveData
 from ..common.shown_channels import shown_channels
+from .range_bin_tool import RangeBinTool
+from .range_lanes import RangeLanes
 from .rate_lanes import rate_lanes
 from .series_lanes import SeriesLanes
 from .signal_lanes import SignalLanes
@@ -31,6 +33,8 @@ class TimelineController:
         self._override = live.lane_override
         self._signal_lanes = SignalLanes(context, live.beats, live.details)
         self._series_lanes = SeriesLanes(context)
+        self._range_lanes = RangeLanes(context)
+        self.range_tool = RangeBinTool(context, self._range_lanes)
         self.series_menu = self._series_lanes.menu
         self._shown_for: tuple[Study | None, list[StudyChannel]] = None, []
         # What was last drawn, so that a change that alters nothing causes no repaint.
@@ -48,7 +52,7 @@ class TimelineController:
         context.document.replaced.connect(self._start_view)
         context.document.changed.connect(self.sync_with_document)
         self._override.changed.connect(self.sync_with_document)
-        for source in (self._beats, self._details, self._series_lanes):
+        for source in (self._beats, self._details, self._series_lanes, self._range_lanes):
             source.changed.connect(self._repaint.request)
         self._results.changed.connect(self._sync_with_results)
 
@@ -68,8 +72,9 @@ class TimelineController:
 
     def run_again(self) -> None:
         """Compute the lanes' contents again, in case their jobs were cancelled."""
-        for source in (self._beats, self._details, self._series_lanes):
+        for source in (self._beats, self._details, self._series_lanes, self._range_lanes):
             source.clear()
+        self._range_lanes.sync_with_document()
         self._series_lanes.sync_with_document()
         self.sync_with_document()
 
@@ -100,6 +105,7 @@ class TimelineController:
             index = round(study.clock(channel).to_device(time_s) * channel.rate_hz)
             value = study.stored_signal(channel).read(index, index + 1)[0]
             parts += [] if np.isnan(value) else [f"{channel.name} {value:.5g} {channel.unit}"]
+        parts += self._range_lanes.readout(time_s)
         for name, result in self._results.by_name.items():
             if result.newest and (row := result.newest.comparison.row_at(time_s)) is not None:
                 rate_bpm = result.newest.comparison.series.rate_bpm[row]
@@ -111,7 +117,7 @@ class TimelineController:
         self._set_limits()
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
-        self._beats.want(self._drawn)
+        self._beats.want(self._drawn, of_radar=self._override.make_lanes is not None)
         # A slider changes nothing in the lanes until its result arrives.
         untuned = [replace(each, settings={}) for each in study.workspace.analyses]
         drawn = (
@@ -167,7 +173,8 @@ class TimelineController:
         if (make_lanes := self._override.make_lanes) is not None:
             lanes = make_lanes(span, width_px)
         else:
-            lanes = self._signal_lanes.lanes(self._shown, span, width_px)
+            lanes = self._range_lanes.lanes(span, width_px)
+            lanes += self._signal_lanes.lanes(self._shown, span, width_px)
             lanes += self._series_lanes.lanes(span, width_px)
         results = self._results
         return [

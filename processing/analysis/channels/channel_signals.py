@@ -14,11 +14,11 @@ from ...model.errors import PulsescopeError
 from ...model.progress import SILENT, Progress
 from ...model.results.envelope import Envelope
 from ...model.signal import Signal
-from ...model.source import Role
 from ...model.time.span import Span
 from ...study.study import Study
 from .. import keys
 from ..result_cache import RESULTS
+from .radar_echo import device_echo
 
 if TYPE_CHECKING:
     from ...dsp.radar.demodulation import Demodulation
@@ -49,28 +49,23 @@ def channel_envelope(
 
 
 def echo_signals(study: Study, device: str, progress: Progress = SILENT) -> tuple[Signal, Signal]:
-    """I and Q of the person's echo, with no correction of offset or imbalance."""
-    return demodulation(study, device, progress).echo.parts
+    """I and Q of the person's echo, with no correction of offset or imbalance.
+
+    Both are NaN in gaps, at a change of range bin, and where the receiver repeats one value.
+    """
+    from ...dsp.radar.iq_track import complex_parts
+
+    return complex_parts(device_echo(study, device, progress))
 
 
 def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demodulation:
     from ...dsp.radar.demodulation import demodulate
 
-    in_phase, quadrature = (
-        [study.stored_signal(channel) for channel in study.with_role(role, device)]
-        for role in (Role.RADAR_I, Role.RADAR_Q)
-    )
-    if len(in_phase) != len(quadrature):
-        raise PulsescopeError(
-            f"{device} has {len(in_phase)} I and {len(quadrature)} Q channels. "
-            "Set their roles so that they pair up."
-        )
-    pairs = list(zip(in_phase, quadrature, strict=True))
-    entry = study.workspace.device(device)
-    return RESULTS.get(
-        keys.demodulation_key(study, device),
-        lambda: demodulate(pairs, entry.carrier_hz, progress, range_bin=entry.range_bin),
-    )
+    def compute() -> Demodulation:
+        echo = device_echo(study, device, progress.part(0, 0.6))
+        return demodulate(echo, study.workspace.device(device).carrier_hz, progress.part(0.6, 1))
+
+    return RESULTS.get(keys.demodulation_key(study, device), compute)
 
 
 def mean_and_sd(signal: Signal, progress: Progress = SILENT) -> tuple[float, float]:

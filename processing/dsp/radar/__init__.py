@@ -1,1 +1,1 @@
-"""Converting a radar's I and Q to displacement."""
+"""From a radar's cube to the person's echo, and on to displacement."""

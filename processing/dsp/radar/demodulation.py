@@ -1,8 +1,7 @@
 """Converting a radar's I and Q to the displacement of the body's surface (Oishi et al.).
 
 The paper takes the unwrapped angle of I + jQ times λ / 4π. With an ordinary receiver, the offset
-and the I/Q imbalance must be removed first. If there are several range bins, the one that contains
-the person must be chosen.
+and the I/Q imbalance must be removed first.
 """
 
 import math
@@ -11,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import constants
-from scipy import signal as sps
 
 from ...model.array_types import Floats
 from ...model.errors import PulsescopeError
@@ -20,14 +18,11 @@ from ...model.results.inspection import Curve, Inspection
 from ...model.signal import Signal
 from ...model.time.span import Span
 from ..blocks import BlockSignal, block_ranges, map_blocks
-from .iq_fit import add_imbalance, fit_centre
-from .iq_track import FIT_WINDOW_S, Echo, IqCorrection, fit_correction
+from .iq_fit import add_imbalance
+from .iq_track import Echo, IqCorrection, fit_correction
 
 _TURN = 2 * math.pi
 _BLOCK_LENGTH = 1 << 15
-# A range bin is rated on at most this many stretches, spread over the recording.
-_SURVEYED_STRETCHES = 12
-_VITAL_BAND_HZ = (0.08, 3.5)
 _PLOT_POINTS = 3000
 # Only the middle of a longer span is plotted, because the circle drifts over time and reading all
 # of it would be slow.
@@ -36,25 +31,28 @@ _LONGEST_PLOT_S = 120.0
 _LOWEST_CARRIER_HZ = 1e6
 # The user gets a note if a circle was fitted in less than this share of the recording.
 _GOOD_FITTED_SHARE = 0.9
+_DISTRUST = "The displacement, and the results of methods that read it, are not to be trusted"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Demodulation:
-    """The result of `demodulate`.
-
-    `signal` is the displacement in `unit` (mm or rad), from the I/Q pair at index `range_bin`.
-    """
+    """The result of `demodulate`. `signal` is the displacement in `unit` (mm or rad)."""
 
     signal: Signal
     unit: str
-    range_bin: int
     notes: tuple[str, ...]
     echo: Echo
     correction: IqCorrection
 
     def iq_plot(self, span: Span) -> Inspection:
-        """Plot the summed I/Q points of `span` (at most its middle 2 min) and the fitted curve."""
+        """Plot the summed I/Q points of `span` and the fitted curve.
+
+        At most the middle 2 min are shown, and only the range bin that is used in the middle.
+        """
         start, stop = self.signal.indices(span)
+        number = sum(piece.start <= (start + stop) // 2 for piece in self.echo.pieces) - 1
+        piece = self.echo.pieces[number]
+        start, stop = max(start, piece.start), min(stop, piece.stop)
         excess = max(stop - start - round(_LONGEST_PLOT_S * self.echo.rate_hz), 0) // 2
         index = np.arange(start + excess, stop - excess)
         points = self.echo.read(start + excess, stop - excess)
@@ -62,7 +60,7 @@ class Demodulation:
         shown = shown[:: len(shown) // _PLOT_POINTS + 1]
         points, index = points[shown], index[shown]
         curves = [Curve("Samples", points.real, points.imag, "points")]
-        if len(shown) and self.correction.fitted_share:
+        if len(shown) and self.correction.fitted_shares[number]:
             middle = index[[len(index) // 2]]
             radius = np.median(np.abs(self.correction.apply(points, index)))
             imbalance, centre = (
@@ -82,38 +80,28 @@ class Demodulation:
 
 
 def demodulate(
-    pairs: Sequence[tuple[Signal, Signal]],
+    source: Echo | Sequence[tuple[Signal, Signal]],
     carrier_hz: float | None,
     progress: Progress = SILENT,
-    *,
-    range_bin: int | None = None,
 ) -> Demodulation:
-    """Compute the displacement from `pairs`, which holds one (I, Q) pair for each range bin.
+    """Compute the displacement from an echo, or from a list that holds its one pair of I and Q.
 
-    The bin is chosen automatically unless `range_bin` is given. This function reads the recording
-    to fit the I/Q correction and to count the whole turns of the phase. The displacement samples
-    are computed later, when they are read.
+    This function reads the recording to fit the I/Q correction and to count the whole turns of the
+    phase. The displacement samples are computed later, when they are read.
     """
-    _check_inputs(pairs, carrier_hz, range_bin)
-    echoes = [Echo(i, q) for i, q in pairs]
-    notes = []
-    if range_bin is None and len(echoes) > 1:
-        range_bin = int(
-            np.argmax(list(map_blocks(_vital_sign_score, echoes, progress.part(0, 0.2))))
+    if carrier_hz is not None and not _LOWEST_CARRIER_HZ <= carrier_hz < math.inf:
+        raise PulsescopeError(
+            f"A carrier of {carrier_hz:g} Hz is not a radar's. Give it in Hz: 24e9 for 24 GHz."
         )
-        notes.append(
-            f"Range bin {range_bin + 1} of {len(echoes)} moves most like a person, and is used."
-        )
-    echo = echoes[range_bin or 0]
-    correction = fit_correction(echo, progress.part(0.2, 0.8))
+    (echo,) = [source] if isinstance(source, Echo) else [Echo(i, q) for i, q in source]
+    correction = fit_correction(echo, progress.part(0, 0.8))
     scale = 1.0 if carrier_hz is None else 1000 * constants.c / carrier_hz / (2 * _TURN)
     signal = _Displacement(echo, correction, scale, progress.part(0.8, 1))
     progress.update(1)
     return Demodulation(
         signal=signal,
         unit="rad" if carrier_hz is None else "mm",
-        range_bin=range_bin or 0,
-        notes=(*notes, *_notes(echo, correction, carrier_hz)),
+        notes=tuple(_notes(echo, correction, carrier_hz)),
         echo=echo,
         correction=correction,
     )
@@ -162,71 +150,23 @@ class _Displacement(BlockSignal):
         return self._scale * (self._phase(start, stop) + _TURN * turns)
 
 
-def _vital_sign_score(echo: Echo) -> float:
-    """A score for how likely a range bin is to contain a person.
-
-    It is the autocovariance of the points at a lag of one sample, times the share of the motion's
-    power that lies in the band of breathing and heartbeat. This rejects walls (strong but static),
-    noise (uncorrelated between samples) and machines (which vibrate too fast).
-    """
-    count = int(np.clip(echo.length / echo.rate_hz / FIT_WINDOW_S, 1, _SURVEYED_STRETCHES))
-    powers = []
-    for position in range(count):
-        points = echo.read_around(int((position + 0.5) * echo.length / count))
-        points = points[~np.isnan(points)]
-        if len(points) < 4:
-            continue
-        moving, centre = points - points.mean(), fit_centre(points)
-        motion = moving if np.isnan(centre) else np.unwrap(np.angle(points - centre))
-        frequency_hz, spectrum = sps.periodogram(
-            motion, echo.rate_hz, "hann", detrend="linear", return_onesided=False
-        )
-        low_hz, high_hz = _VITAL_BAND_HZ
-        vital = spectrum[(np.abs(frequency_hz) >= low_hz) & (np.abs(frequency_hz) <= high_hz)].sum()
-        correlated_power = abs(np.vdot(moving[:-1], moving[1:])) / len(moving)
-        powers.append(correlated_power * vital / spectrum.sum() if vital else 0.0)
-    return float(np.median(powers)) if powers else 0.0
-
-
-def _check_inputs(
-    pairs: Sequence[tuple[Signal, Signal]], carrier_hz: float | None, range_bin: int | None
-) -> None:
-    if not pairs:
-        raise PulsescopeError("Radar needs a channel with the role radar_i and one with radar_q.")
-    for i, q in pairs:
-        if not math.isclose(i.rate_hz, q.rate_hz, rel_tol=1e-9):
-            raise PulsescopeError(
-                f"I is sampled at {i.rate_hz:g} Hz and Q at {q.rate_hz:g} Hz. "
-                "Give the roles radar_i and radar_q to two channels of one receiver."
-            )
-    if carrier_hz is not None and not _LOWEST_CARRIER_HZ <= carrier_hz < math.inf:
-        raise PulsescopeError(
-            f"A carrier of {carrier_hz:g} Hz is not a radar's. Give it in Hz: 24e9 for 24 GHz."
-        )
-    if range_bin is not None and not 0 <= range_bin < len(pairs):
-        raise PulsescopeError(
-            f"There is no range bin {range_bin + 1}. Choose one from 1 to {len(pairs)}."
-        )
-
-
 def _notes(echo: Echo, correction: IqCorrection, carrier_hz: float | None) -> list[str]:
     notes = []
+    lengths = [max(len(piece), 1) for piece in echo.pieces]
+    share = float(np.average(correction.fitted_shares, weights=lengths))
+    if not share:
+        notes.append(
+            "I and Q trace no clear arc, so the displacement is only their motion along their "
+            f"main direction. {_DISTRUST}. The method echo needs no arc."
+        )
+    elif share < _GOOD_FITTED_SHARE or not all(correction.fitted_shares):
+        notes.append(
+            f"I and Q trace a clear arc in only {math.floor(100 * share)}% of the recording. "
+            f"{_DISTRUST} in the rest. The method echo needs no arc."
+        )
     if carrier_hz is None:
         notes.append(
             "The carrier frequency is unknown, so displacement is in radians of phase. "
             "Rates and intervals do not depend on it; give the carrier to get millimetres."
-        )
-    if echo.factor > 1:
-        step_ms = 1000 / echo.rate_hz
-        notes.append(f"I and Q are summed in {echo.factor}s, to one sample in {step_ms:.1f} ms.")
-    if not correction.fitted_share:
-        notes.append(
-            "I and Q trace no clear arc, so their offset is unknown. The displacement follows "
-            "their main direction of motion, and its size and sign are not to be trusted."
-        )
-    elif correction.fitted_share < _GOOD_FITTED_SHARE:
-        notes.append(
-            f"I and Q trace a clear arc in {correction.fitted_share:.0%} of the recording. "
-            "Elsewhere their offset is taken from the nearest such stretches."
         )
     return notes

@@ -1,9 +1,11 @@
-"""A range bin's I/Q points, and how their offset and imbalance change through a recording."""
+"""An echo's I/Q points, and how their offset and imbalance change through a recording."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, Protocol
 
 import numpy as np
 from scipy import ndimage
@@ -60,33 +62,73 @@ class SummedSignal(BlockSignal):
         return np.asarray(sums)
 
 
-class Echo:
-    """One range bin as complex samples, summed coherently to about one sample in 7.6 ms."""
+class ComplexSamples(Protocol):
+    """Evenly spaced complex samples. Equal keys mean equal samples."""
 
-    def __init__(self, i: Signal, q: Signal) -> None:
+    rate_hz: float
+    length: int
+
+    @property
+    def key(self) -> Hashable: ...
+
+    def read(self, start: int, stop: int) -> Complexes: ...
+
+
+class _ComplexPart(Signal):
+    def __init__(self, source: ComplexSamples, part: Literal["real", "imag"]) -> None:
+        super().__init__(rate_hz=source.rate_hz, length=source.length, key=(part, source.key))
+        self._source, self._part = source, part
+
+    def _read(self, start: int, stop: int) -> Floats:
+        points = self._source.read(start, stop)
+        return np.where(np.isnan(points), np.nan, getattr(points, self._part))
+
+
+def complex_parts(source: ComplexSamples) -> tuple[Signal, Signal]:
+    """I and Q as two signals, which have the same gaps."""
+    return _ComplexPart(source, "real"), _ComplexPart(source, "imag")
+
+
+def flat_length(rate_hz: float) -> int:
+    """How many equal samples in a row mean that the receiver has stopped."""
+    return max(round(_FLAT_S * rate_hz), 2)
+
+
+def repeated_runs(points: Complexes, shortest: int) -> Iterator[tuple[int, int]]:
+    """The start and stop of each run of at least `shortest` equal points."""
+    # I + πQ is one real number that, in practice, stays constant only if both I and Q do.
+    return zip(*flat_runs(points.real + np.pi * points.imag, shortest), strict=True)
+
+
+class Echo:
+    """An echo as complex samples, summed coherently to about one sample in 7.6 ms.
+
+    At `changes_s` it changes its range bin. `pieces` holds the samples from one change to the next.
+    """
+
+    def __init__(self, i: Signal, q: Signal, changes_s: Sequence[float] = ()) -> None:
         self.factor = max(round(SUMMED_STEP_S * i.rate_hz), 1)
         self._i, self._q = (SummedSignal(x, self.factor) if self.factor > 1 else x for x in (i, q))
         self.rate_hz = self._i.rate_hz
         self.length = min(self._i.length, self._q.length)
         self.key = (self._i.key, self._q.key)
-        self.parts = self._i, self._q
+        changes = (min(round(at_s * self.rate_hz), self.length) for at_s in changes_s)
+        pieces = [range(*edges) for edges in pairwise([0, *changes, self.length])]
+        self.pieces = [piece for piece in pieces if piece] or [range(0)]
 
     def read(self, start: int, stop: int) -> Complexes:
         """The points I + jQ; NaN in gaps, and where the receiver repeats one value."""
-        flat_length = max(round(_FLAT_S * self.rate_hz), 2)
-        padded_range = start - flat_length, stop + flat_length
+        margin = flat_length(self.rate_hz)
+        padded_range = start - margin, stop + margin
         points = self._i.read(*padded_range) + 1j * self._q.read(*padded_range)
-        # I + πQ is one real number that, in practice, stays constant only if both I and Q do.
-        for first, last in zip(
-            *flat_runs(points.real + np.pi * points.imag, flat_length), strict=True
-        ):
+        for first, last in repeated_runs(points, margin):
             points[first:last] = UNKNOWN
-        return points[flat_length:-flat_length]
+        return points[margin:-margin]
 
-    def read_around(self, middle: int) -> Complexes:
-        """Read one fit window centred on `middle`, shifted inwards at the recording's ends."""
-        length = min(round(FIT_WINDOW_S * self.rate_hz), self.length)
-        start = min(max(middle - length // 2, 0), self.length - length)
+    def read_around(self, middle: int, piece: range) -> Complexes:
+        """Read one fit window centred on `middle`, shifted inwards at the ends of its `piece`."""
+        length = min(round(FIT_WINDOW_S * self.rate_hz), len(piece))
+        start = min(max(middle - length // 2, piece.start), piece.stop - length)
         return self.read(start, start + length)
 
 
@@ -116,17 +158,27 @@ class Drift:
 _ZERO = Drift(np.zeros(1, np.int64), np.zeros(1, np.complex128))
 
 
+def _end_to_end(drifts: Sequence[Drift], pieces: Sequence[range]) -> Drift:
+    """Join the drifts of successive pieces. Each keeps its own values up to its piece's ends."""
+    index = [
+        np.union1d(drift.index.clip(piece.start), [piece.start, max(piece.stop - 1, piece.start)])
+        for drift, piece in zip(drifts, pieces, strict=True)
+    ]
+    values = [drift.at(each) for drift, each in zip(drifts, index, strict=True)]
+    return Drift(np.concatenate(index), np.concatenate(values))
+
+
 @dataclass(frozen=True, eq=False)
 class IqCorrection:
     """The imbalance and the circle's centre over time.
 
-    `centre` applies after the imbalance has been removed. `fitted_share` is the share of the
-    recording in which a circle could be fitted.
+    `centre` applies after the imbalance has been removed. `fitted_shares` holds, for each piece of
+    the echo, the share of it in which a circle could be fitted.
     """
 
     imbalance: Drift
     centre: Drift
-    fitted_share: float
+    fitted_shares: tuple[float, ...]
 
     def apply(self, points: Complexes, index: Integers) -> Complexes:
         """Remove the imbalance and the offset from `points`, which lie at the samples `index`."""
@@ -134,25 +186,43 @@ class IqCorrection:
 
 
 def fit_correction(echo: Echo, progress: Progress) -> IqCorrection:
+    """Fit each piece of the echo by itself, since each range bin has a circle of its own."""
+    total = max(echo.length, 1)
+    fits = [
+        _fit_piece(echo, piece, progress.part(piece.start / total, piece.stop / total))
+        for piece in echo.pieces
+    ]
+    return IqCorrection(
+        _end_to_end([fit.imbalance for fit in fits], echo.pieces),
+        _end_to_end([fit.centre for fit in fits], echo.pieces),
+        tuple(share for fit in fits for share in fit.fitted_shares),
+    )
+
+
+def _fit_piece(echo: Echo, piece: range, progress: Progress) -> IqCorrection:
     """Fit the imbalance and the centre in each window, and interpolate where a fit fails."""
     ellipses = _fit_windows(
-        echo, _IMBALANCE_HOP_S, lambda points, _: fit_imbalance(points), progress.part(0, 0.4)
+        echo,
+        piece,
+        _IMBALANCE_HOP_S,
+        lambda points, _: fit_imbalance(points),
+        progress.part(0, 0.4),
     ).drop_unknown()
     imbalance = ellipses.median_filter(_IMBALANCE_MEDIAN_FITS) if len(ellipses.index) else _ZERO
 
     def centre(points: Complexes, index: Integers) -> complex:
         return fit_centre(remove_imbalance(points, imbalance.at(index)))
 
-    centres = _fit_windows(echo, _CENTRE_HOP_S, centre, progress.part(0.4, 0.8))
+    centres = _fit_windows(echo, piece, _CENTRE_HOP_S, centre, progress.part(0.4, 0.8))
     share = float(np.mean(~np.isnan(centres.value)))
     if share >= _MIN_FITTED_SHARE:
         return IqCorrection(
-            imbalance, centres.drop_unknown().median_filter(_CENTRE_MEDIAN_FITS), share
+            imbalance, centres.drop_unknown().median_filter(_CENTRE_MEDIAN_FITS), (share,)
         )
-    return IqCorrection(_ZERO, _line_centres(echo, progress.part(0.8, 1)), 0.0)
+    return IqCorrection(_ZERO, _line_centres(echo, piece, progress.part(0.8, 1)), (0.0,))
 
 
-def _line_centres(echo: Echo, progress: Progress) -> Drift:
+def _line_centres(echo: Echo, piece: range, progress: Progress) -> Drift:
     """Substitute centres for arcs that cannot be told from straight lines.
 
     Each centre lies on the line's normal, as far from the points as the origin is. The phase then
@@ -162,9 +232,9 @@ def _line_centres(echo: Echo, progress: Progress) -> Drift:
     def mean(points: Complexes, _: Integers) -> complex:
         return complex(points.mean()) if len(points) else UNKNOWN
 
-    means = _fit_windows(echo, _CENTRE_HOP_S, mean, progress.part(0, 0.5))
+    means = _fit_windows(echo, piece, _CENTRE_HOP_S, mean, progress.part(0, 0.5))
     normals = _fit_windows(
-        echo, _CENTRE_HOP_S, lambda points, _: line_normal(points), progress.part(0.5, 1)
+        echo, piece, _CENTRE_HOP_S, lambda points, _: line_normal(points), progress.part(0.5, 1)
     ).drop_unknown()
     if not len(normals.index):
         return _ZERO
@@ -180,14 +250,18 @@ def _line_centres(echo: Echo, progress: Progress) -> Drift:
 
 
 def _fit_windows(
-    echo: Echo, hop_s: float, fit: Callable[[Complexes, Integers], complex], progress: Progress
+    echo: Echo,
+    piece: range,
+    hop_s: float,
+    fit: Callable[[Complexes, Integers], complex],
+    progress: Progress,
 ) -> Drift:
     """Apply `fit` to a window of points about every `hop_s`."""
-    count = max(round(echo.length / echo.rate_hz / hop_s), 1)
-    middles = ((np.arange(count) + 0.5) * echo.length / count).astype(np.int64)
+    count = max(round(len(piece) / echo.rate_hz / hop_s), 1)
+    middles = piece.start + ((np.arange(count) + 0.5) * len(piece) / count).astype(np.int64)
 
     def fit_at(position: int) -> complex:
-        points = echo.read_around(int(middles[position]))
+        points = echo.read_around(int(middles[position]), piece)
         points = points[~np.isnan(points)]
         return fit(points[:: len(points) // _FIT_POINTS + 1], middles[position : position + 1])
 

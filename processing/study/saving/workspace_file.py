@@ -18,8 +18,9 @@ from .preset_values import PresetValues, presets_in_use, presets_of_format_1
 
 SUFFIX = ".pulsescope"
 FORMAT = "pulsescope-workspace"
-# Version 2 only adds entries. `_migrate_from_1` gives those that have no default.
-FORMAT_VERSION = 2
+# Versions 2 and 3 only add entries. `_migrate_from_1` gives those that have no default; a device of
+# version 2 gets the default for `bin_stretches`, which is none.
+FORMAT_VERSION = 3
 _OTHER_SAVE_WAIT_S = 20.0
 
 
@@ -185,5 +186,7 @@ def _check_references(workspace: Workspace) -> None:
         raise ValueError("its devices are missing or repeated")
     if any(not 0 <= device.recording < len(workspace.recordings) for device in workspace.devices):
         raise ValueError("a device belongs to no recording")
+    if any(each.duration_s <= 0 for device in workspace.devices for each in device.bin_stretches):
+        raise ValueError("a stretch of a range bin does not end after its start")
     if workspace.trials and workspace.trial_device not in names:
         raise ValueError("its trials belong to no device")

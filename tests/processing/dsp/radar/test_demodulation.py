@@ -107,19 +107,6 @@ def test_gaps_and_dead_stretches_stay_gaps_and_spoil_nothing_else():
     assert np.nanmax(np.abs(np.diff(found))) < 0.1
 
 
-def test_the_person_is_chosen_over_a_wall_a_fan_and_loud_noise():
-    time_s = times(60)
-    bins = [
-        pair(np.full(len(time_s), 100j), noise=0.1),
-        pair(4 * np.exp(1j * np.sin(2 * np.pi * 11 * time_s)), noise=0.1),
-        pair(np.exp(1j * breathing(time_s)) + 5, noise=0.1),
-        pair(0.3 * np.exp(1j * breathing(time_s)), noise=0.1),
-        pair(np.zeros(len(time_s), complex), noise=3),
-    ]
-    assert demodulate(bins, None).range_bin == 2
-    assert demodulate(bins, None, range_bin=3).range_bin == 3
-
-
 def test_the_key_names_the_samples():
     channels = pair(np.exp(1j * breathing(times(10))))
     first, again, other = (demodulate([channels], hz).signal.key for hz in (24e9, 24e9, 60e9))
@@ -139,21 +126,14 @@ def test_the_plot_is_bounded_and_its_ellipse_runs_through_the_points():
 @pytest.mark.parametrize("points", [[], [1j], [1, 1j, -1], [np.nan] * 900, [2j] * 900])
 def test_next_to_no_signal_gives_no_error(points):
     channels = pair(np.array(points, complex))
-    result = demodulate([channels, channels], None)
+    result = demodulate([channels], None)
     assert len(whole(result)) == len(points)
     assert len(result.iq_plot(ALL_TIME).curves) == 1
 
 
-def test_bad_input_is_explained():
-    i, q = pair(np.ones(9, complex))
-    with pytest.raises(PulsescopeError, match="radar_i"):
-        demodulate([], None)
+def test_a_carrier_in_the_wrong_unit_is_explained():
     with pytest.raises(PulsescopeError, match="24e9"):
-        demodulate([(i, q)], 24)
-    with pytest.raises(PulsescopeError, match="from 1 to 1"):
-        demodulate([(i, q)], None, range_bin=1)
-    with pytest.raises(PulsescopeError, match="50 Hz"):
-        demodulate([(i, ArraySignal(np.ones(9), 50))], None)
+        demodulate([pair(np.ones(9, complex))], 24)
 
 
 def test_it_can_be_cancelled():

@@ -1,0 +1,84 @@
+"""What the reader of a radar's results must know about its echo."""
+
+from collections.abc import Iterator, Sequence
+
+from ...model.channel import StudyChannel
+from ...model.progress import SILENT, Progress
+from ...model.radar_cube import CubeLayout
+from ...model.time.clock import Clock
+from ...model.workspace import BinStretch, Device
+from ...study.study import Study
+from .channel_signals import demodulation
+from .radar_echo import bin_label, bins_in_use, device_echo, range_survey
+
+_CHANGES_LISTED = 4
+
+
+def echo_notes(
+    study: Study, channel: StudyChannel, progress: Progress = SILENT, *, of_arc: bool = False
+) -> tuple[str, ...]:
+    """The notes on a channel that is derived from a radar's echo; none for any other channel.
+
+    `of_arc` adds those on the displacement, for results that are computed from it.
+    """
+    if channel.kind != "derived":
+        return ()
+    device = study.workspace.device(channel.device)
+    notes = [
+        *(demodulation(study, device.name, progress).notes if of_arc else ()),
+        *_bin_notes(study, device, progress),
+        *_summing_notes(study, device.name, progress),
+    ]
+    return tuple(f"{device.name}: {note}" for note in notes)
+
+
+def _bin_notes(study: Study, device: Device, progress: Progress) -> Iterator[str]:
+    layout = study.radar_cube(device.name).layout
+    if layout.bins == 1:
+        return
+    stretches = bins_in_use(study, device.name, progress)
+    yield f"{_route(stretches, layout, device.clock)} {_chooser(device)}"
+    if device.range_bin is None:
+        rival = range_survey(study, device.name, progress).rival
+        if rival is not None and all(each.range_bin != rival for each in device.bin_stretches):
+            yield (
+                f"Range {bin_label(layout, rival)} also moves like a person. "
+                "Check that the right one is used."
+            )
+
+
+def _route(stretches: Sequence[BinStretch], layout: CubeLayout, clock: Clock) -> str:
+    first, *later = stretches
+    if len(later) > _CHANGES_LISTED:
+        bins = [each.range_bin for each in stretches]
+        return (
+            f"The range bin changes {len(later)} times, between {bin_label(layout, min(bins))} "
+            f"and {bin_label(layout, max(bins))}, each time with a short gap."
+        )
+    changes = "".join(
+        f", then {bin_label(layout, each.range_bin)} from {clock.to_shared(each.start_s):.0f} s"
+        for each in later
+    )
+    gaps = ", with a short gap at each change" if later else ""
+    return f"Range {bin_label(layout, first.range_bin)} is used{changes}{gaps}."
+
+
+def _chooser(device: Device) -> str:
+    if device.range_bin is not None:
+        return "The choice was made by hand."
+    by_hand_s = sum(each.duration_s for each in device.bin_stretches)
+    automatic = "The choice follows what moves most like a person"
+    return (
+        f"{automatic}, but was made by hand for {by_hand_s:.0f} s."
+        if by_hand_s
+        else f"{automatic}."
+    )
+
+
+def _summing_notes(study: Study, device: str, progress: Progress) -> Iterator[str]:
+    if (antennas := study.radar_cube(device).layout.antennas) > 1:
+        yield f"The echoes of {antennas} antennas are combined."
+    echo = device_echo(study, device, progress)
+    if echo.factor > 1:
+        step_ms = 1000 / echo.rate_hz
+        yield f"I and Q are summed in {echo.factor}s, to one sample in {step_ms:.1f} ms."
