@@ -88,12 +88,16 @@ def _print_study(description: dict[str, Any]) -> None:
             print(f"  {note}")
     print(f"{description['scenes']} scenes, {description['trials']} trials")
     channels = [
-        {"#": number} | {k: f"{v:.7g}" if isinstance(v, float) else v for k, v in row.items()}
-        for number, row in enumerate(description["channels"], 1)
+        {"#": number} | _printed(row) for number, row in enumerate(description["channels"], 1)
     ]
-    for rows in filter(None, (channels, description["lists"])):
+    cubes = list(map(_printed, description["cubes"]))
+    for rows in filter(None, (channels, cubes, description["lists"])):
         print()
         print_table(table_from_rows(rows))
+
+
+def _printed(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: f"{each:.7g}" if isinstance(each, float) else each for key, each in row.items()}
 
 
 def _print_method(method: dict[str, Any], *, in_full: bool) -> None:

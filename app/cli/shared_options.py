@@ -46,6 +46,9 @@ class SourceOptions:
     ] = None
     name: Annotated[list[str] | None, Option(metavar="CH=NAME", help="Rename a channel.")] = None
     carrier: Annotated[float | None, Option(metavar="HZ", help="A radar's carrier.")] = None
+    axes: Annotated[
+        str | None, Option(metavar="NAMES", help="Of a radar's array, such as time,antenna,range.")
+    ] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8 or cp932.")] = None
     separator: Annotated[str | None, Option(help="What separates a table's columns.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None

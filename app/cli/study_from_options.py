@@ -13,6 +13,7 @@ from ...processing.model.channel import StudyChannel
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.source import Role
 from ...processing.model.workspace import Analysis
+from ...processing.readers.common.array_axes import parse_axes
 from ...processing.readers.common.read_options import ReadOptions
 from ...processing.study.input_files import refuse_replacing_input
 from ...processing.study.open_study import is_stored, open_study
@@ -45,6 +46,7 @@ def read_options(source: SourceOptions) -> ReadOptions:
         time_unit=source.time_unit,
         date_order=source.date_order,
         kind=source.content,
+        axes=parse_axes(source.axes) if source.axes else (),
     )
 
 

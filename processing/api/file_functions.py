@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ..model.errors import PulsescopeError
 from ..model.source import Role
+from ..readers.common.array_axes import parse_axes
 from ..readers.common.read_options import ReadOptions
 from ..study.import_with_tables import create_recording
 from ..study.open_study import open_study
@@ -25,6 +26,7 @@ def open_recording(
     start: datetime | None = None,
     roles: Mapping[str, str] | None = None,
     carrier_hz: float | None = None,
+    axes: str | Sequence[str] | None = None,
     encoding: str | None = None,
     scenes: File | None = None,
     trials: File | None = None,
@@ -33,7 +35,7 @@ def open_recording(
 
     Nothing is written beside the file. A source is imported into a temporary file. If no option
     is given and an earlier import of it has saved work, that import is opened instead.
-    `rate_hz` and `start` apply only to a source. A recording or a workspace refuses them.
+    `rate_hz`, `start` and `axes` apply only to a source. A recording or a workspace refuses them.
 
     Parameters
     ----------
@@ -47,6 +49,9 @@ def open_recording(
         Roles by channel name, such as ``{"green": "ppg"}``. They replace the guessed ones.
     carrier_hz : float, optional
         A radar's carrier frequency. With it, displacement is in mm and not in radians.
+    axes : str or list of str, optional
+        The axes of a radar's array in order, such as "time,antenna,range". The others are "chirp",
+        "sample" (along a raw chirp) and "iq". By default they are found from the file.
     encoding : str, optional
         The encoding of a text file, such as "utf-8" or "cp932". By default it is guessed.
     scenes, trials : str or path, optional
@@ -62,7 +67,7 @@ def open_recording(
     PulsescopeError
         If the file cannot be read, or needs an option that was not given.
     """
-    options = _options(rate_hz, start, roles, carrier_hz, encoding)
+    options = _options(rate_hz, start, roles, carrier_hz, axes, encoding)
     with ExitStack() as stack:
         study = open_study(Path(path), options)
         stack.callback(study.close)
@@ -80,6 +85,7 @@ def import_recording(
     start: datetime | None = None,
     roles: Mapping[str, str] | None = None,
     carrier_hz: float | None = None,
+    axes: str | Sequence[str] | None = None,
     encoding: str | None = None,
     scenes: File | None = None,
     trials: File | None = None,
@@ -103,6 +109,9 @@ def import_recording(
         Roles by channel name, such as ``{"green": "ppg"}``. They replace the guessed ones.
     carrier_hz : float, optional
         A radar's carrier frequency. With it, displacement is in mm and not in radians.
+    axes : str or list of str, optional
+        The axes of a radar's array in order, such as "time,antenna,range". The others are "chirp",
+        "sample" (along a raw chirp) and "iq". By default they are found from the file.
     encoding : str, optional
         The encoding of a text file, such as "utf-8" or "cp932". By default it is guessed.
     scenes, trials : str or path, optional
@@ -123,7 +132,7 @@ def import_recording(
         raise PulsescopeError("There is nothing to import. Give at least one source.")
     if Path(output).exists() and not overwrite:
         raise PulsescopeError(f"{output} exists. Pass overwrite=True to replace it.")
-    options = _options(rate_hz, start, roles, carrier_hz, encoding)
+    options = _options(rate_hz, start, roles, carrier_hz, axes, encoding)
     study, _ = create_recording(paths, options, Path(output), _path(scenes), _path(trials))
     return Recording(study)
 
@@ -133,13 +142,19 @@ def _options(
     start: datetime | None,
     roles: Mapping[str, str] | None,
     carrier_hz: float | None,
+    axes: str | Sequence[str] | None,
     encoding: str | None,
 ) -> ReadOptions:
     if not isinstance(start, datetime | None):
         raise PulsescopeError(f"start must be a datetime, not {start!r}.")
     named = tuple((name, Role.from_name(role)) for name, role in (roles or {}).items())
     return ReadOptions(
-        rate_hz=rate_hz, start=start, roles=named, carrier_hz=carrier_hz, encoding=encoding
+        rate_hz=rate_hz,
+        start=start,
+        roles=named,
+        carrier_hz=carrier_hz,
+        axes=parse_axes(axes) if axes else (),
+        encoding=encoding,
     )
 
 

@@ -9,6 +9,7 @@ from ..model.channel import StudyChannel
 from ..model.parameters import FieldSpec, Value
 from ..model.progress import SILENT, Progress
 from ..model.workspace import Device
+from ..store.stored_cube import StoredCube
 from ..study.study import Study
 from .provenance import device_origin
 
@@ -27,6 +28,11 @@ def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) ->
             for c in study.channels
             if c.is_list
         ],
+        "cubes": [
+            _cube(device.name, cube)
+            for device in study.workspace.devices
+            if (cube := study.stored(device.name).cube)
+        ],
         "devices": [_device(study, device) for device in study.workspace.devices],
         "start": study.start and study.start.isoformat(),
         "duration_s": study.span.duration_s,
@@ -44,6 +50,11 @@ def describe_methods() -> list[dict[str, Any]]:
 def _channel(channel: StudyChannel) -> dict[str, Any]:
     names = ("name", "device", "role", "unit", "rate_hz", "samples")
     return {name: getattr(channel, name) for name in names}
+
+
+def _cube(device: str, cube: StoredCube) -> dict[str, Any]:
+    entry = {"name": cube.header.name, "device": device, "rate_hz": cube.rate_hz}
+    return entry | {"frames": cube.frame_count, **vars(cube.layout)}
 
 
 def _device(study: Study, device: Device) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..model.errors import OptionNeededError, PulsescopeError
-from ..model.source import ChannelHeader, DeviceHeader, Role
+from ..model.source import ChannelHeader, CubeHeader, DeviceHeader, Role
 from .block_stream import allow_gaps
 from .common.limits import check_channels, check_extent
 from .common.raw_data import NotDataError, RawChannel, RawDevice
@@ -44,6 +44,8 @@ def apply_options(devices: list[RawDevice], options: ReadOptions) -> list[str]:
     for channel, name in list(_match_channels(devices, options.names, "--name", options)):
         channel.hint, channel.name = f"{channel.name} {channel.hint}", name.strip() or channel.name
     for channel, role in _match_channels(devices, options.roles, "--role", options, original_names):
+        if channel.cube:
+            raise PulsescopeError(f"{channel.name!r} is a radar cube, and takes no --role.")
         channel.role = Role(role)
     _set_start(devices, options)
     for device in devices:
@@ -58,7 +60,7 @@ def device_header(device: RawDevice) -> DeviceHeader:
 
     Also prepares its channel groups for gaps (see `allow_gaps`).
     """
-    channels = []
+    channels, cube = [], None
     for group in device.groups:
         allow_gaps(group)
         last = group.runs[-1]
@@ -66,7 +68,10 @@ def device_header(device: RawDevice) -> DeviceHeader:
             header = _channel_header(channel, device)
             rows = last.position + group.rows - last.first_row
             check_extent(rows * channel.samples_per_row, header.rate_hz)
-            channels.append(header)
+            if channel.cube:
+                cube = CubeHeader(name=header.name, rate_hz=header.rate_hz, layout=channel.cube)
+            else:
+                channels.append(header)
             if rows * channel.samples_per_row < _SHORTEST_S * header.rate_hz:
                 device.notes.append(
                     f"At {header.rate_hz:g} Hz it lasts under {_SHORTEST_S:g} s, which is less "
@@ -75,6 +80,7 @@ def device_header(device: RawDevice) -> DeviceHeader:
     return DeviceHeader(
         name=device.name,
         channels=tuple(channels),
+        cube=cube,
         events=tuple(device.events),
         scenes=tuple(sorted(device.scenes)),
         start=device.start,
@@ -102,9 +108,10 @@ def _channel_header(channel: RawChannel, device: RawDevice) -> ChannelHeader:
     if channel.rate_hz is None:
         rivals = "".join({f"{note} " for note in device.notes if "several rates" in note})
         listed = " If it lists beat intervals, give --content intervals."
+        could_be_list = len(device.channels) == 1 and not channel.cube
         raise OptionNeededError(
             f"The sampling rate of {channel.name!r} in {device.name} is not stated. "
-            f"{rivals}Give it with --rate HZ." + (listed if len(device.channels) == 1 else ""),
+            f"{rivals}Give it with --rate HZ." + (listed if could_be_list else ""),
             "rate_hz",
         )
     if not (math.isfinite(channel.rate_hz) and channel.rate_hz > 0):
@@ -206,13 +213,14 @@ def _match_channels(
         [f"{device.name}/{channel.name}" for device, channel in device_channels],
         [f"{c.name} {a}{c.unit}{b}" for a, b in ("[]", "()") for _, c in device_channels],
     )
+    numbered = [index for index, (_, each) in enumerate(device_channels) if not each.cube]
     for wanted, value in pairs:
         key = wanted.strip().casefold()
         found = [i for each in spellings for i, name in enumerate(each) if name.casefold() == key]
-        if not found and key.isdecimal() and 1 <= int(key) <= len(device_channels):
-            found = [int(key) - 1]
+        if not found and key.isdecimal() and 1 <= int(key) <= len(numbered):
+            found = [numbered[int(key) - 1]]
         if not found and not options.shared:
-            listed = ", ".join(f"{number} {name}" for number, name in enumerate(names[:40], 1))
+            listed = ", ".join(f"{n} {names[index]}" for n, index in enumerate(numbered[:40], 1))
             raise PulsescopeError(
                 f"{flag} names the channel {wanted!r}, which it lacks. It has: {listed or 'none'}."
             )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.array_types import Numbers
 from ..model.progress import Progress
-from ..model.source import Block
+from ..model.source import CUBE_INDEX, Block
 from .common.raw_data import ChannelGroup, RawDevice, RowRun
 
 BLOCK_SAMPLES = 1 << 21
@@ -19,7 +19,7 @@ def stream_blocks(devices: Sequence[RawDevice], progress: Progress) -> Iterator[
     for number, device in enumerate(devices):
         numbers = count()
         for group in device.groups:
-            channels = [next(numbers) for _ in group.channels]
+            channels = [CUBE_INDEX] if group.cube else [next(numbers) for _ in group.channels]
             for index, start, samples in _group_blocks(group):
                 yield Block(number, channels[index], start, samples)
                 done += len(samples)
@@ -32,7 +32,7 @@ def allow_gaps(group: ChannelGroup) -> None:
     Integers of up to 16 bits become int32, whose lowest value means "missing". Wider ones become
     float64. Channels that already have a value for "missing" are unchanged.
     """
-    if list(group.runs) == [RowRun(0, 0.0)]:
+    if group.cube or list(group.runs) == [RowRun(0, 0.0)]:
         return
     read = group.read
     dtypes = [samples.dtype for samples in read(0, 1)]

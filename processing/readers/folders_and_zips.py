@@ -13,7 +13,7 @@ from ..model.time.span import Span
 from .common.error_messages import explain_errors
 from .common.limits import check_channels
 from .common.raw_data import NotDataError, RawDevice, ReadJob, RowRun
-from .format_registry import FORMAT_OF_SUFFIX, format_of, reader_of
+from .format_registry import FORMAT_OF_SUFFIX, format_of, is_capture, reader_of
 from .roles.role_names import role_from_name
 from .source_files import source_files
 from .tables.vendors import empatica_start
@@ -40,10 +40,15 @@ def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
 
 
 def _recording_paths(folder: Path) -> list[Path]:
-    """Return the files to read as recordings. A WFDB record is represented by its header."""
+    """Return the files to read as recordings.
+
+    A WFDB record is represented by its header, and a radar's capture by its first part.
+    """
     files = source_files(folder)
     headers = [path for path in files if path.suffix.lower() == ".hea"]
     parts = {part for header in headers for part in source_files(header) if part != header}
+    binaries = [path for path in files if path.suffix.lower() == ".bin"]
+    parts |= {path for path in binaries if not is_capture(path) or source_files(path)[0] != path}
     return [
         path
         for path in files
@@ -94,6 +99,8 @@ def _read_files(folder: Path, job: ReadJob) -> tuple[list[tuple[Path, RawDevice]
         finally:
             if part.rows and not (job.rows and _could_be_side_file(path)):
                 job.rows, job.columns, job.guesses = part.rows, part.columns, part.guesses
+            elif not job.rows:
+                job.guesses = job.guesses or part.guesses
         check_channels(sum(len(device.channels) for _, device in found))
     if side_errors and not found:
         raise side_errors[0]

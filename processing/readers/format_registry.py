@@ -1,12 +1,14 @@
 """Identify a file's format from its first bytes or, if they are not recognised, its suffix."""
 
 import importlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
 from ..model.errors import PulsescopeError
 from .common.raw_data import NotDataError, RawDevice, ReadJob
+from .radar.capture_files import possible_configs
 
 # The module and function of each reader. They are imported on first use, because their libraries
 # are slow to load.
@@ -24,6 +26,7 @@ _READERS = {
     "FIT": ("formats.garmin_fit", "read_fit"),
     "TDMS": ("arrays.tdms", "read_tdms"),
     "Parquet": ("formats.parquet", "read_parquet"),
+    "DCA1000": ("radar.dca1000", "read_dca1000"),
     "text": ("formats.text_table", "read_text"),
 }
 _SUFFIXES = {
@@ -40,6 +43,7 @@ _SUFFIXES = {
     "FIT": ".fit",
     "TDMS": ".tdms",
     "Parquet": ".parquet .pq",
+    "DCA1000": ".bin",
     # An ISHNE file that ends in .ecg is known by its first bytes.
     "text": ".csv .tsv .txt .log .dat .asc .rr .ibi .hrm .sdf .lvm .puls .resp .ecg .gz .bz2 .xz",
     "zip": ".zip",
@@ -60,6 +64,7 @@ _MAGIC = (
     (b"TDSm", "TDMS"),
     (b"PAR1\x15", "Parquet"),
 )
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _NON_WFDB_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".gz", ".xlsx", ".edf", ".zip", ".json")
 
 
@@ -71,9 +76,17 @@ def format_of(path: Path) -> str:
         raise NotDataError("It is not a regular file. Save the data to one first.")
     with path.open("rb") as file:
         head = file.read(256)
-    suffix = path.suffix.lower()
     if not head:
         raise NotDataError("The file is empty.")
+    # A capture has no header, so its first samples may look like the start of any other format.
+    if is_capture(path):
+        return "DCA1000"
+    if path.suffix.lower() == ".cfg" and any(path.parent.glob("*.bin")):
+        raise NotDataError("It is a configuration. Open the .bin file that was recorded with it.")
+    return _format_of_head(head, path.suffix.lower())
+
+
+def _format_of_head(head: bytes, suffix: str) -> str:
     if head.startswith(b"\x80") and head[1:2] in b"\x02\x03\x04\x05" and suffix != ".acq":
         raise NotDataError(
             "It is a Python pickle, which could run code when opened. Save it as .npy or CSV."
@@ -81,6 +94,8 @@ def format_of(path: Path) -> str:
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise PulsescopeError("It is an old or locked Office file. Save it as .xlsx or CSV.")
     by_suffix = FORMAT_OF_SUFFIX.get(suffix, "text")
+    if by_suffix == "DCA1000" and not _CONTROL_BYTES.search(head):
+        by_suffix = "text"
     # .npz and .xlsx files are also zip archives.
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return by_suffix if by_suffix in ("NumPy", "XLSX") else "zip"
@@ -116,6 +131,11 @@ def wfdb_header_of(path: Path) -> Path | None:
             if is_listed or (stem == path.stem and not is_other_format):
                 return header
     return None
+
+
+def is_capture(path: Path) -> bool:
+    """Return whether `path` is a .bin file with a radar's configuration beside it."""
+    return path.suffix.lower() == ".bin" and bool(possible_configs(path))
 
 
 def ishne_annotations_of(path: Path) -> Path | None:

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from ..model.array_types import Floats
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Block, Role, Source
 from ..system.scratch_folder import remove_abandoned_scratch_folders
 from .apply_options import apply_options, device_header
-from .block_stream import stream_blocks
+from .block_stream import BLOCK_SAMPLES, stream_blocks
 from .common.error_messages import explain_errors
-from .common.raw_data import RawDevice, ReadJob
+from .common.raw_data import ChannelGroup, RawDevice, ReadJob
 from .common.read_options import ReadOptions
 from .folders_and_zips import read_devices
 from .format_registry import FILE_PATTERNS
@@ -25,6 +26,7 @@ __all__ = ["FILE_PATTERNS", "Preview", "open_source", "preview_source"]
 
 _PREVIEW_S = 10.0
 _PREVIEW_BEATS = 300
+_USUAL_FRAME_RATE_HZ = 20.0
 
 
 @contextmanager
@@ -105,11 +107,24 @@ def _channel_previews(
             unit=channel.unit,
             rate_hz=channel.rate_hz,
             samples=samples[: max(round(_PREVIEW_S * min(channel.rate_hz or 0, 1e4)), 600)],
+            cube=channel.cube,
         )
         for device in devices
         for group in device.groups
-        for channel, samples in zip(group.channels, read_excerpts(group, _PREVIEW_S), strict=True)
+        for channel, samples in zip(group.channels, _first_samples(group), strict=True)
     )
+
+
+def _first_samples(group: ChannelGroup) -> list[Floats]:
+    if not group.cube:
+        return read_excerpts(group, _PREVIEW_S)
+    wanted = round(_PREVIEW_S * min(group.channels[0].rate_hz or _USUAL_FRAME_RATE_HZ, 1e4))
+    (frames,) = group.read(
+        0, min(max(wanted, 2), group.rows_for_samples(BLOCK_SAMPLES), group.rows)
+    )
+    echoes = np.nan_to_num(frames.reshape(len(frames), -1), posinf=0, neginf=0)
+    moving = echoes - echoes.mean(axis=0)
+    return [np.unwrap(np.angle(moving[:, moving.var(axis=0).argmax()]))]
 
 
 def _event_previews(devices: list[RawDevice]) -> tuple[ChannelPreview, ...]:

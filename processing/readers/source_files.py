@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ..model.errors import PulsescopeError
 from .common.limits import MAX_FILES
-from .format_registry import ishne_annotations_of, wfdb_header_of
+from .format_registry import is_capture, ishne_annotations_of, wfdb_header_of
 from .formats.wfdb.record_files import record_files
+from .radar.capture_files import capture_files
+from .radar.infineon import infineon_config_of
 
 _SIDECAR_FOLDERS_UP = 4
 _PROVENANCE = ".provenance.json"
@@ -17,12 +19,14 @@ _OUTPUT_SUFFIXES = (".pulsescope", ".bak", ".svg", ".png", ".pdf", ".jpg", ".jpe
 
 
 def source_files(path: Path) -> list[Path]:
-    """Return all the files that make up a source, in sorted order."""
+    """Return all the files that make up a source, always in the same order."""
     if path.is_dir():
         return _folder_files(path)
     if header := wfdb_header_of(path):
         return record_files(header)
-    return [path, *filter(None, [ishne_annotations_of(path)])]
+    if is_capture(path):
+        return capture_files(path)
+    return [path, *filter(None, [ishne_annotations_of(path), infineon_config_of(path)])]
 
 
 def sidecar_files(path: Path) -> list[Path]:
@@ -33,7 +37,7 @@ def sidecar_files(path: Path) -> list[Path]:
 
 
 def source_sha256(path: Path) -> str:
-    """Return the file's SHA-256. The files of a folder or WFDB record are hashed in name order."""
+    """Return the file's SHA-256. A source's several files are hashed one after another."""
     digest = hashlib.sha256()
     for each in source_files(path):
         with each.open("rb") as file:

@@ -52,17 +52,19 @@ def read_mutations(samples, name, folder, seeds):
     """Yield each seed with what went wrong: an unexpected error, a bad message or much memory."""
     for part in samples.glob(f"{name.partition('.')[0]}.*"):
         shutil.copy(part, folder)
+    # A radar's configuration is read only through its capture.
+    opened = name.replace(".cfg", ".bin")
     for seed in seeds:
         (folder / name).write_bytes(
             mutated((samples / name).read_bytes(), np.random.default_rng(seed))
         )
         tracemalloc.start()
         try:
-            with open_source(folder / name, ReadOptions()) as source:
+            with open_source(folder / opened, ReadOptions()) as source:
                 for _ in source.blocks(SILENT):
                     pass
         except PulsescopeError as error:
-            if not str(error).startswith(f"{name}: ") or "\n" in str(error):
+            if not str(error).startswith(f"{opened}: ") or "\n" in str(error):
                 yield seed, f"The message is {error!r}"
         except Exception:
             yield seed, traceback.format_exc(limit=-3)

@@ -15,6 +15,7 @@ import soundfile
 from fitdecode.utils import compute_crc
 from scipy.io import savemat
 
+from .radar_files import capture_bytes, echo_cube, raw_chirps, ti_config
 from .reading import edf_bytes, pulse, table, write, write_wfdb, xdf_bytes
 
 TIME_S = np.arange(400) / 50
@@ -104,4 +105,15 @@ def write_samples(folder):
     write(folder, table(sections, rr_ms), "polar.hrm")
     titles = "Interval=\t0.02 s\nExcelDateTime=\t45366.5\nChannelTitle=\tPulse\nRange=\t10 V"
     write(folder, table(titles, TIME_S, COUNTS, separator="\t"), "labchart.txt")
+    _write_radar_samples(folder)
     return folder
+
+
+def _write_radar_samples(folder):
+    cube, chirps = echo_cube(40, 2, 8), raw_chirps(20, 2, 2, 32)
+    write(folder, table("time,echo", TIME_S[:40], cube[:, 0, 2].round(3)), "complex.csv")
+    with h5py.File(folder / "cube.h5", "w") as file:
+        file["data"], file["t"], file["range_axis"] = cube, TIME_S[:40], np.arange(8) / 20
+    np.savez(folder / "chirps.npz", adc=chirps.real.astype(np.int16), fps=20)
+    write(folder, ti_config(receivers=2, transmitters=1, samples=32), "capture.cfg")
+    write(folder, capture_bytes(chirps, receivers=2), "capture.bin")

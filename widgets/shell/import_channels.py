@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 
 from ...processing.dsp.gaps import runs
 from ...processing.model.array_types import Floats
+from ...processing.model.radar_cube import CubeLayout
 from ...processing.model.source import Role
 from ...processing.readers.preview import ChannelPreview, Preview
 from ..common.input_boxes import Choice
@@ -94,6 +95,15 @@ def _polylines(samples: Floats, area: QRectF) -> list[QPolygonF]:
     ]
 
 
+def _cube_title(cube: CubeLayout) -> str:
+    antennas = f"{cube.antennas} antenna{'s' * (cube.antennas > 1)}"
+    bins = f"{cube.bins} range bin{'s' * (cube.bins > 1)}"
+    if cube.first_range_m is not None and cube.bin_step_m is not None:
+        last_m = cube.first_range_m + (cube.bins - 1) * cube.bin_step_m
+        bins = f"{cube.bins} bins to {last_m:.3g} m"
+    return f"Radar, {antennas}\n{bins}"
+
+
 class ChannelTable(QTableWidget):
     """The table of a file's channels, in which names, roles and rates can be corrected.
 
@@ -113,7 +123,7 @@ class ChannelTable(QTableWidget):
         self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
         self.setItemDelegateForColumn(TRACE, _TraceDelegate(self))
-        for section, letters in ((NAME, 18), (ROLE, 16), (RATE, 10), (UNIT, 7)):
+        for section, letters in ((NAME, 18), (ROLE, 18), (RATE, 10), (UNIT, 7)):
             self.setColumnWidth(section, letters * self.fontMetrics().horizontalAdvance("n"))
         self.itemChanged.connect(self._item_edited)
 
@@ -129,7 +139,7 @@ class ChannelTable(QTableWidget):
     def _show_row(self, row: int, channel: ChannelPreview, *, is_signal: bool) -> None:
         texts = {
             NAME: channel.name,
-            ROLE: "" if is_signal else "Reference",
+            ROLE: _cube_title(channel.cube) if channel.cube else "Reference" * (not is_signal),
             RATE: f"{channel.rate_hz:.8g}" if channel.rate_hz else "?" * is_signal,
             UNIT: channel.unit,
             TRACE: "",
@@ -142,8 +152,10 @@ class ChannelTable(QTableWidget):
             flags = Qt.ItemFlag.ItemIsEnabled
             item.setFlags(flags | Qt.ItemFlag.ItemIsEditable if editable else flags)
             about = f"{channel.device}: {channel.name}" + "\nClick to change." * editable
+            if channel.cube and section == TRACE:
+                about = "The phase of the range bin in which most moves"
             item.setToolTip(tooltip(about))
-        if not is_signal:
+        if channel.cube or not is_signal:
             self.removeCellWidget(row, ROLE)
             return
         if not isinstance(choice := self.cellWidget(row, ROLE), Choice):

@@ -46,6 +46,7 @@ _INSTRUCTIONS = {
     "decimal": "Choose the decimal mark.",
     "encoding": "Choose another encoding.",
     "time_column": "Choose another time column.",
+    "axes": "Type its axes in order, such as time,antenna,range. Others are chirp, sample and iq.",
 }
 # The title of the field for each command-line flag.
 _FLAG_TITLES = {
@@ -54,7 +55,7 @@ _FLAG_TITLES = {
 _FLAG_TITLES |= {"content": OPTION_TITLES["kind"], "role": "Role"}
 # Changing one of these options may give different channels, so the edits to the channels are
 # discarded.
-_OPTIONS_THAT_RESET_CHANNELS = ("kind", "time_column", "separator", "decimal", "encoding")
+_OPTIONS_THAT_RESET_CHANNELS = ("axes", "kind", "time_column", "separator", "decimal", "encoding")
 
 
 @dataclass
@@ -186,7 +187,8 @@ class ImportDialog(QDialog):
         try:
             file.options = replace(parse_options(file.entries), **pairs)
         except OptionNeededError as error:
-            file.options, file.problem, file.needed_option = None, str(error), error.option
+            file.options, file.needed_option = None, error.option
+            file.problem = _reword_for_dialog(str(error))
         self._pending += [] if any(each is file for each in self._pending) else [file]
         self._show_status()
         self._timer.start(_TYPING_PAUSE_MS if typing else 0)

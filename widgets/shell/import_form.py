@@ -11,15 +11,17 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from ...processing.model.errors import OptionNeededError
 from ...processing.model.source import Role
+from ...processing.readers.common.array_axes import parse_axes
 from ...processing.readers.common.read_options import DECIMALS, SEPARATORS, TIME_UNITS, ReadOptions
 from ...processing.readers.preview import Preview
 from ..common.input_boxes import Choice
-from ..common.style import plain_label
+from ..common.style import plain_label, tooltip
 
 OPTION_TITLES = {
     "rate_hz": "Rate (Hz)",
     "start": "Start",
     "carrier_hz": "Carrier (GHz)",
+    "axes": "Axes",
     "kind": "Content",
     "time_column": "Time column",
     "time_unit": "Time unit",
@@ -28,6 +30,10 @@ OPTION_TITLES = {
     "decimal": "Decimal mark",
     "encoding": "Encoding",
 }
+_AXES_HELP = (
+    "The axes of the radar's array, in order: time, antenna, range (bins), chirp (within a frame), "
+    "sample (along a raw chirp) or iq (I and Q)."
+)
 _CHOICES = {
     "kind": {"samples": "signal", "beat intervals": "intervals", "beat times": "beats"},
     "time_column": {},
@@ -47,7 +53,7 @@ def parse_positive_number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-# For each text field: its parser, and the message if parsing fails.
+# For each text field: its parser, and the message if that fails without one of its own.
 _TEXT_FIELDS: dict[str, tuple[Callable[[str], object], str]] = {
     "rate_hz": (parse_positive_number, "The rate must be a number above 0, such as 125 or 62.5."),
     "start": (datetime.fromisoformat, "Write the start as 2024-05-31 18:00:00."),
@@ -55,6 +61,7 @@ _TEXT_FIELDS: dict[str, tuple[Callable[[str], object], str]] = {
         lambda text: parse_positive_number(text) * 1e9,
         "The carrier must be a number of GHz above 0, such as 24.",
     ),
+    "axes": (parse_axes, ""),
 }
 
 
@@ -79,6 +86,7 @@ class ImportForm(QWidget):
         for option, field in self.fields.items():
             field.setAccessibleName(OPTION_TITLES[option])
             self._form.addRow(self._labels[option], field)
+        self.boxes["axes"].setToolTip(tooltip(_AXES_HELP))
         for option, box in self.boxes.items():
             box.textEdited.connect(lambda text, option=option: self.edited.emit(option, text))
         for option, choice in self.choices.items():
@@ -121,7 +129,7 @@ def parse_options(entries: dict[str, str | None]) -> ReadOptions:
     for option, (parse, message) in _TEXT_FIELDS.items():
         text = (entries.get(option) or "").strip()
         try:
-            values[option] = parse(text) if text else None
+            values |= {option: parse(text)} if text else {}
         except ValueError:
             raise OptionNeededError(message, option) from None
     return ReadOptions(**values)
@@ -130,7 +138,9 @@ def parse_options(entries: dict[str, str | None]) -> ReadOptions:
 def _is_relevant(option: str, preview: Preview) -> bool:
     """Whether the field of `option` is relevant to the previewed file."""
     if option == "carrier_hz":
-        return any(channel.role is Role.RADAR_I for channel in preview.channels)
+        return any(channel.role is Role.RADAR_I or channel.cube for channel in preview.channels)
+    if option == "axes":
+        return option in preview.guesses
     return option in _TEXT_FIELDS or bool(preview.rows)
 
 
@@ -140,6 +150,7 @@ def _placeholders(preview: Preview) -> dict[str, str]:
     rate = "needed" if None in rates else known[0] if len(known) == 1 else "several" * bool(known)
     return {
         "rate_hz": rate,
+        "axes": preview.guesses.get("axes", "needed"),
         "start": preview.start.isoformat(" ", "seconds") if preview.start else "unknown (optional)",
         "carrier_hz": f"{preview.carrier_hz / 1e9:g}"
         if preview.carrier_hz

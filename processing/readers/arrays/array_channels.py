@@ -15,6 +15,9 @@ from ..common.read_options import SECONDS_PER_UNIT
 from ..timing.datetime_parser import parse_datetime
 from ..timing.time_units import start_from_number, stated_unit
 from . import known_layouts
+from .cube_variables import take_cube
+from .radar_arrays import find_cube
+from .radar_settings import range_variables
 from .sampling_rates import infer_missing_rates, stated_rate_hz
 from .time_variables import apply_time_variable, is_time_variable
 from .variable_tree import Key, Matrix, VariableTree, name_words, path_text
@@ -54,10 +57,8 @@ def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDev
         for key, m in candidates.items()
         if key not in time_variables and key not in event_keys
     }
-    for key in [key for key, matrix in signals.items() if len(matrix.shape) > 2]:
-        device.notes.append(f"{path_text(key)} was left out: it has more than two dimensions.")
-        del signals[key]
-    if not signals and not device.events:
+    signals = _add_cube(signals, time_variables, tree, device, job)
+    if not (signals or device.groups or device.events):
         raise NotDataError(" ".join(["It holds no array of samples.", *device.notes]))
     check_channels(min((matrix.width for matrix in signals.values()), default=0))
     for key, matrix in signals.items():
@@ -68,6 +69,28 @@ def device_from_variables(name: str, tree: VariableTree, job: ReadJob) -> RawDev
             device.groups.append(apply_time_variable(key, group, time_variables, tree, device, job))
     infer_missing_rates(device, job.options)
     return device
+
+
+def _add_cube(
+    signals: dict[Key, Matrix],
+    time_variables: dict[Key, Matrix],
+    tree: VariableTree,
+    device: RawDevice,
+    job: ReadJob,
+) -> dict[Key, Matrix]:
+    """Add the radar cube to `device`, if there is one. Return the signals that become channels."""
+    used = range_variables(tree)
+    keys = [key for key in signals if key not in used]
+    has_carrier = bool(device.carrier_hz or job.options.carrier_hz)
+    if found := find_cube(tree, keys, job, device.notes, has_carrier=has_carrier):
+        group = take_cube(found, tree, device)
+        timed = apply_time_variable(found.keys[0], group, time_variables, tree, device, job)
+        device.groups.append(timed)
+        signals = {key: signals[key] for key in keys if key not in found.keys}
+    reason = "a file gives one radar cube" if found else "it has more than two dimensions"
+    for key in (key for key, matrix in signals.items() if len(matrix.shape) > 2):
+        device.notes.append(f"{path_text(key)} was left out: {reason}.")
+    return {key: matrix for key, matrix in signals.items() if len(matrix.shape) <= 2}
 
 
 def _start(tree: VariableTree, job: ReadJob) -> datetime | None:

@@ -4,6 +4,7 @@ import math
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ..common.limits import BoundedFile, check_loadable
 from ..common.raw_data import NotDataError, RawDevice, ReadJob, truncation_error
+from ..radar.infineon import infineon_device
 from .array_channels import device_from_variables
 from .mat_check import check_mat
 from .variable_tree import Key, Matrix, VariableTree
@@ -58,7 +60,11 @@ def read_hdf5(path: Path, job: ReadJob) -> list[RawDevice]:
 
 def read_numpy(path: Path, job: ReadJob) -> list[RawDevice]:
     if not zipfile.is_zipfile(path):
-        return [device_from_variables(path.stem, _build_tree(_walk_npy(path)), job)]
+        tree = _build_tree(_walk_npy(path))
+        view = tree.matrices["",].view if ("",) in tree.matrices else None
+        if view and (device := infineon_device(path, view, job)):
+            return [device]
+        return [device_from_variables(path.stem, tree, job)]
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
     check_loadable(size, "Save it as .npy or HDF5, which are streamed.")
@@ -134,7 +140,16 @@ def _walk_hdf5(key: Key, node: Any, depth: int = 0) -> Iterator[tuple[Key, Any]]
     elif h5py.check_ref_dtype(node.dtype) and node.size <= _MAX_VARIABLES:
         yield from _walk_cells(key, node, depth)
     elif node.shape is not None and not node.external and not node.is_virtual:
-        yield from _walk_dataset(key, node)
+        yield from ((own, _with_axes(each, node)) for own, each in _walk_dataset(key, node))
+
+
+def _with_axes(matrix: Matrix | list[str], node: Any) -> Matrix | list[str]:
+    """Add the dataset's dimension labels, and undo MATLAB's reversal of the axes."""
+    if isinstance(matrix, list) or matrix.view is None or len(matrix.shape) < 2:
+        return matrix
+    labels = tuple(map(_text, np.ravel(node.attrs.get("DIMENSION_LABELS", ()))))
+    view = replace(matrix.view, labels=labels)
+    return replace(matrix, view=view.transposed() if "MATLAB_class" in node.attrs else view)
 
 
 def _walk_cells(key: Key, node: Any, depth: int) -> Iterator[tuple[Key, Any]]:

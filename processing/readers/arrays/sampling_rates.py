@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,17 @@ def stated_rate_hz(key: Key, tree: VariableTree, notes: list[str] | None = None)
     return None
 
 
+def unclaimed_rate_hz(key: Key, tree: VariableTree, notes: list[str]) -> float | None:
+    """As `stated_rate_hz`, but a longer variable with a rate of its own is no rival for `fs`."""
+    tagged = [each for each in _stated_rates(tree) if each.tags]
+    rivals = {
+        other: matrix
+        for other, matrix in tree.matrices.items()
+        if other == key or not any(_claim(each, other, tree) for each in tagged)
+    }
+    return stated_rate_hz(key, replace(tree, matrices=rivals), notes)
+
+
 def _claim(stated: _StatedRate, key: Key, tree: VariableTree) -> tuple[bool, int, int, bool] | None:
     """Return how strongly a rate applies to a variable, or None if it does not."""
     own, scope, tags = set(split_words(" ".join(key))), stated.scope, stated.tags
@@ -81,8 +93,9 @@ def _claim(stated: _StatedRate, key: Key, tree: VariableTree) -> tuple[bool, int
 def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
     """Find rates for the variables that have none, or leave those variables out with a note.
 
-    The user's rate applies to the longest variable. A shorter one is assumed to have about the same
-    duration, but only if its name gives its role and the resulting rate is a usual one.
+    The user's rate applies to a radar cube, or else the longest variable. Another one is assumed to
+    have about the same duration, but only if its name gives its role and the resulting rate is a
+    usual one.
     """
     if not device.groups:
         return
@@ -90,7 +103,8 @@ def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
     rate_by_length = {
         group.rows: rate for group in device.groups if (rate := group.channels[0].rate_hz)
     }
-    rows = max(rate_by_length or [group.rows for group in device.groups])
+    cube_rows = [group.rows for group in device.groups if group.cube]
+    rows = max(rate_by_length or cube_rows or [group.rows for group in device.groups])
     main_hz = rate_by_length.get(rows, options.rate_hz)
     for group in list(device.groups):
         first = group.channels[0]
@@ -98,7 +112,7 @@ def infer_missing_rates(device: RawDevice, options: ReadOptions) -> None:
             continue
         if given & {channel.name.casefold() for channel in group.channels}:
             rate_hz = next(hz for name, hz in options.channel_rates if _has_channel(group, name))
-        elif main_hz is None:
+        elif main_hz is None or (group.cube and group.rows not in rate_by_length):
             continue
         else:
             rate_hz = rate_by_length.get(group.rows) or _assume_rate_hz(

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...model.array_types import Floats, Numbers
+from ..common.array_axes import ArrayView
 from ..roles.role_names import spaced_words
 
 # A variable's path: names from the outermost inwards. An HDF5 attribute's name begins with @.
@@ -31,11 +32,13 @@ class Matrix:
     """A numeric array with time along its longest axis. `shape` leaves out axes of length 1.
 
     `read(start, stop)` returns an array of shape (channels, samples) in native byte order.
+    `view` reads any part of the array, with all its axes.
     """
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     read: Callable[[int, int], Numbers]
+    view: ArrayView | None = None
 
     @property
     def rows(self) -> int:
@@ -72,7 +75,8 @@ class Matrix:
             part = np.moveaxis(np.atleast_1d(convert(array[index])), axis, -1)
             return np.ascontiguousarray(part.reshape(-1, part.shape[-1]), native)
 
-        return cls(tuple(length for length in shape if length != 1), native, read)
+        view = ArrayView(shape, native.kind == "c", lambda index: convert(array[index]))
+        return cls(tuple(length for length in shape if length != 1), native, read, view)
 
 
 @dataclass

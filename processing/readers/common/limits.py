@@ -3,9 +3,12 @@
 import io
 from pathlib import Path
 
-from ...model.errors import PulsescopeError
+from ...model.errors import OptionNeededError, PulsescopeError
 
 MAX_CHANNELS = 1024
+MAX_ANTENNAS = 512
+MAX_RANGE_BINS = 4096
+MAX_FRAME_VALUES = 1 << 23
 MAX_DAYS = 31
 MAX_DURATION_S = MAX_DAYS * 86_400.0
 MAX_SAMPLES = 1 << 34
@@ -25,6 +28,18 @@ def check_channels(count: int) -> None:
             f"It has {count:,} channels, and the limit is {MAX_CHANNELS:,}. Export fewer, "
             "with time running down the rows."
         )
+
+
+def check_cube(antennas: int, bins: int, chirps: int) -> None:
+    for count, limit, what in (
+        (antennas, MAX_ANTENNAS, "antennas"),
+        (bins, MAX_RANGE_BINS, "range bins or samples in a chirp"),
+        (antennas * bins * chirps, MAX_FRAME_VALUES, "values in a frame"),
+    ):
+        if count > limit:
+            raise OptionNeededError(
+                f"It would have {count:,} {what}, and the limit is {limit:,}. Check --axes.", "axes"
+            )
 
 
 def check_extent(samples: float, rate_hz: float) -> None:

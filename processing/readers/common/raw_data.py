@@ -11,6 +11,7 @@ import numpy as np
 from ...model.array_types import Floats, Numbers
 from ...model.errors import PulsescopeError
 from ...model.progress import SILENT, Progress
+from ...model.radar_cube import CubeLayout
 from ...model.source import EventList, Role
 from ...model.time.scenes import Scene
 from .read_options import ReadOptions
@@ -27,7 +28,8 @@ class RawChannel:
     """A channel as the file describes it. `rate_hz` and `role` are None until they are known.
 
     `hint` is other text about the channel, such as its sensor type, used to guess its role.
-    `missing` is the stored value that marks a missing sample.
+    `missing` is the stored value that marks a missing sample. A channel with a `cube` is alone in
+    its group, and each of its samples is a complex frame of antennas × range bins.
     """
 
     name: str
@@ -40,6 +42,7 @@ class RawChannel:
     offset: float = 0.0
     missing: int | None = None
     samples_per_row: int = 1
+    cube: CubeLayout | None = None
 
     def to_physical(self, stored: Numbers) -> Floats:
         """Convert stored samples to the channel's unit. Missing and infinite ones become NaN."""
@@ -72,6 +75,10 @@ class ChannelGroup:
     read: ReadRows
     runs: Sequence[RowRun] = (RowRun(0, 0.0),)
 
+    @property
+    def cube(self) -> CubeLayout | None:
+        return self.channels[0].cube if self.channels else None
+
     def runs_with_stops(self) -> list[tuple[RowRun, int]]:
         """Return each run together with the index of the row after its last."""
         stops = [*(run.first_row for run in self.runs[1:]), self.rows]
@@ -79,6 +86,8 @@ class ChannelGroup:
 
     def rows_for_samples(self, samples: int) -> int:
         """Return how many rows hold about this many samples, counted over all channels."""
+        if self.cube:
+            return max(samples // (self.cube.antennas * self.cube.bins), 1)
         return max(samples // sum(channel.samples_per_row for channel in self.channels), 1)
 
 

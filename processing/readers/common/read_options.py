@@ -7,6 +7,7 @@ from datetime import datetime
 
 from ...model.errors import PulsescopeError
 from ...model.source import Role
+from .array_axes import Axes
 
 SECONDS_PER_UNIT = {
     "s": 1.0,
@@ -36,6 +37,7 @@ class ReadOptions:
 
     A channel is given by its name, in any letter case, or by its position from 1. `channel_rates`
     (`--channel-rate CH=HZ`) is for variables with different rates that the file does not state.
+    `axes` names the axes of a radar's array.
 
     `shared` means that the options apply to several files at once. `rate_hz` and `start` are then
     used only where a file has none, and a channel that a file does not have is ignored.
@@ -54,6 +56,7 @@ class ReadOptions:
     time_unit: str | None = None
     date_order: str | None = None
     kind: str | None = None
+    axes: Axes = ()
     shared: bool = False
 
     def __post_init__(self) -> None:

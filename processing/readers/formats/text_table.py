@@ -57,11 +57,13 @@ def read_table(path: Path, raw: IO[bytes], job: ReadJob) -> list[RawDevice]:
     device = RawDevice(name=path.name.partition(".")[0] or path.name)
     if read_non_tabular_events(text, lines, device, job):
         return [device]
-    if rewrite := rewrite_as_table(text, lines):
+    if rewrite := rewrite_as_table(text, lines, job.options):
         text = _text_file(rewrite.lines, job)
         lines = text.head(HEAD_LINES)
         device.notes += filter(None, [rewrite.note])
     header = find_header(lines, replace(job.options, separator=None) if rewrite else job.options)
+    if rewrite and rewrite.amend_header:
+        rewrite.amend_header(header)
     apply_vendor_conventions(path, lines, header, job.options)
     _set_preview_rows(job, lines[max(header.first_line - 3, 0) :], header.dialect)
     parts = side_by_side_tables(header, job.options)

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.array_types import Floats
 from ...model.source import Role
 from ..common.raw_data import ChannelGroup, RawChannel, RawDevice
-from .role_names import has_generic_name, role_from_name, spaced_words, split_words
+from .role_names import has_generic_name, iq_pairs, role_from_name, spaced_words, split_words
 from .waveform_features import (
     MAX_READING_RATE_HZ,
     WaveformFeatures,
@@ -31,9 +31,6 @@ _MAX_UNKNOWN_CHANNELS = 12
 _MAX_RATE_RANGE_BPM = 8.0
 _CARDIAC = (Role.PPG, Role.ECG, Role.RADAR_I, Role.DISPLACEMENT)
 _LETTER_SETS = (
-    {"i": Role.RADAR_I, "q": Role.RADAR_Q},
-    {"real": Role.RADAR_I, "imag": Role.RADAR_Q},
-    {"re": Role.RADAR_I, "im": Role.RADAR_Q},
     dict.fromkeys("rgb", Role.PPG),
     dict.fromkeys("xyz", Role.ACC),
 )
@@ -105,6 +102,7 @@ def guess_roles(device: RawDevice) -> None:
     excerpts = [
         _Excerpt(channel, values)
         for group in device.groups
+        if not group.cube
         for channel, values in zip(
             group.channels, read_excerpts(group, _EXCERPT_S, skip_start=True), strict=True
         )
@@ -112,6 +110,7 @@ def guess_roles(device: RawDevice) -> None:
     ]
     for excerpt in excerpts:
         excerpt.channel.role = role_from_name(excerpt.channel)
+    _assign_iq_pairs([excerpt.channel for excerpt in excerpts])
     _assign_letter_sets([e.channel for e in excerpts if e.channel.role is None], device)
     _assign_single_letter_leads(device.channels)
     for excerpt in excerpts:
@@ -124,8 +123,14 @@ def guess_roles(device: RawDevice) -> None:
         channel.role = channel.role or Role.OTHER
 
 
+def _assign_iq_pairs(channels: list[RawChannel]) -> None:
+    free = [each for each in channels if each.role in (None, Role.RADAR_I, Role.RADAR_Q)]
+    for first, second in iq_pairs([channel.name for channel in free]):
+        free[first].role, free[second].role = Role.RADAR_I, Role.RADAR_Q
+
+
 def _assign_letter_sets(channels: list[RawChannel], device: RawDevice) -> None:
-    """Assign roles to complete sets of names, such as I and Q (radar) or R, G and B (camera)."""
+    """Assign roles to complete sets of names, such as R, G and B (camera), or X, Y and Z."""
     is_other_sensor = re.search(r"\b(?:gyr|mag)", spaced_words(device.name))
     for letters in _LETTER_SETS:
         sets: dict[tuple[str, ...], dict[str, RawChannel]] = {}

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from ...model.source import Role
 from ..common.raw_data import RawChannel
@@ -49,6 +50,12 @@ _GENERIC_NAME = re.compile(
     r"(?:(?:ch|chan|channel|col|column|sig|signals?|data|values?|val|raw|adc|analog|ai?|y|x|var"
     r"|input|wave\w*|samples?|trace|arr|amplitude|voltage|lsb|sensor|cardiac|heart ?beat|\d+) ?)*"
 )
+# The words that an I or a Q is often joined to without a break, as in `Idata` or `IFQ`.
+_IQ_STEM = r"(?:ch|chan|channel|if|bb|rx|adc|raw|data|sig|signal|out|radar|val|values?|samples?|v)"
+_IQ_MARKS = tuple(
+    re.compile(rf"\b({_IQ_STEM}?)(?:{words})({_IQ_STEM}?|part)\b")
+    for words in ("in ?phase|real|re|i", "quad(?:rature)?(?: phase)?|imag(?:inary)?|im|q")
+)
 EVENT_TIMES = re.compile(r"\b(?:r? ?peaks?|beats?|breaths?|qrs|onsets?|r ?times?|ann\w*)\b")
 
 
@@ -76,6 +83,27 @@ def role_from_name(channel: RawChannel) -> Role | None:
             if pattern.search(words):
                 return role
     return Role.ACC if _ACCELERATION.fullmatch(channel.unit) else None
+
+
+def iq_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Return the positions of I and Q for each two names that differ in nothing else.
+
+    A name without its partner is in no pair, so the ECG lead `I` is not taken for a radar's.
+    """
+    in_phase, quadrature = (
+        {
+            (words[: match.end(1)], words[match.start(2) :]): index
+            for index, words in enumerate(map(spaced_words, names))
+            for match in mark.finditer(words)
+        }
+        for mark in _IQ_MARKS
+    )
+    pairs: dict[int, int] = {}
+    for rest, index in in_phase.items():
+        partner = quadrature.get(rest)
+        if partner is not None and not {index, partner} & {*pairs, *pairs.values()}:
+            pairs[index] = partner
+    return list(pairs.items())
 
 
 def is_interval_name(name: str) -> bool:

@@ -1,7 +1,7 @@
 """Rewrite text that is not a plain table, so that each row holds one value of each column."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, dropwhile, islice, takewhile
 
@@ -10,9 +10,12 @@ import numpy as np
 from ...model.errors import PulsescopeError
 from ..common.event_lists import interval_unit
 from ..common.raw_data import NotDataError
+from ..common.read_options import ReadOptions
 from ..common.text_file import TextFile
 from ..roles.role_names import is_interval_name
 from .cells import NUMBER, Dialect
+from .complex_cells import find_complex_columns
+from .table_header import TableHeader
 
 _MIN_ROW_NUMBERS = 20
 _SECTION = re.compile(r"\s*\[([^\W\d][^\],]*)\]\s*")
@@ -25,17 +28,21 @@ _HEADING_LINES = 60
 
 @dataclass(frozen=True)
 class Rewrite:
+    """`amend_header` adds what the new lines cannot say about their columns."""
+
     lines: Iterator[str]
     note: str = ""
+    amend_header: Callable[[TableHeader], None] | None = None
 
 
-def rewrite_as_table(text: TextFile, head: list[str]) -> Rewrite | None:
+def rewrite_as_table(text: TextFile, head: list[str], options: ReadOptions) -> Rewrite | None:
     """Return the file as a plain table, or None if it is one already. `head` is its beginning."""
     _refuse_json(head)
     return (
         _siemens_log(head)
         or _labview_measurement(text, head)
         or _largest_section(text, head)
+        or _complex_as_pairs(text, head, options)
         or _row_as_column(head)
         or _one_value_in_each_row(text, head)
     )
@@ -65,6 +72,12 @@ def _labview_measurement(text: TextFile, head: list[str]) -> Rewrite | None:
     cells = map(dialect.split, chain([heading], rows))
     table = ("\t".join(row[skipped:] + [""] * (width - len(row))) for row in cells)
     return Rewrite(chain(settings, table))
+
+
+def _complex_as_pairs(text: TextFile, head: list[str], options: ReadOptions) -> Rewrite | None:
+    if (columns := find_complex_columns(head, options)) is None:
+        return None
+    return Rewrite(columns.rows(text.lines()), amend_header=columns.name_columns)
 
 
 def _row_as_column(head: list[str]) -> Rewrite | None:

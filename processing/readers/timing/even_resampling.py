@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...dsp.blocks import block_ranges
-from ...model.array_types import Floats
+from ...model.array_types import Floats, Numbers
 from ..common.raw_data import ChannelGroup, RowRun
 from ..common.spool import Spool
 from .row_times import RowTimes
@@ -16,6 +16,8 @@ from .row_times import RowTimes
 def resample_to_grid(
     group: ChannelGroup, times: RowTimes, rate_hz: float, resources: ExitStack
 ) -> ChannelGroup:
+    if group.cube:
+        return _resampled_cube(group, times, rate_hz)
     spool = Spool(resources, len(group.channels))
     runs = []
     for run, stop in group.runs_with_stops():
@@ -31,6 +33,28 @@ def resample_to_grid(
         read=lambda start, stop: [spool.read(c, start, stop) for c in range(len(group.channels))],
         runs=runs,
     )
+
+
+def _resampled_cube(group: ChannelGroup, times: RowTimes, rate_hz: float) -> ChannelGroup:
+    """Interpolate frames when they are read. Only their positions are kept in memory."""
+    runs, parts, rows = [], [], 0
+    for run, stop in group.runs_with_stops():
+        position = np.maximum.accumulate(times.read(run.first_row, stop)) * rate_hz
+        grid = np.arange(round(run.position), int(position[-1] + 0.5) + 1)
+        runs.append(RowRun(rows, run.position))
+        parts.append(np.interp(grid, position, np.arange(run.first_row, stop)))
+        rows += len(grid)
+    source_rows = np.concatenate(parts)
+
+    def read(start: int, stop: int) -> list[Numbers]:
+        wanted = source_rows[start:stop]
+        before, after = np.floor(wanted).astype(int), np.ceil(wanted).astype(int)
+        (frames,) = group.read(before[0], after[-1] + 1)
+        early, late = frames[before - before[0]], frames[after - before[0]]
+        return [(early + (wanted - before)[:, None, None] * (late - early)).astype(frames.dtype)]
+
+    channels = [replace(group.channels[0], rate_hz=rate_hz)]
+    return ChannelGroup(channels=channels, rows=rows, read=read, runs=runs)
 
 
 def _interpolate_run(

@@ -31,6 +31,11 @@ NAMES = [
     "holter.txt",
     "polar.hrm",
     "labchart.txt",
+    "complex.csv",
+    "cube.h5",
+    "chirps.npz",
+    "capture.bin",
+    "capture.cfg",
 ]
 
 

@@ -10,6 +10,7 @@ from pulsescope.processing.readers.common.read_options import ReadOptions
 from pulsescope.processing.readers.open_source import preview_source
 from pulsescope.widgets.shell.import_channels import NAME, ROLE
 from pulsescope.widgets.shell.import_dialog import ImportDialog
+from support.radar_files import complex_noise, echo_cube
 from support.reading import pulse, read, spikes, table, write
 
 TIME_S = np.arange(1000) / 100
@@ -107,3 +108,26 @@ def test_of_several_files_the_one_with_a_problem_is_shown(shown, tmp_path):
     assert not dialog.import_button.isEnabled()
     assert dialog.width() <= 1366
     assert dialog.height() <= 700
+
+
+def test_a_cube_is_one_row_and_shows_its_axes(qtbot, shown, tmp_path):
+    np.savez(tmp_path / "cube.npz", data=echo_cube(300, 12, 64).T, fs=20)
+    dialog = shown(tmp_path / "cube.npz")
+    assert dialog.import_button.isEnabled()
+    assert dialog.channels.rowCount() == 1
+    assert "12 antennas" in dialog.channels.item(0, ROLE).text()
+    assert dialog.form.boxes["axes"].placeholderText() == "range,antenna,time"
+    assert dialog.form.boxes["carrier_hz"].isVisible()
+
+
+def test_unclear_axes_are_asked_for(qtbot, shown, tmp_path):
+    np.savez(tmp_path / "cube.npz", data=complex_noise(np.random.default_rng(0), 60, 2, 80), fs=20)
+    dialog = shown(tmp_path / "cube.npz")
+    assert "60 × 2 × 80" in dialog.question.text()
+    assert "--" not in dialog.question.text()
+    box = dialog.form.boxes["axes"]
+    qtbot.keyClicks(box, "time, antenna, rang")
+    qtbot.waitUntil(lambda: "no axis 'rang'" in dialog.question.text())
+    qtbot.keyClicks(box, "e")
+    qtbot.waitUntil(dialog.import_button.isEnabled)
+    assert dialog.requests()[0][1].axes == ("time", "antenna", "range")
