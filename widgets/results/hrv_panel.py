@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
@@ -80,8 +81,10 @@ class HrvPanel(QWidget):
         for name, box in self.numbers.items():
             box.show_value(getattr(settings, name))
 
-    def show_notes(self, notes: Sequence[str]) -> None:
+    def show_notes(self, notes: Sequence[str], *, warn: bool) -> None:
         """There is room for one note. The others are in its tooltip."""
+        roles = QPalette.ColorRole
+        self.problem.setForegroundRole(roles.BrightText if warn else roles.PlaceholderText)
         more = f" (+{len(notes) - 1})" if len(notes) > 1 else ""
         show_text(self.problem, notes[0] + more if notes else "")
         self.problem.setToolTip(tooltip("\n\n".join(notes)))

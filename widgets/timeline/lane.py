@@ -19,7 +19,8 @@ class Trace:
     """One line or set of points in a lane.
 
     `scale` 0 is the lane's labelled axis. Traces on scale 1 get a separate range without labels.
-    The style "rules" draws vertical lines through the lane, and ignores `y`. If `low` is given, the
+    The style "rules" draws vertical lines through the lane, and ignores `y`. The style "bars" joins
+    each pair of points with a level line that stays sharp over an image. If `low` is given, the
     area from `low` to `y` is filled, which shows data too dense to draw as a line.
     """
 
@@ -27,7 +28,7 @@ class Trace:
     y: Floats
     colour: str
     label: str = ""
-    style: Literal["line", "bold", "points", "dots", "rings", "crosses", "rules"] = "line"
+    style: Literal["line", "bold", "points", "dots", "rings", "crosses", "rules", "bars"] = "line"
     opacity: float = 1.0
     scale: int = 0
     low: Floats | None = None

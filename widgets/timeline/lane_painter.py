@@ -118,6 +118,8 @@ def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
         _paint_points(painter, pen, x, y, 6 if trace.style == "points" else 3)
     elif trace.style in ("rings", "crosses"):
         _paint_symbols(painter, pen, x, y, ring=trace.style == "rings")
+    elif trace.style == "bars":
+        _paint_bars(painter, pen.color(), x, y)
     elif trace.low is not None:
         _paint_envelope(
             canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold"
@@ -222,6 +224,11 @@ def _paint_line(canvas: Canvas, pen: QPen, x: Floats, y: Floats, *, bold: bool) 
         step = 0.6 * (1.5 if bold and pixel_ratio > _HIGH_PIXEL_RATIO else 1) / pixel_ratio**0.5
         for shift in (QPointF(step, 0), QPointF(0, step)):
             painter.drawPath(path.translated(shift))
+
+
+def _paint_bars(painter: QPainter, colour: QColor, x: Floats, y: Floats) -> None:
+    for left, right, at_y in zip(x[::2].tolist(), x[1::2].tolist(), y[::2].tolist(), strict=True):
+        painter.fillRect(QRectF(left, round(at_y) - 1, max(right - left, 1), 2), colour)
 
 
 def _paint_envelope(
@@ -349,9 +356,9 @@ def _paint_image(canvas: Canvas, picture: LevelImage, extent: Range) -> None:
     levels = np.ascontiguousarray(level[::-1], np.uint8)
     rows, columns = levels.shape
     image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
-    ink = QColor(canvas.theme.accent).rgb() & 0xFFFFFF
+    ink = QColor(canvas.theme.muted).rgb() & 0xFFFFFF
     # Only level 0 is clear, so that a gap differs from a quiet bin.
-    opacities = [0, *(12 + 230 * np.linspace(0, 1, 255) ** 2).astype(int).tolist()]
+    opacities = [0, *(14 + 200 * np.linspace(0, 1, 255) ** 2).astype(int).tolist()]
     image.setColorTable([opacity << 24 | ink for opacity in opacities])
     canvas.painter.drawImage(
         place, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

@@ -19,6 +19,7 @@ from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
 from ....widgets.results.results_panel import ResultsPanel, Scope
 from ..common.context import Context
+from ..common.live_beats import shows_beats
 
 _FIRST_COLUMNS = (
     "scene",
@@ -47,12 +48,12 @@ class HrvController:
     def refresh(self) -> None:
         study, scope = self._context.study, self._results.scope
         spans = [self._context.timeline.span] if scope is Scope.VIEW else None
-        hearts = [c for c in study.channels if c.has_beats and not c.shows_breathing]
+        hearts = [c for c in study.channels if shows_beats(c) and not c.shows_breathing]
         self._panel.show_settings(study.workspace.hrv, [(study.label(c), c.id) for c in hearts])
         key, make_chart = hrv_key(study), HRV_CHARTS[str(self._panel.plot_kind.chosen)]
         self._panel.table.set_outdated(key != self._shown_key)
 
-        def work(progress: Progress) -> tuple[Table, Chart, list[str]]:
+        def work(progress: Progress) -> tuple[Table, Chart, list[str], bool]:
             if scope is Scope.SCENES:
                 rows = hrv_by_scene(study, progress)
             else:
@@ -62,23 +63,25 @@ class HrvController:
                 replace(first, intervals=first.intervals.within(spans)), study.workspace.hrv
             )
             table = {name: cells for name, cells in hrv_table(rows).items() if name != "notes"}
-            return table, thin_dots(with_readable_time(chart)), scene_notes(rows)
+            # Every radar has notes on its echo, so they alone do not get the colour of a warning.
+            warn = any(note not in first.of_echo for row in rows for note in row.values.notes)
+            return table, thin_dots(with_readable_time(chart)), scene_notes(rows), warn
 
         self._context.jobs.run(
             "hrv",
             work,
             lambda found: self._show(key, *found),
-            lambda problem: self._show(key, {}, Chart(), [problem]),
+            lambda problem: self._show(key, {}, Chart(), [problem], warn=True),
             "Measuring HRV",
             interrupt=False,
         )
 
-    def _show(self, key: Key, table: Table, chart: Chart, notes: list[str]) -> None:
+    def _show(self, key: Key, table: Table, chart: Chart, notes: list[str], warn: bool) -> None:
         self._shown_key = key
         self._panel.table.set_outdated(key != hrv_key(self._context.study))
         self._panel.table.show_table(table, first=_FIRST_COLUMNS)
         self._panel.plot.show_chart(chart)
-        self._panel.show_notes(notes)
+        self._panel.show_notes(notes, warn=warn)
 
     def _edit(self, name: str, value: Any) -> None:
         document = self._context.document

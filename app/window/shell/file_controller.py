@@ -33,6 +33,7 @@ from ....processing.system.atomic_write import remove_abandoned_files
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
+from ..common.shown_channels import range_lanes
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _FIRST_PAINT_MS = 250
@@ -303,12 +304,13 @@ def _import_and_open(requests: Sequence[Request], progress: Progress) -> _Opened
 
 
 def _with_new_lanes(before: Study, study: Study) -> Study:
-    """If the lanes were chosen by hand, add one for the new device, preferably with beats."""
+    """If the lanes were chosen by hand, add one for the new device, and a radar's range."""
     view = study.workspace.view
     new = sorted(
         (c for c in study.channels if c not in before.channels), key=lambda c: not c.has_beats
     )
     if view.channels is None or not new:
         return study
-    view = replace(view, channels=(*view.channels, new[0].id))
+    ranges = [key for key in range_lanes(study) if key not in range_lanes(before)]
+    view = replace(view, channels=(*view.channels, new[0].id, *ranges))
     return study.edited(replace(study.workspace, view=view))

@@ -62,7 +62,7 @@ class RangeBinTool(Tool):
         near = 0
         if at.value is not None:
             reach = _SNAP_PX * at.value_per_px
-            near = self._lanes.strongest_bin(at.place, at.value - reach, at.value + reach, around)
+            near = self._lanes.bin_near(at.place, at.value, reach, around)
             text = f"Use {bin_label(layout, near)} for {place}"
             menu.addAction(text, partial(self._set, at, near, own))
         ask = partial(self._ask, at, near, layout.bins, own)

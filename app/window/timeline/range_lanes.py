@@ -32,6 +32,9 @@ if TYPE_CHECKING:
 
 # In a long view, a pixel is the mean of this many columns. All of them would slow down a pan.
 _MOST_COLUMNS_PER_PX = 4
+# In levels of the survey, which run to 255.
+_CLEARLY_STRONGER = 20
+_WEIGHT = 2.0
 _HINT = "Right-click to choose a bin; right-drag for a stretch"
 
 
@@ -79,17 +82,21 @@ class RangeLanes(QObject):
             ]
         return parts
 
-    def strongest_bin(self, lane_id: str, low: float, high: float, own: Span) -> int:
-        """The bin that moves most in the `own` seconds, between two values of the lane's axis."""
+    def bin_near(self, lane_id: str, value: float, reach: float, own: Span) -> int:
+        """The bin at `value`, or one within `reach` that moves clearly more in the `own` time."""
         layout = self._context.study.radar_cube(self.devices[lane_id]).layout
         first, step = _axis(layout)
-        places = sorted((value - first) / step for value in (low, high))
-        lowest, highest = np.clip(np.round(places), 0, layout.bins - 1).astype(int).tolist()
+        places = sorted((value + shift - first) / step for shift in (-reach, 0, reach))
+        lowest, nearest, highest = (
+            np.clip(np.round(places), 0, layout.bins - 1).astype(int).tolist()
+        )
         if (found := self._live.values.get(lane_id)) is None:
-            return int(lowest + highest) // 2
+            return int(nearest)
         start, stop = _columns(found.survey, np.array([own.start_s, own.end_s])).clip(0)
-        strength = found.survey.level[start : stop + 1, lowest : highest + 1].sum(axis=0)
-        return int(lowest + strength.argmax())
+        level = found.survey.level[start : stop + 1]
+        strength = level.sum(axis=0) / max(len(level), 1)
+        strength[nearest] += _CLEARLY_STRONGER
+        return int(lowest + strength[lowest : highest + 1].argmax())
 
     def _lane(self, lane_id: str, span: Span, width_px: int) -> Lane:
         study, found = self._context.study, self._live.values.get(lane_id)
@@ -98,13 +105,13 @@ class RangeLanes(QObject):
         title = f"Range of {device.name}" if len(self.devices) > 1 else "Range"
         if found is None:
             message = self._live.problems.get(lane_id, "Looking for the person…")
-            return Lane(key=lane_id, title=title, weight=1.5, message=message)
+            return Lane(key=lane_id, title=title, weight=_WEIGHT, message=message)
         (first, step), in_bins = _axis(layout), bin_range_m(layout, 0) is None
         return Lane(
             key=lane_id,
             title=title,
             unit="bin" if in_bins else "m",
-            weight=1.5,
+            weight=_WEIGHT,
             traces=_bin_traces(found.stretches, device, layout),
             image=LevelImage(
                 _pixels(found.survey, device.clock, span, width_px),
@@ -154,12 +161,12 @@ def _bin_traces(
     automatic = subtract_spans(stretches if device.range_bin is None else (), device.bin_stretches)
     traces = []
     for label, colour, own in (
-        ("found", theme.ectopic, automatic),
+        ("automatic", theme.ectopic, automatic),
         ("chosen by hand", theme.beat, subtract_spans(stretches, automatic)),
     ):
         if own:
-            own_s = np.ravel([(each.start_s, each.end_s, each.end_s) for each in own])
-            bins = np.ravel([(each.range_bin, each.range_bin, np.nan) for each in own])
+            own_s = np.ravel([(each.start_s, each.end_s) for each in own])
+            bins = np.repeat([each.range_bin for each in own], 2)
             time_s = device.clock.to_shared(own_s)
-            traces.append(Trace(time_s, first + step * bins, colour, label, "bold"))
+            traces.append(Trace(time_s, first + step * bins, colour, label, "bars"))
     return traces

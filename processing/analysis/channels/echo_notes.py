@@ -1,6 +1,7 @@
 """What the reader of a radar's results must know about its echo."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from ...model.channel import StudyChannel
 from ...model.progress import SILENT, Progress
@@ -11,7 +12,11 @@ from ...study.study import Study
 from .channel_signals import demodulation
 from .radar_echo import bin_label, bins_in_use, device_echo, range_survey
 
+if TYPE_CHECKING:
+    from ...dsp.radar.range_survey import RangeSurvey
+
 _CHANGES_LISTED = 4
+_NOTED_EMPTY_SHARE = 0.25
 
 
 def echo_notes(
@@ -37,14 +42,21 @@ def _bin_notes(study: Study, device: Device, progress: Progress) -> Iterator[str
     if layout.bins == 1:
         return
     stretches = bins_in_use(study, device.name, progress)
-    yield f"{_route(stretches, layout, device.clock)} {_chooser(device)}"
     if device.range_bin is None:
-        rival = range_survey(study, device.name, progress).rival
-        if rival is not None and all(each.range_bin != rival for each in device.bin_stretches):
-            yield (
-                f"Range {bin_label(layout, rival)} also moves like a person. "
-                "Check that the right one is used."
-            )
+        yield from _doubts(range_survey(study, device.name, progress), stretches, layout)
+    yield f"{_route(stretches, layout, device.clock)} {_chooser(device)}"
+
+
+def _doubts(
+    survey: "RangeSurvey", stretches: Sequence[BinStretch], layout: CubeLayout
+) -> Iterator[str]:
+    if survey.rival is not None and any(each.range_bin != survey.rival for each in stretches):
+        yield (
+            f"Range {bin_label(layout, survey.rival)} also moves like a person. "
+            "Check that the right one is used."
+        )
+    if survey.empty_share > _NOTED_EMPTY_SHARE:
+        yield f"No range bin moves like a person in {survey.empty_share:.0%} of the recording."
 
 
 def _route(stretches: Sequence[BinStretch], layout: CubeLayout, clock: Clock) -> str:

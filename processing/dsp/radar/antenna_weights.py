@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.array_types import Complexes, Integers
+from ...model.array_types import Complexes, Floats, Integers
 from ...model.progress import Progress
 from ...model.radar_cube import RadarCube
 from ...model.time.span import Span
@@ -25,8 +25,7 @@ from .echo_motion import (
 _KNOT_S = 20.0
 # The motion must exceed the noise by this factor. Otherwise the weights would be random.
 _LEAST_MOTION = 3.0
-# A dead antenna has no noise, and must not get an infinite weight for it.
-_LEAST_NOISE_SHARE = 0.1
+_TINY_POWER = 1e-60
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +91,25 @@ def _fit_knot(cube: RadarCube, range_bin: int, span: Span) -> _Knot | None:
     spectra = spectra[:, spectra.any(axis=(0, 2))]
     if not spectra.size:
         return None
-    noise = np.median(noise_floor(power_of(spectra)), axis=0)
-    noise_sd = np.sqrt(np.maximum(noise, _LEAST_NOISE_SHARE * np.median(noise)).clip(min=1e-60))
     gain = breathing_gain(length, cube.rate_hz)
+    noise_sd = np.sqrt(_antenna_noise(power_of(spectra), gain))
     values, vectors = np.linalg.eigh(_covariance(spectra * np.sqrt(gain)[:, None, None] / noise_sd))
     weights = vectors[:, -1].conj() / noise_sd
     mean, motion = frames[present].mean(axis=0), float(values[-1] / gain.sum())
     return _Knot(span.middle_s, weights / np.linalg.norm(weights), mean, motion)
+
+
+def _antenna_noise(power: Floats, gain: Floats) -> Floats:
+    """The noise of each antenna, from `power[line, window, antenna]`.
+
+    A strong echo raises the floor of its own spectrum, and a dead antenna has no floor. Either
+    would make the weakest antenna look the best. So no antenna counts as quieter than the strongest
+    one would be with the best ratio of motion to noise.
+    """
+    floor = np.median(noise_floor(power), axis=0)
+    motion = np.median(np.tensordot(gain, power, 1), axis=0)
+    ratios = floor[motion > 0] / motion[motion > 0]
+    return np.asarray(np.maximum(floor, max(ratios.min(initial=1) * motion.max(), _TINY_POWER)))
 
 
 def _covariance(spectra: Complexes) -> Complexes:

@@ -50,12 +50,11 @@ def best_bins(score_db: Floats, hop_s: float) -> Integers:
     return path
 
 
-def rival_bin(score_db: Floats, path: Integers) -> int | None:
+def rival_bin(score_db: Floats, moves: Mask, path: Integers) -> int | None:
     """A bin apart from the path that often moves about as much like a person, if there is one."""
     own_db = score_db[np.arange(len(path)), path][:, None]
     apart = np.abs(np.arange(score_db.shape[1]) - path[:, None]) > _SAME_BODY_BINS
-    above_noise = score_db > score_db.min(axis=1, keepdims=True) + _MOVE_DB
-    share = np.mean(apart & above_noise & (score_db > own_db - _NEAR_BEST_DB), axis=0)
+    share = np.mean(apart & moves & (score_db > own_db - _NEAR_BEST_DB), axis=0)
     often = share >= _RIVAL_SHARE
     return int(np.where(often, score_db.mean(axis=0), -np.inf).argmax()) if often.any() else None
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,7 @@ _VALUES_PER_BLOCK = 1 << 19
 _NOISE_SHARE = 0.25
 # In data without noise, motion this far below the strongest is rounding error.
 _LEAST_SHARE = 1e-6
+_MOVING_DB = 6.0
 _PICTURE_DB = (6.0, 40.0)
 _PICTURE_PERCENTILE = 99.0
 
@@ -41,19 +43,22 @@ class RangeSurvey:
 
     `level[column, bin]` is the strength of the moving echo on a logarithmic scale from 1 to 255,
     and 0 in a gap. Each column lasts `column_s`. `rival` is a bin in which a second person may be.
+    `empty_share` is the share of the recording in which no bin moves more than noise does.
     """
 
     level: NDArray[np.uint8]
     column_s: float
     stretches: tuple[BinStretch, ...]
     rival: int | None
+    empty_share: float
 
 
 def survey_ranges(cube: RadarCube, progress: Progress = SILENT) -> RangeSurvey:
     averaged = AveragedCube(cube)
     hop = _COLUMNS_PER_HOP * max(round(WINDOW_S / 2 / _COLUMNS_PER_HOP * averaged.rate_hz), 1)
     hop_s = hop / averaged.rate_hz
-    score_db, power_db = _measure(averaged, hop, progress.part(0, 0.9))
+    score_db, noise_db, power_db = _measure(averaged, hop, progress.part(0, 0.9))
+    moves = score_db > noise_db[:, None] + _MOVING_DB
     path = best_bins(score_db, hop_s)
     duration_s = cube.length / cube.rate_hz
     stretches = stretches_of_path(averaged, path, hop_s, duration_s, progress.part(0.9, 1))
@@ -61,25 +66,33 @@ def survey_ranges(cube: RadarCube, progress: Progress = SILENT) -> RangeSurvey:
         level=_picture(power_db),
         column_s=hop_s / _COLUMNS_PER_HOP,
         stretches=stretches,
-        rival=rival_bin(score_db, path),
+        rival=rival_bin(score_db, moves, path),
+        empty_share=float(np.mean(~moves.any(axis=1))),
     )
 
 
-def _measure(cube: RadarCube, hop: int, progress: Progress) -> tuple[Floats, Floats]:
-    """The score of each hop and bin, and the moving power of each column and bin, in dB."""
+class _Motion(NamedTuple):
+    """Each hop's scores and the score of noise alone, and each column's moving power."""
+
+    score_db: Floats
+    noise_db: Floats
+    power_db: Floats
+
+
+def _measure(cube: RadarCube, hop: int, progress: Progress) -> _Motion:
     bins, count = cube.layout.bins, max(-(-cube.length // hop), 1)
     hops_per_block = max(_VALUES_PER_BLOCK // (hop * cube.layout.antennas * bins), 2)
     blocks = block_ranges(0, count, hops_per_block)
-    score_db = np.empty((count, bins), np.float32)
+    score_db, noise_db = np.empty((count, bins), np.float32), np.empty(count, np.float32)
     power_db = np.empty((count * _COLUMNS_PER_HOP, bins), np.float16)
     measured = map_blocks(partial(_measure_block, cube, hop), blocks, progress)
-    for (first, stop), (scores, powers) in zip(blocks, measured, strict=True):
-        score_db[first:stop] = scores
-        power_db[first * _COLUMNS_PER_HOP : stop * _COLUMNS_PER_HOP] = powers
-    return score_db, power_db
+    for (first, stop), found in zip(blocks, measured, strict=True):
+        score_db[first:stop], noise_db[first:stop] = found.score_db, found.noise_db
+        power_db[first * _COLUMNS_PER_HOP : stop * _COLUMNS_PER_HOP] = found.power_db
+    return _Motion(score_db, noise_db, power_db)
 
 
-def _measure_block(cube: RadarCube, hop: int, block: tuple[int, int]) -> tuple[Floats, Floats]:
+def _measure_block(cube: RadarCube, hop: int, block: tuple[int, int]) -> _Motion:
     first, stop = block
     frames = cube.read(first * hop - hop // 2, stop * hop + hop // 2)
     scores, powers = [], []
@@ -90,11 +103,12 @@ def _measure_block(cube: RadarCube, hop: int, block: tuple[int, int]) -> tuple[F
         count = present[middle].reshape(shape).sum(axis=1)
         power = power_of(moving[middle]).reshape(shape).sum(axis=1)
         powers.append(power / np.where(count, count, np.nan))
-    return _decibels(np.array(scores)), _decibels(np.concatenate(powers))
+    score_db, noise_db = (_decibels(np.array(each)) for each in zip(*scores, strict=True))
+    return _Motion(score_db, noise_db, _decibels(np.concatenate(powers)))
 
 
-def _person_score(moving: Complexes, rate_hz: float) -> Floats:
-    """How much each bin moves like a person, in one window.
+def _person_score(moving: Complexes, rate_hz: float) -> tuple[Floats, float]:
+    """How much each bin moves like a person in one window, and the score of a quiet bin.
 
     It is the power at the frequencies of breathing, times the share of all motion that is as slow
     as breathing and heartbeat. White noise is subtracted from both. This rejects walls (static),
@@ -106,7 +120,8 @@ def _person_score(moving: Complexes, rate_hz: float) -> Floats:
     vital = excess[vital_lines(len(power), rate_hz)].clip(min=0).sum(axis=0)
     score = (gain @ excess).clip(min=0) * vital / np.where(total, total, 1)
     noise = _NOISE_SHARE * gain.sum() * np.quantile(floor, 0.5, method="lower")
-    return np.asarray(score + max(noise, _LEAST_SHARE * score.max()))
+    quiet = float(max(noise, _LEAST_SHARE * score.max()))
+    return score + quiet, quiet
 
 
 def _decibels(power: Floats) -> Floats:

@@ -55,12 +55,12 @@ def pick(user, text):
 
 
 def drawn(user):
-    return {t.label: np.round(t.y[::3], 2).tolist() for t in user.lane(LANE).traces}
+    return {t.label: np.round(t.y[::2], 2).tolist() for t in user.lane(LANE).traces}
 
 
 def test_the_lane_shows_the_person_and_can_be_hidden(radar):
     lane = radar.lane(LANE)
-    assert (lane.unit, drawn(radar)) == ("m", {"found": [0.5, 0.85]})
+    assert (lane.unit, drawn(radar)) == ("m", {"automatic": [0.5, 0.85]})
     width = lane.image.level.shape[1]
     assert lane.image.level[:, [width // 4, width * 2 // 3]].argmax(axis=0).tolist() == [4, 11]
     assert not lane.image.level[:, width * 48 // 60].any()
@@ -82,7 +82,7 @@ def test_a_bin_is_chosen_in_the_lane_saved_and_undone(radar, monkeypatch):
 
     right_drag(radar, 20, 10, 0.55)
     pick(radar, "Use bin 6 (0.55 m) for the selected stretch")
-    assert drawn(radar) == {"found": [0.5, 0.5, 0.85], "chosen by hand": [0.55]}
+    assert drawn(radar) == {"automatic": [0.5, 0.5, 0.85], "chosen by hand": [0.55]}
     radar.timeline.set_span(Span(52, 60))
     monkeypatch.setattr(prompts, "ask_number", lambda *_: 13)
     right_click(radar, 55, 0.4)
@@ -96,10 +96,8 @@ def test_a_bin_is_chosen_in_the_lane_saved_and_undone(radar, monkeypatch):
 
     right_click(radar, 15, 0.9)
     pick(radar, "Back to automatic everywhere")
-    assert drawn(radar) == {"found": [0.5, 0.85]}
+    assert drawn(radar) == {"automatic": [0.5, 0.85]}
 
-
-def test_the_dialog_of_the_device_sets_the_bin(radar, monkeypatch):
     monkeypatch.setattr(prompts, "ask_number", lambda *_: 12)
     panel = radar.window.controllers.channels.panel
     panel.channel_menu_wanted.emit(LANE, QPoint())

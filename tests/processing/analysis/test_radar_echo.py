@@ -10,11 +10,15 @@ import pulsescope
 from pulsescope.processing.analysis import keys
 from pulsescope.processing.analysis.channels.channel_signals import echo_signals
 from pulsescope.processing.analysis.channels.echo_notes import echo_notes
+from pulsescope.processing.batch.task import Task, score_recording
 from pulsescope.processing.dsp.radar import demodulation
+from pulsescope.processing.model.progress import SILENT
 from pulsescope.processing.model.source import ChannelHeader, Role
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.span import Span
+from pulsescope.processing.model.workspace import Analysis
 from pulsescope.processing.store.recording_writer import write_recording
+from pulsescope.processing.study.study_request import StudyRequest
 from support.radar_cubes import Room, moving_person
 from support.recordings import beat_device, source_of, study_of
 
@@ -59,8 +63,8 @@ def test_each_command_gives_each_note_once(command, path, words):
 def test_the_report_a_batch_and_json_have_the_notes(command, path, tmp_path):
     command("report", path, "--method", "matched-filter", "-o", tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text("utf-8").count(ROUTE) == 1
-    errors = command("batch", path, "--method", "matched-filter", "-o", tmp_path / "batch")[2]
-    assert errors.count(ROUTE) == 1
+    task = Task(StudyRequest(path=path), [Analysis(name="matched-filter", method="matched-filter")])
+    assert " ".join(score_recording(task, SILENT)[0].notes).count(ROUTE) == 1
     assert ROUTE in " ".join(json.loads(command("hrv", path, "--json")[1])["notes"])
 
 

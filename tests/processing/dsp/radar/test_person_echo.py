@@ -85,10 +85,9 @@ def test_weights_follow_a_turning_body_without_letting_static_echoes_in():
     chest, turn = room.chest()[0], np.pi / 2 * room.ramp(120, 160)
     room.add(chest * np.cos(turn), 0, np.ones(4)).add(chest * np.sin(turn), 0, np.tile([1, -1], 2))
     found = person_echo(room.cube(), [BinStretch(0, 240, 0)]).read(0, 4800)
-    # The centre may drift slowly, as the fit of the circle allows.
-    assert max(map(misfit, np.split(found, 8), np.split(chest, 8))) < 0.1
+    assert misfit(found, chest) < 0.05
     # A heartbeat shows in the second difference, and so would any corner in the weights.
-    assert misfit(np.diff(found, 2), np.diff(chest, 2)) < 0.15
+    assert misfit(np.diff(found, 2), np.diff(chest, 2)) < 0.05
 
 
 def test_the_person_is_chosen_over_a_wall_a_fan_and_loud_noise():
@@ -130,6 +129,12 @@ def test_a_person_is_followed_through_a_slow_slide_and_after_an_absence():
     for each in survey_ranges(sliding.cube()).stretches:
         assert each.range_bin == pytest.approx(2 + each.middle_s / 18, abs=0.6)
     assert bins_of(returning) == [3, 12]
+
+
+def test_an_empty_room_is_told_from_one_with_a_person():
+    empty, used = survey_ranges(Room().cube()), survey_ranges(moving_person(noise=0.5)[0].cube())
+    assert (len(empty.stretches), empty.rival, used.empty_share) == (1, None, 0)
+    assert empty.empty_share > 0.8
 
 
 def test_gaps_and_repeated_frames_are_gaps_in_both_parts():
