@@ -150,7 +150,7 @@ def _placeholders(preview: Preview) -> dict[str, str]:
     rate = "needed" if None in rates else known[0] if len(known) == 1 else "several" * bool(known)
     return {
         "rate_hz": rate,
-        "axes": preview.guesses.get("axes", "needed"),
+        "axes": preview.guesses.get("axes", "needed") or "unknown (optional)",
         "start": preview.start.isoformat(" ", "seconds") if preview.start else "unknown (optional)",
         "carrier_hz": f"{preview.carrier_hz / 1e9:g}"
         if preview.carrier_hz

@@ -17,7 +17,7 @@ from ..timing.time_units import start_from_number, stated_unit
 from . import known_layouts
 from .cube_variables import take_cube
 from .radar_arrays import find_cube
-from .radar_settings import range_variables
+from .radar_settings import has_radar_settings, names_radar, range_variables
 from .sampling_rates import infer_missing_rates, stated_rate_hz
 from .time_variables import apply_time_variable, is_time_variable
 from .variable_tree import Key, Matrix, VariableTree, name_words, path_text
@@ -82,12 +82,14 @@ def _add_cube(
     used = range_variables(tree)
     keys = [key for key in signals if key not in used]
     has_carrier = bool(device.carrier_hz or job.options.carrier_hz)
-    if found := find_cube(tree, keys, job, device.notes, has_carrier=has_carrier):
+    is_radar_file = has_carrier or names_radar(device.name) or has_radar_settings(tree)
+    if found := find_cube(tree, keys, job, device.notes, is_radar_file=is_radar_file):
         group = take_cube(found, tree, device)
         timed = apply_time_variable(found.keys[0], group, time_variables, tree, device, job)
         device.groups.append(timed)
         signals = {key: signals[key] for key in keys if key not in found.keys}
-    reason = "a file gives one radar cube" if found else "it has more than two dimensions"
+    unread = "it has more than two dimensions (see --axes)"
+    reason = "a file gives one radar cube" if found else unread
     for key in (key for key, matrix in signals.items() if len(matrix.shape) > 2):
         device.notes.append(f"{path_text(key)} was left out: {reason}.")
     return {key: matrix for key, matrix in signals.items() if len(matrix.shape) <= 2}

@@ -1,7 +1,6 @@
 """Find the array that holds a radar's cube among a file's variables."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,11 +9,10 @@ from ..common.array_axes import ArrayView, Axes, Axis, shape_text
 from ..common.raw_data import NotDataError, ReadJob
 from ..radar.axis_choice import UnsureAxesError, choose_axes, choose_matrix_axes, fits_channels
 from ..radar.cube_group import RadarArray, join_iq
-from ..roles.role_names import iq_pairs, spaced_words
-from .radar_settings import axis_hints, labelled_axes
+from ..roles.role_names import iq_pairs
+from .radar_settings import axis_hints, labelled_axes, names_radar
 from .variable_tree import Key, VariableTree, path_text
 
-_RADAR_WORDS = re.compile(r"\b(?:radar|fmcw|uwb|iq|adc|chirps?|range|cube|echo(?:es)?)\b")
 _EXAMPLES = {
     2: "range,time",
     3: "time,antenna,range",
@@ -50,7 +48,7 @@ class FoundCube:
 
 
 def find_cube(
-    tree: VariableTree, signals: list[Key], job: ReadJob, notes: list[str], *, has_carrier: bool
+    tree: VariableTree, signals: list[Key], job: ReadJob, notes: list[str], *, is_radar_file: bool
 ) -> FoundCube | None:
     """Return the largest of the `signals` that is a cube. Raises if its axes must be given.
 
@@ -58,20 +56,24 @@ def find_cube(
     for each bin.
     """
     candidates = sorted(_candidates(tree, signals), key=lambda each: -math.prod(each.view.shape))
-    if job.options.axes:
-        return _with_given_axes(candidates, job, notes)
+    if job.options.axes and (found := _with_given_axes(candidates, job, notes)):
+        return found
     for candidate in candidates:
-        is_named = _RADAR_WORDS.search(spaced_words(" ".join(candidate.keys[0])))
+        is_named = names_radar(" ".join(candidate.keys[0]))
         is_alone = len(signals) == len(candidate.keys)
-        is_radar = bool(has_carrier or is_named or (is_alone and candidate.view.is_complex))
+        is_radar = bool(is_radar_file or is_named or (is_alone and candidate.view.is_complex))
         try:
-            found = _with_found_axes(candidate, tree, job, notes, try_real=is_radar or is_alone)
+            if not (is_radar or candidate.view.is_complex or _is_matrix(candidate.view)):
+                _refuse_plain_numbers(candidate.view, is_alone=is_alone)
+            found = _with_found_axes(candidate, tree, job, notes)
         except UnsureAxesError as unsure:
             question = _question(candidate, str(unsure))
-            if is_radar or _is_matrix(candidate.view):
+            if _is_matrix(candidate.view) or (is_radar and (is_alone or candidate.view.is_complex)):
                 raise OptionNeededError(question, "axes") from None
             if is_alone:
                 raise _PerhapsRadarError(question, "axes") from None
+            # The file's other signals are read without it, and the user may still name its axes.
+            job.guesses["axes"] = ""
         else:
             if found:
                 return found
@@ -115,6 +117,13 @@ def _is_matrix(view: ArrayView) -> bool:
     return len(_squeezed(view).shape) == 2
 
 
+def _refuse_plain_numbers(view: ArrayView, *, is_alone: bool) -> None:
+    """Windows of a pulse wave look much like raw chirps, so real numbers need a sign of radar."""
+    shape = _squeezed(view).shape
+    if not (is_alone and len(shape) > 3 and 2 in (shape[0], shape[-1])):
+        raise UnsureAxesError("whether it is a radar's")
+
+
 def _with_given_axes(
     candidates: list[_Candidate], job: ReadJob, notes: list[str]
 ) -> FoundCube | None:
@@ -137,20 +146,16 @@ def _with_given_axes(
 
 
 def _with_found_axes(
-    candidate: _Candidate, tree: VariableTree, job: ReadJob, notes: list[str], *, try_real: bool
+    candidate: _Candidate, tree: VariableTree, job: ReadJob, notes: list[str]
 ) -> FoundCube | None:
     key, view = candidate.keys[0], _squeezed(candidate.view)
     is_matrix, squeezed = len(view.shape) == 2, replace(candidate, view=view)
     if is_matrix and not view.is_complex:
         return None
     if axes := labelled_axes(key, candidate.view, tree):
-        if view.is_complex or try_real:
-            is_plain = is_matrix and _reads_as_channels(candidate.view, axes)
-            return None if is_plain else _found(candidate, axes, job, notes, ", as labelled")
-        return None
+        is_plain = is_matrix and _reads_as_channels(candidate.view, axes)
+        return None if is_plain else _found(candidate, axes, job, notes, ", as labelled")
     if not is_matrix:
-        if not (view.is_complex or try_real):
-            return None
         axes = choose_axes(view, axis_hints(key, tree))
         return _found(squeezed, axes, job, notes, " (see --axes)")
     axes = choose_matrix_axes(view, axis_hints(key, tree))

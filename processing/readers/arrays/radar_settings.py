@@ -9,6 +9,7 @@ from ..common.array_axes import ArrayView, Axes, Axis, axis_from_name, describes
 from ..common.limits import MAX_RANGE_BINS
 from ..radar.axis_choice import AxisHints
 from ..radar.range_fft import bin_step_m
+from ..roles.role_names import spaced_words
 from .time_variables import is_time_variable
 from .variable_tree import Key, VariableTree, name_words
 
@@ -37,10 +38,22 @@ _ADC_RATE = re.compile(
     r"(?:adc )?(?:fs|sampl(?:e|ing) (?:rate|freq\w*))(?: adc| fast)?(?: hz)?|adc rate"
 )
 _AXIS_NAMES = re.compile(r"axes|axis (?:names|order|labels)|dims|(?:array )?dimensions|dim names")
+_RADAR_WORDS = re.compile(r"\b(?:radar|fmcw|uwb|iq|adc|chirps?|range|cube|echo(?:es)?)\b")
 _RANGE_WORDS = re.compile(r"\b(?:range|bins?|fft|profiles?|cir)\b")
 _CHIRP_WORDS = re.compile(r"\b(?:adc|chirps?|beat signal)\b")
+_NARROWEST_SWEEP_HZ = 1e7
 # A time axis that is shorter than this runs along a chirp.
 _SHORTEST_SLOW_TIME = 0.01
+
+
+def names_radar(name: str) -> bool:
+    return _RADAR_WORDS.search(spaced_words(name)) is not None
+
+
+def has_radar_settings(tree: VariableTree) -> bool:
+    sweeps = (value for each in (_SLOPE, _BANDWIDTH) for _, value, _ in _numbers(tree, each))
+    has_sweep = any(value >= _NARROWEST_SWEEP_HZ for value in sweeps)
+    return has_sweep or any(_numbers(tree, _BIN_STEP)) or bool(range_variables(tree))
 
 
 def range_variables(tree: VariableTree) -> list[Key]:
@@ -114,7 +127,9 @@ def chirp_bin_step_m(samples: int, tree: VariableTree) -> float | None:
     # A stated bandwidth may include a part of the sweep that was not sampled, so it comes last.
     bandwidths_hz = [slope * samples / rate_hz for slope in slopes for rate_hz in rates_hz]
     bandwidths_hz += [value for _, value, _ in _numbers(tree, _BANDWIDTH)]
-    return next((bin_step_m(each) for each in bandwidths_hz if 1e7 <= each <= 1e11), None)
+    return next(
+        (bin_step_m(each) for each in bandwidths_hz if _NARROWEST_SWEEP_HZ <= each <= 1e11), None
+    )
 
 
 def frame_rates_hz(tree: VariableTree) -> dict[Key, float]:

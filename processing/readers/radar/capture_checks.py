@@ -7,15 +7,16 @@ import struct
 
 import numpy as np
 
-from ...model.array_types import Integers
+from ...model.array_types import Floats, Integers
 from ...model.errors import PulsescopeError
 from .axis_evidence import spectrum, unevenness
-from .lvds_words import LaneLayout
+from .lvds_words import LaneLayout, WordStream
 from .ti_config import TiConfig
 
 _CORRELATED_WORDS = 1 << 18
 # Neighbouring samples of one chirp are alike too.
 _SHORTEST_LOOP_WORDS = 64
+_LOOPS_BEFORE_SEAM = 32
 _FEWEST_JUMPS = 12
 _JUMP_POWER_RATIO = 10
 _PACKET_HEADER = struct.Struct("<II6x")
@@ -64,11 +65,38 @@ def lane_layout(config: TiConfig, words: Integers, notes: list[str]) -> LaneLayo
 
 
 def check_periods(layout: LaneLayout, words: Integers) -> None:
-    rows = words[: len(words) // layout.loop_words * layout.loop_words].astype(np.float64)
-    rows = (rows - rows.mean()).reshape(-1, layout.loop_words)
-    if len(rows) > 2:
+    if len(rows := _loop_rows(layout, words)) > 2:
         _check_loop_length(rows)
         _check_frame_length(rows, layout.config.loops)
+
+
+def check_seams(layout: LaneLayout, stream: WordStream) -> None:
+    """Raise if the chirps after the start of a part are unlike those just before it."""
+    for part, word in stream.seams:
+        loop = word // layout.loop_words
+        first, stop = max(loop - _LOOPS_BEFORE_SEAM, 0), loop + 2
+        if loop < 4 or stop * layout.loop_words > stream.length:
+            continue
+        rows = _loop_rows(layout, stream.read(first * layout.loop_words, stop * layout.loop_words))
+        # The last loop but one lies across the seam.
+        likeness = _likeness(rows, 2)
+        if (usual := likeness[:-2].min()) > 0.6 and likeness[-1] < usual / 2:
+            raise PulsescopeError(
+                f"{part.name} does not continue the file before it. If they are separate "
+                "recordings, give them names that do not end in _0 and _1."
+            )
+
+
+def _loop_rows(layout: LaneLayout, words: Integers) -> Floats:
+    rows = words[: len(words) // layout.loop_words * layout.loop_words].astype(np.float64)
+    return np.reshape(rows - rows.mean(), (-1, layout.loop_words))
+
+
+def _likeness(rows: Floats, lag: int) -> Floats:
+    """Return the correlation of each row with the one `lag` rows later."""
+    norms = np.linalg.norm(rows, axis=1)
+    products = np.sum(rows[lag:] * rows[:-lag], axis=1)
+    return np.asarray(products / np.maximum(norms[lag:] * norms[:-lag], 1e-9))
 
 
 def _purity(layout: LaneLayout, words: Integers) -> float:
@@ -76,20 +104,18 @@ def _purity(layout: LaneLayout, words: Integers) -> float:
     return unevenness(spectrum(chirps, 3), 3) if len(chirps) else 0.0
 
 
-def _check_loop_length(rows: np.ndarray) -> None:
+def _check_loop_length(rows: Floats) -> None:
     """A room changes little from one loop to the next, so the words repeat with that period."""
     words = rows.ravel()[:_CORRELATED_WORDS]
     products = np.fft.irfft(np.abs(np.fft.rfft(words, 2 * len(words))) ** 2)[: len(words)]
     best = products[_SHORTEST_LOOP_WORDS:].max(initial=0) / (products[0] or 1.0)
-    norms = np.linalg.norm(rows, axis=1)
-    likeness = np.sum(rows[1:] * rows[:-1], axis=1) / np.maximum(norms[1:] * norms[:-1], 1e-9)
-    if best > 0.5 and np.percentile(likeness, 95) < 0.7 * best:
+    if best > 0.5 and np.percentile(_likeness(rows, 1), 95) < 0.7 * best:
         raise MismatchError(
             "its chirps do not repeat as the numbers of samples, receivers and transmitters say"
         )
 
 
-def _check_frame_length(rows: np.ndarray, loops: int) -> None:
+def _check_frame_length(rows: Floats, loops: int) -> None:
     """A chest hardly moves within a frame, so the large changes mark where frames begin."""
     changes = np.mean(np.diff(rows, axis=0) ** 2, axis=1)
     jumps = np.flatnonzero(changes > _JUMP_POWER_RATIO * np.percentile(changes, 25)) + 1

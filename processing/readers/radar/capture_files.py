@@ -10,6 +10,8 @@ from .lvds_words import WORD_BYTES, LaneLayout
 from .ti_config import config_text, read_ti_config
 
 _NUMBERED = re.compile(r"(.+)_(0|[1-9]\d*)")
+_TI_NAME = re.compile(r"^adc_data_0$|_raw_0$", re.IGNORECASE)
+_USUAL_PART_BYTES = 10**9
 _RAW_ENDING = re.compile(r"_raw$", re.IGNORECASE)
 
 
@@ -29,26 +31,33 @@ def possible_configs(path: Path) -> list[Path]:
     return [each for each in beside if "profilecfg" in config_text(each).lower()]
 
 
-def capture_parts(path: Path) -> list[Path]:
-    """Return the files `name_0.bin`, `name_1.bin`, … if they are one capture, or else `path`."""
+def numbered_files(path: Path) -> list[Path]:
+    """Return the files `name_0.bin`, `name_1.bin`, … if `path` is among them, or else `path`."""
     if (match := _NUMBERED.fullmatch(path.stem)) is None:
         return [path]
     names = (path.with_stem(f"{match[1]}_{number}") for number in count())
-    parts = list(takewhile(Path.is_file, names))
-    return parts if path in parts and _are_one_capture(parts, match[1]) else [path]
+    files = list(takewhile(Path.is_file, names))
+    return files if path in files else [path]
 
 
-def _are_one_capture(parts: list[Path], base: str) -> bool:
-    """People also number separate recordings, and joining those would invent a longer one."""
-    configs = possible_configs(parts[0])
-    if len(configs) != 1 or any(part.with_suffix(".cfg").is_file() for part in parts[1:]):
-        return False
-    sizes = [part.stat().st_size for part in parts]
+def capture_parts(path: Path) -> list[Path]:
+    """Return the files that the card split the capture into, in order."""
+    files = numbered_files(path)
+    # A configuration that cannot be read is reported when the capture is.
     with suppress(PulsescopeError):
-        config = read_ti_config(configs[0])
-        if config.frames:
-            frame_bytes = LaneLayout(config, config.lanes or 2).frame_words * WORD_BYTES
-            return sum(sizes) < (config.frames + 1) * frame_bytes
-    has_ti_name = base.lower().startswith("adc_data") or bool(_RAW_ENDING.search(base))
-    # The card starts a new file whenever one reaches the same size.
-    return has_ti_name or (len(set(sizes[:-1])) == 1 and sizes[-1] <= sizes[0])
+        if len(files) > 1 and _are_one_capture(files):
+            return files
+    return [path]
+
+
+def _are_one_capture(files: list[Path]) -> bool:
+    """People also number separate recordings, and joining those would invent a longer one."""
+    configs = possible_configs(files[0])
+    if len(configs) != 1 or any(each.with_suffix(".cfg").is_file() for each in files[1:]):
+        return False
+    config, sizes = read_ti_config(configs[0]), [each.stat().st_size for each in files]
+    frame_bytes = LaneLayout(config, config.lanes or 2).frame_words * WORD_BYTES
+    if config.frames:
+        return sum(sizes) < (config.frames + 1) * frame_bytes
+    is_split = sizes[0] % frame_bytes > 0 or sizes[0] >= _USUAL_PART_BYTES
+    return is_split or _TI_NAME.search(files[0].stem) is not None

@@ -8,8 +8,14 @@ from ...model.array_types import Numbers
 from ...model.errors import PulsescopeError
 from ..common.array_axes import ArrayView, Axis
 from ..common.raw_data import NotDataError, RawDevice, ReadJob
-from .capture_checks import MismatchError, check_periods, lane_layout, refuse_packet_headers
-from .capture_files import capture_parts, possible_configs
+from .capture_checks import (
+    MismatchError,
+    check_periods,
+    check_seams,
+    lane_layout,
+    refuse_packet_headers,
+)
+from .capture_files import capture_parts, numbered_files, possible_configs
 from .cube_group import RadarArray, cube_group
 from .lvds_words import LaneLayout, WordStream
 from .range_fft import bin_step_m, mean_chirp
@@ -25,6 +31,8 @@ def read_dca1000(path: Path, job: ReadJob) -> list[RawDevice]:
     device = RawDevice(name=parts[0].stem, carrier_hz=config.carrier_hz)
     if len(parts) > 1:
         device.notes.append(f"{parts[0].name} to {parts[-1].name} were joined as one capture.")
+    elif len(numbered_files(path)) > 1:
+        device.notes.append("The other numbered files beside it were taken as separate captures.")
     try:
         layout = _checked_layout(config, stream, device.notes)
         frames = _frame_count(layout, stream, device.notes)
@@ -70,6 +78,7 @@ def _checked_layout(config: TiConfig, stream: WordStream, notes: list[str]) -> L
     if stream.length < 2 * layout.frame_words:
         raise MismatchError("it is shorter than two frames")
     check_periods(layout, words)
+    check_seams(layout, stream)
     return layout
 
 

@@ -1,6 +1,7 @@
 """The order of the 16-bit words that a DCA1000 card saves, after TI's report SWRA581."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,13 @@ class WordStream:
     def __init__(self, parts: list[Path]) -> None:
         self._parts = [(part, part.stat().st_size) for part in parts]
         self.length = sum(size for _, size in self._parts) // WORD_BYTES
+
+    @property
+    def seams(self) -> list[tuple[Path, int]]:
+        """Each part after the first, with the index of its first word."""
+        ends = accumulate(size for _, size in self._parts)
+        later = zip(self._parts[1:], ends, strict=False)
+        return [(part, end // WORD_BYTES) for (part, _), end in later]
 
     def read(self, start: int, stop: int) -> Integers:
         first, last = start * WORD_BYTES, min(stop, self.length) * WORD_BYTES

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 from ...model.source import Role
 from ..common.read_options import ReadOptions
 from .cells import NUMBER, Dialect, is_missing
-from .dialect import body_sample
+from .dialect import DECLARED_SEPARATOR, body_sample
 from .table_header import TableHeader
 
 # A quick test for an imaginary part, which spares ordinary tables the slower ones.
@@ -42,16 +43,20 @@ class ComplexColumns:
     def rows(self, lines: Iterable[str]) -> Iterator[str]:
         """Yield the lines with two cells for each complex one, separated by tabs."""
         has_begun = False
-        for line in lines:
+        kept = (line for line in lines if not DECLARED_SEPARATOR.fullmatch(line))
+        # No line can hold a line end, so that marks the end of the file.
+        for line, following in pairwise(chain(kept, ["\n"])):
             cells, matches = self.split(line)
             has_begun = has_begun or any(matches)
             if self.is_one_row and any(matches):
                 pairs = zip(cells, matches, strict=True)
                 yield from ("\t".join(self._parts(*pair)) for pair in pairs if pair[0])
             elif has_begun or _is_row_of_numbers(cells):
+                if following == "\n":
+                    cells = self._without_cut_number(cells)
                 yield self._joined(cells, map(self._parts, cells, matches))
             else:
-                yield self._heading(line) or line
+                yield self._heading(line)
 
     def split(self, line: str) -> tuple[list[str], list[re.Match[str] | None]]:
         if " " in line and self.dialect.separator == " ":
@@ -69,17 +74,22 @@ class ComplexColumns:
         if len(self.indices) >= _FEW_COLUMNS:
             header.notes.append("Each row was taken as a frame, and each column as a range bin.")
 
-    def _heading(self, line: str) -> str | None:
+    def _heading(self, line: str) -> str:
         """Return the line with each complex column's name twice, unless it states a setting."""
         cells = self.dialect.split(re.sub(r"^(?:#+|%|//) ?", "", line))
         is_pair = len(list(filter(None, cells))) == 2 and not _is_numbering(cells)
         if len(cells) <= max(self.indices) or re.search("[:=]", line):
-            return None
+            return line
         if is_pair and NUMBER.fullmatch(cells[1]):
-            return None
+            return line
         # A heading of numbers would be taken for a row of samples.
         names = [f"bin {cell}" if NUMBER.fullmatch(cell) else cell for cell in cells]
         return self._joined(names, zip(names, names, strict=True))
+
+    def _without_cut_number(self, cells: list[str]) -> list[str]:
+        """A real number at the very end is more likely a complex one that was cut short."""
+        is_cut = len(cells) - 1 in self.indices and NUMBER.fullmatch(cells[-1])
+        return [*cells[:-1], ""] if is_cut else cells
 
     def _joined(self, cells: list[str], pairs: Iterable[tuple[str, str]]) -> str:
         both = enumerate(zip(cells, pairs, strict=True))

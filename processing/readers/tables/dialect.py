@@ -9,7 +9,7 @@ from .cells import CellKind, Dialect, cell_kind, decimal_marks
 
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 60_000
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _TWO_INTEGERS = re.compile(r"\s*([+-]?\d+)(?:,([+-]?\d+)(?:[eE][+-]?\d+)?)?\s*")
 _OPENS_WITH_DIGITS = re.compile(r"[\s,;|\"'\[+-]*\.?\d")
 
@@ -32,7 +32,7 @@ def body_sample(lines: list[str]) -> list[str]:
 
 def guess_dialect(lines: list[str], sample: list[str], options: ReadOptions) -> Dialect:
     """Return the table's dialect. Raises `OptionNeededError` if the decimal mark is ambiguous."""
-    declared = _DECLARED.fullmatch(lines[0])
+    declared = DECLARED_SEPARATOR.fullmatch(lines[0])
     separator = (
         options.separator or (declared and declared[1]) or _guess_separator(lines, sample, options)
     )

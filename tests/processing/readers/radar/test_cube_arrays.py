@@ -210,3 +210,10 @@ def test_infineon_frames_are_read_with_their_configuration(tmp_path):
     np.save(path, np.load(path)[..., :32])
     with pytest.raises(PulsescopeError, match="4 chirps × 64 samples"):
         read(path)
+
+
+def test_windows_of_a_pulse_wave_are_not_taken_for_chirps(tmp_path):
+    windows = pulse(np.arange(100_000) / 125).reshape(100, 1, 1000).repeat(3, axis=1)
+    np.savez(tmp_path / "windows.npz", data=windows, fs=125)
+    with pytest.raises(OptionNeededError, match="whether it is a radar's"):
+        read(tmp_path / "windows.npz")

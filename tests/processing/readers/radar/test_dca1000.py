@@ -162,3 +162,11 @@ def test_packet_headers_are_not_taken_for_samples(tmp_path):
 
 def test_text_in_a_bin_file_is_still_a_table(tmp_path):
     assert read(write(tmp_path, "ppg\n" + "1\n2\n" * 99, "a.bin"), rate_hz=50).names == ["ppg"]
+
+
+def test_a_file_that_does_not_continue_the_last_is_not_joined_to_it(tmp_path):
+    write(tmp_path, ti_config(), "trial.cfg")
+    data = capture_bytes(raw_chirps(60, 2, 8, 64)[:1].repeat(30, axis=0))
+    paths = [write(tmp_path, data[:-1000], f"trial_{number}.bin") for number in range(2)]
+    with pytest.raises(PulsescopeError, match=r"trial_1\.bin does not continue"):
+        read(paths[0])

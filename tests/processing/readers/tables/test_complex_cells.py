@@ -96,3 +96,8 @@ def test_i_and_q_are_known_by_their_usual_names(tmp_path, heading, timed):
 def test_the_lead_i_is_no_radar(tmp_path, heading):
     found = read(write(tmp_path, table(heading, ECHO.real, ECHO.real)), rate_hz=50)
     assert "radar_i" not in found.roles
+
+
+def test_a_declared_separator_and_a_cut_last_number_give_no_samples(tmp_path):
+    text = "sep=;\n" + table("time;echo", TIME_S, ECHO.tolist(), separator=";") + "4.0;0.14"
+    np.testing.assert_allclose(echoes(read(write(tmp_path, text))), [[*ECHO, np.nan]])
