@@ -71,7 +71,7 @@ def ti_config(*, receivers=4, transmitters=2, loops=2, samples=64, frames=0, **f
 
 
 def capture_bytes(chirps, receivers=4, lanes=2):
-    """The words of a DCA1000, written one place at a time as TI's report draws them."""
+    """The words of a DCA1000, written one place at a time."""
     lines = np.round(chirps).reshape(-1, receivers, chirps.shape[-1])
     parts = [lines.real, lines.imag] if np.iscomplexobj(lines) else [lines]
     count, _, samples = lines.shape
