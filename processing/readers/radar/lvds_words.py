@@ -1,4 +1,4 @@
-"""The order of the 16-bit words that a DCA1000 card saves, as TI's readDCA1000 scripts read them."""
+"""The order of a DCA1000 card's 16-bit words, as TI's readDCA1000 scripts read them."""
 
 from dataclasses import dataclass
 from itertools import accumulate
