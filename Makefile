@@ -6,7 +6,7 @@ TRAIN_VENV := build/train-venv
 APP_VENV := build/app-venv
 LOWEST_VENV := build/lowest-venv
 
-.PHONY: demo test lint typing-links test-lowest fuzz accuracy bench train manual app clean
+.PHONY: demo test lint typing-links test-lowest fuzz accuracy bench train train-echo train-venv manual app clean
 
 demo: $(VENV)/.base
 	$(BIN)/pulsescope demo
@@ -44,13 +44,18 @@ bench: $(VENV)/.bench
 
 # PyTorch is large, so it gets an environment of its own. Without the two limits, glibc maps the
 # memory of every tensor anew, and the system takes half of the time.
-train: export MALLOC_MMAP_THRESHOLD_ = 1073741824
-train: export MALLOC_TRIM_THRESHOLD_ = 1073741824
-train: export OPENBLAS_NUM_THREADS = 1
-train:
+train train-echo: export MALLOC_MMAP_THRESHOLD_ = 1073741824
+train train-echo: export MALLOC_TRIM_THRESHOLD_ = 1073741824
+train train-echo: export OPENBLAS_NUM_THREADS = 1
+train: train-venv
+	$(TRAIN_VENV)/bin/python -m pulsescope.processing.training.train_tracker build/training
+
+train-echo: train-venv
+	$(TRAIN_VENV)/bin/python -m pulsescope.processing.training.echo.train_echo build/training/echo
+
+train-venv:
 	$(PYTHON) -m venv $(TRAIN_VENV)
 	$(TRAIN_VENV)/bin/python -m pip install --quiet -e ".[train]"
-	$(TRAIN_VENV)/bin/python -m pulsescope.processing.training.train_tracker build/training
 
 # The parts of the manual that are made from the code: the parameter reference and the screenshots.
 manual: $(VENV)/.dev

@@ -31,7 +31,7 @@ LAYERS = {
         ["export"],
         ["batch", "api"],
     ),
-    "processing.methods": (["tracker", "pitch", "spot", "radar", "rapid"],),
+    "processing.methods": (["tracker", "pitch", "spot", "radar", "rapid"], ["echo"]),
     "app.window": (["common"], FEATURES, ["shell"]),
     "widgets": (["common"], [*FEATURES, "shell"]),
 }

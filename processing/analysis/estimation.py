@@ -15,7 +15,7 @@ from ..model.time.span import ALL_TIME, Span
 from ..study.study import Study
 from . import keys
 from .channels.channel_beats import own_beats
-from .channels.channel_signals import channel_signal
+from .channels.channel_signals import channel_signal, echo_signals
 from .channels.channel_trials import trials_for
 from .configuration.configure import ConfiguredAnalysis
 from .result_cache import RESULTS
@@ -51,10 +51,13 @@ def method_inputs(
             return own
         return RetimedSignal(own, study.clock(channel), study.clock(first), first.duration_s)
 
-    only_beats = first.is_list and "beats" in needs
+    if "echo" in needs and first.kind == "derived":
+        signals: tuple[Signal, ...] = echo_signals(study, first.device, progress)
+    else:
+        signals = () if first.is_list and "beats" in needs else tuple(map(signal, configured.signals))
     trials = trials_for(study, configured.signals, progress) if "trials" in needs else ()
     raw = Inputs(
-        signals=() if only_beats else tuple(map(signal, configured.signals)),
+        signals=signals,
         motion=tuple(map(signal, configured.motion)),
         beats=own_beats(study, first, progress) if "beats" in needs else None,
         trials=tuple(Span(each.start_s, each.end_s) for each in trials if not each.excluded),

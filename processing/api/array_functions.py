@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from ..beats.hrv.hrv_result import Hrv
 from ..beats.hrv.nn_intervals import nn_intervals
 from ..beats.rhythm.beat_classes import classify_beats
 from ..methods.beat_finding import find_beats
-from ..methods.method import Inputs
+from ..methods.method import Inputs, Method
 from ..methods.method_registry import METHOD_NAMES, find_method
 from ..methods.pipeline import run_method
 from ..model.errors import PulsescopeError
@@ -94,7 +95,7 @@ def estimate(
     ----------
     samples : array_like
         One channel, or several as rows or columns; time runs along the longer axis. NaN marks
-        a gap. Radar methods take the displacement.
+        a gap. Radar methods take the displacement, and `echo` also takes complex I + jQ.
     rate_hz : float
         The sampling rate.
     method : str, optional
@@ -120,9 +121,7 @@ def estimate(
     name, _, own_preset = method.partition(":")
     chosen = find_method(name)
     parameters = chosen.parameters(own_preset or preset, settings)
-    signals, needs = _signals(samples, rate_hz), chosen.needs
-    if len(signals) > 1 and "all_channels" not in needs:
-        raise PulsescopeError(f"{name} works on one channel; {len(signals)} were given.")
+    signals, needs = _method_signals(chosen, samples, rate_hz), chosen.needs
     notes: list[str] = []
     motion: tuple[ArraySignal, ...] = ()
     if acc is not None and "motion" in needs:
@@ -145,6 +144,7 @@ def estimate(
         confidence=series.confidence.astype(float),
         reference_bpm=None,
         notes=tuple(notes),
+        timed=series.timed,
     )
 
 
@@ -223,6 +223,20 @@ def _numbers(given: ArrayLike) -> np.ndarray:
         return array if array.dtype.kind in "biufc" else array.astype(float)
     except (TypeError, ValueError):
         raise PulsescopeError("Expected an array of numbers, with rows of one length.") from None
+
+
+def _method_signals(
+    method: Method[Any], samples: ArrayLike, rate_hz: float
+) -> tuple[ArraySignal, ...]:
+    array = _numbers(samples)
+    is_echo = "echo" in method.needs and array.dtype.kind == "c"
+    signals = _signals(array.real if is_echo else array, rate_hz)
+    if len(signals) > 1 and "all_channels" not in method.needs:
+        hint = " Give I and Q as one complex array, I + 1j * Q." * ("echo" in method.needs)
+        raise PulsescopeError(
+            f"{method.name} works on one channel; {len(signals)} were given.{hint}"
+        )
+    return signals + _signals(array.imag, rate_hz) if is_echo else signals
 
 
 def _signals(samples: ArrayLike, rate_hz: float) -> tuple[ArraySignal, ...]:

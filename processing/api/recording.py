@@ -221,6 +221,7 @@ class Recording:
             reference_bpm=None if found.reference is None else found.reference_bpm,
             notes=found.notes,
             delay_s=found.delay_s,
+            timed=found.series.timed,
         )
 
     def evaluate(

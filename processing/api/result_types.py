@@ -126,6 +126,9 @@ class Rates:
         What a reader of these numbers has to know.
     delay_s : float or None
         For beat intervals, the time from a beat of the reference to the same beat in the signal.
+    timed : ndarray or None
+        For the method `echo`: True where both beats of the interval were timed, and False where it
+        only follows the rhythm. None for other methods.
     """
 
     time_s: Floats
@@ -134,12 +137,13 @@ class Rates:
     reference_bpm: Floats | None
     notes: tuple[str, ...]
     delay_s: float | None = None
+    timed: Mask | None = None
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return a table with a column for each array."""
         columns = {
             name: getattr(self, name)
-            for name in ("time_s", "rate_bpm", "confidence", "reference_bpm")
+            for name in ("time_s", "rate_bpm", "confidence", "reference_bpm", "timed")
         }
         return _frame({name: column for name, column in columns.items() if column is not None})
 

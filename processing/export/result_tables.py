@@ -45,7 +45,8 @@ def rates_table(study: Study, comparison: Comparison) -> Table:
     }
     if comparison.reference is not None:
         table["reference_bpm"] = comparison.reference_bpm.round(_DECIMALS)
-    return table | _scene_column(study, series.time_s) | _clock_column(study, series.time_s)
+    table |= _scene_column(study, series.time_s) | _clock_column(study, series.time_s)
+    return table if series.timed is None else table | {"timed": series.timed.astype(int)}
 
 
 def series_table(study: Study, series: MeasuredSeries) -> Table:

@@ -26,7 +26,8 @@ class Inputs:
     Times are in the device's own seconds. If the parameters include a filter chain, `signals` and
     `motion` are already filtered and have the same rate. Only rows whose middle lies in `span` are
     wanted. They must equal the rows of a run on the whole signal, so a method reads as far around
-    `span` as that needs.
+    `span` as that needs. A method that needs the "echo" gets a radar's I and Q as its two signals,
+    or one signal if only a displacement was recorded.
     """
 
     signals: tuple[Signal, ...]

@@ -20,6 +20,7 @@ _MODULES = {
     "spot-harmonic": "spot.harmonic",
     "spot-xcorr": "spot.xcorr",
     "spot-ampd": "spot.ampd",
+    "echo": "echo.echo_method",
     "matched-filter": "radar.matched_filter",
     "topology": "radar.topology",
 }

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis import keys
 from ..analysis.channels.channel_beats import channel_detector, own_beats
+from ..analysis.channels.echo_notes import echo_notes
 from ..analysis.comparison import compare, compare_with_reference
 from ..analysis.configuration.lead_choice import ecg_leads
 from ..analysis.result_cache import RESULTS
@@ -145,6 +146,7 @@ def _of_channel(
     if entry.unit == "ms":
         values = 1000 * (time_s - clock.to_shared(own_s - values / 1000))
     notes = [f"{label}: {note}" for note in (*beats.notes, *warnings)]
+    notes += echo_notes(study, channel, Progress(cancel=progress.cancel))
     if np.isnan(values).all():
         notes.append(f"{label} gives no {name}. {beats.reason or entry.no_values}")
     return MeasuredSeries(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
+from ..model.source import Role
 from ..model.workspace import RecordingLink
 from ..readers.common.read_options import ReadOptions
 from ..store.stored_recording import StoredRecording, is_recording
@@ -123,7 +124,8 @@ def _open_workspace(
     links = (replace(link, path=at) for link, at in zip(workspace.recordings, paths, strict=True))
     workspace = replace(workspace, recordings=tuple(links))
     study = Study(workspace, dict(zip(paths, recordings, strict=True)))
-    notes = workspace_notes(workspace, file.written_by)
+    has_radar = bool(study.with_role(Role.DISPLACEMENT))
+    notes = workspace_notes(workspace, file.written_by, has_radar=has_radar)
     return with_saved_values(study, file.presets).with_inputs(file.path, notes=notes)
 
 

@@ -1,1 +1,1 @@
-"""Training the tracker's networks on simulated recordings. Only this folder uses PyTorch."""
+"""Training the networks on simulated recordings. Only this folder uses PyTorch."""

@@ -2,13 +2,14 @@
 
 from functools import cache
 
+import accuracy_echo
 import numpy as np
 
 from pulsescope.processing.methods.beat_finding import find_beats
 from pulsescope.processing.methods.method_registry import find_method
 from pulsescope.processing.model.source import Role
 from pulsescope.processing.simulation.radar import simulated_radar
-from support import radar
+from support import echoes, radar
 from support.frame_rates import markdown_table
 
 TOPOLOGY, MATCHED = find_method("topology"), find_method("matched-filter")
@@ -22,17 +23,19 @@ COLUMNS = [
     "`matched-filter` beats (%)",
     "RMSE by beat (ms)",
     "RMSE by time (ms)",
+    "`echo` timed (%)",
+    "RMSE by beat (ms)",
 ]
 
 SIMULATED = f"""\
-**These figures are simulated**, with one reflector. Real echoes give far worse ones. The beat
+**These figures are simulated**, with one reflector. Real echoes are much harder. The beat
 times are real: the first {MINUTES} minutes of each of {len(HOURS)} hours of nsr001. The two
 hours used for most of the tuning are not among them. Figures are means over these stretches. The
 paper's presets search only from 46 to 100 bpm, so they give no correct interval where this heart
 beats faster. The paper's own figures are from eight real people. The AR measures are defined in
 [Scoring](../methods/scoring.md#metrics)."""
 DEGRADING = """\
-The heartbeat moves the chest by about 130 µm. Both RMSEs include every error, however large. "By
+The heartbeat moves the chest by about 130 µm. The RMSEs include every error, however large. "By
 beat" compares each interval with the R-R interval of the same beat. "By time" is the metric of
 `evaluate`, which interpolates the R-R intervals at the estimate's time. It therefore includes an
 error from the 0.1 s by which the chest lags the R peak."""
@@ -54,13 +57,14 @@ def recordings(noise=0.02, motion=0.0):
     for hour in HOURS:
         beats_s = radar.holter_beats_s(hour, 60 * MINUTES)
         source = simulated_radar(MINUTES, seed=hour, beats_s=beats_s, noise=noise, motion=motion)
-        cases.append((radar.displacement_of(source), beats_s))
+        cases.append((radar.displacement_of(source), beats_s, echoes.echo_of(source, beats_s)))
     return cases
 
 
 def shaped(shape):
     beats = [radar.holter_beats_s(hour, 60 * MINUTES) for hour in HOURS[::3]]
-    return [(radar.plain_chest(b, 60 * MINUTES, shape, seed=len(b)), b) for b in beats]
+    chests = [radar.plain_chest(b, 60 * MINUTES, shape, seed=len(b)) for b in beats]
+    return [(s, b, echoes.echo_of_chest(s, b)) for s, b in zip(chests, beats, strict=True)]
 
 
 def cell(values, scale=1, digits=0):
@@ -69,11 +73,11 @@ def cell(values, scale=1, digits=0):
 
 
 def topology_scores(cases, preset):
-    return [radar.paper_metrics(radar.run(TOPOLOGY, s, preset), beats_s) for s, beats_s in cases]
+    return [radar.paper_metrics(radar.run(TOPOLOGY, s, preset), beats_s) for s, beats_s, _ in cases]
 
 
 def filter_table():
-    in_range = [np.quantile(np.diff(beats_s), 0.05) >= 0.6 for _, beats_s in recordings()]
+    in_range = [np.quantile(np.diff(beats_s), 0.05) >= 0.6 for _, beats_s, _ in recordings()]
     rows = []
     for number, paper in PAPER_AR.items():
         scores = topology_scores(recordings(), f"filter{number}")
@@ -95,14 +99,22 @@ def filter_table():
     return markdown_table(["`topology`, no body motion", *titles], rows)
 
 
-def both_methods(cases):
-    runs = [(radar.run(MATCHED, signal), beats_s) for signal, beats_s in cases]
+def by_beat(runs):
     errors = [radar.beat_errors_ms(*each) for each in runs]
     return [
-        *(cell([s.ar for s in topology_scores(cases, p)], 100) for p in ("filter3", "default")),
         cell([len(series) / (len(beats_s) - 1) for series, beats_s in runs], 100, 1),
         cell([np.sqrt(np.mean(each**2)) for each in errors if len(each)], 1, 1),
+    ]
+
+
+def all_methods(cases):
+    runs = [(radar.run(MATCHED, signal), beats_s) for signal, beats_s, _ in cases]
+    timed = [(echoes.timed_rows(echo), beats_s) for _, beats_s, echo in cases]
+    return [
+        *(cell([s.ar for s in topology_scores(cases, p)], 100) for p in ("filter3", "default")),
+        *by_beat(runs),
         cell([radar.paper_metrics(*each).rmse_untrimmed_ms for each in runs], 1, 1),
+        *by_beat(timed),
     ]
 
 
@@ -110,7 +122,7 @@ def degrading_table():
     conditions = [(noise, 0.0) for noise in (0.02, 0.05, 0.1, 0.2, 0.4)]
     conditions += [(0.02, motion) for motion in (0.06, 0.2, 0.5)]
     rows = [
-        [f"{302 * noise:.0f}", f"{100 * motion:.0f}", *both_methods(recordings(noise, motion))]
+        [f"{302 * noise:.0f}", f"{100 * motion:.0f}", *all_methods(recordings(noise, motion))]
         for noise, motion in conditions
     ]
     return markdown_table(["Noise (µm)", "Moving (% of time)", *COLUMNS], rows)
@@ -129,7 +141,7 @@ def false_beats():
 
 
 def heart_table():
-    methods = ((MATCHED, "default"), (TOPOLOGY, "default"), (TOPOLOGY, "low-rate"))
+    methods = ((find_method("echo"), "default"), (MATCHED, "default"), (TOPOLOGY, "default"), (TOPOLOGY, "low-rate"))
     rows, errors = [], []
     for sample in sorted(set(range(20)) - {4, 5, 8}):
         signal, ecg = radar.iwr6843(sample)
@@ -142,7 +154,7 @@ def heart_table():
     summary = [
         f"{cell(e, 1, 1)} ({np.isfinite(e).sum()} of {len(e)})" for e in np.transpose(errors)
     ]
-    titles = ["Sample", "ECG", "`matched-filter`", "`topology`", "`topology`, `low-rate`"]
+    titles = ["Sample", "ECG", "`echo`", "`matched-filter`", "`topology`", "`topology`, `low-rate`"]
     return markdown_table(titles, [*rows, ["Mean absolute error", "", *summary]])
 
 
@@ -167,9 +179,11 @@ def breathing_table():
 
 
 def report() -> str:
-    shapes = [[shape, *both_methods(shaped(shape))] for shape in radar.SHAPES]
+    shapes = [[shape, *all_methods(shaped(shape))] for shape in radar.SHAPES]
     parts = [
         "## Radar",
+        *accuracy_echo.sections(),
+        "### A simulated arc",
         SIMULATED,
         filter_table(),
         DEGRADING,
@@ -177,7 +191,7 @@ def report() -> str:
         SHAPES,
         markdown_table(["Simulated beat", *COLUMNS], shapes),
         false_beats(),
-        "### Real radar",
+        "### Other real radars",
         "The table gives breaths a minute in the one `fmcw` recording, before the breath is\n"
         "held at 42 s. The reference is the breaths detected in its respiration channel.",
         breathing_table(),

@@ -96,6 +96,7 @@ def _longer(files, edf, ten_edf, tracker):
         ),
         ("`beats`, 1 and 10 days", [["beats", path, "-o", files.out] for path in days]),
         ("`tracker`, 1 and 10 days", [[*tracker, path] for path in days]),
+        ("`echo`, 1 and 8 h", [[*radar, "echo", path] for path in radars]),
         ("`matched-filter`, 1 and 8 h", [[*radar, "matched-filter", path] for path in radars]),
         ("`topology`, 1 and 8 h", [[*radar, "topology", path] for path in radars]),
     ]

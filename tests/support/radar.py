@@ -4,6 +4,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from pulsescope.processing.dsp.radar.demodulation import demodulate
+from pulsescope.processing.dsp.radar.iq_track import Echo
 from pulsescope.processing.methods.method import Inputs
 from pulsescope.processing.methods.pipeline import run_method
 from pulsescope.processing.model.progress import SILENT
@@ -64,7 +65,7 @@ def signals_of(source):
 def displacement_of(source):
     signals = signals_of(source)
     pair = signals["radar_i"], signals["radar_q"]
-    return demodulate([pair], source.devices[0].carrier_hz).signal
+    return demodulate(Echo(*pair), source.devices[0].carrier_hz).signal
 
 
 def run(method, signal, preset="default", span=ALL_TIME, **changes):
@@ -128,4 +129,4 @@ def fmcw():
     """The radar's phase, and the respiration channel."""
     data = loadmat(DATA / "radar/fmcw/data1.mat", squeeze_me=True)
     pair = ArraySignal(data["radar_I"], 2560), ArraySignal(data["radar_Q"], 2560)
-    return demodulate([pair], None).signal, ArraySignal(data["respiration"], 50)
+    return demodulate(Echo(*pair), None).signal, ArraySignal(data["respiration"], 50)

@@ -112,4 +112,6 @@ def _estimate_text(comparison: Comparison, row: int | None) -> str:
         return "no estimate"
     reference_bpm, confidence = comparison.reference_bpm[row], comparison.series.confidence[row]
     against = "" if np.isnan(reference_bpm) else f" vs {reference_bpm:.1f}"
-    return f"{rate_bpm:.1f}{against}, confidence {confidence:.2f}"
+    timed = comparison.series.timed
+    kind = "" if timed is None else ", timed" if timed[row] else ", rhythm only"
+    return f"{rate_bpm:.1f}{against}, confidence {confidence:.2f}{kind}"

@@ -12,16 +12,15 @@ from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.progress import SILENT, Progress
 from ...model.results.beat_sequence import BadStretch, BeatSequence, Fault
-from ...model.signal import Signal
 from ...model.source import Role
 from ...model.time.clock import Clock
-from ...study.beat_edits import SAME_BEAT_S, detector_settings, edits_of
+from ...study.beat_edits import detector_settings, edits_of
 from ...study.study import Study
 from .. import keys
 from ..configuration.signal_choice import motion_for_pulses
 from ..result_cache import RESULTS
-from .channel_signals import channel_signal
 from .edited_beats import apply_edits
+from .radar_beats import radar_beats
 
 
 def own_beats(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
@@ -58,9 +57,7 @@ def unedited_beats(
         return BeatSequence(events.time_s, tuple(bad))
     if channel.role is Role.DISPLACEMENT:
         key = keys.detection_key(study, channel)
-        return RESULTS.get(
-            key, lambda: _radar_beats(channel_signal(study, channel, progress), progress)
-        )
+        return RESULTS.get(key, lambda: radar_beats(study, channel, progress))
     if not channel.has_beats:
         raise PulsescopeError(
             f"{channel.name} has the role {channel.role}, and beats are found only in ecg, ppg, "
@@ -90,19 +87,3 @@ def channel_detector(study: Study, channel: StudyChannel) -> ChannelDetector:
     return fitted_detector(
         study.stored_signal(channel), channel.role, chosen.preset, chosen.settings
     )[0]
-
-
-def _radar_beats(displacement: Signal, progress: Progress) -> BeatSequence:
-    """Use the ends of the matched filter's intervals as beats. Time between them is noisy."""
-    from ...methods import method, pipeline
-    from ...methods.radar import matched_filter
-
-    inputs = method.Inputs(signals=(displacement,), progress=progress)
-    found = pipeline.run_method(matched_filter.METHOD, inputs, matched_filter.METHOD.parameters())
-    found = found.rows(~np.isnan(found.rate_bpm))
-    apart = found.start_s[1:] - found.end_s[:-1] > SAME_BEAT_S
-    lost_s = zip(found.end_s[:-1][apart].tolist(), found.start_s[1:][apart].tolist(), strict=True)
-    time_s = np.unique(np.concatenate([found.start_s[:1], found.start_s[1:][apart], found.end_s]))
-    return BeatSequence(
-        time_s, tuple(BadStretch(*span, Fault.NOISY) for span in lost_s), found.reason
-    )

@@ -30,9 +30,10 @@ def usual_analyses(study: Study) -> list[Analysis]:
 
 def default_analysis(study: Study) -> Analysis | None:
     """The analysis that suits the study's channels best; None if no method can read them."""
+    has_echo = any(channel.kind == "derived" for channel in study.channels)
     choices = (
         (Role.PPG, "tracker", "default"),
-        (Role.DISPLACEMENT, "matched-filter", "default"),
+        (Role.DISPLACEMENT, "echo" if has_echo else "matched-filter", "default"),
         (Role.ECG, "peaks", "default"),
         (Role.RESP, "fft", "breathing"),
     )

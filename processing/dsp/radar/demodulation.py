@@ -5,7 +5,6 @@ and the I/Q imbalance must be removed first.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,11 +79,11 @@ class Demodulation:
 
 
 def demodulate(
-    source: Echo | Sequence[tuple[Signal, Signal]],
+    echo: Echo,
     carrier_hz: float | None,
     progress: Progress = SILENT,
 ) -> Demodulation:
-    """Compute the displacement from an echo, or from a list that holds its one pair of I and Q.
+    """Compute the displacement from an echo.
 
     This function reads the recording to fit the I/Q correction and to count the whole turns of the
     phase. The displacement samples are computed later, when they are read.
@@ -93,7 +92,6 @@ def demodulate(
         raise PulsescopeError(
             f"A carrier of {carrier_hz:g} Hz is not a radar's. Give it in Hz: 24e9 for 24 GHz."
         )
-    (echo,) = [source] if isinstance(source, Echo) else [Echo(i, q) for i, q in source]
     correction = fit_correction(echo, progress.part(0, 0.8))
     scale = 1.0 if carrier_hz is None else 1000 * constants.c / carrier_hz / (2 * _TURN)
     signal = _Displacement(echo, correction, scale, progress.part(0.8, 1))

@@ -52,6 +52,7 @@ def _panels(content: FigureContent, progress: Progress) -> tuple[list[Chart], li
     ]
     limits = _widest([panel.y_limits for panel in panels if panel.y_limits and panel.layers])
     notes = [f"{each.signal}: {note}" for each in found for note in each.notes]
+    notes += [note for each in found for note in each.of_echo]
     return [replace(panel, y_limits=limits or panel.y_limits) for panel in panels], notes
 
 

@@ -15,15 +15,16 @@ from ...dsp.radar.iq_fit import fit_centre
 from ...model.array_types import Complexes, Floats, Mask, Numbers
 
 RATE_HZ = 64
-_BAND_HZ = 3.0
-_HIGHEST_HZ = 27.0
+_BANDS_HZ = tuple(range(-30, 31, 3))
+# The narrow bands part breathing from a heartbeat that has little more than its fundamental.
+_ALONG_BANDS_HZ = (0.3, 1.2, 2.8, 5, 8, 11.5, 15, 18, 22, 26, 30)
 # The SDs of the windows in which power is measured: of the whole signal, and of one band.
 _GAIN_WINDOW_S, _BAND_WINDOW_S = 0.3, 0.4
 # The SD of the smoothing that leaves the echo's direction without the beats.
 _DIRECTION_WINDOW_S = 0.08
 # A band is not raised by more than this in power, or a signal without noise would become rounding
 # errors.
-_LARGEST_GAIN = 1e5
+_LARGEST_GAIN = 1e6
 _PADDING_S = 1.0
 _TINY = 1e-30
 
@@ -33,11 +34,14 @@ class WhiteEcho:
     """A whitened echo of power 1, which is 0 in gaps. `rate_hz` is very near to `RATE_HZ`.
 
     In `turned`, the slow turning of the echo's phase is undone, so that motion towards the radar is
-    imaginary. `plain` is not turned. `power` is the power before whitening, over its median.
+    imaginary. `plain` is not turned, and `along` is that motion whitened alone. `acceleration` is
+    `turned` before whitening, and `power` is its power over the median.
     """
 
     turned: Complexes
     plain: Complexes
+    along: Floats
+    acceleration: Complexes
     power: Floats
     present: Mask
     rate_hz: float
@@ -59,11 +63,14 @@ def whiten_echo(points: Complexes, rate_hz: float) -> WhiteEcho | None:
     if not present.any():
         return None
     power = _mean_power(both[0], present, _GAIN_WINDOW_S)
-    bandwidth_hz = min(rate_hz / 2, _HIGHEST_HZ + _BAND_HZ)
-    turned, plain = (_whitened(each, present, bandwidth_hz) for each in both)
+    bandwidth_hz = min(rate_hz / 2, _BANDS_HZ[-1])
+    turned, plain = (_whitened(each, present, _BANDS_HZ, bandwidth_hz) for each in both)
+    along = _whitened(both[0].imag.astype(np.complex64), present, _ALONG_BANDS_HZ, bandwidth_hz)
     return WhiteEcho(
         turned=turned,
         plain=plain,
+        along=2**0.5 * along.real,
+        acceleration=both[0],
         power=power / np.median(power[present]),
         present=present,
         rate_hz=new_rate_hz,
@@ -105,21 +112,26 @@ def _resampled(rows: Complexes, rate_hz: float) -> tuple[Complexes, float]:
     return fft.ifft(spectrum)[:, :length], rate_hz * new_size / size
 
 
-def _whitened(samples: Complexes, present: Mask, bandwidth_hz: float) -> Complexes:
+def _whitened(
+    samples: Complexes, present: Mask, bands_hz: tuple[float, ...], bandwidth_hz: float
+) -> Complexes:
+    """Give each band the same power at all times."""
     samples = samples * present / np.sqrt(_mean_power(samples, present, _GAIN_WINDOW_S))
     size = fft.next_fast_len(len(samples) + round(_PADDING_S * RATE_HZ))
-    bands = fft.ifft(fft.fft(samples, size) * _band_gains(size, bandwidth_hz))[:, : len(samples)]
+    gains = _band_gains(size, bands_hz, bandwidth_hz)
+    bands = fft.ifft(fft.fft(samples, size) * gains)[:, : len(samples)]
     power = _mean_power(bands, present, _BAND_WINDOW_S) + 1 / _LARGEST_GAIN
     white = (bands * (1 / np.sqrt(power))).sum(axis=0) * present
     return np.asarray(white / np.sqrt(_mean_power(white, present, _GAIN_WINDOW_S)))
 
 
-@lru_cache(maxsize=4)
-def _band_gains(size: int, bandwidth_hz: float) -> Floats:
-    """Overlapping bands of both signs, whose gains add up to 1."""
-    count = int(min(bandwidth_hz - 1, _HIGHEST_HZ) / _BAND_HZ)
-    distance = fft.fftfreq(size, _BAND_HZ / RATE_HZ) - np.arange(-count, count + 1)[:, None]
-    return np.asarray(np.cos(np.pi / 2 * np.clip(distance, -1, 1)) ** 2, np.float32)
+@lru_cache(maxsize=8)
+def _band_gains(size: int, bands_hz: tuple[float, ...], bandwidth_hz: float) -> Floats:
+    """Overlapping bands, whose gains add up to 1. The first and last frequency are only edges."""
+    place = np.interp(fft.fftfreq(size, 1 / RATE_HZ), bands_hz, range(len(bands_hz)))
+    kept = [at for at in range(1, len(bands_hz) - 1) if abs(bands_hz[at]) <= bandwidth_hz - 1]
+    distance = np.clip(place - np.array(kept)[:, None], -1, 1)
+    return np.asarray(np.cos(np.pi / 2 * distance) ** 2, np.float32)
 
 
 def _mean_power(samples: Complexes, present: Mask, window_s: float) -> Floats:

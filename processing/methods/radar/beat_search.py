@@ -36,7 +36,7 @@ _CLEARLY_FASTER_RATIO = 1.4
 _LONGEST_HALF_BEAT_S = 0.6
 # The smallest alternation that counts, as a share of the template's energy.
 _MIN_ALTERNATION = 0.1
-_ITERATIONS = 3
+_ITERATIONS, _RETIMINGS = 3, 2
 _RHYTHM_BEATS = 9
 # The typical difference between an interval and its neighbours, as a share of the interval.
 _RHYTHM_SPREAD = 0.06
@@ -102,6 +102,26 @@ def find_beats(
     return _search_iteratively(
         white, present, rate_hz, bandwidth_hz, (shortest_s * rate_hz, longest_s * rate_hz)
     )
+
+
+def retime_beats(
+    signal: Floats, present: Mask, position: Floats, rate_hz: float, bandwidth_hz: float
+) -> MatchedBeats | None:
+    """Time beats that are already known to within a sample or two; None if they have no shape."""
+    if len(position) < MIN_BEATS or not signal.any():
+        return None
+    noise = signal * stillness_weights(signal, present, rate_hz)
+    signal = whiten(signal, noise, rate_hz, bandwidth_hz)
+    stillness, beats = stillness_weights(signal, present, rate_hz), None
+    for _ in range(_RETIMINGS):
+        residual = _fit_template(signal, stillness, position, rate_hz)[1]
+        signal = whiten(signal, residual * stillness, rate_hz, bandwidth_hz)
+        template = _fit_template(signal, stillness, position, rate_hz)[0]
+        if not template.energy:
+            return None
+        beats = _refine_timing(signal, template, template.match(signal), position, rate_hz)
+        position = beats.position
+    return beats
 
 
 def _search_iteratively(

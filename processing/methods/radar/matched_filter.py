@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...dsp.blocks import BLOCK_CACHE, map_blocks
+from ...dsp.blocks import BLOCK_CACHE
 from ...dsp.gaps import runs
 from ...model.array_types import Floats, Mask
 from ...model.parameters import parameter
@@ -27,9 +27,8 @@ from ..method import Inputs, Method
 from .beat_search import MatchedBeats, find_beats
 from .beat_template import beat_windows
 from .interval_parameters import IntervalParameters
+from .stretches import MARGIN_S, Stretches
 
-# Each stretch is searched with this much extra signal on both sides.
-_MARGIN_S = 6.0
 # A beat this close to a gap or an end is incomplete, so its time is unreliable.
 _EDGE_S = 0.35
 # Each beat is tested in a window of this many beats, of which a minimum number must also pass.
@@ -77,25 +76,11 @@ class MatchedFilterParameters(IntervalParameters):
 def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateSeries:
     """One unsmoothed row for each pair of neighbouring beats that are both clear."""
     signal = inputs.signals[0]
-    first, last = (
-        _stretch_at(signal, parameters, s) for s in (inputs.span.start_s, inputs.span.end_s)
+    series = _stretches(signal, parameters).joined_rows(
+        lambda each: _cached_rows(signal, parameters, each), inputs, parameters.longest_s
     )
-    # The previous stretch is included, because each stretch continues from its last beat.
-    stretches = range(max(first - 1, 0), min(last + 2, _stretch_count(signal, parameters)))
-    results = map_blocks(
-        lambda each: _cached_rows(signal, parameters, each), stretches, inputs.progress
-    )
-    parts, last_beat_s = [], -math.inf
-    for stretch, rows in zip(stretches, results, strict=True):
-        own = _own_span(signal, parameters, stretch)
-        # Two stretches may mark different points of the same beat. So they are joined at the last
-        # beat of the earlier one, not at a fixed time.
-        start_s = last_beat_s if last_beat_s > own.start_s - parameters.longest_s else own.start_s
-        part = rows.rows(Span(start_s, own.end_s).contains(rows.time_s))
-        last_beat_s = part.end_s[-1] if len(part) else -math.inf
-        parts.append(part.rows(inputs.span.contains(part.time_s)))
-    if any(map(len, parts)):
-        return RateSeries.concatenate(parts)
+    if len(series):
+        return series
     return RateSeries.empty(
         "No beat shape repeats clearly above the noise. The signal is too short, "
         "the body moves too much, or the radar sees no heartbeat.",
@@ -103,19 +88,8 @@ def matched_filter(inputs: Inputs, parameters: MatchedFilterParameters) -> RateS
     )
 
 
-def _stretch_count(signal: Signal, parameters: MatchedFilterParameters) -> int:
-    return max(round(signal.duration_s / parameters.learning_s), 1)
-
-
-def _stretch_at(signal: Signal, parameters: MatchedFilterParameters, time_s: float) -> int:
-    return int(np.clip(time_s / parameters.learning_s, 0, _stretch_count(signal, parameters) - 1))
-
-
-def _own_span(signal: Signal, parameters: MatchedFilterParameters, stretch: int) -> Span:
-    """The span that a stretch gives rows for, without its margins."""
-    last = stretch == _stretch_count(signal, parameters) - 1
-    end_s = signal.duration_s if last else (stretch + 1) * parameters.learning_s
-    return Span(stretch * parameters.learning_s, end_s)
+def _stretches(signal: Signal, parameters: MatchedFilterParameters) -> Stretches:
+    return Stretches(signal.duration_s, parameters.learning_s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +102,7 @@ class _SearchedStretch:
 def _search_stretch(
     signal: Signal, parameters: MatchedFilterParameters, stretch: int
 ) -> _SearchedStretch:
-    start, stop = signal.indices(_own_span(signal, parameters, stretch).widened(_MARGIN_S))
+    start, stop = signal.indices(_stretches(signal, parameters).own_span(stretch).widened(MARGIN_S))
     samples = signal.read(start, stop)
     beats = find_beats(samples, signal.rate_hz, parameters.shortest_s, parameters.longest_s)
     return _SearchedStretch(start / signal.rate_hz, samples, beats)
@@ -224,7 +198,7 @@ def _inspect(
     inputs: Inputs, parameters: MatchedFilterParameters, time_s: float
 ) -> tuple[Inspection, ...]:
     signal = inputs.signals[0]
-    stretch = _search_stretch(signal, parameters, _stretch_at(signal, parameters, time_s))
+    stretch = _search_stretch(signal, parameters, _stretches(signal, parameters).at(time_s))
     beats = stretch.beats
     if beats is None:
         return ()

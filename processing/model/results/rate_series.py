@@ -19,7 +19,8 @@ class RateSeries:
 
     A row was computed from the stretch `start_s` to `end_s`. A frame or trial without an estimate
     keeps its row, with rate NaN and confidence 0, so that coverage can be counted. If there is no
-    estimate at all, `reason` says why.
+    estimate at all, `reason` says why. `timed` is given by a method that times only some of its
+    beats: it is False for an interval that just follows the rhythm.
     """
 
     start_s: Floats
@@ -28,6 +29,7 @@ class RateSeries:
     confidence: Floats
     kind: SeriesKind = "frames"
     reason: str = ""
+    timed: Mask | None = None
 
     def __len__(self) -> int:
         return len(self.rate_bpm)
@@ -48,6 +50,7 @@ class RateSeries:
             end_s=self.end_s[chosen],
             rate_bpm=self.rate_bpm[chosen],
             confidence=self.confidence[chosen],
+            timed=None if self.timed is None else self.timed[chosen],
         )
 
     @classmethod
@@ -60,10 +63,15 @@ class RateSeries:
     @classmethod
     def concatenate(cls, parts: Sequence[RateSeries]) -> RateSeries:
         """Concatenate the rows of one or more series."""
+        timed = [
+            np.full(len(part), part.kind == "intervals") if part.timed is None else part.timed
+            for part in parts
+        ]
         return cls(
             start_s=np.concatenate([part.start_s for part in parts]),
             end_s=np.concatenate([part.end_s for part in parts]),
             rate_bpm=np.concatenate([part.rate_bpm for part in parts]),
             confidence=np.concatenate([part.confidence for part in parts]),
             kind=parts[0].kind,
+            timed=np.concatenate(timed) if any(part.timed is not None for part in parts) else None,
         )

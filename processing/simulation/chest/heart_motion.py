@@ -33,7 +33,19 @@ def recoil_mm(random: Random, time_s: Floats, beats: Heartbeats, breath: Floats)
     return _render(random, waves, time_s, beats, breath)
 
 
-def skin_mm(random: Random, time_s: Floats, beats: Heartbeats, breath: Floats) -> Floats:
+def rounded_mm(random: Random, time_s: Floats, beats: Heartbeats) -> Floats:
+    """A wave that fills the whole cycle: a sine, with or without weak harmonics."""
+    cycle = np.interp(time_s, beats.time_s, np.arange(len(beats.time_s)))
+    falling = 0.0 if chance(random, 0.4) else random.uniform(0.1, 0.6)
+    phases = random.uniform(0, 2 * np.pi, (random.integers(2, 6), 1))
+    order = np.arange(len(phases))[:, None]
+    waves = falling**order * np.cos(2 * np.pi * (order + 1) * cycle + phases)
+    return np.asarray(log_uniform(random, 0.04, 0.4) * waves.sum(axis=0))
+
+
+def skin_mm(
+    random: Random, time_s: Floats, beats: Heartbeats, breath: Floats, *, vibrates: bool
+) -> Floats:
     """One patch of the chest swells with each beat, and vibrates as the valves open and close."""
     waves = [
         _Wave(
@@ -43,8 +55,7 @@ def skin_mm(random: Random, time_s: Floats, beats: Heartbeats, breath: Floats) -
             frequency_hz=random.uniform(0, 2),
         )
     ]
-    if chance(random, 0.1):
-        # Thick clothes or tissue leave only the swell.
+    if not vibrates:
         return _render(random, waves, time_s, beats, breath)
     closing = log_uniform(random, 0.2, 1.3)
     waves += [_vibration(random, (5, 22), (0.02, 0.18), (2, 20)) for _ in range(2)]
@@ -89,7 +100,10 @@ def _render(
     total = np.zeros(len(time_s))
     for wave in waves:
         change = random.normal(size=(3, 1)) * inhaled + random.normal(size=(3, count))
-        size_mm = wave.size_mm * np.sqrt(beats.size) * np.exp(fickleness * change[0])
+        # A heart that ejects no blood still moves.
+        size_mm = (
+            wave.size_mm * (0.35 + 0.65 * np.sqrt(beats.size)) * np.exp(fickleness * change[0])
+        )
         middle_s = beats.time_s + wave.delay_s + wave.closing * ejection_s
         middle_s += fickleness * (0.016 if wave.closing else 0.008) * change[1]
         phase = random.uniform(0, 2 * np.pi) + 0.5 * fickleness * change[2]

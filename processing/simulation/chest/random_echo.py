@@ -19,7 +19,7 @@ from ..wearer.random_signals import (
     log_uniform,
     weighted_choice,
 )
-from .heart_motion import recoil_mm, skin_mm
+from .heart_motion import recoil_mm, rounded_mm, skin_mm
 from .other_motion import random_breathing, restlessness, tremor_mm
 
 _CARRIERS_HZ = {5.8e9: 1.0, 24e9: 3.0, 60e9: 8.0, 79e9: 4.0}
@@ -30,7 +30,11 @@ _SKIN_PATCHES = 3
 
 @dataclass(frozen=True, kw_only=True)
 class EchoSetting:
-    """What to simulate. Whatever is None is drawn at random."""
+    """What to simulate. Whatever is None is drawn at random.
+
+    An `ideal` scene is like a dummy or a test signal: no tremor, nothing else that moves, and a
+    receiver with no fault but noise.
+    """
 
     duration_s: float = 60.0
     rate_hz: float | None = None
@@ -39,10 +43,11 @@ class EchoSetting:
     heart_bpm: float | None = None
     arrhythmic: bool = False
     has_heart: bool = True
+    ideal: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SimulatedEcho:
+class EchoWithBeats:
     """`points` are I + jQ. `beats_s` are the R peaks, and are empty without a heart."""
 
     points: Complexes
@@ -51,13 +56,17 @@ class SimulatedEcho:
     beats_s: Floats
 
 
-def random_echo(random: Random, setting: EchoSetting) -> SimulatedEcho:
+def random_echo(random: Random, setting: EchoSetting) -> EchoWithBeats:
     rate_hz = setting.rate_hz or log_uniform(random, *weighted_choice(random, _RATES_HZ))
     carrier_hz = setting.carrier_hz or weighted_choice(random, _CARRIERS_HZ)
-    count = setting.reflectors or (1 if chance(random, 0.15) else int(random.integers(2, 13)))
+    count = setting.reflectors or (
+        1 if chance(random, 0.6 if setting.ideal else 0.1) else int(random.integers(2, 13))
+    )
     time_s = np.arange(round(setting.duration_s * rate_hz)) / rate_hz
-    breathing = random_breathing(random, setting.duration_s)
-    motion_mm = _body_mm(random, count, time_s, breathing)
+    breathing = random_breathing(random, setting.duration_s, ideal=setting.ideal)
+    motion_mm = _breathing_mm(random, count, time_s, breathing)
+    if not setting.ideal:
+        motion_mm += _restless_mm(random, count, time_s)
     beats = _heartbeats(random, setting, breathing)
     if setting.has_heart:
         motion_mm += _heart_mm(random, count, time_s, beats, np.interp(time_s, *breathing))
@@ -65,9 +74,18 @@ def random_echo(random: Random, setting: EchoSetting) -> SimulatedEcho:
     radians_per_mm = 4 * np.pi * carrier_hz / constants.c / 1000
     strength = np.exp(random.uniform(0.1, 1) * random.normal(size=count))
     echoes = np.exp(1j * radians_per_mm * (depth_mm + motion_mm))
-    points = strength / np.linalg.norm(strength) @ echoes + _surroundings(random, time_s)
-    return SimulatedEcho(
-        points=_received(random, points, rate_hz),
+    points = strength / np.linalg.norm(strength) @ echoes
+    if chance(random, 0.5):
+        # Furniture at the same range, or the receiver's offset.
+        points += log_uniform(random, 0.1, 10) * np.exp(2j * np.pi * random.random())
+    if setting.ideal:
+        noise_sd = log_uniform(random, 1e-6 if chance(random, 0.3) else 0.002, 0.15)
+        points += noise_sd * _complex_noise(random, len(points))
+    else:
+        points = _received(random, points + _surroundings(random, time_s), rate_hz)
+    return EchoWithBeats(
+        # Radars differ in whether the phase grows or falls with distance.
+        points=points.conj() if chance(random, 0.5) else points,
         rate_hz=rate_hz,
         carrier_hz=carrier_hz,
         beats_s=beats.time_s[(beats.time_s < setting.duration_s) & setting.has_heart],
@@ -91,41 +109,49 @@ def _heartbeats(
     return random_heartbeats(random, sinus_s, arrhythmic=setting.arrhythmic)
 
 
-def _body_mm(
+def _breathing_mm(
     random: Random, count: int, time_s: Floats, breathing: tuple[Floats, Floats]
 ) -> Floats:
-    """The motion of each reflector without the heart. Part of it is common to all of them."""
+    """Each reflector follows the breath by its own share, and with its own delay."""
     lag_s = random.uniform(0, 0.3) * random.normal(size=(count, 1))
     share = 1 - random.uniform(0.1, 1.2) * random.random((count, 1))
-    breath_mm = log_uniform(random, 0.5, 9) * share * np.interp(time_s - lag_s, *breathing)
+    return np.asarray(log_uniform(random, 0.5, 10) * share * np.interp(time_s - lag_s, *breathing))
+
+
+def _restless_mm(random: Random, count: int, time_s: Floats) -> Floats:
+    """Each reflector's sway, tremor and movements. Part of them is common to all."""
     rate_hz = 1 / time_s[1]
     common, own = (tremor_mm(random, rows, len(time_s), rate_hz) for rows in (1, count))
-    # Only a test signal or a dummy has no tremor.
-    size = log_uniform(random, 0.001, 0.3) if chance(random, 0.1) else log_uniform(random, 0.25, 4)
-    tremor = size * (common + log_uniform(random, 0.2, 2) * own)
+    tremor = log_uniform(random, 0.2, 4) * (common + log_uniform(random, 0.2, 2) * own)
     # A movement scales the speed and not the position, so the body stays where it has moved to.
     steps = np.diff(tremor, prepend=tremor[:, :1]) * restlessness(random, time_s, 50)
-    return np.asarray(breath_mm + np.cumsum(steps, axis=1))
+    return np.asarray(np.cumsum(steps, axis=1))
 
 
 def _heart_mm(
     random: Random, count: int, time_s: Floats, beats: Heartbeats, filled: Floats
 ) -> Floats:
     breath = np.clip(2 * filled - 1, -1.5, 1.5)
-    patches = [skin_mm(random, time_s, beats, breath) for _ in range(_SKIN_PATCHES)]
+    # Thick clothes or tissue leave only the slow part of a beat.
+    kind = weighted_choice(random, {"vibrating": 84.0, "swelling": 8.0, "rounded": 8.0})
+    patches = [
+        rounded_mm(random, time_s, beats)
+        if kind == "rounded"
+        else skin_mm(random, time_s, beats, breath, vibrates=kind == "vibrating")
+        for _ in range(_SKIN_PATCHES if kind == "vibrating" or count > 1 else 1)
+    ]
     # The first patch moves most reflectors the same way. The others tilt the chest.
-    weights = log_uniform(random, 0.2, 1) * random.normal(size=(count, _SKIN_PATCHES))
+    weights = log_uniform(random, 0.2, 1) * random.normal(size=(count, len(patches)))
     weights[:, 0] += random.uniform(0.2, 1)
     weights *= log_uniform(random, 0.2, 1.5)
-    recoil = log_uniform(random, 0.15, 1.2) * recoil_mm(random, time_s, beats, breath)
+    recoil = recoil_mm(random, time_s, beats, breath) * log_uniform(random, 0.15, 1.2)
+    recoil *= kind == "vibrating"
     return np.asarray(weights @ patches + random.normal(1, 0.4, (count, 1)) * recoil)
 
 
 def _surroundings(random: Random, time_s: Floats) -> Complexes:
-    """Echoes from other things at the same range: furniture, a hand, and a machine."""
+    """Echoes from other things at the same range that move: a hand, and a machine."""
     points = np.zeros(len(time_s), complex)
-    if chance(random, 0.5):
-        points += log_uniform(random, 0.1, 10) * np.exp(2j * np.pi * random.random())
     if chance(random, 0.3):
         steps = np.diff(tremor_mm(random, 1, len(time_s), 1 / time_s[1])[0], prepend=0)
         phase = log_uniform(random, 2, 30) * np.cumsum(steps * restlessness(random, time_s, 100))
@@ -149,8 +175,7 @@ def _received(random: Random, points: Complexes, rate_hz: float) -> Complexes:
     noise_sd = log_uniform(random, 0.001, 0.03) if chance(random, 0.88) else random.uniform(0, 0.3)
     wander = _complex_noise(random, length).cumsum() / rate_hz**0.5
     points += log_uniform(random, 0.001, 0.02) * wander + noise_sd * _complex_noise(random, length)
-    # Radars differ in whether the phase grows or falls with distance.
-    return points.conj() if chance(random, 0.5) else points
+    return points
 
 
 def _phase_noise(random: Random, length: int, rate_hz: float) -> Floats:

@@ -14,12 +14,14 @@ from ...model.workspace import Workspace
 class VersionChange:
     """What gives other numbers from `version` on, even with the same parameter values.
 
-    `shared` names the steps that any analysis can depend on.
+    `shared` names the steps that any analysis can depend on, and `radar` those that only a
+    radar has.
     """
 
     version: str
     methods: tuple[str, ...] = ()
     shared: tuple[str, ...] = ()
+    radar: tuple[str, ...] = ()
     readers: bool = False
 
 
@@ -30,10 +32,15 @@ CHANGES = (
         shared=("beat detection", "the automatic choice of the reference", "HRV"),
         readers=True,
     ),
+    VersionChange(
+        version="0.3.0",
+        radar=("the choice of a radar's range bin", "a radar's beats and HRV"),
+        readers=True,
+    ),
 )
 
 
-def workspace_notes(workspace: Workspace, written_by: str) -> list[str]:
+def workspace_notes(workspace: Workspace, written_by: str, *, has_radar: bool = False) -> list[str]:
     if _numbers(written_by) > _numbers(VERSION):
         return [f"This work was saved by the newer Pulsescope {written_by}. Numbers can differ."]
     used: set[str] = set()
@@ -43,7 +50,7 @@ def workspace_notes(workspace: Workspace, written_by: str) -> list[str]:
     changed = []
     for change in _since(written_by):
         changed += [*(f"the method {name}" for name in change.methods if name in used)]
-        changed += change.shared
+        changed += change.shared + change.radar * has_radar
     if not changed:
         return []
     return [

@@ -1,4 +1,4 @@
-"""The rhythm network: from maps of self-similarity to the chance of each interval, and of a heart."""
+"""The rhythm network: from self-similarity to the chance of each interval, and of a heart."""
 
 import torch
 from torch import Tensor, nn
@@ -75,7 +75,7 @@ class RhythmModel(nn.Module):
         self.interval = nn.Conv2d(8, 1, 3, padding=1)
         self.heart = nn.Sequential(
             nn.Conv1d(2 * _WIDTH, _WIDTH, 3, padding=1),
-            nn.ReLU(),
+            nn.LeakyReLU(0.2),
             nn.Conv1d(_WIDTH, 1, 5, padding=4, dilation=2),
         )
 

@@ -15,6 +15,7 @@ from .rhythm_set import FRAMES
 # Frames and examples in a batch. Short ones teach the network to doubt a short recording.
 _SHAPES = ((FRAMES, 4),) * 5 + ((FRAMES // 2, 8), (FRAMES // 2, 8), (FRAMES // 4 - 8, 16))
 _TARGET_SD = 0.01
+_HEART_WEIGHT = 2.0
 
 
 def train_rhythm(examples: Path, checkpoint: Path, seed: int, steps: int) -> RhythmModel:
@@ -47,6 +48,5 @@ def _loss(by_lag: Tensor, heart: Tensor, interval_s: Tensor) -> Tensor:
     ratio = torch.from_numpy(LAGS_S).float() / interval_s.nan_to_num(1).unsqueeze(2)
     target = torch.softmax(-0.5 * (ratio.log() / _TARGET_SD) ** 2, 2)
     cross_entropy = -(target * by_lag.log_softmax(2)).sum(2)
-    return (cross_entropy * beating).mean() + functional.binary_cross_entropy_with_logits(
-        heart, beating
-    )
+    heart_loss = functional.binary_cross_entropy_with_logits(heart, beating)
+    return (cross_entropy * beating).mean() + _HEART_WEIGHT * heart_loss

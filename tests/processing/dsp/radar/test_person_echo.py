@@ -5,6 +5,7 @@ import pytest
 
 from pulsescope.processing.dsp.radar.demodulation import demodulate
 from pulsescope.processing.dsp.radar.iq_track import complex_parts
+from pulsescope.processing.dsp.radar.iq_track import Echo
 from pulsescope.processing.dsp.radar.person_echo import person_echo, with_overrides
 from pulsescope.processing.dsp.radar.range_survey import survey_ranges
 from pulsescope.processing.methods.radar.matched_filter import METHOD
@@ -156,7 +157,7 @@ def test_one_bin_of_paired_channels_gives_the_numbers_of_that_pair():
     found = demodulate(echo_of(PairedChannels([quiet, pair])), None).signal
     assert found.rate_hz == 125
     np.testing.assert_array_equal(
-        found.read(0, 2500), demodulate([pair], None).signal.read(0, 2500)
+        found.read(0, 2500), demodulate(Echo(*pair), None).signal.read(0, 2500)
     )
 
 
