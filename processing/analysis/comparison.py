@@ -198,7 +198,7 @@ def _join(parts: Sequence[tuple[ActiveTime, Comparison]]) -> Comparison:
 
 
 def _result_notes(comparison: Comparison, active_time: ActiveTime) -> list[str]:
-    """Return a note if the part has no estimate or no usable reference where it applies."""
+    """Return a note if the part has no estimate, no usable reference or few timed intervals."""
     name, series = comparison.analysis.name, comparison.series
     own = active_time.contains(series.time_s)
     if len(series) and not own.any():
@@ -208,4 +208,4 @@ def _result_notes(comparison: Comparison, active_time: ActiveTime) -> list[str]:
         return [f"{name} gives no estimate. {reason}"]
     if (channel := comparison.reference_channel) and np.isnan(comparison.reference_bpm[own]).all():
         return [f"{channel.name} has no usable reference where {name} estimates."]
-    return []
+    return [f"{name}: {note}" for note in series.rows(own).timing_notes()]

@@ -54,7 +54,9 @@ def method_inputs(
     if "echo" in needs and first.kind == "derived":
         signals: tuple[Signal, ...] = echo_signals(study, first.device, progress)
     else:
-        signals = () if first.is_list and "beats" in needs else tuple(map(signal, configured.signals))
+        signals = (
+            () if first.is_list and "beats" in needs else tuple(map(signal, configured.signals))
+        )
     trials = trials_for(study, configured.signals, progress) if "trials" in needs else ()
     raw = Inputs(
         signals=signals,

@@ -136,6 +136,7 @@ def estimate(
     )
     series = run_method(chosen, inputs, parameters)
     notes += inputs.beats.notes if inputs.beats else ()
+    notes += series.timing_notes()
     if np.isnan(series.rate_bpm).all():
         notes.append(series.reason or "No stretch of the signal was usable.")
     return Rates(

@@ -87,7 +87,8 @@ def _device(study: Study, device: Device) -> dict[str, Any]:
         **device_origin(study, device),
         "clock": to_json_values(device.clock),
         "carrier_hz": device.carrier_hz,
-        "cube": (cube := study.stored(device.name).cube) and vars(cube.layout) | {"rate_hz": cube.rate_hz},
+        "cube": (cube := study.stored(device.name).cube)
+        and vars(cube.layout) | {"rate_hz": cube.rate_hz},
         "range_bin": device.range_bin,
         "bin_stretches": to_json_values(device.bin_stretches),
         "channels": [

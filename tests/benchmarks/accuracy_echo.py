@@ -58,7 +58,13 @@ def main_table():
     for method in METHODS:
         scores = [echoes.score(echoes.run(each, method), each.beats_s) for each in simulated]
         rows.append(row("Simulated", method, scores))
-    titles = ["Right (%)", "Given (%)", "Right, of those", "Confidence ≥ 0.8 (%)", "Right, of those"]
+    titles = [
+        "Right (%)",
+        "Given (%)",
+        "Right, of those",
+        "Confidence ≥ 0.8 (%)",
+        "Right, of those",
+    ]
     return markdown_table(["Echoes", "Method", *titles, "Worst / median / best record"], rows)
 
 

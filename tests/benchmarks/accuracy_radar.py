@@ -141,7 +141,12 @@ def false_beats():
 
 
 def heart_table():
-    methods = ((find_method("echo"), "default"), (MATCHED, "default"), (TOPOLOGY, "default"), (TOPOLOGY, "low-rate"))
+    methods = (
+        (find_method("echo"), "default"),
+        (MATCHED, "default"),
+        (TOPOLOGY, "default"),
+        (TOPOLOGY, "low-rate"),
+    )
     rows, errors = [], []
     for sample in sorted(set(range(20)) - {4, 5, 8}):
         signal, ecg = radar.iwr6843(sample)

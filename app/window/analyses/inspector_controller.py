@@ -113,5 +113,5 @@ def _estimate_text(comparison: Comparison, row: int | None) -> str:
     reference_bpm, confidence = comparison.reference_bpm[row], comparison.series.confidence[row]
     against = "" if np.isnan(reference_bpm) else f" vs {reference_bpm:.1f}"
     timed = comparison.series.timed
-    kind = "" if timed is None else ", timed" if timed[row] else ", rhythm only"
+    kind = "" if timed is None else ", timed" if timed[row] else ", untimed"
     return f"{rate_bpm:.1f}{against}, confidence {confidence:.2f}{kind}"

@@ -19,11 +19,13 @@ class RateCurves:
     """The curves of one result, with NaN where a line is interrupted.
 
     `confident_bpm` is `rate_bpm` without the rows of low confidence; None if there are none.
+    `timed_bpm` holds only the timed rows; None unless the method says which those are.
     """
 
     time_s: Floats
     rate_bpm: Floats
     confident_bpm: Floats | None
+    timed_bpm: Floats | None
     error_bpm: Floats
     error_ms: Floats
     reference_s: Floats
@@ -58,6 +60,9 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         confident_bpm=with_breaks(np.where(low_confidence, np.nan, rate_bpm))
         if low_confidence.any()
         else None,
+        timed_bpm=None
+        if series.timed is None
+        else with_breaks(np.where(series.timed, rate_bpm, np.nan)),
         error_bpm=with_breaks(error_bpm),
         error_ms=with_breaks(error_ms),
         reference_s=reference_s,

@@ -14,8 +14,10 @@ from ....processing.series.rate_error import SERIES as ERROR
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ..common.live_results import ComputedResult, LiveResult
+from ..common.rate_curves import RateCurves
 
 _Shown = Sequence[tuple[LiveResult, ComputedResult]]
+_PX_PER_DOTTED_S = 8
 _TITLES = {"heart": ("Heart rate", "bpm"), "breathing": ("Breathing rate", "per minute")}
 
 
@@ -101,13 +103,22 @@ class _RatePainter:
         curves, colour, name = computed.curves, self._colour(result), result.analysis.name
         every = self._rates(curves.time_s, curves.rate_bpm)
         style = "points" if curves.as_points else "bold"
+        dots = self._timed_dots(curves, colour)
         if curves.confident_bpm is None:
-            return [envelope_trace(every, colour, name, style=style)]
+            return [envelope_trace(every, colour, name, style=style), *dots]
         confident = self._rates(curves.time_s, curves.confident_bpm)
         return [
             envelope_trace(every, colour, style=style, opacity=0.35),
             envelope_trace(confident, colour, name, style=style),
+            *dots,
         ]
+
+    def _timed_dots(self, curves: RateCurves, colour: str) -> list[Trace]:
+        """A dot on each timed interval, once they are far enough apart to be told from the rest."""
+        if curves.timed_bpm is None or self._span.duration_s > self._width_px / _PX_PER_DOTTED_S:
+            return []
+        timed = self._rates(curves.time_s, curves.timed_bpm)
+        return [envelope_trace(timed, colour, "timed (dots)", style="points")]
 
     def _rates(self, time_s: Floats, rate_bpm: Floats) -> Envelope:
         rates = thin_series(time_s, rate_bpm, self._span, self._width_px)

@@ -58,6 +58,11 @@ def unedited_beats(
     if channel.role is Role.DISPLACEMENT:
         key = keys.detection_key(study, channel)
         return RESULTS.get(key, lambda: radar_beats(study, channel, progress))
+    if channel.role in (Role.RADAR_I, Role.RADAR_Q):
+        raise PulsescopeError(
+            f"{channel.name} is one half of a radar's echo. Choose that radar's channel "
+            "displacement, which has the beats of the whole echo."
+        )
     if not channel.has_beats:
         raise PulsescopeError(
             f"{channel.name} has the role {channel.role}, and beats are found only in ecg, ppg, "

@@ -9,6 +9,8 @@ from ...model.radar_cube import CubeLayout
 from ...model.time.clock import Clock
 from ...model.workspace import BinStretch, Device
 from ...study.study import Study
+from .. import keys
+from ..result_cache import RESULTS
 from .channel_signals import demodulation
 from .radar_echo import bin_label, bins_in_use, device_echo, range_survey
 
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     from ...dsp.radar.range_survey import RangeSurvey
 
 _CHANGES_LISTED = 4
-_NOTED_EMPTY_SHARE = 0.25
+_NOTED_EMPTY_SHARE, _NOTED_ARC_SHARE = 0.25, 0.5
 
 
 def echo_notes(
@@ -24,17 +26,34 @@ def echo_notes(
 ) -> tuple[str, ...]:
     """The notes on a channel that is derived from a radar's echo; none for any other channel.
 
-    `of_arc` adds those on the displacement, for results that are computed from it.
+    `of_arc` adds those on the displacement, for results that are computed from it. Other results
+    get only a brief warning, which needs no fit of the whole recording.
     """
     if channel.kind != "derived":
         return ()
     device = study.workspace.device(channel.device)
     notes = [
-        *(demodulation(study, device.name, progress).notes if of_arc else ()),
+        *(_arc_notes if of_arc else _cloud_notes)(study, device.name, progress),
         *_bin_notes(study, device, progress),
         *_summing_notes(study, device.name, progress),
     ]
     return tuple(f"{device.name}: {note}" for note in notes)
+
+
+def _arc_notes(study: Study, device: str, progress: Progress) -> tuple[str, ...]:
+    return demodulation(study, device, progress).notes
+
+
+def _cloud_notes(study: Study, device: str, progress: Progress) -> tuple[str, ...]:
+    from ...dsp.radar.iq_track import surveyed_arc_share
+
+    echo = device_echo(study, device, progress)
+    share = RESULTS.get(("arcs", keys.echo_key(study, device)), lambda: surveyed_arc_share(echo))
+    note = (
+        "I and Q mostly trace no clear arc. The method echo and its beats need none, but do not "
+        "trust the displacement."
+    )
+    return (note,) * (share < _NOTED_ARC_SHARE)
 
 
 def _bin_notes(study: Study, device: Device, progress: Progress) -> Iterator[str]:
@@ -93,4 +112,4 @@ def _summing_notes(study: Study, device: str, progress: Progress) -> Iterator[st
     echo = device_echo(study, device, progress)
     if echo.factor > 1:
         step_ms = 1000 / echo.rate_hz
-        yield f"I and Q are summed in {echo.factor}s, to one sample in {step_ms:.1f} ms."
+        yield f"Every {echo.factor} I/Q samples are averaged, giving one in {step_ms:.1f} ms."

@@ -14,7 +14,7 @@ from .channel_signals import channel_signal, echo_signals
 
 # Marks nearer than the first are equal. Nearer than the second, they are two marks of one beat.
 _SAME_MARK_S, _SAME_BEAT_S = 0.002, 0.25
-_NOTED_UNTIMED_SHARE = 0.1
+_LONGEST_INTERVAL_S = 1.8
 
 
 def radar_beats(study: Study, channel: StudyChannel, progress: Progress) -> BeatSequence:
@@ -25,11 +25,12 @@ def radar_beats(study: Study, channel: StudyChannel, progress: Progress) -> Beat
     else:
         method = find_method("matched-filter")
         inputs = Inputs(signals=(channel_signal(study, channel),), progress=progress)
-    return beats_of_intervals(run_method(method, inputs, method.parameters()))
+    series = run_method(method, inputs, method.parameters())
+    return beats_of_intervals(series, inputs.signals[0].duration_s)
 
 
-def beats_of_intervals(series: RateSeries) -> BeatSequence:
-    """The time between the timed intervals is noisy.
+def beats_of_intervals(series: RateSeries, duration_s: float) -> BeatSequence:
+    """All time outside the timed intervals is noisy.
 
     Two stretches may mark different points of the beat at which they join. The first mark is kept,
     and the interval after it is noisy too.
@@ -42,13 +43,15 @@ def beats_of_intervals(series: RateSeries) -> BeatSequence:
     apart, broken = pause_s > _SAME_BEAT_S, np.abs(pause_s) > _SAME_MARK_S
     time_s = np.unique(np.concatenate([rows.start_s[:1], rows.start_s[1:][apart], rows.end_s]))
     until_s = np.where(apart, rows.start_s[1:], rows.end_s[1:])
-    lost_s = zip(rows.end_s[:-1][broken].tolist(), until_s[broken].tolist(), strict=True)
-    note = (
-        f"Only {len(rows):,} of {len(series):,} intervals were timed. The others just follow the "
-        "rhythm, and are left out of the beats and of HRV."
-    )
-    return BeatSequence(
-        time_s,
-        tuple(BadStretch(*span, Fault.NOISY) for span in lost_s),
-        notes=(note,) * (len(rows) < (1 - _NOTED_UNTIMED_SHARE) * len(series)),
-    )
+    lost_s = [
+        (0.0, float(rows.start_s[0])),
+        *zip(rows.end_s[:-1][broken].tolist(), until_s[broken].tolist(), strict=True),
+        (float(rows.end_s[-1]), duration_s),
+    ]
+    # Less than an interval before the first beat or after the last is no loss.
+    for end in (0, -1):
+        if lost_s[end][1] - lost_s[end][0] < _LONGEST_INTERVAL_S:
+            del lost_s[end]
+    notes = [f"{note} Beats and HRV leave those out." for note in series.timing_notes()]
+    bad = tuple(BadStretch(*span, Fault.NOISY) for span in lost_s)
+    return BeatSequence(time_s, bad, notes=tuple(notes))

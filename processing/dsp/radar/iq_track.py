@@ -24,6 +24,7 @@ FIT_WINDOW_S = 30.0
 _CENTRE_HOP_S = 10.0
 _IMBALANCE_HOP_S = 30.0
 _FIT_POINTS = 1000
+_SURVEYED_WINDOWS = 12
 _FLAT_S = 2.0
 # If a circle fits in a smaller share of the windows, those fits are probably caused by body
 # movements, and are not valid for the rest of the recording.
@@ -247,6 +248,17 @@ def _line_centres(echo: Echo, piece: range, progress: Progress) -> Drift:
     # If the data's mean was removed, the origin lies on the line, and the phase would only jump by
     # π. So the centre is placed at least 5 SDs from the points.
     return Drift(normals.index, middle - side * np.maximum(np.abs(middle), 5 * spread))
+
+
+def surveyed_arc_share(echo: Echo) -> float:
+    """The share of a few windows, spread over the recording, whose points form an arc."""
+    found = []
+    for middle in (np.arange(_SURVEYED_WINDOWS) + 0.5) * echo.length // _SURVEYED_WINDOWS:
+        piece = next((each for each in echo.pieces if middle < each.stop), echo.pieces[-1])
+        points = echo.read_around(int(middle), piece)
+        points = points[~np.isnan(points)]
+        found.append(not np.isnan(fit_centre(points[:: len(points) // _FIT_POINTS + 1])))
+    return float(np.mean(found))
 
 
 def _fit_windows(

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.channels.channel_signals import channel_envelope
+from ...analysis.channels.echo_notes import echo_notes
 from ...charts.chart import Chart, Layer
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
@@ -33,7 +34,8 @@ def traces(content: FigureContent, progress: Progress) -> Sheet:
     channels = _chosen_channels(content) or usual[:_USUAL_CHANNELS]
     panels = _lanes(content, channels, content.bins(len(channels)), progress)
     height_mm = 34 if len(panels) == 1 else 22 if len(panels) < 5 else 16
-    return Sheet(content.over_time(panels, height_mm), content.scene_notes())
+    notes = [note for each in channels for note in echo_notes(content.study, each, of_arc=True)]
+    return Sheet(content.over_time(panels, height_mm), notes + content.scene_notes())
 
 
 def day(content: FigureContent, progress: Progress) -> Sheet:

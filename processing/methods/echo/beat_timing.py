@@ -14,8 +14,12 @@ from .self_similarity import LAGS_S
 from .white_echo import WhiteEcho
 
 # Real noise comes in bursts and is not Gaussian, so a match counts less than in theory. A beat may
-# also be hidden, and so a poor match never rules it out.
-_MATCH_WEIGHT, _HIDDEN_BEAT = 0.55, 0.2
+# also be hidden, and so a poor match never rules it out. Both hold less where the usual beat
+# matches well: the echo must then outweigh the rhythm, or an early beat would be put in its usual
+# place. Each pair gives the value for a faint beat and for a clear one.
+_USUAL_MATCH, _MATCH_WEIGHT, _LOG_HIDDEN_BEAT = (6.0, 14.0), (0.55, 1.2), (-1.6, -5.0)
+# There, a match must also reach this share of the usual one. Less is a beat's second sound.
+_NEUTRAL_SHARE = (0.0, 0.5)
 _ROUNDS_OF_EACH_GUESS, _ROUNDS_OF_THE_BEST = 2, 2
 _BURST_WINDOW_S, _GUESS_WINDOW_S = 0.03, 4.0
 # A beat's exact time is looked for this many steps around the chain's.
@@ -48,12 +52,15 @@ def time_beats(
     chain = BeatChain(rhythm, len(echo.turned), allowed_s)
     matcher = TemplateMatcher(echo, rhythm.usual_interval_s)
     power = ndimage.gaussian_filter1d(np.abs(matcher.samples) ** 2, _BURST_WINDOW_S * STEP_RATE_HZ)
-    chances = [*_fitted(chain, 3 * (power[None] - 1))[1], _by_rhythm(rhythm, len(power))]
+    chances = [*_fitted(chain, 3 * (power[None] - 1), 0.0)[1], _by_rhythm(rhythm, len(power))]
     for round_number in range(_ROUNDS_OF_EACH_GUESS + _ROUNDS_OF_THE_BEST):
         if round_number <= _ROUNDS_OF_EACH_GUESS:
             chances = [matcher.centred(chance) for chance in chances]
         matches = np.array([matcher.match(chance) for chance in chances])
-        fits, chances = _fitted(chain, matches)
+        usual = max(
+            each @ match / (each.sum() + 1) for each, match in zip(chances, matches, strict=True)
+        )
+        fits, chances = _fitted(chain, matches, usual)
         best = int(np.argmax([fit.total for fit in fits]))
         if round_number + 1 >= _ROUNDS_OF_EACH_GUESS:
             chances = [chances[best]]
@@ -75,9 +82,15 @@ def time_beats(
     )
 
 
-def _fitted(chain: BeatChain, matches: Floats) -> tuple[list[ChainFit], list[Floats]]:
+def _fitted(
+    chain: BeatChain, matches: Floats, usual_match: float
+) -> tuple[list[ChainFit], list[Floats]]:
     """Fit the chain to each row of matches, and give the chance of a beat at each step."""
-    evidence = np.logaddexp(_MATCH_WEIGHT * matches, np.log(_HIDDEN_BEAT))
+    weight, hidden, neutral = (
+        np.interp(usual_match, _USUAL_MATCH, each)
+        for each in (_MATCH_WEIGHT, _LOG_HIDDEN_BEAT, _NEUTRAL_SHARE)
+    )
+    evidence = np.logaddexp(weight * (matches - neutral * usual_match), hidden)
     by_sample = evidence.reshape(len(matches), -1, STEPS_PER_SAMPLE).transpose(2, 0, 1)
     pooled = np.logaddexp.reduce(by_sample)
     fits = chain.fit(pooled - np.log(STEPS_PER_SAMPLE))

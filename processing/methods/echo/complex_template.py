@@ -34,6 +34,9 @@ class _Sums:
     first: Complexes
     second: Complexes
 
+    def __add__(self, other: "_Sums") -> "_Sums":
+        return _Sums(self.count + other.count, self.first + other.first, self.second + other.second)
+
     def __sub__(self, other: "_Sums") -> "_Sums":
         return _Sums(self.count - other.count, self.first - other.first, self.second - other.second)
 
@@ -58,9 +61,7 @@ class TemplateMatcher:
             _sums(rows, chance[steps])
             for rows, steps in zip(self._windows, self._folds, strict=True)
         ]
-        total = _Sums(
-            *(sum(getattr(each, name) for each in sums) for name in ("count", "first", "second"))
-        )
+        total = sum(sums[1:], sums[0])
         match = np.zeros(len(chance))
         for rows, steps, own in zip(self._windows, self._folds, sums, strict=True):
             if (others := total - own).count >= _FEWEST_BEATS:

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ...dsp.blocks import BLOCK_CACHE, map_blocks
 from ...dsp.radar.iq_track import Echo
+from ...model.array_types import Mask
 from ...model.errors import ParameterError
 from ...model.parameters import Parameters, parameter
 from ...model.results.inspection import Inspection, Spectrogram
@@ -17,14 +18,22 @@ from ..method import Inputs, Method
 from ..radar.stretches import MARGIN_S, Stretches
 from .echo_views import RhythmPicture, echo_inspections, joined_spectrogram, rhythm_picture
 from .stretch_search import INTERVAL_RANGE_S, SHORTEST_STRETCH_S, SearchedEcho, as_echo, search_echo
-from .trust import judge
+from .trust import Trust, judge
 
 _STRETCH_S = 60.0
 # The networks were trained from 8 Hz on. A nominal 8 Hz is often a little less.
 _LOWEST_RATE_HZ = 7.5
 _LEAST_PRESENT_SHARE = 0.5
-# A heart must be shown for this many intervals in a row. Noise can imitate it for fewer.
+# The chance of being exact from which an interval counts as timed.
+_LEAST_EXACT = 0.8
+# A heart must be clear for this many intervals in a row, since noise can imitate it for fewer. It
+# is then followed to both sides, while the chances of a heart and of a right interval stay
+# this high.
 _FEWEST_IN_A_ROW = 7
+_FOLLOWED_HEART, _FOLLOWED_RIGHT = 0.75, 0.35
+# The chain takes a step this much shorter than the rhythm only to reach a sure beat or an end.
+_SHORTEST_UNTIMED_SHARE = 0.6
+_LEAST_CONFIDENCE_AT_ENDS = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,15 +59,7 @@ class EchoParameters(Parameters):
         label="Least sign of a heart",
         low=0,
         high=1,
-        help="The chance that a heart beats, below which there is no interval; "
-        "lower values also give intervals on noise",
-    )
-    min_exact: float = parameter(
-        0.8,
-        label="Least chance to be timed",
-        low=0,
-        high=1,
-        help="An interval counts as timed if it is this likely to be within 15 ms",
+        help="How sure a heartbeat must be before intervals begin; lower values let noise pass",
     )
 
     def check(self) -> None:
@@ -80,8 +81,8 @@ def estimate_from_echo(inputs: Inputs, parameters: EchoParameters) -> RateSeries
     if len(series):
         return series
     return _no_rows(
-        "The echo shows no heartbeat. Nobody is there, the body moves too much, "
-        "or the beats are too faint."
+        "The echo shows no heartbeat. Nobody is there, the body moves too much, the beats are too "
+        "faint, or the echo is mostly gaps, as when one antenna has no values."
     )
 
 
@@ -103,7 +104,10 @@ class _EchoStretches:
         if (rate_hz := self._echo.rate_hz) < _LOWEST_RATE_HZ:
             return f"It needs 8 or more samples a second, and the radar gives {rate_hz:.3g}."
         if self.stretches.duration_s < SHORTEST_STRETCH_S:
-            return f"It needs {SHORTEST_STRETCH_S:g} s of echo or more."
+            return (
+                f"It needs {SHORTEST_STRETCH_S:g} s of echo, and there are "
+                f"{self.stretches.duration_s:.2g} s. Is the sampling rate right?"
+            )
         return ""
 
     def search(self, stretch: int) -> tuple[float, SearchedEcho | None]:
@@ -131,7 +135,7 @@ class _EchoStretches:
 
 def _rows(found: SearchedEcho, start_s: float, parameters: EchoParameters) -> RateSeries:
     trust, beat_s = judge(found.intervals), found.intervals.beat_s
-    timed = trust.exact >= parameters.min_exact
+    timed = trust.exact >= _LEAST_EXACT
     series = RateSeries(
         start_s=start_s + beat_s[:-1],
         end_s=start_s + beat_s[1:],
@@ -140,8 +144,17 @@ def _rows(found: SearchedEcho, start_s: float, parameters: EchoParameters) -> Ra
         kind="intervals",
         timed=timed,
     )
-    seen = ndimage.binary_opening(trust.heart >= parameters.min_heart, np.ones(_FEWEST_IN_A_ROW))
-    return series.rows(seen & (found.intervals.present >= _LEAST_PRESENT_SHARE))
+    kept = _heart_is_seen(trust, parameters.min_heart)
+    kept &= timed | (np.diff(beat_s) > _SHORTEST_UNTIMED_SHARE * found.intervals.rhythm_s)
+    # The chain must end somewhere, and may invent a beat to do so.
+    kept[[0, -1]] &= series.confidence[[0, -1]] >= _LEAST_CONFIDENCE_AT_ENDS
+    return series.rows(kept & (found.intervals.present >= _LEAST_PRESENT_SHARE))
+
+
+def _heart_is_seen(trust: Trust, least: float) -> Mask:
+    clear = ndimage.binary_opening(trust.heart >= least, np.ones(_FEWEST_IN_A_ROW))
+    followed = (trust.heart >= _FOLLOWED_HEART) & (trust.rhythm_right >= _FOLLOWED_RIGHT)
+    return np.asarray(ndimage.binary_propagation(clear, mask=followed))
 
 
 def _no_rows(reason: str) -> RateSeries:

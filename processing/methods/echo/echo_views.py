@@ -105,7 +105,7 @@ def _match_plot(found: SearchedEcho, rows: RateSeries, time_s: float) -> Inspect
     ends_s = np.array([rows.start_s, rows.end_s])
     timed_s = np.unique(ends_s[:, rows.timed])
     curves = [Curve("Match", step_s[near.contains(step_s)] - time_s, match[near.contains(step_s)])]
-    for label, beat_s in (("Timed", timed_s), ("Rhythm only", np.setdiff1d(ends_s, timed_s))):
+    for label, beat_s in (("Timed", timed_s), ("Untimed", np.setdiff1d(ends_s, timed_s))):
         shown_s = beat_s[near.contains(beat_s)]
         curves.append(Curve(label, shown_s - time_s, np.interp(shown_s, step_s, match), "points"))
     return Inspection(

@@ -48,7 +48,7 @@ def combined(timings: list[BeatPlaces]) -> BeatPlaces:
 
 
 def _along_the_arc(echo: WhiteEcho, position: Floats) -> BeatPlaces:
-    along = upsampled(echo.acceleration)[:: UPSAMPLING // STEPS_PER_SAMPLE].imag.astype(float)
+    along = upsampled(echo.acceleration_along)[:: UPSAMPLING // STEPS_PER_SAMPLE].real.astype(float)
     beats = retime_beats(
         along,
         np.repeat(echo.present, STEPS_PER_SAMPLE),
@@ -72,7 +72,8 @@ def _with_free_phase(
     bins = np.arange(length) - length // 2
     bins = bins[np.abs(bins) * RATE_HZ / length < 0.97 * echo.bandwidth_hz]
     turn = 2j * np.pi * bins / length
-    noise, weight = np.ones(len(bins)), None
+    noise: Floats = np.ones(len(bins))
+    weight: Floats | None = None
     for _ in range(_ROUNDS):
         whole = np.clip(np.rint(position).astype(int), 0, len(echo.present) - 1)
         spectra = fft.fft(windows[whole] * taper)[:, bins] * np.exp(

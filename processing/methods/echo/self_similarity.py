@@ -15,7 +15,7 @@ from .white_echo import RATE_HZ, WhiteEcho, smoothed
 LAGS_PER_OCTAVE = 48
 LAGS_S = 0.285 * 2 ** (np.arange(128) / LAGS_PER_OCTAVE)
 FRAME_SAMPLES = RATE_HZ // 2
-MAP_COUNT, LEVEL_COUNT = 16, 3
+MAP_COUNT, LEVEL_COUNT = 17, 3
 UPSAMPLING = 4
 # Two beats are compared as well as one, so the lags go on for another octave.
 _ALL_LAGS_S = LAGS_S[0] * 2 ** (np.arange(len(LAGS_S) + LAGS_PER_OCTAVE) / LAGS_PER_OCTAVE)
@@ -44,6 +44,7 @@ def similarity_maps(echo: WhiteEcho) -> Numbers:
     maps = [
         _blind(whole, _SHORT_WINDOW),
         _coherent(whole),
+        2.5 * _coherent(slow),
         _blind(whole, _LONG_WINDOW),
         _blind(mirrored, _SHORT_WINDOW),
         _coherent(mirrored),
@@ -51,10 +52,9 @@ def similarity_maps(echo: WhiteEcho) -> Numbers:
         4 * _coherent(_products(_envelope(fine))),
         *(1.7 * _blind(band, _SHORT_WINDOW) for band in bands),
         *(1.7 * _coherent(band) for band in bands[:2]),
-        2.5 * _coherent(slow),
         _coherent(quick),
     ]
-    shown = [each[: len(LAGS_S)] for each in maps] + [each[LAGS_PER_OCTAVE:] for each in maps[:2]]
+    shown = [each[: len(LAGS_S)] for each in maps] + [each[LAGS_PER_OCTAVE:] for each in maps[:3]]
     return np.asarray(np.rint(127.5 + 127.5 * np.tanh(np.transpose(shown))), np.uint8)
 
 

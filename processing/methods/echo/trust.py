@@ -21,6 +21,9 @@ CLUE_COUNT = 28
 # An interval is right if it is within this share of the true one.
 TOLERANCE = 0.05
 _SOFT_EDGE = 0.008
+# Real intervals are right less often than simulated ones with the same clues. So the odds of being
+# right are halved.
+_CAUTION = np.log([1, 2, 2, 1])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +51,7 @@ class Trust:
 
 def judge(intervals: IntervalClues) -> Trust:
     (logits,) = run_network("echo/trust", clues=intervals.clues)
-    heart, rhythm_right, timed_right, exact = special.expit(logits.astype(float))
+    heart, rhythm_right, timed_right, exact = special.expit(logits - _CAUTION[:, None])
     return Trust(heart=heart, rhythm_right=rhythm_right, timed_right=timed_right, exact=exact)
 
 
@@ -80,7 +83,9 @@ def interval_clues(echo: WhiteEcho, rhythm: Rhythm, beats: ChainedBeats) -> Inte
         np.arcsinh(_best_rival(beats)),
         *np.broadcast_to(_stretch_clues(echo, beats)[:, None], (3, len(middle))),
     ]
-    return IntervalClues(beat_s=beat_s, rhythm_s=rhythm_s, present=present, clues=np.array(clues, np.float32))
+    return IntervalClues(
+        beat_s=beat_s, rhythm_s=rhythm_s, present=present, clues=np.array(clues, np.float32)
+    )
 
 
 def _near(intervals: Floats) -> Floats:

@@ -20,6 +20,8 @@ _BANDS_HZ = tuple(range(-30, 31, 3))
 _ALONG_BANDS_HZ = (0.3, 1.2, 2.8, 5, 8, 11.5, 15, 18, 22, 26, 30)
 # The SDs of the windows in which power is measured: of the whole signal, and of one band.
 _GAIN_WINDOW_S, _BAND_WINDOW_S = 0.3, 0.4
+# A quick gain would mix breathing into a heartbeat's fundamental.
+_SLOW_GAIN_WINDOW_S = 2.0
 # The SD of the smoothing that leaves the echo's direction without the beats.
 _DIRECTION_WINDOW_S = 0.08
 # A band is not raised by more than this in power, or a signal without noise would become rounding
@@ -34,14 +36,15 @@ class WhiteEcho:
     """A whitened echo of power 1, which is 0 in gaps. `rate_hz` is very near to `RATE_HZ`.
 
     In `turned`, the slow turning of the echo's phase is undone, so that motion towards the radar is
-    imaginary. `plain` is not turned, and `along` is that motion whitened alone. `acceleration` is
-    `turned` before whitening, and `power` is its power over the median.
+    imaginary. `plain` is not turned, and `along` comes from the phase alone. The accelerations are
+    `turned` and `along` before whitening. `power` is that of the first, over its median.
     """
 
     turned: Complexes
     plain: Complexes
     along: Floats
     acceleration: Complexes
+    acceleration_along: Floats
     power: Floats
     present: Mask
     rate_hz: float
@@ -50,27 +53,23 @@ class WhiteEcho:
 
 def whiten_echo(points: Complexes, rate_hz: float) -> WhiteEcho | None:
     """`points` are I + jQ, with NaN in gaps. The result is None if nothing moves."""
-    acceleration = np.pad(np.diff(points, 2), 1, constant_values=np.nan)
-    known = ~np.isnan(acceleration)
-    acceleration[~known] = 0
-    if not acceleration.any():
+    known = ~np.isnan(acceleration := _second_difference(points))
+    if not acceleration[known].any():
         return None
-    acceleration /= np.abs(acceleration).mean()
-    both = np.array([acceleration * _direction(points, rate_hz).conj(), acceleration])
-    both, new_rate_hz = _resampled(both, rate_hz)
-    present = np.interp(np.arange(both.shape[1]) * rate_hz / new_rate_hz, range(len(known)), known)
-    present = present > 0.5
-    if not present.any():
+    rows, new_rate_hz = _resampled(_accelerations(points, acceleration, rate_hz), rate_hz)
+    places = np.arange(rows.shape[1]) * rate_hz / new_rate_hz
+    if not (present := np.interp(places, range(len(known)), known) > 0.5).any():
         return None
-    power = _mean_power(both[0], present, _GAIN_WINDOW_S)
+    turned, plain, along = rows
+    power = _mean_power(turned, present, _GAIN_WINDOW_S)
     bandwidth_hz = min(rate_hz / 2, _BANDS_HZ[-1])
-    turned, plain = (_whitened(each, present, _BANDS_HZ, bandwidth_hz) for each in both)
-    along = _whitened(both[0].imag.astype(np.complex64), present, _ALONG_BANDS_HZ, bandwidth_hz)
+    level_along = _levelled(along, present, _SLOW_GAIN_WINDOW_S)
     return WhiteEcho(
-        turned=turned,
-        plain=plain,
-        along=2**0.5 * along.real,
-        acceleration=both[0],
+        turned=_whitened(_levelled(turned, present), present, _BANDS_HZ, bandwidth_hz),
+        plain=_whitened(_levelled(plain, present), present, _BANDS_HZ, bandwidth_hz),
+        along=2**0.5 * _whitened(level_along, present, _ALONG_BANDS_HZ, bandwidth_hz).real,
+        acceleration=turned,
+        acceleration_along=along.real,
         power=power / np.median(power[present]),
         present=present,
         rate_hz=new_rate_hz,
@@ -85,19 +84,35 @@ def smoothed(values: Numbers, sd: float) -> Numbers:
     return np.asarray(ndimage.uniform_filter1d(once, width, mode="constant"))
 
 
-def _direction(points: Complexes, rate_hz: float) -> Complexes:
-    """The direction of each point, seen from the place that the echo turns about.
+def _second_difference(points: Complexes) -> Complexes:
+    return np.pad(np.diff(points, 2), 1, constant_values=np.nan)
+
+
+def _accelerations(points: Complexes, acceleration: Complexes, rate_hz: float) -> Complexes:
+    """Three rows of about size 1, with 0 in gaps: turned, plain, and along the arc."""
+    outwards, slow = _from_the_pivot(points, rate_hz)
+    steps = outwards[1:] * outwards[:-1].conj()
+    # On an arc, this is the second difference of the displacement, free of any distortion.
+    bend = np.pad(np.angle(steps[1:] * steps[:-1].conj()), 1)
+    turned = acceleration * np.exp(-1j * np.angle(slow))
+    rows = np.array([turned, acceleration, bend * np.abs(outwards)])
+    return np.asarray(np.nan_to_num(rows / np.nanmean(np.abs(acceleration))))
+
+
+def _from_the_pivot(points: Complexes, rate_hz: float) -> tuple[Complexes, Complexes]:
+    """The points as seen from the place that the echo turns about, and the same without the beats.
 
     That place is the origin if static echoes were removed, the centre of an arc, or the middle of
     a cloud. The one is taken about which the points move most nearly at a right angle.
     """
     known = ~np.isnan(points)
     speed = np.nan_to_num(np.gradient(points))
+    speed /= np.abs(speed).max() or 1
     speed /= np.sqrt(np.abs(smoothed(np.abs(speed) ** 2, _GAIN_WINDOW_S * rate_hz)) + _TINY)
-    centres = np.nan_to_num([0, fit_centre(points[known]), points[known].mean()])
-    outwards = smoothed(np.nan_to_num(points - centres[:, None]), _DIRECTION_WINDOW_S * rate_hz)
-    outwards = np.exp(1j * np.angle(outwards))
-    return np.asarray(outwards[np.argmin(((speed * outwards.conj()) ** 2).real.sum(axis=1))])
+    pivots = np.nan_to_num([0, fit_centre(points[known]), points[known].mean()])
+    slow = smoothed(np.nan_to_num(points - pivots[:, None]), _DIRECTION_WINDOW_S * rate_hz)
+    best = np.argmin(((speed * np.exp(-1j * np.angle(slow))) ** 2).real.sum(axis=1))
+    return points - pivots[best], slow[best]
 
 
 def _resampled(rows: Complexes, rate_hz: float) -> tuple[Complexes, float]:
@@ -112,17 +127,19 @@ def _resampled(rows: Complexes, rate_hz: float) -> tuple[Complexes, float]:
     return fft.ifft(spectrum)[:, :length], rate_hz * new_size / size
 
 
+def _levelled(samples: Complexes, present: Mask, window_s: float = _GAIN_WINDOW_S) -> Complexes:
+    return np.asarray(samples * present / np.sqrt(_mean_power(samples, present, window_s)))
+
+
 def _whitened(
     samples: Complexes, present: Mask, bands_hz: tuple[float, ...], bandwidth_hz: float
 ) -> Complexes:
     """Give each band the same power at all times."""
-    samples = samples * present / np.sqrt(_mean_power(samples, present, _GAIN_WINDOW_S))
     size = fft.next_fast_len(len(samples) + round(_PADDING_S * RATE_HZ))
     gains = _band_gains(size, bands_hz, bandwidth_hz)
     bands = fft.ifft(fft.fft(samples, size) * gains)[:, : len(samples)]
     power = _mean_power(bands, present, _BAND_WINDOW_S) + 1 / _LARGEST_GAIN
-    white = (bands * (1 / np.sqrt(power))).sum(axis=0) * present
-    return np.asarray(white / np.sqrt(_mean_power(white, present, _GAIN_WINDOW_S)))
+    return _levelled((bands * (1 / np.sqrt(power))).sum(axis=0), present)
 
 
 @lru_cache(maxsize=8)

@@ -11,6 +11,7 @@ import numpy as np
 from ..array_types import Floats, Integers, Mask
 
 SeriesKind: TypeAlias = Literal["frames", "intervals", "trials"]
+_NOTED_TIMED_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,6 +43,15 @@ class RateSeries:
         """Mark the times that lie within the stretch of any row, ends included."""
         begun = np.searchsorted(np.sort(self.start_s), time_s, "right")
         return np.asarray(begun > np.searchsorted(np.sort(self.end_s), time_s, "left"))
+
+    def timing_notes(self) -> tuple[str, ...]:
+        """A warning if many intervals are not timed."""
+        if self.timed is None or self.timed.sum() >= _NOTED_TIMED_SHARE * len(self):
+            return ()
+        return (
+            f"Only {self.timed.sum():,} of {len(self):,} intervals are timed. The others just "
+            "follow the rhythm, and vary less than the heart does.",
+        )
 
     def rows(self, chosen: Mask | Integers | slice) -> RateSeries:
         return replace(

@@ -88,6 +88,9 @@ def _add_cube(
         timed = apply_time_variable(found.keys[0], group, time_variables, tree, device, job)
         device.groups.append(timed)
         signals = {key: signals[key] for key in keys if key not in found.keys}
+    elif widths := {m.width for m in signals.values() if m.dtype.kind == "c"}:
+        # The distances of a complex matrix's bins are no signal.
+        signals = {k: m for k, m in signals.items() if k not in used or m.rows not in widths}
     unread = "it has more than two dimensions (see --axes)"
     reason = "a file gives one radar cube" if found else unread
     for key in (key for key, matrix in signals.items() if len(matrix.shape) > 2):

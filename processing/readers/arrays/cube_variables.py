@@ -8,7 +8,13 @@ from ..common.array_axes import Axis
 from ..common.raw_data import ChannelGroup, RawDevice
 from ..radar.cube_group import RadarArray, cube_group
 from .radar_arrays import FoundCube
-from .radar_settings import chirp_bin_step_m, frame_rates_hz, range_variables, stated_ranges_m
+from .radar_settings import (
+    chirp_bin_step_m,
+    frame_rates_hz,
+    pulse_rates_hz,
+    range_variables,
+    stated_ranges_m,
+)
 from .sampling_rates import unclaimed_rate_hz
 from .variable_tree import Matrix, VariableTree
 
@@ -25,6 +31,9 @@ def take_cube(found: FoundCube, tree: VariableTree, device: RawDevice) -> Channe
     for other in named:
         del tree.numbers[other]
     rates_hz = sorted(named.values())
+    if not named and (repetitions_hz := pulse_rates_hz(tree)):
+        # Either may be the frame rate: the other is then that of the chirps, or of their samples.
+        rates_hz = sorted(filter(None, [*repetitions_hz, unclaimed_rate_hz(key, tree, [])]))
     if rates_hz and rates_hz[-1] > 1.001 * rates_hz[0]:
         listed = ", ".join(f"{rate_hz:g} Hz" for rate_hz in rates_hz)
         device.notes.append(f"It states several rates of its frames: {listed}.")

@@ -29,6 +29,7 @@ _METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _FRAME_RATE = re.compile(
     r"(?:fps|frame ?(?:rate|freq\w*)|fs (?:slow|frames?)|slow (?:time )?(?:fs|rate))(?: hz)?"
 )
+_PULSE_RATE = re.compile(r"(?:prf|pulse repetition (?:rate|freq\w*))(?: hz)?")
 _FRAME_PERIOD = re.compile(
     r"(?:frame (?:period\w*|interval|(?:repetition )?time)|t ?frame)(?: (?P<unit>m?s)(?:ec)?)?"
 )
@@ -130,6 +131,10 @@ def chirp_bin_step_m(samples: int, tree: VariableTree) -> float | None:
     return next(
         (bin_step_m(each) for each in bandwidths_hz if _NARROWEST_SWEEP_HZ <= each <= 1e11), None
     )
+
+
+def pulse_rates_hz(tree: VariableTree) -> list[float]:
+    return [value for _, value, _ in _numbers(tree, _PULSE_RATE)]
 
 
 def frame_rates_hz(tree: VariableTree) -> dict[Key, float]:

@@ -36,7 +36,7 @@ def recoil_mm(random: Random, time_s: Floats, beats: Heartbeats, breath: Floats)
 def rounded_mm(random: Random, time_s: Floats, beats: Heartbeats) -> Floats:
     """A wave that fills the whole cycle: a sine, with or without weak harmonics."""
     cycle = np.interp(time_s, beats.time_s, np.arange(len(beats.time_s)))
-    falling = 0.0 if chance(random, 0.4) else random.uniform(0.1, 0.6)
+    falling = 0.0 if chance(random, 0.55) else random.uniform(0.1, 0.6)
     phases = random.uniform(0, 2 * np.pi, (random.integers(2, 6), 1))
     order = np.arange(len(phases))[:, None]
     waves = falling**order * np.cos(2 * np.pi * (order + 1) * cycle + phases)

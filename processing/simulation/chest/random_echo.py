@@ -26,6 +26,9 @@ _CARRIERS_HZ = {5.8e9: 1.0, 24e9: 3.0, 60e9: 8.0, 79e9: 4.0}
 _RATES_HZ = {(8.0, 16.0): 1.0, (16.0, 28.0): 2.5, (28.0, 50.0): 5.0, (50.0, 140.0): 2.5}
 _BODY_DEPTH_MM = 80.0
 _SKIN_PATCHES = 3
+# Thick clothes or tissue leave only the slow part of a beat, and most test signals have no other.
+_BEAT_KINDS = {"vibrating": 86.0, "swelling": 7.0, "rounded": 7.0}
+_IDEAL_BEAT_KINDS = {"vibrating": 30.0, "swelling": 25.0, "rounded": 45.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +72,8 @@ def random_echo(random: Random, setting: EchoSetting) -> EchoWithBeats:
         motion_mm += _restless_mm(random, count, time_s)
     beats = _heartbeats(random, setting, breathing)
     if setting.has_heart:
-        motion_mm += _heart_mm(random, count, time_s, beats, np.interp(time_s, *breathing))
+        kind = weighted_choice(random, _IDEAL_BEAT_KINDS if setting.ideal else _BEAT_KINDS)
+        motion_mm += _heart_mm(random, count, time_s, beats, np.interp(time_s, *breathing), kind)
     depth_mm = random.uniform(0, _BODY_DEPTH_MM, (count, 1))
     radians_per_mm = 4 * np.pi * carrier_hz / constants.c / 1000
     strength = np.exp(random.uniform(0.1, 1) * random.normal(size=count))
@@ -106,6 +110,8 @@ def _heartbeats(
     )
     filled = np.interp(np.arange((seconds - 1) * RATE_HZ) / RATE_HZ, *breathing)
     sinus_s = sinus_beats_s(random, usual_bpm * np.exp(waves), np.clip(filled - 0.4, -1, 1))
+    if setting.ideal and chance(random, 0.25):
+        sinus_s = np.linspace(sinus_s[0], sinus_s[-1], len(sinus_s))
     return random_heartbeats(random, sinus_s, arrhythmic=setting.arrhythmic)
 
 
@@ -129,11 +135,9 @@ def _restless_mm(random: Random, count: int, time_s: Floats) -> Floats:
 
 
 def _heart_mm(
-    random: Random, count: int, time_s: Floats, beats: Heartbeats, filled: Floats
+    random: Random, count: int, time_s: Floats, beats: Heartbeats, filled: Floats, kind: str
 ) -> Floats:
     breath = np.clip(2 * filled - 1, -1.5, 1.5)
-    # Thick clothes or tissue leave only the slow part of a beat.
-    kind = weighted_choice(random, {"vibrating": 84.0, "swelling": 8.0, "rounded": 8.0})
     patches = [
         rounded_mm(random, time_s, beats)
         if kind == "rounded"
@@ -190,4 +194,4 @@ def _phase_noise(random: Random, length: int, rate_hz: float) -> Floats:
 
 
 def _complex_noise(random: Random, length: int) -> Complexes:
-    return random.standard_normal(length) + 1j * random.standard_normal(length)
+    return np.asarray(random.standard_normal(length) + 1j * random.standard_normal(length))

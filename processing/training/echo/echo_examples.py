@@ -51,7 +51,7 @@ def echo_example(random: Random, duration_s: float) -> EchoWithBeats:
 def _scene(random: Random, setting: EchoSetting) -> EchoWithBeats:
     has_heart = chance(random, 0.75)
     # Perfectly regular breathing repeats as a heart does, so it is the hardest case to refuse.
-    ideal = chance(random, 0.18 if has_heart else 0.45)
+    ideal = chance(random, 0.24 if has_heart else 0.45)
     echo = random_echo(
         random, replace(setting, has_heart=has_heart, ideal=ideal, arrhythmic=chance(random, 0.22))
     )

@@ -16,7 +16,7 @@ from .rhythm_set import FRAMES, RHYTHM_RECORD, fill_rhythm_records
 from .trust_set import TRUST_RECORD, fill_trust_records
 
 SEED = 0
-_RHYTHM_EXAMPLES, _RHYTHM_STEPS = 16_000, 10_000
+_RHYTHM_EXAMPLES, _RHYTHM_STEPS = 18_000, 11_000
 _TRUST_EXAMPLES, _TRUST_STEPS = 6000, 5000
 
 

@@ -25,7 +25,9 @@ def breathing(time_s, swing=6.0):
 
 def echo_of(points, rate_hz=RATE_HZ, noise=0.0):
     hiss = noise * np.random.default_rng(0).standard_normal((2, len(points)))
-    return Echo(ArraySignal(points.real + hiss[0], rate_hz), ArraySignal(points.imag + hiss[1], rate_hz))
+    return Echo(
+        ArraySignal(points.real + hiss[0], rate_hz), ArraySignal(points.imag + hiss[1], rate_hz)
+    )
 
 
 def whole(result):

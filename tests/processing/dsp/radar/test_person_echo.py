@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from pulsescope.processing.dsp.radar.demodulation import demodulate
-from pulsescope.processing.dsp.radar.iq_track import complex_parts
-from pulsescope.processing.dsp.radar.iq_track import Echo
+from pulsescope.processing.dsp.radar.iq_track import Echo, complex_parts
 from pulsescope.processing.dsp.radar.person_echo import person_echo, with_overrides
 from pulsescope.processing.dsp.radar.range_survey import survey_ranges
 from pulsescope.processing.methods.radar.matched_filter import METHOD
