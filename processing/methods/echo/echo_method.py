@@ -29,7 +29,7 @@ _LEAST_EXACT = 0.8
 # A heart must be clear for this many intervals in a row, since noise can imitate it for fewer. It
 # is then followed to both sides, while the chances of a heart and of a right interval stay
 # this high.
-_FEWEST_IN_A_ROW = 7
+_FEWEST_IN_A_ROW = 12
 _FOLLOWED_HEART, _FOLLOWED_RIGHT = 0.75, 0.35
 # The chain takes a step this much shorter than the rhythm only to reach a sure beat or an end.
 _SHORTEST_UNTIMED_SHARE = 0.6
@@ -55,7 +55,7 @@ class EchoParameters(Parameters):
         help="Beats further apart are not looked for; 1.71 s is 35 bpm",
     )
     min_heart: float = parameter(
-        0.95,
+        0.9,
         label="Least sign of a heart",
         low=0,
         high=1,

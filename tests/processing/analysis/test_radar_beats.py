@@ -63,7 +63,7 @@ def test_a_cube_needs_no_option_and_is_right_in_both_halves(command, tmp_path):
 
 
 def test_hrv_uses_exactly_the_timed_intervals(tmp_path):
-    echo = echoes.like_the_real(0)
+    echo = echoes.like_the_real(6)
     np.savez(tmp_path / "radar.npz", radar=echo.points, fs=echo.rate_hz)
     with pulsescope.open_recording(tmp_path / "radar.npz") as recording:
         rates, variability = recording.estimate(), recording.hrv()
