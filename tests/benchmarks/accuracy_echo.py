@@ -8,12 +8,13 @@ from support import echoes
 from support.frame_rates import markdown_table
 
 METHODS = ("echo", "matched-filter", "topology")
-SIMULATED_RECORDS, HEARTLESS_MINUTES = 64, 20
+SIMULATED_RECORDS, HEARTLESS_MINUTES = 64, 70
 
 REAL = """\
 These are {count} records of a minute from a 60.75 GHz radar, with ECG beat times. Every third was
-held out: nothing was chosen by looking at it. The networks never saw any of them, but the method's
-steps and the simulator were designed with the others in view. An interval is right if it is within
+held out until the method was finished. The networks never saw any of them, but the method's steps
+and the simulator were designed with the others in view. In about a fifth of the records, no link
+between the echo and the beats has been shown. An interval is right if it is within
 5 % of the R-R interval, and a missing one counts as wrong. R-R intervals that are 25 % or more from
 the median of the nine around them are left out, since most are missed or doubled triggers."""
 SIMULATED = f"""\
@@ -105,9 +106,10 @@ def timing():
 def heartless_table():
     rows = []
     for kind in echoes.HEARTLESS:
-        cases = [echoes.heartless(kind, 60, seed) for seed in range(HEARTLESS_MINUTES)]
-        rows.append([kind, *(str(sum(len(echoes.run(e, m)) for e in cases)) for m in METHODS)])
-    title = f"Simulated, {HEARTLESS_MINUTES} minutes without a heart: intervals given"
+        cases = [echoes.heartless(kind, 60, 1000 + seed) for seed in range(HEARTLESS_MINUTES)]
+        counts = [sum(len(echoes.run(each, method)) > 0 for each in cases) for method in METHODS]
+        rows.append([kind, *map(str, counts)])
+    title = f"Simulated without a heart: minutes of {HEARTLESS_MINUTES} that give intervals"
     return markdown_table([title, *(f"`{method}`" for method in METHODS)], rows)
 
 

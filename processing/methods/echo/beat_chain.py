@@ -81,9 +81,9 @@ class BeatChain:
         )
         last = np.arange(max(self.length - _LONGEST, 0), self.length)
         # The unfinished interval after the last beat gains as much as a whole one would.
-        rest = np.log(covering[last].max(axis=1) / _LEAST_CHANCE + 1)
+        rest = np.log(self.expected[last].max(axis=1) / _LEAST_CHANCE + 1)
         rest = (self.length - last) * (rest + _SURE_BEAT_REWARD * fit.beat[last])
-        rest *= self.length - last <= INTERVALS[covering[-1].argmax()]
+        rest *= self.length - last <= INTERVALS[self.expected[-1].argmax()]
         beats, padded = [int(last[np.argmax(score[last] + rest)])], np.pad(score, (_LONGEST, 0))
         while beats[-1] >= 0:
             at = beats[-1]
