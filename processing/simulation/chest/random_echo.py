@@ -179,7 +179,7 @@ def _received(random: Random, points: Complexes, rate_hz: float) -> Complexes:
     noise_sd = log_uniform(random, 0.001, 0.03) if chance(random, 0.88) else random.uniform(0, 0.3)
     wander = _complex_noise(random, length).cumsum() / rate_hz**0.5
     points += log_uniform(random, 0.001, 0.02) * wander + noise_sd * _complex_noise(random, length)
-    return points
+    return np.asarray(points)
 
 
 def _phase_noise(random: Random, length: int, rate_hz: float) -> Floats:
