@@ -29,7 +29,7 @@ _LEAST_EXACT = 0.8
 # A heart must be clear for this many intervals in a row, since noise can imitate it for fewer. It
 # is then followed to both sides, while the chances of a heart and of a right interval stay
 # this high.
-_FEWEST_IN_A_ROW = 12
+_FEWEST_IN_A_ROW, _CLEAR_RIGHT_SHARE = 12, 0.2
 _FOLLOWED_HEART, _FOLLOWED_RIGHT = 0.75, 0.35
 # The chain takes a step this much shorter than the rhythm only to reach a sure beat or an end.
 _SHORTEST_UNTIMED_SHARE = 0.6
@@ -152,7 +152,9 @@ def _rows(found: SearchedEcho, start_s: float, parameters: EchoParameters) -> Ra
 
 
 def _heart_is_seen(trust: Trust, least: float) -> Mask:
-    clear = ndimage.binary_opening(trust.heart >= least, np.ones(_FEWEST_IN_A_ROW))
+    # A steady tone looks like a heart, but has no interval that is likelier than another.
+    clear = (trust.heart >= least) & (trust.rhythm_right >= least * _CLEAR_RIGHT_SHARE)
+    clear = ndimage.binary_opening(clear, np.ones(_FEWEST_IN_A_ROW))
     followed = (trust.heart >= _FOLLOWED_HEART) & (trust.rhythm_right >= _FOLLOWED_RIGHT)
     return np.asarray(ndimage.binary_propagation(clear, mask=followed))
 

@@ -27,6 +27,7 @@ _DIRECTION_WINDOW_S = 0.08
 # A band is not raised by more than this in power, or a signal without noise would become rounding
 # errors.
 _LARGEST_GAIN = 1e6
+_NEW_PIVOT_GAP_S = 0.8
 _PADDING_S = 1.0
 _TINY = 1e-30
 
@@ -90,7 +91,10 @@ def _second_difference(points: Complexes) -> Complexes:
 
 def _accelerations(points: Complexes, acceleration: Complexes, rate_hz: float) -> Complexes:
     """Three rows of about size 1, with 0 in gaps: turned, plain, and along the arc."""
-    outwards, slow = _from_the_pivot(points, rate_hz)
+    # A long gap can be a change of range bin, after which the echo turns about another place.
+    known = np.flatnonzero(~np.isnan(points))
+    pieces = np.split(points, known[1:][np.diff(known) > _NEW_PIVOT_GAP_S * rate_hz])
+    outwards, slow = np.hstack([_from_the_pivot(piece, rate_hz) for piece in pieces])
     steps = outwards[1:] * outwards[:-1].conj()
     # On an arc, this is the second difference of the displacement, free of any distortion.
     bend = np.pad(np.angle(steps[1:] * steps[:-1].conj()), 1)
@@ -106,7 +110,7 @@ def _from_the_pivot(points: Complexes, rate_hz: float) -> tuple[Complexes, Compl
     a cloud. The one is taken about which the points move most nearly at a right angle.
     """
     known = ~np.isnan(points)
-    speed = np.nan_to_num(np.gradient(points))
+    speed = np.nan_to_num(np.gradient(points) if len(points) > 1 else points)
     speed /= np.abs(speed).max() or 1
     speed /= np.sqrt(np.abs(smoothed(np.abs(speed) ** 2, _GAIN_WINDOW_S * rate_hz)) + _TINY)
     pivots = np.nan_to_num([0, fit_centre(points[known]), points[known].mean()])

@@ -168,3 +168,12 @@ def test_the_views_show_the_true_interval():
     assert 15 < len(picture.time_s) <= 30
     assert picture.time_s[[0, -1]] == pytest.approx([40, 80], abs=1.5)
     assert picture.rate_bpm[picture.level.argmax(axis=1)] == pytest.approx(80, abs=1.5)
+
+
+def test_another_offset_after_a_long_gap_costs_no_exactness():
+    echo = on_an_arc(beats(60), 60, "smooth pulse", rate_hz=20)
+    echo.points[600:620] = np.nan
+    echo.points[620:] = 1j * echo.points[620:] + 30
+    timed = timed_rows(echo)
+    assert len(timed) >= 0.85 * len(echo.beats_s)
+    assert rmse_ms(timed, echo.beats_s) < 6
