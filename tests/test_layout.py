@@ -24,7 +24,7 @@ LAYERS = {
         ["model"],
         ["dsp", "system"],
         ["beats"],
-        ["methods", "alignment", "scoring", "store", "readers", "simulation"],
+        ["methods", "alignment", "scenes", "scoring", "store", "readers", "simulation"],
         ["study", "training"],
         ["analysis"],
         ["series", "charts"],

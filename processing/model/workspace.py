@@ -10,9 +10,11 @@ from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from .display import Display
 from .parameters import Value
 from .results.beat_sequence import BeatClass
 from .source import Role
+from .time.averaging import Averaging
 from .time.clock import Clock
 from .time.scenes import Scene, Trial
 from .time.span import Span, subtract_spans
@@ -151,11 +153,16 @@ class Workspace:
     Channels are named by their `id`. The first device's clock is the shared timeline, on which the
     scenes are timed. Trials belong to a sensor, so they are timed on the clock of `trial_device`
     and move with it when it is aligned. If a reference is None, it is chosen by role.
+
+    `shifts_s` moves single channels later within their device. `averaging` holds the rate channels
+    through whose averaging the estimates are scored.
     """
 
     recordings: tuple[RecordingLink, ...] = ()
     devices: tuple[Device, ...] = ()
     roles: Mapping[str, Role] = field(default_factory=dict)
+    shifts_s: Mapping[str, float] = field(default_factory=dict)
+    averaging: Mapping[str, Averaging] = field(default_factory=dict)
     scenes: tuple[Scene, ...] = ()
     trials: tuple[Trial, ...] = ()
     trial_device: str | None = None
@@ -166,6 +173,7 @@ class Workspace:
     min_confidence: float = 0.0
     hrv: HrvSettings = field(default_factory=HrvSettings)
     analyses: tuple[Analysis, ...] = ()
+    display: Display = field(default_factory=Display)
     view: View = field(default_factory=View)
 
     def device(self, name: str) -> Device:
@@ -177,6 +185,10 @@ class Workspace:
 
     def with_clock(self, device: str, clock: Clock) -> Workspace:
         return self.with_device(replace(self.device(device), clock=clock))
+
+    def with_shift(self, channel_id: str, shift_s: float) -> Workspace:
+        others = {key: each for key, each in self.shifts_s.items() if key != channel_id}
+        return replace(self, shifts_s=others | ({channel_id: shift_s} if shift_s else {}))
 
     def with_hrv(self, **changes: Any) -> Workspace:
         return replace(self, hrv=replace(self.hrv, **changes))

@@ -87,7 +87,10 @@ class Study:
         return self.recordings[self.workspace.recordings[entry.recording].path].devices[entry.index]
 
     def clock(self, channel: StudyChannel) -> Clock:
-        return self.workspace.device(channel.device).clock
+        """The device's clock, together with the channel's own shift."""
+        clock = self.workspace.device(channel.device).clock
+        shift_s = self.workspace.shifts_s.get(channel.id)
+        return clock.after(Clock(shift_s)) if shift_s else clock
 
     def stored_signal(self, channel: StudyChannel) -> StoredSignal:
         signals = self.stored(channel.device).signals
@@ -108,7 +111,7 @@ class Study:
         return next((channel for channel in self.channels if channel.id == channel_id), None)
 
     def find(self, wanted: str) -> StudyChannel:
-        """Find a channel by `device/name`, by name, or by position from 1.
+        """Find a channel by `device/name`, by name, by the user's name, or by position from 1.
 
         Upper and lower case are ignored if there is no exact match.
         """
@@ -116,6 +119,7 @@ class Study:
         for matches in (
             [c for c in self.channels if c.id == wanted],
             [c for c in self.channels if c.name == wanted],
+            [c for c in self.channels if self.label(c) == wanted],
             [c for c in self.channels if folded in (c.id.casefold(), c.name.casefold())],
             [c for number, c in enumerate(self.channels, 1) if str(number) == folded],
         ):
@@ -127,7 +131,9 @@ class Study:
         raise PulsescopeError(f"There is no channel {wanted!r}. There are: {self.channel_list()}.")
 
     def label(self, channel: StudyChannel) -> str:
-        """Return the channel's name, or `device/name` if another channel has the same name."""
+        """The user's name for a channel; else its own, with the device if that is not unique."""
+        if name := self.workspace.display.channel(channel.id).name:
+            return name
         same_name_count = sum(
             other.name.casefold() == channel.name.casefold() for other in self.channels
         )

@@ -14,6 +14,7 @@ from ..editing.beat_panel_controller import BeatPanelController
 from ..editing.beat_review import BeatReview
 from ..editing.beat_tool import BeatTool
 from ..editing.scene_editor import SceneEditor
+from ..editing.scene_review import SceneReview
 from ..editing.trial_editor import TrialEditor
 from ..publish.export_controller import ExportController
 from ..results.results_controller import ResultsController
@@ -42,6 +43,7 @@ class Controllers:
         self.sweep = SweepController(context, self.results_panel.sweep, self.analyses.set_parameter)
         self.inspector = InspectorController(context, live.results)
         self.scenes, self.trials = SceneEditor(context, self.overview), TrialEditor(context)
+        self.scene_review = SceneReview(context)
         self.review = BeatReview(context, live.beats)
         self.beats = BeatTool(context, live.beats, self.review)
         self.beat_panel = BeatPanelController(context, live.beats, self.review)
@@ -52,6 +54,7 @@ class Controllers:
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
         self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
+        self.files.device_added.connect(self.align.suggest)
 
     def toggle_theme(self) -> None:
         apply_theme(LIGHT if current_theme().dark else DARK)

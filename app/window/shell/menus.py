@@ -152,6 +152,7 @@ class Menus:
         )
         add(
             menu,
+            Entry("suggest scenes", "Su&ggest scenes…", self._controllers.scene_review.suggest),
             Entry("type scenes", "&Type scenes…", self._controllers.scenes.type_scenes),
             Entry("find trials", "&Find trials", self._controllers.trials.find),
             Entry("delete", "&Delete selected", self._controllers.delete_selected, "Del Backspace"),

@@ -18,9 +18,9 @@ from .preset_values import PresetValues, presets_in_use, presets_of_format_1
 
 SUFFIX = ".pulsescope"
 FORMAT = "pulsescope-workspace"
-# Versions 2 and 3 only add entries. `_migrate_from_1` gives those that have no default; a device of
-# version 2 gets the default for `bin_stretches`, which is none.
-FORMAT_VERSION = 3
+# Versions 2 to 4 only add entries. `_migrate_from_1` gives those that have no default, and all
+# others get theirs.
+FORMAT_VERSION = 4
 _OTHER_SAVE_WAIT_S = 20.0
 
 

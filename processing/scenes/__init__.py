@@ -1,0 +1,1 @@
+"""Suggesting what the wearer was doing, from motion or from the signals."""
