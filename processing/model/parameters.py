@@ -19,6 +19,12 @@ _BOOLEAN_WORDS = {"true": True, "yes": True, "on": True, "1": True}
 _BOOLEAN_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 
+def zero_words(zero_text: str) -> tuple[str, ...]:
+    """What may be typed for 0, in lower case, where 0 is shown as `zero_text`."""
+    word = zero_text.lower()
+    return ("auto", "automatic") if word.startswith("auto") else (word,) * bool(word)
+
+
 @dataclass(frozen=True, kw_only=True)
 class FieldSpec:
     """The type, limits and description of one parameter.

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QLocale, QObject, QSignalBlocker, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+
+from ...processing.model.parameters import zero_words
 
 
 class _WheelGuard(QObject):
@@ -23,14 +25,20 @@ def guard_wheel(widget: QWidget) -> None:
 
 
 class NumberBox(QDoubleSpinBox):
-    """A number box without trailing zeros. It emits a typed value only when typing is finished."""
+    """A number box without trailing zeros. It emits a typed value only when typing is finished.
 
-    def __init__(self, low: float, high: float, unit: str = "", decimals: int = 4) -> None:
+    `zero_text`, such as "Off", is shown in place of 0 and can be typed. It needs a `low` of 0.
+    """
+
+    def __init__(
+        self, low: float, high: float, unit: str = "", decimals: int = 4, *, zero_text: str = ""
+    ) -> None:
         super().__init__()
         self.setLocale(QLocale.c())
         self.setDecimals(decimals)
         self.setRange(low, high)
         self.setSuffix(f" {unit}" if unit else "")
+        self.setSpecialValueText(zero_text)
         self.setKeyboardTracking(False)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
@@ -47,14 +55,28 @@ class NumberBox(QDoubleSpinBox):
         """Pass undo, redo and letter shortcuts to the window, unless a value is being typed."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             history = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
-            entered = self.cleanText() == self.textFromValue(self.value())
-            if entered and (event.text().isalpha() or any(map(event.matches, history))):
+            shown = self.textFromValue(self.value()), self.specialValueText() or None
+            letter = event.text().isalpha() and not self._begins_zero_word(event.text())
+            if self.cleanText() in shown and (letter or any(map(event.matches, history))):
                 event.ignore()
                 return False
         return super().event(event)
 
+    def validate(self, text: str, position: int) -> object:
+        if self._begins_zero_word(text):
+            return QValidator.State.Acceptable, text, position
+        return super().validate(text, position)
+
+    def valueFromText(self, text: str) -> float:
+        return 0.0 if self._begins_zero_word(text) else super().valueFromText(text)
+
     def textFromValue(self, value: float) -> str:
         return f"{value:.10g}"
+
+    def _begins_zero_word(self, text: str) -> bool:
+        typed = text.removesuffix(self.suffix()).strip().lower()
+        words = zero_words(self.specialValueText())
+        return bool(typed) and any(word.startswith(typed) for word in words)
 
 
 class Choice(QComboBox):
