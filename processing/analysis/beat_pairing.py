@@ -10,6 +10,7 @@ from ..model.time.span import ALL_TIME, Span, excerpt_spans
 from ..scoring.beat_delay import estimate_delay_s
 from ..scoring.reference import BeatReference
 from ..study.study import Study
+from .configuration.channel_timing import channel_span
 from .configuration.configure import AnalysisPart
 from .estimation import estimate
 
@@ -42,7 +43,7 @@ def delayed_reference(
 
 
 def _spans(study: Study, part: AnalysisPart) -> list[Span]:
-    whole = study.device_span(part.configured.signals[0].device)
+    whole = channel_span(study, part.configured.signals[0])
     if "beats" in part.configured.method.needs or whole.duration_s < 2 * _EXCERPTS * _EXCERPT_S:
         return [ALL_TIME]
     excerpts = sorted(excerpt_spans(whole.duration_s, _EXCERPT_S, _EXCERPTS))

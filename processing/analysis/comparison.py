@@ -19,6 +19,7 @@ from .beat_pairing import delayed_reference
 from .channels.channel_beats import own_beats
 from .channels.echo_notes import echo_notes
 from .channels.reference_rates import read_reference
+from .configuration.channel_timing import channel_span
 from .configuration.configure import (
     ActiveTime,
     AnalysisPart,
@@ -96,7 +97,7 @@ def compare(
     notes = dict.fromkeys(
         note
         for active_time, each in compared
-        for note in (*_result_notes(each, active_time), *each.notes)
+        for note in (*_result_notes(study, each, active_time), *each.notes)
     )
     return replace(joined, analysis=analysis, notes=(*notes, *setup_notes(study, analysis, parts)))
 
@@ -136,7 +137,7 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         analysis=part.analysis,
         configured=part.configured,
         series=series,
-        signal_span=study.device_span(part.configured.signals[0].device),
+        signal_span=channel_span(study, part.configured.signals[0]),
         reference_channel=channel,
         reference=reference,
         reference_bpm=reference_bpm,
@@ -197,7 +198,7 @@ def _join(parts: Sequence[tuple[ActiveTime, Comparison]]) -> Comparison:
     )
 
 
-def _result_notes(comparison: Comparison, active_time: ActiveTime) -> list[str]:
+def _result_notes(study: Study, comparison: Comparison, active_time: ActiveTime) -> list[str]:
     """Return a note if the part has no estimate, no usable reference or few timed intervals."""
     name, series = comparison.analysis.name, comparison.series
     own = active_time.contains(series.time_s)
@@ -207,5 +208,5 @@ def _result_notes(comparison: Comparison, active_time: ActiveTime) -> list[str]:
         reason = series.reason or "No stretch of the signal was usable."
         return [f"{name} gives no estimate. {reason}"]
     if (channel := comparison.reference_channel) and np.isnan(comparison.reference_bpm[own]).all():
-        return [f"{channel.name} has no usable reference where {name} estimates."]
+        return [f"{study.label(channel)} has no usable reference where {name} estimates."]
     return [f"{name}: {note}" for note in series.rows(own).timing_notes()]

@@ -46,7 +46,7 @@ def inspect_at(
 def filtered_signals(
     study: Study, analysis: Analysis, time_s: float | None = None, progress: Progress = SILENT
 ) -> dict[str, Signal]:
-    """Return the filtered signals by channel id, in the seconds of the first signal's device."""
+    """Return the filtered signals by channel id, in the first signal's own seconds."""
     configured = configure(study, analysis, time_s)
     if not isinstance(configured.parameters, ChainParameters):
         return {}
@@ -116,7 +116,7 @@ def filter_view(
     chains = {analysis.name: chain} | {n: p for n, p in presets.items() if n.startswith("filter")}
     return FilterView(
         responses=tuple(_response(name, each) for name, each in chains.items()),
-        spectrum=Curve(f"Spectrum of {channel.name}", frequency_hz[1:], _decibels(level)),
+        spectrum=Curve(f"Spectrum of {study.label(channel)}", frequency_hz[1:], _decibels(level)),
     )
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ..dsp.filtering.retiming import RetimedSignal
 from ..methods.method import Inputs
 from ..methods.pipeline import apply_filter_chain
 from ..methods.smoothing import median_half_width_s, smooth_rates
@@ -17,6 +16,7 @@ from . import keys
 from .channels.channel_beats import own_beats
 from .channels.channel_signals import channel_signal, echo_signals
 from .channels.channel_trials import trials_for
+from .configuration.channel_timing import in_seconds_of
 from .configuration.configure import ConfiguredAnalysis
 from .result_cache import RESULTS
 
@@ -42,14 +42,11 @@ def estimate(
 def method_inputs(
     study: Study, configured: ConfiguredAnalysis, span: Span = ALL_TIME, progress: Progress = SILENT
 ) -> Inputs:
-    """The method's inputs after its filter chain, in the seconds of its first signal's device."""
+    """The method's inputs after its filter chain, in its first signal's own seconds."""
     first, needs = configured.signals[0], configured.method.needs
 
     def signal(channel: StudyChannel) -> Signal:
-        own = channel_signal(study, channel, progress)
-        if channel.device == first.device:
-            return own
-        return RetimedSignal(own, study.clock(channel), study.clock(first), first.duration_s)
+        return in_seconds_of(study, first, channel, channel_signal(study, channel, progress))
 
     if "echo" in needs and first.kind == "derived":
         signals: tuple[Signal, ...] = echo_signals(study, first.device, progress)

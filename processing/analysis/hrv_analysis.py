@@ -18,6 +18,7 @@ from ..study.study import Study
 from . import keys
 from .channels.channel_beats import shared_beats
 from .channels.echo_notes import echo_notes
+from .configuration.channel_timing import channel_span
 from .configuration.reference_choice import are_unaligned
 from .configuration.signal_choice import hrv_channels
 from .result_cache import RESULTS
@@ -97,7 +98,7 @@ def hrv_by_window(
 ) -> tuple[Floats, list[str], dict[str, Floats]]:
     """The middle of each window, its channel, and every measure."""
     found, settings = hrv_intervals(study, progress.part(0, 0.3)), study.workspace.hrv
-    span = study.device_span(hrv_channels(study)[0].device)
+    span = channel_span(study, hrv_channels(study)[0])
     shares = zip(found, progress.part(0.3, 1).split(len(found)), strict=True)
     parts = [
         windowed_measures(each.intervals, settings, list(MEASURES), span, share)

@@ -25,8 +25,10 @@ from ..model.workspace import Analysis
 from ..study.beat_edits import detector_settings, edits_of
 from ..study.study import Study
 from ..study.study_request import StudyRequest
+from .configuration.channel_timing import channel_span, clocks_between, shift_s
 from .configuration.configure import AnalysisPart, ConfiguredAnalysis, configure, configure_parts
 from .configuration.lead_choice import ecg_leads
+from .configuration.reference_choice import are_unaligned
 from .configuration.setup_notes import setup_notes
 from .configuration.signal_choice import hrv_channels, motion_for_pulses
 
@@ -45,7 +47,7 @@ def samples_key(study: Study, channel: StudyChannel) -> Key:
 
 def shared_samples_key(study: Study, channel: StudyChannel) -> Key:
     """A channel as it is shown: its samples, its name and role, and its place on the timeline."""
-    return samples_key(study, channel), channel, study.clock(channel)
+    return samples_key(study, channel), channel, study.label(channel), study.clock(channel)
 
 
 def cube_key(study: Study, device: str) -> Key:
@@ -70,19 +72,19 @@ def readings_key(study: Study, channel: StudyChannel) -> Key:
 
 
 def faults_key(study: Study, channel: StudyChannel) -> Key:
-    return "faults", samples_key(study, channel)
+    return "faults", samples_key(study, channel), channel.role
 
 
 def detection_key(study: Study, channel: StudyChannel) -> Key:
     """The beats and bad stretches that are found in a channel, before the user's edits."""
     chosen = detector_settings(study, channel)
     settings = chosen.preset, PRESETS.get(chosen.preset), *sorted(chosen.settings.items())
-    motion = tuple(samples_key(study, axis) for axis in motion_for_pulses(study, channel))
+    motion = tuple(_timed_key(study, axis, channel) for axis in motion_for_pulses(study, channel))
     return "detection", samples_key(study, channel), channel.role, settings, motion
 
 
 def beats_key(study: Study, channel: StudyChannel) -> Key:
-    """The beats with the user's edits, in the device's own seconds."""
+    """The beats with the user's edits, in the channel's own seconds."""
     return "beats", detection_key(study, channel), edits_of(study, channel)
 
 
@@ -91,12 +93,14 @@ def shared_beats_key(study: Study, channel: StudyChannel) -> Key:
 
 
 def beat_series_key(study: Study, name: str, channel: StudyChannel) -> Key:
-    """A series that is measured on a channel and its beats, in the device's own seconds.
+    """A series that is measured on a channel and its beats, in the channel's own seconds.
 
     It may also use the HRV settings, and for a PPG the ECG of its device.
     """
     leads = ecg_leads(study, channel.device)[:1] if channel.role is Role.PPG else []
-    beats = tuple(beats_key(study, each) for each in (channel, *leads))
+    beats = tuple(
+        (beats_key(study, each), clocks_between(study, each, channel)) for each in (channel, *leads)
+    )
     duration_s = study.stored(channel.device).duration_s
     return "beat series", name, beats, study.workspace.hrv, duration_s
 
@@ -122,11 +126,24 @@ def hrv_key(study: Study) -> Key:
     except PulsescopeError as error:
         return "refused", str(error)
     beats = tuple((shared_beats_key(study, each), each, study.label(each)) for each in channels)
-    return "hrv", beats, study.workspace.hrv, study.workspace.scenes
+    unaligned = are_unaligned(study, channels[0], channels[-1])
+    return "hrv", beats, unaligned, study.workspace.hrv, study.workspace.scenes
 
 
 def found_trials_key(study: Study, channels: Sequence[StudyChannel]) -> Key:
-    return "found trials", *(samples_key(study, channel) for channel in channels)
+    return "found trials", *((samples_key(study, c), shift_s(study, c)) for c in channels)
+
+
+def scene_suggestion_key(study: Study) -> Key:
+    """The scenes that are suggested from all channels' samples, roles, beats and clocks."""
+    channels = ((shared_samples_key(study, c), beats_key(study, c)) for c in study.channels)
+    return "scene suggestion", *channels
+
+
+def stretch_key(study: Study, channel: StudyChannel, span: Span) -> Key:
+    """What is measured in a stretch of a channel as it is shown, and on its beats."""
+    look = study.workspace.display.channel(channel.id)
+    return "stretch", shared_samples_key(study, channel), look, beats_key(study, channel), span
 
 
 def suggestion_key(study: Study, moving: StudyChannel, fixed: StudyChannel) -> Key:
@@ -134,7 +151,7 @@ def suggestion_key(study: Study, moving: StudyChannel, fixed: StudyChannel) -> K
     devices = moving.device, fixed.device
     # Against a rate channel the tracker is used, and it reads the accelerometer.
     others = [c for c in study.channels if c.role is Role.ACC or c.device in devices]
-    data = tuple((channel, beats_key(study, channel)) for channel in others)
+    data = tuple((c, beats_key(study, c), shift_s(study, c)) for c in others)
     return "suggestion", moving, fixed, data, study.clock(fixed)
 
 
@@ -215,8 +232,9 @@ def _parameters_key(analysis: Analysis) -> Key:
 
 
 def _part_key(study: Study, part: AnalysisPart) -> Key:
-    reference = part.reference and (part.reference, shared_beats_key(study, part.reference))
-    signal_span = study.device_span(part.configured.signals[0].device)
+    channel = part.reference
+    reference = channel and (channel, study.label(channel), shared_beats_key(study, channel))
+    signal_span = channel_span(study, part.configured.signals[0])
     return _configured_key(study, part.configured), reference, part.active_time, signal_span
 
 
@@ -225,6 +243,7 @@ def _configured_key(study: Study, configured: ConfiguredAnalysis) -> Key:
         configured.method.name,
         configured.parameters,
         configured.signals,
+        tuple(map(study.label, configured.signals)),
         configured.motion,
         _inputs_key(study, configured),
         study.clock(configured.signals[0]),
@@ -232,20 +251,19 @@ def _configured_key(study: Study, configured: ConfiguredAnalysis) -> Key:
 
 
 def _inputs_key(study: Study, configured: ConfiguredAnalysis) -> Key:
-    """What an estimator is given. Clocks matter only for channels of another device."""
+    """What an estimator is given. It is all in the first signal's own seconds."""
     first, needs = configured.signals[0], configured.method.needs
-
-    def signal_key(channel: StudyChannel) -> Key:
-        same_device = channel.device == first.device
-        clocks = None if same_device else (study.clock(channel), study.clock(first))
-        return samples_key(study, channel), clocks
-
     return (
-        tuple(map(signal_key, configured.signals)),
-        tuple(map(signal_key, configured.motion)),
+        tuple(_timed_key(study, each, first) for each in configured.signals),
+        tuple(_timed_key(study, each, first) for each in configured.motion),
         beats_key(study, first) if "beats" in needs else None,
         _trials_key(study, configured.signals) if "trials" in needs else None,
     )
+
+
+def _timed_key(study: Study, channel: StudyChannel, target: StudyChannel) -> Key:
+    """A channel's samples in the own seconds of `target`."""
+    return samples_key(study, channel), clocks_between(study, channel, target)
 
 
 def _trials_key(study: Study, channels: Sequence[StudyChannel]) -> Key:
@@ -253,5 +271,5 @@ def _trials_key(study: Study, channels: Sequence[StudyChannel]) -> Key:
     if workspace.trial_device is None:
         return found_trials_key(study, [c for c in channels if c.device == first.device])
     if workspace.trial_device == first.device:
-        return workspace.trials
+        return workspace.trials, shift_s(study, first)
     return workspace.trials, workspace.device(workspace.trial_device).clock, study.clock(first)

@@ -7,15 +7,17 @@ from typing import TypeAlias
 import numpy as np
 
 from ..analysis import keys
-from ..analysis.channels.channel_beats import channel_detector, own_beats
+from ..analysis.channels.channel_beats import channel_detector, on_clock, own_beats
 from ..analysis.channels.echo_notes import echo_notes
 from ..analysis.comparison import compare, compare_with_reference
+from ..analysis.configuration.channel_timing import shift_between
 from ..analysis.configuration.lead_choice import ecg_leads
 from ..analysis.result_cache import RESULTS
 from ..model.array_types import Floats
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
+from ..model.results.beat_sequence import BeatSequence
 from ..model.source import Role
 from ..model.workspace import Analysis
 from ..study.study import Study
@@ -129,11 +131,10 @@ def _of_channel(
     beats = own_beats(study, channel, progress)
 
     def measure() -> tuple[Floats, Floats, tuple[str, ...]]:
-        lead = ecg_leads(study, channel.device)[0] if entry.needs_ecg else None
         inputs = BeatInputs(
             beats=beats,
             detector=channel_detector(study, channel) if channel.kind == "samples" else None,
-            ecg_beats=own_beats(study, lead, progress) if lead else None,
+            ecg_beats=_ecg_beats(study, channel, progress) if entry.needs_ecg else None,
             duration_s=study.stored(channel.device).duration_s,
             hrv=study.workspace.hrv,
             progress=progress,
@@ -159,3 +160,9 @@ def _of_channel(
         values=values,
         notes=tuple(notes),
     )
+
+
+def _ecg_beats(study: Study, channel: StudyChannel, progress: Progress) -> BeatSequence:
+    """The R peaks of the channel's device, in the channel's own seconds."""
+    lead = ecg_leads(study, channel.device)[0]
+    return on_clock(own_beats(study, lead, progress), shift_between(study, lead, channel))

@@ -16,7 +16,7 @@ from ..model.workspace import HrvSettings
 
 @dataclass(frozen=True, kw_only=True)
 class BeatInputs:
-    """A channel's beats, with the user's edits, and its samples. Times are the device's own.
+    """A channel's beats, with the user's edits, and its samples. Times are the channel's own.
 
     `detector` reads the samples as the beats were found in them; only a recorded channel has one.
     `ecg_beats` are those of the same device, for a series that `needs_ecg`.

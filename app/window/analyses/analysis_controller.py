@@ -134,7 +134,7 @@ class AnalysisController:
         unchosen = study.edited(replace(workspace, reference=None, breathing_reference=None))
         usual = reference_channel(unchosen, quantity, signals)
         options: list[tuple[str, object]] = [
-            (f"{usual.name} (automatic)" if usual else "None found", None)
+            (f"{study.label(usual)} (automatic)" if usual else "None found", None)
         ]
         options += [(study.label(c), c.id) for c in study.channels if can_be_reference(c, quantity)]
         chosen = workspace.reference if quantity == "heart" else workspace.breathing_reference

@@ -17,6 +17,7 @@ from ...model.time.clock import Clock
 from ...study.beat_edits import detector_settings, edits_of
 from ...study.study import Study
 from .. import keys
+from ..configuration.channel_timing import in_seconds_of
 from ..configuration.signal_choice import motion_for_pulses
 from ..result_cache import RESULTS
 from .edited_beats import apply_edits
@@ -24,7 +25,7 @@ from .radar_beats import radar_beats
 
 
 def own_beats(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
-    """The beats with the user's edits, in the device's own seconds."""
+    """The beats with the user's edits, in the channel's own seconds."""
     return apply_edits(unedited_beats(study, channel, progress), edits_of(study, channel))
 
 
@@ -70,7 +71,10 @@ def unedited_beats(
             f"--role '{channel.name}=ppg'."
         )
     signal, chosen = study.stored_signal(channel), detector_settings(study, channel)
-    motion = tuple(map(study.stored_signal, motion_for_pulses(study, channel)))
+    motion = tuple(
+        in_seconds_of(study, channel, axis, study.stored_signal(axis))
+        for axis in motion_for_pulses(study, channel)
+    )
     return RESULTS.get(
         keys.detection_key(study, channel),
         lambda: find_beats(signal, channel.role, chosen.preset, chosen.settings, progress, motion),

@@ -6,9 +6,11 @@ from dataclasses import replace
 from ...model.channel import StudyChannel
 from ...model.progress import SILENT, Progress
 from ...model.source import Role
+from ...model.time.clock import Clock
 from ...model.time.scenes import Trial
 from ...study.study import Study
 from .. import keys
+from ..configuration.channel_timing import in_seconds_of, shift_s
 from ..result_cache import RESULTS
 from .channel_signals import channel_signal
 
@@ -30,21 +32,24 @@ def found_trials(
     from ...beats.detectors.trial_detection import find_trials
 
     own = [channel for channel in channels if channel.device == channels[0].device]
-    return RESULTS.get(
-        keys.found_trials_key(study, own),
-        lambda: find_trials([channel_signal(study, each, progress) for each in own], progress),
-    )
+
+    def find() -> tuple[Trial, ...]:
+        signals = [in_seconds_of(study, own[0], c, channel_signal(study, c, progress)) for c in own]
+        shift = Clock(shift_s(study, own[0]))
+        return tuple(map(shift.span_to_shared, find_trials(signals, progress)))
+
+    return RESULTS.get(keys.found_trials_key(study, own), find)
 
 
 def trials_for(
     study: Study, channels: Sequence[StudyChannel], progress: Progress = SILENT
 ) -> tuple[Trial, ...]:
-    """All trials, excluded ones too, in the seconds of the device that has `channels`."""
-    if study.workspace.trial_device is None:
-        return found_trials(study, channels, progress)
-    if study.workspace.trial_device == channels[0].device:
-        return study.workspace.trials
-    return tuple(map(study.clock(channels[0]).span_to_device, shared_trials(study)))
+    """All trials, excluded ones too, in the own seconds of the first of `channels`."""
+    workspace, first = study.workspace, channels[0]
+    if workspace.trial_device not in (None, first.device):
+        return tuple(map(study.clock(first).span_to_device, shared_trials(study)))
+    trials = workspace.trials if workspace.trial_device else found_trials(study, channels, progress)
+    return tuple(map(Clock(shift_s(study, first)).span_to_device, trials))
 
 
 def with_found_trials(study: Study, device: str) -> Study:

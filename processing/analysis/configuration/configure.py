@@ -130,8 +130,8 @@ def _configure_ordinary(study: Study, analysis: Analysis) -> ConfiguredAnalysis:
     values = parameters.values()
     if signals[0].shows_breathing and float(values.get("min_bpm", 0)) > _FASTEST_REST_BREATHING_BPM:
         raise PulsescopeError(
-            f"{signals[0].name} shows breathing, and {method.name} is set to look for a heart "
-            "rate. Use fft or distribution with the preset breathing."
+            f"{study.label(signals[0])} shows breathing, and {method.name} is set to look for a "
+            "heart rate. Use fft or distribution with the preset breathing."
         )
     motion = motion if values.get("use_motion", True) else ()
     return ConfiguredAnalysis(method=method, parameters=parameters, signals=signals, motion=motion)

@@ -31,15 +31,19 @@ def reference_channel(
         if quantity == "breathing":
             wanted = "a respiration channel, a rate channel or a list of breaths"
         raise PulsescopeError(
-            f"{channel.name} cannot be the reference for a {quantity} rate. Choose {wanted}, "
+            f"{study.label(channel)} cannot be the reference for a {quantity} rate. Choose {wanted}, "
             "or correct the channel's role."
         )
     return channel
 
 
 def are_unaligned(study: Study, first: StudyChannel, second: StudyChannel) -> bool:
-    """Return whether the two channels' devices are only assumed to have started together."""
-    if first.device == second.device or any(study.clock(c) != Clock() for c in (first, second)):
+    """Return whether the two channels' devices are only assumed to have started together.
+
+    A channel's shift corrects a lag within its device, and so aligns no device.
+    """
+    clocks = [study.workspace.device(channel.device).clock for channel in (first, second)]
+    if first.device == second.device or clocks != [Clock(), Clock()]:
         return False
     one, other = (study.stored(channel.device).header for channel in (first, second))
     if one.offset_s is not None and one.offset_s == other.offset_s:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...model.source import Role
 from ...model.workspace import Analysis
 from ...study.study import Study
+from .channel_timing import shift_s
 from .configure import AnalysisPart, unused_labels
 from .reference_choice import are_unaligned
 
@@ -13,7 +14,8 @@ from .reference_choice import are_unaligned
 def setup_notes(study: Study, analysis: Analysis, parts: Sequence[AnalysisPart]) -> tuple[str, ...]:
     notes = []
     for part in parts:
-        notes += [*_reference_notes(study, part, parts[-1]), *_setting_notes(part)]
+        notes += [*_reference_notes(study, part, parts[-1]), *_setting_notes(study, part)]
+        notes += _shift_notes(study, part)
     return tuple(dict.fromkeys([*notes, *_scene_notes(study, analysis)]))
 
 
@@ -37,15 +39,27 @@ def _pairing(study: Study, part: AnalysisPart) -> str:
     return f"{reads} and is scored against {study.label(part.reference)}"
 
 
-def _setting_notes(part: AnalysisPart) -> Iterator[str]:
+def _setting_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
     analysis, configured = part.analysis, part.configured
     first, values = configured.signals[0], configured.parameters.values()
     if first.role is Role.OTHER and not first.is_list and not analysis.signals:
-        yield f"No channel has a role, so {analysis.name} reads {first.name}."
+        yield f"No channel has a role, so {analysis.name} reads {study.label(first)}."
     if analysis.signals and any(each.id not in analysis.signals for each in configured.motion):
         yield f"{analysis.name} also uses the accelerometer; use_motion turns that off."
     if float(values.get("hop_s", 0)) > float(values.get("frame_s", math.inf)):
         yield f"{analysis.name} skips part of the signal: its hop is longer than its frame."
+
+
+def _shift_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
+    """A radar's echo is made from I and Q as they were recorded."""
+    for derived in (each for each in part.configured.signals if each.kind == "derived"):
+        for role in (Role.RADAR_I, Role.RADAR_Q):
+            for half in study.with_role(role, derived.device):
+                if shift_s(study, half) not in (0, shift_s(study, derived)):
+                    yield (
+                        f"The shift of {study.label(half)} moves only its lane. To move the "
+                        f"radar's results, shift {study.label(derived)}."
+                    )
 
 
 def _scene_notes(study: Study, analysis: Analysis) -> Iterator[str]:

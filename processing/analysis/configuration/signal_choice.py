@@ -25,20 +25,22 @@ def default_beat_channel(study: Study) -> StudyChannel:
 
 def hrv_channel(study: Study) -> StudyChannel:
     chosen = study.workspace.hrv.channel
-    return _with_heartbeats(study.find(chosen) if chosen else _default_hrv_channel(study))
+    return _with_heartbeats(study, study.find(chosen) if chosen else _default_hrv_channel(study))
 
 
 def hrv_channels(study: Study) -> list[StudyChannel]:
     """The HRV channel, and the one that it is compared with, if there is one."""
     first, compared = hrv_channel(study), study.workspace.hrv.compared
     return list(
-        dict.fromkeys([first, _with_heartbeats(study.find(compared)) if compared else first])
+        dict.fromkeys([first, _with_heartbeats(study, study.find(compared)) if compared else first])
     )
 
 
-def _with_heartbeats(channel: StudyChannel) -> StudyChannel:
+def _with_heartbeats(study: Study, channel: StudyChannel) -> StudyChannel:
     if channel.shows_breathing:
-        raise PulsescopeError(f"{channel.name} shows breaths. HRV needs a channel with heartbeats.")
+        raise PulsescopeError(
+            f"{study.label(channel)} shows breaths. HRV needs a channel with heartbeats."
+        )
     return channel
 
 
