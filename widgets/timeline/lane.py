@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -13,25 +13,35 @@ from ...processing.model.results.envelope import Envelope
 from ...processing.model.results.inspection import Spectrogram
 from ...processing.model.time.span import Span
 
+Range = tuple[float, float]
+TraceStyle = Literal[
+    "line", "bold", "dashed", "points", "dots", "rings", "crosses", "rules", "bars"
+]
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """One line or set of points in a lane.
 
-    `scale` 0 is the lane's labelled axis. Traces on scale 1 get a separate range without labels.
+    `scale` 0 is the lane's labelled axis. Each other number is a separate range without labels.
     The style "rules" draws vertical lines through the lane, and ignores `y`. The style "bars" joins
     each pair of points with a level line that stays sharp over an image. If `low` is given, the
     area from `low` to `y` is filled, which shows data too dense to draw as a line.
+
+    `value_at` gives the exact value at a time, or NaN, for the lane's header and for measuring. Its
+    `unit` is the lane's unless it has one of its own.
     """
 
     time_s: Floats
     y: Floats
     colour: str
     label: str = ""
-    style: Literal["line", "bold", "points", "dots", "rings", "crosses", "rules", "bars"] = "line"
+    style: TraceStyle = "line"
     opacity: float = 1.0
     scale: int = 0
     low: Floats | None = None
+    value_at: Callable[[float], float] | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +85,8 @@ class Lane:
 
     `weight` is its relative height. A `robust` lane ignores spikes when it chooses its vertical
     range, and a `centred` one keeps 0 in the middle. The range is never smaller than `least_range`.
-    A lane with an `image` has that image's range. `hint` tells what the mouse can do in the lane.
+    A lane with an `image` has that image's range, and `limits` holds the scales that the user has
+    fixed. `remark` says how the traces were changed, and `hint` what the mouse can do in the lane.
     """
 
     key: str
@@ -90,15 +101,28 @@ class Lane:
     robust: bool = True
     centred: bool = False
     least_range: float = 0.0
+    limits: Mapping[int, Range] = field(default_factory=dict)
     message: str = ""
+    remark: str = ""
     hint: str = ""
 
 
 class Strip:
-    """A row of labelled stretches above the lanes. Overlapping ones go on a second level."""
+    """A row of labelled stretches above the lanes. Overlapping ones go on a second level.
 
-    def __init__(self, key: str, title: str, bands: Bands, hint: str = "") -> None:
+    `in_lanes` continues them through the lanes: faintly as a "tint", or as "rules" for marks.
+    """
+
+    def __init__(
+        self,
+        key: str,
+        title: str,
+        bands: Bands,
+        hint: str = "",
+        in_lanes: Literal["tint", "rules"] | None = None,
+    ) -> None:
         self.key, self.title, self.bands, self.hint = key, title, bands, hint
+        self.in_lanes = in_lanes
         self.selected: int | None = None
         self.level = np.zeros(len(bands.start_s), np.intp)
         reached_s = -np.inf
@@ -129,3 +153,20 @@ def thin_series(time_s: Floats, y: Floats, span: Span, width_px: int) -> Envelop
     edges = np.unique(np.searchsorted(time_s, grid_s).clip(max=len(time_s) - 1))
     low, high = np.fmin.reduceat(y, edges), np.fmax.reduceat(y, edges)
     return Envelope(time_s[edges], low, high, len(time_s) // width_px)
+
+
+def nearest_value(time_s: Floats, y: Floats, reach_s: float = 0.0) -> Callable[[float], float]:
+    """Return a `value_at` that gives the value of the nearest point of a series.
+
+    There is none beside a NaN or beyond the ends, unless a point is within `reach_s`.
+    """
+
+    def value_at(at_s: float) -> float:
+        after = int(np.searchsorted(time_s, at_s))
+        rows = [row for row in (after - 1, after) if 0 <= row < len(y) and not np.isnan(y[row])]
+        if not rows:
+            return np.nan
+        row = min(rows, key=lambda row: abs(time_s[row] - at_s))
+        return float(y[row]) if len(rows) == 2 or abs(time_s[row] - at_s) <= reach_s else np.nan
+
+    return value_at

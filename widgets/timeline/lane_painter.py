@@ -4,6 +4,7 @@ The lanes are painted directly rather than as pyqtgraph items. Six plots with ax
 on layout and signals than on drawing, and would do so at every step of a pan.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,8 +18,8 @@ from ...processing.model.results.inspection import Spectrogram
 from ...processing.model.time.span import Span
 from ...resources.themes import Theme
 from ..common.style import tint
-from .lane import Bands, Lane, LevelImage, Strip, Trace
-from .lane_scaling import Range, value_ticks
+from .lane import Bands, Lane, LevelImage, Range, Strip, Trace
+from .lane_scaling import value_ticks
 
 # A stretch must be this wide to show its name.
 _MIN_LABEL_WIDTH_PX = 36
@@ -84,12 +85,12 @@ def _clip(values: Floats, low: Floats | float, high: float) -> Floats:
     return np.asarray(np.minimum(np.maximum(values, low), high))
 
 
-def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> None:
+def paint_lane(canvas: Canvas, lane: Lane, ranges: Mapping[int, Range]) -> None:
     painter = canvas.painter
     if main := ranges.get(0):
         _paint_ticks(canvas, main, lane)
     painter.save()
-    painter.setClipRect(canvas.rect)
+    painter.setClipRect(canvas.rect, Qt.ClipOperation.IntersectClip)
     if lane.spectrogram is not None and main:
         _paint_spectrogram(canvas, lane.spectrogram, main)
     if lane.image is not None and main:
@@ -99,7 +100,6 @@ def paint_lane(canvas: Canvas, lane: Lane, ranges: dict[int, Range | None]) -> N
     for trace in lane.traces:
         paint_trace(canvas, trace, ranges.get(trace.scale) or (0.0, 1.0))
     painter.restore()
-    _paint_legend(canvas, lane)
     if lane.message:
         canvas.text(canvas.rect, lane.message, canvas.theme.muted, CENTRE)
 
@@ -125,6 +125,8 @@ def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
             canvas, pen.color(), x, y, canvas.y(trace.low, extent), trace.style == "bold"
         )
     else:
+        if trace.style == "dashed":
+            pen.setStyle(Qt.PenStyle.DashLine)
         _paint_line(canvas, pen, x, y, bold=trace.style == "bold")
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
@@ -373,26 +375,5 @@ def _paint_ticks(canvas: Canvas, extent: Range, lane: Lane) -> None:
         y = round(rect.bottom() - (value - extent[0]) / (extent[1] - extent[0]) * rect.height())
         opacity = 0.7 if lane.centred and value == 0 else 0.14
         canvas.painter.fillRect(QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, opacity))
-        if rect.top() + 5 < y < rect.bottom() - 5:
+        if rect.top() + 1 < y < rect.bottom() - 3:
             canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
-
-
-def _paint_legend(canvas: Canvas, lane: Lane) -> None:
-    theme, metrics = canvas.theme, canvas.painter.fontMetrics()
-    title = f"{lane.title} ({lane.unit})" if lane.unit else lane.title
-    entries = [(title, ""), *{t.label: t.colour for t in lane.traces if t.label}.items()]
-    left, top = canvas.rect.left(), canvas.rect.top() + 1
-    for text, colour in entries:
-        indent = 18 if colour else 5
-        width = min(canvas.text_width(text) + indent + 7, canvas.rect.right() - left)
-        if width < indent + 12:
-            return
-        box = QRectF(left, top, width, metrics.height() + 2)
-        canvas.painter.fillRect(box, tint(theme.base, 0.8))
-        if colour:
-            canvas.painter.fillRect(QRectF(left + 4, box.center().y() - 1.5, 10, 3), QColor(colour))
-        canvas.text(box.adjusted(indent, 0, 0, 0), text, theme.muted if colour else theme.text)
-        left += width
-    room = QRectF(left, top, canvas.rect.right() - left, metrics.height() + 2)
-    if lane.hint and canvas.text_width(lane.hint) < room.width():
-        canvas.text(room, lane.hint, theme.muted, RIGHT)

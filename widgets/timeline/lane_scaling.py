@@ -1,21 +1,19 @@
 """Choosing a lane's vertical range and its ticks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...processing.model.array_types import Floats
-from .lane import Lane, LevelImage, Trace
+from .lane import Lane, Range, Trace
 
-Range = tuple[float, float]
 # To recognise spikes, a trace is cut into this many pieces, whose extremes are compared.
 _PIECE_COUNT = 12
 _PADDING_FRACTION = 0.08
 # The range is kept while the traces fill at least this fraction of it, so that it does not jump
 # during panning.
 _MIN_FILLED_FRACTION = 0.62
-_TITLE_PX = 19
 
 
 def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None:
@@ -28,24 +26,33 @@ def fitted_range(lane: Lane, scale: int, previous: Range | None) -> Range | None
     if found is None:
         return None
     low, high = found
-    if lane.centred:
+    least_range = 0.0 if scale else lane.least_range
+    if lane.centred and not scale:
         high = max(abs(low), abs(high))
         low = -high
     # A signal that varies only by rounding error is flat. Its own range would give no usable ticks.
-    spread = max(high - low, lane.least_range, 1e-9 * abs(high)) or 1.0
-    spread = abs(high) if high == low and high and not lane.least_range else spread
+    spread = max(high - low, least_range, 1e-9 * abs(high)) or 1.0
+    spread = abs(high) if high == low and high and not least_range else spread
     still_fits = previous and previous[0] <= low and high <= previous[1]
     if previous and still_fits and spread >= _MIN_FILLED_FRACTION * (previous[1] - previous[0]):
         return previous
     middle, half = (low + high) / 2, spread * (0.5 + _PADDING_FRACTION)
-    # The lane's title sits in the extra room at the top.
-    return middle - half, middle + half + (0 if lane.centred else spread * _PADDING_FRACTION)
+    return middle - half, middle + half
 
 
-def image_range(image: LevelImage, height_px: float) -> Range:
-    """Return the range that shows the whole image, below the lane's title."""
-    share = max(1 - _TITLE_PX / max(height_px, 1), 0.5)
-    return image.low, image.low + (image.high - image.low) / share
+def lane_ranges(lane: Lane, previous: Mapping[int, Range]) -> dict[int, Range]:
+    """Return the range of each scale that is fixed or has data."""
+    if lane.image is not None:
+        return {0: lane.limits.get(0) or (lane.image.low, lane.image.high)}
+    automatic = {trace.scale for trace in lane.traces} - lane.limits.keys()
+    fitted = {scale: fitted_range(lane, scale, previous.get(scale)) for scale in automatic}
+    return {scale: extent for scale, extent in fitted.items() if extent} | dict(lane.limits)
+
+
+def value_text(value: float, extent: Range) -> str:
+    """Write a value a little more finely than it can be read from an axis of that `extent`."""
+    decimals = max(math.ceil(-math.log10((extent[1] - extent[0]) / 300)), 0)
+    return f"{value:z.{decimals}f}" if decimals <= 8 and abs(value) < 1e12 else f"{value:.5g}"
 
 
 def value_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:

@@ -16,6 +16,7 @@ class Pointer:
     """
 
     time_s: float
+    y_px: float
     place: str
     level: int
     seconds_per_px: float

@@ -10,7 +10,7 @@ from ...processing.model.time.span import Span
 from ..common.style import current_theme
 
 GUTTER_PX = 58
-RIGHT_MARGIN_PX = 8
+RIGHT_MARGIN_PX = 10
 
 
 class TimeView(QWidget):

@@ -1,23 +1,17 @@
-"""The lanes on their shared time axis, with panning and zooming."""
+"""The timeline's mouse and keys: panning, zooming, and passing presses on to tools."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from ...processing.model.time.span import Span
-from ...processing.model.time.time_format import time_ticks
-from ..common.style import current_theme, tint
-from .lane import Lane, Strip
-from .lane_painter import CENTRE, Canvas, paint_bands, paint_lane, paint_strip
-from .lane_scaling import Range, fitted_range, image_range
+from ..common.style import current_theme
+from .lane_handles import Handle, LaneDrag, LaneEditor, Part, handle_at, zoomed_range
+from .lane_painter import Canvas
+from .lane_stack import STRIP_LEVEL_PX, LaneStack
 from .pointer import Pointer, Tool
-from .time_view import TimeView
 
-_STRIP_LEVEL_PX = 21
-_AXIS_PX = 20
-_TICK_SPACING_PX = 92
 _DRAG_THRESHOLD_PX = 4
 _ZOOM_PER_NOTCH = 0.75
 _PAN_FRACTION_PER_NOTCH = 0.1
@@ -36,40 +30,33 @@ _PAN_FRACTION_BY_KEY = {
 class _MousePress:
     position: QPointF
     origin: Pointer
-    span: Span
     tool: Tool | None
+    lane_drag: LaneDrag | None
     dragging: bool = False
 
 
-class Timeline(TimeView):
-    """The widget that shows the strips and lanes.
+class Timeline(LaneStack):
+    """The lanes, as the user operates them.
 
-    At each redraw, `lanes` is called with the span and a width in pixels to get the content. A
-    mouse press goes to the first of `tools` that handles it. If none does, a drag pans the view and
-    a click pins the cursor.
+    A lane's header, axis and edge change that lane, through `editor`. Any other press goes to the
+    first of `tools` that handles it. If none does, a drag pans the view, a click pins the cursor,
+    and a right click asks for the lane's menu. `hinted` says what the mouse can do on a handle.
     """
 
     span_changed = Signal()
     hovered = Signal(object)
+    hinted = Signal(str)
     pinned = Signal(float)
 
     def __init__(self) -> None:
         super().__init__()
-        self.lanes: Callable[[Span, int], Sequence[Lane]] = lambda span, width_px: ()
-        self.strips: list[Strip] = []
         self.tools: list[Tool] = []
+        self.editor = LaneEditor()
         self.limits = self.span
         self.shortest_s = 0.01
-        self.pin_s: float | None = None
-        self.places: dict[str, QRectF] = {}
-        self._band: Span | None = None
-        self._hover_s: float | None = None
-        self._ranges: dict[tuple[str, int], Range | None] = {}
-        self._axes: dict[str, Range | None] = {}
         self._press: _MousePress | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(320, 180)
         self.setAccessibleName("Timeline")
 
     def set_span(self, span: Span) -> None:
@@ -102,70 +89,52 @@ class Timeline(TimeView):
         self.update()
         self.pinned.emit(time_s)
 
-    def show_band(self, band: Span | None) -> None:
-        """Highlight the stretch that the user is selecting by dragging."""
-        self._band = band
-        self.update()
-
-    def paint_picture(self, painter: QPainter) -> None:
-        theme, top = current_theme(), 0.0
-        self.places, self._axes = {}, {}
-        for strip in self.strips:
-            rect = self.places[strip.key] = self.plot_rect(top, strip.levels * _STRIP_LEVEL_PX)
-            paint_strip(Canvas(painter, rect, self.span, theme), strip)
-            top = rect.bottom()
-        area = Canvas(
-            painter, self.plot_rect(top, self.height() - _AXIS_PX - top), self.span, theme
-        )
-        if self.strips:
-            paint_bands(area, self.strips[0].bands, 0.07)
-        self._paint_axis(area)
-        lanes = self.lanes(self.span, round(self.plot_width * self.devicePixelRatioF()))
-        px_per_weight = area.rect.height() / (sum(lane.weight for lane in lanes) or 1)
-        for lane in lanes:
-            bottom = top + lane.weight * px_per_weight
-            rect = self.places[lane.key] = self.plot_rect(round(top), round(bottom) - round(top))
-            ranges = self._update_ranges(lane, rect.height())
-            self._axes[lane.key] = ranges[0]
-            paint_lane(Canvas(painter, rect, self.span, theme), lane, ranges)
-            painter.fillRect(QRectF(0, rect.top(), self.width(), 1), QColor(theme.line))
-            top = bottom
-
     def paint_overlay(self, painter: QPainter) -> None:
-        theme, height = current_theme(), self.height() - _AXIS_PX
-        painter.setClipRect(self.plot_rect(0, height))
-        if self._band is not None:
-            left, right = self.x_at(self._band.start_s), self.x_at(self._band.end_s)
-            painter.fillRect(QRectF(left, 0, right - left, height), tint(theme.accent, 0.22))
-        lines = (self._hover_s, tint(theme.muted, 0.6)), (self.pin_s, QColor(theme.accent))
-        for time_s, colour in lines:
-            if time_s is not None and self.span.start_s <= time_s <= self.span.end_s:
-                painter.fillRect(QRectF(round(self.x_at(time_s)), 0, 1, height), colour)
+        super().paint_overlay(painter)
+        if self._press and self._press.lane_drag:
+            self._press.lane_drag.paint_target(
+                Canvas(painter, self.lane_area, self.span, current_theme())
+            )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._press is not None:
             return
-        at = self._pointer(event)
-        tool = None if event.button() == Qt.MouseButton.MiddleButton else self._tool_at(at)
-        self._press = _MousePress(event.position(), at, self.span, tool)
+        at, position = self._pointer(event), event.position()
+        tool = lane_drag = None
+        if event.button() != Qt.MouseButton.MiddleButton:
+            if handle := self._handle_at(position):
+                lanes = list(self.placed.values())
+                lane_drag = LaneDrag(self.editor, handle, lanes, position.y(), self.scrolls)
+            else:
+                tool = self._tool_at(at)
+        self._press = _MousePress(position, at, tool, lane_drag)
         if tool is not None:
             tool.press(at)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        handle = self._handle_at(event.position())
+        if handle and handle.part is Part.AXIS:
+            self.editor.rescale(handle.placed.lane, None)
+        else:
+            self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, press = self._pointer(event), self._press
         if press is None:
-            tool = self._tool_at(at)
-            self.setCursor((tool and tool.cursor(at)) or Qt.CursorShape.ArrowCursor)
-            if tool is not None:
-                tool.hover(at)
-            self._hover(at.time_s if at.place else None)
+            self._move_unpressed(at, event.position())
             return
-        moved_px = event.position().x() - press.position.x()
+        moved = event.position() - press.position
+        moved_px = moved.y() if press.lane_drag else moved.x()
         press.dragging |= abs(moved_px) >= _DRAG_THRESHOLD_PX
-        if press.dragging and press.tool is not None:
+        if not press.dragging:
+            return
+        if press.lane_drag is not None:
+            press.lane_drag.follow(event.position().y())
+            self.update()
+        elif press.tool is not None:
             press.tool.drag(press.origin, at)
             self._hover(at.time_s)
-        elif press.dragging:
+        else:
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
             self.pan(press.origin.time_s - at.time_s)
 
@@ -174,24 +143,27 @@ class Timeline(TimeView):
         self.show_band(None)
         if press is None:
             return
-        if press.tool is None:
-            self.unsetCursor()
-            if not press.dragging and press.origin.place:
-                self.pin(press.origin.time_s)
-        elif press.dragging:
+        if not press.dragging:
+            self._click(press, event)
+        elif press.lane_drag is not None:
+            press.lane_drag.drop()
+        elif press.tool is not None:
             press.tool.drop(press.origin, self._pointer(event))
         else:
-            press.tool.click(press.origin)
+            self.unsetCursor()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        position, keys = event.position(), event.modifiers()
         horizontal, vertical = (
             event.angleDelta().x() / _ANGLE_PER_NOTCH,
             event.angleDelta().y() / _ANGLE_PER_NOTCH,
         )
-        if abs(horizontal) > abs(vertical) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+        if abs(horizontal) > abs(vertical) or keys & Qt.KeyboardModifier.ShiftModifier:
             self.pan(-_PAN_FRACTION_PER_NOTCH * (horizontal + vertical) * self.span.duration_s)
+        elif position.x() < self.lane_area.left() or keys & Qt.KeyboardModifier.ControlModifier:
+            self._zoom_scale(position.y(), _ZOOM_PER_NOTCH**vertical)
         else:
-            self.zoom(_ZOOM_PER_NOTCH**vertical, self.time_at(event.position().x()))
+            self.zoom(_ZOOM_PER_NOTCH**vertical, self.time_at(position.x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
@@ -209,10 +181,48 @@ class Timeline(TimeView):
         super().resizeEvent(event)
         self.span_changed.emit()
 
+    def _move_unpressed(self, at: Pointer, position: QPointF) -> None:
+        if handle := self._handle_at(position):
+            shape, hint = handle.part.value
+            self.setCursor(shape)
+            self._hover(at.time_s if position.x() >= self.lane_area.left() else None)
+            self.hinted.emit(hint)
+            return
+        tool = self._tool_at(at)
+        self.setCursor((tool and tool.cursor(at)) or Qt.CursorShape.ArrowCursor)
+        if tool is not None:
+            tool.hover(at)
+        self._hover(at.time_s if at.place else None)
+
+    def _click(self, press: _MousePress, event: QMouseEvent) -> None:
+        at, on_screen = press.origin, event.globalPosition().toPoint()
+        if press.lane_drag is not None:
+            part, placed = press.lane_drag.handle
+            if at.secondary or part is Part.HEADER:
+                self.editor.show_menu(placed.lane, None, on_screen)
+        elif press.tool is not None:
+            press.tool.click(at)
+        elif at.secondary and at.place in self.placed:
+            self.editor.show_menu(self.placed[at.place].lane, at.time_s, on_screen)
+        elif at.place:
+            self.pin(at.time_s)
+
+    def _zoom_scale(self, y: float, factor: float) -> None:
+        for key, placed in self.placed.items():
+            inside = placed.plot.top() <= y < placed.plot.bottom()
+            if inside and (limits := zoomed_range(placed, y, factor)):
+                # The next notch may come before the next repaint.
+                placed.ranges[0] = limits
+                self.editor.rescale(placed.lane, limits, ("wheel", key))
+
     def _hover(self, time_s: float | None) -> None:
-        self._hover_s = time_s
+        self.hover_s = time_s
         self.update()
         self.hovered.emit(time_s)
+
+    def _handle_at(self, position: QPointF) -> Handle | None:
+        inside = self.lane_area.top() <= position.y() < self.lane_area.bottom()
+        return handle_at(list(self.placed.values()), position) if inside else None
 
     def _tool_at(self, at: Pointer) -> Tool | None:
         return next((tool for tool in self.tools if tool.cursor(at) is not None), None)
@@ -221,13 +231,14 @@ class Timeline(TimeView):
         position, keys = event.position(), event.modifiers()
         place = next((key for key, rect in self.places.items() if rect.contains(position)), "")
         value, value_per_px = None, 0.0
-        if axis := self._axes.get(place):
-            value_per_px = (axis[1] - axis[0]) / self.places[place].height()
-            value = axis[0] + (self.places[place].bottom() - position.y()) * value_per_px
+        if (placed := self.placed.get(place)) and (axis := placed.ranges.get(0)):
+            value = placed.value_at_y(position.y())
+            value_per_px = (axis[1] - axis[0]) / placed.plot.height()
         return Pointer(
             time_s=self.time_at(position.x()),
+            y_px=position.y(),
             place=place,
-            level=int((position.y() - self.places[place].top()) // _STRIP_LEVEL_PX) if place else 0,
+            level=int((position.y() - self.places[place].top()) // STRIP_LEVEL_PX) if place else 0,
             seconds_per_px=self.seconds_per_px,
             value=value,
             value_per_px=value_per_px,
@@ -235,23 +246,3 @@ class Timeline(TimeView):
             shift=bool(keys & Qt.KeyboardModifier.ShiftModifier),
             alt=bool(keys & Qt.KeyboardModifier.AltModifier),
         )
-
-    def _update_ranges(self, lane: Lane, height_px: float) -> dict[int, Range | None]:
-        """Update and return the lane's vertical range for each scale."""
-        if lane.image is not None:
-            return {0: image_range(lane.image, height_px)}
-        for scale in (0, 1):
-            key = lane.key + lane.unit, scale
-            self._ranges[key] = fitted_range(lane, scale, self._ranges.get(key))
-        return {scale: self._ranges[lane.key + lane.unit, scale] for scale in (0, 1)}
-
-    def _paint_axis(self, area: Canvas) -> None:
-        painter, rect, theme = area.painter, area.rect, area.theme
-        painter.fillRect(QRectF(0, rect.bottom(), self.width(), 1), QColor(theme.line))
-        most = self.plot_width / _TICK_SPACING_PX
-        for time_s, label in time_ticks(self.span.start_s, self.span.end_s, most, self.start):
-            x = round(self.x_at(time_s))
-            painter.fillRect(QRectF(x, rect.top(), 1, rect.height() + 4), tint(theme.muted, 0.18))
-            width = area.text_width(label) + 4
-            box = QRectF(min(x - width / 2, self.width() - width), rect.bottom() + 3, width, 16)
-            area.text(box, label, theme.text, CENTRE)

@@ -60,7 +60,8 @@ class SceneEditor(SpanEditor[Scene]):
         self.panel.show_spans(self.spans, self._context.timeline.start, self.labels)
         keys = [f"{number} {label[:20]}" for number, label in enumerate(self.labels[:6], 1)]
         self.panel.remark.setText("Keys: " + ", ".join(key.replace(" ", "\xa0") for key in keys))
-        return Strip("scenes", "Scenes", bands, "Drag here to mark what the wearer was doing")
+        hint = "Drag here to mark what the wearer was doing"
+        return Strip("scenes", "Scenes", bands, hint, in_lanes="tint")
 
     def label_with(self, number: int) -> None:
         """Give the selected scene, and those drawn next, the label with this number."""

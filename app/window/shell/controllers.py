@@ -1,5 +1,7 @@
 """Building the window's controllers. This is the only place that knows them all."""
 
+from PySide6.QtWidgets import QTabWidget, QWidget
+
 from ....resources.themes import DARK, LIGHT
 from ....widgets.common.style import apply_theme, current_theme
 from ....widgets.results.results_panel import ResultsPanel
@@ -55,6 +57,22 @@ class Controllers:
         self.exports = ExportController(context, settings)
         self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
         self.files.device_added.connect(self.align.suggest)
+
+    def panels(self) -> dict[str, QWidget]:
+        """The content of each dock, by its title."""
+        spans = QTabWidget()
+        spans.setDocumentMode(True)
+        spans.addTab(self.scenes.panel, "Scenes")
+        spans.addTab(self.trials.panel, "Trials")
+        return {
+            "Channels": self.channels.panel,
+            "Scenes and trials": spans,
+            "Analyses": self.analyses.panel,
+            "Align": self.align.panel,
+            "Inspector": self.inspector.panel,
+            "Beats": self.beat_panel.panel,
+            "Results": self.results_panel,
+        }
 
     def toggle_theme(self) -> None:
         apply_theme(LIGHT if current_theme().dark else DARK)

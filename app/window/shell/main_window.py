@@ -4,12 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QLineEdit,
-    QMainWindow,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QWidget
 
 from ....processing.study.demos import DEMOS
 from ....widgets.common.style import column, muted_label, show_text
@@ -46,7 +41,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.controllers = Controllers(context, self.settings)
         self._lay_out_centre()
-        self.docks = Docks(self, self._panels())
+        self.docks = Docks(self, self.controllers.panels())
         self.registry = Actions(self)
         menus = Menus(self.controllers, self.registry, self.docks, self.go_to)
         menus.add_to(self.menuBar())
@@ -95,21 +90,6 @@ class MainWindow(QMainWindow):
         layout.setStretchFactor(self.welcome, 1)
         self.setCentralWidget(centre)
 
-    def _panels(self) -> dict[str, QWidget]:
-        spans = QTabWidget()
-        spans.setDocumentMode(True)
-        spans.addTab(self.controllers.scenes.panel, "Scenes")
-        spans.addTab(self.controllers.trials.panel, "Trials")
-        return {
-            "Channels": self.controllers.channels.panel,
-            "Scenes and trials": spans,
-            "Analyses": self.controllers.analyses.panel,
-            "Align": self.controllers.align.panel,
-            "Inspector": self.controllers.inspector.panel,
-            "Beats": self.controllers.beat_panel.panel,
-            "Results": self.controllers.results_panel,
-        }
-
     def _connect(self) -> None:
         self.document.replaced.connect(self.timeline.setFocus)
         self.document.changed.connect(self._sync_with_document)
@@ -124,6 +104,7 @@ class MainWindow(QMainWindow):
             self.controllers.files.choose_and_add_device
         )
         self.timeline.hovered.connect(self._show_readout)
+        self.timeline.hinted.connect(self.status.readout.setText)
         self.status.cancel_button.clicked.connect(self.controllers.cancel_jobs)
         progress = QTimer(self)
         progress.timeout.connect(lambda: self.status.show_job(*self.jobs.activity()))

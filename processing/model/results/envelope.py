@@ -26,6 +26,9 @@ class Envelope:
         rows = slice(max(first - 1, 0), stop + 1)
         return Envelope(self.time_s[rows], self.low[rows], self.high[rows], self.bin_length)
 
+    def inverted(self) -> "Envelope":
+        return Envelope(self.time_s, -self.high, -self.low, self.bin_length)
+
     def peak_at(self, time_s: Floats) -> Floats:
         """Return the value at which to draw a beat's marker at each time.
 
