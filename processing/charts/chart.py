@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -67,6 +67,15 @@ class Shade:
 
 
 @dataclass(frozen=True)
+class RightAxis:
+    """A second scale, for a layer whose values were mapped from `limits` to the chart's own."""
+
+    label: str
+    limits: Limits
+    colour: str
+
+
+@dataclass(frozen=True)
 class TimeAxis:
     """Seconds on the shared timeline, written as clock times if there is a `start`."""
 
@@ -79,8 +88,8 @@ class Chart:
 
     `detail` holds the statistics beside the title, and `message` says why a chart is empty. The
     window uses `short_y_label`, if there is one, because its plots have little height. Pictures,
-    shades, pointers and categories are drawn in figures only. `pointers` label positions on the x
-    axis, and `categories` label the rows 0, 1, … from the top.
+    shades, pointers, categories and a right axis are drawn in figures only. `pointers` label
+    positions on the x axis, and `categories` label the rows 0, 1, … from the top.
     """
 
     layers: Sequence[Layer] = ()
@@ -94,6 +103,7 @@ class Chart:
     x_limits: Limits | None = None
     y_limits: Limits | None = None
     x_axis: TimeAxis | Literal["linear", "log"] = "linear"
+    right_axis: RightAxis | None = None
     square: bool = False
     picture: Picture | None = None
     shades: Sequence[Shade] = ()
@@ -115,3 +125,8 @@ def limits_around(values: Sequence[Floats], least_range: float) -> Limits:
     low, high = float(known.min()), float(known.max())
     half = 0.55 * max(high - low, least_range)
     return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def rescaled(values: Any, source: Limits, target: Limits) -> Any:
+    """Map numbers linearly, so that the limits `source` fall on `target`."""
+    return target[0] + (values - source[0]) * (target[1] - target[0]) / (source[1] - source[0])

@@ -36,12 +36,10 @@ class EnvelopeLevels:
         while len(self._levels[-1][0]) > _COARSEST_LEVEL_BINS:
             self._levels.append(bin_extremes(*self._levels[-1], _LEVEL_FACTOR))
 
-    def envelope(self, span: Span, bins: int) -> Envelope | None:
-        """As `scan_envelope`; None if the bins would be shorter than those of the finest level."""
+    def envelope(self, span: Span, bins: int) -> Envelope:
+        """As `scan_envelope`, but no bin is shorter than `FINEST_LEVEL_SAMPLES`."""
         start, stop = self._signal.indices(span)
-        finest_per_bin = (stop - start) // bins // FINEST_LEVEL_SAMPLES
-        if not finest_per_bin:
-            return None
+        finest_per_bin = max((stop - start) // bins // FINEST_LEVEL_SAMPLES, 1)
         level = min(int(math.log(finest_per_bin, _LEVEL_FACTOR)), len(self._levels) - 1)
         group = max(finest_per_bin // _LEVEL_FACTOR**level, 1)
         bin_length = group * _LEVEL_FACTOR**level * FINEST_LEVEL_SAMPLES

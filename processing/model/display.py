@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+from .colours import analysis_colour
 from .errors import PulsescopeError
 
 T = TypeVar("T")
@@ -118,6 +119,10 @@ class Display:
         scale = self.lane(key).scale
         return (scale.low, scale.high) if scale and scale.unit == unit else None
 
+    def shares_scale(self, key: str, unit: str, host_unit: str) -> bool:
+        """Whether an overlaid lane is drawn on its host's axis. Different units never are."""
+        return self.lane(key).shares_scale and unit == host_unit
+
     def stacked(self, keys: Sequence[str]) -> dict[str, list[str]]:
         """Arrange lanes that are given in their usual order.
 
@@ -158,6 +163,10 @@ class Display:
                 changed = changed.with_lane(guest, onto=onto, shares_scale=shared)
         return changed.with_lane(key, onto=onto, shares_scale=shares_scale)
 
+    def with_usual_lanes(self) -> Display:
+        """Forget all scales, heights, overlays and the order, but not the channels' looks."""
+        return Display(channels=self.channels)
+
     def only(self, stays: Callable[[str], bool]) -> Display:
         """Keep only the channels and lanes for whose id or key `stays` is true."""
         lanes = {
@@ -170,6 +179,11 @@ class Display:
 
 
 _PLAIN_CHANNEL, _PLAIN_LANE = ChannelLook(), LaneLook()
+
+
+def overlay_colour(number: int, *, dark: bool = False) -> str:
+    """The colour of an overlaid lane. It starts after the colour of the first analysis."""
+    return analysis_colour(number + 1, dark=dark)
 
 
 def _with_entry(entries: Mapping[str, T], key: str, value: T, default: T) -> dict[str, T]:

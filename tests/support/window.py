@@ -130,8 +130,43 @@ class User:
     def drag(self, place, from_s, to_s, keys=PLAIN):
         self._drag(self.timeline, self.point(place, from_s), self.point(place, to_s), keys)
 
+    def handle(self, key, part):
+        """A point on a lane's "header", "axis", lower "edge" or "plot"."""
+        self.timeline.repaint()
+        placed = self.timeline.placed[key]
+        header, plot = placed.header, placed.plot
+        places = {
+            "header": (20, header.center().y()),
+            "axis": (20, plot.center().y()),
+            "edge": (plot.center().x(), plot.bottom()),
+            "plot": (plot.center().x(), plot.center().y()),
+        }
+        return QPoint(*map(round, places[part]))
+
+    def drag_between(self, start, end):
+        self._drag(self.timeline, start, end, PLAIN)
+
+    def lane_menu(self, key, *texts):
+        """Right-click a lane, and follow the entries that start with `texts`."""
+        QTest.mouseClick(self.timeline, RIGHT, PLAIN, self.handle(key, "header"))
+        menu = top = next(each for each in self.timeline.findChildren(QMenu) if each.isVisible())
+        for text in texts:
+            action = next(each for each in menu.actions() if each.text().startswith(text))
+            assert action.isEnabled(), text
+            menu = QMenu.menuInAction(action)
+        top.close()
+        action.trigger()
+        self.settle()
+
+    def readings(self, key, time_s):
+        self.timeline.repaint()
+        return [(each.label, each.value) for each in self.timeline.placed[key].readings(time_s)]
+
     def wheel(self, place, time_s, notches):
-        at = QPointF(self.point(place, time_s))
+        self.wheel_at(self.point(place, time_s), notches)
+
+    def wheel_at(self, point, notches):
+        at = QPointF(point)
         turn, no_button = QPoint(0, 120 * notches), Qt.MouseButton.NoButton
         event = QWheelEvent(at, at, QPoint(), turn, no_button, PLAIN, Qt.ScrollPhase(0), False)
         QApplication.sendEvent(self.timeline, event)

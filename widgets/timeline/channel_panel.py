@@ -1,6 +1,6 @@
 """Devices and their channels: which are shown, and in what role."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QCursor
@@ -46,14 +46,15 @@ class ChannelPanel(QWidget):
 
     def show_channels(
         self,
-        channels: Sequence[StudyChannel],
+        channels: Mapping[StudyChannel, str],
         devices: Mapping[str, str],
         range_lanes: Mapping[str, str],
         shown: Collection[str],
     ) -> None:
         """List the channels and range lanes, and check those in `shown`.
 
-        `devices` maps names to descriptions, and `range_lanes` maps ids to devices.
+        `channels` has the name to show for each, `devices` maps names to descriptions, and
+        `range_lanes` maps ids to devices.
         """
         with QSignalBlocker(self.tree):
             if (channels, devices, range_lanes) != self._listed:
@@ -64,7 +65,7 @@ class ChannelPanel(QWidget):
 
     def _rebuild(
         self,
-        channels: Sequence[StudyChannel],
+        channels: Mapping[StudyChannel, str],
         devices: Mapping[str, str],
         range_lanes: Mapping[str, str],
     ) -> None:
@@ -78,9 +79,9 @@ class ChannelPanel(QWidget):
             parent.setData(0, _KEY_ROLE, name)
             parent.setToolTip(0, tooltip(devices[name]))
             parent.setFirstColumnSpanned(True)
-        for channel in channels:
+        for channel, name in channels.items():
             role = f"{channel.role} ▾" if channel.kind == "samples" else channel.kind
-            texts = [channel.name, role]
+            texts = [name, role]
             self._add_item(parents[channel.device], channel.id, texts, _channel_tooltip(channel))
         for lane_id, device in range_lanes.items():
             self._add_item(parents[device], lane_id, ["range", "derived"], _RANGE_TOOLTIP)

@@ -43,7 +43,7 @@ class Part(Enum):
 
     HEADER = (
         Qt.CursorShape.OpenHandCursor,
-        "Click for this lane's menu. Drag it between lanes to move it, or onto one to overlay them.",
+        "Click for this lane's menu. Drag between lanes to move it, or onto one to overlay it.",
     )
     AXIS = (
         Qt.CursorShape.SizeVerCursor,

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from ....processing.model.display import Display
 from ....processing.model.history import History
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Analysis, Workspace
@@ -79,6 +80,9 @@ class Document(QObject):
         """Apply an edit that also adds recordings to the study."""
         self.study = study.edited(self.workspace)
         self.edit(description, study.workspace)
+
+    def change_display(self, description: str, display: Display, gesture: object = None) -> None:
+        self.edit(description, replace(self.workspace, display=display), gesture)
 
     def change_view(self, **changes: Any) -> None:
         self.edit("", replace(self.workspace, view=replace(self.workspace.view, **changes)))

@@ -1,11 +1,12 @@
 """Preparing a comparison's curves for drawing. This runs in the background."""
 
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....processing.analysis.comparison import Comparison
-from ....processing.model.array_types import Floats
+from ....processing.model.array_types import Floats, Integers
 from ....processing.series.estimated_rate import SERIES as RATE
 from ....processing.series.rate_error import SERIES as ERROR
 
@@ -20,6 +21,10 @@ class RateCurves:
 
     `confident_bpm` is `rate_bpm` without the rows of low confidence; None if there are none.
     `timed_bpm` holds only the timed rows; None unless the method says which those are.
+
+    `scored_bpm` is the reference of each row, so the error is `rate_bpm` minus it. `reference_bpm`
+    has the same values, and goes on beat by beat where intervals or trials leave time uncovered.
+    Results with one `scored_hash` have the same reference. A NaN precedes each row in `breaks`.
     """
 
     time_s: Floats
@@ -28,6 +33,9 @@ class RateCurves:
     timed_bpm: Floats | None
     error_bpm: Floats
     error_ms: Floats
+    scored_bpm: Floats
+    scored_hash: int
+    breaks: Integers
     reference_s: Floats
     reference_bpm: Floats
     as_points: bool
@@ -45,12 +53,11 @@ def rate_curves(comparison: Comparison) -> RateCurves:
     time_s = np.insert(series.time_s, breaks, series.time_s[breaks - 1])
     rate_bpm, error_bpm = RATE.measure(comparison), ERROR.measure(comparison)
     low_confidence = (series.confidence < LOW_CONFIDENCE_BELOW) & ~np.isnan(rate_bpm)
-    # For frames, the reference is drawn as its mean in each frame. For intervals and trials, it is
-    # drawn beat by beat.
+    scored_bpm = with_breaks(comparison.reference_bpm)
     if (series.kind == "frames" and len(series)) or comparison.reference is None:
-        reference_s, reference_bpm = time_s, with_breaks(comparison.reference_bpm)
+        reference_s, reference_bpm = time_s, scored_bpm
     else:
-        reference_s, reference_bpm = comparison.reference.rates_over_time()
+        reference_s, reference_bpm = _continued(comparison, *comparison.reference.rates_over_time())
     with np.errstate(divide="ignore", invalid="ignore"):
         # The estimated interval minus the reference interval.
         error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
@@ -65,7 +72,20 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         else with_breaks(np.where(series.timed, rate_bpm, np.nan)),
         error_bpm=with_breaks(error_bpm),
         error_ms=with_breaks(error_ms),
+        scored_bpm=scored_bpm,
+        scored_hash=zlib.crc32(time_s.tobytes() + scored_bpm.tobytes()),
+        breaks=breaks,
         reference_s=reference_s,
         reference_bpm=reference_bpm,
         as_points=series.kind == "trials",
     )
+
+
+def _continued(comparison: Comparison, time_s: Floats, rate_bpm: Floats) -> tuple[Floats, Floats]:
+    """Each row's reference, and between the rows the given points of the reference."""
+    series = comparison.series
+    latest_end_s = np.append(-np.inf, np.maximum.accumulate(series.end_s))
+    free = time_s > latest_end_s[np.searchsorted(series.start_s, time_s, "right")]
+    joined_s = np.append(series.time_s, time_s[free])
+    order = np.argsort(joined_s, kind="stable")
+    return joined_s[order], np.append(comparison.reference_bpm, rate_bpm[free])[order]

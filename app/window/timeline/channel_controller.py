@@ -1,6 +1,7 @@
 """The Channels panel: showing channels, their roles, and each device's settings."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
@@ -10,11 +11,17 @@ from ....processing.analysis.configuration.default_analysis import with_default_
 from ....processing.model.source import Role
 from ....processing.model.time.time_format import format_duration
 from ....processing.model.workspace import Device
+from ....processing.series.shown_lanes import (
+    lanes_with,
+    range_lanes,
+    shown_channels,
+    shown_range_lanes,
+)
 from ....processing.study.devices import without_device
 from ....widgets.timeline.channel_panel import ChannelPanel
 from ..common import prompts
 from ..common.context import Context
-from ..common.shown_channels import lanes_with, range_lanes, shown_channels, shown_range_lanes
+from .channel_menu import add_switch, rename_channel
 
 
 class ChannelController:
@@ -31,7 +38,9 @@ class ChannelController:
         devices = {device.name: self._describe(device) for device in study.workspace.devices}
         shown = {channel.id for channel in shown_channels(study)}
         shown.update(shown_range_lanes(study))
-        self.panel.show_channels(study.channels, devices, range_lanes(study), shown)
+        display = study.workspace.display
+        names = {each: display.channel(each.id).name or each.name for each in study.channels}
+        self.panel.show_channels(names, devices, range_lanes(study), shown)
 
     def _describe(self, device: Device) -> str:
         stored = self._context.study.stored(device.name)
@@ -53,18 +62,24 @@ class ChannelController:
             self._device_menu(radar, at)
             return
         channel = self._context.study.find(channel_id)
-        if channel.kind != "samples":
-            self._device_menu(channel.device, at)
-            return
         menu = self._new_menu()
-        for role in Role:
-            action = menu.addAction(role.value, lambda role=role: self._set_role(channel_id, role))
-            action.setCheckable(True)
-            action.setChecked(role is channel.role)
+        if channel.kind == "samples":
+            for role in Role:
+                choose = partial(self._set_role, channel_id, role)
+                add_switch(menu, role.value, role is channel.role, choose)
+        else:
+            self._add_device_entries(menu, channel.device)
+        menu.addSeparator()
+        menu.addAction("Rename…", partial(rename_channel, self._context, channel))
         menu.popup(at)
 
     def _device_menu(self, name: str, at: QPoint) -> None:
-        study, menu = self._context.study, self._new_menu()
+        menu = self._new_menu()
+        self._add_device_entries(menu, name)
+        menu.popup(at)
+
+    def _add_device_entries(self, menu: QMenu, name: str) -> None:
+        study = self._context.study
         device, bins = study.workspace.device(name), bin_count(study, name)
         if bins:
             menu.addAction("Carrier frequency…", lambda: self._ask_carrier(device))
@@ -73,7 +88,6 @@ class ChannelController:
         remove = menu.addAction("Remove device", lambda: self._remove(name))
         # The first device's clock is the timeline that everything else is placed on.
         remove.setEnabled(device != study.workspace.devices[0])
-        menu.popup(at)
 
     def _new_menu(self) -> QMenu:
         menu = QMenu(self.panel)

@@ -20,12 +20,12 @@ from ....processing.model.radar_cube import CubeLayout
 from ....processing.model.time.clock import Clock
 from ....processing.model.time.span import Span, subtract_spans
 from ....processing.model.workspace import BinStretch, Device
+from ....processing.series.shown_lanes import shown_range_lanes
 from ....processing.study.study import Study
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, LevelImage, Trace
 from ..common.context import Context
 from ..common.live_values import LiveValues, WantedValue
-from ..common.shown_channels import shown_range_lanes
 
 if TYPE_CHECKING:
     from ....processing.dsp.radar.range_survey import RangeSurvey

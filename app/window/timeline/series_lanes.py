@@ -13,17 +13,16 @@ from ....processing.model.workspace import Analysis
 from ....processing.series.measurement import (
     MeasuredSeries,
     SeriesSource,
-    available_series,
     measure_series,
     series_label,
 )
-from ....processing.series.series_entry import AnalysisSeries, BeatSeries
+from ....processing.series.series_entry import BeatSeries
 from ....processing.series.series_registry import find_series
+from ....processing.series.shown_lanes import lanes_with, offered_series, shown_series
 from ....widgets.common.style import current_theme, menu_text
-from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
+from ....widgets.timeline.lane import Lane, Trace, envelope_trace, nearest_value, thin_series
 from ..common.context import Context
 from ..common.live_values import LiveValues, WantedValue
-from ..common.shown_channels import lanes_with, series_lane_id
 
 _LEAST_PX_PER_DOT = 8
 
@@ -42,8 +41,7 @@ class SeriesLanes(QObject):
 
     def sync_with_document(self) -> None:
         study = self._context.study
-        chosen = study.workspace.view.channels or ()
-        shown = {lane_id: pair for lane_id, pair in self._offered().items() if lane_id in chosen}
+        shown = shown_series(study, self._context.document.visible_analyses)
         self._labels = {lane_id: series_label(study, *pair) for lane_id, pair in shown.items()}
         self._live.want({lane_id: self._wanted(*pair) for lane_id, pair in shown.items()})
         self.menu.menuAction().setEnabled(self._context.document.is_open)
@@ -53,14 +51,6 @@ class SeriesLanes(QObject):
 
     def lanes(self, span: Span, width_px: int) -> list[Lane]:
         return [self._lane(lane_id, span, width_px) for lane_id in self._labels]
-
-    def _offered(self) -> dict[str, tuple[str, SeriesSource]]:
-        study, analyses = self._context.study, self._context.document.visible_analyses
-        return {
-            series_lane_id(name, source): (name, source)
-            for name, source in available_series(study, analyses)
-            if not (isinstance(entry := find_series(name), AnalysisSeries) and entry.always_shown)
-        }
 
     def _wanted(self, name: str, source: SeriesSource) -> WantedValue[MeasuredSeries]:
         study = self._context.study
@@ -77,7 +67,8 @@ class SeriesLanes(QObject):
         for submenu in self.menu.findChildren(QMenu):
             submenu.deleteLater()
         study, groups = self._context.study, dict[str, QMenu]()
-        for lane_id, (name, source) in self._offered().items():
+        offered = offered_series(study, self._context.document.visible_analyses)
+        for lane_id, (name, source) in offered.items():
             menu, label, entry = self.menu, series_label(study, name, source), find_series(name)
             if isinstance(entry, BeatSeries) and entry.group:
                 title = label.replace(entry.title, entry.group, 1)
@@ -100,7 +91,11 @@ class SeriesLanes(QObject):
             return Lane(key=lane_id, title=title, message=message)
         colour = analysis_colour(found.colour, dark=current_theme().dark)
         line = thin_series(found.time_s, found.values, span, width_px)
-        traces = [envelope_trace(line, colour, style="points" if found.separate else "line")]
+        style, value_at = (
+            "points" if found.separate else "line",
+            nearest_value(found.time_s, found.values),
+        )
+        traces = [envelope_trace(line, colour, style=style, value_at=value_at)]
         if not found.separate and len(line.time_s) * _LEAST_PX_PER_DOT < width_px:
             traces.append(Trace(line.time_s, line.high, colour, style="dots"))
         empty = np.isnan(line.high).all()

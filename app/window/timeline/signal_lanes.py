@@ -4,7 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....processing.analysis.channels.channel_signals import channel_envelope
+from ....processing.analysis.channels.displayed_signals import (
+    FIRST_AXIS_COLOUR,
+    channel_lane_key,
+    displayed_unit,
+    joined_changes,
+)
 from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.colours import analysis_colour
@@ -13,24 +18,27 @@ from ....processing.model.source import Role
 from ....processing.model.time.span import Span
 from ....processing.study.beat_edits import edits_of
 from ....widgets.common.style import current_theme
-from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
+from ....widgets.timeline.lane import Lane, Trace, envelope_trace, nearest_value, thin_series
 from ..common.context import Context
 from ..common.live_beats import LiveBeats
 from ..common.view_details import ViewDetails
+from .displayed_channels import DisplayedChannels
 
 _LEAST_PX_PER_DOT = 8
 
 
 class SignalLanes:
-    def __init__(self, context: Context, beats: LiveBeats, details: ViewDetails) -> None:
-        self._context, self._beats, self._details = context, beats, details
+    def __init__(
+        self, context: Context, beats: LiveBeats, details: ViewDetails, displayed: DisplayedChannels
+    ) -> None:
+        self._context, self._beats = context, beats
+        self._details, self._displayed = details, displayed
 
     def lanes(self, shown: Sequence[StudyChannel], span: Span, width_px: int) -> list[Lane]:
         """A lane for each channel, except that the axes of an accelerometer share one."""
-        groups: dict[object, list[StudyChannel]] = {}
+        groups: dict[str, list[StudyChannel]] = {}
         for channel in shown:
-            key = (channel.device, channel.unit) if channel.role is Role.ACC else channel.id
-            groups.setdefault(key, []).append(channel)
+            groups.setdefault(channel_lane_key(channel), []).append(channel)
         return [
             self._axes(group, span, width_px)
             if len(group) > 1
@@ -40,19 +48,22 @@ class SignalLanes:
 
     def _lane(self, channel: StudyChannel, span: Span, width_px: int) -> Lane:
         study, marked = self._context.study, self._beats.marked.get(channel.id)
-        envelope = self._details.envelope(channel, span, width_px)
+        envelope = self._displayed.envelope(channel, span, width_px)
         traces = self._traces(channel, envelope, span, width_px) if envelope else []
         if channel.is_list:
             traces = self._list_traces(channel, span, width_px)
-        awaited = channel.kind == "derived" and not envelope
+        awaited = not channel.is_list and not envelope
         return Lane(
-            key=channel.id,
+            key=channel_lane_key(channel),
             title=study.label(channel),
-            unit="per minute" if channel.is_list else channel.unit,
+            unit=displayed_unit(channel),
             weight=2.0 if self._has_marks(channel) else 1.0,
             traces=traces,
             shading=marked.shared_faults(study.clock(channel)) if marked else None,
-            message="Demodulating…" if awaited else self._beats.problem(channel),
+            # The peak of a monitor's rate is a reading like any other.
+            robust=channel.role is not Role.RATE,
+            message=(self._displayed.waiting_message if awaited else self._beats.problem)(channel),
+            remark=study.workspace.display.channel(channel.id).changes,
         )
 
     def _traces(
@@ -60,7 +71,8 @@ class SignalLanes:
     ) -> list[Trace]:
         theme, analysis = current_theme(), self._context.document.analysis
         filtered = self._details.filtered.get(channel.id)
-        traces = [envelope_trace(envelope, theme.trace, opacity=0.6 if filtered else 1.0)]
+        opacity, value_at = 0.6 if filtered else 1.0, self._displayed.value_at(channel)
+        traces = [envelope_trace(envelope, theme.trace, opacity=opacity, value_at=value_at)]
         if envelope.bin_length == 1 and len(envelope.time_s) * _LEAST_PX_PER_DOT < width_px:
             traces.append(Trace(envelope.time_s, envelope.low, theme.trace, style="dots"))
         if filtered and analysis:
@@ -117,11 +129,12 @@ class SignalLanes:
         if marked is None:
             return []
         time_s = self._context.study.clock(channel).to_shared(marked.beats.time_s)
-        rate = thin_series(time_s[1:], 60 / np.diff(time_s), span, width_px)
+        rate_bpm = 60 / np.diff(time_s)
+        rate = thin_series(time_s[1:], rate_bpm, span, width_px)
         shown_s = self._beats.beats_in(channel, span)
         traces = [
             Trace(shown_s, shown_s, theme.beat, style="rules", opacity=0.5),
-            envelope_trace(rate, theme.trace),
+            envelope_trace(rate, theme.trace, value_at=nearest_value(time_s[1:], rate_bpm)),
         ]
         if len(shown_s) and len(rate.time_s):
             traces += self._class_marks(
@@ -131,11 +144,22 @@ class SignalLanes:
 
     def _axes(self, channels: Sequence[StudyChannel], span: Span, width_px: int) -> Lane:
         study, dark, traces = self._context.study, current_theme().dark, []
-        for number, channel in enumerate(channels):
-            line = channel_envelope(study, channel, span, width_px)
-            traces.append(
-                envelope_trace(line, analysis_colour(number + 3, dark=dark), channel.name)
-            )
+        message = ""
+        for number, channel in enumerate(channels, FIRST_AXIS_COLOUR):
+            if line := self._displayed.envelope(channel, span, width_px):
+                colour, value_at = (
+                    analysis_colour(number, dark=dark),
+                    self._displayed.value_at(channel),
+                )
+                traces.append(envelope_trace(line, colour, study.label(channel), value_at=value_at))
+            else:
+                message = self._displayed.waiting_message(channel)
         return Lane(
-            key=channels[0].id, title="Motion", unit=channels[0].unit, weight=0.7, traces=traces
+            key=channel_lane_key(channels[0]),
+            title="Motion",
+            unit=channels[0].unit,
+            weight=0.8,
+            traces=traces,
+            message=message,
+            remark=joined_changes(study, channels),
         )

@@ -9,6 +9,7 @@ from ....processing.analysis.keys import shared_samples_key
 from ....processing.model.channel import StudyChannel
 from ....processing.model.time.span import Span
 from ....processing.model.time.time_format import format_date, format_moment
+from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.overrides import moment_s
 from ....processing.study.study import Study
 from ....widgets.common.style import current_theme
@@ -16,7 +17,10 @@ from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
 from ....widgets.timeline.overview import Overview
 from ..common.context import Context, Delay
 from ..common.live_data import LiveData
-from ..common.shown_channels import shown_channels
+from .channel_menu import ChannelMenu
+from .displayed_channels import DisplayedChannels
+from .lane_edits import LaneEdits
+from .lane_menu import LaneMenu
 from .range_bin_tool import RangeBinTool
 from .range_lanes import RangeLanes
 from .rate_lanes import rate_lanes
@@ -31,11 +35,22 @@ class TimelineController:
         self._context, self._overview = context, overview
         self._results, self._beats, self._details = live.results, live.beats, live.details
         self._override = live.lane_override
-        self._signal_lanes = SignalLanes(context, live.beats, live.details)
+        self._displayed = DisplayedChannels(context, live.details)
+        self.channel_menu = ChannelMenu(context, self._displayed)
+        self.lane_edits = context.timeline.editor = LaneEdits(context)
+        self.lane_menu = LaneMenu(context, self.lane_edits, self.channel_menu)
+        self._signal_lanes = SignalLanes(context, live.beats, live.details, self._displayed)
         self._series_lanes = SeriesLanes(context)
         self._range_lanes = RangeLanes(context)
         self.range_tool = RangeBinTool(context, self._range_lanes)
         self.series_menu = self._series_lanes.menu
+        self._sources = (
+            self._beats,
+            self._details,
+            self._displayed,
+            self._series_lanes,
+            self._range_lanes,
+        )
         self._shown_for: tuple[Study | None, list[StudyChannel]] = None, []
         # What was last drawn, so that a change that alters nothing causes no repaint.
         self._overview_content: object = None
@@ -52,7 +67,7 @@ class TimelineController:
         context.document.replaced.connect(self._start_view)
         context.document.changed.connect(self.sync_with_document)
         self._override.changed.connect(self.sync_with_document)
-        for source in (self._beats, self._details, self._series_lanes, self._range_lanes):
+        for source in self._sources:
             source.changed.connect(self._repaint.request)
         self._results.changed.connect(self._sync_with_results)
 
@@ -72,7 +87,7 @@ class TimelineController:
 
     def run_again(self) -> None:
         """Compute the lanes' contents again, in case their jobs were cancelled."""
-        for source in (self._beats, self._details, self._series_lanes, self._range_lanes):
+        for source in self._sources:
             source.clear()
         self._range_lanes.sync_with_document()
         self._series_lanes.sync_with_document()
@@ -96,21 +111,12 @@ class TimelineController:
         self._context.document.remember_span(self._context.timeline.span)
 
     def readout(self, time_s: float) -> str:
-        """The time and every value on screen at that moment."""
+        """The date, the time and the elapsed seconds of a moment, and each radar's bin."""
         study, timeline = self._context.study, self._context.timeline
         date = f"{format_date(time_s, study.start)} " if study.start else ""
         decimals = int(np.clip(np.ceil(-np.log10(timeline.seconds_per_px)), 0, 6))
         parts = [f"{date}{format_moment(time_s, study.start, decimals)} ({time_s:.{decimals}f} s)"]
-        for channel in [each for each in self._shown if each.kind == "samples"][:4]:
-            index = round(study.clock(channel).to_device(time_s) * channel.rate_hz)
-            value = study.stored_signal(channel).read(index, index + 1)[0]
-            parts += [] if np.isnan(value) else [f"{channel.name} {value:.5g} {channel.unit}"]
-        parts += self._range_lanes.readout(time_s)
-        for name, result in self._results.by_name.items():
-            if result.newest and (row := result.newest.comparison.row_at(time_s)) is not None:
-                rate_bpm = result.newest.comparison.series.rate_bpm[row]
-                parts += [] if np.isnan(rate_bpm) else [f"{name} {rate_bpm:.1f}"]
-        return "     ".join(parts)
+        return "     ".join(parts + self._range_lanes.readout(time_s))
 
     def sync_with_document(self) -> None:
         study, timeline = self._context.study, self._context.timeline
@@ -118,6 +124,7 @@ class TimelineController:
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
         self._beats.want(self._drawn, of_radar=self._override.make_lanes is not None)
+        self._displayed.want(self._shown)
         # A slider changes nothing in the lanes until its result arrives.
         untuned = [replace(each, settings={}) for each in study.workspace.analyses]
         drawn = (
@@ -176,18 +183,15 @@ class TimelineController:
             lanes = self._range_lanes.lanes(span, width_px)
             lanes += self._signal_lanes.lanes(self._shown, span, width_px)
             lanes += self._series_lanes.lanes(span, width_px)
-        results = self._results
-        return [
-            *lanes,
-            *rate_lanes(
-                list(results.by_name.values()),
-                results.selected,
-                None if make_lanes else self._details.spectrogram,
-                span,
-                width_px,
-                intervals=self._context.study.workspace.view.intervals,
-            ),
-        ]
+        lanes += rate_lanes(
+            self._context.study,
+            list(self._results.by_name.values()),
+            self._results.selected,
+            None if make_lanes else self._details.spectrogram,
+            span,
+            width_px,
+        )
+        return self.lane_edits.arrange(lanes, movable=make_lanes is None)
 
     def _overview_channels(self) -> list[StudyChannel]:
         """The first recorded channel, if there is one."""

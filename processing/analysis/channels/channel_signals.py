@@ -45,7 +45,7 @@ def channel_envelope(
     else:
         signal = channel_signal(study, channel, progress)
         own = scan_envelope(signal, clock.span_to_device(span), bins, progress)
-    return Envelope(clock.to_shared(own.time_s), own.low, own.high, own.bin_length)
+    return own.on_timeline(clock)
 
 
 def echo_signals(study: Study, device: str, progress: Progress = SILENT) -> tuple[Signal, Signal]:

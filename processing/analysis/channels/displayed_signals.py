@@ -1,12 +1,13 @@
 """Channels as the user has chosen to see them: inverted, or through a display filter."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from ...dsp.envelopes import EnvelopeLevels, scan_envelope
+from ...dsp.envelopes import scan_envelope
 from ...dsp.filtering.filter_design import PASS_ALL, Filter, FilteredSignal, IirFilter, iir_band
 from ...model.channel import StudyChannel
 from ...model.display import DisplayFilter
@@ -19,6 +20,8 @@ from ...model.time.span import Span
 from ...study.study import Study
 from .channel_signals import channel_envelope, channel_signal
 
+# The axes of an accelerometer take colours that the first analyses do not have.
+FIRST_AXIS_COLOUR = 3
 # The order of each edge, which acts twice since the filter runs forwards and backwards. A steeper
 # edge would ring around a QRS complex.
 _ORDER = 2
@@ -34,8 +37,17 @@ def channel_lane_key(channel: StudyChannel) -> str:
 
 def displayed_unit(channel: StudyChannel) -> str:
     if channel.is_list:
-        return "per minute"
+        return "per minute" if channel.shows_breathing else "bpm"
     return channel.unit or ("bpm" if channel.role is Role.RATE else "")
+
+
+def joined_changes(study: Study, channels: Sequence[StudyChannel]) -> str:
+    """How a lane's channels differ from the recorded ones; by name, if not all differ alike."""
+    display = study.workspace.display
+    changes = {study.label(each): display.channel(each.id).changes for each in channels}
+    if len(alike := set(changes.values())) == 1:
+        return alike.pop()
+    return "; ".join(f"{name}: {change}" for name, change in changes.items() if change)
 
 
 def displayed_signal(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> Signal:
@@ -51,32 +63,29 @@ def displayed_signal(study: Study, channel: StudyChannel, progress: Progress = S
 
 
 def displayed_envelope(
-    study: Study,
-    channel: StudyChannel,
-    span: Span,
-    bins: int,
-    progress: Progress = SILENT,
-    levels: EnvelopeLevels | None = None,
+    study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress = SILENT
 ) -> Envelope:
-    """As `channel_envelope`. With a filter it is slow for a long `span`, unless given `levels`."""
+    """As `channel_envelope`. With a filter, it reads every sample in `span`."""
     look, clock = study.workspace.display.channel(channel.id), study.clock(channel)
     if not look.filter:
         found = channel_envelope(study, channel, span, bins, progress)
         return found.inverted() if look.inverted else found
-    own_span, signal = clock.span_to_device(span), displayed_signal(study, channel, progress)
-    own = levels.envelope(own_span, bins) if levels else None
-    own = own or scan_envelope(signal, own_span, bins, progress)
-    return Envelope(clock.to_shared(own.time_s), own.low, own.high, own.bin_length)
+    signal = displayed_signal(study, channel, progress)
+    return scan_envelope(signal, clock.span_to_device(span), bins, progress).on_timeline(clock)
 
 
-@lru_cache(maxsize=64)
-def design_display_filter(wanted: DisplayFilter, rate_hz: float) -> Filter:
-    """A Butterworth band and notches, all without delay."""
+def check_cutoffs(wanted: DisplayFilter, rate_hz: float) -> None:
     if (highest_hz := max(vars(wanted).values())) >= rate_hz / 2:
         raise PulsescopeError(
             f"At {rate_hz:g} samples a second, a channel holds nothing above {rate_hz / 2:g} Hz. "
             f"A filter at {highest_hz:g} Hz is not possible."
         )
+
+
+@lru_cache(maxsize=64)
+def design_display_filter(wanted: DisplayFilter, rate_hz: float) -> Filter:
+    """A Butterworth band and notches, all without delay."""
+    check_cutoffs(wanted, rate_hz)
     band = iir_band("butterworth", wanted.highpass_hz, wanted.lowpass_hz, _ORDER, rate_hz, True)
     sections = [band.sections] if isinstance(band, IirFilter) else []
     if wanted.notch_hz:

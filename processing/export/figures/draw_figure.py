@@ -14,7 +14,14 @@ from ...store.typed_json import to_json_values
 from ...study.input_files import refuse_replacing_input
 from ...study.study import Study
 from ..provenance import json_text, provenance
-from . import hrv_figures, rate_figures, series_figure, statistics_figures, trace_figures
+from . import (
+    hrv_figures,
+    rate_figures,
+    series_figure,
+    statistics_figures,
+    timeline_figure,
+    trace_figures,
+)
 from .figure_content import FigureContent
 from .figure_options import FigureOptions, draws_channels, figure_format
 from .sheet import Sheet
@@ -24,6 +31,7 @@ if TYPE_CHECKING:
 
 _SHEETS: dict[str, Callable[[FigureContent, Progress], Sheet]] = {
     "traces": trace_figures.traces,
+    "lanes": timeline_figure.lanes,
     "day": trace_figures.day,
     "rate": rate_figures.rate,
     "spectrogram": rate_figures.spectrogram,

@@ -10,6 +10,7 @@ from ...series.series_registry import all_series
 
 _OWN_KINDS = {
     "traces": "Traces",
+    "lanes": "All lanes, as in the window",
     "day": "Overview and close-ups",
     "rate": "Estimate and reference",
     "bland-altman": "Bland–Altman plot",
@@ -23,7 +24,7 @@ _OWN_KINDS = {
 }
 HRV_KINDS = ("poincare", "tachogram", "interval-spectrum")
 _CHANNEL_KINDS = ("traces", "day", *HRV_KINDS)
-_TIME_KINDS = ("traces", "day", "spectrogram", "tachogram")
+_TIME_KINDS = ("traces", "lanes", "day", "spectrogram", "tachogram")
 FORMATS = ("svg", "pdf", "png")
 
 ONE_COLUMN_MM = 85.0

@@ -36,6 +36,7 @@ def _texts(sheet: Sheet) -> Iterator[str]:
     for panel in sheet.panels:
         yield from (panel.title, panel.detail, panel.x_label, panel.y_label, *panel.categories)
         yield from (layer.label for layer in printed_layers(panel))
+        yield from [panel.right_axis.label] if panel.right_axis else []
         yield from (shade.label for shade in panel.shades)
 
 
@@ -165,9 +166,11 @@ class _Layout:
                     wide_mm = high_mm = min(wide_mm, high_mm)
                 set_x_ticks(axes, panel, wide_mm, self._size_pt)
                 axes.set_xlabel(wrap_text(panel.x_label, wide_mm + 2, self._size_pt))
-                axes.set_ylabel(
-                    wrap_text(panel.y_label, max(high_mm, _SMALLEST_PLOT_MM) + 3, self._size_pt)
-                )
+                label_mm = max(high_mm, _SMALLEST_PLOT_MM) + 3
+                axes.set_ylabel(wrap_text(panel.y_label, label_mm, self._size_pt))
+                if panel.right_axis is not None:
+                    text = wrap_text(panel.right_axis.label, label_mm, self._size_pt)
+                    axes.child_axes[0].set_ylabel(text)
                 self._add_title(axes, panel, reach * wide_mm)
 
     def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:

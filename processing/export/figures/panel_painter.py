@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,18 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...charts.chart import Chart, Guide, Layer, Picture, Shade, Style, TimeAxis
+from ...charts.chart import (
+    Chart,
+    Guide,
+    Layer,
+    Limits,
+    Picture,
+    RightAxis,
+    Shade,
+    Style,
+    TimeAxis,
+    rescaled,
+)
 from ...model.time.time_format import time_ticks
 from .fonts import printable, width_mm
 from .sheet import PRINT_COLOURS
@@ -63,6 +75,8 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
     if panel.y_limits is not None:
         axes.set_ylim(panel.y_limits)
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
+    if panel.right_axis is not None and panel.y_limits is not None:
+        _draw_right_axis(axes, panel.right_axis, panel.y_limits)
     axes.tick_params(labelbottom=bool(panel.x_label))
     if panel.message:
         if not panel.categories and all(np.isnan(layer.y).all() for layer in panel.layers):
@@ -149,6 +163,15 @@ def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
         known = np.pad(~np.isnan(layer.y), 1)
         if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
             axes.plot(layer.x[alone], layer.y[alone], ".", color=layer.colour, markersize=1.5)
+
+
+def _draw_right_axis(axes: Axes, right: RightAxis, left_limits: Limits) -> None:
+    to_right = partial(rescaled, source=left_limits, target=right.limits)
+    to_left = partial(rescaled, source=right.limits, target=left_limits)
+    second = axes.secondary_yaxis("right", functions=(to_right, to_left))
+    second.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
+    second.set_color(right.colour)
+    second.set_ylabel("0")
 
 
 def _draw_picture(axes: Axes, picture: Picture) -> None:

@@ -8,13 +8,14 @@ import numpy as np
 from ...analysis.comparison import Comparison
 from ...analysis.diagnostics import spectrogram_of
 from ...analysis.scores import Scorer
-from ...charts.chart import INK, Chart, Layer, Picture, limits_around, number
+from ...charts.chart import INK, Chart, Layer, Limits, Picture, Style, limits_around, number
 from ...model.array_types import Floats
 from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from ...model.results.envelope import bin_extremes
 from ...model.results.inspection import Spectrogram
+from ...series.shown_lanes import RATE_LANES
 from .figure_content import MOST_JOINED_POINTS, FigureContent, notes_of
 from .sheet import Sheet, with_panel_letter
 
@@ -32,8 +33,12 @@ def rate(content: FigureContent, progress: Progress) -> Sheet:
             highest = layer.y if layer.high is None else layer.high
             values.setdefault(panel.y_label, []).extend([layer.y, highest])
     panels = [
-        replace(panel, y_limits=limits_around(values[panel.y_label], 10), shades=content.shades)
-        for panel in panels
+        replace(
+            panel,
+            y_limits=_fixed_limits(content, each) or limits_around(values[panel.y_label], 10),
+            shades=content.shades,
+        )
+        for panel, each in zip(panels, comparisons, strict=True)
     ]
     return Sheet(content.over_time(panels), notes_of(comparisons) + content.scene_notes())
 
@@ -60,24 +65,34 @@ def spectrogram(content: FigureContent, progress: Progress) -> Sheet:
     for index, (comparison, (_, each)) in enumerate(zip(comparisons, drawn, strict=True)):
         picture = _evenly_spaced_picture(each, content.span.duration_s / columns)
         panel = _rate_panel(content, comparison, index)
-        panels.append(replace(panel, picture=picture, y_limits=picture.y_limits, message=""))
+        limits = _fixed_limits(content, comparison) or picture.y_limits
+        panels.append(replace(panel, picture=picture, y_limits=limits, message=""))
     notes = [f"{name} has no spectrogram and is left out." for name in lacking]
     rows = content.over_time(panels, 50 if len(panels) == 1 else 34)
     return Sheet(rows, notes + notes_of(comparisons))
 
 
-def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> Chart:
-    analysis, series, unit = comparison.analysis, comparison.series, comparison.rate_unit
-    bins = content.bins(2 * len(content.analyses))
-    shown = series.rows(content.scored_span.contains(series.time_s))
-    joined = series.kind == "frames" and len(shown) <= MOST_JOINED_POINTS
+def estimate_layer(content: FigureContent, comparison: Comparison, values: Floats) -> Layer:
+    """An analysis's `values`, one for each of its rows."""
+    analysis, series = comparison.analysis, comparison.series
+    inside = content.scored_span.contains(series.time_s)
+    joined = series.kind == "frames" and np.count_nonzero(inside) <= MOST_JOINED_POINTS
+    style: Style = "line" if joined else "dots"
     colour = analysis_colour(analysis.colour)
-    layers = [
-        Layer("line" if joined else "dots", shown.time_s, shown.rate_bpm, colour, analysis.name)
-    ]
-    detail = ""
+    return Layer(style, series.time_s[inside], values[inside], colour, analysis.name)
+
+
+def _fixed_limits(content: FigureContent, comparison: Comparison) -> Limits | None:
+    key, _, unit = RATE_LANES[comparison.configured.quantity]
+    return content.study.workspace.display.limits(key, unit)
+
+
+def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> Chart:
+    analysis, unit = comparison.analysis, comparison.rate_unit
+    estimate = estimate_layer(content, comparison, comparison.series.rate_bpm)
+    layers, detail = [estimate], ""
     if comparison.reference is not None:
-        layers.insert(0, _reference(content, comparison, bins))
+        layers.insert(0, reference_layer(content, comparison))
         rates = Scorer(comparison).score([content.scored_span]).rates
         if rates.n:
             detail = (
@@ -89,15 +104,15 @@ def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> C
         title=with_panel_letter(analysis.name, index, len(content.analyses)),
         detail=detail,
         y_label="Heart rate (bpm)" if unit == "bpm" else f"Rate ({unit})",
-        message="No estimate" if np.isnan(shown.rate_bpm).all() else "",
+        message="No estimate" if np.isnan(estimate.y).all() else "",
     )
 
 
-def _reference(content: FigureContent, comparison: Comparison, bins: int) -> Layer:
+def reference_layer(content: FigureContent, comparison: Comparison) -> Layer:
     """Return the reference as it is scored, row by row; for interval methods, beat by beat."""
     assert comparison.reference is not None and comparison.reference_channel is not None
     label = f"Reference ({content.study.label(comparison.reference_channel)})"
-    series = comparison.series
+    series, bins = comparison.series, content.bins(2 * len(content.analyses))
     time_s, rate_bpm = series.time_s, comparison.reference_bpm
     if series.kind == "intervals" or not len(series):
         time_s, rate_bpm = comparison.reference.rates_over_time()

@@ -1,8 +1,10 @@
 """The figure of any registered series over time."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...charts.chart import Chart, Layer
+from ...charts.chart import Chart, Layer, Limits
 from ...model.channel import StudyChannel
 from ...model.colours import analysis_colour
 from ...model.progress import Progress
@@ -14,6 +16,7 @@ from ...series.measurement import (
     measure_series,
     series_channels,
 )
+from ...series.shown_lanes import ERROR_LANE, series_lane_id
 from .figure_content import MOST_JOINED_POINTS, FigureContent
 from .sheet import Sheet, with_panel_letter
 
@@ -29,7 +32,12 @@ def series(content: FigureContent, progress: Progress) -> Sheet:
         sources += [analysis for analysis, _ in content.shares(progress)]
     shares = zip(sources, progress.split(len(sources)), strict=True)
     found = [measure_series(content.study, name, source, share) for source, share in shares]
-    panels = [_panel(content, each, index, len(found)) for index, each in enumerate(found)]
+    panels = [
+        replace(
+            _panel(content, each, index, len(found)), y_limits=_fixed_limits(content, source, each)
+        )
+        for index, (source, each) in enumerate(zip(sources, found, strict=True))
+    ]
     notes += [note for each in found for note in each.notes]
     return Sheet(content.over_time(panels), notes + content.scene_notes())
 
@@ -45,13 +53,25 @@ def _channels(content: FigureContent) -> tuple[list[StudyChannel], list[str]]:
     return drawn, [f"Left out, since {name} does not apply: {others}."] if others else []
 
 
-def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
+def series_layer(content: FigureContent, found: MeasuredSeries) -> Layer:
     inside = content.scored_span.contains(found.time_s)
     time_s, values = found.time_s[inside], found.values[inside]
-    known = np.count_nonzero(~np.isnan(values))
     joined = not found.separate and len(values) <= MOST_JOINED_POINTS
+    return Layer("line" if joined else "dots", time_s, values, analysis_colour(found.colour))
+
+
+def _fixed_limits(
+    content: FigureContent, source: SeriesSource, found: MeasuredSeries
+) -> Limits | None:
+    key = ERROR_LANE if found.name == ERROR_LANE else series_lane_id(found.name, source)
+    return content.study.workspace.display.limits(key, found.unit)
+
+
+def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
+    layer = series_layer(content, found)
+    known = np.count_nonzero(~np.isnan(layer.y))
     return Chart(
-        layers=[Layer("line" if joined else "dots", time_s, values, analysis_colour(found.colour))],
+        layers=[layer],
         title=with_panel_letter(found.source, index, count),
         detail=f"n = {known:,}" if known else "",
         y_label=found.title if found.unitless else f"{found.title} ({found.unit or 'a.u.'})",

@@ -7,9 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.channels.channel_signals import channel_envelope
+from ...analysis.channels.displayed_signals import (
+    FIRST_AXIS_COLOUR,
+    channel_lane_key,
+    displayed_envelope,
+    displayed_unit,
+    joined_changes,
+)
 from ...analysis.channels.echo_notes import echo_notes
-from ...charts.chart import Chart, Layer
+from ...charts.chart import INK, Chart, Layer
 from ...model.channel import StudyChannel
+from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from ...model.source import Role
@@ -17,13 +25,13 @@ from ...model.time.span import Span
 from ...model.time.time_format import format_moment
 from ...study.study import Study
 from .figure_content import FigureContent
+from .lane_panels import BAND_COLOUR, FigureLane, lane_panels, lane_rows
 from .sheet import Row, Sheet, with_panel_letter
 
 _VITAL_ROLES = (Role.PPG, Role.DISPLACEMENT, Role.ECG, Role.RESP)
 _USUAL_CHANNELS = 8
-_MOST_CHANNELS = 24
+MOST_CHANNELS = 24
 _MOST_CLOSE_UPS = 6
-_BAND_COLOUR = "#454545"
 _CLOSE_UP_S = 6.0
 _CLOSE_UP_MM = 38.0
 
@@ -32,10 +40,10 @@ def traces(content: FigureContent, progress: Progress) -> Sheet:
     waveforms = _waveforms(content.study)
     usual = [channel for channel in waveforms if channel.role in _VITAL_ROLES] or waveforms
     channels = _chosen_channels(content) or usual[:_USUAL_CHANNELS]
-    panels = _lanes(content, channels, content.bins(len(channels)), progress)
+    panels = _panels(content.study, channels, content.span, content.bins(len(channels)), progress)
     height_mm = 34 if len(panels) == 1 else 22 if len(panels) < 5 else 16
     notes = [note for each in channels for note in echo_notes(content.study, each, of_arc=True)]
-    return Sheet(content.over_time(panels, height_mm), notes + content.scene_notes())
+    return Sheet(lane_rows(content, panels, height_mm), notes + content.scene_notes())
 
 
 def day(content: FigureContent, progress: Progress) -> Sheet:
@@ -43,11 +51,12 @@ def day(content: FigureContent, progress: Progress) -> Sheet:
     firsts = [channel for role in _VITAL_ROLES for channel in content.study.with_role(role)[:1]]
     channels = _chosen_channels(content) or firsts[:2] or _waveforms(content.study)[:2]
     bins = content.bins(2 * len(channels))
-    lanes = _lanes(content, channels, bins, progress)
+    panels = _panels(content.study, channels, content.span, bins, progress)
     places = _close_up_places(content, channels[0], progress)
     letters = [with_panel_letter("", index, len(places) + 1) for index in range(len(places) + 1)]
     pointers = [(span.middle_s, mark) for (_, span), mark in zip(places, letters[1:], strict=True)]
-    lanes[0] = replace(lanes[0], title=letters[0], pointers=pointers)
+    top = next(iter(panels))
+    panels[top] = replace(panels[top], title=letters[0], pointers=pointers)
     bins = content.bins(2 * len(channels) * len(places))
     groups = [
         _close_up(
@@ -56,7 +65,7 @@ def day(content: FigureContent, progress: Progress) -> Sheet:
         for (label, span), letter in zip(places, letters[1:], strict=True)
     ]
     return Sheet(
-        [*content.over_time(lanes, 20), *_arrange_close_ups(groups, content.options.width_mm)],
+        [*lane_rows(content, panels, 20), *_arrange_close_ups(groups, content.options.width_mm)],
         content.scene_notes(),
     )
 
@@ -69,34 +78,57 @@ def _waveforms(study: Study) -> list[StudyChannel]:
 
 def _chosen_channels(content: FigureContent) -> list[StudyChannel]:
     channels = list(dict.fromkeys(map(content.study.find, content.options.channels)))
-    if len(channels) > _MOST_CHANNELS:
-        raise PulsescopeError(f"A figure has room for {_MOST_CHANNELS} channels. Choose fewer.")
+    if len(channels) > MOST_CHANNELS:
+        raise PulsescopeError(f"A figure has room for {MOST_CHANNELS} channels. Choose fewer.")
     return [channel for channel in channels if not channel.is_list] or channels
 
 
-def _lanes(
-    content: FigureContent, channels: Sequence[StudyChannel], bins: int, progress: Progress
-) -> list[Chart]:
-    return [
-        replace(_trace(content.study, channel, content.span, bins, share), shades=content.shades)
-        for channel, share in zip(channels, progress.split(len(channels)), strict=True)
-    ]
+def channel_lanes(
+    study: Study, channels: Sequence[StudyChannel], span: Span, bins: int, progress: Progress
+) -> list[FigureLane]:
+    """A lane for each channel, except that the axes of an accelerometer share one."""
+    groups: dict[str, dict[StudyChannel, Layer]] = {}
+    for channel, share in zip(channels, progress.split(len(channels)), strict=True):
+        layer = _envelope_layer(study, channel, span, bins, share)
+        groups.setdefault(channel_lane_key(channel), {})[channel] = layer
+    return [_lane(study, key, layers, span) for key, layers in groups.items()]
 
 
-def _trace(study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress) -> Chart:
-    """Chart a channel's envelope, so that every peak is visible however long the stretch is."""
-    progress.check()
-    envelope = channel_envelope(study, channel, span, bins, progress)
-    if envelope.bin_length == 1:
-        layer = Layer("thin", envelope.time_s, envelope.low)
-    else:
-        layer = Layer("band", envelope.time_s, envelope.low, _BAND_COLOUR, high=envelope.high)
-    recorded = span.contains(envelope.time_s) & ~np.isnan(envelope.low)
-    return Chart(
-        layers=[layer],
-        y_label=f"{study.label(channel)} ({channel.unit or 'a.u.'})",
-        message="" if recorded.any() else "No samples here",
+def _panels(
+    study: Study, channels: Sequence[StudyChannel], span: Span, bins: int, progress: Progress
+) -> dict[str, Chart]:
+    return lane_panels(
+        study.workspace.display, channel_lanes(study, channels, span, bins, progress)
     )
+
+
+def _lane(study: Study, key: str, by_channel: dict[StudyChannel, Layer], span: Span) -> FigureLane:
+    channels, layers = list(by_channel), list(by_channel.values())
+    if len(channels) > 1:
+        layers = [
+            replace(layer, colour=analysis_colour(number), label=study.label(channel))
+            for number, (channel, layer) in enumerate(by_channel.items(), FIRST_AXIS_COLOUR)
+        ]
+    recorded = any((span.contains(layer.x) & ~np.isnan(layer.y)).any() for layer in layers)
+    return FigureLane(
+        key=key,
+        title="Motion" if len(channels) > 1 else study.label(channels[0]),
+        unit=displayed_unit(channels[0]),
+        layers=layers,
+        remark=joined_changes(study, channels),
+        message="" if recorded else "No samples here",
+    )
+
+
+def _envelope_layer(
+    study: Study, channel: StudyChannel, span: Span, bins: int, progress: Progress
+) -> Layer:
+    """A channel's envelope, so that every peak is visible however long the stretch is."""
+    progress.check()
+    envelope = displayed_envelope(study, channel, span, bins, progress)
+    if envelope.bin_length == 1:
+        return Layer("thin", envelope.time_s, envelope.low, INK)
+    return Layer("band", envelope.time_s, envelope.low, BAND_COLOUR, high=envelope.high)
 
 
 def _close_up_places(
@@ -141,14 +173,14 @@ def _close_up(
 ) -> list[Chart]:
     start = content.study.start if content.options.clock_time else None
     panels = []
-    for channel in channels:
-        panel = _trace(content.study, channel, span, bins, progress.part(1, 1))
+    for panel in _panels(content.study, channels, span, bins, progress.part(1, 1)).values():
         panels.append(
             replace(
                 panel,
                 layers=[replace(layer, x=layer.x - span.start_s) for layer in panel.layers],
                 x_limits=(0, span.duration_s),
                 x_label="Time (s)",
+                detail="",
             )
         )
     return [replace(panels[0], title=f"{title} {format_moment(span.start_s, start)}"), *panels[1:]]

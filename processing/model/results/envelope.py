@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..array_types import Floats
+from ..time.clock import Clock
 from ..time.span import Span
 
 
@@ -25,6 +26,10 @@ class Envelope:
         first, stop = np.searchsorted(self.time_s, [span.start_s, span.end_s])
         rows = slice(max(first - 1, 0), stop + 1)
         return Envelope(self.time_s[rows], self.low[rows], self.high[rows], self.bin_length)
+
+    def on_timeline(self, clock: Clock) -> "Envelope":
+        """Convert the times from the seconds of a device with this `clock`."""
+        return Envelope(clock.to_shared(self.time_s), self.low, self.high, self.bin_length)
 
     def inverted(self) -> "Envelope":
         return Envelope(self.time_s, -self.high, -self.low, self.bin_length)
