@@ -16,6 +16,8 @@ T = TypeVar("T")
 LOWEST_CUTOFF_HZ = 0.01
 # The least and the greatest relative height of a lane.
 WEIGHT_LIMITS = (0.05, 50.0)
+# Overlaid lanes take first the colours that analyses and accelerometers take last.
+_OVERLAY_COLOURS = (7, 2, 6, 1, 3, 4, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,11 +48,20 @@ class DisplayFilter:
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelLook:
-    """How one channel is shown. If `name` is empty, it has the name from its file."""
+    """How one channel is shown. If `name` is empty, it has the name from its file.
+
+    `with_analysis` says whether its lane also shows it as the selected analysis filters it. If it
+    is None, the lane does so unless the channel is inverted or has a filter of its own.
+    """
 
     name: str = ""
     inverted: bool = False
     filter: DisplayFilter = field(default_factory=DisplayFilter)
+    with_analysis: bool | None = None
+
+    @property
+    def shows_analysis(self) -> bool:
+        return not self.changes if self.with_analysis is None else self.with_analysis
 
     @property
     def changes(self) -> str:
@@ -182,8 +193,7 @@ _PLAIN_CHANNEL, _PLAIN_LANE = ChannelLook(), LaneLook()
 
 
 def overlay_colour(number: int, *, dark: bool = False) -> str:
-    """The colour of an overlaid lane. It starts after the colour of the first analysis."""
-    return analysis_colour(number + 1, dark=dark)
+    return analysis_colour(_OVERLAY_COLOURS[number % len(_OVERLAY_COLOURS)], dark=dark)
 
 
 def _with_entry(entries: Mapping[str, T], key: str, value: T, default: T) -> dict[str, T]:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QLineEdit, QMenu
 
+from pulsescope.processing.model.display import DisplayFilter
 from pulsescope.processing.model.time.span import Span
 from pulsescope.widgets.analyses.by_scene_form import BySceneForm
 from pulsescope.widgets.common.parameter_form import ParameterForm
@@ -76,6 +77,27 @@ class RandomEdits:
 
     def edit_series_lane(self):
         self._pick(self._controllers.timeline.series_menu)
+
+    def edit_channel_look(self):
+        study, document = self._user.window.document.study, self._user.window.document
+        channel = self._random.choice([c for c in study.channels if c.kind == "samples"])
+        change = self._random.choice(
+            [
+                {"name": f"{channel.id} {self._random.randrange(3)}"},
+                {"inverted": not study.workspace.display.channel(channel.id).inverted},
+                {"filter": DisplayFilter(highpass_hz=self._random.choice([0, 0.5, 1]))},
+            ]
+        )
+        document.change_display("Look", study.workspace.display.with_channel(channel.id, **change))
+        self._user.settle()
+
+    def edit_lane_place(self):
+        self._user.timeline.repaint()
+        keys = list(self._user.timeline.placed)
+        if len(keys) > 1:
+            held, other = self._random.sample(keys, 2)
+            part = self._random.choice(["header", "axis", "edge"])
+            self._user.drag_between(self._user.handle(held, part), self._user.handle(other, "plot"))
 
     def edit_replace_device(self):
         if "spare" in [device.name for device in self._user.workspace.devices]:

@@ -1,6 +1,7 @@
 """Everything that a window shows, as plain values that can be compared."""
 
 from dataclasses import fields, is_dataclass
+from inspect import isfunction
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox
@@ -17,7 +18,8 @@ def plain(value):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return value
+    # A trace's `value_at` is a new function each time. `_readings` has what it gives.
+    return "function" if isfunction(value) else value
 
 
 def screen_of(user):
@@ -25,12 +27,16 @@ def screen_of(user):
     controllers, timeline = user.window.controllers, user.timeline
     overview, inspector = controllers.overview, controllers.inspector.panel
     channels = controllers.channels.panel.items
+    lanes = timeline.lanes(timeline.span, _WIDTH_PX)
     return plain(
         {
-            "lanes": timeline.lanes(timeline.span, _WIDTH_PX),
+            "lanes": lanes,
+            "readings": _readings(lanes, timeline.span.middle_s),
             "strips": [strip.bands for strip in timeline.strips],
             "overview": overview.traces(overview.span, _WIDTH_PX),
-            "channels": {key: (row.text(1), row.checkState(0)) for key, row in channels.items()},
+            "channels": {
+                key: (row.text(0), row.text(1), row.checkState(0)) for key, row in channels.items()
+            },
             "analysis": _analysis_panel(controllers.analyses.panel),
             "inspector": (inspector.summary.text(), inspector.plot.chart),
             "tab": _front_tab(controllers.results_panel),
@@ -41,6 +47,10 @@ def screen_of(user):
 def assert_same_screen(worked, fresh, history):
     for part in worked:
         np.testing.assert_equal(worked[part], fresh[part], f"{part}, after {history}")
+
+
+def _readings(lanes, time_s):
+    return [trace.value_at(time_s) for lane in lanes for trace in lane.traces if trace.value_at]
 
 
 def _analysis_panel(panel):

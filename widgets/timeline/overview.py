@@ -42,7 +42,9 @@ class Overview(TimeView):
         painter.fillRect(canvas.rect, QColor(theme.stripe))
         if self.bands is not None:
             paint_bands(canvas, self.bands, 0.3)
-        lane = Lane(key="", title="", traces=self.traces(self.span, self.plot_width))
+        traces = self.traces(self.span, self.plot_width)
+        # A rate's peak is the part of a day that one looks for. A signal's spikes are cut off.
+        lane = Lane(key="", title="", traces=traces, robust=not any(each.unit for each in traces))
         painter.setClipRect(canvas.rect)
         for trace in lane.traces:
             paint_trace(canvas, trace, fitted_range(lane, 0, None) or (0.0, 1.0))

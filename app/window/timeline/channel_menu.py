@@ -1,14 +1,17 @@
 """The menu entries that rename, invert and filter a channel for display."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
 from ....processing.analysis.channels.display_edits import with_filter, with_inversion, with_name
+from ....processing.analysis.configuration.configure import configure
 from ....processing.model.channel import StudyChannel
 from ....processing.model.display import ChannelLook, DisplayFilter
+from ....processing.model.errors import PulsescopeError
 from ....processing.model.source import Role
 from ....widgets.common.style import menu_text
 from ....widgets.timeline.numbers_dialog import NumbersDialog
@@ -40,6 +43,10 @@ class ChannelMenu:
             self._fill_filters(menu.addMenu("Display filter"), channels)
             inverted = self._look(channels).inverted
             add_switch(menu, "Invert", inverted, partial(self._invert, channels, not inverted))
+        if self._is_analysed(channels[0]):
+            shown = self._look(channels).shows_analysis
+            toggle = partial(self._show_analysis, channels[0], not shown)
+            add_switch(menu, "In close views, add the analysis's filtered trace", shown, toggle)
         if len(channels) == 1:
             menu.addAction("Rename…", partial(rename_channel, self._context, channels[0]))
             return
@@ -100,6 +107,20 @@ class ChannelMenu:
     def _invert(self, channels: _Channels, inverted: bool) -> None:
         display = with_inversion(self._context.study, channels, inverted)
         self._context.document.change_display("Invert channel", display)
+
+    def _show_analysis(self, channel: StudyChannel, shown: bool) -> None:
+        display = self._context.study.workspace.display.with_channel(
+            channel.id, with_analysis=shown
+        )
+        self._context.document.change_display("Show filtered trace", display)
+
+    def _is_analysed(self, channel: StudyChannel) -> bool:
+        context, analysis = self._context, self._context.document.analysis
+        with suppress(PulsescopeError):
+            if analysis is not None:
+                at_s = context.timeline.span.middle_s
+                return channel in configure(context.study, analysis, at_s).signals
+        return False
 
     def _look(self, channels: _Channels) -> ChannelLook:
         return self._context.study.workspace.display.channel(channels[0].id)

@@ -70,7 +70,7 @@ class SignalLanes:
         self, channel: StudyChannel, envelope: Envelope, span: Span, width_px: int
     ) -> list[Trace]:
         theme, analysis = current_theme(), self._context.document.analysis
-        filtered = self._details.filtered.get(channel.id)
+        filtered = self._analysed(channel)
         opacity, value_at = 0.6 if filtered else 1.0, self._displayed.value_at(channel)
         traces = [envelope_trace(envelope, theme.trace, opacity=opacity, value_at=value_at)]
         if envelope.bin_length == 1 and len(envelope.time_s) * _LEAST_PX_PER_DOT < width_px:
@@ -82,7 +82,13 @@ class SignalLanes:
         return traces + self._beat_points(channel, envelope, span)
 
     def _has_marks(self, channel: StudyChannel) -> bool:
-        return bool(self._details.marks) and channel.id == next(iter(self._details.filtered), None)
+        is_first = channel.id == next(iter(self._details.filtered), None)
+        return bool(self._details.marks and is_first and self._analysed(channel))
+
+    def _analysed(self, channel: StudyChannel) -> Envelope | None:
+        """The channel after the selected analysis's filter, if its lane is to show that."""
+        look = self._context.study.workspace.display.channel(channel.id)
+        return self._details.filtered.get(channel.id) if look.shows_analysis else None
 
     def _marks(self, span: Span) -> list[Trace]:
         dark, analysis, traces = current_theme().dark, self._context.document.analysis, []

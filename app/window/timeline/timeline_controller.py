@@ -208,7 +208,7 @@ class TimelineController:
                 (curves.time_s, curves.rate_bpm),
             ):
                 if not curves.as_points and not np.isnan(line[1]).all():
-                    return [envelope_trace(thin_series(*line, span, width_px), colour)]
+                    return [envelope_trace(thin_series(*line, span, width_px), colour, unit="bpm")]
         recorded = self._overview_channels()
         envelopes = [self._details.envelope(channel, span, width_px) for channel in recorded]
         return [envelope_trace(envelope, colour) for envelope in envelopes if envelope]

@@ -58,6 +58,7 @@ class _Layout:
         self._set_height(100)
         top_mm, bottom_mm = self._add_heading(simulated=simulated), self._add_legend()
         self._add_panels()
+        page.align_ylabels([axes for axes, _ in self._panels()])
         # The first fit has extra height. It measures how much space the text needs.
         spare_mm = 12 * self._line_mm * len(self._heights_mm)
         height_mm = top_mm + bottom_mm + sum(self._heights_mm) + spare_mm
@@ -76,7 +77,6 @@ class _Layout:
         for axes, panel in self._panels():
             # This comes last, because matplotlib's layout misplaces the text around a square plot.
             axes.set_box_aspect(1 if panel.square else None)
-        page.align_ylabels([axes for axes, _ in self._panels()])
         page.set_layout_engine("none")
 
     def _panels(self) -> Iterator[tuple[Axes, Chart]]:

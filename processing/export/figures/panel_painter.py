@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...charts.chart import (
+    INK,
     Chart,
     Guide,
     Layer,
@@ -148,7 +149,8 @@ def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
         axes.fill_between(layer.x, layer.y, color=layer.colour, alpha=0.3, linewidth=0)
         axes.plot(layer.x, layer.y, color=layer.colour, **_LINES["area"])
     elif layer.high is not None:
-        outline: dict[str, Any] = {"linewidth": 1.0 if layer.label else 0.5, "joinstyle": "round"}
+        is_reference = layer.colour == PRINT_COLOURS[INK]
+        outline: dict[str, Any] = {"linewidth": 1.0 if is_reference else 0.5, "joinstyle": "round"}
         axes.fill_between(layer.x, layer.y, layer.high, color=layer.colour, **outline)
     elif layer.style in ("dots", "rings"):
         style: dict[str, Any] = {**_LINES[layer.style], "rasterized": as_image}

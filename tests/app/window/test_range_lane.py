@@ -12,7 +12,6 @@ from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import BinStretch
 from pulsescope.processing.store.recording_writer import write_recording
 from pulsescope.processing.study.saving.workspace_file import WorkspaceFile
-from pulsescope.widgets.timeline.lane_scaling import image_range
 from support.radar_cubes import moving_person
 from support.recordings import beat_device
 from support.window import LEFT, PLAIN, RIGHT
@@ -32,7 +31,7 @@ def radar(user, tmp_path):
 
 def point(user, time_s, range_m):
     x, rect = user.point(LANE, time_s).x(), user.timeline.places[LANE]
-    low, high = image_range(user.lane(LANE).image, rect.height())
+    low, high = user.timeline.placed[LANE].ranges[0]
     return QPoint(x, round(rect.bottom() - (range_m - low) / (high - low) * rect.height()))
 
 
