@@ -91,21 +91,31 @@ def compare(
 
 def align(
     rec: Rec,
-    signal: Annotated[str, Option(metavar="CH", help="The channel whose clock is in doubt.")],
-    reference: Annotated[str, Option(metavar="CH", help="The channel to lay it onto.")],
     source: SourceOptions,
+    signal: Annotated[
+        str | None,
+        Option(metavar="CH", help="The channel whose clock is in doubt. Default: the clearest."),
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="CH", help="The channel to lay it onto. Default: the clearest.")
+    ] = None,
     apply: Annotated[bool, Option("--apply", help="Save the result in the workspace.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Find the offset and drift between two devices from their beats."""
-    from ...processing.analysis.device_alignment import save_alignment, suggest_clock
+    """Find the offset and drift between two devices from their beats or rates."""
+    from ...processing.analysis.device_alignment import (
+        channels_to_align,
+        save_alignment,
+        suggest_clock,
+    )
     from .study_from_options import open_input
     from .terminal_output import print_json, progress_bar, warn
 
-    with open_input(rec, source) as study:
-        channels = study.find(signal), study.find(reference)
-        with progress_bar("Aligning") as progress:
-            found = suggest_clock(study, *channels, progress)
+    with open_input(rec, source) as study, progress_bar("Aligning") as progress:
+        channels = channels_to_align(study, signal, reference, progress.part(0, 0.3))
+        found = suggest_clock(study, *channels, progress.part(0.3, 1))
+    if signal is None or reference is None:
+        warn([f"The signal is {channels[0].id}, and the reference is {channels[1].id}."])
     if apply and found.ambiguous:
         warn(["The result is ambiguous, so nothing was saved. Choose a candidate in the window."])
     elif apply:

@@ -1,8 +1,13 @@
-"""Differences between two devices' beats. All times are sorted and on the shared timeline."""
+"""Differences between two devices' beats or rates. Times are sorted, on the shared timeline."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..model.array_types import Floats, Integers
+
+RATE_FRAME_S = 8.0
+_RATE_STEP_S = 0.5
+_LEAST_KNOWN_SHARE = 0.75
 
 
 def beat_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
@@ -27,6 +32,29 @@ def interval_mismatch_s(signal_s: Floats, reference_s: Floats) -> Floats:
     """
     matched = containing_interval((signal_s[:-1] + signal_s[1:]) / 2, reference_s)
     return np.asarray(np.diff(signal_s) - np.append(np.diff(reference_s), np.nan)[matched])
+
+
+def frame_rates_bpm(time_s: Floats, rate_bpm: Floats, grid_s: Floats, *, averaged: bool) -> Floats:
+    """Return the rates on a `rate_grid_s`, as means over a frame unless already `averaged`.
+
+    A frame is NaN unless most of it is known.
+    """
+    even_bpm = np.interp(grid_s, time_s, rate_bpm, left=np.nan, right=np.nan)
+    if averaged:
+        return np.asarray(even_bpm)
+    length = round(RATE_FRAME_S / _RATE_STEP_S) + 1
+    total, known = (
+        uniform_filter1d(each, length, mode="constant")
+        for each in (np.nan_to_num(even_bpm), np.isfinite(even_bpm).astype(float))
+    )
+    return np.where(known > _LEAST_KNOWN_SHARE, total / np.maximum(known, 1e-9), np.nan)
+
+
+def rate_grid_s(first_s: Floats, second_s: Floats) -> Floats:
+    """Return even times over the stretch that both series cover."""
+    if not (len(first_s) and len(second_s)):
+        return np.empty(0)
+    return np.arange(max(first_s[0], second_s[0]), min(first_s[-1], second_s[-1]), _RATE_STEP_S)
 
 
 def containing_interval(time_s: Floats, beats_s: Floats) -> Integers:

@@ -1,4 +1,4 @@
-"""Aligning by pulse rate alone, for a reference that has no beat times."""
+"""Aligning by pulse rate alone, where a channel has no usable beats."""
 
 import math
 
@@ -15,7 +15,9 @@ from .verdict import AlignmentCheck, Candidate, Suggestion, empty_suggestion, ma
 
 _STEP_S = 1.0
 _MAX_INTERPOLATED_GAP_S = 5.0
-_MIN_DURATION_S = 60
+# With less than the first there are no candidates, and with less than the second none is sure.
+_MIN_DURATION_S, _MIN_SURE_DURATION_S = 30, 60
+_CORRELATED_LAGS = 59
 # SDs of the two Gaussians of a band-pass filter. Fast changes are removed because oximeters average
 # over several seconds, and slow trends because they look similar at any offset.
 _SMOOTH_SD_S, _TREND_SD_S = 2.0, 15.0
@@ -31,6 +33,8 @@ _SAME_PEAK_S = 10.0
 # margins (in SDs).
 _CHANCE_MARGIN = 1.5
 _MIN_LEAD = 2.0
+# The margin by which a short series fails its check.
+_SHORTNESS_MARGIN = 0.5
 # Limit of the median absolute difference between the two aligned rates.
 _MAX_DIFFERENCE_BPM = 6.0
 
@@ -71,9 +75,13 @@ def suggest_from_rates(
     return make_suggestion(
         candidates,
         _check_alignment(candidates, *series),
-        "The rises and falls of the pulse rate fit here and nowhere else. "
-        "The offset includes the few seconds by which an oximeter lags.",
+        "The rises and falls of the pulse rate fit here and nowhere else.",
     )
+
+
+def rate_pattern(time_s: Floats, rate_bpm: Floats) -> Pattern:
+    """Return the changes of rate that `suggest_from_rates` compares."""
+    return _rate_fluctuations(_resample_rates(time_s, rate_bpm))
 
 
 def _resample_rates(time_s: Floats, rate_bpm: Floats) -> Pattern:
@@ -155,10 +163,10 @@ def _rank_candidates(signal: Pattern, reference: Pattern, clocks: list[Clock]) -
 
 def _correlation_length(signal: Pattern, reference: Pattern) -> float:
     """Return how many correlated samples count as one independent sample (Bartlett's formula)."""
-    product = np.ones(_MIN_DURATION_S - 1)
+    product = np.ones(min(_CORRELATED_LAGS, len(signal.values) - 1, len(reference.values) - 1))
     for values in (signal.values, reference.values):
         covariance = correlate(values, values, method="fft")[len(values) - 1 :]
-        product *= covariance[1:_MIN_DURATION_S] / max(covariance[0], 1e-9)
+        product *= covariance[1 : len(product) + 1] / max(covariance[0], 1e-9)
     return max(1 + 2 * float(product.sum()), 1.0)
 
 
@@ -177,6 +185,7 @@ def _check_alignment(
         signal, reference, Clock(best.offset_s, best.drift_ppm)
     )
     shifts = (len(signal.values) + len(reference.values)) * _STEP_S / _RESOLUTION_S
+    shortest_s = min(np.count_nonzero(each.values) for each in (signal, reference)) * _STEP_S
     return [
         AlignmentCheck(
             best.score - math.sqrt(2 * math.log(shifts)) - _CHANCE_MARGIN,
@@ -191,5 +200,10 @@ def _check_alignment(
             _MAX_DIFFERENCE_BPM - float(np.median(np.abs(own_bpm - other_bpm))),
             "The rates rise and fall together but differ in level. "
             "Check that the recordings belong together.",
+        ),
+        AlignmentCheck(
+            math.inf if shortest_s >= _MIN_SURE_DURATION_S else -_SHORTNESS_MARGIN,
+            f"Under {_MIN_SURE_DURATION_S} s of pulse rate is too little to be sure. "
+            "Compare the candidates, or align by hand.",
         ),
     ]

@@ -63,9 +63,14 @@ def suggest_alignment(
     drift = "" if best.clock.drift_ppm else " They show no drift that can be measured."
     return make_suggestion(
         [Candidate(each.clock.offset_s, each.clock.drift_ppm, each.score) for each in matches],
-        _check_alignment(best, matches[1:], len(signal.time_s) + len(reference.time_s)),
+        _check_alignment(best, matches[1:], beats_chance(signal, reference)),
         f"The pattern of {best.count:,} beat intervals fits here and nowhere else.{drift}",
     )
+
+
+def beats_chance(signal: BeatSequence, reference: BeatSequence) -> float:
+    """Return the score that a match of these beats needs to be clearly better than chance."""
+    return math.sqrt(2 * math.log(len(signal.time_s) + len(reference.time_s))) + _CHANCE_MARGIN
 
 
 def _rank_matches(
@@ -115,7 +120,7 @@ def _distinct_matches(matches: Iterable[ClockMatch | None]) -> list[ClockMatch]:
 
 
 def _check_alignment(
-    best: ClockMatch, rivals: list[ClockMatch], shifts: int
+    best: ClockMatch, rivals: list[ClockMatch], chance: float
 ) -> list[AlignmentCheck]:
     """Check that the best match is above chance and clearly ahead, and that no clock jumps."""
     lead = best.total - max((rival.total for rival in rivals), default=0.0)
@@ -123,7 +128,7 @@ def _check_alignment(
     jump_blocks = max((_longest_better_run(rival, best) for rival in rivals), default=0)
     return [
         AlignmentCheck(
-            best.score - math.sqrt(2 * math.log(shifts)) - _CHANCE_MARGIN,
+            best.score - chance,
             "No offset fits clearly better than chance: the rhythm is too regular, the overlap "
             "too short, or the recordings do not belong together.",
         ),

@@ -3,36 +3,82 @@
 from contextlib import closing
 from pathlib import Path
 
-from ..alignment.suggestion import Suggestion, suggest_alignment, suggest_from_rates
-from ..model.array_types import Floats
+from ..alignment.suggestion import Suggestion
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Role
 from ..model.time.clock import Clock
-from ..model.workspace import Analysis, Workspace
+from ..model.workspace import Workspace
+from ..study.devices import with_moved_device
 from ..study.open_study import is_stored, open_stored
 from ..study.study import Study
-from .channels.channel_beats import own_beats
-from .channels.reference_rates import own_readings
-from .configuration.configure import configure
-from .estimation import estimate
+from .alignment_evidence import best_finding
+from .channels.clearest_channel import clearest_channel, heart_channels
 
-_LEAST_CONFIDENCE = 0.3
+_SENSORS = (Role.PPG, Role.DISPLACEMENT)
 
 
 def suggest_clock(
     study: Study, signal: StudyChannel, reference: StudyChannel, progress: Progress = SILENT
 ) -> Suggestion:
-    """Estimate how the signal's device seconds map to the reference's, ignoring current clocks."""
+    """Estimate how the signal's own seconds map to the reference's, ignoring current clocks."""
     if signal == reference:
         raise PulsescopeError("The signal and the reference are the same channel.")
-    first, second, rest = progress.part(0, 0.35), progress.part(0.35, 0.7), progress.part(0.7, 1)
-    if Role.RATE in (signal.role, reference.role):
-        rates = *_own_rates(study, signal, first), *_own_rates(study, reference, second)
-        return suggest_from_rates(*rates, rest)
-    beats = own_beats(study, signal, first), own_beats(study, reference, second)
-    return suggest_alignment(*beats, rest)
+    return best_finding(study, signal, reference, progress).suggestion
+
+
+def is_signal_of(channel: StudyChannel, other: StudyChannel) -> bool:
+    """Whether `channel` is a PPG or a radar and `other` is not, which makes it the signal."""
+    return channel.role in _SENSORS and other.role not in _SENSORS
+
+
+def channels_to_align(
+    study: Study, signal: str | None, reference: str | None, progress: Progress = SILENT
+) -> tuple[StudyChannel, StudyChannel]:
+    """Return the named signal and reference. For one not named, take its device's clearest."""
+    named = [None if name is None else study.find(name) for name in (signal, reference)]
+    taken = {channel.device for channel in named if channel}
+    hearts = heart_channels(study, (c for c in study.channels if c.device not in taken))
+    free = [d.name for d in study.workspace.devices if any(c.device == d.name for c in hearts)]
+    if None in named and len(free) != named.count(None):
+        problem = "more than two devices" if len(free) > named.count(None) else "no two devices"
+        raise PulsescopeError(
+            f"There are {problem} with heartbeats or a pulse rate. "
+            f"Name --signal and --reference among: {study.channel_list()}."
+        )
+
+    def clearest(device: str, share: Progress) -> StudyChannel:
+        return clearest_channel(study, [c for c in hearts if c.device == device], share)
+
+    first = named[0] or clearest(free[-1], progress.part(0, 0.5))
+    second = named[1] or clearest(free[0], progress.part(0.5, 1))
+    return (second, first) if not taken and is_signal_of(second, first) else (first, second)
+
+
+def aligned_clock(
+    study: Study, moving: StudyChannel, fixed: StudyChannel, relation: Clock
+) -> Clock:
+    """The clock of `moving`'s device under which `relation` maps it onto `fixed`."""
+    shift_s = study.workspace.shifts_s.get(moving.id, 0.0)
+    return study.clock(fixed).after(relation.after(Clock(-shift_s)) if shift_s else relation)
+
+
+def aligned_shift_s(
+    study: Study, moving: StudyChannel, fixed: StudyChannel, relation: Clock
+) -> float:
+    """As `aligned_clock`, but shift `moving` alone. It then fits in the overlap's middle."""
+    own_s = overlap_middle_s(study, moving, fixed, relation)
+    shared_s = study.clock(fixed).to_shared(relation.to_shared(own_s))
+    return study.workspace.device(moving.device).clock.to_device(shared_s) - own_s
+
+
+def overlap_middle_s(
+    study: Study, moving: StudyChannel, fixed: StudyChannel, relation: Clock
+) -> float:
+    """The middle of the time that both recorded under `relation`, in the seconds of `moving`."""
+    own_s, other_s = (study.stored(channel.device).duration_s for channel in (moving, fixed))
+    return (max(relation.to_device(0.0), 0.0) + min(relation.to_device(other_s), own_s)) / 2
 
 
 def apply_alignment(
@@ -41,17 +87,17 @@ def apply_alignment(
     """Return a workspace in which `relation` maps the signal's seconds to the reference's.
 
     The first device defines the shared timeline. If the signal is on that device, the reference's
-    clock is changed instead of the signal's.
+    clock is changed instead of the signal's. The shifts of single channels stay.
     """
-    workspace = study.workspace
     if signal.device == reference.device:
         raise PulsescopeError(
             f"{signal.name} and {reference.name} are on one device and so share a clock. "
-            "Import them from separate files to align them."
+            "Import them from separate files to align them, or shift one in the Align mode."
         )
-    if signal.device == workspace.devices[0].name:
-        return workspace.with_clock(reference.device, relation.inverse())
-    return workspace.with_clock(signal.device, study.clock(reference).after(relation))
+    if signal.device == study.workspace.devices[0].name:
+        signal, reference, relation = reference, signal, relation.inverse()
+    clock = aligned_clock(study, signal, reference, relation)
+    return with_moved_device(study, signal.device, clock)
 
 
 def save_alignment(
@@ -66,15 +112,3 @@ def save_alignment(
     with closing(study):
         file.save(apply_alignment(study, signal, reference, Clock(found.offset_s, found.drift_ppm)))
     return file.path
-
-
-def _own_rates(study: Study, channel: StudyChannel, progress: Progress) -> tuple[Floats, Floats]:
-    """Return times in device seconds, and a channel's readings or its confident estimates."""
-    if channel.role is Role.RATE:
-        return own_readings(study, channel, progress).rates_over_time()
-    method = "tracker" if channel.role is Role.PPG else "peaks"
-    analysis = Analysis(name=method, method=method, signals=(channel.id,))
-    unmoved = study.edited(study.workspace.with_clock(channel.device, Clock()))
-    series = estimate(unmoved, configure(unmoved, analysis), progress=progress)
-    confident = series.rows(series.confidence >= _LEAST_CONFIDENCE)
-    return confident.time_s, confident.rate_bpm

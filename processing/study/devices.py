@@ -1,5 +1,6 @@
-"""Adding a recording's devices to a workspace, and removing a device."""
+"""Adding a recording's devices to a workspace; moving and removing a device."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import datetime, time
 
@@ -40,6 +41,40 @@ def with_recording(study: Study, recording: StoredRecording) -> Study:
         workspace = replace(workspace, devices=(*workspace.devices, device))
         workspace = workspace.with_scenes(dict.fromkeys(scenes))
     return Study(workspace, {**study.recordings, path: recording}, study.read_from, study.notes)
+
+
+def with_moved_device(study: Study, name: str, clock: Clock) -> Workspace:
+    """Set a device's clock. The scenes and marks of its file move too, unless they were edited.
+
+    A scene that another device has brought as well stays with that one.
+    """
+    workspace = study.workspace
+    if not (brought := study.stored(name).header.scenes):
+        return workspace.with_clock(name, clock)
+    scenes = Counter(workspace.scenes)
+    claimed = {
+        device.clock.span_to_shared(scene)
+        for device in workspace.devices
+        if device.name != name
+        for scene in study.stored(device.name).header.scenes
+    }
+    old_clock, moved = workspace.device(name).clock, []
+    for scene in dict.fromkeys(brought):
+        if scenes[placed := old_clock.span_to_shared(scene)] > (placed in claimed):
+            scenes[placed] -= 1
+            moved.append(clock.span_to_shared(scene))
+    return workspace.with_clock(name, clock).with_scenes([*scenes.elements(), *moved])
+
+
+def awaits_alignment(study: Study, name: str) -> bool:
+    """Whether a device lies where it was first placed, and shares no clock with the first one."""
+    devices = study.workspace.devices
+    first, stored = study.stored(devices[0].name), study.stored(name)
+    timed_together = first.header.offset_s is not None and stored.header.offset_s is not None
+    same_start = first.header.start is not None and first.header.start == stored.header.start
+    if name == devices[0].name or timed_together or same_start:
+        return False
+    return study.workspace.device(name).clock == Clock(_offset_s(first, stored))
 
 
 def _offset_s(first: StoredDevice, other: StoredDevice) -> float:

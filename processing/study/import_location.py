@@ -1,7 +1,7 @@
 """Importing from the window: the recording's path is chosen here, and no file is overwritten."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,7 +30,10 @@ def import_beside(
     """
     first = requests[0][0].absolute()
     folder = first.parent if is_writable(first.parent) else home_folder()
-    wanted = folder / f"{first.name.removesuffix('.gz').rsplit('.', 1)[0] or 'recording'}.h5"
+    stem = first.name.removesuffix(".gz").rsplit(".", 1)[0] or "recording"
+    if folder != first.parent:
+        # Sources of one name from many folders meet there.
+        stem = f"{first.parent.name} {stem}".strip()
     earlier = sorted(imports_by_name([path for path, _ in requests]))
 
     def refuse_duplicate(written: Path) -> None:
@@ -39,7 +42,7 @@ def import_beside(
             if _identity(path) == identity:
                 raise _AlreadyImportedError(path)
 
-    output = unused_path(wanted)
+    output = unused_path(folder / f"{stem}.h5")
     try:
         import_files(requests, output, progress, refuse_duplicate)
     except _AlreadyImportedError as duplicate:
@@ -47,13 +50,24 @@ def import_beside(
             f"This was imported before, so {duplicate.args[0].name} is opened."
         ]
     notes = set_aside_stale_workspace(output)
-    if earlier:
+    if own := [
+        each for each in earlier if each.parent == first.parent or each.stem.startswith(stem)
+    ]:
         notes.append(
-            f"This import differs from the earlier one in {earlier[0].name}, which keeps its work."
+            f"This import differs from the earlier one in {own[0].name}, which keeps its work."
         )
     if folder != first.parent:
         notes.append(f"The source's folder is read-only, so the recording is kept as {output}.")
     return output, notes
+
+
+def recording_title(path: Path) -> str:
+    """Name a recording or workspace with its folder, since each subject's file may be PPG.csv."""
+    folder = path.absolute().parent
+    with suppress(PulsescopeError):
+        if folder == home_folder().absolute():
+            return path.stem
+    return path.stem if folder.name in ("", path.stem) else f"{folder.name}/{path.stem}"
 
 
 def _identity(path: Path) -> object:

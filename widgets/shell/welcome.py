@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QLabel, QListWidget, QListWidgetItem, QPushButton, QWidget
 
+from ...processing.study.import_location import recording_title
 from ...resources import ICON
 from ..common.style import column, heading, muted_label, row, set_icon, tooltip
 
@@ -62,7 +63,7 @@ class Welcome(QWidget):
     def show_recent(self, paths: Sequence[Path]) -> None:
         self.recent.clear()
         for path in paths:
-            item = QListWidgetItem(f"{path.stem}   –   {path.parent}", self.recent)
+            item = QListWidgetItem(f"{recording_title(path)}   –   {path.parent}", self.recent)
             item.setData(Qt.ItemDataRole.UserRole, str(path))
             item.setToolTip(tooltip(str(path)))
         self.recent.setFixedHeight(min(len(paths), 6) * (self.recent.sizeHintForRow(0) + 4) + 4)

@@ -1,224 +1,175 @@
-"""What the Align mode shows: the two traces overlaid, and how far their beats lie apart."""
+"""What the Align mode shows of a pair at a position, which need not be the workspace's."""
 
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from dataclasses import replace
 
-import numpy as np
-
-from ....processing.alignment.mismatch import beat_mismatch_s, interval_mismatch_s
-from ....processing.analysis.channels.channel_beats import shared_beats
+from ....processing.analysis import keys
+from ....processing.analysis.alignment_evidence import RateLine, rate_lines
+from ....processing.analysis.channels.channel_signals import channel_envelope
 from ....processing.charts.chart import Chart
-from ....processing.charts.mismatch_chart import mismatch_chart
-from ....processing.charts.point_thinning import thin_dots
-from ....processing.model.array_types import Floats
-from ....processing.model.channel import StudyChannel
-from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
-from ....processing.model.source import Role
-from ....processing.model.time.span import Span, overlap_s, rows_within
-from ....processing.study.study import Study
+from ....processing.model.results.envelope import Envelope
+from ....processing.model.time.clock import Clock
+from ....processing.model.time.span import Span
 from ....widgets.align.align_panel import AlignPanel
-from ....widgets.common.style import current_theme
 from ....widgets.results.results_panel import ResultsPanel
-from ....widgets.timeline.lane import Lane, Trace, envelope_trace, thin_series
+from ....widgets.timeline.lane import Lane
 from ..common.context import Context, Delay
-from ..common.live_beats import shows_beats
+from ..common.jobs import CANCELLED
 from ..common.live_data import LiveData
+from ..common.live_values import LiveValues, WantedValue
+from .align_lanes import OVERLAY, RATES, AlignLanes, Side
+from .align_pair import Pair
+from .pair_mismatch import PairMismatch, pair_mismatch
 
-OVERLAY = "align overlay"
-_MOST_DOTS = 3000
+__all__ = ["OVERLAY", "RATES", "AlignView"]
 
-
-class Pair(NamedTuple):
-    moving: StudyChannel
-    fixed: StudyChannel
-
-
-@dataclass(frozen=True, eq=False)
-class _Mismatch:
-    time_s: Floats
-    beat_ms: Floats
-    interval_ms: Floats
-    chart: Chart
+_RATES_JOB = "rates"
 
 
 class AlignView:
+    """`sides` holds the moving and the fixed channel as they are drawn.
+
+    `picked_s` is the first point of a new anchor, in the moving channel's own seconds.
+    """
+
     def __init__(
         self, context: Context, live: LiveData, panel: AlignPanel, tabs: ResultsPanel
     ) -> None:
-        self._context, self._panel, self._tabs = context, panel, tabs
-        self._results, self._beats, self._details = live.results, live.beats, live.details
-        self._override = live.lane_override
+        self._context, self._panel, self._tabs, self._live = context, panel, tabs, live
         self.pair: Pair | None = None
+        self.position = Clock()
         self.picked_s: float | None = None
-        self._mismatch: _Mismatch | None = None
+        self._is_preview = False
+        self._mismatch: PairMismatch | None = None
+        self._rates = LiveValues[list[RateLine]](context, "align", self._measure)
+        self._derived = LiveValues[Envelope](context, "align trace", context.timeline.redraw)
         self._summary = Delay(context.window, 60, self._summarise)
         self._plot = Delay(context.window, 150, self._draw)
+        self._fetch = Delay(context.window, 25, self._want_derived)
         tabs.offer_page(tabs.mismatch, False)
         tabs.mismatch.picked.connect(context.timeline.go_to)
-        context.timeline.span_changed.connect(self._summary.request)
-        live.results.changed.connect(self._summary.request)
+        context.timeline.span_changed.connect(self._view_moved)
 
-    def set_active(self, active: bool) -> None:
-        self._override.set_lanes(self._lanes if active else None)
-        self._tabs.offer_page(self._tabs.mismatch, active)
-        if active and self.pair and all(map(shows_beats, self.pair)):
-            self._tabs.setCurrentWidget(self._tabs.mismatch)
+    @property
+    def sides(self) -> list[Side]:
+        if (pair := self.pair) is None:
+            return []
+        study, lines = self._context.study, self._rates.values.get(_RATES_JOB) or (None, None)
+        clocks = pair.moving_clock(study, self.position), study.clock(pair.fixed)
+        marked, derived = self._live.beats.marked, self._derived.values
+        return [
+            Side(channel, clock, marked.get(channel.id), line, derived.get(channel.id))
+            for channel, clock, line in zip(pair.channels, clocks, lines, strict=True)
+        ]
 
     def pick(self, own_s: float | None) -> None:
-        """Highlight the first point of a new anchor, given in the moving device's seconds."""
         self.picked_s = own_s
         self._context.timeline.redraw()
 
-    def show_pair(self, pair: Pair | None) -> None:
-        if pair != self.pair:
-            self.pair, self.picked_s = pair, None
-            self._context.jobs.cancel("mismatch")
-            self._on_result(None)
-        self._override.set_channels(pair or ())
-        if pair is not None and all(map(shows_beats, pair)):
-            study = self._context.study
+    def show(self, pair: Pair | None, position: Clock, *, is_preview: bool = False) -> None:
+        earlier, self.pair = self.pair, pair
+        self.position, self._is_preview = position, is_preview
+        if pair != earlier:
+            self._start_pair(opening=earlier is None)
+        self._want_rates()
+        self._want_derived()
+        self._measure()
+
+    def move(self, position: Clock) -> None:
+        """Follow a drag. This does less than `show`, since only the position has changed."""
+        self.position, self._is_preview = position, False
+        self._fetch.request()
+        self._measure()
+
+    def _start_pair(self, *, opening: bool) -> None:
+        pair, tabs, override = self.pair, self._tabs, self._live.lane_override
+        self.picked_s = None
+        self._rates.clear()
+        self._context.jobs.cancel("mismatch")
+        self._on_result(None)
+        override.set_channels(pair.channels if pair else ())
+        if opening or pair is None:
+            override.set_lanes(self._lanes if pair else None)
+        tabs.offer_page(tabs.mismatch, bool(pair and pair.has_beats))
+        if opening and pair and pair.has_beats:
+            tabs.setCurrentWidget(tabs.mismatch)
+
+    def _want_rates(self) -> None:
+        study, pair = self._context.study, self.pair
+        if pair is None or not pair.has_rates:
+            return
+        wanted = WantedValue(
+            key=keys.suggestion_key(study, *pair.channels),
+            basis=tuple(keys.samples_key(study, channel) for channel in pair.channels),
+            work=lambda progress: rate_lines(study, pair.channels, progress),
+            description="Finding the rates",
+        )
+        self._rates.want({_RATES_JOB: wanted})
+
+    def _want_derived(self) -> None:
+        """A radar's displacement is computed around the view, in its own seconds."""
+        study, timeline = self._context.study, self._context.timeline
+        around, bins = timeline.span.widened(timeline.span.duration_s), 3 * timeline.plot_width
+
+        def wanted(side: Side) -> WantedValue[Envelope]:
+            clock, own = study.clock(side.channel), side.clock.span_to_device(around)
+
+            def work(progress: Progress) -> Envelope:
+                span = clock.span_to_shared(own)
+                found = channel_envelope(study, side.channel, span, bins, progress)
+                return found.on_timeline(clock.inverse())
+
+            basis = keys.samples_key(study, side.channel)
+            # The key changes only after a pan of half the view, or a zoom.
+            step_s = float(f"{own.duration_s / 6:.1g}")
+            key = basis, step_s, round(own.middle_s / step_s)
+            return WantedValue(key=key, basis=basis, work=work, description="Demodulating")
+
+        radars = (side for side in self.sides if side.channel.kind == "derived")
+        self._derived.want({side.channel.id: wanted(side) for side in radars})
+
+    def _view_moved(self) -> None:
+        if self.pair is not None:
+            self._summary.request()
+            self._fetch.request()
+
+    def _measure(self) -> None:
+        study, pair = self._context.study, self.pair
+        self._context.timeline.redraw()
+        if pair is not None and pair.has_rates:
+            clock, lines = self.sides[0].clock, self._rates.values.get(_RATES_JOB)
             self._context.jobs.run(
-                "mismatch", lambda p: _mismatch(study, pair, p), self._on_result, interrupt=False
+                "mismatch",
+                lambda progress: pair_mismatch(study, pair, clock, lines, progress),
+                self._on_result,
+                lambda problem: self._on_result(PairMismatch(Chart(message=problem))),
+                interrupt=False,
             )
 
-    def _on_result(self, mismatch: _Mismatch | None) -> None:
+    def _on_result(self, mismatch: PairMismatch | None) -> None:
         self._mismatch = mismatch
         self._summarise()
         self._plot.request()
         self._context.timeline.redraw()
 
     def _draw(self) -> None:
-        nothing = Chart(message="The mismatch needs beats in both channels.")
-        self._tabs.mismatch.show_chart(self._mismatch.chart if self._mismatch else nothing)
+        chart = self._mismatch.chart if self._mismatch else Chart()
+        self._tabs.mismatch.show_chart(replace(chart, detail="Preview" * self._is_preview))
 
     def _summarise(self) -> None:
         found = self._mismatch
-        if self.pair is None:
-            return
-        if found is None:
-            self._panel.mismatch.setText("\n".join(self._errors()))
-            return
-        view = self._context.timeline.span
-        rows = slice(*np.searchsorted(found.time_s, [view.start_s, view.end_s]))
-        # The overall median uses a subsample, because this runs on every step of a drag.
-        sample = slice(None, None, len(found.time_s) // 4000 + 1)
-        measures = {"Beats apart": found.beat_ms, "Intervals differ": found.interval_ms}
-        lines = [
-            f"{name}: {_median(values[rows])} here, {_median(values[sample])} in all"
-            for name, values in measures.items()
-        ]
-        self._panel.mismatch.setText("\n".join(lines + self._errors()))
-
-    def _errors(self) -> list[str]:
-        """Return the current MAE as text, because the Metrics tab is hidden while aligning."""
-        result = self._results.leading
-        if result is None or result.whole is None:
-            return []
-        comparison = result.whole.comparison
-        errors = np.abs(comparison.error_bpm[comparison.scored_rows()])
-        return [f"{result.analysis.name}: MAE {errors.mean():.2f}"] if len(errors) else []
-
-    def _estimated_rate(
-        self, channel: StudyChannel, colour: str, span: Span, width_px: int
-    ) -> list[Trace]:
-        """Return the rate estimated on the channel's device, to compare with a rate channel."""
-        for result in self._results.by_name.values():
-            if (
-                result.whole
-                and result.whole.comparison.configured.signals[0].device == channel.device
-            ):
-                rates = thin_series(
-                    result.whole.curves.time_s, result.whole.curves.rate_bpm, span, width_px
-                )
-                return [envelope_trace(rates, colour, f"{channel.device}: {result.analysis.name}")]
-        return []
+        self._panel.show_mismatch(found.summary(self._context.timeline.span) if found else "")
 
     def _lanes(self, span: Span, width_px: int) -> list[Lane]:
-        if self.pair is None:
+        if (pair := self.pair) is None:
             return []
-        theme = current_theme()
-        colours = theme.trace, analysis_colour(1, dark=theme.dark)
-        traces: list[Trace] = []
-        for scale, channel in enumerate((self.pair.fixed, self.pair.moving)):
-            by_rate = any(each.role is Role.RATE for each in self.pair)
-            if by_rate and channel.role is not Role.RATE:
-                traces += self._estimated_rate(channel, colours[scale], span, width_px)
-            else:
-                own = self._traces(channel, colours[scale], scale, span, width_px)
-                traces += [replace(trace, scale=0) for trace in own] if by_rate else own
-        clock = self._context.study.clock(self.pair.moving)
-        anchors_s = [anchor.shared_s for anchor in clock.anchors]
-        anchors_s += [] if self.picked_s is None else [clock.to_shared(self.picked_s)]
-        for shift_px in (-1, 0, 1) if anchors_s else ():
-            at_s = np.array(anchors_s) + shift_px * span.duration_s / width_px
-            traces.append(Trace(at_s, at_s, theme.edited, "anchor", "rules"))
-        overlay = Lane(key=OVERLAY, title="Align", weight=2.6, traces=traces)
-        return [overlay, *self._mismatch_lanes(span)]
-
-    def _traces(
-        self, channel: StudyChannel, colour: str, scale: int, span: Span, width_px: int
-    ) -> list[Trace]:
-        label = f"{channel.id} (moves)" if scale else channel.id
-        beats_s = self._beats.beats_in(channel, span)
-        envelope = self._details.envelope(channel, span, width_px)
-        marked = self._beats.marked.get(channel.id)
-        if envelope is not None and marked is not None and marked.upside_down:
-            # Invert the trace, so that the peaks of both channels point up.
-            envelope = replace(envelope, low=-envelope.high, high=-envelope.low)
-            label = f"{label}, inverted"
-        traces = [Trace(beats_s, beats_s, colour, label, "rules", 0.9 if channel.is_list else 0.18)]
-        if envelope is not None and len(envelope.time_s):
-            traces.append(envelope_trace(envelope, colour, scale=scale))
-            traces.append(
-                Trace(beats_s, envelope.peak_at(beats_s), colour, style="points", scale=scale)
-            )
-        return traces
-
-    def _mismatch_lanes(self, span: Span) -> list[Lane]:
-        if (found := self._mismatch) is None:
-            return []
-        first, stop = np.searchsorted(found.time_s, [span.start_s, span.end_s])
-        rows = slice(first, stop, (stop - first) // _MOST_DOTS + 1)
-        style: Literal["points", "dots"] = "points" if stop - first < 150 else "dots"
-        trace = Trace(found.time_s[rows], found.beat_ms[rows], current_theme().accent, style=style)
-        return [
-            Lane(
-                key="align mismatch",
-                title="Beat mismatch",
-                unit="ms",
-                weight=0.9,
-                traces=[trace],
-                centred=True,
-                least_range=60,
-            )
-        ]
-
-
-def _mismatch(study: Study, pair: Pair, progress: Progress) -> _Mismatch:
-    moving, fixed = (shared_beats(study, channel, progress) for channel in pair)
-    moving_s, fixed_s = moving.time_s, fixed.time_s
-    beat_ms = 1000 * beat_mismatch_s(moving_s, fixed_s)
-    interval_ms = np.append(np.nan, 1000 * interval_mismatch_s(moving_s, fixed_s))[: len(moving_s)]
-    # Beats are missing in a bad stretch, and a radar may have more such time than good time.
-    beat_ms[rows_within(fixed.bad, moving_s)] = np.nan
-    interval_ms[1:][overlap_s([*moving.bad, *fixed.bad], moving_s[:-1], moving_s[1:]) > 0] = np.nan
-    if len(fixed_s) > 1:
-        # If the nearest beat is over one interval away, the other device was not recording.
-        beat_ms[np.abs(beat_ms) > 1000 * np.median(np.diff(fixed_s))] = np.nan
-    known = ~np.isnan(beat_ms)
-    if not known.any():
-        empty = [c.id for c, found in zip(pair, (moving_s, fixed_s), strict=True) if not len(found)]
-        why = (
-            f"No beats were found in {empty[0]}."
-            if empty
-            else "The two have no beats at the same time."
+        sides = self.sides
+        anchors_s = [anchor.shared_s for anchor in self.position.anchors]
+        anchors_s += [] if self.picked_s is None else [sides[0].clock.to_shared(self.picked_s)]
+        problem = self._rates.problems.get(_RATES_JOB, "Finding the rates…")
+        waiting = "Cancelled. Leave the Align mode and open it again."
+        lanes = AlignLanes(self._context.study, pair, sides, anchors_s, span, width_px).lanes(
+            self._mismatch, waiting if problem == CANCELLED else problem
         )
-        return _Mismatch(moving_s, beat_ms, interval_ms, Chart(message=why))
-    chart = thin_dots(mismatch_chart(moving_s[known], beat_ms[known], study.span.duration_s))
-    return _Mismatch(moving_s, beat_ms, interval_ms, chart)
-
-
-def _median(values_ms: Floats) -> str:
-    known = values_ms[~np.isnan(values_ms)]
-    return f"{np.median(np.abs(known)):.0f} ms" if len(known) else "–"
+        remark = "Preview, not accepted" * self._is_preview
+        return [replace(lane, remark=remark) for lane in lanes]

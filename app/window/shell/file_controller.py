@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 
 from ....processing.analysis.channels.channel_trials import with_found_trials
+from ....processing.analysis.channels.clearest_channel import heart_channels
 from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
@@ -14,9 +15,9 @@ from ....processing.model.workspace import Workspace
 from ....processing.readers.common.read_options import ReadOptions
 from ....processing.store.stored_recording import StoredRecording, is_recording
 from ....processing.study.demos import kept_demo
-from ....processing.study.devices import with_recording
+from ....processing.study.devices import awaits_alignment, with_recording
 from ....processing.study.earlier_import import earlier_imports
-from ....processing.study.import_location import import_beside
+from ....processing.study.import_location import import_beside, recording_title
 from ....processing.study.import_sources import Request
 from ....processing.study.open_study import (
     MissingRecordingError,
@@ -34,6 +35,7 @@ from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
 from ..common.shown_channels import range_lanes
+from .drop_question import ask_add_or_open
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _FIRST_PAINT_MS = 250
@@ -46,10 +48,11 @@ class _OpenedStudy:
     file: WorkspaceFile
     path: Path
     notes: Sequence[str] = field(default_factory=list)
+    sources: Sequence[Path] = ()
 
 
 class FileController(QObject):
-    """Handles the File menu. `device_added` is emitted so that the new device can be aligned."""
+    """Handles the File menu. `device_added` is emitted when a new device is to be aligned."""
 
     device_added = Signal()
 
@@ -71,6 +74,20 @@ class FileController(QObject):
                 lambda _: _open_earlier(paths),
                 lambda _: self._ask_how_to_import(paths, self._import),
             )
+
+    def drop(self, paths: Sequence[Path]) -> None:
+        """Open dropped files. If a recording is open, ask whether to add them to it."""
+        document = self._context.document
+        if not (paths and document.is_open) or any(p.suffix.lower() == SUFFIX for p in paths):
+            self.open(paths)
+            return
+        ask_add_or_open(
+            self._context.window,
+            paths,
+            document.title,
+            add=lambda: self.add_devices(paths),
+            open_instead=lambda: self.open(paths),
+        )
 
     def choose_and_import(self) -> None:
         """Show the import dialog even for sources that were imported before."""
@@ -160,7 +177,7 @@ class FileController(QObject):
 
     def save_as(self) -> None:
         context, document = self._context, self._context.document
-        proposed = self._settings.folder() / f"{document.title}{SUFFIX}"
+        proposed = self._settings.folder() / f"{document.title.replace('/', '-')}{SUFFIX}"
         path = prompts.ask_save_path(context.window, "Save workspace as", proposed)
         if path is None:
             return
@@ -274,13 +291,15 @@ class FileController(QObject):
         # Delay the background jobs, so that the traces are painted first.
         self._context.jobs.hold(_FIRST_PAINT_MS)
         document, study = self._context.document, with_default_analysis(opened.study)
-        document.show_study(study, opened.file, opened.path.stem)
+        document.show_study(study, opened.file, recording_title(opened.path))
         if opened.file.differs_from(study.workspace):
             document.autosave.save(study.workspace)
         self._settings.add_recent(opened.path)
         remove_abandoned_files(opened.path.parent)
         remember_workspace(study, opened.file.path)
         self._context.banner.show_message(" ".join([*opened.notes, *study.notes]))
+        if _brings_unaligned_devices(study, opened.sources):
+            self.device_added.emit()
 
     def _add_recording(self, path: Path) -> None:
         context = self._context
@@ -295,12 +314,25 @@ class FileController(QObject):
 
 def _open_earlier(sources: Sequence[Path]) -> _OpenedStudy | None:
     earlier = earlier_imports(sources)
-    return _OpenedStudy(*open_earlier_import(earlier[0], sources), earlier[0]) if earlier else None
+    if not earlier:
+        return None
+    return _OpenedStudy(*open_earlier_import(earlier[0], sources), earlier[0], sources=sources)
 
 
 def _import_and_open(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
     path, notes = import_beside(requests, progress)
-    return _OpenedStudy(*open_stored(path), path, notes)
+    return _OpenedStudy(*open_stored(path), path, notes, [source for source, _ in requests])
+
+
+def _brings_unaligned_devices(study: Study, sources: Sequence[Path]) -> bool:
+    """Whether several files that were opened together show one heart on clocks of their own."""
+    if len(sources) < 2 and not any(source.is_dir() for source in sources):
+        return False
+    devices = {channel.device for channel in heart_channels(study, study.channels)}
+    waiting = [
+        awaits_alignment(study, name) for name in devices - {study.workspace.devices[0].name}
+    ]
+    return len(devices) > 1 and all(waiting)
 
 
 def _with_new_lanes(before: Study, study: Study) -> Study:

@@ -1,0 +1,30 @@
+"""How well two patterns fit at every offset, so that the user can see whether one peak leads."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import correlate
+
+from ..model.array_types import Floats
+from .clock_search import Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class FitCurve:
+    """The correlation at each offset. It is scaled down where the two overlap only in part."""
+
+    offset_s: Floats
+    correlation: Floats
+
+
+def fit_curve(signal: Pattern, reference: Pattern, pace: float) -> FitCurve:
+    """Correlate two patterns of equal step under all clocks that have this `pace`."""
+    rows = (np.arange(int(len(signal.values) * pace)) / pace + 0.5).astype(np.intp)
+    own = signal.values[rows.clip(max=len(signal.values) - 1)].astype(float)
+    other = reference.values.astype(float)
+    sums = correlate(other, own, method="fft")
+    counts = [max(np.count_nonzero(each), 1) for each in (own, other)]
+    perfect = min(counts) * math.sqrt((own @ own) * (other @ other) / math.prod(counts))
+    lags_s = (np.arange(len(sums)) - (len(own) - 1)) * signal.step_s
+    return FitCurve(reference.start_s - signal.start_s * pace + lags_s, sums / max(perfect, 1e-9))
