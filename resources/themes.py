@@ -13,6 +13,7 @@ class Theme:
     text: str
     muted: str
     line: str
+    edge: str
     accent: str
     trace: str
     beat: str
@@ -31,6 +32,7 @@ LIGHT = Theme(
     text="#1c2430",
     muted="#647080",
     line="#d5dae1",
+    edge="#adaeb0",
     accent="#0b6bb5",
     trace="#46515f",
     beat="#be123c",
@@ -48,6 +50,7 @@ DARK = Theme(
     text="#e6e9ee",
     muted="#97a1af",
     line="#434b57",
+    edge="#8893a3",
     accent="#2f81c9",
     trace="#aeb8c5",
     beat="#ff7a90",

@@ -44,6 +44,7 @@ class FrameParameters(ChainParameters, MedianParameters):
         low=0,
         high=300,
         log=True,
+        zero_text="Sample",
         help="Time from one estimate to the next; 0 gives one for each sample",
     )
     min_bpm: float = parameter(

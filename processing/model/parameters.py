@@ -22,7 +22,7 @@ _BOOLEAN_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 def zero_words(zero_text: str) -> tuple[str, ...]:
     """What may be typed for 0, in lower case, where 0 is shown as `zero_text`."""
     word = zero_text.lower()
-    return ("auto", "automatic") if word.startswith("auto") else (word,) * bool(word)
+    return (word, "off", *["automatic"] * word.startswith("auto")) if word else ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class FieldSpec:
     """The type, limits and description of one parameter.
 
     `when` holds the name of another parameter, and the values of it for which this one has an
-    effect.
+    effect. `zero_text` is what the window shows for 0, if that means off or automatic.
     """
 
     name: str = ""
@@ -44,6 +44,7 @@ class FieldSpec:
     log: bool
     stage: Stage
     when: tuple[str, tuple[Value, ...]] | None
+    zero_text: str = ""
 
     def applies(self, values: Mapping[str, Value]) -> bool:
         """Whether this parameter has any effect, given the `values` of the others."""
@@ -94,6 +95,7 @@ def parameter(
     log: bool = False,
     stage: Stage = "estimate",
     when: tuple[str, tuple[Value, ...]] | None = None,
+    zero_text: str = "",
 ) -> V:
     """Declare a field of a parameter class.
 
@@ -110,6 +112,7 @@ def parameter(
         log=log,
         stage=stage,
         when=when,
+        zero_text=zero_text,
     )
     return field(default=default, metadata={"spec": spec})
 
@@ -147,3 +150,10 @@ class Parameters:
                 known = ", ".join(names) or "none"
                 raise ParameterError(f"There is no parameter {name!r}. {hint}It has: {known}.")
         return replace(self, **changes)
+
+
+def find_spec(name: str, base: type[Parameters] = Parameters) -> FieldSpec | None:
+    """Return a parameter of this name, from the classes that have been imported so far."""
+    own = (spec for spec in base.specs() if spec.name == name)
+    inherited = (find_spec(name, each) for each in base.__subclasses__())
+    return next(own, None) or next(filter(None, inherited), None)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...processing.charts.chart import Chart
+from ..common.enlarging import Enlarger
 from ..common.input_boxes import Choice
 from ..common.plot import Plot
 from ..common.style import column, plain_label, row, tool_button
@@ -21,12 +22,15 @@ class InspectorPanel(QWidget):
         self.summary = plain_label(wrap=False)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.which = Choice()
+        self.which.setMinimumWidth(40)
         self.which.activated.connect(self._draw)
         self.worst_button = tool_button(
             "target", "Go to the next worst error (W)", text="Next worst"
         )
         self.plot = Plot()
-        top = row(self.which, self.worst_button, grow=self.which)
+        self.enlarger = Enlarger(self)
+        self.plot.enlarge_with(self.enlarger)
+        top = row(self.which, self.worst_button, self.enlarger.button, grow=self.which)
         column(self, top, self.summary, self.plot, grow=self.plot)
 
     def show_charts(self, summary: str, charts: Sequence[tuple[str, Chart]]) -> None:

@@ -62,7 +62,7 @@ class NumberBox(QDoubleSpinBox):
                 return False
         return super().event(event)
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if self._begins_zero_word(text):
             return QValidator.State.Acceptable, text, position
         return super().validate(text, position)

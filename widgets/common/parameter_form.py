@@ -36,7 +36,7 @@ class Field(QWidget):
         self.spec = spec
         self.label = field_label(spec.label)
         self.problem = warning_label()
-        self.setToolTip(tooltip(f"{spec.help}.\n--set {spec.name}=…"))
+        self.setToolTip(tooltip(f"{spec.help}."))
 
     def show_value(self, value: Value) -> None:
         raise NotImplementedError
@@ -54,7 +54,13 @@ class NumberField(Field):
         whole_steps = spec.kind is int and not spec.log and spec.high - spec.low < _SLIDER_STEPS
         self.slider.setMaximum(int(spec.high - spec.low) if whole_steps else _SLIDER_STEPS)
         guard_wheel(self.slider)
-        self.box = NumberBox(-1e9, 1e9, spec.unit, 0 if spec.kind is int else 4)
+        self.box = NumberBox(
+            0 if spec.zero_text else -1e9,
+            1e9,
+            spec.unit,
+            0 if spec.kind is int else 4,
+            zero_text=spec.zero_text,
+        )
         self.box.setFixedWidth(72)
         self._lay_out(self.slider, self.box)
         self.slider.sliderPressed.connect(lambda: setattr(self, "_drag", object()))
@@ -141,13 +147,10 @@ class ParameterForm(QWidget):
         self.explain("", "")
 
     def explain(self, name: str, problem: str) -> None:
-        """Show `problem` at the field `name`, and clear it from all other fields.
-
-        The names of parameters in it are replaced by the labels that the form shows.
-        """
-        for other, field in self.fields.items():
-            if "_" in other or problem.startswith(other):
-                problem = problem.replace(other, field.spec.label)
+        """Show `problem` at the field `name`, and clear it from all other fields."""
+        # Two methods may label the same key differently, so this form's own label comes first.
+        if name in self.fields and problem.startswith(f"{name} must be from"):
+            problem = self.fields[name].spec.label + problem.removeprefix(name)
         for other, field in self.fields.items():
             show_text(field.problem, problem if other == name else "")
 

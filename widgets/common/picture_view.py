@@ -4,6 +4,8 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QPixmap
 from PySide6.QtWidgets import QWidget
 
+from .window_wording import window_text
+
 _MARGIN = 10
 
 
@@ -15,14 +17,14 @@ class PictureView(QWidget):
         self.picture = QPixmap()
         self.message = message
         self.outdated = False
-        self.setMinimumSize(320, 160)
+        self.setMinimumSize(160, 100)
 
     def show_png(self, png: bytes) -> None:
         self.picture.loadFromData(png)
         self.set_outdated(False)
 
     def show_message(self, message: str) -> None:
-        self.picture, self.message = QPixmap(), message
+        self.picture, self.message = QPixmap(), window_text(message)
         self.update()
 
     def set_outdated(self, outdated: bool) -> None:

@@ -19,8 +19,15 @@ from PySide6.QtWidgets import (
 )
 
 from ...resources.themes import DARK, LIGHT, Theme
+from .window_wording import window_text
 
 _Role = QPalette.ColorRole
+_FUSION_EDGE_PERCENT = 140
+_EDGED_CONTROLS = (
+    *("QCheckBox", "QRadioButton", "QPushButton", "QToolButton", "QSlider", "QComboBox"),
+    *("QLineEdit", "QAbstractSpinBox", "QPlainTextEdit", "QTextEdit"),
+    *("QListView", "QTreeView", "QTableView", "QMenu"),
+)
 
 
 def current_theme() -> Theme:
@@ -47,10 +54,30 @@ def apply_theme(theme: Theme) -> None:
     for role in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, role, tint(theme.muted, 0.7))
     QApplication.setPalette(palette)
+    if theme.dark:
+        _lighten_edges(palette, theme)
     for window in QApplication.topLevelWidgets():
         for owner in window.findChildren(QObject):
             if isinstance(owner, QAction | QAbstractButton) and owner.property("icon_name"):
                 set_icon(owner, owner.property("icon_name"))
+
+
+def _lighten_edges(palette: QPalette, theme: Theme) -> None:
+    """Fusion draws a control's edge in a darker shade of the window's colour, which is then black.
+
+    Controls use that colour for nothing else, so they get a palette in which it is light. A style
+    of our own would need the GIL for every repaint.
+    """
+    _set_class_palette("QHeaderView", palette)
+    palette = QPalette(palette)
+    palette.setColor(_Role.Window, QColor(theme.edge).lighter(_FUSION_EDGE_PERCENT))
+    palette.setColor(QPalette.ColorGroup.Disabled, _Role.Window, QColor(theme.line).lighter())
+    for kind in _EDGED_CONTROLS:
+        _set_class_palette(kind, palette)
+
+
+def _set_class_palette(class_name: str, palette: QPalette) -> None:
+    QApplication.setPalette(palette, class_name)  # type: ignore[arg-type]
 
 
 def set_icon(owner: QAction | QAbstractButton, name: str) -> None:
@@ -81,7 +108,7 @@ def swatch(colour: str) -> QIcon:
 
 def plain_label(text: str = "", role: _Role = _Role.WindowText, *, wrap: bool = True) -> QLabel:
     """Return a label that shows its text literally, even if it looks like HTML."""
-    label = QLabel(text)
+    label = QLabel(window_text(text))
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setForegroundRole(role)
     label.setWordWrap(wrap)
@@ -100,7 +127,7 @@ def warning_label() -> QLabel:
 
 
 def show_text(label: QLabel, text: str) -> None:
-    label.setText(text)
+    label.setText(window_text(text))
     label.setVisible(bool(text))
 
 
@@ -114,7 +141,8 @@ def heading(text: str) -> QLabel:
 
 def tooltip(text: str) -> str:
     """Escape `text` for a tooltip, which Qt may read as HTML, and let it wrap."""
-    return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
+    lines = html.escape(window_text(text)).replace("\n", "<br>")
+    return f"<p>{lines}</p>" if text else ""
 
 
 def menu_text(text: str) -> str:

@@ -4,7 +4,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from ...processing.model.results.table import Table, row_count
-from .style import column, muted_label
+from .noted_view import NotedView, NoteLabel
+from .screen_fit import resize_within_screen
+from .style import column, show_text
 from .table_view import TableView
 
 
@@ -22,6 +24,10 @@ class TableDialog(QDialog):
         action = QDialogButtonBox.ButtonRole.ActionRole
         buttons.addButton("Copy", action).clicked.connect(self.view.copy)
         buttons.addButton("Save as CSV…", action).clicked.connect(self.save_wanted)
-        column(self, self.view, muted_label(remark), buttons, grow=self.view, margin=10)
+        body = NotedView(self.view, notes := NoteLabel())
+        show_text(notes, remark)
+        column(self, body, buttons, grow=body, margin=10)
         height = (row_count(table) + 1) * self.view.verticalHeader().defaultSectionSize()
-        self.resize(min(self.view.horizontalHeader().length() + 50, 1200), min(height + 110, 640))
+        width = min(self.view.needed_width_px + 36, 1200)
+        height += max(notes.heightForWidth(width - 20), 0)
+        resize_within_screen(self, width, min(height + 80, 640))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -15,9 +15,12 @@ from PySide6.QtWidgets import (
 
 from ...processing.batch.runner import BatchSummary, RecordingResult
 from ...processing.model.errors import PulsescopeError
+from ..common.noted_view import NotedView, NoteLabel
 from ..common.picture_view import PictureView
-from ..common.style import column, plain_label, row, show_text, warning_label
+from ..common.screen_fit import resize_within_screen, scrolling
+from ..common.style import column, plain_label, row, show_text
 from ..common.table_view import TableView
+from ..common.window_wording import MessagePlace, window_text
 from .batch_form import BatchForm
 
 _STEPS = 1000
@@ -34,7 +37,6 @@ class BatchDialog(QDialog):
         self.setWindowTitle("Score many recordings")
         self.setAcceptDrops(True)
         self.form = BatchForm()
-        self.form.setFixedWidth(self.fontMetrics().averageCharWidth() * 56)
         self.log = QPlainTextEdit(readOnly=True)
         self.log.setPlaceholderText(
             "Add or drop recordings, tick the methods to compare, and press Run. "
@@ -46,13 +48,14 @@ class BatchDialog(QDialog):
         for page, title in ((self.log, "Progress"), (self.plot, "Cohort"), (self.table, "Summary")):
             self.tabs.addTab(page, title)
         self.bar = QProgressBar(maximum=_STEPS)
-        self.status, self.problem = plain_label(), warning_label()
-        body = row(self.form, column(None, self.tabs, self.problem, margin=0))
+        self.status, self.problem = plain_label(), NoteLabel(QPalette.ColorRole.BrightText)
+        side = scrolling(self.form, self.fontMetrics().averageCharWidth() * 56)
+        body = row(side, NotedView(self.tabs, self.problem))
         body.setSpacing(10)
         footer = row(self.status, self.bar, self._buttons(), grow=self.status)
         column(self, body, footer, grow=body, margin=10)
         self._set_running(False)
-        self.resize(1180, 660)
+        resize_within_screen(self, 1180, 660)
 
     def show_progress(self, fraction: float) -> None:
         self.bar.setValue(round(fraction * _STEPS))
@@ -63,13 +66,13 @@ class BatchDialog(QDialog):
             super().keyPressEvent(event)
 
     def show_result(self, result: RecordingResult) -> None:
-        self.log.appendPlainText(result.status.replace("with --rate HZ", "under Rate"))
+        self.log.appendPlainText(window_text(result.status, MessagePlace.BATCH))
 
     def show_summary(self, summary: BatchSummary) -> None:
         self._set_running(False)
         self.status.setText(summary.status)
         for note in summary.notes:
-            self.log.appendPlainText(f"Note: {note}")
+            self.log.appendPlainText(window_text(f"Note: {note}", MessagePlace.BATCH))
         remarks = [f"Failed: {len(summary.failed)}."] if summary.failed else []
         remarks += [f"Notes on the scores: {len(summary.notes)}."] if summary.notes else []
         show_text(self.problem, " ".join([*remarks, "See Progress."]) if remarks else "")
@@ -85,7 +88,7 @@ class BatchDialog(QDialog):
     def show_error(self, text: str) -> None:
         self._set_running(False)
         self.status.clear()
-        show_text(self.problem, text)
+        show_text(self.problem, window_text(text, MessagePlace.BATCH))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if self.form.isEnabled() and event.mimeData().hasUrls():

@@ -17,8 +17,10 @@ from PySide6.QtWidgets import (
 from ...processing.batch.plan import USUAL_JOBS, BatchPlan, listed_values
 from ...processing.methods.method_registry import METHOD_NAMES, find_method
 from ...processing.model.errors import PulsescopeError
+from ...processing.model.parameters import zero_words
 from ...processing.readers.common.read_options import ReadOptions
 from ..common.input_boxes import Choice, NumberBox
+from ..common.screen_fit import chosen_paths
 from ..common.style import column, heading, row, tool_button, tooltip
 
 _VALUE = Qt.ItemDataRole.UserRole
@@ -73,7 +75,7 @@ class BatchForm(QWidget):
             recordings=tuple(self.paths()),
             methods=tuple(self._chosen_methods()),
             preset=str(self.preset.chosen),
-            sweeps={str(swept): listed_values(self.values.text())} if swept else {},
+            sweeps={str(swept): self._swept_values()} if swept else {},
             read_options=ReadOptions(rate_hz=self._rate_hz()),
             reference=self.reference.text().strip() or None,
             jobs=round(self.jobs.value()),
@@ -95,6 +97,11 @@ class BatchForm(QWidget):
         form.addRow("Folder", row(self.folder, browse, grow=self.folder))
         form.addRow("Processes", self.jobs)
         return fields
+
+    def _swept_values(self) -> tuple[str, ...]:
+        words = zero_words(self._specs[str(self.sweep.chosen)].zero_text)
+        typed = listed_values(self.values.text())
+        return tuple("0" if value.lower() in words else value for value in typed)
 
     def _rate_hz(self) -> float | None:
         text = self.rate.text().strip()
@@ -128,19 +135,22 @@ class BatchForm(QWidget):
         hint = ""
         if spec is not None:
             hint = ", ".join(("true", "false") if spec.kind is bool else spec.choices)
-            hint = hint or f"{spec.low:g} to {spec.high:g} {spec.unit}".strip() + ", with commas"
+            start = f"{spec.zero_text}, or up" if spec.zero_text else f"{spec.low:g}"
+            hint = hint or f"{start} to {spec.high:g} {spec.unit}".strip() + ", with commas"
         self.values.setPlaceholderText(hint)
 
     def _ask_files(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self, "Add recordings")
-        self.add_files(map(Path, names))
+        dialog = QFileDialog(self, "Add recordings")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+        self.add_files(chosen_paths(dialog))
 
     def _remove_files(self) -> None:
         for item in self.files.selectedItems():
             self.files.takeItem(self.files.row(item))
 
     def _ask_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(
-            self, "Folder for the results", self.folder.text()
-        ):
-            self.folder.setText(name)
+        dialog = QFileDialog(self, "Folder for the results", self.folder.text())
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        for folder in chosen_paths(dialog):
+            self.folder.setText(str(folder))

@@ -20,7 +20,9 @@ from ...processing.model.time.span import Span
 from ...processing.model.time.time_format import format_duration
 from ..common.input_boxes import Choice, NumberBox
 from ..common.picture_view import PictureView
+from ..common.screen_fit import resize_within_screen, scrolling
 from ..common.style import column, muted_label, row, show_text, warning_label
+from ..common.window_wording import window_text
 
 _SETTLE_MS = 250
 _WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
@@ -48,18 +50,22 @@ class FigureDialog(QDialog):
         self._settling.timeout.connect(lambda: self.preview_wanted.emit(self.options()))
         self.preview = PictureView("Drawing…")
         self.notes, self.status = warning_label(), muted_label()
+        # A long path must not widen the dialog.
+        self.status.setMinimumWidth(1)
         self._create_fields()
-        fields = self._form()
-        side = column(None, fields, self.notes, None, margin=0)
-        body = row(side, self.preview, grow=self.preview)
+        column(side := QWidget(), self._form(), self.notes, None, margin=0)
+        body = row(
+            scrolling(side, self.fontMetrics().averageCharWidth() * 54),
+            self.preview,
+            grow=self.preview,
+        )
         body.setSpacing(10)
         column(
             self, body, row(self.status, self._buttons(), grow=self.status), grow=body, margin=10
         )
-        self.notes.setFixedWidth(fields.maximumWidth())
         self._connect_fields()
         self._enable_fields()
-        self.resize(1120, 640)
+        resize_within_screen(self, 1120, 640)
 
     def options(self) -> FigureOptions:
         shown = self.channels.isEnabled() and self.channels.chosen
@@ -92,7 +98,7 @@ class FigureDialog(QDialog):
         show_text(self.notes, "\n".join([*notes[:3], *more]))
 
     def show_status(self, text: str) -> None:
-        self.status.setText(text)
+        self.status.setText(window_text(text))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -130,7 +136,6 @@ class FigureDialog(QDialog):
 
     def _form(self) -> QWidget:
         fields = QWidget()
-        fields.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
         form = QFormLayout(fields)
         form.setContentsMargins(0, 0, 0, 8)
         form.addRow("&Figure", self.kind)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QCheckBox,
     QFormLayout,
     QMenu,
-    QSizePolicy,
     QToolButton,
     QWidget,
     QWidgetAction,
@@ -16,8 +16,10 @@ from PySide6.QtWidgets import (
 
 from ...processing.model.workspace import HrvSettings
 from ..common.input_boxes import Choice, NumberBox
+from ..common.noted_view import NotedView, NoteLabel
 from ..common.plot import Plot
-from ..common.style import column, row, show_text, tool_button, tooltip, warning_label
+from ..common.screen_fit import scrolling
+from ..common.style import column, row, show_text, tool_button, tooltip
 from ..common.table_view import TableView
 
 _SWITCHES = {
@@ -39,7 +41,12 @@ _NUMBERS = {
     "detrend_lambda": (100_000, ""),
 }
 _PLOTS = (("Poincaré", "poincare"), ("Spectrum", "interval-spectrum"), ("Tachogram", "tachogram"))
-_PLOT_WIDTH_PX = 250
+# How the table and the plot share the width, or the height when they are enlarged.
+_SHARES, _ENLARGED_SHARES = (7, 2), (1, 3)
+_MAIN_COLUMNS = (
+    *("intervals", "mean_nn_ms", "sdnn_ms", "rmssd_ms"),
+    *("left_out_percent", "corrected_percent", "suspicious_percent"),
+)
 
 
 class HrvPanel(QWidget):
@@ -58,17 +65,36 @@ class HrvPanel(QWidget):
         )
         self.switches = {name: self._switch(name) for name in _SWITCHES}
         self.numbers = {name: self._number(name) for name in _NUMBERS}
-        self.table, self.plot, self.problem = TableView(), Plot(legend=False), warning_label()
+        self.table, self.plot, self.problem = (
+            TableView(_MAIN_COLUMNS),
+            Plot(legend=False),
+            NoteLabel(),
+        )
         self.plot_kind, self.more = Choice(), self._more_button()
         self.plot_kind.offer(_PLOTS, "poincare")
         self.plot_kind.setMinimumContentsLength(8)
-        self.plot.setFixedWidth(_PLOT_WIDTH_PX)
-        self.plot.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         settings = row(
             self.channel, self.compared, *self.switches.values(), self.more, None, self.plot_kind
         )
-        left = column(None, settings, self.table, self.problem, grow=self.table, margin=0)
-        column(self, row(left, self.plot, grow=left))
+        column(bar := QWidget(), settings, margin=0)
+        self._settings = scrolling(bar)
+        self._settings.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._settings.horizontalScrollBar().rangeChanged.connect(
+            self._fit_settings, Qt.ConnectionType.QueuedConnection
+        )
+        self._numbers = NotedView(self.table, self.problem)
+        left = column(None, self._settings, self._numbers, grow=self._numbers, margin=0)
+        self._halves = row(left, self.plot)
+        column(self, self._halves)
+        self._fit_settings()
+        self.arrange(False)
+
+    def arrange(self, enlarged: bool) -> None:
+        """Put the plot beside the table, or under it with most of the room if it is enlarged."""
+        ways = QBoxLayout.Direction
+        self._halves.setDirection(ways.TopToBottom if enlarged else ways.LeftToRight)
+        for index, share in enumerate(_ENLARGED_SHARES if enlarged else _SHARES):
+            self._halves.setStretch(index, share)
 
     def show_settings(self, settings: HrvSettings, channels: Sequence[tuple[str, object]]) -> None:
         self.channel.offer([("Automatic", None), *channels], settings.channel)
@@ -82,12 +108,16 @@ class HrvPanel(QWidget):
             box.show_value(getattr(settings, name))
 
     def show_notes(self, notes: Sequence[str], *, warn: bool) -> None:
-        """There is room for one note. The others are in its tooltip."""
         roles = QPalette.ColorRole
         self.problem.setForegroundRole(roles.BrightText if warn else roles.PlaceholderText)
-        more = f" (+{len(notes) - 1})" if len(notes) > 1 else ""
-        show_text(self.problem, notes[0] + more if notes else "")
+        show_text(self.problem, " ".join(notes))
         self.problem.setToolTip(tooltip("\n\n".join(notes)))
+
+    def _fit_settings(self) -> None:
+        """In a narrow window the settings scroll sideways, and need room for the scroll bar."""
+        bar, content = self._settings.horizontalScrollBar(), self._settings.widget()
+        extra = bar.sizeHint().height() if bar.maximum() else 0
+        self._settings.setFixedHeight((content.sizeHint().height() if content else 0) + extra)
 
     def _choice(self, name: str) -> Choice:
         choice = Choice()

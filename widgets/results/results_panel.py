@@ -2,14 +2,20 @@
 
 from enum import Enum
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QTabWidget, QToolButton, QWidget
 
+from ..common.column_choice import ColumnMenu
+from ..common.enlarging import Enlarger
+from ..common.noted_view import NotedView, NoteLabel
 from ..common.plot import Plot
-from ..common.style import column, muted_label, row, tool_button
+from ..common.style import column, row, tool_button
 from ..common.table_view import TableView
 from .hrv_panel import HrvPanel
 from .sweep_panel import SweepPanel
+
+# Only methods that give beat intervals have the last one.
+_MAIN_COLUMNS = ("n", "coverage", "mae", "bias", "sd", "rmse_ms")
 
 
 class Scope(Enum):
@@ -24,15 +30,18 @@ class ResultsPanel(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setDocumentMode(True)
-        # Otherwise the widest tab would set the window's minimum width.
-        self.setMinimumWidth(320)
-        self.table, self.notes = TableView(), muted_label()
-        self.notes.setMargin(3)
-        self.metrics = QWidget()
-        column(self.metrics, self.table, self.notes, grow=self.table, margin=0).setSpacing(0)
+        # Otherwise the largest tab would set the window's minimum size.
+        self.setMinimumSize(240, 76)
+        self.enlarger = Enlarger(self)
+        self.table, self.notes = TableView(_MAIN_COLUMNS), NoteLabel()
+        self.metrics = NotedView(self.table, self.notes)
+        self.table.width_needed.connect(self.metrics.set_needed_width)
         self.bland_altman, self.scatter, self.histogram = Plot(), Plot(), Plot()
         self.response, self.iq, self.mismatch = Plot(), Plot(), Plot()
         self.hrv, self.sweep = HrvPanel(), SweepPanel()
+        self.enlarger.changed.connect(self.hrv.arrange)
+        for plot in (self.hrv.plot, self.sweep.plot):
+            plot.enlarge_with(self.enlarger)
         for page, title in (
             (self.metrics, "Metrics"),
             (self.bland_altman, "Bland-Altman"),
@@ -52,11 +61,21 @@ class ResultsPanel(QTabWidget):
         self.scope_buttons[Scope.SCENES].setChecked(True)
         self._group.buttonClicked.connect(self.scope_changed)
         self.copy_button = tool_button("content-copy", "Copy this table or plot")
+        self.columns_button = tool_button(
+            "table-column", "Show more or fewer columns", text="Columns"
+        )
+        self.columns_button.setAutoRaise(True)
+        self.columns_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self.columns_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._corner = QWidget()
-        buttons = row(*self.scope_buttons.values(), self.copy_button)
+        scopes = self.scope_buttons.values()
+        buttons = row(self.columns_button, *scopes, self.copy_button, self.enlarger.button)
         buttons.setSpacing(0)
         column(self._corner, buttons, margin=0)
         self.setCornerWidget(self._corner)
+        self.currentChanged.connect(self._offer_columns)
+        self.tabBarDoubleClicked.connect(self.enlarger.toggle)
+        self._offer_columns()
 
     @property
     def scope(self) -> Scope:
@@ -67,6 +86,17 @@ class ResultsPanel(QTabWidget):
             if not offered and self.currentWidget() is page:
                 self.setCurrentWidget(self.metrics)
             self.setTabVisible(self.indexOf(page), offered)
+
+    def tabInserted(self, index: int) -> None:
+        if isinstance(page := self.widget(index), Plot):
+            page.enlarge_with(self.enlarger)
+
+    def _offer_columns(self) -> None:
+        page = self.currentWidget()
+        menus = page.findChildren(ColumnMenu) if page is not None else []
+        self.columns_button.setVisible(bool(menus))
+        if menus:
+            self.columns_button.setMenu(menus[0])
 
 
 def _scope_button(scope: Scope) -> QToolButton:

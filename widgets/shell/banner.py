@@ -4,7 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from ..common.enlarging import leave_enlarged
 from ..common.style import column, current_theme, plain_label, row, tint, tool_button
+from ..common.window_wording import window_text
 
 
 class Banner(QWidget):
@@ -19,7 +21,10 @@ class Banner(QWidget):
 
     def show_message(self, text: str, *, problem: bool = False, lasting: bool = False) -> None:
         self.is_problem, self._lasting = problem, lasting
-        self.label.setText(text)
+        self.label.setText(window_text(text))
+        if text:
+            # An enlarged plot would cover the message.
+            leave_enlarged(self)
         self.setVisible(bool(text))
         self.update()
 

@@ -118,6 +118,7 @@ class ChannelTable(QTableWidget):
         compact(self)
         self.setHorizontalHeaderLabels(["Name", "Role", "Rate (Hz)", "Unit", "Beginning"])
         self.horizontalHeader().setSectionResizeMode(TRACE, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setMinimumSectionSize(40)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
         self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)

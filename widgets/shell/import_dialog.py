@@ -1,13 +1,12 @@
 """Shows how files would be read, and lets each guess be corrected before importing."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtGui import QIcon, QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -22,6 +21,8 @@ from PySide6.QtWidgets import (
 from ...processing.model.errors import OptionNeededError
 from ...processing.readers.common.read_options import ReadOptions
 from ...processing.readers.preview import Preview
+from ..common.noted_view import NotedView, NoteLabel
+from ..common.screen_fit import resize_within_screen, scrolling
 from ..common.style import (
     column,
     current_theme,
@@ -31,28 +32,13 @@ from ..common.style import (
     show_text,
     swatch,
     tooltip,
-    warning_label,
 )
 from ..common.table_view import compact
+from ..common.window_wording import MessagePlace, window_text
 from .import_channels import ChannelTable
-from .import_form import OPTION_TITLES, ImportForm, parse_options
+from .import_form import ImportForm, parse_options
 
 _TYPING_PAUSE_MS = 250
-# What the user is told to do when the reader needs an option.
-_INSTRUCTIONS = {
-    "rate_hz": "Type the sampling rate.",
-    "time_unit": "Choose the time unit, or type the sampling rate.",
-    "date_order": "Choose the date order.",
-    "decimal": "Choose the decimal mark.",
-    "encoding": "Choose another encoding.",
-    "time_column": "Choose another time column.",
-    "axes": "Type its axes in order, such as time,antenna,range. Others are chirp, sample and iq.",
-}
-# The title of the field for each command-line flag.
-_FLAG_TITLES = {
-    option.replace("_hz", "").replace("_", "-"): title for option, title in OPTION_TITLES.items()
-}
-_FLAG_TITLES |= {"content": OPTION_TITLES["kind"], "role": "Role"}
 # Changing one of these options may give different channels, so the edits to the channels are
 # discarded.
 _OPTIONS_THAT_RESET_CHANNELS = ("axes", "kind", "time_column", "separator", "decimal", "encoding")
@@ -98,7 +84,7 @@ class ImportDialog(QDialog):
         self._timer.timeout.connect(self._request_previews)
         self.setWindowTitle("Import")
         self._build()
-        self.resize(1080, 640)
+        resize_within_screen(self, 1080, 640)
         self._show_current()
 
     def requests(self) -> list[tuple[Path, ReadOptions]]:
@@ -123,8 +109,7 @@ class ImportDialog(QDialog):
         self.file_list.currentRowChanged.connect(self._show_current)
         self.title = heading("")
         self.title.setMinimumWidth(1)
-        self.question = warning_label()
-        self.question.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.question = NoteLabel(QPalette.ColorRole.BrightText)
         self.form = ImportForm()
         self.form.edited.connect(self._field_edited)
         self.channels = ChannelTable()
@@ -155,12 +140,15 @@ class ImportDialog(QDialog):
         tables.addWidget(self.rows)
         tables.setSizes([320, 220])
         side = QWidget()
-        side.setFixedWidth(37 * self.fontMetrics().horizontalAdvance("n"))
         column(side, self.file_list, self.form, self.notes, grow=self.notes, margin=0).setSpacing(8)
-        body = row(side, tables, grow=tables)
-        body.setSpacing(12)
+        halves = row(
+            scrolling(side, 37 * self.fontMetrics().horizontalAdvance("n")), tables, grow=tables
+        )
+        halves.setSpacing(12)
+        column(content := QWidget(), halves, margin=0).setContentsMargins(0, 4, 0, 0)
+        body = NotedView(content, self.question, above=True)
         foot = row(self.status, buttons, grow=self.status)
-        column(self, self.title, self.question, body, foot, grow=body, margin=12).setSpacing(8)
+        column(self, self.title, body, foot, grow=body, margin=12).setSpacing(8)
 
     @property
     def _current(self) -> _FileState:
@@ -188,7 +176,7 @@ class ImportDialog(QDialog):
             file.options = replace(parse_options(file.entries), **pairs)
         except OptionNeededError as error:
             file.options, file.needed_option = None, error.option
-            file.problem = _reword_for_dialog(str(error))
+            file.problem = _reword(str(error))
         self._pending += [] if any(each is file for each in self._pending) else [file]
         self._show_status()
         self._timer.start(_TYPING_PAUSE_MS if typing else 0)
@@ -218,7 +206,7 @@ class ImportDialog(QDialog):
         first_question = bool(needed_option) and needed_option != file.needed_option
         file.preview = preview or replace(file.preview, channels=(), events=(), notes=())
         file.has_result, file.needed_option = True, needed_option
-        file.problem = _reword_for_dialog(problem.removeprefix(f"{path.name}: "), needed_option)
+        file.problem = _reword(problem.removeprefix(f"{path.name}: "))
         if file is self._current:
             self._show_current()
             if first_question and needed_option in self.form.fields:
@@ -236,10 +224,11 @@ class ImportDialog(QDialog):
         self.title.setText(file.path.name)
         self.title.setToolTip(tooltip(str(file.path)))
         show_text(self.question, file.problem)
-        self.form.show_state(file.entries, file.preview, file.needed_option)
+        notes = "\n\n".join(map(_reword, file.preview.notes))
+        self.form.show_state(file.entries, file.preview, file.needed_option, file.problem + notes)
         self.channels.show_preview(file.preview)
         self._show_rows(file.preview.rows)
-        self.notes.setPlainText("\n\n".join(map(_reword_for_dialog, file.preview.notes)))
+        self.notes.setPlainText(notes)
         self._show_status()
 
     def _show_rows(self, rows: Sequence[Sequence[str]]) -> None:
@@ -268,10 +257,5 @@ class ImportDialog(QDialog):
             self.status.setText(f"Reading {not_ready.path.name}…")
 
 
-def _reword_for_dialog(message: str, needed_option: str = "") -> str:
-    """Reword a reader's message to name the dialog's fields instead of command-line flags."""
-    if needed_option in _INSTRUCTIONS:
-        causes = [part for part in re.split(r"(?<=\.) ", message) if "--" not in part]
-        return " ".join([*causes, _INSTRUCTIONS[needed_option]])
-    message = re.sub(r" \(see --[a-z-]+\)| --channel-rate .*| HZ\b", "", message)
-    return re.sub(r"--([a-z-]+)", lambda flag: f"“{_FLAG_TITLES.get(flag[1], flag[1])}”", message)
+def _reword(message: str) -> str:
+    return window_text(message, MessagePlace.IMPORT)

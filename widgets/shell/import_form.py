@@ -95,9 +95,12 @@ class ImportForm(QWidget):
             )
 
     def show_state(
-        self, entries: dict[str, str | None], preview: Preview, needed_option: str
+        self, entries: dict[str, str | None], preview: Preview, needed_option: str, messages: str
     ) -> None:
-        """Show the entries and guesses. `needed_option` is the one the user must give, if any."""
+        """Show the entries and guesses. `needed_option` is the one the user must give, if any.
+
+        A field that `messages` name is always shown.
+        """
         for option, hint in _placeholders(preview).items():
             box = self.boxes[option]
             box.setPlaceholderText(hint)
@@ -114,6 +117,7 @@ class ImportForm(QWidget):
             visible = (
                 option == needed_option
                 or bool(entries.get(option))
+                or f"“{OPTION_TITLES[option]}”" in messages
                 or _is_relevant(option, preview)
             )
             self._form.setRowVisible(field, visible)

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from ..common.style import muted_label, plain_label, tool_button
+from ..common.window_wording import window_text
 
 
 class StatusBar(QStatusBar):
@@ -24,6 +25,9 @@ class StatusBar(QStatusBar):
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 4)
         for part in (self.job, self.bar, self.cancel_button):
             part.hide()
+
+    def showMessage(self, text: str, timeout: int | None = 0) -> None:
+        super().showMessage(window_text(text), timeout)
 
     def show_job(self, description: str, fraction: float) -> None:
         if not description and self.bar.isHidden():

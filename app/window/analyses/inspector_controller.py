@@ -57,7 +57,8 @@ class InspectorController:
             visited_s[-1], _WORST_VIEW_S if series.kind == "frames" else 20
         )
         self._context.tell(
-            f"Worst error {len(visited_s)}: {comparison.error_bpm[row]:+.1f} off the reference"
+            f"Worst error {len(visited_s)}: {comparison.error_bpm[row]:+.1f} "
+            f"{comparison.rate_unit} off the reference"
         )
 
     def _hover(self, time_s: float | None) -> None:

@@ -3,18 +3,33 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QInputDialog,
+    QMessageBox,
+    QWidget,
+)
+
+from ....widgets.common.input_boxes import NumberBox
+from ....widgets.common.screen_fit import chosen_paths
+from ....widgets.common.style import column, plain_label
+from ....widgets.common.window_wording import window_text
 
 _TITLE = "Pulsescope"
 
 
 def ask_files(parent: QWidget, title: str, folder: Path, patterns: str) -> list[Path]:
-    return list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(folder), patterns)[0]))
+    dialog = QFileDialog(parent, title, str(folder), patterns)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    return chosen_paths(dialog)
 
 
 def ask_file(parent: QWidget, title: str, folder: Path, patterns: str) -> Path | None:
-    name = QFileDialog.getOpenFileName(parent, title, str(folder), patterns)[0]
-    return Path(name) if name else None
+    dialog = QFileDialog(parent, title, str(folder), patterns)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return next(iter(chosen_paths(dialog)), None)
 
 
 def ask_save_path(parent: QWidget, title: str, proposed: Path) -> Path | None:
@@ -23,9 +38,7 @@ def ask_save_path(parent: QWidget, title: str, proposed: Path) -> Path | None:
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(proposed.suffix[1:])
     dialog.selectFile(proposed.name)
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    dialog.deleteLater()
-    return chosen
+    return next(iter(chosen_paths(dialog)), None)
 
 
 def ask_text(parent: QWidget, question: str, text: str = "") -> str:
@@ -39,10 +52,27 @@ def ask_lines(parent: QWidget, question: str, text: str) -> str:
 
 
 def ask_number(
-    parent: QWidget, question: str, value: float, highest: float, decimals: int = 0
+    parent: QWidget,
+    question: str,
+    value: float,
+    highest: float,
+    decimals: int = 0,
+    zero_text: str = "",
 ) -> float | None:
-    answer, accepted = QInputDialog.getDouble(parent, _TITLE, question, value, 0, highest, decimals)
-    return answer if accepted else None
+    """Ask for a number from 0 to `highest`. `zero_text` is shown in place of 0."""
+    dialog, box = QDialog(parent), NumberBox(0, highest, decimals=decimals, zero_text=zero_text)
+    dialog.setWindowTitle(_TITLE)
+    kinds = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    column(dialog, plain_label(question), box, buttons, margin=10).setSpacing(8)
+    box.setValue(value)
+    box.selectAll()
+    accepted = dialog.exec()
+    box.interpretText()
+    dialog.deleteLater()
+    return box.value() if accepted else None
 
 
 def ask_choice(parent: QWidget, question: str, choices: list[str]) -> int | None:
@@ -52,7 +82,11 @@ def ask_choice(parent: QWidget, question: str, choices: list[str]) -> int | None
 
 def confirm(parent: QWidget, text: str, action: str) -> bool:
     box = QMessageBox(
-        QMessageBox.Icon.Warning, _TITLE, text, QMessageBox.StandardButton.Cancel, parent
+        QMessageBox.Icon.Warning,
+        _TITLE,
+        window_text(text),
+        QMessageBox.StandardButton.Cancel,
+        parent,
     )
     box.setTextFormat(Qt.TextFormat.PlainText)
     go_on = box.addButton(action, QMessageBox.ButtonRole.AcceptRole)

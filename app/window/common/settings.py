@@ -28,3 +28,10 @@ class Settings(QSettings):
 
     def set_folder(self, folder: Path) -> None:
         self.setValue("folder", str(folder.absolute()))
+
+    def columns(self, table: str) -> str:
+        """Which columns the user chose for a table of results."""
+        return str(self.value(f"columns/{table}", ""))
+
+    def set_columns(self, table: str, choice: str) -> None:
+        self.setValue(f"columns/{table}", choice)

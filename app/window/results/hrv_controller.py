@@ -20,6 +20,7 @@ from ....processing.model.results.table import Table
 from ....widgets.results.results_panel import ResultsPanel, Scope
 from ..common.context import Context
 from ..common.live_beats import shows_beats
+from .plot_picks import follow_picks
 
 _FIRST_COLUMNS = (
     "scene",
@@ -41,9 +42,7 @@ class HrvController:
         self._shown_key: Key = None
         self._panel.edited.connect(self._edit)
         self._panel.plot_kind.activated.connect(lambda: self.refresh())
-        self._panel.plot.picked.connect(
-            lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S)
-        )
+        follow_picks(self._panel.plot, context.timeline, _PICKED_VIEW_S)
 
     def refresh(self) -> None:
         study, scope = self._context.study, self._results.scope

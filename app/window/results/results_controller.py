@@ -22,12 +22,16 @@ from ....processing.model.results.table import Table
 from ....processing.model.time.scenes import Scene
 from ....processing.model.time.span import ALL_TIME, Span
 from ....processing.model.workspace import Analysis
+from ....widgets.common.enlarging import leave_enlarged
 from ....widgets.common.plot import Plot
 from ....widgets.common.style import current_theme, show_text
+from ....widgets.common.table_view import TableView
 from ....widgets.results.results_panel import ResultsPanel, Scope
 from ..common.context import Context, Delay
 from ..common.live_results import LiveResult, LiveResults
+from ..common.settings import Settings
 from .hrv_controller import HrvController
+from .plot_picks import follow_picks
 
 _FIRST_COLUMNS = (
     *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms"),
@@ -63,16 +67,17 @@ class ResultsController:
         context.document.changed.connect(self._sync_with_document)
         panel.copy_button.clicked.connect(self.copy)
         for plot in (panel.bland_altman, panel.scatter):
-            plot.picked.connect(lambda time_s: context.timeline.go_to(time_s, _PICKED_VIEW_S))
+            follow_picks(plot, context.timeline, _PICKED_VIEW_S)
+        for name, table in (("metrics", panel.table), ("hrv", panel.hrv.table)):
+            _remember_columns(name, table)
 
     def copy(self) -> None:
         panel, page = self._panel, self._panel.currentWidget()
         if page in (panel.metrics, panel.hrv):
             (panel.table if page is panel.metrics else panel.hrv.table).copy()
         else:
-            QApplication.clipboard().setPixmap(
-                (panel.sweep.plot if page is panel.sweep else page).grab()
-            )
+            shown = panel.sweep.plot if page is panel.sweep else page
+            QApplication.clipboard().setPixmap(shown.grab())
         self._context.tell("Copied to the clipboard.")
 
     @property
@@ -85,6 +90,8 @@ class ResultsController:
 
     def _clear(self) -> None:
         self._asked = None
+        leave_enlarged(self._panel)
+        show_text(self._panel.notes, "")
         self._panel.table.show_table({})
         self._panel.hrv.table.show_table({})
         for plot in self._panel.findChildren(Plot):
@@ -148,8 +155,11 @@ class ResultsController:
         self._asked = comparisons, scope
         self._show_notes(results, comparisons)
 
+        units = {each.analysis.name: each.rate_unit for each in comparisons}
+
         def show(table: Table) -> None:
-            panel.table.show_table(table, colours, _FIRST_COLUMNS)
+            rate_units = [units[name] for name in table.get("method", ())]
+            panel.table.show_table(table, colours, _FIRST_COLUMNS, rate_units)
             panel.table.set_outdated(not self._are_current(comparisons))
 
         def work(_: Progress) -> Table:
@@ -174,7 +184,7 @@ class ResultsController:
             notes.append("There is no reference to score against. Add a device, or set a role.")
         if not results:
             notes.append("Add an analysis, or tick one, to see its scores.")
-        show_text(self._panel.notes, " ".join(dict.fromkeys(notes)))
+        show_text(self._panel.notes, "\n".join(dict.fromkeys(notes)))
 
     def _refresh_response(self) -> None:
         study, analysis = self._context.study, self._context.document.analysis
@@ -209,6 +219,12 @@ class ResultsController:
         self._context.jobs.run(
             "chart", lambda p: thin_dots(work(p)), plot.show_chart, explain, interrupt=False
         )
+
+
+def _remember_columns(name: str, table: TableView) -> None:
+    if (menu := table.column_menu) is not None:
+        menu.choose(Settings().columns(name))
+        menu.changed.connect(lambda choice: Settings().set_columns(name, choice))
 
 
 def _scores(

@@ -66,6 +66,7 @@ class SweepController:
         label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
         colour = analysis_colour(analysis.colour)
         self._shown = _Sweep(spec.name, values, sweep_key(study, analysis, spec.name, values))
+        panel.plot.x_zero_text = spec.zero_text
         panel.plot.show_chart(Chart(message="Sweeping…"))
         self._context.jobs.run(
             "sweep",

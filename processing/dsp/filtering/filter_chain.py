@@ -43,6 +43,7 @@ class ChainParameters(Parameters):
         log=True,
         stage="filter",
         when=_WHEN_CUTOFF_FILTER,
+        zero_text="Off",
         help="Slower waves are removed; 0 turns it off",
     )
     lowpass_hz: float = parameter(
@@ -54,6 +55,7 @@ class ChainParameters(Parameters):
         log=True,
         stage="filter",
         when=_WHEN_CUTOFF_FILTER,
+        zero_text="Off",
         help="Faster waves are removed; 0 turns it off",
     )
     filter_order: int = parameter(
@@ -124,6 +126,7 @@ class ChainParameters(Parameters):
         high=4000,
         log=True,
         stage="resample",
+        zero_text="Auto",
         help="Order of a single FIR low-pass before resampling; 0 decimates in stages, faster",
     )
     flat_s: float = parameter(
@@ -134,6 +137,7 @@ class ChainParameters(Parameters):
         high=60,
         log=True,
         stage="resample",
+        zero_text="Off",
         help="A value that stays the same this long counts as a gap; 0 turns it off",
     )
 

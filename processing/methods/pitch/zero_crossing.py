@@ -28,6 +28,7 @@ class ZeroCrossingParameters(period_search.PitchParameters):
         unit="s",
         low=0,
         high=2,
+        zero_text="Off",
         help="A crossing this soon after the last accepted one is ignored",
     )
     level: float = parameter(

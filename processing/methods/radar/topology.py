@@ -83,6 +83,7 @@ class TopologyParameters(MedianParameters, IntervalParameters):
         label="Prefer shorter",
         low=0,
         high=1,
+        zero_text="Off",
         help="Correlation that an interval twice as long must gain, lest two beats count as one",
     )
     min_support: float = parameter(
@@ -90,6 +91,7 @@ class TopologyParameters(MedianParameters, IntervalParameters):
         label="Least support",
         low=0,
         high=1,
+        zero_text="Off",
         help="Share of the 11 s around a pair in which a like interval must be found; 0 is off",
     )
 

@@ -63,6 +63,7 @@ class DistributionParameters(vital_parameters.VitalParameters):
         unit="s",
         low=0,
         high=10,
+        zero_text="Off",
         help="Where the ratio gives no rate, repeat the last one for up to this long",
     )
 

@@ -48,6 +48,7 @@ class SpotParameters(Parameters):
         label="Channel",
         low=0,
         high=16,
+        zero_text="Auto",
         help="Which of the chosen channels to use, from 1; 0 takes the clearest in each trial",
     )
     polarity: str = parameter(

@@ -43,7 +43,7 @@ def choose(qtbot, choice, text):
 
 def test_a_missing_rate_is_asked_for_and_then_the_roles_appear(qtbot, shown, tmp_path):
     dialog = shown(write(tmp_path, BARE))
-    assert dialog.question.text().endswith("Type the sampling rate.")
+    assert dialog.question.text().endswith("Type it under “Rate (Hz)”.")
     assert "--" not in dialog.question.text()
     box = dialog.form.boxes["rate_hz"]
     qtbot.keyClick(box, Qt.Key.Key_Return)
