@@ -11,9 +11,11 @@ from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.rate_series import RateSeries
+from ..model.time.averaging import Averaging
 from ..model.time.span import ALL_TIME, Span, overlap_s
 from ..model.workspace import Analysis
-from ..scoring.reference import BeatReference, Reference
+from ..scoring.averaged_rates import LEAST_KNOWN_SHARE, averaged_rates, reach_s
+from ..scoring.reference import BeatReference, RateReference, Reference
 from ..study.study import Study
 from .beat_pairing import delayed_reference
 from .channels.channel_beats import own_beats
@@ -31,6 +33,8 @@ from .estimation import estimate
 
 # How many rows before a given time are searched for the nearest one.
 _ROWS_AROUND = 4096
+# An average also uses rows whose middle lies this far beyond its reach.
+_ROW_MARGIN_S = 60.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +45,9 @@ class Comparison:
     reason. `held_out` is False in the rows that were used to choose the analysis, which are not
     scored. An analysis of several parts has the comparison of each in `parts`. `configured` is then
     that of the last part, and `reference` that of the last part which has one.
+
+    Through a monitor's `averaging`, `series` holds the averaged estimate, and `reference` the
+    readings moved back by their delay. So a row stays at the time of its signal, and in its scene.
     """
 
     analysis: Analysis
@@ -52,6 +59,7 @@ class Comparison:
     reference_bpm: Floats
     left_out: Mask
     held_out: Mask
+    averaging: Averaging | None = None
     notes: tuple[str, ...] = ()
     parts: tuple[tuple[ActiveTime, "Comparison"], ...] = ()
 
@@ -117,18 +125,27 @@ def compare_with_reference(
 
 
 def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progress) -> Comparison:
-    channel = part.reference
+    channel, averaging = part.reference, part.averaging
+    around_s = reach_s(averaging) if averaging else 0.0
+    wanted = span.widened(around_s + _ROW_MARGIN_S) if averaging else span
     # The two run in parallel, because neither keeps all cores busy by itself.
     with ThreadPoolExecutor(1) as pool:
         only_cancel = Progress(cancel=progress.cancel)
         reading = pool.submit(read_reference, study, channel, only_cancel) if channel else None
-        series = estimate(study, part.configured, span, progress)
+        series = estimate(study, part.configured, wanted, progress)
         reference = reading.result() if reading else None
     notes = _radar_notes(study, part, only_cancel) + _beat_notes(study, part, reference)
     if series.kind == "intervals" and isinstance(reference, BeatReference):
         reference, doubts = delayed_reference(study, part, reference, only_cancel)
         notes += doubts
     series = _without_low_confidence(series, study.workspace.min_confidence)
+    if averaging and isinstance(reference, RateReference):
+        rows, averaged = span.contains(series.time_s), averaged_rates(series, averaging)
+        notes += _averaging_notes(part.analysis.name, series.rows(rows), averaged.rows(rows))
+        series, reference = averaged.rows(rows), reference.earlier_by(averaging.delay_s)
+    chosen_s = overlap_s(
+        part.analysis.chosen_on, series.start_s - around_s, series.end_s + around_s
+    )
     if reference is None:
         reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
     else:
@@ -142,7 +159,8 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         reference=reference,
         reference_bpm=reference_bpm,
         left_out=left_out,
-        held_out=overlap_s(part.analysis.chosen_on, series.start_s, series.end_s) <= 0,
+        held_out=chosen_s <= 0,
+        averaging=averaging,
         notes=notes,
     )
 
@@ -168,6 +186,17 @@ def _beat_notes(study: Study, part: AnalysisPart, reference: Reference | None) -
         for channel, beats in found.items()
         for note in beats.notes
     )
+
+
+def _averaging_notes(name: str, raw: RateSeries, averaged: RateSeries) -> tuple[str, ...]:
+    if raw.kind == "trials":
+        return (f"The trials of {name} stand alone, so only the delay is applied to them.",)
+    before, after = (np.count_nonzero(~np.isnan(each.rate_bpm)) for each in (raw, averaged))
+    note = (
+        f"{name} loses {before - after:,} of {before:,} estimates beside gaps and at the ends, "
+        f"where over {1 - LEAST_KNOWN_SHARE:.0%} of the average would be missing."
+    )
+    return (note,) * bool(after < before)
 
 
 def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:

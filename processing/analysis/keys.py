@@ -15,6 +15,7 @@ from typing import TypeAlias
 
 from ..beats.detectors.detector_parameters import PRESETS
 from ..methods.by_scene import ordinary_analyses
+from ..methods.method import Quantity
 from ..methods.method_registry import find_method
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
@@ -25,6 +26,7 @@ from ..model.workspace import Analysis
 from ..study.beat_edits import detector_settings, edits_of
 from ..study.study import Study
 from ..study.study_request import StudyRequest
+from .configuration.averaging_choice import averaging_sources, tracker_analysis
 from .configuration.channel_timing import channel_span, clocks_between, shift_s
 from .configuration.configure import AnalysisPart, ConfiguredAnalysis, configure, configure_parts
 from .configuration.lead_choice import ecg_leads
@@ -48,6 +50,12 @@ def samples_key(study: Study, channel: StudyChannel) -> Key:
 def shared_samples_key(study: Study, channel: StudyChannel) -> Key:
     """A channel as it is shown: its samples, its name and role, and its place on the timeline."""
     return samples_key(study, channel), channel, study.label(channel), study.clock(channel)
+
+
+def displayed_key(study: Study, channel: StudyChannel) -> Key:
+    """A channel's samples after its display filter and inversion."""
+    look = study.workspace.display.channel(channel.id)
+    return "displayed", samples_key(study, channel), look.filter, look.inverted
 
 
 def cube_key(study: Study, device: str) -> Key:
@@ -155,6 +163,15 @@ def suggestion_key(study: Study, moving: StudyChannel, fixed: StudyChannel) -> K
     return "suggestion", moving, fixed, data, study.clock(fixed)
 
 
+def averaging_key(study: Study, channel: StudyChannel, quantity: Quantity) -> Key:
+    """The averaging that is estimated for a rate channel. The saved one has no part in it."""
+    sources = averaging_sources(study, channel, quantity)
+    beats = tuple((shared_samples_key(study, each), beats_key(study, each)) for each in sources)
+    pulses = (each for each in sources if each.role is Role.PPG)
+    tracked = tuple(diagnostics_key(study, tracker_analysis(each), 0.0) for each in pulses)
+    return "averaging", shared_samples_key(study, channel), quantity, beats, tracked
+
+
 def estimate_key(study: Study, configured: ConfiguredAnalysis, own_span: Span) -> Key:
     """An estimator's rows before smoothing, in its first signal's own seconds."""
     parameters = configured.parameters
@@ -235,7 +252,8 @@ def _part_key(study: Study, part: AnalysisPart) -> Key:
     channel = part.reference
     reference = channel and (channel, study.label(channel), shared_beats_key(study, channel))
     signal_span = channel_span(study, part.configured.signals[0])
-    return _configured_key(study, part.configured), reference, part.active_time, signal_span
+    configured = _configured_key(study, part.configured)
+    return configured, reference, part.averaging, part.active_time, signal_span
 
 
 def _configured_key(study: Study, configured: ConfiguredAnalysis) -> Key:

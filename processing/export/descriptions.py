@@ -34,6 +34,7 @@ def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) ->
             if (cube := study.stored(device.name).cube)
         ],
         "devices": [_device(study, device) for device in study.workspace.devices],
+        "shifts_s": dict(study.workspace.shifts_s),
         "start": study.start and study.start.isoformat(),
         "duration_s": study.span.duration_s,
         "simulated": study.simulated,

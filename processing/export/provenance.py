@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..analysis.configuration.averaging_choice import averaging_in_use
 from ..analysis.configuration.configure import configure_parts, unused_labels
 from ..methods.by_scene import analyses_by_label
+from ..model.time.averaging import Averaging
 from ..model.version import VERSION
 from ..model.workspace import Analysis, Device
 from ..series.measurement import SeriesSource
@@ -27,6 +29,15 @@ def provenance(study: Study, analyses: Sequence[Analysis] = ()) -> dict[str, Any
         "devices": [_device(study, device) for device in workspace.devices],
         "analyses": [_analysis(study, analysis) for analysis in analyses],
         "min_confidence": workspace.min_confidence,
+        "shifts_s": dict(workspace.shifts_s),
+        "averaging": {
+            channel.id: _averaging(averaging)
+            for channel in study.channels
+            if (averaging := averaging_in_use(study, channel))
+        },
+        "channel_names": {
+            key: look.name for key, look in workspace.display.channels.items() if look.name
+        },
         **to_json_values({"scenes": workspace.scenes, "beat_edits": workspace.beat_edits}),
         **to_json_values({"trials": workspace.trials, "trial_device": workspace.trial_device}),
         "detectors": to_json_values(workspace.detectors),
@@ -112,6 +123,16 @@ def _analysis(study: Study, analysis: Analysis) -> dict[str, Any]:
         "signals": [channel.id for channel in (*configured.signals, *configured.motion)],
         "reference": reference and reference.id,
         "delay_s": analysis.delay_s,
+        "averaging": part.averaging and _averaging(part.averaging),
+    }
+
+
+def _averaging(averaging: Averaging) -> dict[str, Any]:
+    return {
+        "shape": "exponential" if averaging.exponential else "mean",
+        "length_s": averaging.length_s,
+        "delay_s": averaging.delay_s,
+        "estimated_from": averaging.source or None,
     }
 
 

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis.comparison import Comparison, compare
+from ..analysis.configuration.channel_timing import shift_s
 from ..analysis.configuration.configure import AnalysisPart, configure_parts
 from ..analysis.configuration.method_catalogue import method_title
 from ..analysis.configuration.signal_choice import hrv_channel
 from ..analysis.hrv_analysis import hrv_by_scene, scene_notes
 from ..analysis.scores import WHOLE, score_scenes
 from ..beats.hrv.hrv_measures import MEASURES
+from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.table import Cell, table_from_rows
@@ -165,7 +167,7 @@ class _Report:
         yield html.table(
             table_from_rows(
                 {
-                    "Channel": channel.name,
+                    "Channel": self._both_names(channel),
                     "Device": channel.device,
                     "Role": channel.kind if channel.is_list else channel.role.value,
                     "Unit": channel.unit,
@@ -181,8 +183,18 @@ class _Report:
             yield html.aside(
                 f"{device.name}: from {stored.source_name}{checksum}. "
                 f"Offset {clock.offset_s:.4f} s, drift {clock.drift_ppm:.1f} ppm. "
+                + "".join(self._shifts(device.name))
                 + " ".join(stored.header.notes)
             )
+
+    def _both_names(self, channel: StudyChannel) -> str:
+        given = self._study.workspace.display.channel(channel.id).name
+        return f"{given} ({channel.name})" if given else channel.name
+
+    def _shifts(self, device: str) -> Iterator[str]:
+        for channel in self._study.channels:
+            if channel.device == device and (by_s := shift_s(self._study, channel)):
+                yield f"{self._study.label(channel)} is shifted by {by_s:+g} s. "
 
     def _variability(self) -> Iterator[str]:
         try:
@@ -225,6 +237,10 @@ class _Report:
     def _parameters(self, part: AnalysisPart) -> Iterator[str]:
         analysis, configured = part.analysis, part.configured
         reference = part.reference.id if part.reference else "none"
+        if averaging := part.averaging:
+            reference += (
+                f", through its averaging ({averaging.kernel_text}, {averaging.delay_text})"
+            )
         channels = ", ".join(channel.id for channel in (*configured.signals, *configured.motion))
         yield html.aside(
             f"Method: {method_title(analysis.method)}. Preset: {analysis.preset}. "

@@ -101,6 +101,10 @@ class RateReference:
     def rates_over_time(self) -> tuple[Floats, Floats]:
         return self.time_s, self.rate_bpm
 
+    def earlier_by(self, delay_s: float) -> "RateReference":
+        """Move each reading back to the time whose rate it shows."""
+        return RateReference(self.time_s - delay_s, self.rate_bpm)
+
     def rates_for(self, series: RateSeries) -> tuple[Floats, Mask]:
         """Return each row's mean of the linearly interpolated readings (NaN if unknown).
 

@@ -30,6 +30,7 @@ from ..common.style import (
     tooltip,
     warning_label,
 )
+from .averaging_field import AveragingField
 from .delay_field import DelayField
 
 _ROWS_SHOWN = (2, 5)
@@ -58,7 +59,7 @@ class AnalysisPanel(QWidget):
         self.preset, self.reference = Choice(), Choice()
         self.min_confidence = NumberBox(0, 1, decimals=2)
         self.min_confidence.setToolTip("In every analysis, estimates below this are dropped")
-        self.delay = DelayField()
+        self.delay, self.averaging = DelayField(), AveragingField()
         self.signals = QPushButton()
         self.signals.setMenu(self.signal_menu)
         self.signals.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -70,6 +71,7 @@ class AnalysisPanel(QWidget):
             self.problem,
             row(field_label("Signal"), self.signals, grow=self.signals),
             row(field_label("Reference"), self.reference, grow=self.reference),
+            self.averaging,
             self.delay,
             row(field_label("Preset"), self.preset, self.save_button, grow=self.preset),
             self.form,

@@ -7,7 +7,12 @@ from importlib import import_module
 
 from PySide6.QtCore import Qt
 
-from ....processing.analysis.configuration.configure import ConfiguredAnalysis, configure
+from ....processing.analysis.configuration.configure import (
+    AnalysisPart,
+    ConfiguredAnalysis,
+    configure,
+    configure_parts,
+)
 from ....processing.analysis.configuration.method_catalogue import (
     ALL_METHOD_NAMES,
     describe_method,
@@ -30,6 +35,7 @@ from ....widgets.common.style import menu_text, show_text
 from ..common import prompts
 from ..common.context import Context
 from ..common.live_results import LiveResults
+from .averaging_controller import AveragingController
 from .by_scene_controller import BySceneController
 from .delay_controller import DelayController
 
@@ -60,6 +66,7 @@ class AnalysisController:
         panel.reference.activated.connect(self._choose_reference)
         panel.min_confidence.valueChanged.connect(self._set_min_confidence)
         self._document.changed.connect(self.sync_with_document)
+        self.averaging = AveragingController(context, "reference", panel.averaging)
         results.changed.connect(self._show_problem)
 
     def add(self, method: str) -> None:
@@ -91,6 +98,7 @@ class AnalysisController:
         analysis = self._document.analysis
         self.panel.show_analyses(self._document.workspace.analyses, self._document.selected)
         self.panel.min_confidence.show_value(self._document.workspace.min_confidence)
+        self._show_averaging(analysis)
         if analysis is None:
             return
         # An invalid analysis fails in the same way when it runs, and is explained then.
@@ -139,6 +147,16 @@ class AnalysisController:
         options += [(study.label(c), c.id) for c in study.channels if can_be_reference(c, quantity)]
         chosen = workspace.reference if quantity == "heart" else workspace.breathing_reference
         self.panel.reference.offer(options, chosen)
+
+    def _show_averaging(self, analysis: Analysis | None) -> None:
+        parts: list[AnalysisPart] = []
+        with suppress(PulsescopeError):
+            parts = configure_parts(self._context.study, analysis) if analysis else []
+        for part in parts:
+            if part.reference and part.reference.role is Role.RATE:
+                self.averaging.show_channel(part.reference, part.configured.quantity)
+                return
+        self.averaging.show_channel(None)
 
     def _show_problem(self) -> None:
         result = self._results.selected

@@ -7,6 +7,7 @@ import numpy as np
 from ...beats.detectors.channel_detector import ChannelDetector
 from ...beats.detectors.preset_fit import fitted_detector
 from ...beats.detectors.signal_faults import find_faults
+from ...beats.steady_channels import fault_limits
 from ...methods.beat_finding import find_beats
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
@@ -14,6 +15,7 @@ from ...model.progress import SILENT, Progress
 from ...model.results.beat_sequence import BadStretch, BeatSequence, Fault
 from ...model.source import Role
 from ...model.time.clock import Clock
+from ...model.time.span import ALL_TIME
 from ...study.beat_edits import detector_settings, edits_of
 from ...study.study import Study
 from .. import keys
@@ -84,10 +86,16 @@ def unedited_beats(
 def own_faults(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> BeatSequence:
     """The gaps, flat lines and clipping of a recorded channel whose role has no beats."""
     signal = study.stored_signal(channel)
-    faults = RESULTS.get(keys.faults_key(study, channel), lambda: find_faults(signal, progress))
-    # A steady value is normal in a monitor's rate channel, so only gaps are faults there.
-    faults = tuple(f for f in faults if channel.role is not Role.RATE or f.fault is Fault.GAP)
-    return BeatSequence(np.empty(0), faults)
+
+    def find() -> tuple[BadStretch, ...]:
+        whole = signal.envelope(ALL_TIME, 1)
+        extremes = (
+            np.fmin.reduce(whole.low, initial=np.nan),
+            np.fmax.reduce(whole.high, initial=np.nan),
+        )
+        return find_faults(signal, progress, fault_limits(signal, channel.role, extremes))
+
+    return BeatSequence(np.empty(0), RESULTS.get(keys.faults_key(study, channel), find))
 
 
 def channel_detector(study: Study, channel: StudyChannel) -> ChannelDetector:

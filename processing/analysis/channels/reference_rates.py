@@ -21,12 +21,18 @@ _MOST_READINGS_HZ = 4.0
 def read_reference(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> Reference:
     if channel.role is not Role.RATE:
         return BeatReference(shared_beats(study, channel, progress))
+    return shared_readings(study, channel, progress)
+
+
+def shared_readings(
+    study: Study, channel: StudyChannel, progress: Progress = SILENT
+) -> RateReference:
     own = own_readings(study, channel, progress)
     return RateReference(study.clock(channel).to_shared(own.time_s), own.rate_bpm)
 
 
 def own_readings(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> RateReference:
-    """Read a rate channel in its device's seconds, at no more than `_MOST_READINGS_HZ`."""
+    """Read a rate channel in its own seconds, at no more than `_MOST_READINGS_HZ`."""
     signal = study.stored_signal(channel)
 
     def read() -> RateReference:

@@ -12,10 +12,12 @@ from ...model.array_types import Floats, Mask
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.parameters import Parameters
+from ...model.time.averaging import Averaging
 from ...model.time.scenes import spans_by_label
 from ...model.time.span import ALL_TIME, Span, rows_within
 from ...model.workspace import Analysis
 from ...study.study import Study
+from .averaging_choice import averaging_in_use
 from .reference_choice import reference_channel
 from .signal_choice import channels_by_role, given_channels
 
@@ -58,11 +60,13 @@ class AnalysisPart:
     """An ordinary analysis, its reference, and the time in which it applies.
 
     Most analyses have one part, which applies everywhere. `by-scene` has one for each label.
+    `averaging` is that of the reference, if the estimate is scored through it.
     """
 
     analysis: Analysis
     configured: ConfiguredAnalysis
     reference: StudyChannel | None
+    averaging: Averaging | None
     active_time: ActiveTime
 
 
@@ -88,7 +92,11 @@ def configure_parts(study: Study, analysis: Analysis) -> list[AnalysisPart]:
             raise type(error)(f"{own.name}: {error}") from error
         parts.append(
             AnalysisPart(
-                analysis=own, configured=configured, reference=reference, active_time=active_time
+                analysis=own,
+                configured=configured,
+                reference=reference,
+                averaging=averaging_in_use(study, reference),
+                active_time=active_time,
             )
         )
     _refuse_mixed_quantities(parts)

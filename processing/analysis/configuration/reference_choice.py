@@ -31,8 +31,8 @@ def reference_channel(
         if quantity == "breathing":
             wanted = "a respiration channel, a rate channel or a list of breaths"
         raise PulsescopeError(
-            f"{study.label(channel)} cannot be the reference for a {quantity} rate. Choose {wanted}, "
-            "or correct the channel's role."
+            f"{study.label(channel)} cannot be the reference for a {quantity} rate. "
+            f"Choose {wanted}, or correct the channel's role."
         )
     return channel
 

@@ -15,7 +15,7 @@ def setup_notes(study: Study, analysis: Analysis, parts: Sequence[AnalysisPart])
     notes = []
     for part in parts:
         notes += [*_reference_notes(study, part, parts[-1]), *_setting_notes(study, part)]
-        notes += _shift_notes(study, part)
+        notes += [*_averaging_notes(study, part), *_shift_notes(study, part)]
     return tuple(dict.fromkeys([*notes, *_scene_notes(study, analysis)]))
 
 
@@ -48,6 +48,24 @@ def _setting_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
         yield f"{analysis.name} also uses the accelerometer; use_motion turns that off."
     if float(values.get("hop_s", 0)) > float(values.get("frame_s", math.inf)):
         yield f"{analysis.name} skips part of the signal: its hop is longer than its frame."
+
+
+def _averaging_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
+    averaging, reference, signal = part.averaging, part.reference, part.configured.signals[0]
+    if averaging is None or reference is None:
+        return
+    label, source = study.label(reference), study.get(averaging.source)
+    origin = f"estimated from {study.label(source)}" if source else "as given"
+    yield (
+        f"Rates and scores are through the averaging of {label}: {averaging.kernel_text}, "
+        f"{averaging.delay_text} ({origin})."
+    )
+    # An estimated delay fits the alignment of its own source, but of no other device.
+    if averaging.delay_s and signal.device not in (reference.device, source and source.device):
+        yield (
+            f"If {signal.device} was aligned by the rates of {label}, its offset has already "
+            "absorbed the delay. Then set the delay to 0."
+        )
 
 
 def _shift_notes(study: Study, part: AnalysisPart) -> Iterator[str]:

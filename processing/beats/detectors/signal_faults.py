@@ -23,6 +23,8 @@ _RAIL_REACH_S = 2.0
 _APPROACH_S = 0.04
 _APPROACH_FRACTION = 0.04
 _MIN_EQUAL_SAMPLES = 4
+# A wave takes at least this many different values within seconds.
+FEWEST_LEVELS = 12
 # Faults of one kind that are no more than this far apart are merged into one stretch.
 _MERGE_DISTANCE_S = 0.1
 
@@ -32,12 +34,15 @@ class FaultLimits:
     """How long a constant value must last to count as a flat line, or as clipping at a rail.
 
     A value that fills more than the fraction `baseline_share` of the surrounding samples is a
-    baseline, not a rail.
+    baseline, not a rail. A channel that `may_rest` is never flat, and is clipped only amid a wave.
+    If its `rails` are known, no other value is clipped.
     """
 
     flat_s: float = 2.0
     clipped_s: float = 0.06
     baseline_share: float = 1.0
+    may_rest: bool = False
+    rails: tuple[float, ...] | None = None
 
     @property
     def reach_s(self) -> float:
@@ -45,11 +50,14 @@ class FaultLimits:
         return self.flat_s + _RAIL_REACH_S
 
 
-def find_faults(signal: Signal, progress: Progress = SILENT) -> tuple[BadStretch, ...]:
+def find_faults(
+    signal: Signal, progress: Progress = SILENT, limits: FaultLimits | None = None
+) -> tuple[BadStretch, ...]:
     """Find the gaps, flat lines and clipped stretches of any channel, sorted by time."""
     chunks = block_ranges(0, signal.length, CHUNK_LENGTH)
-    limits = FaultLimits()
-    margin = round(limits.reach_s * signal.rate_hz) + _MIN_EQUAL_SAMPLES
+    limits = limits or FaultLimits()
+    # At an oscilloscope's rate, a margin of seconds would be far longer than the whole signal.
+    margin = min(round(limits.reach_s * signal.rate_hz), signal.length) + _MIN_EQUAL_SAMPLES
     found = map_blocks(
         lambda chunk: read_with_faults(signal, *chunk, margin, limits)[1], chunks, progress
     )
@@ -111,8 +119,9 @@ def _constant_runs(
     if not len(starts):
         return {}
     flat = stops - starts >= limits.flat_s * rate_hz
-    found = {Fault.FLAT: (starts[flat], stops[flat])}
-    starts, stops = starts[~flat], stops[~flat]
+    found = {} if limits.may_rest else {Fault.FLAT: (starts[flat], stops[flat])}
+    possible = ~flat if limits.rails is None else ~flat & np.isin(samples[starts], limits.rails)
+    starts, stops = starts[possible], stops[possible]
     clipped = _runs_at_rail(samples, starts, stops, rate_hz, limits)
     return found | {Fault.CLIPPED: (starts[clipped], stops[clipped])}
 
@@ -133,4 +142,6 @@ def _runs_at_rail(
     clipped = ((value == low) | (value == high)) & (change > _APPROACH_FRACTION * (high - low))
     equal_count = np.count_nonzero(around == value[:, None], axis=1)
     clipped &= equal_count <= limits.baseline_share * np.isfinite(around).sum(axis=1)
+    if limits.may_rest:
+        clipped &= 1 + (np.diff(np.sort(around, axis=1), axis=1) > 0).sum(axis=1) >= FEWEST_LEVELS
     return np.asarray(extrema[clipped])

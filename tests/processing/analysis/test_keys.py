@@ -11,9 +11,11 @@ from pulsescope.processing.analysis.diagnostics import filtered_envelopes
 from pulsescope.processing.analysis.hrv_analysis import hrv_by_scene
 from pulsescope.processing.analysis.result_cache import RESULTS
 from pulsescope.processing.analysis.scores import score_scenes
+from pulsescope.processing.model.display import Display
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.results.beat_sequence import BeatClass
 from pulsescope.processing.model.source import Role
+from pulsescope.processing.model.time.averaging import Averaging
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
@@ -29,6 +31,7 @@ from pulsescope.processing.model.workspace import (
 from pulsescope.processing.series.measurement import measure_series
 from pulsescope.processing.simulation.day import simulated_day
 from pulsescope.processing.simulation.radar import simulated_radar
+from support.monitors import monitor_device
 from support.recordings import study_of
 from support.screen import plain
 
@@ -47,7 +50,9 @@ EXCLUDED = BeatEdits(excluded=(Span(20, 30),))
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    opened = study_of(tmp_path_factory.mktemp("keys"), simulated_day(0.02), simulated_radar(1))
+    monitor = monitor_device(70 + 5 * np.sin(np.arange(72) / 4))
+    sources = simulated_day(0.02), simulated_radar(1), monitor
+    opened = study_of(tmp_path_factory.mktemp("keys"), *sources)
     workspace = replace(opened.workspace, trials=(Trial(10, 16),), trial_device="chest")
     return opened.edited(workspace.with_clock("radar", Clock()))
 
@@ -56,12 +61,15 @@ def changes(workspace):
     """Other values for each field of the workspace that a result can depend on."""
     devices = [
         workspace.with_device(replace(device, **change)).devices
-        for device in workspace.devices[1:]
+        for device in workspace.devices[1:-1]
         for change in ({"clock": Clock(0.4, 500)}, {"carrier_hz": 24e9})
     ]
     return {
         "devices": devices,
         "roles": [{"nail/PPG": Role.ECG}, {"chest/ECG": Role.OTHER}, {"nail/acc x": Role.OTHER}],
+        "shifts_s": [{"nail/PPG": 0.3}, {"nail/acc x": 4.0}, {"chest/ECG": -0.2}],
+        "averaging": [{"oximeter/Pulse": each} for each in (Averaging(8, 5), Averaging(4, 5))],
+        "display": [Display().with_channel("nail/PPG", name="Nail", inverted=True)],
         "scenes": [(Scene(0, 40, "Sleep"),), (*workspace.scenes, Scene(900, 910, "Later"))],
         "trials": [(Trial(30, 36),), (Trial(10, 16, excluded=True),)],
         "trial_device": ["nail", None],
@@ -132,7 +140,9 @@ def test_an_edit_that_keeps_a_key_keeps_its_result(study):
     known, kept = results_by_key(study), 0
     for name, values in changes(study.workspace).items():
         for value in values:
-            edited = study.edited(replace(study.workspace, **{name: value}))
+            # An averaging applies only while its channel is the reference.
+            needed = {"reference": "oximeter/Pulse"} if name == "averaging" else {}
+            edited = study.edited(replace(study.workspace, **{name: value}, **needed))
             for key, result in results_by_key(edited).items():
                 kept += key in known
                 np.testing.assert_equal(result, known.setdefault(key, result), f"{name}={value}")
@@ -148,5 +158,19 @@ def test_edits_that_do_not_concern_an_analysis_keep_its_key(study):
         {"trials": ()},
         {"hrv": HrvSettings(drop_ectopic=True)},
         {"beat_edits": {"nail/PPG": EXCLUDED}},
+        {"averaging": {"oximeter/Pulse": Averaging(8, 5)}},
+        {"shifts_s": {"oximeter/Pulse": 2.0}},
+        {"display": Display().with_channel("nail/PPG", inverted=True)},
     ):
         assert keys.comparison_key(study.edited(replace(study.workspace, **change)), tracker) == key
+
+
+def test_a_renamed_reference_is_named_in_the_notes(study):
+    unaligned = replace(study.workspace, reference="oximeter/Pulse").with_shift(
+        "oximeter/Pulse", 1e3
+    )
+    before = study.edited(unaligned)
+    display = Display().with_channel("oximeter/Pulse", name="Finger clip")
+    after, peaks = study.edited(replace(unaligned, display=display)), ANALYSES[1]
+    assert keys.comparison_key(after, peaks) != keys.comparison_key(before, peaks)
+    assert compare(after, peaks).notes[0].startswith("Finger clip has no usable reference")
