@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..analysis.channels.channel_trials import shared_trials
+from ..analysis.channels.stretch_measures import StretchSpectrum, StretchStatistics
 from ..analysis.comparison import Comparison
 from ..analysis.hrv_analysis import SceneHrv, hrv_by_window
 from ..analysis.scores import SceneScore
 from ..beats.rhythm.beat_classes import classify_beats
 from ..dsp.blocks import block_ranges
+from ..dsp.sample_statistics import SampleStatistics
 from ..model.array_types import Floats, Numbers
 from ..model.progress import SILENT, Progress
 from ..model.results.beat_sequence import BeatSequence
@@ -105,6 +107,49 @@ def hrv_windows_table(study: Study, progress: Progress = SILENT) -> Table:
 def scenes_table(study: Study) -> Table:
     scenes = study.workspace.scenes
     return _spans_table(study, scenes, {"label": [scene.label for scene in scenes]})
+
+
+def markers_table(study: Study, markers: Sequence[Scene]) -> Table:
+    time_s = np.array([marker.start_s for marker in markers], float)
+    table: Table = {"time_s": time_s.round(_DECIMALS), "note": [each.label for each in markers]}
+    return {**table, **_scene_column(study, time_s), **_clock_column(study, time_s)}
+
+
+def statistics_table(study: Study, span: Span, found: Sequence[StretchStatistics]) -> Table:
+    return _spans_table(study, [span] * len(found), table_from_rows(map(_statistics_row, found)))
+
+
+def _statistics_row(found: StretchStatistics) -> dict[str, Cell]:
+    samples = found.samples or SampleStatistics()
+    names = ("missing_share", "mean", "sd", "minimum", "maximum", "peak_to_peak", "rms")
+    return {
+        "channel": found.channel,
+        "signal": found.signal,
+        "unit": found.unit,
+        "n": samples.count if found.samples else None,
+        **{name: getattr(samples, name) for name in names},
+        "beats": found.beats,
+        "mean_rate_bpm": found.mean_rate_bpm,
+        "note": found.note,
+    }
+
+
+def spectrum_table(spectrum: StretchSpectrum) -> Table:
+    welch = spectrum.welch
+    about = {
+        "unit": spectrum.density_unit,
+        "channel": spectrum.channel,
+        "signal": spectrum.signal,
+        "segment_s": 1 / welch.step_hz,
+        "segments": welch.segments,
+        "used_share": welch.used_share,
+    }
+    return {
+        "frequency_hz": welch.frequency_hz,
+        "per_minute": 60 * welch.frequency_hz,
+        "density": welch.density,
+        **{heading: [value] * len(welch.density) for heading, value in about.items()},
+    }
 
 
 def trials_table(study: Study) -> Table:

@@ -1,1 +1,1 @@
-"""The tables of scenes and trials."""
+"""The panels and editors of scenes, trials, markers and beats."""

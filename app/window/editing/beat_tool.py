@@ -34,7 +34,7 @@ class BeatTool(Tool):
         self._context, self._beats, self._review = context, beats, review
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
-        if self._channel(at) is None:
+        if self._channel(at) is None or at.secondary:
             return None
         on_beat = self._beat_s(at) is not None
         return Qt.CursorShape.PointingHandCursor if on_beat else Qt.CursorShape.CrossCursor
@@ -53,7 +53,7 @@ class BeatTool(Tool):
                 at,
                 lambda s, c: beat_editing.delete_beat(s, c, self._detected_s(c), beat_s),
             )
-        elif not at.secondary:
+        else:
             place = beat_editing.place_beat if at.alt else beat_editing.place_beat_on_peak
             reach_s = 0.0 if at.alt else float(np.clip(2 * at.reach_s, *_SNAP_S))
             self._edit(

@@ -6,16 +6,23 @@ from dataclasses import replace
 from ....processing.methods.by_scene import follow_relabelling
 from ....processing.model.colours import scene_colours, scene_labels
 from ....processing.model.errors import PulsescopeError
-from ....processing.model.time.scenes import DEFAULT_SCENE_LABELS, Scene
+from ....processing.model.time.scenes import (
+    DEFAULT_SCENE_LABELS,
+    Scene,
+    markers_among,
+    without_markers,
+)
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Workspace
 from ....processing.readers.tables.scene_table import parse_scenes
 from ....widgets.common.style import tool_button
+from ....widgets.editing.label_box import LabelQuestion
 from ....widgets.editing.span_panel import SpanPanel
 from ....widgets.timeline.lane import Bands, Strip
 from ....widgets.timeline.overview import Overview
 from ..common import prompts
 from ..common.context import Context
+from .label_prompt import LabelPrompt
 from .span_editor import SpanEditor
 
 _EXAMPLE = "One scene a line, such as\n23:03 – 07:30  Sleep"
@@ -25,22 +32,43 @@ class SceneEditor(SpanEditor[Scene]):
     noun = "scene"
     hint = "Drag to add a scene, or drag an edge to move it. Number keys label the selected one."
 
-    def __init__(self, context: Context, overview: Overview) -> None:
-        self._overview = overview
+    def __init__(self, context: Context, overview: Overview, prompt: LabelPrompt) -> None:
+        self._overview, self._prompt = overview, prompt
         self.labels = list(DEFAULT_SCENE_LABELS)
-        self._next_label = DEFAULT_SCENE_LABELS[0]
-        self._typed_before = ""
+        self._offered_label = self._typed_before = ""
+        self.suggest_button = tool_button(
+            "auto-fix", "Suggest scenes from the signals, for you to review", text="Suggest"
+        )
         typing = tool_button("keyboard-outline", "Type or paste scenes", self.type_scenes)
-        super().__init__(context, SpanPanel("Label", typing))
+        super().__init__(context, SpanPanel("Label", typing, self.suggest_button))
+        context.document.replaced.connect(self._forget)
 
     def current(self) -> Sequence[Scene]:
-        return self._context.study.workspace.scenes
+        return without_markers(self._context.study.workspace.scenes)
 
     def workspace_with(self, spans: Sequence[Scene]) -> Workspace:
-        return self._context.study.workspace.with_scenes(spans)
+        workspace = self._context.study.workspace
+        return workspace.with_scenes([*markers_among(workspace.scenes), *spans])
 
-    def new_span(self, span: Span) -> Scene:
-        return Scene(span.start_s, span.end_s, self._next_label)
+    def add(self, span: Span) -> None:
+        """Ask for the label, and then add the scene."""
+        timeline = self._context.timeline
+
+        def answered(label: str | None) -> None:
+            timeline.show_band(None)
+            if label is not None:
+                self._offered_label = label
+                self._commit("Add scene", list(self.spans), Scene(span.start_s, span.end_s, label))
+
+        question = LabelQuestion(
+            prompt="Type a label, or its number",
+            known=self.labels,
+            answered=answered,
+            text=self._offered_label,
+            completes=True,
+        )
+        self._prompt.ask(question, span.start_s)
+        timeline.show_band(span)
 
     def with_last_column(self, span: Scene, value: object) -> Scene:
         if not str(value).strip():
@@ -64,12 +92,12 @@ class SceneEditor(SpanEditor[Scene]):
         return Strip("scenes", "Scenes", bands, hint, in_lanes="tint")
 
     def label_with(self, number: int) -> None:
-        """Give the selected scene, and those drawn next, the label with this number."""
+        """Give the selected scene the label with this number, and offer it for the next one."""
         if number > len(self.labels):
             return
-        self._next_label = label = self.labels[number - 1]
+        self._offered_label = label = self.labels[number - 1]
         if self.selected is None:
-            self._context.tell(f"New scenes are labelled {label}.")
+            self._context.tell(f"No scene is selected. {label} is offered for the next one.")
         else:
             self.change_selected("Label scene", replace(self.spans[self.selected], label=label))
 
@@ -84,3 +112,6 @@ class SceneEditor(SpanEditor[Scene]):
                     "Add scenes", self.workspace_with([*self.spans, *typed])
                 )
                 self._typed_before = ""
+
+    def _forget(self) -> None:
+        self._offered_label = self._typed_before = ""

@@ -11,11 +11,12 @@ from ....processing.model.errors import PulsescopeError
 from ....processing.model.time.scenes import Scene, Trial
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Workspace
-from ....processing.study.overrides import moment_s
 from ....widgets.editing.span_panel import LAST_COLUMN, START_COLUMN, SpanPanel
 from ....widgets.timeline.lane import Strip
 from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
+from .strip_order import replace_strip
+from .typed_time import typed_time_s
 
 S = TypeVar("S", bound=Scene | Trial)
 
@@ -55,8 +56,8 @@ class SpanEditor(Tool, Generic[S]):
         """Return the workspace with these spans, which are on the shared timeline."""
         raise NotImplementedError
 
-    def new_span(self, span: Span) -> S:
-        """Return a new scene or trial that covers `span`."""
+    def add(self, span: Span) -> None:
+        """Add a new scene or trial that covers `span`."""
         raise NotImplementedError
 
     def with_last_column(self, span: S, value: object) -> S:
@@ -118,13 +119,13 @@ class SpanEditor(Tool, Generic[S]):
         else:
             edges = self._between(span.start_s + by_s * start_moves, span.end_s + by_s * end_moves)
             moved = replace(span, start_s=edges.start_s, end_s=edges.end_s)
-        if moved.duration_s > 0 or span.duration_s == 0:
+        if moved.duration_s > 0:
             self._commit(f"Move {self.noun}", others, moved, self._gesture)
 
     def drop(self, origin: Pointer, at: Pointer) -> None:
         drawn = self._between(origin.time_s, at.time_s)
         if self._held is None and drawn.duration_s > 0:
-            self._commit(f"Add {self.noun}", list(self.spans), self.new_span(drawn))
+            self.add(drawn)
 
     def _sync_with_document(self) -> None:
         spans, timeline = self.current(), self._context.timeline
@@ -132,9 +133,8 @@ class SpanEditor(Tool, Generic[S]):
             return
         was = self.spans[self.selected] if self.selected is not None else None
         self.spans, self._shown = spans, (spans, timeline.start)
-        others = [strip for strip in timeline.strips if strip is not self.strip]
-        self.strip = self.show()
-        timeline.strips = sorted([*others, *filter(None, [self.strip])], key=lambda s: s.key)
+        old, self.strip = self.strip, self.show()
+        replace_strip(timeline, old, self.strip)
         self.select(spans.index(was) if was is not None and was in spans else None)
 
     def _commit(
@@ -170,7 +170,7 @@ class SpanEditor(Tool, Generic[S]):
 
     def _handles(self, at: Pointer) -> bool:
         strips = [strip.key for strip in self._context.timeline.strips]
-        in_lane = bool(at.place) and at.place not in strips
+        in_lane = bool(at.place) and at.place not in strips and not at.secondary
         return self.strip is not None and (
             at.place == self.strip.key or (self.edits_in_lanes and in_lane)
         )
@@ -198,35 +198,23 @@ class SpanEditor(Tool, Generic[S]):
         return next((int(found[-1]) for found in (on_level, rows) if len(found)), None)
 
     def _apply_cell_edit(self, row: int, column: int, value: object) -> None:
-        span = self.spans[row]
-        with self._context.showing_errors():
+        span, context = self.spans[row], self._context
+        with context.showing_errors():
             if column == LAST_COLUMN:
                 changed = self.with_last_column(span, value)
             elif column == START_COLUMN:
-                changed = replace(span, start_s=self._moment_s(str(value), span.start_s))
+                changed = replace(span, start_s=typed_time_s(context, str(value), span.start_s))
             else:
-                changed = replace(span, end_s=self._moment_s(str(value), span.end_s))
-            if changed.duration_s <= 0 < span.duration_s or changed.duration_s < 0:
+                changed = replace(span, end_s=typed_time_s(context, str(value), span.end_s))
+            if changed.duration_s <= 0:
                 raise PulsescopeError(f"A {self.noun} must end after it starts.")
             self._replace(f"Edit {self.noun}", row, changed)
 
-    def _moment_s(self, text: str, before_s: float) -> float:
-        """Parse a typed time. A time of day is placed on the day nearest to `before_s`."""
-        study, clock_time = self._context.study, self._context.timeline.start is not None
-        time_s = moment_s(study, text, elapsed=not clock_time)
-        if clock_time and ":" in text and "-" not in text:
-            options_s = time_s + 86400 * (round((before_s - time_s) / 86400) + np.array([0, -1, 1]))
-            inside_s = options_s[study.span.widened(1).contains(options_s)]
-            return float(inside_s[0]) if len(inside_s) else time_s
-        return time_s
-
     def _add_in_view(self) -> None:
         view = self._context.timeline.span
-        self._commit(
-            f"Add {self.noun}", list(self.spans), self.new_span(view.widened(-view.duration_s / 3))
-        )
+        self.add(view.widened(-view.duration_s / 3))
 
     def _zoom_to_selected(self) -> None:
         if self.selected is not None:
             span = self.spans[self.selected]
-            self._context.timeline.set_span(span.widened(span.duration_s / 20 or 5))
+            self._context.timeline.set_span(span.widened(span.duration_s / 20))

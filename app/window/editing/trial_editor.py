@@ -34,8 +34,8 @@ class TrialEditor(SpanEditor[Trial]):
     def workspace_with(self, spans: Sequence[Trial]) -> Workspace:
         return with_shared_trials(self._context.study, tuple(spans))
 
-    def new_span(self, span: Span) -> Trial:
-        return Trial(span.start_s, span.end_s)
+    def add(self, span: Span) -> None:
+        self._commit("Add trial", list(self.spans), Trial(span.start_s, span.end_s))
 
     def with_last_column(self, span: Trial, value: object) -> Trial:
         return replace(span, excluded=not value)

@@ -1,8 +1,9 @@
 """The Export menu, and the tables that the Analyse menu makes."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QApplication
 
@@ -31,6 +32,9 @@ from ....processing.model.errors import PulsescopeError
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
 from ....processing.model.source import Role
+from ....processing.model.time.scenes import Scene, markers_among
+from ....processing.model.time.span import Span
+from ....processing.model.time.time_format import format_duration
 from ....processing.model.workspace import Analysis
 from ....processing.series.measurement import available_series, measure_series, series_label
 from ....processing.study.input_files import refuse_replacing_input
@@ -52,7 +56,7 @@ class ExportController:
 
     def rates(self) -> None:
         if analysis := self._selected():
-            self._save_csv(
+            self.save_csv(
                 f"{analysis.name} rates",
                 lambda study, p: result_tables.rates_table(
                     study, compare(study, analysis, progress=p)
@@ -70,7 +74,7 @@ class ExportController:
             )
 
         if analyses:
-            self._save_csv("metrics", make, analyses)
+            self.save_csv("metrics", make, analyses)
         else:
             self._context.warn("Tick an analysis first.")
 
@@ -82,8 +86,8 @@ class ExportController:
             index := self._ask_which("Beats of which channel?", self._labels(channels))
         ) is not None:
             channel = channels[index]
-            self._save_csv(
-                f"{channel.name} beats",
+            self.save_csv(
+                f"{self._context.study.label(channel)} beats",
                 lambda study, p: result_tables.beats_table(
                     study, shared_beats(study, channel, p), classes=not channel.shows_breathing
                 ),
@@ -105,16 +109,21 @@ class ExportController:
         self._save(labels[index], ".csv", write)
 
     def hrv(self) -> None:
-        self._save_csv("HRV", lambda study, p: result_tables.hrv_table(hrv_by_scene(study, p)))
+        self.save_csv("HRV", lambda study, p: result_tables.hrv_table(hrv_by_scene(study, p)))
 
     def hrv_windows(self) -> None:
-        self._save_csv("HRV by window", result_tables.hrv_windows_table)
+        self.save_csv("HRV by window", result_tables.hrv_windows_table)
 
     def scenes(self) -> None:
-        self._save_csv("scenes", lambda study, _: result_tables.scenes_table(study))
+        self.save_csv("scenes", lambda study, _: result_tables.scenes_table(study))
+
+    def markers(self, listed: Sequence[Scene] | None = None) -> None:
+        """Export the `listed` markers, or else all."""
+        markers = markers_among(self._context.study.workspace.scenes) if listed is None else listed
+        self.save_csv("markers", lambda study, _: result_tables.markers_table(study, markers))
 
     def trials(self) -> None:
-        self._save_csv("trials", lambda study, _: result_tables.trials_table(study))
+        self.save_csv("trials", lambda study, _: result_tables.trials_table(study))
 
     def raw_samples(self) -> None:
         channels, view = (
@@ -131,7 +140,7 @@ class ExportController:
                 study, _heading(channel), signal, clock, view, progress
             )
 
-        self._save_csv(f"{channel.name} samples", make)
+        self.save_csv(f"{self._context.study.label(channel)} samples", make)
 
     def filtered_samples(self) -> None:
         analysis, view = self._selected(), self._context.timeline.span
@@ -154,17 +163,20 @@ class ExportController:
                     study, heading, signals[channel.id], clock, view, progress
                 )
 
-            self._save_csv(f"{channel.name} filtered", make, [analysis])
+            self.save_csv(f"{self._context.study.label(channel)} filtered", make, [analysis])
 
-    def figure(self) -> None:
+    def figure(self, selected: Span | None = None) -> None:
+        """Open the figure dialog for the `selected` stretch, or else for the view."""
         from .figure_controller import open_figure_dialog
 
         context, shown = self._context, shown_channels(self._context.study)
         analyses, folder = context.document.visible_analyses, self._settings.folder()
-        view = context.timeline.span
-        open_figure_dialog(
-            context.window, context.jobs, context.study, analyses, view, shown, folder
+        span = selected or context.timeline.span
+        dialog = open_figure_dialog(
+            context.window, context.jobs, context.study, analyses, span, shown, folder
         )
+        if selected is not None:
+            dialog.stretch.setItemText(0, f"From A to B ({format_duration(span.duration_s)})")
 
     def report(self) -> None:
         from ....processing.export.report import write_report
@@ -211,23 +223,26 @@ class ExportController:
             table, notes = found
             note = " ".join([remark + " The data are simulated." * study.simulated, *notes])
             dialog = TableDialog(self._context.window, title, table, note)
-            dialog.save_wanted.connect(lambda: self._save_csv(title, lambda *_: table, study=study))
+            dialog.save_wanted.connect(lambda: self.save_csv(title, lambda *_: table, study=study))
             dialog.show()
 
         self._context.jobs.run(title, lambda p: make(study, signals, p), show, description=title)
 
-    def _save_csv(
+    def save_csv(
         self,
         name: str,
         make: _MakeTable,
         analyses: Sequence[Analysis] = (),
         study: Study | None = None,
+        *,
+        details: Mapping[str, Any] | None = None,
     ) -> None:
+        """Ask for a path, and write a table there. `details` are added to its provenance."""
         source = study or self._context.study
 
         def write(path: Path, progress: Progress) -> None:
             write_csv(path, make(source, progress))
-            write_provenance(path, provenance(source, analyses))
+            write_provenance(path, provenance(source, analyses) | dict(details or {}))
 
         self._save(name, ".csv", write)
 

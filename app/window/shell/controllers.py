@@ -15,9 +15,13 @@ from ..common.settings import Settings
 from ..editing.beat_panel_controller import BeatPanelController
 from ..editing.beat_review import BeatReview
 from ..editing.beat_tool import BeatTool
+from ..editing.label_prompt import LabelPrompt
+from ..editing.marker_editor import MarkerEditor
 from ..editing.scene_editor import SceneEditor
 from ..editing.scene_review import SceneReview
 from ..editing.trial_editor import TrialEditor
+from ..measure.measure_mode import MeasureMode
+from ..measure.stretch_exports import StretchExports
 from ..publish.export_controller import ExportController
 from ..results.results_controller import ResultsController
 from ..results.sweep_controller import SweepController
@@ -44,17 +48,33 @@ class Controllers:
         self.results = ResultsController(context, live.results, self.results_panel)
         self.sweep = SweepController(context, self.results_panel.sweep, self.analyses.set_parameter)
         self.inspector = InspectorController(context, live.results)
-        self.scenes, self.trials = SceneEditor(context, self.overview), TrialEditor(context)
+        self.label_prompt = prompt = LabelPrompt(context)
+        self.scenes, self.trials = SceneEditor(context, self.overview, prompt), TrialEditor(context)
+        self.markers = MarkerEditor(context, prompt)
         self.scene_review = SceneReview(context)
         self.review = BeatReview(context, live.beats)
         self.beats = BeatTool(context, live.beats, self.review)
         self.beat_panel = BeatPanelController(context, live.beats, self.review)
         self.align = AlignMode(context, live, self.results_panel)
+        self.measure = MeasureMode(context, live.beats, self.scenes.add)
         self.modes = Modes(
-            context, self.scenes, self.trials, self.beats, self.align, self.timeline.range_tool
+            context,
+            scenes=self.scenes,
+            trials=self.trials,
+            markers=self.markers,
+            measure=self.measure,
+            beats=self.beats,
+            align=self.align,
+            in_every_mode=[self.timeline.range_tool, self.scene_review],
         )
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
+        self.stretch_exports = StretchExports(context, self.measure, self.exports)
+        self.timeline.lane_menu.at_time["Add a marker here…"] = self.markers.add_at
+        self.scenes.suggest_button.clicked.connect(lambda: self.scene_review.suggest())
+        self.markers.panel.export_button.clicked.connect(
+            lambda: self.exports.markers(self.markers.listed)
+        )
         self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
         self.files.device_added.connect(self.align.suggest)
 
@@ -63,12 +83,15 @@ class Controllers:
         spans = QTabWidget()
         spans.setDocumentMode(True)
         spans.addTab(self.scenes.panel, "Scenes")
+        spans.addTab(self.markers.panel, "Markers")
         spans.addTab(self.trials.panel, "Trials")
+        self.modes.selected_in.connect(spans.setCurrentWidget)
         return {
             "Channels": self.channels.panel,
             "Scenes and trials": spans,
             "Analyses": self.analyses.panel,
             "Align": self.align.panel,
+            "Measure": self.measure.panel,
             "Inspector": self.inspector.panel,
             "Beats": self.beat_panel.panel,
             "Results": self.results_panel,
@@ -86,9 +109,10 @@ class Controllers:
     def run_again(self) -> None:
         self.timeline.run_again()
         self.live.results.run_again()
+        self.measure.results.run_again()
 
     def delete_selected(self) -> None:
-        """Remove an analysis if their list has the focus, and otherwise a scene or a trial."""
+        """Remove an analysis if their list has the focus, or else a scene, trial or marker."""
         if self.analyses.panel.list.hasFocus():
             self.analyses.remove()
         else:

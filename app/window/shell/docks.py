@@ -9,11 +9,15 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 _Area = Qt.DockWidgetArea
 _PLACES = {
     _Area.LeftDockWidgetArea: ("Channels", "Scenes and trials"),
-    _Area.RightDockWidgetArea: ("Align", "Analyses", "Inspector", "Beats"),
+    _Area.RightDockWidgetArea: ("Align", "Measure", "Analyses", "Inspector", "Beats"),
     _Area.BottomDockWidgetArea: ("Results",),
 }
 # The panel of a mode is shown only in that mode, in place of these.
-_REPLACED = {"Align": ("Analyses", "Inspector"), "Beats": ("Inspector",)}
+_REPLACED = {
+    "Align": ("Analyses", "Inspector"),
+    "Measure": ("Analyses", "Inspector"),
+    "Beats": ("Inspector",),
+}
 _WIDTHS = {"Channels": 222, "Analyses": 310}
 _HEIGHTS = {
     "Results": 172,

@@ -23,6 +23,7 @@ _MOUSE = (
 )
 _MODE_LOOKS = {
     Mode.PAN: ("P", "cursor-move"),
+    Mode.MEASURE: ("M", "ruler"),
     Mode.SCENE: ("S", "tag-outline"),
     Mode.BEATS: ("B", "heart-pulse"),
     Mode.ALIGN: ("A", "arrow-collapse-horizontal"),
@@ -63,6 +64,7 @@ class Menus:
         groups = (
             ("open", "undo", "redo"),
             [mode.name for mode in Mode],
+            ("add marker",),
             ("zoom out", "zoom in", "all"),
         )
         for group in groups:
@@ -156,6 +158,13 @@ class Menus:
             Entry("type scenes", "&Type scenes…", self._controllers.scenes.type_scenes),
             Entry("find trials", "&Find trials", self._controllers.trials.find),
             Entry("delete", "&Delete selected", self._controllers.delete_selected, "Del Backspace"),
+        )
+        markers = self._controllers.markers
+        add(
+            menu,
+            Entry("add marker", "Add mar&ker", markers.add_at_cursor, "K", "flag-plus-outline"),
+            Entry("next marker", "Next marker", partial(markers.go_to_next, 1), "."),
+            Entry("previous marker", "Previous marker", partial(markers.go_to_next, -1), ","),
         )
         nudges = [
             Entry(
@@ -294,6 +303,7 @@ class Menus:
             Entry("hrv", "&HRV as CSV…", exports.hrv),
             Entry("hrv windows", "HRV by &window as CSV…", exports.hrv_windows),
             Entry("scenes", "&Scenes as CSV…", exports.scenes),
+            Entry("markers", "Mar&kers as CSV…", exports.markers),
             Entry("trials", "&Trials as CSV…", exports.trials),
             Entry("raw", "Raw samples in &view as CSV…", exports.raw_samples),
             Entry("filtered", "Fi&ltered samples in view as CSV…", exports.filtered_samples),

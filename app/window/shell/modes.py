@@ -1,50 +1,64 @@
 """The modes, which decide what the mouse does in the lanes."""
 
+from collections.abc import Sequence
 from enum import Enum
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
 
 from ....widgets.timeline.pointer import Tool
 from ..align.align_mode import AlignMode
 from ..common.context import Context
 from ..editing.beat_tool import BeatTool
+from ..editing.marker_editor import MarkerEditor
+from ..editing.marker_tool import MarkerTool
 from ..editing.scene_editor import SceneEditor
 from ..editing.trial_editor import TrialEditor
+from ..measure.measure_mode import MeasureMode
 
 
 class Mode(Enum):
     PAN = "Pan"
+    MEASURE = "Measure"
     SCENE = "Scenes"
     BEATS = "Beats"
     ALIGN = "Align"
 
 
 class Modes(QObject):
+    """`selected_in` carries the panel that lists the scene, trial or marker just selected."""
+
     changed = Signal()
+    selected_in = Signal(QWidget)
 
     def __init__(
         self,
         context: Context,
+        *,
         scenes: SceneEditor,
         trials: TrialEditor,
+        markers: MarkerEditor,
+        measure: MeasureMode,
         beats: BeatTool,
         align: AlignMode,
-        range_bins: Tool,
+        in_every_mode: Sequence[Tool],
     ) -> None:
         super().__init__(context.window)
-        self._context, self._scenes, self._trials, self._align = context, scenes, trials, align
-        self._in_every_mode = [range_bins, scenes, trials]
+        self._context, self._scenes, self._measure, self._align = context, scenes, measure, align
+        self._editors = scenes, trials, markers
+        self._in_every_mode = [*in_every_mode, MarkerTool(context, markers), scenes, trials]
         self.mode = Mode.PAN
         self._tools: dict[Mode, Tool] = {
             Mode.PAN: Tool(),
-            Mode.SCENE: self._scenes,
+            Mode.MEASURE: measure.tool,
+            Mode.SCENE: scenes,
             Mode.BEATS: beats,
-            Mode.ALIGN: self._align,
+            Mode.ALIGN: align,
         }
-        # A scene and a trial are never selected together, so Delete cannot remove the wrong one.
-        self._scenes.on_select = lambda: self._trials.select(None)
-        self._trials.on_select = lambda: self._scenes.select(None)
+        for editor in self._editors:
+            editor.on_select = partial(self._select_only_in, editor)
         for number in range(1, 10):
             key = QShortcut(QKeySequence(str(number)), context.window)
             key.activated.connect(lambda number=number: self._scenes.label_with(number))
@@ -67,13 +81,21 @@ class Modes(QObject):
             mode = self.mode
         self.mode = mode
         self._scenes.edits_in_lanes = mode is Mode.SCENE
+        self._measure.set_active(mode is Mode.MEASURE)
         self._align.set_active(mode is Mode.ALIGN)
         self._context.timeline.tools = [*self._in_every_mode, self._tools[mode]]
         self.changed.emit()
 
     def remove_selected(self) -> None:
-        self._scenes.remove_selected()
-        self._trials.remove_selected()
+        for editor in self._editors:
+            editor.remove_selected()
+
+    def _select_only_in(self, chosen: SceneEditor | TrialEditor | MarkerEditor) -> None:
+        """Only one scene, trial or marker is ever selected, so Delete removes the right one."""
+        for editor in self._editors:
+            if editor is not chosen and editor.selected is not None:
+                editor.select(None)
+        self.selected_in.emit(chosen.panel)
 
     def _leave_impossible_mode(self) -> None:
         if self.mode is Mode.ALIGN and not self._align.possible:

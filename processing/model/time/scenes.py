@@ -25,10 +25,19 @@ class Trial(Span):
 def spans_by_label(scenes: Iterable[Scene]) -> dict[str, list[Span]]:
     """Group the scenes by label, in order of first use.
 
-    Marks (scenes without duration) are left out, because they contain nothing to score.
+    Markers are left out, because they contain nothing to score.
     """
     found: dict[str, list[Span]] = {}
     for scene in scenes:
         if scene.end_s > scene.start_s:
             found.setdefault(scene.label, []).append(scene)
     return found
+
+
+def without_markers(scenes: Iterable[Scene]) -> tuple[Scene, ...]:
+    return tuple(scene for scene in scenes if scene.end_s > scene.start_s)
+
+
+def markers_among(scenes: Iterable[Scene]) -> tuple[Scene, ...]:
+    """Markers are stored as scenes without duration, with their note as the label."""
+    return tuple(scene for scene in scenes if scene.end_s <= scene.start_s)

@@ -53,7 +53,7 @@ def test_the_whole_job(working, short_day, save_to, command):
 
     user.press("S")
     user.drag(PPG, 160, 240)
-    user.press("3")
+    user.type_into(window.controllers.label_prompt.editor.box, "3")
     drawn = user.workspace.scenes[2]
     assert (drawn.start_s, drawn.end_s) == pytest.approx((160, 240), abs=0.5)
     assert drawn.label == "Hard exercise"
@@ -340,6 +340,7 @@ def test_work_that_cannot_be_saved_stays_and_can_go_elsewhere(working, monkeypat
         patch.setattr(atomic_write.os, "fsync", refuse)
         patch.setattr(prompts, "confirm", lambda *_: False)
         working.push(working.window.controllers.scenes.panel.add_button)
+        working.type_into(working.window.controllers.label_prompt.editor.box, "Nap")
         working.press("Ctrl+W")
         assert "read-only" in working.message
     path = save_to("rescued.pulsescope")
@@ -368,7 +369,7 @@ def test_both_themes_fit_a_small_screen_and_docks_keep_their_place(working):
     working.press("Ctrl+D")
     assert current_theme().dark
     assert window.timeline.grab().toImage().pixelColor(2, 40).name() == current_theme().base
-    for mode in "ASBP":
+    for mode in "ASBMP":
         working.press(mode)
         assert (window.width(), window.height()) == (1366, 768)
     window.findChild(QDockWidget, "Inspector").close()

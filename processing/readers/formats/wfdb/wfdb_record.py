@@ -1,4 +1,4 @@
-"""Read a WFDB record of one or more segments, with its beat annotations."""
+"""Read a WFDB record of one or more segments, with its beats and notes."""
 
 from bisect import bisect_right
 from collections import Counter
@@ -21,7 +21,7 @@ from ...common.raw_data import (
     truncation_error,
 )
 from ...format_registry import wfdb_header_of
-from .annotation_file import read_beats
+from .annotation_file import beat_lists, note_markers, read_annotations
 from .record_files import annotation_files, listed_file
 from .signal_file import NULL_FORMAT, SignalFile, check_format, invalid_count
 from .wfdb_header import SignalSpec, WfdbHeader, read_header
@@ -47,13 +47,25 @@ def read_wfdb(path: Path, job: ReadJob) -> list[RawDevice]:
         # A broken file stops the reading only if the user needs it.
         needed = file.name == path.name or file.suffix == ".atr"
         try:
-            device.events += read_beats(file, header.rate_hz)
+            _add_annotations(device, file, header.rate_hz)
         except PulsescopeError as error:
             if needed and not isinstance(error, NotDataError):
                 raise
             cause = error if isinstance(error, NotDataError) else "it is no whole annotation file"
             device.notes.append(f"{file.name} was left out: {cause}.")
     return [device]
+
+
+def _add_annotations(device: RawDevice, file: Path, frame_rate_hz: float) -> None:
+    found = read_annotations(file, frame_rate_hz)
+    markers = note_markers(found)
+    device.scenes += markers
+    try:
+        device.events += beat_lists(found, file.suffix[1:])
+    except NotDataError as error:
+        if not markers:
+            raise
+        device.notes.append(f"Only the notes of {file.name} were read: {error}.")
 
 
 class _Segment:

@@ -1,0 +1,1 @@
+"""The Measure mode: two points, and the stretch between them."""
