@@ -50,7 +50,7 @@ class RateSteps:
 
         def on_grid(values: Floats) -> Floats:
             areas = np.column_stack([np.zeros(len(values)), values * (end_s - start_s)])
-            return np.diff(np.interp(edges_s, corners_s, np.cumsum(areas))) / _STEP_S
+            return np.asarray(np.diff(np.interp(edges_s, corners_s, np.cumsum(areas))) / _STEP_S)
 
         self._time_s = edges_s[:-1] + _STEP_S / 2
         self._rate_bpm = on_grid(np.nan_to_num(series.rate_bpm))
