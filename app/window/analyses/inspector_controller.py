@@ -10,6 +10,7 @@ from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
 from ....processing.model.time.time_format import format_moment
 from ....widgets.analyses.inspector_panel import InspectorPanel
+from ....widgets.common.enlarging import leave_enlarged
 from ..common.context import Context, Delay
 from ..common.live_results import LiveResults
 
@@ -53,6 +54,8 @@ class InspectorController:
             return
         row = int(np.nanargmax(size))
         visited_s.append(float(series.time_s[row]))
+        if not self.panel.enlarger.is_enlarged:
+            leave_enlarged(self.panel)
         self._context.timeline.go_to(
             visited_s[-1], _WORST_VIEW_S if series.kind == "frames" else 20
         )
