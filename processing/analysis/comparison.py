@@ -64,6 +64,11 @@ class Comparison:
     parts: tuple[tuple[ActiveTime, "Comparison"], ...] = ()
 
     @property
+    def title(self) -> str:
+        """The analysis's name for a legend, which must not pass averaged rates off as its own."""
+        return self.analysis.name + " (averaged)" * (self.averaging is not None)
+
+    @property
     def rate_unit(self) -> str:
         return "bpm" if self.configured.quantity == "heart" else "breaths/min"
 

@@ -31,7 +31,7 @@ class ScoredPairs:
 
     def __init__(self, comparison: Comparison, span: Span) -> None:
         rows = comparison.scored_rows(span)
-        self.name = comparison.analysis.name
+        self.name = comparison.title
         self.colour = analysis_colour(comparison.analysis.colour)
         self.unit = comparison.rate_unit
         self.time_s = comparison.series.time_s[rows]

@@ -74,6 +74,11 @@ class Study:
     @cached_property
     def span(self) -> Span:
         spans = [self.device_span(device.name) for device in self.workspace.devices]
+        spans += [
+            self.clock(channel).span_to_shared(Span(0.0, self.stored(channel.device).duration_s))
+            for channel in map(self.get, self.workspace.shifts_s)
+            if channel is not None
+        ]
         start_s = min((span.start_s for span in spans), default=0.0)
         return Span(start_s, max((span.end_s for span in spans), default=1.0))
 

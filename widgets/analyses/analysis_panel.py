@@ -57,7 +57,7 @@ class AnalysisPanel(QWidget):
         self.remove_button = tool_button("trash-can-outline", "Remove this analysis")
         self.save_button = tool_button("content-save-outline", "Save these settings as a preset")
         self.preset, self.reference = Choice(), Choice()
-        self.min_confidence = NumberBox(0, 1, decimals=2)
+        self.min_confidence = NumberBox(0, 1, decimals=2, zero_text="Off")
         self.min_confidence.setToolTip("In every analysis, estimates below this are dropped")
         self.delay, self.averaging = DelayField(), AveragingField()
         self.signals = QPushButton()

@@ -8,6 +8,7 @@ from ...processing.model.time.averaging import LONGEST_AVERAGING_S, Averaging
 from ..common.input_boxes import Choice, NumberBox
 from ..common.parameter_form import field_label
 from ..common.plot import Plot
+from ..common.screen_fit import resize_within_screen
 from ..common.style import column, muted_label, plain_label, row, tool_button, tooltip
 
 _SHAPES = (("Moving mean", False), ("Exponential", True))
@@ -96,7 +97,7 @@ class AveragingDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         column(self, self.plot, self._words, buttons, grow=self.plot, margin=10)
-        self.resize(760, 400)
+        resize_within_screen(self, 760, 400)
 
     def show_fit(self, words: str, chart: Chart | None) -> None:
         self._words.setText(words)

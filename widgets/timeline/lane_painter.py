@@ -18,6 +18,7 @@ from ...processing.model.results.inspection import Spectrogram
 from ...processing.model.time.span import Span
 from ...resources.themes import Theme
 from ..common.style import tint
+from ..common.window_wording import window_text
 from .lane import Bands, Lane, LevelImage, Range, Strip, Trace
 from .lane_scaling import value_ticks
 
@@ -26,7 +27,7 @@ _MIN_LABEL_WIDTH_PX = 36
 # Horizontal coordinates far outside the view are clipped to this.
 _MAX_COORDINATE_PX = 30_000
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
-_VALUE_TICK_SPACING_PX = 24
+_VALUE_TICK_SPACING_PX, _TICK_LABEL_PX = 24, 11
 _STRIP_OPACITY, _SHADING_OPACITY = 0.45, 0.22
 # Above this device pixel ratio, a line of one pixel is too thin.
 _HIGH_PIXEL_RATIO = 1.5
@@ -101,7 +102,7 @@ def paint_lane(canvas: Canvas, lane: Lane, ranges: Mapping[int, Range]) -> None:
         paint_trace(canvas, trace, ranges.get(trace.scale) or (0.0, 1.0))
     painter.restore()
     if lane.message:
-        canvas.text(canvas.rect, lane.message, canvas.theme.muted, CENTRE)
+        canvas.text(canvas.rect, window_text(lane.message), canvas.theme.muted, CENTRE)
 
 
 def paint_trace(canvas: Canvas, trace: Trace, extent: Range) -> None:
@@ -368,12 +369,13 @@ def _paint_image(canvas: Canvas, picture: LevelImage, extent: Range) -> None:
 
 
 def _paint_ticks(canvas: Canvas, extent: Range, lane: Lane) -> None:
-    rect, theme = canvas.rect, canvas.theme
+    rect, theme, labelled_y = canvas.rect, canvas.theme, np.inf
     for value, label in value_ticks(*extent, rect.height() / _VALUE_TICK_SPACING_PX):
         if (lane.whole_ticks and value % 1) or (lane.image and value > lane.image.high):
             continue
         y = round(rect.bottom() - (value - extent[0]) / (extent[1] - extent[0]) * rect.height())
         opacity = 0.7 if lane.centred and value == 0 else 0.14
         canvas.painter.fillRect(QRectF(rect.left(), y, rect.width(), 1), tint(theme.muted, opacity))
-        if rect.top() + 1 < y < rect.bottom() - 3:
+        if rect.top() + 1 < y < rect.bottom() - 3 and labelled_y - y >= _TICK_LABEL_PX:
+            labelled_y = y
             canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)

@@ -15,6 +15,7 @@ from ....processing.model.progress import Progress
 from ....processing.model.time.span import Span
 from ....processing.model.workspace import Analysis
 from ....processing.study.study import Study
+from ....widgets.common.screen_fit import chosen_paths
 from ....widgets.publish.figure_dialog import FigureDialog
 from ..common.jobs import Jobs
 
@@ -108,13 +109,10 @@ class _FigureDialogController(QObject):
         chooser.selectNameFilter(self._filter)
         chooser.setDefaultSuffix(_FILTERS[self._filter])
         chooser.selectFile(kind)
-        accepted = chooser.exec()
-        chooser.deleteLater()
-        if not accepted:
+        if not (paths := chosen_paths(chooser)):
             return None
-        path = Path(chooser.selectedFiles()[0])
-        self._folder, self._filter = path.parent, chooser.selectedNameFilter()
-        return path
+        self._folder, self._filter = paths[0].parent, chooser.selectedNameFilter()
+        return paths[0]
 
     def _report(self, text: str, notes: Sequence[str] = ()) -> None:
         if isValid(self._dialog):

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QWidget
 
 from ....processing.study.demos import DEMOS
+from ....widgets.common.enlarging import leave_enlarged
 from ....widgets.common.style import column, muted_label, show_text
 from ....widgets.shell.banner import Banner
 from ....widgets.shell.status_bar import StatusBar
@@ -94,6 +95,7 @@ class MainWindow(QMainWindow):
         self.document.replaced.connect(self.timeline.setFocus)
         self.document.changed.connect(self._sync_with_document)
         self.controllers.modes.changed.connect(self._sync_with_mode)
+        self.controllers.modes.changed.connect(lambda: leave_enlarged(self))
         self.jobs.problem.connect(self.banner.show_problem)
         self.document.autosave.problem.connect(self.banner.show_lasting_problem)
         self.document.edited.connect(self.banner.expire)

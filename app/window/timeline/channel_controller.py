@@ -102,14 +102,15 @@ class ChannelController:
         )
 
     def _ask_carrier(self, device: Device) -> None:
-        now_ghz, question = (device.carrier_hz or 0) / 1e9, "Carrier in GHz (0 if unknown)"
-        answer = prompts.ask_number(self.panel, question, now_ghz, 1000, decimals=4)
+        now_ghz, question = (device.carrier_hz or 0) / 1e9, "Carrier in GHz"
+        answer = prompts.ask_number(self.panel, question, now_ghz, 1000, 4, "Unknown")
         if answer is not None:
             self._change("Set carrier", replace(device, carrier_hz=answer * 1e9 or None))
 
     def _ask_range_bin(self, device: Device, bins: int) -> None:
         now = 0 if device.range_bin is None else device.range_bin + 1
-        answer = prompts.ask_number(self.panel, "Range bin from 1 (0 finds the person)", now, bins)
+        question = "Range bin from 1 (0 finds the person)"
+        answer = prompts.ask_number(self.panel, question, now, bins, 0, "Automatic")
         if answer is not None:
             range_bin = int(answer) - 1 if answer else None
             self._change("Set range bin", device.with_range_bin(range_bin))

@@ -71,7 +71,8 @@ class RangeBinTool(Tool):
 
     def _ask(self, at: Pointer, proposed: int, bins: int, own: Span | None) -> None:
         question = f"Range bin from 1 to {bins} (0 withdraws the choice)"
-        answer = prompts.ask_number(self._context.timeline, question, proposed + 1, bins)
+        timeline = self._context.timeline
+        answer = prompts.ask_number(timeline, question, proposed + 1, bins, 0, "Automatic")
         if answer is not None:
             self._set(at, int(answer) - 1 if answer else None, own)
 

@@ -133,7 +133,7 @@ class _RatePainter:
         every = envelope_trace(
             self._rates(curves.time_s, curves.rate_bpm),
             colour,
-            result.analysis.name,
+            computed.comparison.title,
             style="points" if curves.as_points else "bold",
             value_at=self._in_unit(_row_value(computed, curves.rate_bpm)),
         )

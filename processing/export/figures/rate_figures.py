@@ -79,7 +79,7 @@ def estimate_layer(content: FigureContent, comparison: Comparison, values: Float
     joined = series.kind == "frames" and np.count_nonzero(inside) <= MOST_JOINED_POINTS
     style: Style = "line" if joined else "dots"
     colour = analysis_colour(analysis.colour)
-    return Layer(style, series.time_s[inside], values[inside], colour, analysis.name)
+    return Layer(style, series.time_s[inside], values[inside], colour, comparison.title)
 
 
 def _fixed_limits(content: FigureContent, comparison: Comparison) -> Limits | None:
@@ -88,7 +88,7 @@ def _fixed_limits(content: FigureContent, comparison: Comparison) -> Limits | No
 
 
 def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> Chart:
-    analysis, unit = comparison.analysis, comparison.rate_unit
+    unit = comparison.rate_unit
     estimate = estimate_layer(content, comparison, comparison.series.rate_bpm)
     layers, detail = [estimate], ""
     if comparison.reference is not None:
@@ -101,7 +101,7 @@ def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> C
             )
     return Chart(
         layers=layers,
-        title=with_panel_letter(analysis.name, index, len(content.analyses)),
+        title=with_panel_letter(comparison.title, index, len(content.analyses)),
         detail=detail,
         y_label="Heart rate (bpm)" if unit == "bpm" else f"Rate ({unit})",
         message="No estimate" if np.isnan(estimate.y).all() else "",
