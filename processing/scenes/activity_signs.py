@@ -16,8 +16,10 @@ _STRONGEST_PERCENTILE = 99
 # People change from walking to running at about 140 steps a minute.
 _RUNNING_STEP_HZ = 2.35
 # The quiet level is this percentile of the intensity without gait. The limits are multiples of it.
-_QUIET_PERCENTILE, _MOVING_FACTOR, _POSTURE_FACTOR = 30, 4.0, 40.0
+_QUIET_PERCENTILE = 30
+_MOTIONLESS_FACTOR, _MOVING_FACTOR, _POSTURE_FACTOR = 1.5, 4.0, 40.0
 _BUSY_SHARE_OF_GAIT = 0.7
+_GAIT_REACH_S, _BUSY_REACH_S = 20.0, 30.0
 
 _LOW_PERCENTILE = 5
 # An adult's usual highest rate. Effort is the share of the way from the own low level to this.
@@ -25,15 +27,18 @@ _HIGHEST_BPM = 185.0
 _LEAST_RESERVE_BPM = 80.0
 # After exercise the rate falls by at least this much in this time.
 _RECOVERY_BPM, _RECOVERY_S = 5.0, 40.0
-_BUSY_REACH_S = 30.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MotionSigns:
-    """`moving` is any movement at all. `busy` is lasting movement that is too strong for rest."""
+    """`moving` is any movement at all. `busy` is lasting movement that is too strong for rest.
+
+    `motionless` is as quiet as a sensor on a table, which is no noisier than on a still person.
+    """
 
     known: Mask
     moving: Mask
+    motionless: Mask
     busy: Mask
     gait: Mask
     running: Mask
@@ -52,11 +57,13 @@ class RateSigns:
 
 
 def motion_signs(motion: MotionEpochs, worn: Mask) -> MotionSigns:
-    """`worn` marks the epochs with a pulse. A sensor on a table is quieter than a still person."""
+    """`worn` marks the epochs with a pulse. The quiet level is taken from them."""
     intensity, known = motion.intensity, np.isfinite(motion.intensity)
     gait = (motion.periodicity > _GAIT_PERIODICITY) & (motion.slow_share > _GAIT_SLOW_SHARE)
     strongest = _percentile(intensity[known], _STRONGEST_PERCENTILE)
     gait &= intensity > _GAIT_SHARE_OF_STRONGEST * strongest
+    # A gesture can be periodic for one epoch.
+    gait &= share_around(gait, _GAIT_REACH_S) > 0.5
     idle = known & ~gait
     quiet = _percentile(intensity[idle & worn if (idle & worn).any() else idle], _QUIET_PERCENTILE)
     # A coarse sensor is constant at rest, but for rounding errors.
@@ -71,6 +78,7 @@ def motion_signs(motion: MotionEpochs, worn: Mask) -> MotionSigns:
     return MotionSigns(
         known=known,
         moving=moving,
+        motionless=~moving & (intensity <= _MOTIONLESS_FACTOR * quiet),
         busy=strong & (share_around(strong, _BUSY_REACH_S) > 0.5),
         gait=gait,
         running=gait & (motion.step_hz >= _RUNNING_STEP_HZ),

@@ -78,4 +78,4 @@ def silent_epochs(epochs: Epochs, time_s: Floats, recorded: Span) -> Mask:
 
 def _share(epochs: Epochs, spans: Iterable[Span]) -> Floats:
     edges_s = epochs.edges_s
-    return overlap_s(spans, edges_s[:-1], edges_s[1:]) / np.diff(edges_s).clip(1e-9)
+    return np.asarray(overlap_s(spans, edges_s[:-1], edges_s[1:]) / np.diff(edges_s).clip(1e-9))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.array_types import Integers, Mask
+from ..model.array_types import Floats, Integers, Mask
 from ..model.time.scenes import Scene
 from ..model.time.suggested_labels import SuggestedLabel
 from .activity_signs import MotionSigns, RateSigns, motion_signs, rate_signs
@@ -28,6 +28,7 @@ _LONGEST_STILLNESS_S = 2 * 3600.0
 # cost is raised until the scenes are few enough to review.
 _CHANGE_COST, _CHANGE_COST_STEP = 1.75, 1.5
 _MOST_SCENES_A_DAY = 60
+_NEAR_MISS_COST = 0.5
 
 
 def label_scenes(
@@ -35,12 +36,24 @@ def label_scenes(
 ) -> list[Scene]:
     """Return scenes in order and without overlap. Time that cannot be judged has none."""
     votes = _votes(epochs, motion, heart)
-    costs = (votes[:, None] != np.arange(_UNMARKED + 1)).astype(float)
+    costs = _disagreement_costs()[votes]
     most = _MOST_SCENES_A_DAY * max(epochs.span.duration_s / 86400, 1)
     change_cost = _CHANGE_COST
     while len(scenes := _scenes(epochs, cheapest_path(costs, change_cost))) > most:
         change_cost *= _CHANGE_COST_STEP
     return scenes
+
+
+def _disagreement_costs() -> Floats:
+    """The cost of giving an epoch of each label (rows) to a scene of each label (columns).
+
+    The kinds of activity are near each other. Otherwise a bout whose epochs are divided among them
+    would be lost in the rest around it.
+    """
+    costs, active = np.ones((_UNMARKED + 1, _UNMARKED + 1)), [_WALKING, _EXERCISE, _UNMARKED]
+    costs[np.ix_(active, active)] = _NEAR_MISS_COST
+    np.fill_diagonal(costs, 0)
+    return costs
 
 
 def _votes(epochs: Epochs, motion: MotionEpochs | None, given: HeartEpochs | None) -> Integers:
@@ -51,7 +64,7 @@ def _votes(epochs: Epochs, motion: MotionEpochs | None, given: HeartEpochs | Non
     body = motion_signs(motion, rate_known & ~heart.pulseless)
     rate = rate_signs(heart.rate_bpm)
     votes = np.where(body.known, _by_motion(body, rate, heart), _by_heart(rate, heart))
-    off = heart.dead | _lasting(heart.pulseless & body.still)
+    off = heart.dead | _lasting(heart.pulseless & body.motionless)
     if given is None:
         off = _never_moving(body)
     moving, seen = body.moving, body.known

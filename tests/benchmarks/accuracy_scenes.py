@@ -29,8 +29,8 @@ SEEDS = (1, 2, 3)
 DEAD_S = 40
 METHOD = """Scores are by time. GalaxyPPG's walking counts as walking, its jogging and running as
 exercise, and its other named activities as rest. The limits were set on its person P02 and on the
-simulated day with seed 0, and on nothing else below. No real recording here has sleep labels, so
-**sleep is measured on simulated days only**."""
+simulated day with seed 0. P05 and the other seeds were held out. No real recording here has sleep
+labels, so **sleep is measured on simulated days only**."""
 
 
 @contextmanager
@@ -165,7 +165,8 @@ def report() -> str:
         METHOD,
         *scored("GalaxyPPG, two people", galaxy_results()),
         *scored(f"{len(SEEDS)} simulated days", day_results()),
-        "These sets have no labels by time, so the table shows only what is suggested.",
+        "The next sets have no labels by time, so the table shows only what is suggested. Three "
+        "rules were corrected after a look at the gym and WESAD, so those two are not held out.",
         share_table(),
         intensive_care(),
     ]

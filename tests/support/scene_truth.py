@@ -66,3 +66,21 @@ def scenes_from(study, *roles):
     """Suggest scenes from the recorded channels with these roles only."""
     hidden = {channel.id: Role.OTHER for channel in study.channels if channel.role not in roles}
     return suggest_scenes(study.edited(replace(study.workspace, roles=hidden))).scenes
+
+
+def outing_g(rate_hz):
+    """Three simulated axes: two minutes each of rest, walking, rest and running."""
+    time_s = np.arange(480 * rate_hz) / rate_hz
+    part = (time_s // 120).astype(int)
+    size_g, step_hz = np.array([0, 0.25, 0, 1])[part], np.array([0, 1.8, 0, 2.8])[part]
+    phase = 2 * np.pi * step_hz * time_s
+    axes_g = [size_g * np.sin(phase / 2), 0.3 * size_g * np.cos(phase), 1 + size_g * np.sin(phase)]
+    return axes_g + np.random.default_rng(0).normal(0, 0.004, (3, len(time_s)))
+
+
+def outing_device(axes, rate_hz, name="wrist", **device):
+    channels = [
+        (ChannelHeader(name=f"acc {number}", rate_hz=rate_hz, role=Role.ACC), samples)
+        for number, samples in enumerate(axes, 1)
+    ]
+    return source_of(name, channels, block=1 << 16, **device)

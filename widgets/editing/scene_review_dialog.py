@@ -23,7 +23,7 @@ from ..common.style import column, muted_label, plain_label, row, show_text, swa
 
 _NAME, _LENGTH = range(2)
 _TICKED = Qt.CheckState.Checked
-_WIDTH = 306
+_WIDTH, _BOTTOM_MARGIN = 306, 30
 # A longer list starts with only its kinds in view.
 _MOST_OPEN_ROWS = 12
 
@@ -88,7 +88,7 @@ class SceneReviewDialog(QDialog):
         if not self.isVisible():
             window = lanes.window().geometry()
             top = lanes.mapToGlobal(lanes.rect().topLeft()).y()
-            self.resize(_WIDTH, window.bottom() - top - 60)
+            self.resize(_WIDTH, window.bottom() - top - _BOTTOM_MARGIN)
             self.move(window.right() - _WIDTH - 2, top)
         self.show()
         self.raise_()
@@ -115,7 +115,8 @@ class SceneReviewDialog(QDialog):
         """Write each row's text. `colours` has every label that can be chosen."""
         with QSignalBlocker(self.tree):
             for kind, rows in self._kinds.items():
-                _write(kind, f"{kind.label} ×{len(rows)}", colours.get(kind.label))
+                count = f" ×{len(rows)}" * (len(rows) > 1)
+                _write(kind, f"{kind.label}{count}, {kind.text(_LENGTH)}", colours.get(kind.label))
                 for each in rows:
                     scene, differs = each.scenes[0], each.label != kind.label
                     edges = (format_moment(at_s, start) for at_s in (scene.start_s, scene.end_s))
@@ -187,16 +188,21 @@ class SceneReviewDialog(QDialog):
                     kind.addChildren(rows)
                     self._kinds[kind] = rows
                     self.tree.addTopLevelItem(kind)
+                    kind.setFirstColumnSpanned(True)
                     kind.setExpanded(len(scenes) <= _MOST_OPEN_ROWS)
         self._show_current_label()
 
     def _show_current_label(self) -> None:
         item = self.tree.currentItem()
+        label, suggested = (
+            (item.label, item.scenes[0].label) if isinstance(item, _SceneItem) else ("", "")
+        )
         with QSignalBlocker(self.label_box):
-            label = item.label if isinstance(item, _SceneItem) else ""
             self.label_box.setCurrentIndex(self.label_box.findText(label))
             self.label_box.setEditText(label)
         self.label_box.setEnabled(item is not None)
+        if editor := self.label_box.lineEdit():
+            editor.setPlaceholderText(suggested or "Select a row to change its label")
 
     def _relabel(self, text: str) -> None:
         """An empty text gives back the suggested label."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 
 from ....processing.analysis import keys
 from ....processing.analysis.scene_suggestion import SuggestedScenes, suggest_scenes
@@ -111,12 +112,12 @@ class SceneReview(Tool):
         dialog.show_labels(colours, self._context.timeline.start)
         outcome = _outcome(len(accepted), len(added), len(existing) - len(self._kept))
         dialog.show_outcome(outcome, can_apply=bool(added), has_scenes=bool(existing))
-        # What the kept scenes leave no room for is shown in grey, so that the two can be compared.
-        shown = {scene: current_theme().line for scene in subtract_spans(accepted, added)}
+        # What the kept scenes leave no room for is shown faintly, so that the two can be compared.
+        shown = {scene: _faint(colours[scene.label]) for scene in subtract_spans(accepted, added)}
         shown |= {scene: colours[scene.label] for scene in added}
         scenes = sorted(shown)
         bands = Bands.of(scenes, _labels(scenes), [shown[scene] for scene in scenes])
-        self._put_strip(Strip(_NAME, "Suggested", bands, "Nothing is ticked"))
+        self._put_strip(Strip(_NAME, "Review", bands, "Nothing is ticked"))
 
     def _put_strip(self, strip: Strip | None) -> None:
         timeline, self._strip = self._context.timeline, strip
@@ -127,8 +128,8 @@ class SceneReview(Tool):
     def _outline_picked(self) -> None:
         if self._strip is not None:
             picked = self.dialog.current_scenes
-            under = self._strip.bands.within(picked[0].widened(-1)) if len(picked) == 1 else ()
-            self._strip.selected = int(under[0]) if len(under) else None
+            under = self._strip.bands.within(picked[0].widened(-1)) if len(picked) == 1 else []
+            self._strip.selected = next(map(int, under), None)
         self._context.timeline.redraw()
 
     def _go_to_picked(self) -> None:
@@ -156,6 +157,13 @@ class SceneReview(Tool):
 
 def _labels(scenes: Sequence[Scene]) -> list[str]:
     return [scene.label for scene in scenes]
+
+
+def _faint(colour: str) -> str:
+    """Halfway to the background."""
+    one, other = QColor(colour), QColor(current_theme().base)
+    red, green = (one.red() + other.red()) // 2, (one.green() + other.green()) // 2
+    return QColor(red, green, (one.blue() + other.blue()) // 2).name()
 
 
 def _count(scenes: int) -> str:
