@@ -41,16 +41,13 @@ def peak_text(welch: WelchSpectrum, range_hz: Limits) -> str:
     """The highest peak, written to about a tenth of the resolution."""
     if math.isnan(peak_hz := welch.peak_hz(*range_hz)):
         return "No peak in this range"
-    hertz, per_minute = (
-        f"{peak_hz * scale:.{max(round(1 - math.log10(welch.step_hz * scale)), 0)}f}"
-        for scale in (1, 60)
-    )
-    return f"Peak {hertz} Hz = {per_minute} per minute"
+    decimals = max(round(1 - math.log10(60 * welch.step_hz)), 0)
+    return f"Peak {peak_hz:.{decimals + 2}f} Hz = {60 * peak_hz:.{decimals}f} per minute"
 
 
 def method_text(welch: WelchSpectrum) -> str:
     segments = f"{welch.segments:,} Hann segment{'s' * (welch.segments > 1)}"
-    used = f" Gaps leave {math.floor(100 * welch.used_share)}% of the stretch."
+    used = f" Gaps: {math.floor(100 * welch.used_share)} % of the stretch is used."
     return (
         f"Resolution {welch.step_hz:.3g} Hz ({60 * welch.step_hz:.3g} per minute). "
         f"Welch, {segments} of {format_duration(1 / welch.step_hz)}.{used * (welch.used_share < 1)}"

@@ -1,1 +1,1 @@
-"""The panel of the Measure mode, and its drawing on the lanes."""
+"""The panel of the Measure mode."""

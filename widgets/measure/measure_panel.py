@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...processing.charts.chart import Chart, Limits
 from ...processing.model.time.time_format import format_moment
 from ..common.input_boxes import Choice, NumberBox
 from ..common.plot import Plot
@@ -67,6 +68,18 @@ class MeasurePanel(QScrollArea):
         self.time.setText(pair.time_text if pair else "")
         self.difference.setText(pair.difference_text if pair else "")
         self.rate.setText(pair.rate_text if pair else "")
+
+    def show_spectrum(
+        self, chart: Chart, range_hz: Limits | None = None, peak: str = "", method: str = ""
+    ) -> None:
+        """Without `range_hz` there is no spectrum yet, and so no range to change."""
+        self.plot.show_chart(chart)
+        self.peak.setText(peak)
+        self.method.setText(method)
+        for end, box in enumerate((self.low, self.high)):
+            box.setEnabled(range_hz is not None)
+            if range_hz is not None:
+                box.show_value(range_hz[end])
 
     def _lay_out_numbers(self) -> None:
         grid = QGridLayout(self.numbers)

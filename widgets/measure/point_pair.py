@@ -59,7 +59,7 @@ class PointPair:
     @property
     def difference_text(self) -> str:
         sign = "+" if self.difference and self.difference > 0 else ""
-        return sign + quantity_text(self.difference, self.first.unit)
+        return sign + quantity_text(self.difference, self.first.unit, digits=4)
 
     @property
     def rate_text(self) -> str:
@@ -80,10 +80,10 @@ def pair_of(points: Sequence[PointValue], *, on_one_trace: bool) -> PointPair | 
     return PointPair(points[0], points[1], on_one_trace) if len(points) == 2 else None
 
 
-def quantity_text(value: float | None, unit: str = "") -> str:
+def quantity_text(value: float | None, unit: str = "", *, digits: int = 5) -> str:
     if value is None or math.isnan(value):
         return "–"
-    return f"{_rounded(value, 5)} {unit}".strip().replace("-", "−", value < 0)
+    return f"{_rounded(value, digits)} {unit}".strip().replace("-", "−", value < 0)
 
 
 def _rounded(value: float, digits: int) -> str:

@@ -7,12 +7,12 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from ....processing.model.time.span import Span
 from ....widgets.measure.measure_panel import MeasurePanel
-from ....widgets.measure.point_painter import DrawnPoint, paint_points
 from ....widgets.measure.point_pair import PointPair, PointValue, pair_of
 from ....widgets.timeline.lane_painter import Canvas
 from ..common.context import Context, Delay
 from ..common.live_beats import LiveBeats
 from .measure_tool import MeasureTool
+from .point_painter import DrawnPoint, paint_points
 from .stretch_results import StretchResults
 from .trace_points import TraceChoice, TracePoints
 

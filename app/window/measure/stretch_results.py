@@ -64,9 +64,6 @@ class StretchResults:
             return self._offered()
         return [channel] if (channel := self.channel) else []
 
-    def range_hz(self, channel: StudyChannel) -> Limits:
-        return self._ranges_hz.get(channel.id) or usual_range_hz(channel)
-
     def choose(self, channel_id: str) -> None:
         if channel_id != self._channel_id:
             self._channel_id = channel_id
@@ -102,7 +99,7 @@ class StretchResults:
         study, panel = self._context.study, self._panel
         if self.span is None or (channel := self.channel) is None:
             panel.statistics.show_statistics([])
-            self._show_no_spectrum("")
+            panel.show_spectrum(Chart())
             return
         panel.channel.offer([(study.label(each), each.id) for each in self._offered()], channel.id)
         channels, found = self.channels, self._statistics.values
@@ -122,25 +119,16 @@ class StretchResults:
 
     def _show_spectrum(self, channel: StudyChannel) -> None:
         panel, spectrum = self._panel, self._spectra.values.get(channel.id)
-        range_hz = self.range_hz(channel)
-        panel.low.show_value(range_hz[0])
-        rate_hz = spectrum.welch.rate_hz if spectrum else channel.rate_hz
-        panel.high.show_value(min(range_hz[1], rate_hz / 2))
-        for control in (panel.low, panel.high, panel.log):
-            control.setEnabled(not channel.is_list)
         if spectrum is None:
-            self._show_no_spectrum(self._spectra.problems.get(channel.id, "Measuring…"))
+            panel.show_spectrum(Chart(message=self._spectra.problems.get(channel.id, "Measuring…")))
             return
         welch = spectrum.welch
+        low_hz, high_hz = self._ranges_hz.get(channel.id) or usual_range_hz(channel, welch)
+        range_hz = low_hz, min(high_hz, welch.rate_hz / 2)
         chart = stretch_spectrum_chart(spectrum, range_hz, log=panel.log.isChecked())
-        panel.plot.show_chart(chart)
-        panel.peak.setText("" if chart.message else peak_text(welch, range_hz))
-        panel.method.setText(method_text(welch) + _ECG_CAUTION * (channel.role is Role.ECG))
-
-    def _show_no_spectrum(self, message: str) -> None:
-        self._panel.plot.show_chart(Chart(message=message))
-        self._panel.peak.clear()
-        self._panel.method.clear()
+        peak = "" if chart.message else peak_text(welch, range_hz)
+        method = method_text(welch) + _ECG_CAUTION * (channel.role is Role.ECG)
+        panel.show_spectrum(chart, range_hz, peak, method)
 
 
 def _wanted(

@@ -10,12 +10,12 @@ from ....processing.analysis.channels.stretch_measures import signal_in_words
 from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.time.span import Span
-from ....widgets.measure.point_painter import DrawnPoint
 from ....widgets.measure.point_pair import PointValue
 from ....widgets.timeline.lane_layout import PlacedLane, Reading
 from ....widgets.timeline.pointer import Pointer
 from ..common.context import Context
 from ..common.live_beats import LiveBeats
+from .point_painter import DrawnPoint
 
 # A peak must be the extreme over this many times the mouse's reach, so that noise does not attract.
 _PEAK_REACHES = 3
@@ -62,8 +62,10 @@ class TracePoints:
 
     def point_at(self, trace: TraceChoice, at: Pointer, *, snap: bool) -> TracePoint:
         """The beat or peak within reach if `snap` is set, and otherwise the nearest sample."""
-        whole = self._context.study.span
-        at = replace(at, time_s=min(max(at.time_s, whole.start_s), whole.end_s))
+        whole, channel = self._context.study.span, self._context.study.get(trace.channel_id)
+        # The timeline ends one step after the last sample.
+        last_s = whole.end_s - (1 / channel.rate_hz if channel and channel.rate_hz else 0)
+        at = replace(at, time_s=min(max(at.time_s, whole.start_s), last_s))
         time_s = self._beat_s(trace, at) if snap else None
         if time_s is None:
             time_s = self._sample_s(trace, at, snap=snap)

@@ -19,7 +19,7 @@ from .modes import Mode
 _MOUSE = (
     "In the timeline: the wheel zooms at the cursor, a drag (or Shift+wheel) pans, and a click "
     "pins the inspector. Left and Right step, Page Up and Page Down turn a page, Up and Down zoom. "
-    "1 to 9 label the selected scene."
+    "1 to 9 label the selected scene. A right click opens a lane's menu."
 )
 _MODE_LOOKS = {
     Mode.PAN: ("P", "cursor-move"),

@@ -14,9 +14,11 @@ from ...dsp.sample_statistics import (
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
 from ...model.progress import SILENT, Progress
+from ...model.results.beat_sequence import BeatSequence
 from ...model.signal import Signal
 from ...model.source import Role
-from ...model.time.span import Span
+from ...model.time.span import Span, overlap_s
+from ...model.time.time_format import format_duration
 from ...study.study import Study
 from .. import keys
 from ..result_cache import RESULTS
@@ -33,6 +35,8 @@ _USUAL_RANGES_HZ = {
     Role.RESP: (0.05, 2.0),
     Role.DISPLACEMENT: (0.1, 4.0),
 }
+# Any other signal is shown up to a few times the frequency below which most of its power lies.
+_SHOWN_SHARE, _ROOM_ABOVE, _FEWEST_BINS = 0.95, 3, 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,10 +78,15 @@ def signal_in_words(study: Study, channel: StudyChannel) -> str:
     return ", ".join(changes) or ("as demodulated" if channel.kind == "derived" else "as recorded")
 
 
-def usual_range_hz(channel: StudyChannel) -> tuple[float, float]:
-    """The frequencies to show at first. The upper one is infinite if all are wanted."""
-    low_hz, high_hz = _USUAL_RANGES_HZ.get(channel.role, (0.0, math.inf))
-    return (0.0 if 0 < channel.rate_hz <= 4 * low_hz else low_hz), high_hz
+def usual_range_hz(channel: StudyChannel, welch: WelchSpectrum) -> tuple[float, float]:
+    """The frequencies to show at first: those of the channel's role, or else where its power is."""
+    highest_hz = welch.rate_hz / 2
+    low_hz, high_hz = _USUAL_RANGES_HZ.get(channel.role, (math.inf, math.inf))
+    if 2 * low_hz < highest_hz:
+        return low_hz, min(high_hz, highest_hz)
+    power = np.cumsum(welch.density)
+    bins = max(_ROOM_ABOVE * int(np.searchsorted(power, _SHOWN_SHARE * power[-1])), _FEWEST_BINS)
+    return 0.0, min(float(f"{bins * welch.step_hz:.1g}"), highest_hz)
 
 
 def with_both_ends(span: Span, signal: Signal) -> Span:
@@ -138,7 +147,7 @@ def _samples(
 def _beats(
     study: Study, channel: StudyChannel, span: Span, progress: Progress
 ) -> tuple[int | None, float, str]:
-    """The number of beats, their mean rate, and why there are none."""
+    """The number of beats, their mean rate, and what limits them."""
     if not channel.has_beats:
         return None, math.nan, ""
     try:
@@ -149,12 +158,17 @@ def _beats(
     first, stop = np.searchsorted(beats.time_s, [span.start_s - _END_S, span.end_s + _END_S])
     intervals_s = beats.intervals_s()[first : max(stop - 1, first)]
     usable_s = intervals_s[intervals_s > 0]
-    left_out = len(intervals_s) - len(usable_s)
-    note = (
-        f"The mean rate leaves out {left_out:,} of {len(intervals_s):,} intervals, in bad signal."
-    )
     mean_rate_bpm = float(60 / usable_s.mean()) if len(usable_s) else math.nan
-    return int(stop - first), mean_rate_bpm, note if left_out else ""
+    note = _bad_signal_note(beats, span, len(intervals_s) - len(usable_s), len(intervals_s))
+    return int(stop - first), mean_rate_bpm, note
+
+
+def _bad_signal_note(beats: BeatSequence, span: Span, left_out: int, intervals: int) -> str:
+    bad_s = float(overlap_s(beats.bad, np.array([span.start_s]), np.array([span.end_s]))[0])
+    if bad_s <= 0:
+        return ""
+    note = f"Beats may be missed in {format_duration(bad_s)} of bad signal."
+    return note + f" The mean rate omits {left_out:,} of {intervals:,} intervals." * bool(left_out)
 
 
 def _monitor_note(channel: StudyChannel, samples: SampleStatistics | None) -> str:

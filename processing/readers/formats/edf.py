@@ -36,6 +36,8 @@ _SIGNAL_FIELDS = {
     "reserved": 32,
 }
 _ANNOTATION_LIST = re.compile(rb"([+-][\d.,]+)(?:\x15([\d.,]*))?\x14([^\0]*)")
+# Some Nihon Kohden files lack the zero byte between a record's own time and its first annotation.
+_MISSING_END = re.compile(rb"(?<=\d\x14\x14)(?=[+-]\d+\.\d+(?:\x15[\d.]*)?\x14[^\0\x14])")
 _PREVIEW_RECORDS = 600
 
 
@@ -230,7 +232,7 @@ def _start(head: bytes) -> datetime | None:
 
 def _annotation_lists(text: bytes) -> Iterator[tuple[float, float, list[bytes]]]:
     """Yield (onset in s, duration in s, labels) for each time-stamped annotation list."""
-    for onset, duration, labels in _ANNOTATION_LIST.findall(text):
+    for onset, duration, labels in _ANNOTATION_LIST.findall(_MISSING_END.sub(b"\0", text)):
         yield (
             _number(onset.decode(), "annotation onset"),
             _number(duration.decode() or "0", "annotation duration"),

@@ -66,7 +66,7 @@ def test_the_mean_rate_leaves_out_intervals_in_bad_signal(study):
     beats = study.find("beats")
     found = stretch_statistics(study, beats, Span(2, 10))
     assert (found.beats, found.mean_rate_bpm, found.samples) == (6, 80, None)
-    assert "1 of 5 intervals" in found.note
+    assert "3 s of bad signal. The mean rate omits 1 of 5 intervals" in found.note
     assert np.isnan(stretch_statistics(study, beats, Span(0, 1.5)).mean_rate_bpm)
     with pytest.raises(PulsescopeError, match="no waveform"):
         stretch_spectrum(study, beats, Span(2, 10))

@@ -52,6 +52,9 @@ def test_a_drag_snaps_to_peaks_and_a_point_can_be_moved(working):
     assert (column(working)["Samples"], column(working)["Peak to peak"]) == ("81", "4 mV")
     working.drag(WAVE, 8.8, 9.65, Qt.KeyboardModifier.AltModifier)
     assert working.measure.tool.span.end_s == pytest.approx(9.65, abs=0.021)
+    working.press("Home")
+    working.drag(RAMP, 30, 70)
+    assert panel.points[1].text().endswith("59.99 mV")
     working.press("Esc")
     assert (working.measure.tool.span, panel.stretch.isVisible()) == (None, False)
 

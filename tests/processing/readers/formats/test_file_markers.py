@@ -1,4 +1,4 @@
-"""The notes of WFDB annotation files become markers."""
+"""The notes that files bring become markers."""
 
 import warnings
 
@@ -44,3 +44,9 @@ def test_the_notes_of_real_records_equal_those_of_wfdb_python(record):
     pairs = zip(labels.sample, labels.aux_note, strict=True)
     expected = [(sample / 360, note.rstrip("\0")) for sample, note in pairs if note]
     assert markers(read(DATA / "mitdb" / f"{record}.hea")) == expected
+
+
+@needs_data
+def test_an_annotation_that_runs_into_its_records_time_keeps_its_own():
+    found = read(DATA / "formats" / "edf_plus_d" / "MB0400FU.EDF")
+    assert markers(found) == [(0, "Segment: REC START ALLE EEG"), (1.14, "A1+A2 OFF")]

@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ..common.style import tint
-from ..timeline.lane_painter import CENTRE, Canvas
-from .point_pair import POINT_NAMES
+from ....widgets.common.style import tint
+from ....widgets.measure.point_pair import POINT_NAMES
+from ....widgets.timeline.lane_painter import CENTRE, Canvas
 
 _RADIUS_PX, _TAG_PX, _BOX_PX, _GAP_PX = 4, 14, 18, 8
 
