@@ -46,7 +46,7 @@ class SceneSources:
         if self.heart:
             parts.append(f"the heart rate in {study.label(self.heart)}")
         text = f"Made from {' and '.join(parts)}."
-        if self.sensor and self.sensor != self.heart:
+        if self.sensor and self.sensor != self.heart and self.sensor.role is not Role.DISPLACEMENT:
             text += f" “Sensor off” is about {study.label(self.sensor)}."
         return text
 
@@ -172,6 +172,8 @@ def _limits(study: Study, sources: SceneSources, heart: HeartEpochs | None) -> t
         limits.append("The accelerometer is too slow to show steps, so walking is left unmarked.")
     if axes and sensor and are_unaligned(study, sensor, axes[0]):
         limits.append("The accelerometer's device is not aligned yet, so edges may be wrong.")
+    if sensor and sensor.role is Role.DISPLACEMENT:
+        limits.append("A radar is never called off.")
     if heart is None:
         limits.append("Without a heart rate, exercise other than running is missed.")
     sees_movement = bool(axes) or (heart is not None and heart.disturbed is not None)

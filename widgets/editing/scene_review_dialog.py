@@ -83,11 +83,11 @@ class SceneReviewDialog(QDialog):
         item = self.tree.currentItem()
         return item.scenes if isinstance(item, _SceneItem) else ()
 
-    def open_beside(self, lanes: QWidget) -> None:
+    def open_beside(self, centre: QWidget) -> None:
         """Open over the panels at the window's right edge, so that the lanes stay in view."""
         if not self.isVisible():
-            window = lanes.window().geometry()
-            top = lanes.mapToGlobal(lanes.rect().topLeft()).y()
+            window = centre.window().geometry()
+            top = centre.mapToGlobal(centre.rect().topLeft()).y()
             self.resize(_WIDTH, window.bottom() - top - _BOTTOM_MARGIN)
             self.move(window.right() - _WIDTH - 2, top)
         self.show()

@@ -47,7 +47,7 @@ class SceneReview(Tool):
         self._reviewing = True
         self._sync_with_document()
         self._context.timeline.set_span(self._context.study.span)
-        self.dialog.open_beside(self._context.timeline)
+        self.dialog.open_beside(self._context.window.centralWidget())
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
         return Qt.CursorShape.PointingHandCursor if at.place == _NAME else None
