@@ -47,7 +47,7 @@ class SceneReview(Tool):
         self._reviewing = True
         self._sync_with_document()
         self._context.timeline.set_span(self._context.study.span)
-        self.dialog.open_beside(self._context.window.centralWidget())
+        self.dialog.open_beside(self._context.window.centralWidget() or self._context.timeline)
 
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
         return Qt.CursorShape.PointingHandCursor if at.place == _NAME else None
@@ -128,8 +128,10 @@ class SceneReview(Tool):
     def _outline_picked(self) -> None:
         if self._strip is not None:
             picked = self.dialog.current_scenes
-            under = self._strip.bands.within(picked[0].widened(-1)) if len(picked) == 1 else []
-            self._strip.selected = next(map(int, under), None)
+            self._strip.selected = None
+            if len(picked) == 1:
+                under = self._strip.bands.within(picked[0].widened(-1))
+                self._strip.selected = next(iter(under.tolist()), None)
         self._context.timeline.redraw()
 
     def _go_to_picked(self) -> None:
