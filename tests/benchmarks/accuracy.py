@@ -11,7 +11,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from support.data import DATA
 
-TOPICS = ("rate", "beats", "hrv", "pitch", "alignment", "spot", "radar", "rapid")
+TOPICS = (
+    *("rate", "beats", "hrv", "pitch", "alignment", "averaging", "scenes"),
+    *("spot", "radar", "rapid"),
+)
 PEERS = {"NeuroKit2": "neurokit2", "HeartPy": "heartpy", "sleepecg": "sleepecg"}
 OPENING = """# Accuracy
 

@@ -125,6 +125,20 @@ class RandomEdits:
     def edit_scene_edges(self):
         start_s = self._random.uniform(self.view.start_s + 1, self.view.middle_s)
         self._user.drag("scenes", start_s, start_s + self.view.duration_s / 3)
+        self._answer(["Sleep", "Nap", "2"])
+
+    def edit_marker(self):
+        self._controllers.markers.add_at(self._random.uniform(self.view.start_s, self.view.end_s))
+        self._answer(["cough", "door"])
+        if self._random.random() < 0.3:
+            self._user.press("Del")
+        self._user.timeline.pin_s = None
+
+    def edit_shift(self):
+        document = self._user.window.document
+        channel = self._random.choice(document.study.channels)
+        document.edit("Shift", document.workspace.with_shift(channel.id, self._random.choice([0, 0.4])))
+        self._user.settle()
 
     def edit_scene_label(self):
         view = self._controllers.scenes.panel.view
@@ -173,6 +187,11 @@ class RandomEdits:
         self._user.show_tab(self._random.choice(TABS))
         buttons = list(self._controllers.results_panel.scope_buttons.values())
         self._user.push(self._random.choice(buttons))
+
+    def _answer(self, texts):
+        editor = self._controllers.label_prompt.editor
+        if editor.isVisible():
+            self._user.type_into(editor.box, self._random.choice(texts))
 
     def _choose(self, box):
         if box.count():

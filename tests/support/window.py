@@ -162,6 +162,10 @@ class User:
         self.timeline.repaint()
         return [(each.label, each.value) for each in self.timeline.placed[key].readings(time_s)]
 
+    def add_scene(self, from_s, to_s, label):
+        self.drag("scenes", from_s, to_s)
+        self.type_into(self.window.controllers.label_prompt.editor.box, label)
+
     def wheel(self, place, time_s, notches):
         self.wheel_at(self.point(place, time_s), notches)
 

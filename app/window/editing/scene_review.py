@@ -19,6 +19,7 @@ from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
 from ..common.jobs import CANCELLED
 from ..common.live_values import LiveValues, WantedValue
+from .strip_order import replace_strip
 
 # The name of the value and the key of its strip. Strips are sorted, so it comes after "scenes".
 _NAME = "suggested"
@@ -120,9 +121,8 @@ class SceneReview(Tool):
         self._put_strip(Strip(_NAME, "Review", bands, "Nothing is ticked"))
 
     def _put_strip(self, strip: Strip | None) -> None:
-        timeline, self._strip = self._context.timeline, strip
-        others = [each for each in timeline.strips if each.key != _NAME]
-        timeline.strips = sorted([*others, *filter(None, [strip])], key=lambda each: each.key)
+        replace_strip(self._context.timeline, self._strip, strip)
+        self._strip = strip
         self._outline_picked()
 
     def _outline_picked(self) -> None:

@@ -110,6 +110,7 @@ class Controllers:
         self.timeline.run_again()
         self.live.results.run_again()
         self.measure.results.run_again()
+        self.analyses.averaging.run_again()
 
     def delete_selected(self) -> None:
         """Remove an analysis if their list has the focus, or else a scene, trial or marker."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
@@ -26,6 +26,10 @@ _HEIGHTS = {
     "Channels": 215,
     "Scenes and trials": 285,
 }
+# In a window smaller than this, the side panels share one place, as tabs.
+_ROOMY_PX = QSize(1100, 600)
+_TABS = ("Analyses", "Inspector", "Channels", "Scenes and trials", *_REPLACED)
+_TABBED_WIDTH_PX, _TABBED_RESULTS_SHARE = 280, 0.22
 
 
 class Docks:
@@ -38,6 +42,7 @@ class Docks:
         for title in _REPLACED:
             self._docks[title].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._arrange()
         self._state: QByteArray | None = None
 
@@ -69,12 +74,26 @@ class Docks:
             for dock in self._docks.values():
                 dock.hide()
             return
-        if not was_normal and (self._state is None or not self._window.restoreState(self._state)):
+        if not was_normal and not self._restore():
             self._arrange()
         for title in _REPLACED:
             self._docks[title].hide()
         if mode:
             self._show_mode_panel(mode)
+
+    def _restore(self) -> bool:
+        """Restore the last arrangement. Return False if there is none that fits the screen."""
+        window = self._window
+        if self._state is None or not window.restoreState(self._state):
+            return False
+        return self._is_tabbed or self._is_roomy(window.screen().availableSize())
+
+    @property
+    def _is_tabbed(self) -> bool:
+        return bool(self._window.tabifiedDockWidgets(self._docks[_TABS[0]]))
+
+    def _is_roomy(self, size: QSize) -> bool:
+        return size.boundedTo(_ROOMY_PX) == _ROOMY_PX
 
     def _show_mode_panel(self, mode: str) -> None:
         replaced = [self._docks[title] for title in _REPLACED[mode]]
@@ -82,6 +101,7 @@ class Docks:
         for dock in replaced:
             dock.hide()
         self._docks[mode].show()
+        self._docks[mode].raise_()
         self._resize({mode: width}, Qt.Orientation.Horizontal)
         if len(replaced) == 1:
             self._resize({mode: max(height, _HEIGHTS["Inspector"])}, Qt.Orientation.Vertical)
@@ -94,8 +114,20 @@ class Docks:
                 self._window.removeDockWidget(dock)
                 self._window.addDockWidget(area, dock)
                 dock.setVisible(title not in _REPLACED)
-        self._resize(_WIDTHS, Qt.Orientation.Horizontal)
-        self._resize(_HEIGHTS, Qt.Orientation.Vertical)
+        if self._is_roomy(self._window.size()):
+            self._resize(_WIDTHS, Qt.Orientation.Horizontal)
+            self._resize(_HEIGHTS, Qt.Orientation.Vertical)
+        else:
+            self._arrange_as_tabs()
+
+    def _arrange_as_tabs(self) -> None:
+        window, first = self._window, self._docks[_TABS[0]]
+        for title in _TABS[1:]:
+            window.tabifyDockWidget(first, self._docks[title])
+        first.raise_()
+        self._resize({_TABS[0]: _TABBED_WIDTH_PX}, Qt.Orientation.Horizontal)
+        height_px = round(_TABBED_RESULTS_SHARE * window.height())
+        self._resize({"Results": height_px}, Qt.Orientation.Vertical)
 
     def _resize(self, sizes: Mapping[str, int], orientation: Qt.Orientation) -> None:
         docks = [self._docks[title] for title in sizes]

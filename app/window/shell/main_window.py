@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QWidget
 
 from ....processing.study.demos import DEMOS
 from ....widgets.common.enlarging import leave_enlarged
+from ....widgets.common.screen_fit import scrolling
 from ....widgets.common.style import column, muted_label, show_text
 from ....widgets.shell.banner import Banner
 from ....widgets.shell.status_bar import StatusBar
@@ -31,7 +32,7 @@ class MainWindow(QMainWindow):
         self.settings, self.document, self.jobs = Settings(), Document(self), Jobs(self)
         self.timeline, self.banner, self.status = Timeline(), Banner(), StatusBar()
         self.welcome, self.go_to, self._hint = Welcome(DEMOS), QLineEdit(), muted_label()
-        self._traces = QWidget()
+        self._traces, self._welcome_page = QWidget(), scrolling(self.welcome)
         context = Context(
             window=self,
             document=self.document,
@@ -61,6 +62,7 @@ class MainWindow(QMainWindow):
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         elif not self.screen().availableGeometry().adjusted(0, 0, 0, -40).contains(self.rect()):
+            self.resize(self.screen().availableSize())
             self.setWindowState(Qt.WindowState.WindowMaximized)
         if isinstance(state := self.settings.value("docks"), QByteArray):
             self.docks.restore(state)
@@ -85,10 +87,10 @@ class MainWindow(QMainWindow):
         self._hint.setMargin(3)
         column(self._traces, *lanes, grow=self.timeline, margin=0).setSpacing(0)
         layout = column(
-            centre, self.banner, self.welcome, self._traces, grow=self._traces, margin=0
+            centre, self.banner, self._welcome_page, self._traces, grow=self._traces, margin=0
         )
         layout.setSpacing(0)
-        layout.setStretchFactor(self.welcome, 1)
+        layout.setStretchFactor(self._welcome_page, 1)
         self.setCentralWidget(centre)
 
     def _connect(self) -> None:
@@ -116,8 +118,8 @@ class MainWindow(QMainWindow):
         document, history = self.document, self.document.history
         if not document.is_open:
             self.welcome.show_recent(self.settings.recent())
-        (self.welcome if document.is_open else self._traces).hide()
-        (self._traces if document.is_open else self.welcome).show()
+        (self._welcome_page if document.is_open else self._traces).hide()
+        (self._traces if document.is_open else self._welcome_page).show()
         simulated = " (simulated)" * (document.study.simulated and "imulated" not in document.title)
         self.setWindowTitle(f"{document.title}{simulated} – Pulsescope".removeprefix(" – "))
         self.go_to.setEnabled(document.is_open)

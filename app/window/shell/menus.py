@@ -236,6 +236,11 @@ class Menus:
                 always=True,
             ),
         )
+        add(
+            menu,
+            Entry("enlarge", "&Enlarge the results", self._controllers.results_panel.enlarger.toggle, "F"),
+            Entry("reset lanes", "&Reset the lanes", self._controllers.timeline.lane_edits.reset),
+        )
         panels = menu.addMenu("&Panels")
         panels.addActions(self._docks.switches())
         add(panels, Entry("reset layout", "&Reset layout", self._docks.reset))

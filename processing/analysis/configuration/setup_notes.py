@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...model.source import Role
+from ...model.time.scenes import without_markers
 from ...model.workspace import Analysis
 from ...study.study import Study
 from .channel_timing import shift_s
@@ -81,8 +82,8 @@ def _shift_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
 
 
 def _scene_notes(study: Study, analysis: Analysis) -> Iterator[str]:
-    whole = study.span
-    if any(s.start_s >= whole.end_s or s.end_s < whole.start_s for s in study.workspace.scenes):
+    whole, scenes = study.span, without_markers(study.workspace.scenes)
+    if any(each.start_s >= whole.end_s or each.end_s < whole.start_s for each in scenes):
         yield "A scene lies outside the recording. Seconds count from its first sample."
     for label in unused_labels(study, analysis):
         yield f"{analysis.name} sets a method for {label!r}, but no scene has that label."

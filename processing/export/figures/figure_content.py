@@ -9,7 +9,7 @@ from ...charts.chart import Chart, Shade, TimeAxis
 from ...model.colours import scene_colours
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
-from ...model.time.scenes import spans_by_label
+from ...model.time.scenes import spans_by_label, without_markers
 from ...model.time.span import ALL_TIME, Span, merge_spans
 from ...model.time.time_format import format_date
 from ...model.workspace import Analysis
@@ -68,7 +68,7 @@ class FigureContent:
     def shades(self) -> list[Shade]:
         """The scenes to shade, in the window's colours unless two labels would share one."""
         labels = self.longest_labels(len(_PALETTE)) if self.options.scenes else []
-        usual = scene_colours(scene.label for scene in self.study.workspace.scenes)
+        usual = scene_colours(scene.label for scene in without_markers(self.study.workspace.scenes))
         owners = {usual[label]: label for label in reversed(labels)}
         spare = (colour for colour in _PALETTE if colour not in owners)
         return [

@@ -132,7 +132,7 @@ def test_a_sweep_stays_while_its_errors_hold_and_no_longer(working):
     panel = working.window.controllers.analyses.panel
     run_sweep(working)
     working.type_into(panel.form.fields["highpass_hz"].box, "0.6")
-    working.drag("scenes", 20, 60)
+    working.add_scene(20, 60, "Nap")
     assert sweep_chart(working).layers
     working.type_into(panel.min_confidence, "0.9")
     assert not sweep_chart(working).layers

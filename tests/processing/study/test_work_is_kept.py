@@ -101,7 +101,7 @@ def test_a_changed_source_is_read_afresh(folder, command):
 def test_the_window_reopens_a_source_with_its_work_and_without_a_question(folder, user):
     user.open(folder / "bare.csv")
     user.accept_import(rate=250)
-    user.drag("scenes", 5, 15)
+    user.add_scene(5, 15, "Nap")
     user.do("close")
     user.open(folder / "bare.csv")
     assert (len(user.workspace.scenes), "imported before" in user.message) == (1, True)
