@@ -29,7 +29,7 @@ _HEIGHTS = {
 # In a window smaller than this, the side panels share one place, as tabs.
 _ROOMY_PX = QSize(1100, 600)
 _TABS = ("Analyses", "Inspector", "Channels", "Scenes and trials", *_REPLACED)
-_TABBED_WIDTH_PX, _TABBED_RESULTS_SHARE = 280, 0.22
+_TABBED_WIDTH_PX, _TABBED_RESULTS_SHARE = 290, 0.22
 
 
 class Docks:
@@ -107,27 +107,26 @@ class Docks:
             self._resize({mode: max(height, _HEIGHTS["Inspector"])}, Qt.Orientation.Vertical)
 
     def _arrange(self) -> None:
+        window, tabbed = self._window, not self._is_roomy(self._window.size())
         for area, titles in _PLACES.items():
             for title in titles:
                 dock = self._docks[title]
                 dock.setFloating(False)
-                self._window.removeDockWidget(dock)
-                self._window.addDockWidget(area, dock)
-                dock.setVisible(title not in _REPLACED)
-        if self._is_roomy(self._window.size()):
-            self._resize(_WIDTHS, Qt.Orientation.Horizontal)
-            self._resize(_HEIGHTS, Qt.Orientation.Vertical)
-        else:
-            self._arrange_as_tabs()
-
-    def _arrange_as_tabs(self) -> None:
-        window, first = self._window, self._docks[_TABS[0]]
-        for title in _TABS[1:]:
-            window.tabifyDockWidget(first, self._docks[title])
-        first.raise_()
-        self._resize({_TABS[0]: _TABBED_WIDTH_PX}, Qt.Orientation.Horizontal)
-        height_px = round(_TABBED_RESULTS_SHARE * window.height())
-        self._resize({"Results": height_px}, Qt.Orientation.Vertical)
+                window.removeDockWidget(dock)
+                window.addDockWidget(
+                    _Area.RightDockWidgetArea if tabbed and title in _TABS else area, dock
+                )
+        for title in _TABS[1:] if tabbed else ():
+            window.tabifyDockWidget(self._docks[_TABS[0]], self._docks[title])
+        # They are shown last, since a window grows at once if its panels need more room.
+        for title, dock in self._docks.items():
+            dock.setVisible(title not in _REPLACED)
+        self._docks[_TABS[0]].raise_()
+        heights = (
+            {"Results": round(_TABBED_RESULTS_SHARE * window.height())} if tabbed else _HEIGHTS
+        )
+        self._resize({_TABS[0]: _TABBED_WIDTH_PX} if tabbed else _WIDTHS, Qt.Orientation.Horizontal)
+        self._resize(heights, Qt.Orientation.Vertical)
 
     def _resize(self, sizes: Mapping[str, int], orientation: Qt.Orientation) -> None:
         docks = [self._docks[title] for title in sizes]
@@ -135,7 +134,8 @@ class Docks:
 
 
 def _dock(title: str, panel: QWidget, window: QMainWindow) -> QDockWidget:
-    dock = QDockWidget(title, window)
+    # Saved layouts know a dock by its full title. The first word is enough for its tab.
+    dock = QDockWidget(title.split()[0], window)
     dock.setObjectName(title)
     dock.setWidget(panel)
     if isinstance(panel, QTabWidget):
