@@ -11,7 +11,7 @@ _USUAL_DRIFT_PPM, _PLAUSIBLE_DRIFT_PPM = 100, 300
 # The pulse's travel time and the timing of a peak can move an anchor by this much.
 _ANCHOR_ERROR_S = 0.1
 # Anchors that disagree by more than this are not just placed inexactly.
-_WRONG_BEAT_S = 0.3
+_MISPLACED_S = 0.3
 
 
 def offset_alone(clock: Clock) -> Clock:
@@ -44,10 +44,10 @@ def drift_warning(clock: Clock, duration_s: float) -> str:
         f"The anchors are {last_s - first_s:,.0f} s apart, so an error of {1000 * error_s:.0f} ms "
         "in one of them explains it."
     )
-    if implausible and error_s > _WRONG_BEAT_S:
+    if implausible and error_s > _MISPLACED_S:
         return (
             f"{verdict} The anchors disagree by {error_s:.2f} s in {last_s - first_s:,.0f} s: "
-            f"one is on the wrong beat, or {wrong_rate}."
+            f"one is misplaced, or {wrong_rate}."
         )
     if implausible:
         return f"{verdict} {cause}"

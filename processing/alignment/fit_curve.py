@@ -24,7 +24,7 @@ def fit_curve(signal: Pattern, reference: Pattern, pace: float) -> FitCurve:
     own = signal.values[rows.clip(max=len(signal.values) - 1)].astype(float)
     other = reference.values.astype(float)
     sums = correlate(other, own, method="fft")
-    counts = [max(np.count_nonzero(each), 1) for each in (own, other)]
+    counts = [max(int(np.count_nonzero(each)), 1) for each in (own, other)]
     perfect = min(counts) * math.sqrt((own @ own) * (other @ other) / math.prod(counts))
     lags_s = (np.arange(len(sums)) - (len(own) - 1)) * signal.step_s
     return FitCurve(reference.start_s - signal.start_s * pace + lags_s, sums / max(perfect, 1e-9))

@@ -30,6 +30,10 @@ _LEAST_CONFIDENCE = 0.3
 # If both channels are usable for this share of their time, their beats have the last word. Weaker
 # evidence could then only add a false match.
 _AMPLE_SHARE = 0.5
+_BY_BEATS = "Compared the beats of {}."
+_BY_DOUBTFUL_BEATS = "Compared the beats of {}, doubtful ones included."
+_BY_READINGS = "Compared the rates of {}."
+_BY_RATES = "Compared the rates of {}, for lack of usable beats."
 
 
 class RateLine(NamedTuple):
@@ -49,7 +53,11 @@ class RateLine(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """A suggestion and its evidence. `patterns` needs the suggestion to have a candidate."""
+    """A suggestion, and a sentence on its `evidence` with a place for the channels' names.
+
+    `patterns` gives what was compared, if there is a candidate. No weaker evidence is tried after
+    a finding that `is_final`.
+    """
 
     suggestion: Suggestion
     evidence: str
@@ -69,8 +77,8 @@ def best_finding(
     best = tried[-1]
     if not best.is_final:
         best = max(tried, key=lambda each: each.suggestion.confidence)
-    names = f"{study.label(signal)} and {study.label(reference)}"
-    reason = f"Compared {names} by their {best.evidence}. {best.suggestion.reason}"
+    names = " and ".join(_name(study, channel) for channel in (signal, reference))
+    reason = f"{best.evidence.format(names)} {best.suggestion.reason}"
     return replace(best, suggestion=replace(best.suggestion, reason=reason))
 
 
@@ -89,9 +97,16 @@ def rate_lines(
         if channel.role is Role.PPG and not usable_share(study, channel, beats):
             return _own_rates(study, channel, share)
         middle_s = (beats.time_s[1:] + beats.time_s[:-1]) / 2
-        return RateLine(middle_s, 60 / beats.intervals_s(), "beats")
+        rate_bpm = 60 / np.where(valid_intervals(beats), np.diff(beats.time_s), np.nan)
+        return RateLine(middle_s, rate_bpm, "beats")
 
     return list(map(line, channels, progress.split(2)))
+
+
+def _name(study: Study, channel: StudyChannel) -> str:
+    """A list is often just called "beats", so it is named with its device."""
+    label = study.label(channel)
+    return channel.id if channel.is_list and label == channel.name else label
 
 
 def _findings(
@@ -103,7 +118,7 @@ def _findings(
         scant = [
             usable_share(study, *each) < _AMPLE_SHARE for each in zip(channels, beats, strict=True)
         ]
-        found = _from_beats(beats, "beats", progress.part(0.5, 0.7))
+        found = _from_beats(beats, _BY_BEATS, progress.part(0.5, 0.7))
         yield found if any(scant) else replace(found, is_final=True)
         progress = progress.part(0.7, 1)
         wider = [
@@ -111,7 +126,7 @@ def _findings(
             for channel, own, is_scant in zip(channels, beats, scant, strict=True)
         ]
         if sum(map(_usable_count, wider)) > sum(map(_usable_count, beats)):
-            yield _from_beats(wider, "beats, doubtful ones included", progress.part(0, 0))
+            yield _from_beats(wider, _BY_DOUBTFUL_BEATS, progress.part(0, 0))
     yield _from_rates(study, channels, progress)
 
 
@@ -136,11 +151,11 @@ def _from_rates(
     has_monitor = any(channel.role is Role.RATE for channel in channels)
     if not found.ambiguous:
         lag = "The offset includes the few seconds by which an oximeter lags."
-        caution = lag if has_monitor else "The offset may be wrong by a beat or two."
+        caution = lag if has_monitor else "The offset may be wrong by a second or two."
         found = replace(found, reason=f"{found.reason} {caution}")
     return Finding(
         found,
-        "rates" if has_monitor else "rates, for lack of usable beats",
+        _BY_READINGS if has_monitor else _BY_RATES,
         lambda: (rate_pattern(*signal), rate_pattern(*reference)),
         not found.ambiguous,
     )

@@ -65,10 +65,10 @@ class AlignLanes:
         pair = self._pair
         lanes = [] if pair.has_readings else [self._overlay()]
         lanes += [self._rates(why_no_rates)] if pair.has_rates else []
-        if pair.has_beats:
-            lanes.append(self._beat_mismatch(mismatch))
-        elif pair.has_readings:
+        if pair.has_readings or (mismatch and mismatch.rate_bpm and not mismatch.beat_ms):
             lanes.append(self._rate_mismatch(mismatch))
+        elif pair.has_beats:
+            lanes.append(self._beat_mismatch(mismatch))
         return lanes
 
     def _overlay(self) -> Lane:
@@ -88,7 +88,7 @@ class AlignLanes:
     def _waveform(self, side: Side, colour: str, scale: int) -> list[Trace]:
         channel, label, beats_s = side.channel, self._label(side), self._beats_s(side)
         if channel.is_list:
-            return [Trace(beats_s, beats_s, colour, label, "rules", 0.9)]
+            return [Trace(beats_s, beats_s, colour, label, "rules", 0.6)]
         traces = [Trace(beats_s, beats_s, colour, style="rules", opacity=0.18)]
         if (envelope := self._envelope(side)) is None or not len(envelope.time_s):
             return traces
@@ -163,7 +163,7 @@ class AlignLanes:
 
         label = self._label(side) + f", by {line.source}" * (line.source in _ESTIMATORS)
         few = own.bin_length == 1 and len(own.time_s) < _MOST_LARGE_DOTS
-        style = "bold" if line.is_averaged else "line"
+        style = "bold" if line.source == "tracker" else "line"
         traces = [envelope_trace(shown, colour, label, style=style, value_at=value_at)]
         if few and not line.is_averaged:
             traces.append(Trace(shown.time_s, shown.high, colour, style="dots"))

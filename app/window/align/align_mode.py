@@ -6,10 +6,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from ....processing.alignment.clock_check import drift_warning, offset_alone
-from ....processing.analysis.channels.channel_trials import shared_trials
 from ....processing.model.channel import StudyChannel
 from ....processing.model.time.clock import Clock
-from ....processing.model.time.span import Span
 from ....widgets.align.align_panel import AlignPanel
 from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.timeline.pointer import Pointer, Tool
@@ -26,6 +24,7 @@ from .align_steps import (
     step_names,
 )
 from .align_view import AlignView
+from .align_zoom import bring_overlap_into_view, zoom_to
 from .anchors import Anchors
 from .candidates import Candidates
 
@@ -199,7 +198,7 @@ class AlignMode(Tool):
 
     def _show_preview(self) -> None:
         self._sync()
-        self._bring_overlap_into_view()
+        bring_overlap_into_view(self._context, self.view.sides)
 
     def _dismiss(self) -> None:
         self.candidates.deselect()
@@ -243,23 +242,6 @@ class AlignMode(Tool):
         """Zoom in to what suits the pair; with `exactly`, zoom out to it as well."""
         if (pair := self.view.pair) is None:
             return
-        timeline, view_s = self._context.timeline, opening_view_s(pair)
-        middle_s = timeline.span.middle_s
-        # Between touches there is no pulse to align by.
-        touches_s = [trial.middle_s for trial in shared_trials(self._context.study)]
-        middle_s = min(touches_s, key=lambda time_s: abs(time_s - middle_s), default=middle_s)
-        if exactly or timeline.span.duration_s > view_s:
-            timeline.set_span(Span(middle_s, middle_s).widened(view_s / 2))
-        self._bring_overlap_into_view()
-
-    def _bring_overlap_into_view(self) -> None:
-        study, timeline = self._context.study, self._context.timeline
-        spans = [
-            side.clock.span_to_shared(Span(0.0, study.stored(side.channel.device).duration_s))
-            for side in self.view.sides
-        ]
-        if not spans:
-            return
-        both = Span(max(span.start_s for span in spans), min(span.end_s for span in spans))
-        if both.duration_s > 0 and not both.start_s <= timeline.span.middle_s <= both.end_s:
-            timeline.pan(both.middle_s - timeline.span.middle_s)
+        if exactly or self._context.timeline.span.duration_s > opening_view_s(pair):
+            zoom_to(self._context, opening_view_s(pair))
+        bring_overlap_into_view(self._context, self.view.sides)

@@ -4,10 +4,10 @@ from ....processing.model.source import Role
 from .align_pair import Pair
 
 PREVIEW_HINT = (
-    "This is a preview: nothing has moved yet. If the two traces rise and fall together, press "
-    "Accept."
+    "This is a preview: nothing has moved yet. Press Accept if the two traces rise and fall "
+    "together."
 )
-_WAVEFORM_VIEW_S, _INTERVAL_VIEW_S, _READINGS_VIEW_S = 12.0, 45.0, 600.0
+_WAVEFORM_VIEW_S, _INTERVAL_VIEW_S, _READINGS_VIEW_S = 12.0, 45.0, 300.0
 _STEP_WITHOUT_SAMPLES_S, _READINGS_STEP_S = 0.01, 0.1
 
 

@@ -17,11 +17,11 @@ from ..common.context import Context, Delay
 from ..common.jobs import CANCELLED
 from ..common.live_data import LiveData
 from ..common.live_values import LiveValues, WantedValue
-from .align_lanes import OVERLAY, RATES, AlignLanes, Side
+from .align_lanes import OVERLAY, AlignLanes, Side
 from .align_pair import Pair
 from .pair_mismatch import PairMismatch, pair_mismatch
 
-__all__ = ["OVERLAY", "RATES", "AlignView"]
+__all__ = ["OVERLAY", "AlignView"]
 
 _RATES_JOB = "rates"
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....processing.alignment.beat_refinement import MIN_INTERVALS
 from ....processing.alignment.mismatch import (
     beat_mismatch_s,
     frame_rates_bpm,
@@ -80,17 +81,16 @@ def pair_mismatch(
         return PairMismatch(Chart(message=why), rate_bpm=rate_bpm)
     moving = on_clock(own_beats(study, pair.moving, progress), clock)
     fixed = shared_beats(study, pair.fixed, progress)
+    for channel, beats in zip(pair.channels, (moving, fixed), strict=True):
+        # A median of so few would suggest a fit that nothing supports.
+        if np.count_nonzero(beats.usable_intervals()) < MIN_INTERVALS:
+            why = f"{study.label(channel)} has too few usable beats to compare."
+            return PairMismatch(Chart(message=why), rate_bpm=rate_bpm)
     beat_ms, interval_ms = _beat_differences(moving, fixed)
+    chart = Chart(message="The two have no beats at the same time.")
     if (known := ~np.isnan(beat_ms.values)).any():
         dots = moving.time_s[known], beat_ms.values[known]
         chart = thin_dots(mismatch_chart(*dots, study.span.duration_s))
-    else:
-        both = zip(pair.channels, (moving, fixed), strict=True)
-        empty = [
-            study.label(channel) for channel, each in both if not each.usable_intervals().any()
-        ]
-        why = f"{empty[0]} has no usable beats." if empty else ""
-        chart = Chart(message=why or "The two have no beats at the same time.")
     return PairMismatch(chart, beat_ms, interval_ms, rate_bpm)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from pulsescope.app.window.align.align_view import OVERLAY
+from pulsescope.app.window.align.align_lanes import OVERLAY
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.simulation.radar import simulated_radar
@@ -109,7 +109,8 @@ def test_a_removed_device_comes_back_with_undo(misaligned):
     user.press("A")
     user.window.controllers.channels._remove("chest")
     user.settle()
-    assert (len(user.workspace.devices), OVERLAY in user.timeline.places) == (1, False)
+    assert len(user.workspace.devices) == 1
+    assert user.window.controllers.align.view.pair.alone
     user.press("Ctrl+Z")
     assert user.workspace.device("chest").clock == WRONG
 
