@@ -34,6 +34,7 @@ class SampleStatistics:
     missing: int = 0
     mean: float = math.nan
     sd: float = math.nan
+    population_sd: float = math.nan
     minimum: float = math.nan
     maximum: float = math.nan
     rms: float = math.nan
@@ -101,6 +102,7 @@ def sample_statistics(
         missing=stop - start - count,
         mean=mean,
         sd=math.sqrt(variance * count / (count - 1)) if count > 1 else math.nan,
+        population_sd=math.sqrt(variance),
         minimum=float(lows.min()),
         maximum=float(highs.max()),
         rms=math.sqrt(variance + mean**2),

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ..analysis.channels.channel_signals import mean_and_sd
 from ..analysis.configuration.method_catalogue import ALL_METHOD_NAMES, describe_method
+from ..dsp.sample_statistics import sample_statistics
 from ..model.channel import StudyChannel
 from ..model.parameters import FieldSpec, Value
 from ..model.progress import SILENT, Progress
@@ -20,7 +20,8 @@ def describe_study(study: Study, *, stats: bool, progress: Progress = SILENT) ->
     if stats:
         shares = progress.split(len(recorded))
         for entry, channel, share in zip(channels, recorded, shares, strict=True):
-            entry["mean"], entry["std"] = mean_and_sd(study.stored_signal(channel), share)
+            found = sample_statistics(study.stored_signal(channel), 0, channel.samples, share)
+            entry["mean"], entry["std"] = found.mean, found.population_sd
     return {
         "channels": channels,
         "lists": [

@@ -31,6 +31,10 @@ is the median of 60 steps. The baseline is pyqtgraph alone, drawing as many poin
 plots of the same size. mne-qt-browser shows only the ECG and the PPG, without precomputing or
 OpenGL.
 """
+INSPECTING = """\
+The next table adds a display filter with a notch on the ECG and the PPG, an overlaid lane, a fixed
+scale, 10,000 markers, and each lane's values at the cursor.
+"""
 SLIDERS = """\
 The next table gives the time to recompute after the high-pass slider is moved, which repeats
 every step after resampling. The view is 5 minutes, and the times are medians of 5 changes.
@@ -72,6 +76,10 @@ def window_report(files):
         + ([ms(peer[view]), f"{peer[view] / pan:.0f}"] if view in peer else ["", ""])
         for view, (pan, zoom, bare) in own["moves"].items()
     ]
+    inspecting = [
+        [view, ms(pan), ms(zoom), ms(bare), f"{max(pan, zoom) / bare:.2f}"]
+        for view, (pan, zoom, bare) in own["inspecting"].items()
+    ]
     sliders = [[f"`{name}`", *map(ms, times)] for name, times in own["sliders"].items()]
     edits = [[name, *map(ms, times)] for name, times in own["edits"].items()]
     starts = {
@@ -100,6 +108,8 @@ def window_report(files):
             ],
             moves,
         ),
+        INSPECTING,
+        table(["View", "Pan", "Zoom", "pyqtgraph alone", "Slower step ÷ pyqtgraph"], inspecting),
         SLIDERS,
         table(["Method", "Visible stretch", "Whole day", "Longest freeze"], sliders),
         table(["Edit", "Time until the metrics update", "Longest freeze"], edits),

@@ -20,6 +20,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
 from pulsescope.app.launch import start_application
+from pulsescope.processing.model.display import Display, DisplayFilter, FixedScale
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.scenes import DEFAULT_SCENE_LABELS, Scene
 from pulsescope.processing.model.time.span import Span
@@ -158,6 +159,24 @@ def edits(user, edit):
     return summary(runs)
 
 
+def inspecting(user):
+    """Pan and zoom with filters, an overlay, a fixed scale, markers and the values at the cursor."""
+    document, timeline = user.window.document, user.timeline
+    band = DisplayFilter(highpass_hz=0.5, lowpass_hz=40, notch_hz=50)
+    display = Display().with_channel("chest/ECG", filter=band)
+    display = display.with_channel("nail/PPG", filter=band, inverted=True, with_analysis=True)
+    display = display.overlaid("chest/true beats", "nail/PPG", shares_scale=False)
+    display = display.with_lane("rate heart", scale=FixedScale(40, 180, "bpm"))
+    markers = [Scene(8.64 * n + 7, 8.64 * n + 7, f"note {n}") for n in range(10_000)]
+    workspace = user.workspace.with_scenes([*user.workspace.scenes, *markers])
+    document.edit("", replace(workspace, display=display))
+    timeline.hover_s = MIDDLE_S
+    user.settle()
+    found = {name: moves(user, view_s) for name, view_s in VIEWS_S.items()}
+    timeline.hover_s = None
+    return found
+
+
 def work(path):
     user = User()
     user.open(Path(path))
@@ -170,6 +189,9 @@ def work(path):
     ecg = document.study.find("ECG")
     beats_s = user.window.controllers.live.beats.marked[ecg.id].beats.time_s
     found = {"beats": len(beats_s), "moves": {name: moves(user, s) for name, s in VIEWS_S.items()}}
+    plain = user.workspace
+    found["inspecting"] = inspecting(user)
+    document.edit("", plain)
     user.timeline.set_span(Span(MIDDLE_S, MIDDLE_S + 300))
     methods = "ncf", "cepstrum", "yin", "music", "tracker"
     found["sliders"] = {method: sliders(user, method) for method in methods}

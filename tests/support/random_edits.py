@@ -137,7 +137,9 @@ class RandomEdits:
     def edit_shift(self):
         document = self._user.window.document
         channel = self._random.choice(document.study.channels)
-        document.edit("Shift", document.workspace.with_shift(channel.id, self._random.choice([0, 0.4])))
+        document.edit(
+            "Shift", document.workspace.with_shift(channel.id, self._random.choice([0, 0.4]))
+        )
         self._user.settle()
 
     def edit_scene_label(self):

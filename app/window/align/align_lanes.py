@@ -1,7 +1,7 @@
 """The lanes of the Align mode: both waveforms, both rates, and what is left between them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ....processing.model.time.span import Span
 from ....processing.study.study import Study
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, nearest_value, thin_series
+from ..common.displayed_channels import DisplayedChannels
 from ..common.live_beats import BeatsAndFaults
 from .align_pair import Pair
 from .pair_mismatch import Differences, PairMismatch
@@ -48,6 +49,7 @@ class AlignLanes:
     def __init__(
         self,
         study: Study,
+        displayed: DisplayedChannels,
         pair: Pair,
         sides: Sequence[Side],
         anchors_s: Sequence[float],
@@ -56,7 +58,7 @@ class AlignLanes:
     ) -> None:
         self._study, self._pair, self._span, self._width_px = study, pair, span, width_px
         self._anchors_s, self._theme = np.array(anchors_s), current_theme()
-        self._in_ms = study.workspace.view.intervals
+        self._displayed, self._in_ms = displayed, study.workspace.view.intervals
         moving, fixed = sides
         orange = analysis_colour(1, dark=self._theme.dark)
         self._drawn = (fixed, self._theme.trace), (moving, orange)
@@ -92,11 +94,17 @@ class AlignLanes:
         traces = [Trace(beats_s, beats_s, colour, style="rules", opacity=0.18)]
         if (envelope := self._envelope(side)) is None or not len(envelope.time_s):
             return traces
-        sign = -1 if side.marked and side.marked.upside_down else 1
-        if sign < 0:
-            # The peaks of both channels then point up.
-            envelope, label = envelope.inverted(), f"{label}, inverted"
-        value_at = self._sample_at(side, envelope, sign)
+        # The peaks of both channels point up, whether or not the user has inverted one.
+        look = self._study.workspace.display.channel(channel.id)
+        upside_down = bool(side.marked and side.marked.upside_down)
+        if upside_down != (look.inverted and bool(look.filter)):
+            envelope = envelope.inverted()
+        label = ", ".join(filter(None, [label, replace(look, inverted=upside_down).changes]))
+        displayed_at, sign = (
+            self._displayed.value_at(channel, side.clock),
+            -1 if upside_down != look.inverted else 1,
+        )
+        value_at = displayed_at and (lambda time_s: sign * displayed_at(time_s))
         return [
             *traces,
             envelope_trace(
@@ -106,22 +114,14 @@ class AlignLanes:
         ]
 
     def _envelope(self, side: Side) -> Envelope | None:
-        own = side.clock.span_to_device(self._span)
-        if side.channel.kind == "derived":
-            return side.derived and side.derived.within(own).on_timeline(side.clock)
-        signal = self._study.stored_signal(side.channel)
-        return signal.envelope(own, self._width_px).on_timeline(side.clock)
-
-    def _sample_at(self, side: Side, drawn: Envelope, sign: int) -> Callable[[float], float]:
-        if side.channel.kind == "derived":
-            return nearest_value(drawn.time_s, (drawn.low + drawn.high) / 2)
-        signal = self._study.stored_signal(side.channel)
-
-        def value_at(time_s: float) -> float:
-            index = round(side.clock.to_device(time_s) * side.channel.rate_hz)
-            return sign * float(signal.read(index, index + 1)[0])
-
-        return value_at
+        channel, own = side.channel, side.clock.span_to_device(self._span)
+        if self._study.workspace.display.channel(channel.id).filter:
+            found = self._displayed.own_filtered_envelope(channel, own, self._width_px)
+        elif channel.kind == "derived":
+            found = side.derived and side.derived.within(own)
+        else:
+            found = self._study.stored_signal(channel).envelope(own, self._width_px)
+        return found and found.on_timeline(side.clock)
 
     def _beats_s(self, side: Side) -> Floats:
         """The beats in view; none if they are too dense to draw."""

@@ -1,5 +1,6 @@
 """The Align mode: it keeps the pair, the preview and the panel in step, and applies each edit."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from PySide6.QtCore import Qt
 
 from ....processing.alignment.clock_check import drift_warning, offset_alone
 from ....processing.model.channel import StudyChannel
+from ....processing.model.source import Role
 from ....processing.model.time.clock import Clock
 from ....widgets.align.align_panel import AlignPanel
 from ....widgets.results.results_panel import ResultsPanel
@@ -36,7 +38,10 @@ _NOT_ACCEPTED = (
 
 
 class AlignMode(Tool):
-    """An edit by hand starts from what is shown, so during a preview it starts from that."""
+    """An edit by hand starts from what is shown, so during a preview it starts from that.
+
+    `on_readings` is told the pair's rate channel, if it has one that is shown where it really lies.
+    """
 
     def __init__(self, context: Context, live: LiveData, tabs: ResultsPanel) -> None:
         self._context = context
@@ -45,6 +50,7 @@ class AlignMode(Tool):
         self.candidates = Candidates(context, panel, tabs, self._show_found, self._show_preview)
         self._anchors = Anchors(context, panel, self.view, self._move)
         self._choice, self._active, self._is_preview = PairChoice(), False, False
+        self.on_readings: Callable[[StudyChannel | None], None] = lambda channel: None
         self._devices: list[str] = []
         self._position_at_press = Clock()
         self._connect_panel()
@@ -141,10 +147,13 @@ class AlignMode(Tool):
         if pair is None:
             self._is_preview = False
             self.view.show(None, Clock())
+            self.on_readings(None)
             return
         saved, previewed = pair.position(study), self.candidates.previewed
         self._is_preview = previewed not in (None, saved)
         self.view.show(pair, previewed or saved, is_preview=self._is_preview)
+        rates = (each for each in pair.channels if each.role is Role.RATE and not self._is_preview)
+        self.on_readings(next(rates, None))
         self._show_pair(pair)
         self._show_position(pair)
         self.panel.show_preview(is_preview=self._is_preview, in_use=previewed == saved)

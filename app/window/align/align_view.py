@@ -17,11 +17,9 @@ from ..common.context import Context, Delay
 from ..common.jobs import CANCELLED
 from ..common.live_data import LiveData
 from ..common.live_values import LiveValues, WantedValue
-from .align_lanes import OVERLAY, AlignLanes, Side
+from .align_lanes import AlignLanes, Side
 from .align_pair import Pair
 from .pair_mismatch import PairMismatch, pair_mismatch
-
-__all__ = ["OVERLAY", "AlignView"]
 
 _RATES_JOB = "rates"
 
@@ -168,7 +166,8 @@ class AlignView:
         anchors_s += [] if self.picked_s is None else [sides[0].clock.to_shared(self.picked_s)]
         problem = self._rates.problems.get(_RATES_JOB, "Finding the rates…")
         waiting = "Cancelled. Leave the Align mode and open it again."
-        lanes = AlignLanes(self._context.study, pair, sides, anchors_s, span, width_px).lanes(
+        study, displayed = self._context.study, self._live.displayed
+        lanes = AlignLanes(study, displayed, pair, sides, anchors_s, span, width_px).lanes(
             self._mismatch, waiting if problem == CANCELLED else problem
         )
         remark = "Preview, not accepted" * self._is_preview

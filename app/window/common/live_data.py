@@ -1,6 +1,7 @@
 """The computed data that several controllers show."""
 
 from .context import Context
+from .displayed_channels import DisplayedChannels
 from .lane_override import LaneOverride
 from .live_beats import LiveBeats
 from .live_results import LiveResults
@@ -14,4 +15,5 @@ class LiveData:
         self.results = LiveResults(context)
         self.beats = LiveBeats(context)
         self.details = ViewDetails(context)
+        self.displayed = DisplayedChannels(context, self.details)
         self.lane_override = LaneOverride(context.window)

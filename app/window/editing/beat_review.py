@@ -9,10 +9,10 @@ from ....processing.analysis.channels.edited_beats import beats_at
 from ....processing.analysis.configuration.lead_choice import ecg_leads
 from ....processing.model.channel import StudyChannel
 from ....processing.model.results.beat_sequence import BeatClass
+from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.beat_edits import set_beat_class
 from ..common.context import Context
 from ..common.live_beats import LiveBeats
-from ..common.shown_channels import shown_channels
 
 # A visit shows about this many beats, and no more than this time.
 _REVIEW_BEATS, _LONGEST_REVIEW_S = 16, 12.0

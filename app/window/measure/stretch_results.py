@@ -19,11 +19,11 @@ from ....processing.model.channel import StudyChannel
 from ....processing.model.progress import Progress
 from ....processing.model.source import Role
 from ....processing.model.time.span import Span
+from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.study import Study
 from ....widgets.measure.measure_panel import MeasurePanel
 from ..common.context import Context, Delay
 from ..common.live_values import LiveValues, WantedValue
-from ..common.shown_channels import shown_channels
 
 T = TypeVar("T")
 # While a point is dragged, nothing is computed until the mouse has rested this long.

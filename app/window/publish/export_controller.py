@@ -37,13 +37,13 @@ from ....processing.model.time.span import Span
 from ....processing.model.time.time_format import format_duration
 from ....processing.model.workspace import Analysis
 from ....processing.series.measurement import available_series, measure_series, series_label
+from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.input_files import refuse_replacing_input
 from ....processing.study.study import Study
 from ....widgets.common.table_dialog import TableDialog
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
-from ..common.shown_channels import shown_channels
 
 _MakeTable = Callable[[Study, Progress], Table | Iterable[Table]]
 

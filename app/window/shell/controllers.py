@@ -8,6 +8,7 @@ from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.timeline.overview import Overview
 from ..align.align_mode import AlignMode
 from ..analyses.analysis_controller import AnalysisController
+from ..analyses.averaging_controller import AveragingController
 from ..analyses.inspector_controller import InspectorController
 from ..common.context import Context
 from ..common.live_data import LiveData
@@ -56,6 +57,7 @@ class Controllers:
         self.beats = BeatTool(context, live.beats, self.review)
         self.beat_panel = BeatPanelController(context, live.beats, self.review)
         self.align = AlignMode(context, live, self.results_panel)
+        self.align_averaging = AveragingController(context, "align")
         self.measure = MeasureMode(context, live.beats, self.scenes.add)
         self.modes = Modes(
             context,
@@ -70,6 +72,12 @@ class Controllers:
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
         self.stretch_exports = StretchExports(context, self.measure, self.exports)
+        self._connect()
+
+    def _connect(self) -> None:
+        self.align.panel.for_readings.addWidget(self.align_averaging.field)
+        self.align.on_readings = self.align_averaging.show_channel
+        self.align.panel.hint_changed.connect(self.modes.changed)
         self.timeline.lane_menu.at_time["Add a marker here…"] = self.markers.add_at
         self.scenes.suggest_button.clicked.connect(lambda: self.scene_review.suggest())
         self.markers.panel.export_button.clicked.connect(
@@ -111,6 +119,7 @@ class Controllers:
         self.live.results.run_again()
         self.measure.results.run_again()
         self.analyses.averaging.run_again()
+        self.align_averaging.run_again()
 
     def delete_selected(self) -> None:
         """Remove an analysis if their list has the focus, or else a scene, trial or marker."""

@@ -11,8 +11,10 @@ from ....processing.analysis.channels.clearest_channel import heart_channels
 from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
+from ....processing.model.time.scenes import markers_among
 from ....processing.model.workspace import Workspace
 from ....processing.readers.common.read_options import ReadOptions
+from ....processing.series.shown_lanes import range_lanes
 from ....processing.store.stored_recording import StoredRecording, is_recording
 from ....processing.study.demos import kept_demo
 from ....processing.study.devices import awaits_alignment, with_recording
@@ -34,7 +36,6 @@ from ....processing.system.atomic_write import remove_abandoned_files
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
-from ..common.shown_channels import range_lanes
 from .drop_question import ask_add_or_open
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
@@ -166,14 +167,18 @@ class FileController(QObject):
             )
 
     def read_table(self, kind: str) -> None:
-        """Replace the scenes or the trials by those of a file."""
+        """Replace the scenes or the trials by those of a file. Markers stay."""
         context = self._context
         if path := prompts.ask_file(
             context.window, f"Read {kind}", self._settings.folder(), _TABLES
         ):
             with context.showing_errors():
                 tables = (path, None) if kind == "scenes" else (None, path)
-                context.document.edit(f"Read {kind}", with_tables(context.study, *tables).workspace)
+                read = with_tables(context.study, *tables).workspace
+                markers = set(markers_among(context.study.workspace.scenes)) - set(read.scenes)
+                context.document.edit(
+                    f"Read {kind}", read.with_scenes([*read.scenes, *sorted(markers)])
+                )
 
     def save_as(self) -> None:
         context, document = self._context, self._context.document

@@ -80,7 +80,7 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        self.controllers.files.open(paths)
+        self.controllers.files.drop(paths)
 
     def _lay_out_centre(self) -> None:
         centre, lanes = QWidget(), (self._hint, self.timeline, self.controllers.overview)

@@ -175,10 +175,10 @@ class Menus:
                 enabled=partial(modes.is_on, Mode.ALIGN),
             )
             for text, sign, by_beat, keys in (
-                ("a sample earlier", -1, False, "Alt+Left"),
-                ("a sample later", 1, False, "Alt+Right"),
-                ("a beat earlier", -1, True, "Alt+Shift+Left"),
-                ("a beat later", 1, True, "Alt+Shift+Right"),
+                ("a small step earlier", -1, False, "Alt+Left"),
+                ("a small step later", 1, False, "Alt+Right"),
+                ("a large step earlier", -1, True, "Alt+Shift+Left"),
+                ("a large step later", 1, True, "Alt+Shift+Right"),
             )
         ]
         add(menu, *nudges)
@@ -238,7 +238,12 @@ class Menus:
         )
         add(
             menu,
-            Entry("enlarge", "&Enlarge the results", self._controllers.results_panel.enlarger.toggle, "F"),
+            Entry(
+                "enlarge",
+                "&Enlarge the results",
+                self._controllers.results_panel.enlarger.toggle,
+                "F",
+            ),
             Entry("reset lanes", "&Reset the lanes", self._controllers.timeline.lane_edits.reset),
         )
         panels = menu.addMenu("&Panels")

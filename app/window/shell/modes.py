@@ -76,7 +76,7 @@ class Modes(QObject):
     def switch(self, mode: Mode) -> None:
         if mode is Mode.ALIGN and not self._align.possible:
             self._context.banner.show_message(
-                "Aligning needs a second device: use File > Add device."
+                "Aligning needs a second channel or device: use File > Add device."
             )
             mode = self.mode
         self.mode = mode

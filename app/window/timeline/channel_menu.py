@@ -17,7 +17,7 @@ from ....widgets.common.style import menu_text
 from ....widgets.timeline.numbers_dialog import NumbersDialog
 from ..common import prompts
 from ..common.context import Context
-from .displayed_channels import DisplayedChannels
+from ..common.displayed_channels import DisplayedChannels
 
 _Channels = Sequence[StudyChannel]
 _MAINS_HZ = (50.0, 60.0)

@@ -20,9 +20,9 @@ from ....processing.study.beat_edits import edits_of
 from ....widgets.common.style import current_theme
 from ....widgets.timeline.lane import Lane, Trace, envelope_trace, nearest_value, thin_series
 from ..common.context import Context
+from ..common.displayed_channels import DisplayedChannels
 from ..common.live_beats import LiveBeats
 from ..common.view_details import ViewDetails
-from .displayed_channels import DisplayedChannels
 
 _LEAST_PX_PER_DOT = 8
 

@@ -18,7 +18,6 @@ from ....widgets.timeline.overview import Overview
 from ..common.context import Context, Delay
 from ..common.live_data import LiveData
 from .channel_menu import ChannelMenu
-from .displayed_channels import DisplayedChannels
 from .lane_edits import LaneEdits
 from .lane_menu import LaneMenu
 from .range_bin_tool import RangeBinTool
@@ -35,7 +34,7 @@ class TimelineController:
         self._context, self._overview = context, overview
         self._results, self._beats, self._details = live.results, live.beats, live.details
         self._override = live.lane_override
-        self._displayed = DisplayedChannels(context, live.details)
+        self._displayed = live.displayed
         self.channel_menu = ChannelMenu(context, self._displayed)
         self.lane_edits = context.timeline.editor = LaneEdits(context)
         self.lane_menu = LaneMenu(context, self.lane_edits, self.channel_menu)
@@ -124,7 +123,7 @@ class TimelineController:
         timeline.start = study.start if study.workspace.view.clock_time else None
         timeline.set_span(timeline.span)
         self._beats.want(self._drawn, of_radar=self._override.make_lanes is not None)
-        self._displayed.want(self._shown)
+        self._displayed.want(list(dict.fromkeys([*self._shown, *self._drawn])))
         # A slider changes nothing in the lanes until its result arrives.
         untuned = [replace(each, settings={}) for each in study.workspace.analyses]
         drawn = (
@@ -178,20 +177,16 @@ class TimelineController:
 
     def _lanes(self, span: Span, width_px: int) -> list[Lane]:
         if (make_lanes := self._override.make_lanes) is not None:
-            lanes = make_lanes(span, width_px)
-        else:
-            lanes = self._range_lanes.lanes(span, width_px)
-            lanes += self._signal_lanes.lanes(self._shown, span, width_px)
-            lanes += self._series_lanes.lanes(span, width_px)
-        lanes += rate_lanes(
-            self._context.study,
-            list(self._results.by_name.values()),
-            self._results.selected,
-            None if make_lanes else self._details.spectrogram,
-            span,
-            width_px,
-        )
-        return self.lane_edits.arrange(lanes, movable=make_lanes is None)
+            return self.lane_edits.arrange(make_lanes(span, width_px), movable=False)
+        study, results = self._context.study, list(self._results.by_name.values())
+        leading, spectrogram = self._results.selected, self._details.spectrogram
+        lanes = [
+            *self._range_lanes.lanes(span, width_px),
+            *self._signal_lanes.lanes(self._shown, span, width_px),
+            *self._series_lanes.lanes(span, width_px),
+            *rate_lanes(study, results, leading, spectrogram, span, width_px),
+        ]
+        return self.lane_edits.arrange(lanes, movable=True)
 
     def _overview_channels(self) -> list[StudyChannel]:
         """The first recorded channel, if there is one."""

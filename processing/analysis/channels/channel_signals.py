@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ...dsp.blocks import block_ranges, map_blocks
 from ...dsp.envelopes import scan_envelope
 from ...model.channel import StudyChannel
 from ...model.errors import PulsescopeError
@@ -66,19 +62,3 @@ def demodulation(study: Study, device: str, progress: Progress = SILENT) -> Demo
         return demodulate(echo, study.workspace.device(device).carrier_hz, progress.part(0.6, 1))
 
     return RESULTS.get(keys.demodulation_key(study, device), compute)
-
-
-def mean_and_sd(signal: Signal, progress: Progress = SILENT) -> tuple[float, float]:
-    """Return the mean and the population SD of the samples, ignoring gaps."""
-
-    def moments(block: tuple[int, int]) -> tuple[float, float, float]:
-        samples = signal.read(*block)
-        samples = samples[~np.isnan(samples)]
-        return (len(samples), samples.mean(), samples.var()) if len(samples) else (0, 0, 0)
-
-    parts = list(map_blocks(moments, block_ranges(0, signal.length, 1 << 19), progress))
-    counts, means, variances = np.reshape(parts, (-1, 3)).T
-    if not counts.sum():
-        return math.nan, math.nan
-    mean = float(np.average(means, weights=counts))
-    return mean, math.sqrt(np.average(variances + (means - mean) ** 2, weights=counts))

@@ -37,6 +37,8 @@ CHANGES = (
         radar=("the choice of a radar's range bin", "a radar's beats and HRV"),
         readers=True,
     ),
+    # Saved work keeps its numbers. Suggested alignments and the markers of some files differ.
+    VersionChange(version="0.4.0"),
 )
 
 

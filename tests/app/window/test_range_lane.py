@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
-from pulsescope.app.window.align.align_view import OVERLAY
+from pulsescope.app.window.align.align_lanes import OVERLAY
 from pulsescope.app.window.common import prompts
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import BinStretch

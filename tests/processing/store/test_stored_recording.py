@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pulsescope.processing.analysis.channels.channel_signals import mean_and_sd
+from pulsescope.processing.dsp.sample_statistics import sample_statistics
 from pulsescope.processing.model.errors import PulsescopeError
 from pulsescope.processing.model.source import Block, ChannelHeader
 from pulsescope.processing.model.time.scenes import Scene
@@ -75,7 +75,9 @@ def test_statistics_leave_gaps_out_and_survive_a_large_offset(tmp_path):
     samples = 1e9 + np.tile([-1.0, np.nan, 1.0], 400_000)
     source = source_of("d", [(ChannelHeader(name="x", rate_hz=1), samples)], block=1 << 18)
     with write_and_open(tmp_path / "r.h5", source) as recording:
-        assert mean_and_sd(recording.devices[0].signals[0]) == pytest.approx((1e9, 1), rel=1e-12)
+        signal = recording.devices[0].signals[0]
+        found = sample_statistics(signal, 0, signal.length)
+        assert (found.mean, found.population_sd) == pytest.approx((1e9, 1), rel=1e-12)
 
 
 def test_any_text_can_be_a_name(tmp_path):

@@ -16,11 +16,12 @@ from ....processing.model.channel import StudyChannel
 from ....processing.model.display import ChannelLook
 from ....processing.model.progress import Progress
 from ....processing.model.results.envelope import Envelope
+from ....processing.model.time.clock import Clock
 from ....processing.model.time.span import Span
 from ....processing.study.study import Study
-from ..common.context import Context
-from ..common.live_values import LiveValues, WantedValue
-from ..common.view_details import ViewDetails
+from .context import Context
+from .live_values import LiveValues, WantedValue
+from .view_details import ViewDetails
 
 T = TypeVar("T")
 
@@ -62,30 +63,45 @@ class DisplayedChannels(QObject):
         if not look.filter:
             found = self._details.envelope(channel, span, width_px)
             return found.inverted() if found and look.inverted else found
-        own, filtered = clock.span_to_device(span), self._signals.values.get(channel.id)
-        if filtered is not None:
-            start, stop = filtered.indices(own)
+        own = self.own_filtered_envelope(channel, clock.span_to_device(span), width_px)
+        return own.on_timeline(clock) if own else None
+
+    def own_filtered_envelope(
+        self, channel: StudyChannel, own_span: Span, width_px: int
+    ) -> Envelope | None:
+        """The envelope of a channel that has a display filter, in its own seconds."""
+        if (filtered := self._signals.values.get(channel.id)) is not None:
+            start, stop = filtered.indices(own_span)
             if stop - start < FINEST_LEVEL_SAMPLES * width_px:
-                return scan_envelope(filtered, own, width_px).on_timeline(clock)
+                return scan_envelope(filtered, own_span, width_px)
         levels = self._levels.values.get(channel.id)
-        return levels.envelope(own, width_px).on_timeline(clock) if levels else None
+        return levels.envelope(own_span, width_px) if levels else None
 
     def waiting_message(self, channel: StudyChannel) -> str:
         """Why a waveform has no envelope."""
         problem = self._signals.problems.get(channel.id) or self._levels.problems.get(channel.id)
         return problem or ("Filtering…" if self._look(channel).filter else "Demodulating…")
 
-    def value_at(self, channel: StudyChannel) -> Callable[[float], float] | None:
-        """A function that gives the displayed sample that is nearest to a shared time."""
+    def value_at(
+        self, channel: StudyChannel, clock: Clock | None = None
+    ) -> Callable[[float], float] | None:
+        """A function that gives the displayed sample that is nearest to a shared time.
+
+        With a `clock`, the channel is placed by that and not by its own.
+        """
         study, look = self._context.study, self._look(channel)
-        source, sign, clock = self._signals.values.get(channel.id), 1, study.clock(channel)
+        source, sign, placed = (
+            self._signals.values.get(channel.id),
+            1,
+            clock or study.clock(channel),
+        )
         if channel.kind == "samples" and not look.filter:
             source, sign = channel_signal(study, channel), -1 if look.inverted else 1
         if source is None:
             return None
 
         def nearest_sample(time_s: float) -> float:
-            index = round(clock.to_device(time_s) * source.rate_hz)
+            index = round(placed.to_device(time_s) * source.rate_hz)
             return sign * float(source.read(index, index + 1)[0])
 
         return nearest_sample

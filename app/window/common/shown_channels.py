@@ -1,1 +1,0 @@
-from ....processing.series.shown_lanes import *
