@@ -160,7 +160,7 @@ def edits(user, edit):
 
 
 def inspecting(user):
-    """Pan and zoom with filters, an overlay, a fixed scale, markers and the values at the cursor."""
+    """Pan and zoom with filters, an overlay, a fixed scale, markers and the cursor's values."""
     document, timeline = user.window.document, user.timeline
     band = DisplayFilter(highpass_hz=0.5, lowpass_hz=40, notch_hz=50)
     display = Display().with_channel("chest/ECG", filter=band)
