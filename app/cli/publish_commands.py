@@ -20,7 +20,7 @@ from .shared_options import (
 )
 
 _KINDS = (
-    "traces, day, rate, bland-altman, scatter, histogram, spectrogram, filter, poincare, "
+    "traces, lanes, day, rate, bland-altman, scatter, histogram, spectrogram, filter, poincare, "
     "tachogram, interval-spectrum, or the name of a series."
 )
 

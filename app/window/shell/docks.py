@@ -83,17 +83,15 @@ class Docks:
 
     def _restore(self) -> bool:
         """Restore the last arrangement. Return False if there is none that fits the screen."""
-        window = self._window
+        window, size = self._window, self._window.size()
         if self._state is None or not window.restoreState(self._state):
             return False
-        return self._is_tabbed or self._is_roomy(window.screen().availableSize())
-
-    @property
-    def _is_tabbed(self) -> bool:
-        return bool(self._window.tabifiedDockWidgets(self._docks[_TABS[0]]))
-
-    def _is_roomy(self, size: QSize) -> bool:
-        return size.boundedTo(_ROOMY_PX) == _ROOMY_PX
+        if _fits(window.minimumSizeHint(), window.screen().availableSize()):
+            return True
+        for dock in self._docks.values():
+            dock.hide()
+        window.resize(size)
+        return False
 
     def _show_mode_panel(self, mode: str) -> None:
         replaced = [self._docks[title] for title in _REPLACED[mode]]
@@ -107,7 +105,7 @@ class Docks:
             self._resize({mode: max(height, _HEIGHTS["Inspector"])}, Qt.Orientation.Vertical)
 
     def _arrange(self) -> None:
-        window, tabbed = self._window, not self._is_roomy(self._window.size())
+        window, tabbed = self._window, not _fits(_ROOMY_PX, self._window.size())
         for area, titles in _PLACES.items():
             for title in titles:
                 dock = self._docks[title]
@@ -131,6 +129,10 @@ class Docks:
     def _resize(self, sizes: Mapping[str, int], orientation: Qt.Orientation) -> None:
         docks = [self._docks[title] for title in sizes]
         self._window.resizeDocks(docks, list(sizes.values()), orientation)
+
+
+def _fits(size: QSize, room: QSize) -> bool:
+    return size.boundedTo(room) == size
 
 
 def _dock(title: str, panel: QWidget, window: QMainWindow) -> QDockWidget:

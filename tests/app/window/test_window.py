@@ -395,6 +395,7 @@ def test_a_dropped_file_without_a_rate_is_asked_about_and_imported_once(user, tm
         user.settle()
         if is_new:
             user.accept_import(rate=50)
+    user.push(next(b for b in user.dialog().buttons() if b.text() == "Open instead"))
     assert not any(each.isVisible() for each in user.window.findChildren(QDialog))
     assert user.window.controllers.live.results.selected.whole.curves.rate_bpm == pytest.approx(
         72, abs=0.2

@@ -41,7 +41,7 @@ def scores(command, *arguments):
 
 def test_a_workspace_holds_every_value_and_its_version(saved):
     entries = json.loads(saved.read_bytes())
-    assert (entries["format_version"], entries["written_by"]) == (3, VERSION)
+    assert (entries["format_version"], entries["written_by"]) == (4, VERSION)
     assert entries["presets"] == {
         "beats:human": PRESETS["human"].values(),
         **{f"{name}:default": find_method(name).parameters().values() for name in ("yin", "fft")},

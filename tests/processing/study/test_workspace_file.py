@@ -63,7 +63,7 @@ def test_two_writers_do_not_overwrite_each_other(saved):
 
 
 def test_a_workspace_from_a_newer_version_is_refused_and_left_alone(saved):
-    text = saved.read_text("utf-8").replace('"format_version": 3', '"format_version": 4')
+    text = saved.read_text("utf-8").replace('"format_version": 4', '"format_version": 5')
     saved.write_text(text, "utf-8")
     with pytest.raises(PulsescopeError, match="newer Pulsescope"):
         open_stored(saved.with_suffix(".h5"))
