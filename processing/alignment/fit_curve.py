@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import correlate
+from scipy.signal import correlate, find_peaks
 
 from ..model.array_types import Floats
 from .clock_search import Pattern
@@ -28,3 +28,11 @@ def fit_curve(signal: Pattern, reference: Pattern, pace: float) -> FitCurve:
     perfect = min(counts) * math.sqrt((own @ own) * (other @ other) / math.prod(counts))
     lags_s = (np.arange(len(sums)) - (len(own) - 1)) * signal.step_s
     return FitCurve(reference.start_s - signal.start_s * pace + lags_s, sums / max(perfect, 1e-9))
+
+
+def highest_peaks_s(curve: FitCurve, count: int, away_from_s: Floats) -> list[float]:
+    """The offsets of the `count` highest peaks, without those that are at a known offset."""
+    rows = find_peaks(curve.correlation)[0]
+    peaks_s = curve.offset_s[rows[np.argsort(-curve.correlation[rows])[:count]]]
+    step_s = curve.offset_s[1] - curve.offset_s[0]
+    return [each for each in peaks_s.tolist() if np.abs(away_from_s - each).min() > 2 * step_s]

@@ -94,6 +94,8 @@ def rate_lines(
         if channel.role is Role.PPG and not by_beat:
             return _own_rates(study, channel, share)
         beats = own_beats(study, channel, share)
+        if channel.role is Role.PPG and usable_share(study, channel, beats) < _AMPLE_SHARE:
+            beats = _with_doubtful_beats(study, channel, beats, share)
         if channel.role is Role.PPG and not usable_share(study, channel, beats):
             return _own_rates(study, channel, share)
         middle_s = (beats.time_s[1:] + beats.time_s[:-1]) / 2

@@ -34,8 +34,8 @@ def delayed_reference(
     changes_s = np.abs(np.diff(reference.beats.intervals_s()))
     matters = np.mean(changes_s > _STEADY_S) > 0.25 if len(changes_s) else False
     note = (
-        "The rhythms do not show which beat of the reference belongs to which of "
-        f"{part.analysis.name}. "
+        f"The rhythms do not show which beats of {part.analysis.name} and of the reference belong "
+        "together. "
         f"A delay of {delay_s:.2f} s is assumed; set it if you know it."
     )
     in_doubt = matters and not is_shown and not np.isnan(rows.rate_bpm).all()

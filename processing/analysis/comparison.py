@@ -69,6 +69,14 @@ class Comparison:
         return self.analysis.name + " (averaged)" * (self.averaging is not None)
 
     @property
+    def frames_text(self) -> str:
+        """For a legend: that the reference is a mean over each frame, and so not as recorded."""
+        series = self.series
+        if series.kind != "frames" or self.parts or not len(series):
+            return ""
+        return f", {series.end_s[0] - series.start_s[0]:.3g} s mean"
+
+    @property
     def rate_unit(self) -> str:
         return "bpm" if self.configured.quantity == "heart" else "breaths/min"
 
@@ -81,6 +89,14 @@ class Comparison:
     def error_bpm(self) -> Floats:
         """Estimate minus reference, NaN in every row that is not scored."""
         return np.where(self.held_out, self.series.rate_bpm - self.reference_bpm, np.nan)
+
+    @property
+    def error_ms(self) -> Floats:
+        """The estimated interval minus the reference interval."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(
+                -60_000 * self.error_bpm / (self.series.rate_bpm * self.reference_bpm)
+            )
 
     def row_at(self, time_s: float) -> int | None:
         """Return the row whose middle is nearest to `time_s`; None if over 1 s outside that row."""
@@ -147,6 +163,7 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
     if averaging and isinstance(reference, RateReference):
         rows, averaged = span.contains(series.time_s), averaged_rates(series, averaging)
         notes += _averaging_notes(part.analysis.name, series.rows(rows), averaged.rows(rows))
+        notes += _plain_error_note(part.analysis, series.rows(rows), reference)
         series, reference = averaged.rows(rows), reference.earlier_by(averaging.delay_s)
     chosen_s = overlap_s(
         part.analysis.chosen_on, series.start_s - around_s, series.end_s + around_s
@@ -202,6 +219,18 @@ def _averaging_notes(name: str, raw: RateSeries, averaged: RateSeries) -> tuple[
         f"where over {1 - LEAST_KNOWN_SHARE:.0%} of the average would be missing."
     )
     return (note,) * bool(after < before)
+
+
+def _plain_error_note(
+    analysis: Analysis, raw: RateSeries, readings: RateReference
+) -> tuple[str, ...]:
+    """The error that the averaging replaces, so that the reader sees what it does."""
+    errors = np.abs(raw.rate_bpm - readings.rates_for(raw)[0])
+    held_out = overlap_s(analysis.chosen_on, raw.start_s, raw.end_s) <= 0
+    errors = errors[held_out & ~np.isnan(errors)]
+    if not len(errors):
+        return ()
+    return (f"Without the averaging, the MAE of {analysis.name} is {errors.mean():.2f}.",)
 
 
 def _without_low_confidence(series: RateSeries, least: float) -> RateSeries:

@@ -96,7 +96,10 @@ def _summary(study: Study, channel: StudyChannel, source: StudyChannel, fit: Ave
     if source.device == channel.device:
         return summary
     if found.delay_s < found.least_delay_s - _DELAY_TOLERANCE_S:
-        return f"{summary} The alignment has absorbed its real delay."
+        return (
+            f"{summary} Such a mean lags by {found.least_delay_s:g} s or more, but the alignment "
+            "has absorbed that."
+        )
     return f"{summary} That includes any error of the alignment."
 
 

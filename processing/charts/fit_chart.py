@@ -30,6 +30,7 @@ def fit_chart(curve: FitCurve, candidates_s: Floats, name: str, *, whole: bool) 
         ],
         x_label=f"{name} (s). A peak that stands alone shows a clear match",
         y_label="Correlation",
+        detail="The scores also weigh single odd beats, so the best can lie on a lower peak.",
         short_y_label="Fit",
         x_limits=(float(shown_s[0]), float(shown_s[-1])),
         y_limits=limits_around([curve.correlation[kept]], 0.2),

@@ -40,7 +40,7 @@ def stretch_spectrum_chart(spectrum: StretchSpectrum, range_hz: Limits, *, log: 
 def peak_text(welch: WelchSpectrum, range_hz: Limits) -> str:
     """The highest peak, written to about a tenth of the resolution."""
     if math.isnan(peak_hz := welch.peak_hz(*range_hz)):
-        return "No peak in this range"
+        return "No clear peak in this range"
     decimals = max(round(1 - math.log10(60 * welch.step_hz)), 0)
     return f"Peak {peak_hz:.{decimals + 2}f} Hz = {60 * peak_hz:.{decimals}f} per minute"
 

@@ -66,13 +66,19 @@ class WelchSpectrum:
         return float(self.frequency_hz[1])
 
     def peak_hz(self, low_hz: float, high_hz: float) -> float:
-        """The frequency of the highest local maximum in a range, between bins; NaN without one."""
+        """The frequency of the highest local maximum in a range, between bins.
+
+        It is NaN without one, and if more power lies too near 0 Hz to have a maximum of its own.
+        """
         density, rows = self.density, np.arange(_LOBE_BINS, len(self.density) - 1)
         rows = rows[(self.frequency_hz[rows] >= low_hz) & (self.frequency_hz[rows] <= high_hz)]
         rows = rows[(density[rows] > density[rows - 1]) & (density[rows] >= density[rows + 1])]
         if not len(rows):
             return math.nan
         top = int(rows[density[rows].argmax()])
+        unresolved = np.flatnonzero(self.frequency_hz[:_LOBE_BINS] >= max(low_hz, self.step_hz))
+        if density[unresolved].max(initial=0) > density[top]:
+            return math.nan
         # For a sine under a Hann window, this ratio of amplitudes gives the offset exactly.
         below, at, above = np.sqrt(density[top - 1 : top + 2]).tolist()
         return float(top + 2 * (above - below) / (below + 2 * at + above)) * self.step_hz

@@ -19,6 +19,7 @@ from ..model.errors import PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.results.beat_sequence import BeatSequence
 from ..model.source import Role
+from ..model.time.clock import Clock
 from ..model.workspace import Analysis
 from ..study.study import Study
 from .series_entry import AnalysisSeries, BeatInputs, BeatSeries
@@ -148,6 +149,8 @@ def _of_channel(
         values = 1000 * (time_s - clock.to_shared(own_s - values / 1000))
     notes = [f"{label}: {note}" for note in (*beats.notes, *warnings)]
     notes += echo_notes(study, channel, Progress(cancel=progress.cancel))
+    if entry.needs_ecg and (by_s := _shift_from_ecg(study, channel).offset_s):
+        notes.append(f"This includes the shift of {label} against the ECG, {-by_s:+.3f} s.")
     if np.isnan(values).all():
         notes.append(f"{label} gives no {name}. {beats.reason or entry.no_values}")
     return MeasuredSeries(
@@ -165,4 +168,8 @@ def _of_channel(
 def _ecg_beats(study: Study, channel: StudyChannel, progress: Progress) -> BeatSequence:
     """The R peaks of the channel's device, in the channel's own seconds."""
     lead = ecg_leads(study, channel.device)[0]
-    return on_clock(own_beats(study, lead, progress), shift_between(study, lead, channel))
+    return on_clock(own_beats(study, lead, progress), _shift_from_ecg(study, channel))
+
+
+def _shift_from_ecg(study: Study, channel: StudyChannel) -> Clock:
+    return shift_between(study, ecg_leads(study, channel.device)[0], channel)

@@ -11,7 +11,15 @@ import pytest
 from pulsescope.processing.analysis.channels.channel_beats import shared_beats
 from pulsescope.processing.analysis.channels.radar_echo import bins_in_use
 from pulsescope.processing.analysis.configuration.configure import configure
+from pulsescope.processing.model.display import (
+    ChannelLook,
+    Display,
+    DisplayFilter,
+    FixedScale,
+    LaneLook,
+)
 from pulsescope.processing.model.results.beat_sequence import BeatClass
+from pulsescope.processing.model.time.averaging import Averaging
 from pulsescope.processing.model.time.scenes import Scene, Trial
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.model.workspace import BinStretch, DetectorSettings, HrvSettings, View
@@ -122,6 +130,30 @@ def test_a_version_3_workspace_opens_whole(first):
     assert (radar.range_bin, radar.bin_stretches) == (0, (BinStretch(0.5, 1.25, 2),))
     assert used == (BinStretch(0, 0.5, 0), BinStretch(0.5, 1.25, 2), BinStretch(1.25, 2, 0))
     assert first.workspace.device("radar").bin_stretches == ()
+
+
+def test_a_version_4_workspace_opens_whole(first):
+    """It has the recording of version 2, and a value for each new entry."""
+    with closing(open_study(HERE / "4" / "tiny.pulsescope")) as study:
+        workspace, beats = study.workspace, shared_beats(study, study.find("beats"))
+        assert study.find("指 =1").id == "finger/PPG"
+    assert beats.time_s[0] == pytest.approx(1.525 + 0.125, abs=0.01)
+    assert workspace.shifts_s == {"radar/beats": 0.125}
+    assert workspace.averaging == {"radar/I": Averaging(8, 5.5, True, "finger/PPG", 4.75)}
+    assert workspace.scenes[-1] == Scene(9, 9, "cough")
+    band = DisplayFilter(highpass_hz=0.5, lowpass_hz=8, notch_hz=5)
+    assert workspace.display == Display(
+        channels={
+            "finger/PPG": ChannelLook(name="指 =1", inverted=True, filter=band, with_analysis=True)
+        },
+        lanes={
+            "finger/PPG": LaneLook(scale=FixedScale(-2, 3, "µV"), weight=2.5),
+            "radar/beats": LaneLook(onto="finger/PPG", shares_scale=True),
+        },
+        order=("error", "finger/PPG"),
+    )
+    older = first.workspace
+    assert (older.display, older.shifts_s, older.averaging) == (Display(), {}, {})
 
 
 def test_a_version_2_recording_opens_whole():

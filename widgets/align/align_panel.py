@@ -91,12 +91,11 @@ class AlignPanel(QScrollArea):
     def show_mismatch(self, text: str) -> None:
         show_text(self.mismatch, text)
 
-    def show_anchors(self, anchors: Sequence[str], *, piecewise: bool) -> None:
+    def show_anchors(self, anchors: Sequence[str], note: str, *, piecewise: bool) -> None:
         self.piecewise.setChecked(piecewise)
         self.piecewise.setVisible(len(anchors) > 2)
         self._anchor_hint.setVisible(len(anchors) < 2)
-        against = "the offset alone" if len(anchors) == 2 else "one straight line"
-        show_text(self._residual_note, f"Residuals are from {against}." * (len(anchors) > 1))
+        show_text(self._residual_note, note)
         self.remove_button.setVisible(bool(anchors))
         _fill(self.anchors, anchors)
 
@@ -121,7 +120,10 @@ class AlignPanel(QScrollArea):
         self.accept_button.setEnabled(is_preview)
         self.dismiss_button.setVisible(is_preview)
         state = "Preview: nothing has moved yet." if is_preview else "This is in use." * in_use
-        show_text(self.preview_note, state)
+        # The verdict is about a candidate, and says nothing about a position set by hand.
+        is_left = self.candidates.count() > 0 and not (is_preview or in_use)
+        show_text(self.preview_note, "Not in use. Select it to preview it." if is_left else state)
+        self.verdict.setVisible(bool(self.verdict.text()) and not is_left)
 
     def _build_position_controls(self) -> None:
         self.moving, self.fixed = Choice(), Choice()
@@ -153,7 +155,10 @@ class AlignPanel(QScrollArea):
         self.preview_note, self.verdict = heading(""), muted_label()
         self.preview_note.setForegroundRole(QPalette.ColorRole.Link)
         self.candidates = _short_list()
-        self.candidates.setToolTip("Select a candidate to preview it")
+        self.candidates.setToolTip(
+            "<p>Select a candidate to preview it. Its score says how far its fit lies above "
+            "chance, in standard deviations.</p>"
+        )
 
     def _build_lists(self) -> None:
         self.anchors, self.shifts = _short_list(), _short_list()

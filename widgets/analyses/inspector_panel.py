@@ -24,9 +24,7 @@ class InspectorPanel(QWidget):
         self.which = Choice()
         self.which.setMinimumWidth(40)
         self.which.activated.connect(self._draw)
-        self.worst_button = tool_button(
-            "target", "Go to the next worst error (W)", text="Next worst"
-        )
+        self.worst_button = tool_button("target", "Go to the next worst error (W)", text="Worst")
         self.plot = Plot()
         self.enlarger = Enlarger(self)
         self.plot.enlarge_with(self.enlarger)

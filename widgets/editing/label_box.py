@@ -11,7 +11,7 @@ from ..common.style import column, muted_label
 
 _WIDTH_PX = 230
 _ROWS_SHOWN, _MOST_ROWS = 7, 50
-_NUMBERED = 9
+_MOST_NUMBERED = 9
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_PageUp: -5, Qt.Key.Key_PageDown: 5}
 # The editor stays open while another program, or its own menu, has the focus.
 _PASSING = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
@@ -21,16 +21,20 @@ _PASSING = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusRea
 class LabelQuestion:
     """`answered` is called once: with the text, or with None if the user withdraws.
 
-    With `completes`, the start of a `known` text or its number stands for that text. `fallback` is
-    what Enter gives in an empty box; without one, the box stays open.
+    If some of the `known` texts are `numbered`, the start of a text or its number stands for that
+    text. `fallback` is what Enter gives in an empty box; without one, the box stays open.
     """
 
     prompt: str
     known: Sequence[str]
     answered: Callable[[str | None], None]
     text: str = ""
-    completes: bool = False
+    numbered: int = 0
     fallback: str = ""
+
+    @property
+    def completes(self) -> bool:
+        return self.numbered > 0
 
 
 class LabelBox(QFrame):
@@ -116,7 +120,7 @@ class LabelBox(QFrame):
         if (question := self._question) is None:
             return
         typed = typed.strip()
-        numbered = question.known[: _NUMBERED * question.completes]
+        numbered = question.known[: min(question.numbered, _MOST_NUMBERED)]
         numbers = {text: str(number) for number, text in enumerate(numbered, 1)}
         meant, others = _matches(typed, question.known, numbers)
         is_new = question.completes and bool(typed) and typed not in meant
@@ -151,7 +155,12 @@ def _matches(
             *(text for text in containing if text == typed),
             *(text for text in containing if text.casefold() == folded),
             *(text for text, number in numbers.items() if number == typed),
-            *(text for text in containing if text.casefold().startswith(folded)),
+            *(text for text in containing if _is_completion(text.casefold(), folded)),
         ]
     )
     return list(meant), [text for text in containing if text not in meant]
+
+
+def _is_completion(text: str, typed: str) -> bool:
+    """Someone who types "walk" does not mean "walk 2"."""
+    return text.startswith(typed) and not (typed and text[len(typed) :].strip().isdigit())

@@ -105,7 +105,7 @@ class MeasurePanel(QScrollArea):
         self.low, self.high = (NumberBox(0, _HIGHEST_HZ, "Hz") for _ in range(2))
         for box, end in ((self.low, "lowest"), (self.high, "highest")):
             box.setToolTip(f"The {end} frequency that is drawn and searched for the peak")
-            box.setFixedWidth(self.fontMetrics().horizontalAdvance("000.00 Hz") + 12)
+            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.log = QCheckBox("Log")
         self.log.setToolTip("Draw the power density in decibels")
         self.plot, self.peak, self.method = (
@@ -114,8 +114,11 @@ class MeasurePanel(QScrollArea):
             muted_label(),
         )
         self.plot.setMinimumHeight(120)
+        # With the policy Ignored, the scroll area would reserve no height for the plot.
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         self.zoom_button = tool_button("magnify-scan", "Zoom to the stretch", text="Zoom")
         self.scene_button = tool_button("tag-outline", "Make the stretch a scene", text="Scene")
+        self.length_button = tool_button("pencil-outline", "Type the time from A to B")
         self.export_button = tool_button("tray-arrow-down", "Copy or save", text="Export")
         self.export_menu = QMenu(self)
         self.export_button.setMenu(self.export_menu)
@@ -123,13 +126,16 @@ class MeasurePanel(QScrollArea):
 
     def _lay_out_stretch(self) -> None:
         to = plain_label("to", wrap=False)
+        range_row = row(heading("Spectrum"), self.low, to, self.high, self.log)
+        for box in (self.low, self.high):
+            range_row.setStretchFactor(box, 1)
         column(
             self.stretch,
-            row(self.zoom_button, self.scene_button, None, self.export_button),
+            row(self.zoom_button, self.scene_button, self.length_button, None, self.export_button),
             row(heading("Statistics"), self.channel, self.all_shown, grow=self.channel),
             self.statistics,
             self.notes,
-            row(heading("Spectrum"), None, self.low, to, self.high, self.log),
+            range_row,
             self.plot,
             self.peak,
             self.method,

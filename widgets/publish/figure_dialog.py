@@ -116,7 +116,7 @@ class FigureDialog(QDialog):
     def _create_fields(self) -> None:
         usual = FigureOptions()
         self.kind, self.stretch, self.channels, self.preset = Choice(), Choice(), Choice(), Choice()
-        self.kind.offer([(title, kind) for kind, title in figure_kinds().items()], usual.kind)
+        self.kind.offer([(title, kind) for kind, title in figure_kinds().items()], "lanes")
         in_view = (
             [(f"In view ({format_duration(self._span.duration_s)})", True)] if self._span else []
         )

@@ -29,7 +29,8 @@ class Trace:
     area from `low` to `y` is filled, which shows data too dense to draw as a line.
 
     `value_at` gives the exact value at a time, or NaN, for the lane's header and for measuring. Its
-    `unit` is the lane's unless it has one of its own.
+    `unit` is the lane's unless it has one of its own. A trace that comes from an overlaid lane has
+    that lane's key.
     """
 
     time_s: Floats
@@ -42,6 +43,7 @@ class Trace:
     low: Floats | None = None
     value_at: Callable[[float], float] | None = None
     unit: str | None = None
+    overlaid_key: str = ""
 
 
 @dataclass(frozen=True, eq=False)

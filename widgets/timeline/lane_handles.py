@@ -53,8 +53,15 @@ class Part(Enum):
 
 
 class Handle(NamedTuple):
+    """`overlaid` is set if the header is held by the entry of an overlaid lane."""
+
     part: Part
     placed: PlacedLane
+    overlaid: Lane | None = None
+
+    @property
+    def lane(self) -> Lane:
+        return self.overlaid or self.placed.lane
 
 
 def handle_at(lanes: Sequence[PlacedLane], point: QPointF) -> Handle | None:
@@ -62,7 +69,7 @@ def handle_at(lanes: Sequence[PlacedLane], point: QPointF) -> Handle | None:
         if placed is not lanes[-1] and abs(point.y() - placed.plot.bottom()) <= _EDGE_REACH_PX:
             return Handle(Part.EDGE, placed)
         if placed.header.contains(point):
-            return Handle(Part.HEADER, placed)
+            return Handle(Part.HEADER, placed, placed.overlaid_at(point))
         if placed.plot.top() <= point.y() < placed.plot.bottom() and point.x() < placed.plot.left():
             return Handle(Part.AXIS, placed)
     return None
@@ -88,7 +95,7 @@ class LaneDrag:
     to_y: float | None = None
 
     def follow(self, y: float) -> None:
-        self.to_y, (part, placed) = y, self.handle
+        self.to_y, (part, placed, _) = y, self.handle
         if part is Part.EDGE:
             self.editor.resize(self._weights(y - self.from_y), self)
         elif part is Part.AXIS and (axis := placed.ranges.get(0)):
@@ -97,7 +104,7 @@ class LaneDrag:
 
     def drop(self) -> None:
         if self.handle.part is Part.HEADER and (target := self._target()):
-            (other, over), lane = target, self.handle.placed.lane
+            (other, over), lane = target, self.handle.lane
             if other and over:
                 self.editor.overlay(lane, other.lane)
             else:
@@ -107,7 +114,7 @@ class LaneDrag:
         """Show where a lane that is dragged by its header would go."""
         if self.handle.part is not Part.HEADER or (target := self._target()) is None:
             return
-        (other, over), theme, title = target, canvas.theme, self.handle.placed.lane.title
+        (other, over), theme, title = target, canvas.theme, self.handle.lane.title
         if other and over:
             canvas.painter.fillRect(other.plot, tint(theme.accent, 0.22))
             y, text = other.plot.center().y(), f"Overlay {title} on {other.lane.title}"
@@ -129,11 +136,12 @@ class LaneDrag:
             share = (y - other.header.top()) / (other.plot.bottom() - other.header.top())
             if share <= 1 or below is None:
                 can_overlay = not (other.lane.image or held.lane.image)
-                if other is not held and can_overlay and abs(share - 0.5) < _OVERLAY_SHARE / 2:
-                    return other, True
+                if can_overlay and abs(share - 0.5) < _OVERLAY_SHARE / 2:
+                    return None if other is held else (other, True)
                 before = other if share < 0.5 else below
                 above = self.lanes[: self.lanes.index(before) if before else None]
-                return None if held in (before, *above[-1:]) else (before, False)
+                stays = held in (before, *above[-1:]) and not self.handle.overlaid
+                return None if stays else (before, False)
         return None
 
     def _weights(self, by_px: float) -> dict[str, float]:

@@ -4,32 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 
-from .lane import Lane, Range, Trace
-from .lane_scaling import value_text
+from .lane import Lane, Range
+from .lane_header import LaneHeader
+from .lane_readings import Reading, lane_readings
 
-HEADER_PX = 15
 # If lanes of weight 1 would be lower than this, the lanes scroll instead.
 _LEAST_PX_PER_WEIGHT = 26
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One trace's value at a moment; NaN if it has none. `extent` is the range of its scale."""
-
-    trace: Trace
-    label: str
-    value: float
-    unit: str
-    extent: Range
-
-    @property
-    def text(self) -> str:
-        return "–" if np.isnan(self.value) else self.text_of(self.value)
-
-    def text_of(self, value: float) -> str:
-        return f"{value_text(value, self.extent)} {self.unit}".strip()
 
 
 @dataclass(eq=False)
@@ -39,10 +21,12 @@ class PlacedLane:
     lane: Lane
     plot: QRectF
     ranges: dict[int, Range]
+    legend: LaneHeader
 
     @property
     def header(self) -> QRectF:
-        return QRectF(0, self.plot.top() - HEADER_PX, self.plot.right(), HEADER_PX)
+        height_px = self.legend.height_px
+        return QRectF(0, self.plot.top() - height_px, self.plot.right(), height_px)
 
     def value_at_y(self, y: float) -> float | None:
         if (axis := self.ranges.get(0)) is None:
@@ -53,25 +37,21 @@ class PlacedLane:
         low, high = reading.extent
         return self.plot.bottom() - (reading.value - low) / (high - low) * self.plot.height()
 
-    def readings(self, time_s: float | None) -> list[Reading]:
-        """A reading for each trace that has values. They are NaN without a time."""
-        lane = self.lane
-        return [
-            Reading(
-                trace,
-                trace.label or lane.title,
-                np.nan if time_s is None else trace.value_at(time_s),
-                lane.unit if trace.unit is None else trace.unit,
-                self.ranges[trace.scale],
-            )
-            for trace in lane.traces
-            if trace.value_at is not None and trace.scale in self.ranges
-        ]
+    def readings(self, time_s: float) -> list[Reading]:
+        return lane_readings(self.lane, self.ranges, time_s)
+
+    def overlaid_at(self, point: QPointF) -> Lane | None:
+        """The overlaid lane whose entry in the header is at `point`, without its traces."""
+        for entry in self.legend.entries:
+            trace = entry.trace
+            if trace.overlaid_key and entry.rect.contains(point - self.header.topLeft()):
+                return Lane(key=trace.overlaid_key, title=trace.label, unit=trace.unit or "")
+        return None
 
 
 def plot_heights_px(lanes: Sequence[Lane], room_px: float) -> list[int]:
-    """Share the room by weight, after the headers. The sum is larger if the lanes must scroll."""
+    """Share the room by weight. The sum is larger if the lanes must scroll."""
     weights = np.array([0, *(lane.weight for lane in lanes)])
-    px_per_weight = (room_px - HEADER_PX * len(lanes)) / (weights.sum() or 1)
+    px_per_weight = room_px / (weights.sum() or 1)
     edges_px = np.round(np.cumsum(weights) * max(px_per_weight, _LEAST_PX_PER_WEIGHT))
     return [max(int(height), 1) for height in np.diff(edges_px)]

@@ -100,6 +100,9 @@ def paint_lane(canvas: Canvas, lane: Lane, ranges: Mapping[int, Range]) -> None:
         _paint_shading(canvas, lane.shading)
     for trace in lane.traces:
         paint_trace(canvas, trace, ranges.get(trace.scale) or (0.0, 1.0))
+    own = (each for each in lane.traces if each.overlaid_key and each.scale in ranges.keys() - {0})
+    if trace_on_right := next(own, None):
+        _paint_right_ticks(canvas, ranges[trace_on_right.scale], trace_on_right.colour)
     painter.restore()
     if lane.message:
         canvas.text(canvas.rect, window_text(lane.message), canvas.theme.muted, CENTRE)
@@ -379,3 +382,13 @@ def _paint_ticks(canvas: Canvas, extent: Range, lane: Lane) -> None:
         if rect.top() + 1 < y < rect.bottom() - 3 and labelled_y - y >= _TICK_LABEL_PX:
             labelled_y = y
             canvas.text(QRectF(0, y - 8, rect.left() - 5, 16), label, theme.muted, RIGHT)
+
+
+def _paint_right_ticks(canvas: Canvas, extent: Range, colour: str) -> None:
+    """Label an overlaid lane's own scale, inside the plot's right edge."""
+    rect = canvas.rect
+    for value, label in value_ticks(*extent, rect.height() / (1.5 * _VALUE_TICK_SPACING_PX)):
+        y, width = float(canvas.y(np.array(value), extent)), canvas.text_width(label) + 4
+        box = QRectF(rect.right() - width, round(y) - 6, width, 12)
+        canvas.painter.fillRect(box, tint(canvas.theme.base, 0.8))
+        canvas.text(box, label, colour, CENTRE)

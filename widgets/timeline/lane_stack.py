@@ -1,17 +1,18 @@
 """Painting the strips and the lanes on their shared time axis."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QRegion
 from PySide6.QtWidgets import QScrollBar
 
 from ...processing.model.time.span import Span
 from ...processing.model.time.time_format import time_ticks
 from ..common.style import current_theme, tint
-from .lane import Lane, Strip
-from .lane_header import paint_header
-from .lane_layout import HEADER_PX, PlacedLane, plot_heights_px
+from .lane import Lane, Range, Strip
+from .lane_header import ROW_PX, LaneHeader
+from .lane_layout import PlacedLane, plot_heights_px
 from .lane_painter import CENTRE, Canvas, paint_bands, paint_lane, paint_strip
 from .lane_scaling import lane_ranges
 from .time_view import RIGHT_MARGIN_PX, TimeView
@@ -43,7 +44,7 @@ class LaneStack(TimeView):
         self._band: Span | None = None
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.scroll_bar.setRange(0, 0)
-        self.scroll_bar.setSingleStep(HEADER_PX)
+        self.scroll_bar.setSingleStep(ROW_PX)
         self.scroll_bar.setCursor(Qt.CursorShape.ArrowCursor)
         self.scroll_bar.hide()
         self.scroll_bar.valueChanged.connect(self.redraw)
@@ -77,12 +78,13 @@ class LaneStack(TimeView):
             if strip.in_lanes:
                 paint_bands(area, strip.bands, _OPACITY_IN_LANES[strip.in_lanes])
         self._paint_axis(area)
-        self._place(self.lanes(self.span, round(self.plot_width * self.devicePixelRatioF())))
+        self._place(area, self.lanes(self.span, round(self.plot_width * self.devicePixelRatioF())))
         painter.setClipRect(self._across(self.lane_area))
         for placed in self._lanes_in_sight():
             header = self._across(placed.header)
             painter.fillRect(header, QColor(theme.stripe))
             painter.fillRect(QRectF(0, header.top(), self.width(), 1), QColor(theme.line))
+            placed.legend.paint(Canvas(painter, placed.header, self.span, theme))
             paint_lane(Canvas(painter, placed.plot, self.span, theme), placed.lane, placed.ranges)
 
     def paint_overlay(self, painter: QPainter) -> None:
@@ -98,24 +100,32 @@ class LaneStack(TimeView):
                 for rect in self.places.values():
                     x = round(self.x_at(time_s))
                     painter.fillRect(QRectF(x, rect.top(), 1, rect.height()), colour)
+        plots = (self.places[key].toRect() for key in self.placed)
+        painter.setClipRegion(reduce(QRegion.united, map(QRegion, plots), QRegion()))
         for overlay in self.overlays:
             overlay(Canvas(painter, self.lane_area, self.span, theme))
         painter.setClipRect(self._across(self.lane_area))
-        for placed in self._lanes_in_sight():
-            paint_header(Canvas(painter, placed.header, self.span, theme), placed, self.cursor_s)
+        if (cursor_s := self.cursor_s) is not None:
+            for placed in self._lanes_in_sight():
+                header = Canvas(painter, placed.header, self.span, theme)
+                placed.legend.paint_values(header, placed.readings(cursor_s))
 
-    def _place(self, lanes: Sequence[Lane]) -> None:
-        area, earlier, self.placed = self.lane_area, self.placed, {}
-        heights_px = plot_heights_px(lanes, area.height())
-        self._offer_scrolling(sum(heights_px) + HEADER_PX * len(lanes) - round(area.height()))
-        top = area.top() - self.scroll_bar.value()
-        for lane, height_px in zip(lanes, heights_px, strict=True):
-            was = earlier.get(lane.key)
-            alike = was and (was.lane.unit, was.lane.limits) == (lane.unit, lane.limits)
-            ranges = lane_ranges(lane, was.ranges if was and alike else {})
-            plot = self.plot_rect(top + HEADER_PX, height_px)
-            self.placed[lane.key] = PlacedLane(lane, plot, ranges)
-            self.places[lane.key], top = plot & area, plot.bottom()
+    def _place(self, area: Canvas, lanes: Sequence[Lane]) -> None:
+        ranges = [self._ranges_of(lane) for lane in lanes]
+        legends = [LaneHeader(area, *each) for each in zip(lanes, ranges, strict=True)]
+        room_px = round(area.rect.height()) - sum(legend.height_px for legend in legends)
+        heights_px = plot_heights_px(lanes, room_px)
+        self._offer_scrolling(sum(heights_px) - room_px)
+        self.placed, top = {}, area.rect.top() - self.scroll_bar.value()
+        for lane, own, legend, height_px in zip(lanes, ranges, legends, heights_px, strict=True):
+            plot = self.plot_rect(top + legend.height_px, height_px)
+            self.placed[lane.key] = PlacedLane(lane, plot, own, legend)
+            self.places[lane.key], top = plot & area.rect, plot.bottom()
+
+    def _ranges_of(self, lane: Lane) -> dict[int, Range]:
+        was = self.placed.get(lane.key)
+        alike = was and (was.lane.unit, was.lane.limits) == (lane.unit, lane.limits)
+        return lane_ranges(lane, was.ranges if was and alike else {})
 
     def _offer_scrolling(self, hidden_px: int) -> None:
         bar, area = self.scroll_bar, self.lane_area.toRect()

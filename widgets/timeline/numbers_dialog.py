@@ -52,6 +52,7 @@ class NumbersDialog(QDialog):
             self._apply(*(self._number(label) for label in self.fields))
         except PulsescopeError as error:
             show_text(self.problem, str(error))
+            self.resize(self.width(), self.heightForWidth(self.width()))
         else:
             super().accept()
 

@@ -197,7 +197,7 @@ class Timeline(LaneStack):
     def _click(self, press: _MousePress, event: QMouseEvent) -> None:
         at, on_screen = press.origin, event.globalPosition().toPoint()
         if press.lane_drag is not None:
-            part, placed = press.lane_drag.handle
+            part, placed, _ = press.lane_drag.handle
             if at.secondary or part is Part.HEADER:
                 self.editor.show_menu(placed.lane, None, on_screen)
         elif press.tool is not None:

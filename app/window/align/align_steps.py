@@ -4,8 +4,8 @@ from ....processing.model.source import Role
 from .align_pair import Pair
 
 PREVIEW_HINT = (
-    "This is a preview: nothing has moved yet. Press Accept if the two traces rise and fall "
-    "together."
+    "A preview: press Accept if the two traces rise and fall "
+    "together, or Dismiss if the files already share a clock."
 )
 _WAVEFORM_VIEW_S, _INTERVAL_VIEW_S, _READINGS_VIEW_S = 12.0, 45.0, 300.0
 _STEP_WITHOUT_SAMPLES_S, _READINGS_STEP_S = 0.01, 0.1

@@ -5,7 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....processing.alignment.clock_check import anchor_residuals_s
+from ....processing.alignment.clock_check import (
+    anchor_residuals_s,
+    doubtful_anchor,
+    is_judged_by_line,
+)
 from ....processing.analysis.configuration.channel_timing import shift_s
 from ....processing.model.time.clock import Anchor, Clock
 from ....processing.model.time.time_format import format_moment
@@ -30,6 +34,7 @@ class Anchors:
         move: Callable[[str, Clock], None],
     ) -> None:
         self._context, self._panel, self._view, self._move = context, panel, view, move
+        self._first_lane = ""
         panel.piecewise.clicked.connect(
             lambda on: self._set("Change anchors", view.position.anchors, on)
         )
@@ -39,11 +44,18 @@ class Anchors:
     def show(self) -> None:
         clock, start = self._view.position, self._context.timeline.start
         residuals = [f"   residual {1000 * each:+z.0f} ms" for each in anchor_residuals_s(clock)]
+        against = "one straight line" if is_judged_by_line(clock) else "the offset alone"
+        note = f"Residuals are from {against}." * (len(residuals) > 1)
+        if (worst := doubtful_anchor(clock)) is not None:
+            residuals[worst] += " ⚠"
+            note += (
+                f" Check the anchor at {format_moment(clock.anchors[worst].shared_s, start, 1)}."
+            )
         lines = [
             f"{format_moment(at_s, start, 1)}   {at_s - own_s:+.3f} s{text * (len(residuals) > 1)}"
             for (own_s, at_s), text in zip(clock.anchors, residuals, strict=True)
         ]
-        self._panel.show_anchors(lines, piecewise=clock.piecewise)
+        self._panel.show_anchors(lines, note, piecewise=clock.piecewise)
 
     def wants(self, at: Pointer) -> bool:
         """Whether a right-click here cancels or removes an anchor."""
@@ -52,6 +64,11 @@ class Anchors:
     def click(self, at: Pointer) -> None:
         view = self._view
         pair, picked_s = view.pair, view.picked_s
+        if picked_s is not None and not at.secondary and at.place != self._first_lane:
+            # One lane's points are beats, and the other's lie halfway between beats.
+            self._context.tell("Click the second point in the same lane; right-click cancels.")
+            return
+        self._first_lane = at.place
         view.pick(None)
         if pair is None:
             return

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 
 import numpy as np
 
-from ....processing.alignment.fit_curve import FitCurve, fit_curve
+from ....processing.alignment.fit_curve import FitCurve, fit_curve, highest_peaks_s
 from ....processing.alignment.suggestion import Suggestion
 from ....processing.analysis.alignment_evidence import best_finding
 from ....processing.analysis.channels.clearest_channel import clearest_channel
@@ -20,6 +21,7 @@ from ....processing.charts.chart import Chart
 from ....processing.charts.fit_chart import fit_chart, with_previewed
 from ....processing.model.channel import StudyChannel
 from ....processing.model.progress import Progress
+from ....processing.model.source import Role
 from ....processing.model.time.clock import Clock
 from ....processing.study.study import Study
 from ....widgets.align.align_panel import AlignPanel
@@ -28,6 +30,9 @@ from ....widgets.results.results_panel import ResultsPanel
 from ..common.context import Context
 from .align_pair import Pair
 
+# Without a sure candidate, the highest peaks of the plot can be previewed too.
+_PEAKS_OFFERED = 3
+_TRAVEL_TIME = "This shift also removes the pulse's travel time."
 _Rivals = tuple[Sequence[StudyChannel], Sequence[StudyChannel]]
 
 
@@ -108,11 +113,14 @@ class Candidates:
         found = offer.suggestion
         self._offer, self._key = offer, self._key_of(offer.pair)
         verdict = "Ambiguous." if found.ambiguous else f"Confidence {found.confidence:.2f}."
+        scores = [f"score {each.score:.1f}" for each in found.candidates]
         lines = [
             f"{position.offset_s:+.3f} s"
             + f", {position.drift_ppm:+.1f} ppm" * bool(position.drift_ppm)
-            + f"   (score {candidate.score:.1f})"
-            for position, candidate in zip(offer.positions, found.candidates, strict=False)
+            + f"   ({score})"
+            for position, score in zip(
+                offer.positions, chain(scores, repeat("a peak of the plot")), strict=False
+            )
         ]
         self._panel.show_suggestion(f"{verdict} {found.reason}", lines, doubtful=found.ambiguous)
         self._select(0 if lines else -1)
@@ -145,14 +153,20 @@ def _find_offer(study: Study, rivals: _Rivals, alone: bool, progress: Progress) 
     listed = found.candidates if found.ambiguous else found.candidates[:1]
     relations = [Clock(each.offset_s, each.drift_ppm) for each in listed]
     relations = [each.inverse() if swap else each for each in relations]
+    own, other = finding.patterns()[:: -1 if swap else 1]
+    curve = fit_curve(own, other, relations[0].pace)
+    if found.ambiguous:
+        known_s = np.array([each.offset_s for each in relations])
+        peaks_s = highest_peaks_s(curve, _PEAKS_OFFERED, known_s)
+        relations += [replace(relations[0], offset_s=each) for each in peaks_s]
     positions = [
         Clock(aligned_shift_s(study, moving, fixed, each))
         if alone
         else aligned_clock(study, moving, fixed, each)
         for each in relations
     ]
-    own, other = finding.patterns()[:: -1 if swap else 1]
-    curve = fit_curve(own, other, relations[0].pace)
+    if alone and signal.role is Role.PPG and reference.role is not Role.RATE:
+        found = replace(found, reason=f"{found.reason} {_TRAVEL_TIME}")
     return _Offer(
         pair, found, positions, _chart(study, pair, curve, relations, positions[0], found)
     )

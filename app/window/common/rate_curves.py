@@ -58,9 +58,6 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         reference_s, reference_bpm = time_s, scored_bpm
     else:
         reference_s, reference_bpm = _continued(comparison, *comparison.reference.rates_over_time())
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # The estimated interval minus the reference interval.
-        error_ms = -60_000 * error_bpm / (rate_bpm * comparison.reference_bpm)
     return RateCurves(
         time_s=time_s,
         rate_bpm=with_breaks(rate_bpm),
@@ -71,7 +68,7 @@ def rate_curves(comparison: Comparison) -> RateCurves:
         if series.timed is None
         else with_breaks(np.where(series.timed, rate_bpm, np.nan)),
         error_bpm=with_breaks(error_bpm),
-        error_ms=with_breaks(error_ms),
+        error_ms=with_breaks(comparison.error_ms),
         scored_bpm=scored_bpm,
         scored_hash=zlib.crc32(time_s.tobytes() + scored_bpm.tobytes()),
         breaks=breaks,

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 
 from ....processing.system.home_folder import home_folder
 
-_MOST_RECENT = 8
+_MOST_RECENT, _MOST_LABELS = 8, 20
 
 
 class Settings(QSettings):
@@ -28,6 +28,14 @@ class Settings(QSettings):
 
     def set_folder(self, folder: Path) -> None:
         self.setValue("folder", str(folder.absolute()))
+
+    def scene_labels(self) -> list[str]:
+        """The labels that the user gave last, in any recording."""
+        return str(self.value("labels", "")).splitlines()
+
+    def add_scene_label(self, label: str) -> None:
+        labels = dict.fromkeys([" ".join(label.splitlines()), *self.scene_labels()])
+        self.setValue("labels", "\n".join(list(labels)[:_MOST_LABELS]))
 
     def columns(self, table: str) -> str:
         """Which columns the user chose for a table of results."""

@@ -39,7 +39,7 @@ class MarkerEditor:
         panel.remove_button.clicked.connect(self.remove_selected)
         panel.previous.clicked.connect(lambda: self.go_to_next(-1))
         panel.next.clicked.connect(lambda: self.go_to_next(1))
-        panel.search.returnPressed.connect(lambda: self.go_to_next(1))
+        panel.search.returnPressed.connect(lambda: self.go_to_next(1, wrap=True))
         context.timeline.span_changed.connect(self._suit_lines_to_view)
         context.document.replaced.connect(self._forget)
         context.document.changed.connect(self._sync_with_document)
@@ -83,7 +83,7 @@ class MarkerEditor:
         self.select(index)
         self._context.timeline.go_to(self.markers[index].start_s, _LONGEST_VIEW_S)
 
-    def go_to_next(self, step: int) -> None:
+    def go_to_next(self, step: int, *, wrap: bool = False) -> None:
         """Go to the next (1) or previous (-1) listed marker, from the pin or else from the view."""
         timeline, found, markers = self._context.timeline, self.panel.found, self.markers
         view, pin_s = timeline.span, timeline.pin_s
@@ -98,6 +98,8 @@ class MarkerEditor:
             row = search(found, edge_s, key=lambda index: markers[index].start_s)
         if 0 <= (row := row - (step < 0)) < len(found):
             self.go_to(found[row])
+        elif wrap and found:
+            self.go_to(found[0])
         else:
             searched = " that the search finds" * bool(self.panel.search.text().strip())
             self._context.tell(

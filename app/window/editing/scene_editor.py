@@ -22,6 +22,7 @@ from ....widgets.timeline.lane import Bands, Strip
 from ....widgets.timeline.overview import Overview
 from ..common import prompts
 from ..common.context import Context
+from ..common.settings import Settings
 from .label_prompt import LabelPrompt
 from .span_editor import SpanEditor
 
@@ -58,14 +59,15 @@ class SceneEditor(SpanEditor[Scene]):
             timeline.show_band(None)
             if label is not None:
                 self._offered_label = label
+                Settings().add_scene_label(label)
                 self._commit("Add scene", list(self.spans), Scene(span.start_s, span.end_s, label))
 
         question = LabelQuestion(
             prompt="Type a label, or its number",
-            known=self.labels,
+            known=list(dict.fromkeys([*self.labels, *Settings().scene_labels()])),
             answered=answered,
             text=self._offered_label,
-            completes=True,
+            numbered=len(self.labels),
         )
         self._prompt.ask(question, span.start_s)
         timeline.show_band(span)
@@ -82,7 +84,9 @@ class SceneEditor(SpanEditor[Scene]):
 
     def show(self) -> Strip:
         names = [scene.label for scene in self.spans]
-        self.labels, colours = scene_labels(names), scene_colours(names)
+        # A label keeps its number key when a scene with another label is added before it.
+        used, colours = scene_labels(names), scene_colours(names)
+        self.labels = list(dict.fromkeys([*(each for each in self.labels if each in used), *used]))
         bands = self._overview.bands = Bands.of(self.spans, names, [colours[n] for n in names])
         self._overview.redraw()
         self.panel.show_spans(self.spans, self._context.timeline.start, self.labels)
@@ -115,3 +119,4 @@ class SceneEditor(SpanEditor[Scene]):
 
     def _forget(self) -> None:
         self._offered_label = self._typed_before = ""
+        self.labels, self._shown = list(DEFAULT_SCENE_LABELS), None

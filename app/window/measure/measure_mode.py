@@ -9,6 +9,7 @@ from ....processing.model.time.span import Span
 from ....widgets.measure.measure_panel import MeasurePanel
 from ....widgets.measure.point_pair import PointPair, PointValue, pair_of
 from ....widgets.timeline.lane_painter import Canvas
+from ..common import prompts
 from ..common.context import Context, Delay
 from ..common.live_beats import LiveBeats
 from .measure_tool import MeasureTool
@@ -40,6 +41,7 @@ class MeasureMode:
         panel.snap.toggled.connect(lambda snaps: setattr(self.tool, "snaps", snaps))
         panel.clear_button.clicked.connect(self.tool.clear)
         panel.zoom_button.clicked.connect(self._zoom)
+        panel.length_button.clicked.connect(self._ask_length)
         panel.scene_button.clicked.connect(self._make_scene)
         context.timeline.overlays.append(self._paint)
         context.document.replaced.connect(self.tool.clear)
@@ -89,6 +91,12 @@ class MeasureMode:
     def _zoom(self) -> None:
         if (span := self.tool.span) is not None:
             self._context.timeline.set_span(span.widened(_ZOOM_MARGIN * span.duration_s))
+
+    def _ask_length(self) -> None:
+        if (span := self.tool.span) is not None:
+            most_s, question = self._context.study.span.end_s - span.start_s, "Seconds from A to B"
+            if length_s := prompts.ask_number(self.panel, question, span.duration_s, most_s, 3):
+                self.tool.set_length(length_s)
 
     def _make_scene(self) -> None:
         if (span := self.tool.span) is not None and span.duration_s > 0:

@@ -30,6 +30,10 @@ class MeasureTool(Tool):
         self._held = None
         self._set_points([])
 
+    def set_length(self, length_s: float) -> None:
+        first, second = self.points
+        self._set_points([first, TracePoint(first.time_s + length_s, second.trace)])
+
     def cursor(self, at: Pointer) -> Qt.CursorShape | None:
         if at.secondary or at.place not in self._timeline.placed:
             return None

@@ -26,7 +26,6 @@ def paint_points(canvas: Canvas, points: Sequence[DrawnPoint], summary: str) -> 
     painter, area, accent = canvas.painter, canvas.rect, canvas.theme.accent
     x = np.round(canvas.x(np.array([point.time_s for point in points]))).tolist()
     painter.save()
-    painter.setClipRect(area)
     painter.fillRect(QRectF(x[0], area.top(), x[-1] - x[0], area.height()), tint(accent, 0.1))
     for number, at_x in enumerate(x):
         painter.fillRect(QRectF(at_x, area.top(), 1, area.height()), QColor(accent))

@@ -5,15 +5,13 @@ from typing import Any, Protocol
 
 from PySide6.QtWidgets import QApplication
 
-from ....processing.analysis.channels.displayed_signals import displayed_signal, displayed_unit
 from ....processing.analysis.channels.stretch_measures import (
-    signal_in_words,
     stretch_spectrum,
     stretch_statistics,
-    with_both_ends,
 )
 from ....processing.export import result_tables
 from ....processing.export.csv_file import table_text
+from ....processing.export.displayed_samples import displayed_record, displayed_samples_tables
 from ....processing.model.channel import StudyChannel
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table, table_from_rows
@@ -41,8 +39,8 @@ class StretchExports:
         entries = {
             "Copy the numbers": self._copy,
             "Statistics as CSV…": self._statistics,
-            "Spectrum as CSV…": self._spectrum,
-            "Samples as CSV…": self._samples,
+            "This channel's spectrum as CSV…": self._spectrum,
+            "This channel's samples as CSV…": self._samples,
             "Figure of the stretch…": lambda _, span: files.figure(span),
         }
         for text, export in entries.items():
@@ -87,35 +85,18 @@ class StretchExports:
             self._context.warn("A list has no samples. Use Export > Beats as CSV.")
             return
 
-        def make(study: Study, progress: Progress) -> Iterable[Table]:
-            signal, unit = displayed_signal(study, channel, progress), displayed_unit(channel)
-            heading = (
-                f"{study.label(channel)} {signal_in_words(study, channel)} ({unit or 'value'})"
-            )
-            return result_tables.samples_tables(
-                study, heading, signal, study.clock(channel), with_both_ends(span, signal), progress
-            )
-
-        self._save("samples", [channel], span, make)
+        self._save(
+            "samples", [channel], span, lambda s, p: displayed_samples_tables(s, channel, span, p)
+        )
 
     def _save(
         self, what: str, channels: Sequence[StudyChannel], span: Span, make: _MakeTable
     ) -> None:
         study = self._context.study
         name = f"{study.label(channels[0])} {what}" if len(channels) == 1 else what
-        signals = [_signal_record(study, channel) for channel in channels]
+        signals = [displayed_record(study, channel) for channel in channels]
         stretch = {"start_s": span.start_s, "end_s": span.end_s, "signals": signals}
         self._files.save_csv(name, make, details={"stretch": stretch})
-
-
-def _signal_record(study: Study, channel: StudyChannel) -> dict[str, Any]:
-    look = study.workspace.display.channel(channel.id)
-    return {
-        "channel": channel.id,
-        "signal": signal_in_words(study, channel),
-        "inverted": look.inverted,
-        "display_filter": vars(look.filter),
-    }
 
 
 def _statistics_table(

@@ -11,7 +11,8 @@ from ....processing.model.array_types import Floats
 from ....processing.model.channel import StudyChannel
 from ....processing.model.time.span import Span
 from ....widgets.measure.point_pair import PointValue
-from ....widgets.timeline.lane_layout import PlacedLane, Reading
+from ....widgets.timeline.lane_layout import PlacedLane
+from ....widgets.timeline.lane_readings import Reading
 from ....widgets.timeline.pointer import Pointer
 from ..common.context import Context
 from ..common.live_beats import LiveBeats

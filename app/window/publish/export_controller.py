@@ -8,10 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QApplication
 
 from ....processing.analysis.channels.channel_beats import shared_beats
-from ....processing.analysis.channels.channel_signals import channel_signal
 from ....processing.analysis.comparison import compare, compare_with_reference
-from ....processing.analysis.configuration.configure import configure
-from ....processing.analysis.diagnostics import filtered_signals
 from ....processing.analysis.hrv_analysis import hrv_by_scene
 from ....processing.analysis.paper_tables import (
     PaperTable,
@@ -28,7 +25,6 @@ from ....processing.export.provenance import (
     write_provenance,
 )
 from ....processing.model.channel import StudyChannel
-from ....processing.model.errors import PulsescopeError
 from ....processing.model.progress import Progress
 from ....processing.model.results.table import Table
 from ....processing.model.source import Role
@@ -82,9 +78,7 @@ class ExportController:
         channels = [channel for channel in self._context.study.channels if channel.has_beats]
         edited = self._context.study.workspace.beat_edits
         channels.sort(key=lambda each: (each.id not in edited, each.role is not Role.ECG))
-        if (
-            index := self._ask_which("Beats of which channel?", self._labels(channels))
-        ) is not None:
+        if (index := self.ask_which("Beats of which channel?", self._labels(channels))) is not None:
             channel = channels[index]
             self.save_csv(
                 f"{self._context.study.label(channel)} beats",
@@ -97,7 +91,7 @@ class ExportController:
         study = self._context.study
         offered = available_series(study, self._context.document.visible_analyses)
         labels = [series_label(study, *pair) for pair in offered]
-        if (index := self._ask_which("Which series?", labels)) is None:
+        if (index := self.ask_which("Which series?", labels)) is None:
             return
         name, source = offered[index]
 
@@ -124,46 +118,6 @@ class ExportController:
 
     def trials(self) -> None:
         self.save_csv("trials", lambda study, _: result_tables.trials_table(study))
-
-    def raw_samples(self) -> None:
-        channels, view = (
-            [c for c in self._context.study.channels if not c.is_list],
-            self._context.timeline.span,
-        )
-        if (index := self._ask_which("Samples of which channel?", self._labels(channels))) is None:
-            return
-        channel = channels[index]
-
-        def make(study: Study, progress: Progress) -> Iterable[Table]:
-            signal, clock = channel_signal(study, channel, progress), study.clock(channel)
-            return result_tables.samples_tables(
-                study, _heading(channel), signal, clock, view, progress
-            )
-
-        self.save_csv(f"{self._context.study.label(channel)} samples", make)
-
-    def filtered_samples(self) -> None:
-        analysis, view = self._selected(), self._context.timeline.span
-        if analysis is None:
-            return
-        with self._context.showing_errors():
-            channels = configure(self._context.study, analysis, view.middle_s).signals
-            if (
-                index := self._ask_which("Which filtered channel?", self._labels(channels))
-            ) is None:
-                return
-            channel = channels[index]
-
-            def make(study: Study, progress: Progress) -> Iterable[Table]:
-                signals = filtered_signals(study, analysis, view.middle_s, progress)
-                if channel.id not in signals:
-                    raise PulsescopeError(f"{analysis.name} has no filter chain.")
-                heading, clock = f"filtered {_heading(channel)}", study.clock(channels[0])
-                return result_tables.samples_tables(
-                    study, heading, signals[channel.id], clock, view, progress
-                )
-
-            self.save_csv(f"{self._context.study.label(channel)} filtered", make, [analysis])
 
     def figure(self, selected: Span | None = None) -> None:
         """Open the figure dialog for the `selected` stretch, or else for the view."""
@@ -276,12 +230,8 @@ class ExportController:
     def _labels(self, channels: Sequence[StudyChannel]) -> list[str]:
         return [self._context.study.label(channel) for channel in channels]
 
-    def _ask_which(self, question: str, labels: list[str]) -> int | None:
+    def ask_which(self, question: str, labels: list[str]) -> int | None:
         if not labels:
             self._context.warn("This recording has no channel for that.")
             return None
         return prompts.ask_choice(self._context.window, question, labels) if len(labels) > 1 else 0
-
-
-def _heading(channel: StudyChannel) -> str:
-    return f"{channel.name} ({channel.unit})" if channel.unit else f"{channel.name} (value)"

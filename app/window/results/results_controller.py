@@ -49,7 +49,9 @@ _FIRST_COLUMNS = (
     *("kept_rms", "frame_s", "left_out", "gpe_0.10", "fpe_0.10"),
 )
 _PICKED_VIEW_S = 120.0
-_NOTHING_SCORED = Chart(message="Nothing is scored here: that needs an estimate and a reference.")
+_NOTHING_SCORED = Chart(
+    message="Nothing is scored here. Tick an analysis, and choose its Reference, in Analyses."
+)
 
 
 class ResultsController:

@@ -24,6 +24,7 @@ from ..editing.trial_editor import TrialEditor
 from ..measure.measure_mode import MeasureMode
 from ..measure.stretch_exports import StretchExports
 from ..publish.export_controller import ExportController
+from ..publish.sample_exports import SampleExports
 from ..results.results_controller import ResultsController
 from ..results.sweep_controller import SweepController
 from ..timeline.channel_controller import ChannelController
@@ -71,6 +72,7 @@ class Controllers:
         )
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
+        self.sample_exports = SampleExports(context, self.exports)
         self.stretch_exports = StretchExports(context, self.measure, self.exports)
         self._connect()
 

@@ -29,7 +29,7 @@ _HEIGHTS = {
 # In a window smaller than this, the side panels share one place, as tabs.
 _ROOMY_PX = QSize(1100, 600)
 _TABS = ("Analyses", "Inspector", "Channels", "Scenes and trials", *_REPLACED)
-_TABBED_WIDTH_PX, _TABBED_RESULTS_SHARE = 290, 0.22
+_TABBED_WIDTH_PX, _TABBED_WIDTH_SHARE, _TABBED_RESULTS_SHARE = 290, 0.35, 0.22
 
 
 class Docks:
@@ -120,10 +120,11 @@ class Docks:
         for title, dock in self._docks.items():
             dock.setVisible(title not in _REPLACED)
         self._docks[_TABS[0]].raise_()
+        width_px = max(_TABBED_WIDTH_PX, round(_TABBED_WIDTH_SHARE * window.width()))
         heights = (
             {"Results": round(_TABBED_RESULTS_SHARE * window.height())} if tabbed else _HEIGHTS
         )
-        self._resize({_TABS[0]: _TABBED_WIDTH_PX} if tabbed else _WIDTHS, Qt.Orientation.Horizontal)
+        self._resize({_TABS[0]: width_px} if tabbed else _WIDTHS, Qt.Orientation.Horizontal)
         self._resize(heights, Qt.Orientation.Vertical)
 
     def _resize(self, sizes: Mapping[str, int], orientation: Qt.Orientation) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QWidget
 
@@ -22,6 +22,8 @@ from .actions import Actions
 from .controllers import Controllers
 from .docks import Docks
 from .menus import Menus
+
+_TITLE_BAR_PX = 40
 
 
 class MainWindow(QMainWindow):
@@ -59,15 +61,21 @@ class MainWindow(QMainWindow):
         return self.jobs.idle and not any(pending)
 
     def restore_layout(self) -> None:
-        if isinstance(geometry := self.settings.value("geometry"), QByteArray):
-            self.restoreGeometry(geometry)
-        elif not self.screen().availableGeometry().adjusted(0, 0, 0, -40).contains(self.rect()):
-            self.resize(self.screen().availableSize())
+        """The screen may be smaller than last time, or scaled more."""
+        room = self.screen().availableSize()
+        earlier = self.settings.value("screen", room)
+        if not isinstance(earlier, QSize) or earlier.boundedTo(room) == earlier:
+            if isinstance(state := self.settings.value("docks"), QByteArray):
+                self.docks.restore(state)
+            geometry = self.settings.value("geometry")
+            if isinstance(geometry, QByteArray) and self.restoreGeometry(geometry):
+                return
+        if self.width() > room.width() or self.height() + _TITLE_BAR_PX > room.height():
+            self.resize(room)
             self.setWindowState(Qt.WindowState.WindowMaximized)
-        if isinstance(state := self.settings.value("docks"), QByteArray):
-            self.docks.restore(state)
 
     def save_layout(self) -> None:
+        self.settings.setValue("screen", self.screen().availableSize())
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.setValue("docks", self.docks.state())
 
@@ -95,12 +103,14 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.document.replaced.connect(self.timeline.setFocus)
+        self.document.replaced.connect(self.go_to.clear)
         self.document.changed.connect(self._sync_with_document)
         self.controllers.modes.changed.connect(self._sync_with_mode)
         self.controllers.modes.changed.connect(lambda: leave_enlarged(self))
         self.jobs.problem.connect(self.banner.show_problem)
         self.document.autosave.problem.connect(self.banner.show_lasting_problem)
         self.document.edited.connect(self.banner.expire)
+        self.document.edited.connect(self.status.clearMessage)
         self.welcome.open_button.clicked.connect(self.controllers.files.choose_and_open)
         self.welcome.demo_wanted.connect(self.controllers.files.open_demo)
         self.welcome.file_wanted.connect(lambda path: self.controllers.files.open([path]))

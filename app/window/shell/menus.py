@@ -299,6 +299,7 @@ class Menus:
 
     def _export(self, menu: QMenu) -> None:
         exports, add = self._controllers.exports, self._actions.add_to
+        samples = self._controllers.sample_exports
         add(
             menu,
             Entry("figure", "&Figure…", exports.figure, "Ctrl+Shift+E", "chart-line"),
@@ -315,8 +316,8 @@ class Menus:
             Entry("scenes", "&Scenes as CSV…", exports.scenes),
             Entry("markers", "Mar&kers as CSV…", exports.markers),
             Entry("trials", "&Trials as CSV…", exports.trials),
-            Entry("raw", "Raw samples in &view as CSV…", exports.raw_samples),
-            Entry("filtered", "Fi&ltered samples in view as CSV…", exports.filtered_samples),
+            Entry("raw", "Raw samples in &view as CSV…", samples.raw_samples),
+            Entry("filtered", "Fi&ltered samples in view as CSV…", samples.filtered_samples),
         )
         add(
             menu,

@@ -85,6 +85,8 @@ class Modes(QObject):
         self._align.set_active(mode is Mode.ALIGN)
         self._context.timeline.tools = [*self._in_every_mode, self._tools[mode]]
         self.changed.emit()
+        # The panel that had the focus may be gone, and Qt would pass the keys to the go-to box.
+        self._context.timeline.setFocus()
 
     def remove_selected(self) -> None:
         for editor in self._editors:

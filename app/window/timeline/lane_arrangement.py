@@ -57,6 +57,7 @@ def _named_traces(guest: Lane, number: int) -> list[Trace]:
         replace(
             trace,
             label=trace.label or (guest.title if trace.value_at else ""),
+            overlaid_key=guest.key,
             unit=guest.unit if trace.unit is None else trace.unit,
             colour=colour if trace.colour in (theme.trace, theme.beat) else trace.colour,
         )

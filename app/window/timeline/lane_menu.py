@@ -92,7 +92,8 @@ class LaneMenu:
         self._add_channel(menu, guest)
 
     def _ask_scale(self, lane: Lane, shown: Range) -> None:
-        if self._edits.display.limits(lane.key, lane.unit) is None:
+        # Limits that were typed are short. The others are rounded.
+        if any(float(f"{each:.8g}") != each for each in shown):
             shown = float(value_text(shown[0], shown)), float(value_text(shown[1], shown))
         unit = f" ({lane.unit})" if lane.unit else ""
         NumbersDialog(

@@ -105,7 +105,10 @@ class _RatePainter:
     def _leading_reference(self, lead: ComputedResult) -> list[Trace]:
         if (channel := lead.comparison.reference_channel) is None:
             return []
-        curves, label = lead.curves, f"{self._study.label(channel)} (reference)"
+        curves, label = (
+            lead.curves,
+            f"{self._study.label(channel)} (reference{lead.comparison.frames_text})",
+        )
         line = self._rates(curves.reference_s, curves.reference_bpm)
         scored, between = (
             _row_value(lead, curves.scored_bpm),

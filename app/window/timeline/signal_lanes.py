@@ -25,6 +25,7 @@ from ..common.live_beats import LiveBeats
 from ..common.view_details import ViewDetails
 
 _LEAST_PX_PER_DOT = 8
+_READINGS, _LEAST_READINGS_RANGE = (Role.RATE, Role.SPO2), 4.0
 
 
 class SignalLanes:
@@ -60,10 +61,11 @@ class SignalLanes:
             weight=2.0 if self._has_marks(channel) else 1.0,
             traces=traces,
             shading=marked.shared_faults(study.clock(channel)) if marked else None,
-            # The peak of a monitor's rate is a reading like any other.
-            robust=channel.role is not Role.RATE,
+            # The peak of a monitor's value is a reading like any other.
+            robust=channel.role not in _READINGS,
+            least_range=_LEAST_READINGS_RANGE * (channel.role in _READINGS),
             message=(self._displayed.waiting_message if awaited else self._beats.problem)(channel),
-            remark=study.workspace.display.channel(channel.id).changes,
+            remark=joined_changes(study, [channel]),
         )
 
     def _traces(

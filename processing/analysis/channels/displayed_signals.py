@@ -20,6 +20,7 @@ from ...model.time.span import Span
 from ...study.study import Study
 from .channel_signals import channel_envelope, channel_signal
 
+_USUAL_UNITS = {Role.RATE: "bpm", Role.SPO2: "%"}
 # The axes of an accelerometer take colours that the first analyses do not have.
 FIRST_AXIS_COLOUR = 3
 # The order of each edge, which acts twice since the filter runs forwards and backwards. A steeper
@@ -38,16 +39,21 @@ def channel_lane_key(channel: StudyChannel) -> str:
 def displayed_unit(channel: StudyChannel) -> str:
     if channel.is_list:
         return "per minute" if channel.shows_breathing else "bpm"
-    return channel.unit or ("bpm" if channel.role is Role.RATE else "")
+    return channel.unit or _USUAL_UNITS.get(channel.role, "")
 
 
 def joined_changes(study: Study, channels: Sequence[StudyChannel]) -> str:
     """How a lane's channels differ from the recorded ones; by name, if not all differ alike."""
-    display = study.workspace.display
-    changes = {study.label(each): display.channel(each.id).changes for each in channels}
+    changes = {study.label(each): _changes(study, each) for each in channels}
     if len(alike := set(changes.values())) == 1:
         return alike.pop()
     return "; ".join(f"{name}: {change}" for name, change in changes.items() if change)
+
+
+def _changes(study: Study, channel: StudyChannel) -> str:
+    shift_s = study.workspace.shifts_s.get(channel.id)
+    shifted = f"shifted by {shift_s:+.3f} s" if shift_s else ""
+    return ", ".join(filter(None, [study.workspace.display.channel(channel.id).changes, shifted]))
 
 
 def displayed_signal(study: Study, channel: StudyChannel, progress: Progress = SILENT) -> Signal:

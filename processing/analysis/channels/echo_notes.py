@@ -50,8 +50,8 @@ def _cloud_notes(study: Study, device: str, progress: Progress) -> tuple[str, ..
     echo = device_echo(study, device, progress)
     share = RESULTS.get(("arcs", keys.echo_key(study, device)), lambda: surveyed_arc_share(echo))
     note = (
-        "I and Q mostly trace no clear arc. The method echo and its beats need none, but do not "
-        "trust the displacement."
+        "I and Q mostly trace no clear arc. Do not trust the displacement. The method echo and "
+        "its beats do not use it."
     )
     return (note,) * (share < _NOTED_ARC_SHARE)
 

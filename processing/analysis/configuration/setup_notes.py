@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from ...alignment.clock_check import is_implausible
 from ...model.source import Role
 from ...model.time.scenes import without_markers
 from ...model.workspace import Analysis
@@ -26,11 +27,25 @@ def _reference_notes(study: Study, part: AnalysisPart, last: AnalysisPart) -> It
         yield f"{name} is scored against its own signal."
     if reference != last.reference:
         yield f"{_pairing(study, part)}, but {_pairing(study, last)}."
-    if reference and are_unaligned(study, signals[0], reference):
+    if reference and reference.device != signals[0].device:
+        yield from _drift_notes(study, signals[0].device, reference.device)
+    # An estimated averaging brings its own delay, whatever the offset is.
+    is_tied = part.averaging is not None and bool(part.averaging.source)
+    if reference and are_unaligned(study, signals[0], reference) and not is_tied:
         yield (
             f"{signals[0].device} and {reference.device} are not aligned: "
             "the scores assume that they started together."
         )
+
+
+def _drift_notes(study: Study, *devices: str) -> Iterator[str]:
+    for name in devices:
+        if is_implausible(clock := study.workspace.device(name).clock):
+            yield (
+                f"{name} is aligned with a drift of {clock.drift_ppm:+,.0f} ppm, which changes its "
+                f"rates by {abs(clock.drift_ppm) / 1e4:.2g} %. That is right only if its sampling "
+                "rate is wrong; otherwise check its alignment."
+            )
 
 
 def _pairing(study: Study, part: AnalysisPart) -> str:
@@ -61,6 +76,11 @@ def _averaging_notes(study: Study, part: AnalysisPart) -> Iterator[str]:
         f"Rates and scores are through the averaging of {label}: {averaging.kernel_text}, "
         f"{averaging.delay_text} ({origin})."
     )
+    if source and averaging.delay_s != study.workspace.averaging[reference.id].delay_s:
+        yield (
+            "That delay has followed a later change of the alignment, so the same rates are still "
+            "compared. To score the alignment itself, type the delay, or turn the averaging off."
+        )
     # An estimated delay fits the alignment of its own source, but of no other device.
     if averaging.delay_s and signal.device not in (reference.device, source and source.device):
         yield (

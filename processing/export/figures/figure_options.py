@@ -10,7 +10,7 @@ from ...series.series_registry import all_series
 
 _OWN_KINDS = {
     "traces": "Traces",
-    "lanes": "All lanes, as in the window",
+    "lanes": "The window's lanes",
     "day": "Overview and close-ups",
     "rate": "Estimate and reference",
     "bland-altman": "Bland–Altman plot",

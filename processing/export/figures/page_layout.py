@@ -37,6 +37,7 @@ def _texts(sheet: Sheet) -> Iterator[str]:
         yield from (panel.title, panel.detail, panel.x_label, panel.y_label, *panel.categories)
         yield from (layer.label for layer in printed_layers(panel))
         yield from [panel.right_axis.label] if panel.right_axis else []
+        yield from (name for _, name in panel.pointers)
         yield from (shade.label for shade in panel.shades)
 
 

@@ -88,7 +88,7 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
         axes.text(0.5, 0.5, panel.message, bbox=box, in_layout=False, **place)
     for x, name in panel.pointers:
         place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
-        axes.annotate(name, (x, 1), (0, 7), ha="center", arrowprops=_POINTER, **place)
+        axes.annotate(printable(name), (x, 1), (0, 7), ha="center", arrowprops=_POINTER, **place)
 
 
 def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> None:

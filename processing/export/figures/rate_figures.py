@@ -111,7 +111,9 @@ def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> C
 def reference_layer(content: FigureContent, comparison: Comparison) -> Layer:
     """Return the reference as it is scored, row by row; for interval methods, beat by beat."""
     assert comparison.reference is not None and comparison.reference_channel is not None
-    label = f"Reference ({content.study.label(comparison.reference_channel)})"
+    label = (
+        f"Reference ({content.study.label(comparison.reference_channel)}{comparison.frames_text})"
+    )
     series, bins = comparison.series, content.bins(2 * len(content.analyses))
     time_s, rate_bpm = series.time_s, comparison.reference_bpm
     if series.kind == "intervals" or not len(series):

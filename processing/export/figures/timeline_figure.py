@@ -13,6 +13,7 @@ from ...model.channel import StudyChannel
 from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
+from ...model.time.scenes import markers_among
 from ...series.measurement import measure_series, series_label
 from ...series.shown_lanes import (
     ERROR_LANE,
@@ -28,18 +29,36 @@ from .series_figure import series_layer
 from .sheet import Sheet
 from .trace_figures import MOST_CHANNELS, channel_lanes
 
+_EDGE_REACH_S = 4.0
+_MOST_MARKERS, _LONGEST_NOTE = 8, 20
+
 
 def lanes(content: FigureContent, progress: Progress) -> Sheet:
     study = content.study
     found = _channel_lanes(content, progress.part(0, 0.3))
     comparisons = content.comparisons(progress.part(0.3, 0.8)) if content.analyses else []
     series, notes = _series_lanes(content, progress.part(0.8, 1))
-    found += [*series, *_rate_lanes(content, comparisons), *_error_lanes(content, comparisons)]
+    # Curves go on to the edges of the panels, even if no row lies there.
+    wider = replace(content.options, span=content.span.widened(_EDGE_REACH_S))
+    for make in (_rate_lanes, _error_lanes):
+        series += make(replace(content, options=wider), comparisons)
+    found += series
     if not found:
         raise PulsescopeError("No lane is shown. Tick a channel or an analysis.")
     notes += ["A radar's range lane is left out."] * bool(shown_range_lanes(study))
     panels = lane_panels(study.workspace.display, found)
-    rows = lane_rows(content, panels, 28 if len(panels) < 4 else 21)
+    markers = [
+        m
+        for m in markers_among(study.workspace.scenes)
+        if content.span.start_s <= m.start_s <= content.span.end_s
+    ]
+    if len(markers) > _MOST_MARKERS:
+        notes.append(f"There are over {_MOST_MARKERS} markers here, so they are left out.")
+    else:
+        top = next(iter(panels))
+        pointers = [(m.start_s, _shortened(m.label)) for m in markers]
+        panels[top] = replace(panels[top], pointers=pointers)
+    rows = lane_rows(content, panels, 28 if len(panels) < 4 else 24)
     return Sheet(rows, notes + notes_of(comparisons) + content.scene_notes())
 
 
@@ -77,19 +96,30 @@ def _series_lanes(content: FigureContent, progress: Progress) -> tuple[list[Figu
 
 
 def _rate_lanes(content: FigureContent, comparisons: Sequence[Comparison]) -> list[FigureLane]:
-    found = []
+    in_ms, found = content.study.workspace.view.intervals, []
     for quantity, (key, title, unit) in RATE_LANES.items():
         if own := [each for each in comparisons if each.configured.quantity == quantity]:
             estimates = [estimate_layer(content, each, each.series.rate_bpm) for each in own]
             layers = [*_references(content, own), *estimates]
+            if in_ms:
+                title, unit, layers = "Interval", "ms", list(map(_as_intervals, layers))
             found.append(FigureLane(key=key, title=title, unit=unit, layers=layers))
     return found
 
 
+def _as_intervals(layer: Layer) -> Layer:
+    y, high = (
+        60_000 / np.maximum(each, 1e-3)
+        for each in (layer.y, layer.y if layer.high is None else layer.high)
+    )
+    return replace(layer, y=y) if layer.high is None else replace(layer, y=high, high=y)
+
+
 def _references(content: FigureContent, comparisons: Sequence[Comparison]) -> list[Layer]:
-    """The reference, and again for each analysis whose frames give it other values."""
-    drawn: list[Layer] = []
-    for each in comparisons:
+    """The selected analysis's reference, and that of each whose frames give it other values."""
+    workspace, drawn = content.study.workspace, list[Layer]()
+    selected = workspace.analyses[workspace.view.selected_analysis :][:1]
+    for each in sorted(comparisons, key=lambda each: each.analysis not in selected):
         if each.reference is not None:
             layer = reference_layer(content, each)
             if not drawn:
@@ -105,5 +135,12 @@ def _references(content: FigureContent, comparisons: Sequence[Comparison]) -> li
 def _error_lanes(content: FigureContent, comparisons: Sequence[Comparison]) -> list[FigureLane]:
     scored = [each for each in comparisons if each.reference is not None]
     unit = "bpm" if all(each.configured.quantity == "heart" for each in scored) else "per minute"
-    layers = [estimate_layer(content, each, each.error_bpm) for each in scored]
-    return [FigureLane(key=ERROR_LANE, title="Error", unit=unit, layers=layers)] if scored else []
+    in_ms = content.study.workspace.view.intervals
+    layers = [estimate_layer(content, c, c.error_ms if in_ms else c.error_bpm) for c in scored]
+    lane = FigureLane(key=ERROR_LANE, title="Error", unit="ms" if in_ms else unit, layers=layers)
+    return [lane] if scored else []
+
+
+def _shortened(note: str) -> str:
+    note = " ".join(note.split())
+    return note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 1]}…"

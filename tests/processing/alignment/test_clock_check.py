@@ -3,6 +3,7 @@ import pytest
 
 from pulsescope.processing.alignment.clock_check import (
     anchor_residuals_s,
+    doubtful_anchor,
     drift_warning,
     offset_alone,
 )
@@ -24,10 +25,18 @@ def test_two_anchors_are_judged_against_their_mean_offset():
 
 @pytest.mark.parametrize("piecewise", [False, True])
 def test_more_anchors_are_judged_against_the_least_squares_line(piecewise):
-    time_s, offset_s = np.array([0.0, 100, 250, 400]), np.array([1.0, 1.02, 1.5, 1.03])
+    time_s, offset_s = np.array([0.0, 10_000, 25_000, 40_000]), np.array([1.0, 1.02, 1.5, 1.03])
     clock = anchored(*zip(time_s, offset_s, strict=True), piecewise=piecewise)
     expected_s = offset_s - np.polyval(np.polyfit(time_s, offset_s, 1), time_s)
     assert anchor_residuals_s(clock) == pytest.approx(expected_s)
+
+
+def test_an_anchor_that_is_a_beat_off_has_the_largest_residual_and_does_not_move_the_offset():
+    clock = anchored((27, -1.66), (33, -1.62), (56, -1.02))
+    for judged in (clock, offset_alone(clock)):
+        assert anchor_residuals_s(judged) == pytest.approx([-0.04, 0, 0.6])
+        assert doubtful_anchor(judged) == 2
+    assert offset_alone(clock).offset_s == pytest.approx(-1.62)
 
 
 @pytest.mark.parametrize(

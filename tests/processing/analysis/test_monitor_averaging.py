@@ -46,6 +46,7 @@ def test_only_the_rounding_remains_and_the_values_are_told(study):
     assert "a mean over 8 s, 6 s late (estimated from beats)" in " ".join(
         compare(scored, PEAKS).notes
     )
+    assert f"the MAE of peaks is {mae(study):.2f}." in " ".join(compare(scored, PEAKS).notes)
     told = {"shape": "mean", "length_s": 8, "delay_s": 6, "estimated_from": "strap/beats"}
     assert provenance(scored, [PEAKS])["analyses"][0]["averaging"] == told
 

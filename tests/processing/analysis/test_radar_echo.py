@@ -97,7 +97,7 @@ def test_only_results_from_the_displacement_need_an_arc(tmp_path, monkeypatch):
         patch.delattr(demodulation, "demodulate")
         in_phase, _ = echo_signals(study, "radar")
         (brief,) = echo_notes(study, channel)
-    assert "echo and its beats need none" in brief
+    assert "its beats do not use it" in brief
     np.testing.assert_array_equal(
         in_phase.read(0, 9), study.stored_signal(study.find("I")).read(0, 9)
     )

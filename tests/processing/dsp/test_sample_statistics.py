@@ -88,3 +88,11 @@ def test_the_peak_is_sought_in_the_range_and_a_flat_line_has_none():
     found = spectrum_of(sine(0.25, 6000, 9) + sine(1.5, 6000, 1))
     assert [found.peak_hz(0, 8), found.peak_hz(0.5, 8)] == pytest.approx([0.25, 1.5], abs=1e-4)
     assert np.isnan(spectrum_of(np.full(500, 0.1)).peak_hz(0, 25))
+
+
+def test_one_period_of_a_wave_gives_no_peak_rather_than_a_weak_overtone():
+    phase = 2 * np.pi * np.arange(100) / 100
+    signal = ArraySignal(np.sin(phase) + 0.05 * np.sin(10 * phase), 100)
+    found = welch_spectrum(signal, 0, 100)
+    assert np.isnan(found.peak_hz(0.5, 40))
+    assert found.peak_hz(5, 40) == pytest.approx(10, abs=0.01)

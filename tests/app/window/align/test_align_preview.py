@@ -9,7 +9,7 @@ from pulsescope.processing.model.source import ChannelHeader, Role
 from pulsescope.processing.model.time.clock import Clock
 from pulsescope.processing.model.time.span import Span
 from pulsescope.processing.store.recording_writer import write_recording
-from support.recordings import beat_device, ecg_and_ppg, source_of
+from support.recordings import beat_device, ecg_and_ppg, sine_device, source_of
 
 BEATS_S = np.cumsum(np.random.default_rng(0).uniform(0.7, 1.0, 200))
 
@@ -137,3 +137,11 @@ def test_a_file_dropped_on_an_open_recording_can_be_added(user, tmp_path):
     user.accept_import()
     assert [device.name for device in user.workspace.devices] == ["a", "b"]
     assert user.window.controllers.align.panel.accept_button.isEnabled()
+
+
+def test_an_implausible_drift_is_noted_with_the_scores_and_keys_reach_the_window(user, tmp_path):
+    align = open_in_align(user, tmp_path, sine_device("finger"), beat_device(BEATS_S))
+    user.type_into(align.panel.drift, "24000")
+    user.do("PAN")
+    assert user.window.focusWidget() is user.timeline
+    assert "changes its rates by 2.4 %" in user.window.controllers.results_panel.notes.text()

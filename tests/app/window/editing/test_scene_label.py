@@ -69,7 +69,14 @@ def test_labels_are_completed_numbered_picked_and_repeated(working):
     assert labels(working)[4:] == ["5 km", "5 km", "Sleep"]
 
 
-def test_nothing_carries_over_to_another_recording(working, tmp_path):
+def test_a_label_keeps_its_key_and_a_number_is_not_completed(working):
+    working.add_scene(50, 60, "walk 2")
+    working.add_scene(10, 20, "walk")
+    assert labels(working) == ["walk", "walk 2"]
+    assert working.window.controllers.scenes.labels[3:] == ["walk 2", "walk"]
+
+
+def test_another_recording_lists_earlier_labels_but_takes_none(working, tmp_path):
     working.drag("scenes", 10, 20)
     write(working, "Nap", "Return")
     working.drag("scenes", 30, 40)
@@ -77,4 +84,4 @@ def test_nothing_carries_over_to_another_recording(working, tmp_path):
     editor = working.window.controllers.label_prompt.editor
     assert (labels(working), editor.isVisible()) == ([], False)
     working.drag("scenes", 10, 20)
-    assert (editor.box.text(), editor.list.count()) == ("", 3)
+    assert (editor.box.text(), editor.list.count(), editor.list.currentRow()) == ("", 4, -1)

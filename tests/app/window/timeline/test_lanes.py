@@ -1,8 +1,10 @@
 """Changing lanes with the mouse, and reading values from them."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -87,7 +89,12 @@ def test_lanes_are_resized_moved_and_overlaid_by_dragging_and_stay_so(ramps):
 
     user.lane_menu("d/c2", "c3 (overlaid)", "Same scale")
     assert len(placed(user)["d/c2"].ranges) == 2
-    user.lane_menu("d/c2", "c3 (overlaid)", "Back to its own")
+    host = placed(user)["d/c2"]
+    name = host.legend.entries[1].rect.center() + host.header.topLeft()
+    user.drag_between(name.toPoint(), user.handle("d/c4", "header"))
+    assert list(placed(user)) == ["d/c5", "d/c1", "d/c2", "d/c3", "d/c4"]
+    user.lane_menu("d/c3", "Overlay on", "c4")
+    user.lane_menu("d/c4", "c3 (overlaid)", "Back to its own")
     user.lane_menu("d/c4", "Hide")
     user.lane_menu("d/c2", "Reset all")
     assert list(placed(user)) == ["d/c1", "d/c2", "d/c3", "d/c5"]
@@ -105,7 +112,9 @@ def test_many_lanes_scroll_and_each_has_its_own_value_above_its_plot(ramps):
     assert placed(user)["d/c16"].plot.bottom() == user.timeline.lane_area.bottom()
 
 
-def test_a_channel_is_inverted_renamed_and_filtered_without_an_analysis(ramps, monkeypatch):
+def test_a_channel_is_inverted_renamed_and_filtered_without_an_analysis(
+    ramps, monkeypatch, tmp_path
+):
     user = ramps
     user.lane_menu("d/c2", "Invert")
     monkeypatch.setattr(prompts, "ask_text", lambda *_: "<b>Lead & II")
@@ -119,6 +128,12 @@ def test_a_channel_is_inverted_renamed_and_filtered_without_an_analysis(ramps, m
         user.timeline.set_span(span)
         assert np.abs(user.lane("d/c2").traces[0].y).max() < 1e-3
     assert user.lane("d/c2").remark == "inverted, above 0.5 Hz, 50 Hz notch"
+
+    monkeypatch.setattr(prompts, "ask_save_path", lambda *_: tmp_path / "shown.csv")
+    user.do("filtered")
+    saved = pd.read_csv(tmp_path / "shown.csv")
+    assert "display filter above 0.5 Hz" in saved.columns[-1]
+    assert saved.iloc[:, -1].abs().max() < 1e-3
 
     user.lane_menu("d/c2", "Display filter", "Other")
     user.type_into(user.dialog().fields["Low-pass (Hz)"], "200")
@@ -159,4 +174,7 @@ def test_each_error_is_its_curve_minus_the_reference_that_is_drawn_for_it(workin
             }
             assert dict(working.readings("error", time_s)) == pytest.approx(expected)
         assert len(curves) == 5
+        entries = [each for each in placed(working)[RATE].legend.entries if each.value_px]
+        assert len(entries) == 6
+        assert not any(a.rect.intersects(b.rect) for a, b in combinations(entries, 2))
         assert placed(working)[RATE].readings(105)[0].text.endswith(f" {unit}")
