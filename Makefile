@@ -12,7 +12,7 @@ demo: $(VENV)/.base
 	$(BIN)/pulsescope demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 # The tests with every dependency at the lowest version that pyproject.toml allows. Old
 # libraries use deprecated parts of their own dependencies, which are at their newest.
@@ -20,7 +20,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear $(LOWEST_VENV)
 	$(PYTHON) packaging/lowest_versions.py > $(LOWEST_VENV)/constraints.txt
 	$(LOWEST_VENV)/bin/python -m pip install --quiet -c $(LOWEST_VENV)/constraints.txt -e ".[dev,cluster]"
-	$(LOWEST_VENV)/bin/pytest -n auto -W ignore::DeprecationWarning
+	$(LOWEST_VENV)/bin/pytest -n auto --dist worksteal -W ignore::DeprecationWarning
 
 fuzz: $(VENV)/.dev
 	PYTHONPATH=tests $(BIN)/python -m support.fuzzing 0 1000

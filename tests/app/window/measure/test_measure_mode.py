@@ -99,13 +99,15 @@ def test_the_stretch_is_exported_zoomed_to_and_made_a_scene(working, tmp_path, m
 
     working.drag(WAVE, 8, 16)
     panel.all_shown.click()
-    assert exported("Samples")["wave as recorded (mV)"].to_numpy() == pytest.approx(COSINE[inside])
+    assert exported("This channel's samples")["wave as recorded (mV)"].to_numpy() == pytest.approx(
+        COSINE[inside]
+    )
     statistics = exported("Statistics").set_index("channel")
     assert statistics["sd"].tolist()[:2] == pytest.approx(
         [each[inside].std(ddof=1) for each in (COSINE, TIME_S)]
     )
     assert statistics["mean_rate_bpm"]["beats"] == pytest.approx(80)
-    spectrum = exported("Spectrum")
+    spectrum = exported("This channel's spectrum")
     assert spectrum["density"].sum() * spectrum["frequency_hz"][1] == pytest.approx(2, rel=1e-3)
     assert spectrum["unit"][0] == "mV²/Hz"
     working.pick_from(panel.export_menu, "Copy the numbers")

@@ -40,6 +40,8 @@ def batch_dialog(jobs):
 
 def test_a_figure_is_previewed_saved_and_copied(qtbot, jobs, figure_dialog, tmp_path, monkeypatch):
     dialog = figure_dialog
+    assert dialog.options().kind == "lanes"
+    dialog.kind.setCurrentText("Traces")
     qtbot.waitUntil(lambda: not dialog.preview.picture.isNull(), timeout=PATIENCE_MS)
     dialog.preset.setFocus()
     qtbot.keyClick(dialog.preset, Qt.Key.Key_Up)
