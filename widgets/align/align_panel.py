@@ -116,10 +116,14 @@ class AlignPanel(QScrollArea):
             self.candidates.setCurrentRow(index)
 
     def show_preview(self, *, is_preview: bool, in_use: bool) -> None:
-        """`in_use` says that the selected candidate is what the workspace has already."""
+        """`in_use` says that a candidate is what the workspace has already."""
         self.accept_button.setEnabled(is_preview)
         self.dismiss_button.setVisible(is_preview)
-        state = "Preview: nothing has moved yet." if is_preview else "This is in use." * in_use
+        state = (
+            "Preview: nothing has moved yet."
+            if is_preview
+            else "The suggestion is in use." * in_use
+        )
         # The verdict is about a candidate, and says nothing about a position set by hand.
         is_left = self.candidates.count() > 0 and not (is_preview or in_use)
         show_text(self.preview_note, "Not in use. Select it to preview it." if is_left else state)

@@ -152,7 +152,8 @@ def thin_series(time_s: Floats, y: Floats, span: Span, width_px: int) -> Envelop
         return Envelope(time_s, y, y, 1)
     step_s = span.duration_s / width_px
     grid_s = (np.arange(width_px + 1) + span.start_s // step_s) * step_s
-    edges = np.unique(np.searchsorted(time_s, grid_s).clip(max=len(time_s) - 1))
+    edges = np.minimum(np.searchsorted(time_s, grid_s), len(time_s) - 1)
+    edges = edges[np.append(True, edges[1:] > edges[:-1])]
     low, high = np.fmin.reduceat(y, edges), np.fmax.reduceat(y, edges)
     return Envelope(time_s[edges], low, high, len(time_s) // width_px)
 

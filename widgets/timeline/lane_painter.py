@@ -147,13 +147,13 @@ def paint_bands(canvas: Canvas, bands: Bands, opacity: float, rows: Integers | N
         return
     first = _clip(canvas.x(bands.start_s[rows]) - left, 0, width - 1).astype(np.intp)
     stop = _clip(canvas.x(bands.end_s[rows]) - left, first + 1.0, width).astype(np.intp)
+    # Each colour counts its starts and stops in a row of its own.
+    row_start, size = bands.colour_index[rows] * (width + 1), len(bands.colours) * (width + 1)
+    steps = np.bincount(row_start + first, None, size) - np.bincount(row_start + stop, None, size)
+    covered = np.cumsum(steps).reshape(-1, width + 1)[:, :-1] > 0
     pixels = np.zeros(width, np.uint32)
-    for index, colour in enumerate(bands.colours):
-        has_colour = bands.colour_index[rows] == index
-        steps = np.bincount(first[has_colour], None, width + 1) - np.bincount(
-            stop[has_colour], None, width + 1
-        )
-        pixels[np.cumsum(steps[:-1]) > 0] = tint(colour, opacity).rgba()
+    for colour, columns in zip(bands.colours, covered, strict=True):
+        pixels[columns] = tint(colour, opacity).rgba()
     image = QImage(pixels.data, width, 1, QImage.Format.Format_ARGB32)
     canvas.painter.drawImage(
         canvas.rect, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

@@ -156,7 +156,7 @@ class AlignMode(Tool):
         self.on_readings(next(rates, None))
         self._show_pair(pair)
         self._show_position(pair)
-        self.panel.show_preview(is_preview=self._is_preview, in_use=previewed == saved)
+        self.panel.show_preview(is_preview=self._is_preview, in_use=self.candidates.includes(saved))
         if (hint := PREVIEW_HINT if self._is_preview else mode_hint(pair)) != self.hint:
             self.hint = hint
             self.panel.hint_changed.emit()

@@ -72,6 +72,9 @@ class Candidates:
     def previewed(self) -> Clock | None:
         return self._offer.positions[self._row] if self._offer and self._row >= 0 else None
 
+    def includes(self, position: Clock) -> bool:
+        return self._offer is not None and position in self._offer.positions
+
     def search(self, pair: Pair, rivals: _Rivals) -> None:
         study = self._context.study
         self._withdraw("Comparing the two…")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -48,6 +49,11 @@ class BeatsAndFaults:
     classes: ClassifiedBeats | None
     faults: Bands
     upside_down: bool
+
+    @cached_property
+    def rate_bpm(self) -> Floats:
+        """The rate from each beat to the next, in the device's own seconds."""
+        return 60 / np.diff(self.beats.time_s)
 
     def shared_faults(self, clock: Clock) -> Bands:
         start_s, end_s = clock.to_shared(self.faults.start_s), clock.to_shared(self.faults.end_s)

@@ -1,6 +1,7 @@
 """The lanes that show channels: samples, the filtered trace, beats and bad stretches."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -136,13 +137,16 @@ class SignalLanes:
         marked, theme = self._beats.marked.get(channel.id), current_theme()
         if marked is None:
             return []
-        time_s = self._context.study.clock(channel).to_shared(marked.beats.time_s)
-        rate_bpm = 60 / np.diff(time_s)
-        rate = thin_series(time_s[1:], rate_bpm, span, width_px)
+        clock, own_s = self._context.study.clock(channel), marked.beats.time_s[1:]
+        own = thin_series(own_s, marked.rate_bpm, clock.span_to_device(span), width_px)
+        rate = replace(own.on_timeline(clock), low=own.low / clock.pace, high=own.high / clock.pace)
+        own_bpm = nearest_value(own_s, marked.rate_bpm)
         shown_s = self._beats.beats_in(channel, span)
         traces = [
             Trace(shown_s, shown_s, theme.beat, style="rules", opacity=0.5),
-            envelope_trace(rate, theme.trace, value_at=nearest_value(time_s[1:], rate_bpm)),
+            envelope_trace(
+                rate, theme.trace, value_at=lambda at_s: own_bpm(clock.to_device(at_s)) / clock.pace
+            ),
         ]
         if len(shown_s) and len(rate.time_s):
             traces += self._class_marks(

@@ -145,3 +145,16 @@ def test_an_implausible_drift_is_noted_with_the_scores_and_keys_reach_the_window
     user.do("PAN")
     assert user.window.focusWidget() is user.timeline
     assert "changes its rates by 2.4 %" in user.window.controllers.results_panel.notes.text()
+
+
+def test_the_panel_says_whether_the_suggestion_is_in_use(user, tmp_path):
+    sources = beat_device(BEATS_S, "a"), beat_device(BEATS_S[20:] - 9, "b")
+    panel = open_in_align(user, tmp_path, *sources).panel
+    user.push(panel.suggest_button)
+    user.push(panel.accept_button)
+    assert (panel.preview_note.text(), panel.verdict.isVisible()) == (
+        "The suggestion is in use.",
+        True,
+    )
+    user.type_into(panel.offset, "1")
+    assert (panel.preview_note.text()[:10], panel.verdict.isVisible()) == ("Not in use", False)
