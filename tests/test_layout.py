@@ -16,7 +16,7 @@ import pulsescope
 from support.data import ROOT
 from support.manual import parameter_reference
 
-FEATURES = ("timeline", "analyses", "editing", "measure", "align", "results", "publish")
+FEATURES = ("timeline", "analyses", "editing", "measure", "align", "results", "subjects", "publish")
 # For each folder, its layers from the bottom up. A part may import only parts of lower layers.
 LAYERS = {
     "": (["resources", "processing"], ["widgets"], ["app"]),

@@ -16,6 +16,7 @@ from ..model.parameters import Value
 from ..model.workspace import Analysis
 from ..readers.common.read_options import ReadOptions
 from ..study.study_request import StudyRequest
+from .subjects import Subject
 
 # Each process already uses several cores, and may take 600 MB.
 USUAL_JOBS = min(os.cpu_count() or 1, 4)
@@ -90,6 +91,10 @@ class BatchPlan:
         ]
         runs = [self._checked_run(each) for one in zip(*by_choice, strict=True) for each in one]
         return list({run.label: run for run in runs}.values())
+
+    def subjects(self) -> list[Subject]:
+        named = self.named_recordings().items()
+        return [Subject(name=name, path=path, person=name) for name, path in named]
 
     def named_recordings(self) -> dict[str, Path]:
         """Return each file once, by name. Names include parent folders if needed to be unique."""

@@ -1,0 +1,1 @@
+"""The list of a study's subjects, and its pooled results."""
