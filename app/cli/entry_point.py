@@ -17,6 +17,7 @@ from ...processing.system.error_log import log_unexpected
 from ..process_tuning import tune_for_threads
 from . import (
     analysis_commands,
+    batch_command,
     beat_commands,
     publish_commands,
     recording_commands,
@@ -41,7 +42,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "figure": publish_commands.figure,
     "report": publish_commands.report,
     "screenshot": window_commands.screenshot,
-    "batch": publish_commands.batch,
+    "batch": batch_command.batch,
 }
 _OWN_FLAGS = ("--help", "-h", "--version")
 

@@ -1,0 +1,70 @@
+"""`batch`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ...processing.model.errors import PulsescopeError
+from .shared_options import SourceOptions, split_pairs
+
+
+def batch(
+    recs: Annotated[list[Path], Argument(metavar="REC...", help="The recordings to score.")],
+    method: Annotated[list[str], Option(metavar="M", help="A method, or METHOD:PRESET.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where results go.")],
+    source: SourceOptions,
+    sweep: Annotated[
+        list[str] | None, Option(metavar="KEY=V1,V2", help="Run with each of these values.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")
+    ] = None,
+    preset: Annotated[str | None, Option(metavar="P", help="Such as paper.")] = None,
+    signal: Annotated[
+        list[str] | None, Option(metavar="CH", help="Exactly these channels.")
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="CH", help="By default the clearest ECG.")
+    ] = None,
+    min_confidence: Annotated[float | None, Option(help="Drop estimates below this.")] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Recordings to work on at once.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+    ] = None,
+) -> None:
+    """Score many recordings, methods and settings into FOLDER/summary.csv.
+
+    Run it again to carry on after a stop. It exits with 1 if a recording failed.
+    """
+    from ...processing.batch.plan import BatchPlan, listed_values
+    from ...processing.batch.runner import SUMMARY, run_batch
+    from .study_from_options import read_options
+    from .terminal_output import print_table, progress_bar, warn
+
+    sweeps = split_pairs(sweep, "--sweep", "KEY=V1,V2")
+    if len(dict(sweeps)) < len(sweeps):
+        raise PulsescopeError("A parameter is swept twice. List all its values in one --sweep.")
+    plan = BatchPlan(
+        recordings=tuple(recs),
+        methods=tuple(method),
+        preset=preset,
+        settings=dict(split_pairs(settings, "--set", "KEY=VALUE")),
+        sweeps={name: listed_values(values) for name, values in sweeps},
+        read_options=read_options(source),
+        scenes=source.scenes,
+        trials=source.trials,
+        reference=reference,
+        signals=tuple(signal or ()),
+        min_confidence=min_confidence,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    with progress_bar("Scoring") as progress:
+        summary = run_batch(plan, output, progress, lambda r: print(r.status, file=sys.stderr))
+    warn(summary.notes)
+    print_table(summary.cohort)
+    print(f"{output / SUMMARY}: {summary.status}")
+    if summary.failed:
+        raise Exit(1)
