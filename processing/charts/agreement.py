@@ -10,51 +10,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.comparison import Comparison
-from ..analysis.scores import Scorer
 from ..model.array_types import Floats
-from ..model.colours import analysis_colour
-from ..model.time.span import Span, rows_within
+from ..model.number_format import interval_text, measure_text, measure_with_unit
 from ..scoring.rate_metrics import AGREEMENT_SDS
-from .chart import INK, Chart, Guide, Layer, Limits, Shade, limits_around, number
+from .agreement_points import AgreementLine, AgreementPoints
+from .chart import INK, Chart, ChosenLimits, Guide, Layer, Limits, limits_around, with_statistics
 
+BEYOND = "beyond the axis"
 _NOTHING_SCORED = "Nothing to score"
-_OTHER_TIME_COLOUR = "#555555"
 _LEAST_RATE_RANGE_BPM = 5.0
 _LEAST_ERROR_RANGE_BPM = 1.0
 _BINS_A_SIDE = (5, 30)
 _NARROWEST_BIN_BPM = 0.01
 
 
-class ScoredPairs:
-    """The rows of a comparison that are scored in `span`, and their metrics."""
-
-    def __init__(self, comparison: Comparison, span: Span) -> None:
-        rows = comparison.scored_rows(span)
-        self.name = comparison.title
-        self.colour = analysis_colour(comparison.analysis.colour)
-        self.unit = comparison.rate_unit
-        self.time_s = comparison.series.time_s[rows]
-        self.estimate_bpm = comparison.series.rate_bpm[rows]
-        self.reference_bpm = comparison.reference_bpm[rows]
-        self.error_bpm = self.estimate_bpm - self.reference_bpm
-        self.mean_bpm = (self.estimate_bpm + self.reference_bpm) / 2
-        self.metrics = Scorer(comparison).score([span]).rates
-
-
-def bland_altman(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -> Chart:
+def bland_altman(results: Sequence[AgreementPoints]) -> Chart:
     """The error against the mean of estimate and reference (Bland and Altman, 1986)."""
     last = results[-1]
-    bias, (low, high) = last.metrics.bias, last.metrics.limits_of_agreement
-    colour, agreement = INK if len(results) == 1 else last.colour, f"Bias ± {AGREEMENT_SDS} SD"
-    numbers = f"bias {number(bias, 2)}, limits {number(low, 2)} to {number(high, 2)} {last.unit}"
+    chart = _titled_chart(last)
+    limits = interval_text("loa_low", last.loa_low.value, last.loa_high.value)
+    numbers = f"bias {measure_text('bias', last.bias.value)}, limits {limits} {last.unit}"
     return replace(
-        _chart_with_title(results, numbers),
-        layers=_dots(results, [(each.mean_bpm, each.error_bpm) for each in results], scenes),
-        guides=[
-            Guide("horizontal", bias, colour, "Bias", dashed=False),
-            *(Guide("horizontal", limit, colour, agreement) for limit in (low, high)),
-        ],
+        chart,
+        detail=f"{numbers}, {chart.detail}" if last.n else "",
+        caption=_agreement_caption(last) if last.n else "",
+        layers=_dots(results, [(each.mean_bpm, each.error_bpm) for each in results]),
+        guides=_agreement_guides(last, INK if len(results) == 1 else last.colour),
         x_label=f"Mean of estimate and reference ({last.unit})",
         y_label=f"Estimate − reference ({last.unit})",
         short_y_label="Error",
@@ -63,13 +44,16 @@ def bland_altman(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -
     )
 
 
-def scatter(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -> Chart:
+def scatter(results: Sequence[AgreementPoints]) -> Chart:
     last, limits = results[-1], rate_limits(results)
-    r, mae = number(last.metrics.pearson_r, 3), number(last.metrics.mae, 2)
-    points = [(each.reference_bpm, each.estimate_bpm) for each in results]
+    numbers = (
+        _phrase("MAE", "mae", last.mae, last.unit),
+        _phrase("r =", "pearson_r", last.pearson_r, last.unit),
+        _phrase("CCC", "ccc", last.ccc, last.unit),
+    )
     return replace(
-        _chart_with_title(results, f"r = {r}, MAE {mae} {last.unit}"),
-        layers=_dots(results, points, scenes),
+        _titled_chart(last, *numbers),
+        layers=_dots(results, [(each.reference_bpm, each.estimate_bpm) for each in results]),
         guides=[Guide("diagonal", colour=INK, label="Identity")],
         x_label=f"Reference ({last.unit})",
         y_label=f"Estimate ({last.unit})",
@@ -79,21 +63,24 @@ def scatter(results: Sequence[ScoredPairs], scenes: Sequence[Shade] = ()) -> Cha
     )
 
 
-def histogram(results: Sequence[ScoredPairs], same_bins_as: Sequence[ScoredPairs] = ()) -> Chart:
-    """The distribution of the errors. Those beyond the outer bins are counted in the text."""
-    last, edges = results[-1], _error_edges([p.error_bpm for p in (*results, *same_bins_as)])
-    numbers = f"bias {number(last.metrics.bias, 2)}, SD {number(last.metrics.sd, 2)} {last.unit}"
-    layers = []
+def histogram(
+    results: Sequence[AgreementPoints],
+    same_bins_as: Sequence[AgreementPoints] = (),
+    chosen: ChosenLimits = (None, None),
+) -> Chart:
+    """The distribution of the errors. Those beyond the axis are counted in the text."""
+    last, errors = results[-1], [each.error_bpm for each in (*results, *same_bins_as)]
+    edges, layers = _error_edges(errors, chosen), []
     for each in results:
         counts, _ = np.histogram(each.error_bpm, edges)
-        beyond = each.metrics.n - counts.sum()
-        remark = f", {beyond:,} beyond the axis" if beyond else ""
-        numbers += remark if each is last else ""
-        label = "" if len(results) == 1 else each.name + ("" if each is last else remark)
-        percent = 100 * counts / max(each.metrics.n, 1)
-        layers.append(Layer("bars", edges, percent, each.colour, label))
+        beyond = len(each.error_bpm) - int(counts.sum())
+        remark = f"{measure_text('n', beyond)} {BEYOND}" if beyond else ""
+        label = each.name + f", {remark}" * bool(beyond and each is not last)
+        percent = 100 * counts / max(len(each.error_bpm), 1)
+        layers.append(Layer("bars", edges, percent, each.colour, label * (len(results) > 1)))
+    bias = _phrase("bias", "bias", last.bias.value, last.unit)
     return replace(
-        _chart_with_title(results, numbers),
+        _titled_chart(last, remark, bias, _phrase("SD", "sd", last.sd, last.unit)),
         layers=layers,
         x_label=f"Estimate − reference ({last.unit})",
         y_label="Share of estimates (%)",
@@ -103,18 +90,20 @@ def histogram(results: Sequence[ScoredPairs], same_bins_as: Sequence[ScoredPairs
     )
 
 
-def mean_limits(results: Sequence[ScoredPairs]) -> Limits:
+def mean_limits(results: Sequence[AgreementPoints]) -> Limits:
     return limits_around([each.mean_bpm for each in results], _LEAST_RATE_RANGE_BPM)
 
 
-def rate_limits(results: Sequence[ScoredPairs]) -> Limits:
+def rate_limits(results: Sequence[AgreementPoints]) -> Limits:
     rates = [rate for each in results for rate in (each.estimate_bpm, each.reference_bpm)]
     return limits_around(rates, _LEAST_RATE_RANGE_BPM)
 
 
-def error_limits(results: Sequence[ScoredPairs]) -> Limits:
-    """Limits that hold every error, zero and the limits of agreement."""
-    drawn = [np.append(each.error_bpm, [0, *each.metrics.limits_of_agreement]) for each in results]
+def error_limits(results: Sequence[AgreementPoints]) -> Limits:
+    """Limits that hold every error, zero, and the limits of agreement with their intervals."""
+    lines = [line for each in results for line in (each.loa_low, each.loa_high)]
+    ends = [end for line in lines for end in (line.value, *(line.interval or ()))]
+    drawn = [np.array([0.0, *ends]), *(each.error_bpm for each in results)]
     return limits_around(drawn, _LEAST_ERROR_RANGE_BPM)
 
 
@@ -124,48 +113,89 @@ def error_size(error_bpm: Floats) -> float:
     return float(np.percentile(known, 99, method="higher")) if len(known) else 1.0
 
 
-def _chart_with_title(results: Sequence[ScoredPairs], numbers: str) -> Chart:
-    name, metrics = results[-1].name, results[-1].metrics
-    if not metrics.n:
-        return Chart(title=name, message=_NOTHING_SCORED)
-    count = f"n = {metrics.n:,}, coverage {number(100 * metrics.coverage)}%"
-    return Chart(title=name, detail=f"{numbers}, {count}")
+def _phrase(name: str, measure: str, value: float, unit: str) -> str:
+    return "" if math.isnan(value) else f"{name} {measure_with_unit(measure, value, unit)}"
+
+
+def _titled_chart(points: AgreementPoints, *numbers: str) -> Chart:
+    if not points.n:
+        return Chart(title=points.name, message=_NOTHING_SCORED)
+    count = f"n = {measure_text('n', points.n)}"
+    coverage = _phrase("coverage", "coverage", points.coverage, points.unit)
+    return with_statistics(Chart(title=points.name), *numbers, count, *points.counts, coverage)
+
+
+def _agreement_guides(points: AgreementPoints, colour: str) -> list[Guide]:
+    lines = (
+        ("bias", points.bias, "Bias"),
+        ("loa_low", points.loa_low, f"−{AGREEMENT_SDS} SD"),
+        ("loa_high", points.loa_high, f"+{AGREEMENT_SDS} SD"),
+    )
+    return [
+        Guide(
+            "horizontal",
+            line.value,
+            colour,
+            "Bias" if measure == "bias" else f"Bias ± {AGREEMENT_SDS} SD",
+            dashed=measure != "bias",
+            end_label=name,
+            measure=measure,
+            interval=_known_interval(line),
+            interval_label=points.interval_label,
+        )
+        for measure, line, name in lines
+    ]
+
+
+def _known_interval(line: AgreementLine) -> Limits | None:
+    return line.interval if line.interval and np.isfinite(line.interval).all() else None
+
+
+def _agreement_caption(points: AgreementPoints) -> str:
+    def text(line: AgreementLine) -> str:
+        value, ends = measure_with_unit("bias", line.value, points.unit), _known_interval(line)
+        return f"{value} (95% CI {interval_text('bias', *ends)})" if ends else value
+
+    return (
+        f"Bias {text(points.bias)}; limits of agreement {text(points.loa_low)} and "
+        f"{text(points.loa_high)}.\n{points.remark}"
+    ).strip()
 
 
 def _dots(
-    results: Sequence[ScoredPairs], points: Sequence[tuple[Floats, Floats]], scenes: Sequence[Shade]
+    results: Sequence[AgreementPoints], points: Sequence[tuple[Floats, Floats]]
 ) -> list[Layer]:
-    """Dots in the colour of their result, or in that of their scene if scenes are given."""
+    """Dots in the colour of their result, or in that of their group if there are groups."""
     layers = []
     for each, (x, y) in zip(results, points, strict=True):
         label = each.name if len(results) > 1 else ""
-        layer = Layer("dots", x, y, each.colour, label, click_values=each.time_s)
-        layers += _split_by_scene(layer, each.time_s, scenes) if scenes else [layer]
+        whole = Layer("dots", x, y, each.colour, label, None, each.click_values, each.untimed)
+        # The largest group comes first, so that it hides no other.
+        groups = sorted(each.groups, key=lambda group: -len(group.rows))
+        layers += [
+            replace(whole.rows(group.rows), colour=group.colour, label=group.label)
+            for group in groups
+        ] or [whole]
     return layers
 
 
-def _split_by_scene(layer: Layer, time_s: Floats, scenes: Sequence[Shade]) -> list[Layer]:
-    """Split dots into one layer for each scene, the largest first so that it hides no other."""
-    left = np.ones(len(time_s), bool)
-    layers = []
-    for scene in scenes:
-        rows = rows_within(scene.spans, time_s)
-        rows = rows[left[rows]]
-        left[rows] = False
-        layers.append(Layer("dots", layer.x[rows], layer.y[rows], scene.colour, scene.label))
-    layers.append(Layer("dots", layer.x[left], layer.y[left], _OTHER_TIME_COLOUR, "Other time"))
-    return sorted(layers, key=lambda each: -len(each.x))
+def _error_edges(errors_bpm: Sequence[Floats], chosen: ChosenLimits) -> Floats:
+    """Return bin edges of a round width, with one bin centred on zero, cut at `chosen` limits.
 
-
-def _error_edges(errors_bpm: Sequence[Floats]) -> Floats:
-    """Return bin edges of a round width, with one bin centred on zero.
-
-    The largest 1 % of the errors are ignored when the range is chosen.
+    The largest 1 % of the errors are ignored when the range is automatic.
     """
     reach = max(map(error_size, errors_bpm))
+    low, high = (
+        -reach if chosen[0] is None else chosen[0],
+        reach if chosen[1] is None else chosen[1],
+    )
+    if low >= high:
+        # One limit was chosen, and it lies beyond the other end of the errors.
+        low, high = (low, low + 1) if chosen[1] is None else (high - 1, high)
     count = float(np.clip(math.sqrt(max(map(len, errors_bpm))), *_BINS_A_SIDE))
-    least = max(reach / count, _NARROWEST_BIN_BPM)
+    least = max((high - low) / 2 / count, _NARROWEST_BIN_BPM)
     decade = 10.0 ** math.floor(math.log10(least))
     step = decade * next((digit for digit in (1, 2, 5) if digit * decade >= least), 10)
-    side = math.ceil(reach / step) + 1
-    return np.asarray((np.arange(-side, side + 2) - 0.5) * step)
+    edges = (np.arange(math.floor(low / step) - 1, math.ceil(high / step) + 3) - 0.5) * step
+    first, last = (edges[end] if chosen[end] is None else chosen[end] for end in (0, -1))
+    return np.unique(np.clip(edges, first, last))

@@ -1,19 +1,21 @@
 """A chart as plain values, which both the window and the figures can draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..model.array_types import Floats
+from ..model.array_types import Floats, Integers, Mask
 from ..model.time.span import Span
 
 # A colour is "#rrggbb" for a white background, or the name of a colour in the window's theme.
 INK = "text"
 GREY = "muted"
 Limits: TypeAlias = tuple[float, float]
+# None leaves that end of an axis automatic.
+ChosenLimits: TypeAlias = tuple[float | None, float | None]
 Style: TypeAlias = Literal[
     "line", "thin", "wide", "dashed", "dots", "rings", "band", "bars", "area"
 ]
@@ -24,7 +26,8 @@ class Layer:
     """One set of points. NaN leaves a blank, and a layer with a `label` is in the legend.
 
     A band lies between `y` and `high`. Bars have their edges in `x`, and an area is filled down to
-    0. In the window, a click on a dot reports its entry of `click_values`.
+    0. In the window, a click on a dot reports its entry of `click_values`. Dots that are `untimed`
+    are a radar's intervals that only follow the rhythm, and are drawn as crosses.
     """
 
     style: Style
@@ -34,17 +37,32 @@ class Layer:
     label: str = ""
     high: Floats | None = None
     click_values: Floats | None = None
+    untimed: Mask | None = None
+
+    def rows(self, rows: Integers | Mask) -> "Layer":
+        """Some of the points. Not for bars, which have one more edge than heights."""
+        names = ("x", "y", "high", "click_values", "untimed")
+        given = {name: values for name in names if (values := getattr(self, name)) is not None}
+        return replace(self, **{name: values[rows] for name, values in given.items()})
 
 
 @dataclass(frozen=True)
 class Guide:
-    """A straight line across the chart: at `position` on its axis, or y = x if it is diagonal."""
+    """A straight line across the chart: at `position` on its axis, or y = x if it is diagonal.
+
+    A figure writes `end_label` and the value of `measure` at the end of a horizontal line, in place
+    of `label` in the legend. `interval` is drawn as a band, which `interval_label` names.
+    """
 
     direction: Literal["horizontal", "vertical", "diagonal"]
     position: float = 0.0
     colour: str = GREY
     label: str = ""
     dashed: bool = True
+    end_label: str = ""
+    measure: str = ""
+    interval: Limits | None = None
+    interval_label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,16 +104,20 @@ class TimeAxis:
 class Chart:
     """The content of one plot.
 
-    `detail` holds the statistics beside the title, and `message` says why a chart is empty. The
-    window uses `short_y_label`, if there is one, because its plots have little height. Pictures,
-    shades, pointers, categories and a right axis are drawn in figures only. `pointers` label
-    positions on the x axis, and `categories` label the rows 0, 1, … from the top.
+    `detail` is the text beside the title, and `message` says why a chart is empty. A figure shows
+    as many of the `statistics` as fit beside the title, in place of `detail`. Its caption has them
+    all, and then `caption`. The window uses `short_y_label`, if there is one, because its plots
+    have little height. Pictures, shades, pointers, categories and a right axis are drawn in figures
+    only. `pointers` label positions on the x axis, and `categories` label the rows 0, 1, … from the
+    top.
     """
 
     layers: Sequence[Layer] = ()
     guides: Sequence[Guide] = ()
     title: str = ""
     detail: str = ""
+    statistics: Sequence[str] = ()
+    caption: str = ""
     message: str = ""
     x_label: str = ""
     y_label: str = ""
@@ -109,6 +131,12 @@ class Chart:
     shades: Sequence[Shade] = ()
     pointers: Sequence[tuple[float, str]] = ()
     categories: Sequence[str] = ()
+
+
+def with_statistics(chart: Chart, *phrases: str) -> Chart:
+    """Add phrases such as "n = 240", the most important first. Empty ones are left out."""
+    statistics = tuple(filter(None, phrases))
+    return replace(chart, statistics=statistics, detail=", ".join(statistics))
 
 
 def number(value: float, decimals: int = 1) -> str:

@@ -23,5 +23,4 @@ def _thin(layer: Layer) -> Layer:
         for values, cells in ((layer.x, _COLUMNS), (layer.y, _ROWS))
     )
     kept = np.unique(column * (_ROWS + 1) + row, return_index=True)[1]
-    clicks = None if layer.click_values is None else layer.click_values[kept]
-    return replace(layer, x=layer.x[kept], y=layer.y[kept], click_values=clicks)
+    return layer.rows(kept)

@@ -10,11 +10,12 @@ from ....processing.analysis.comparison import Comparison
 from ....processing.analysis.diagnostics import filter_view, iq_view
 from ....processing.analysis.scores import WHOLE, SceneScore, Scorer, score_scenes
 from ....processing.charts import agreement
-from ....processing.charts.agreement import ScoredPairs
+from ....processing.charts.agreement_points import AgreementPoints
 from ....processing.charts.chart import Chart
 from ....processing.charts.filter_response import filter_response
 from ....processing.charts.inspection_chart import inspection_chart
 from ....processing.charts.point_thinning import thin_dots
+from ....processing.charts.scored_points import scored_points
 from ....processing.export.result_tables import scores_table
 from ....processing.model.colours import analysis_colour
 from ....processing.model.progress import Progress
@@ -106,7 +107,7 @@ class ResultsController:
 
     def _refresh(self) -> None:
         panel, page = self._panel, self._panel.currentWidget()
-        makers: dict[Plot, Callable[[list[ScoredPairs]], Chart]] = {
+        makers: dict[Plot, Callable[[list[AgreementPoints]], Chart]] = {
             panel.bland_altman: agreement.bland_altman,
             panel.scatter: agreement.scatter,
             panel.histogram: agreement.histogram,
@@ -131,14 +132,16 @@ class ResultsController:
             return preview.comparison
         return result.whole.comparison if result.whole else None
 
-    def _refresh_agreement(self, plot: Plot, make: Callable[[list[ScoredPairs]], Chart]) -> None:
+    def _refresh_agreement(
+        self, plot: Plot, make: Callable[[list[AgreementPoints]], Chart]
+    ) -> None:
         """Draw all results, the selected one last so that its lines and statistics are shown."""
         results = sorted(self._results.by_name.values(), key=lambda r: r is self._results.selected)
         comparisons, span = list(filter(None, map(self._comparison, results))), self._span
 
         def work(_: Progress) -> Chart:
-            everyone = [ScoredPairs(comparison, span) for comparison in comparisons]
-            scored = [pairs for pairs in everyone if pairs.metrics.n]
+            everyone = [scored_points(comparison, span) for comparison in comparisons]
+            scored = [pairs for pairs in everyone if pairs.n]
             # Heart rates and breathing rates do not share axes.
             alike = [pairs for pairs in scored if pairs.unit == scored[-1].unit]
             return make(alike) if alike else _NOTHING_SCORED

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...analysis.configuration.method_catalogue import with_shown_names
 from ...model.progress import SILENT, Progress
 from ...model.workspace import Analysis
 from ...store.typed_json import to_json_values
@@ -23,7 +24,7 @@ from . import (
     trace_figures,
 )
 from .figure_content import FigureContent
-from .figure_options import FigureOptions, draws_channels, figure_format
+from .figure_options import FigureOptions, check_kind, draws_channels, figure_format
 from .sheet import Sheet
 
 if TYPE_CHECKING:
@@ -53,9 +54,11 @@ def draw_figure(
     # Imported on use, because matplotlib is slow to load.
     from .page_layout import lay_out
 
+    check_kind(options.kind)
     analyses = () if draws_channels(options.kind) else analyses
     make_sheet = _SHEETS.get(options.kind, series_figure.series)
-    sheet = make_sheet(FigureContent(study, analyses, options), progress.part(0, 0.9))
+    shown = with_shown_names(analyses, study.workspace.analyses)
+    sheet = make_sheet(FigureContent(study, shown, options), progress.part(0, 0.9))
     progress.update(0.9)
     page = lay_out(sheet, options, simulated=study.simulated)
     page.record = _provenance_text(

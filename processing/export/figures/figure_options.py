@@ -1,8 +1,12 @@
 """What a figure shows, and how large it is. Nothing here loads matplotlib."""
 
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...charts.chart import ChosenLimits
 from ...model.errors import ParameterError, PulsescopeError
 from ...model.time.span import Span
 from ...series.series_entry import BeatSeries
@@ -36,6 +40,13 @@ LIMITS = {
     "dpi": (50, 1200),
     "font_size_pt": (5, 24),
 }
+AUTOMATIC: ChosenLimits = (None, None)
+_LARGEST_LIMIT = 1e15
+# The shades of Okabe and Ito, which people with colour blindness can tell apart.
+_NAMED_COLOURS = {
+    **{"black": "#000000", "grey": "#666666", "gray": "#666666", "blue": "#0072b2"},
+    **{"red": "#d55e00", "green": "#009e73", "orange": "#e69f00", "purple": "#cc79a7"},
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +56,9 @@ class FigureOptions:
     Without `span` the whole recording is drawn, and without `channels` the default ones. Without
     `height_mm` the height depends on the panels. `scenes` shades the scenes, or colours the points
     by scene.
+
+    The fields from `x_limits` on are applied to any sheet when it is laid out. `names` and
+    `colours` are keyed by the name that the figure would show, of an analysis, a scene or a line.
     """
 
     kind: str = "traces"
@@ -57,19 +71,68 @@ class FigureOptions:
     clock_time: bool = True
     scenes: bool = True
     channels: tuple[str, ...] = ()
+    x_limits: ChosenLimits = AUTOMATIC
+    y_limits: ChosenLimits = AUTOMATIC
+    x_label: str = ""
+    y_label: str = ""
+    names: Mapping[str, str] = field(default_factory=dict)
+    colours: Mapping[str, str] = field(default_factory=dict)
+    statistics: bool = True
 
     def __post_init__(self) -> None:
-        if self.kind not in (kinds := figure_kinds()):
-            raise ParameterError(
-                f"There is no figure kind {self.kind!r}. Choose from: {', '.join(kinds)}.",
-                "kind",
-            )
+        _check_limits("x", self.x_limits)
+        _check_limits("y", self.y_limits)
+        for colour in self.colours.values():
+            colour_code(colour)
+        for name, shown in self.names.items():
+            if not isinstance(shown, str) or not shown.strip():
+                raise ParameterError(f"The new name of {name} must be some text.", "names")
         for name, (low, high) in LIMITS.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
                 raise ParameterError(
                     f"A figure's {name} must be from {low} to {high}, not {value:g}.", name
                 )
+
+
+def _check_limits(axis: str, limits: ChosenLimits) -> None:
+    try:
+        low, high = limits
+        usable = all(end is None or math.fabs(end) < _LARGEST_LIMIT for end in limits)
+    except (TypeError, ValueError):
+        usable = False
+    if not usable:
+        raise ParameterError(
+            f"The limits of the {axis} axis must be two finite numbers, not {limits!r}.",
+            f"{axis}_limits",
+        )
+    if low is not None and high is not None and (low >= high or math.isclose(low, high)):
+        raise ParameterError(
+            f"The {axis} axis must run from a lower to a higher number, not {low:g} to {high:g}.",
+            f"{axis}_limits",
+        )
+
+
+def colour_code(colour: str) -> str:
+    """Return "#rrggbb" for a colour that a user wrote."""
+    written = str(colour).strip().lower()
+    if re.fullmatch("#?[0-9a-f]{6}", written):
+        return "#" + written.removeprefix("#")
+    if written not in _NAMED_COLOURS:
+        raise ParameterError(
+            f"{colour!r} is not a colour. Write a code such as #0072b2, or one of: "
+            f"{', '.join(_NAMED_COLOURS)}.",
+            "colours",
+        )
+    return _NAMED_COLOURS[written]
+
+
+def check_kind(kind: str) -> None:
+    """Refuse a kind that cannot be drawn from one recording."""
+    if kind not in (kinds := figure_kinds()):
+        raise ParameterError(
+            f"There is no figure kind {kind!r}. Choose from: {', '.join(kinds)}.", "kind"
+        )
 
 
 def figure_kinds() -> dict[str, str]:

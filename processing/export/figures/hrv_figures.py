@@ -14,12 +14,14 @@ from .statistics_figures import panel_grid
 
 def poincare(content: FigureContent, progress: Progress) -> Sheet:
     panels, notes = _panels(content, progress)
-    return Sheet(panel_grid(content, [replace(p, x_limits=p.y_limits) for p in panels], 1), notes)
+    return Sheet(
+        panel_grid(content.options, [replace(p, x_limits=p.y_limits) for p in panels], 1), notes
+    )
 
 
 def interval_spectrum(content: FigureContent, progress: Progress) -> Sheet:
     panels, notes = _panels(content, progress)
-    return Sheet(panel_grid(content, panels, 0.6), notes)
+    return Sheet(panel_grid(content.options, panels, 0.6), notes)
 
 
 def tachogram(content: FigureContent, progress: Progress) -> Sheet:

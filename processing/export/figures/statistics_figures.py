@@ -1,50 +1,79 @@
 """Figures without a time axis: the charts of agreement and filters, in a grid."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from ...analysis.diagnostics import filter_view
 from ...charts import agreement
-from ...charts.agreement import ScoredPairs
+from ...charts.agreement_points import AgreementPoints
 from ...charts.chart import Chart
 from ...charts.filter_response import filter_response as filter_chart
+from ...charts.scored_points import scored_points
 from ...model.errors import PulsescopeError
 from ...model.progress import Progress
 from .figure_content import FigureContent, notes_of
+from .figure_options import FigureOptions
 from .sheet import Row, Sheet, with_panel_letter
 
+_MakeSheet: TypeAlias = Callable[[Sequence[AgreementPoints], FigureOptions], Sheet]
+
 _NARROWEST_PANEL_MM = 55.0
+# The labels of its lines take part of a Bland-Altman panel's width.
+_NARROWEST_LABELLED_MM = 80.0
 _LARGEST_PLOT_MM = 95.0
 _AXIS_LABELS_MM = 12.0
 _MOST_SHARED_RATIO = 5.0
 
 
-def bland_altman(content: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored_pairs(content, progress)
+def bland_altman_sheet(results: Sequence[AgreementPoints], options: FigureOptions) -> Sheet:
+    """A panel for each result, of one recording or of many."""
     panels = [
         replace(
-            agreement.bland_altman([each], content.shades),
-            x_limits=agreement.mean_limits(results),
+            agreement.bland_altman([each]),
+            x_limits=agreement.mean_limits(_sharing_a_unit(each, results)),
             y_limits=agreement.error_limits(_sharing_a_scale(each, results)),
         )
         for each in results
     ]
-    return Sheet(panel_grid(content, panels, 0.7), notes + content.scene_notes())
+    return Sheet(panel_grid(options, panels, 0.7, _NARROWEST_LABELLED_MM))
+
+
+def scatter_sheet(results: Sequence[AgreementPoints], options: FigureOptions) -> Sheet:
+    panels = []
+    for each in results:
+        limits = agreement.rate_limits(_sharing_a_unit(each, results))
+        chart = agreement.scatter([each])
+        panels.append(replace(chart, x_limits=limits, y_limits=limits, square=True))
+    return Sheet(panel_grid(options, panels, 1))
+
+
+def histogram_sheet(results: Sequence[AgreementPoints], options: FigureOptions) -> Sheet:
+    panels = [
+        agreement.histogram([each], _sharing_a_scale(each, results), options.x_limits)
+        for each in results
+    ]
+    notes = [
+        f"{panel.title}: {phrase}. The statistics include them."
+        for panel in panels
+        for phrase in panel.statistics
+        if phrase.endswith(agreement.BEYOND) and options.x_limits != (None, None)
+    ]
+    return Sheet(panel_grid(options, panels, 0.6), notes)
+
+
+def bland_altman(content: FigureContent, progress: Progress) -> Sheet:
+    return _of_one_recording(bland_altman_sheet, content, progress)
 
 
 def scatter(content: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored_pairs(content, progress)
-    limits = agreement.rate_limits(results)
-    charts = [agreement.scatter([each], content.shades) for each in results]
-    panels = [replace(chart, x_limits=limits, y_limits=limits, square=True) for chart in charts]
-    return Sheet(panel_grid(content, panels, 1), notes + content.scene_notes())
+    return _of_one_recording(scatter_sheet, content, progress)
 
 
 def histogram(content: FigureContent, progress: Progress) -> Sheet:
-    results, notes = _scored_pairs(content, progress)
-    panels = [agreement.histogram([each], _sharing_a_scale(each, results)) for each in results]
-    return Sheet(panel_grid(content, panels, 0.6), notes)
+    plain = replace(content, options=replace(content.options, scenes=False))
+    return _of_one_recording(histogram_sheet, plain, progress)
 
 
 def filter_response(content: FigureContent, progress: Progress) -> Sheet:
@@ -59,25 +88,40 @@ def filter_response(content: FigureContent, progress: Progress) -> Sheet:
             f"There is no filter to draw in {', '.join(lacking)}. Choose a method such as yin."
         )
     notes = [f"{name} has no filter and is left out." for name in lacking]
-    return Sheet(panel_grid(content, panels, 0.6), notes)
+    return Sheet(panel_grid(content.options, panels, 0.6), notes)
 
 
-def _scored_pairs(
-    content: FigureContent, progress: Progress
-) -> tuple[list[ScoredPairs], list[str]]:
+def _of_one_recording(make: _MakeSheet, content: FigureContent, progress: Progress) -> Sheet:
     comparisons = content.comparisons(progress, need_reference=True)
-    return [ScoredPairs(each, content.scored_span) for each in comparisons], notes_of(comparisons)
+    results = [scored_points(each, content.scored_span, content.shades) for each in comparisons]
+    sheet = make(results, content.options)
+    return replace(sheet, notes=[*notes_of(comparisons), *content.scene_notes(), *sheet.notes])
 
 
-def _sharing_a_scale(one: ScoredPairs, results: Sequence[ScoredPairs]) -> Sequence[ScoredPairs]:
+def _sharing_a_unit(
+    one: AgreementPoints, results: Sequence[AgreementPoints]
+) -> Sequence[AgreementPoints]:
+    return [each for each in results if each.unit == one.unit]
+
+
+def _sharing_a_scale(
+    one: AgreementPoints, results: Sequence[AgreementPoints]
+) -> Sequence[AgreementPoints]:
     """The results that share an axis of errors with `one`: all, unless their sizes differ much."""
-    sizes = [agreement.error_size(each.error_bpm) for each in results]
-    return results if max(sizes) <= _MOST_SHARED_RATIO * min(sizes) else [one]
+    alike = _sharing_a_unit(one, results)
+    sizes = [agreement.error_size(each.error_bpm) for each in alike]
+    return alike if max(sizes) <= _MOST_SHARED_RATIO * min(sizes) else [one]
 
 
-def panel_grid(content: FigureContent, panels: Sequence[Chart], aspect: float) -> list[Row]:
-    width_mm = content.options.width_mm
-    room = max(int(width_mm // _NARROWEST_PANEL_MM), 1)
+def panel_grid(
+    options: FigureOptions,
+    panels: Sequence[Chart],
+    aspect: float,
+    narrowest_mm: float = _NARROWEST_PANEL_MM,
+) -> list[Row]:
+    """Letter the panels, and put as many in a row as the width allows."""
+    width_mm = options.width_mm
+    room = max(int(width_mm // narrowest_mm), 1)
     columns = math.ceil(len(panels) / math.ceil(len(panels) / room))
     plot_mm = min(width_mm / columns - _AXIS_LABELS_MM, _LARGEST_PLOT_MM)
     named = [
