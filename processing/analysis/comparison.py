@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..methods.reference_rate import resamples_reference
 from ..model.array_types import Floats, Integers, Mask
 from ..model.channel import StudyChannel
 from ..model.errors import PulsescopeError
@@ -15,7 +16,7 @@ from ..model.time.averaging import Averaging
 from ..model.time.span import ALL_TIME, Span, overlap_s
 from ..model.workspace import Analysis
 from ..scoring.averaged_rates import LEAST_KNOWN_SHARE, averaged_rates, reach_s
-from ..scoring.reference import BeatReference, RateReference, Reference
+from ..scoring.reference import BeatReference, RateReference, Reference, resampled_rates
 from ..study.study import Study
 from .beat_pairing import delayed_reference
 from .channels.channel_beats import own_beats
@@ -70,10 +71,12 @@ class Comparison:
 
     @property
     def frames_text(self) -> str:
-        """For a legend: that the reference is a mean over each frame, and so not as recorded."""
+        """For a legend: that the reference is averaged or resampled, and so not as recorded."""
         series = self.series
         if series.kind != "frames" or self.parts or not len(series):
             return ""
+        if resamples_reference(self.configured.parameters):
+            return ", resampled"
         return f", {series.end_s[0] - series.start_s[0]:.3g} s mean"
 
     @property
@@ -163,7 +166,7 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
     if averaging and isinstance(reference, RateReference):
         rows, averaged = span.contains(series.time_s), averaged_rates(series, averaging)
         notes += _averaging_notes(part.analysis.name, series.rows(rows), averaged.rows(rows))
-        notes += _plain_error_note(part.analysis, series.rows(rows), reference)
+        notes += _plain_error_note(part, series.rows(rows), reference)
         series, reference = averaged.rows(rows), reference.earlier_by(averaging.delay_s)
     chosen_s = overlap_s(
         part.analysis.chosen_on, series.start_s - around_s, series.end_s + around_s
@@ -171,7 +174,7 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
     if reference is None:
         reference_bpm, left_out = np.full(len(series), np.nan), np.zeros(len(series), bool)
     else:
-        reference_bpm, left_out = reference.rates_for(series)
+        reference_bpm, left_out = _reference_rates(part, reference, series)
     return Comparison(
         analysis=part.analysis,
         configured=part.configured,
@@ -185,6 +188,14 @@ def _compare_part(study: Study, part: AnalysisPart, span: Span, progress: Progre
         averaging=averaging,
         notes=notes,
     )
+
+
+def _reference_rates(
+    part: AnalysisPart, reference: Reference, series: RateSeries
+) -> tuple[Floats, Mask]:
+    if resamples_reference(part.configured.parameters):
+        return resampled_rates(reference, series)
+    return reference.rates_for(series)
 
 
 def _radar_notes(study: Study, part: AnalysisPart, progress: Progress) -> tuple[str, ...]:
@@ -222,10 +233,11 @@ def _averaging_notes(name: str, raw: RateSeries, averaged: RateSeries) -> tuple[
 
 
 def _plain_error_note(
-    analysis: Analysis, raw: RateSeries, readings: RateReference
+    part: AnalysisPart, raw: RateSeries, readings: RateReference
 ) -> tuple[str, ...]:
     """The error that the averaging replaces, so that the reader sees what it does."""
-    errors = np.abs(raw.rate_bpm - readings.rates_for(raw)[0])
+    analysis = part.analysis
+    errors = np.abs(raw.rate_bpm - _reference_rates(part, readings, raw)[0])
     held_out = overlap_s(analysis.chosen_on, raw.start_s, raw.end_s) <= 0
     errors = errors[held_out & ~np.isnan(errors)]
     if not len(errors):

@@ -32,6 +32,17 @@ class FilterView:
     spectrum: Curve
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PhaseView:
+    """A filter's phase in degrees and its group delay in seconds, first as it is applied.
+
+    A zero-phase filter has a second curve in each: that of one forward pass, as on a live device.
+    """
+
+    phases: tuple[Curve, ...]
+    delays: tuple[Curve, ...]
+
+
 def inspect_at(
     study: Study, analysis: Analysis, time_s: float, progress: Progress = SILENT
 ) -> tuple[Inspection, ...]:
@@ -120,13 +131,40 @@ def filter_view(
     )
 
 
+def phase_view(study: Study, analysis: Analysis, span: Span) -> PhaseView | None:
+    """Return the phase and delay of the filter; None without a filter chain."""
+    chain = configure(study, analysis, span.middle_s).parameters
+    if not isinstance(chain, ChainParameters):
+        return None
+    designs = {"As applied": design_filter(chain)}
+    if chain.zero_phase and chain.filter_kind != "none":
+        designs["One forward pass"] = design_filter(replace(chain, zero_phase=False))
+    # A low-pass has no phase at the Nyquist frequency itself, where its gain is 0.
+    frequency_hz, rate_hz = _frequencies_hz(chain)[:-1], chain.target_rate_hz
+    cycles = frequency_hz / rate_hz
+    return PhaseView(
+        phases=tuple(
+            Curve(name, frequency_hz, np.degrees(each.phase(cycles)))
+            for name, each in designs.items()
+        ),
+        delays=tuple(
+            Curve(name, frequency_hz, each.delay(cycles) / rate_hz)
+            for name, each in designs.items()
+        ),
+    )
+
+
 def iq_view(study: Study, device: str, span: Span, progress: Progress = SILENT) -> Inspection:
     own = study.workspace.device(device).clock.span_to_device(span)
     return demodulation(study, device, progress).iq_plot(own)
 
 
+def _frequencies_hz(chain: ChainParameters) -> Floats:
+    return np.geomspace(0.02, chain.target_rate_hz / 2, _RESPONSE_POINTS)
+
+
 def _response(name: str, chain: ChainParameters) -> Curve:
-    frequency_hz = np.geomspace(0.02, chain.target_rate_hz / 2, _RESPONSE_POINTS)
+    frequency_hz = _frequencies_hz(chain)
     gain = design_filter(chain).gain(frequency_hz / chain.target_rate_hz)
     return Curve(name, frequency_hz, _decibels(gain))
 

@@ -1,11 +1,11 @@
 """Metrics of a comparison over the whole, a stretch or each scene label."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.array_types import Floats
+from ..model.array_types import Floats, Integers
 from ..model.time.scenes import Scene, spans_by_label
 from ..model.time.span import ALL_TIME, Span, rows_within
 from ..scoring.interval_metrics import IntervalMetrics, interval_metrics
@@ -39,18 +39,43 @@ class SceneScore:
 
     def baseline_values(self) -> dict[str, float]:
         """The share of estimates that baseline rejection keeps, and their errors."""
-        if (kept := self.near_baseline) is None:
-            return {}
-        share = kept.n / self.rates.n if self.rates.n else np.nan
-        return {"kept": share, "kept_bias": kept.bias, "kept_sd": kept.sd, "kept_rms": kept.rms}
+        return baseline_values(self.rates, self.near_baseline) if self.near_baseline else {}
+
+
+def baselines_bpm(reference_bpm: Floats, scenes: Iterable[Integers]) -> Floats:
+    """For each trial of one person, the mean reference rate of the trials in its scene.
+
+    `scenes` holds the trials of each label. Outside them, the mean of all trials is used.
+    """
+    baseline_bpm = np.full(len(reference_bpm), np.nan)
+    for rows in (np.arange(len(reference_bpm)), *scenes):
+        if not np.isnan(reference_bpm[rows]).all():
+            baseline_bpm[rows] = np.nanmean(reference_bpm[rows])
+    return baseline_bpm
+
+
+def metrics_near_baseline(
+    estimate_bpm: Floats, reference_bpm: Floats, baseline_bpm: Floats
+) -> RateMetrics:
+    near = np.abs(estimate_bpm - baseline_bpm) < BASELINE_LIMIT_BPM
+    return rate_metrics(np.where(near, estimate_bpm, np.nan), reference_bpm)
+
+
+def baseline_values(rates: RateMetrics, kept: RateMetrics) -> dict[str, float]:
+    share = kept.n / rates.n if rates.n else np.nan
+    return {"kept": share, "kept_bias": kept.bias, "kept_sd": kept.sd, "kept_rms": kept.rms}
+
+
+def scene_name(label: str) -> str:
+    """A label as it appears in a table, where it must differ from the name of the whole."""
+    return f"{label} (scene)" if label == WHOLE else label
 
 
 def score_scenes(comparison: Comparison, scenes: Sequence[Scene]) -> list[SceneScore]:
     """The score of the whole recording, then that of each label."""
     scorer = Scorer(comparison, scenes)
     labelled = [
-        scorer.score(spans, f"{label} (scene)" if label == WHOLE else label)
-        for label, spans in spans_by_label(scenes).items()
+        scorer.score(spans, scene_name(label)) for label, spans in spans_by_label(scenes).items()
     ]
     return [scorer.score(), *labelled]
 
@@ -146,13 +171,8 @@ class _PartRows:
         )
 
     def _baselines_bpm(self, scenes: Sequence[Scene]) -> Floats:
-        """For each trial, the mean reference rate of the trials in its scene."""
-        baseline_bpm = np.full(len(self._time_s), np.nan)
-        for spans in ([ALL_TIME], *spans_by_label(scenes).values()):
-            rows = rows_within(spans, self._time_s)
-            if not np.isnan(self._reference_bpm[rows]).all():
-                baseline_bpm[rows] = np.nanmean(self._reference_bpm[rows])
-        return baseline_bpm
+        labelled = (rows_within(spans, self._time_s) for spans in spans_by_label(scenes).values())
+        return baselines_bpm(self._reference_bpm, labelled)
 
 
 def _reference_times_s(comparison: Comparison) -> tuple[Floats, Floats]:
@@ -199,5 +219,4 @@ def _interval_metrics(rows: _Rows) -> IntervalMetrics | None:
 def _metrics_near_baseline(rows: _Rows) -> RateMetrics | None:
     if rows.baseline_bpm is None:
         return None
-    near = np.abs(rows.estimate_bpm - rows.baseline_bpm) < BASELINE_LIMIT_BPM
-    return rate_metrics(np.where(near, rows.estimate_bpm, np.nan), rows.reference_bpm)
+    return metrics_near_baseline(rows.estimate_bpm, rows.reference_bpm, rows.baseline_bpm)

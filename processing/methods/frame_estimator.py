@@ -16,6 +16,7 @@ from ..model.results.inspection import Curve, Inspection
 from ..model.results.rate_series import RateSeries
 from ..model.signal import Signal
 from .method import Inputs
+from .reference_rate import ReferenceRateParameters
 from .smoothing import MedianParameters
 
 _NO_RHYTHM_REASON = (
@@ -24,7 +25,7 @@ _NO_RHYTHM_REASON = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrameParameters(ChainParameters, MedianParameters):
+class FrameParameters(ChainParameters, ReferenceRateParameters, MedianParameters):
     # How many periods of the lowest rate a frame must hold.
     min_periods_in_frame: ClassVar[int] = 2
 
@@ -53,6 +54,11 @@ class FrameParameters(ChainParameters, MedianParameters):
     max_bpm: float = parameter(
         220.0, label="Highest rate", unit="bpm", low=10, high=400, help="Fastest rate searched"
     )
+
+    @property
+    def has_range(self) -> bool:
+        """Whether `min_bpm` and `max_bpm` limit the estimates."""
+        return True
 
     def check(self) -> None:
         super().check()

@@ -137,3 +137,16 @@ class RateReference:
 
 
 Reference = BeatReference | RateReference
+
+
+def resampled_rates(reference: Reference, series: RateSeries) -> tuple[Floats, Mask]:
+    """As `rates_for`, but the rate is interpolated linearly at each row's middle, not averaged.
+
+    This is the reference of Kajitani's thesis. The same rows are left out as with `rates_for`.
+    """
+    mean_bpm, bad = reference.rates_for(series)
+    if np.isnan(mean_bpm).all():
+        return mean_bpm, bad
+    rate_bpm = np.interp(series.time_s, *reference.rates_over_time())
+    known = ~np.isnan(mean_bpm)
+    return np.where(known, rate_bpm, np.nan), bad | (known & np.isnan(rate_bpm))

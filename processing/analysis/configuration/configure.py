@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...methods.by_scene import ELSEWHERE, analyses_by_label
+from ...methods.frame_estimator import FrameParameters
 from ...methods.method import Method, Quantity
 from ...methods.method_registry import find_method
 from ...model.array_types import Floats, Mask
@@ -135,14 +136,20 @@ def _configure_ordinary(study: Study, analysis: Analysis) -> ConfiguredAnalysis:
         signals, motion = given_channels(study, method, analysis.signals)
     else:
         signals, motion = channels_by_role(study, method, method.quantity(parameters))
-    values = parameters.values()
-    if signals[0].shows_breathing and float(values.get("min_bpm", 0)) > _FASTEST_REST_BREATHING_BPM:
+    if signals[0].shows_breathing and _lowest_rate_bpm(parameters) > _FASTEST_REST_BREATHING_BPM:
         raise PulsescopeError(
             f"{study.label(signals[0])} shows breathing, and {method.name} is set to look for a "
             "heart rate. Use fft or distribution with the preset breathing."
         )
-    motion = motion if values.get("use_motion", True) else ()
+    motion = motion if parameters.values().get("use_motion", True) else ()
     return ConfiguredAnalysis(method=method, parameters=parameters, signals=signals, motion=motion)
+
+
+def _lowest_rate_bpm(parameters: Parameters) -> float:
+    """The slowest rate that a method can report with these parameters."""
+    if isinstance(parameters, FrameParameters) and not parameters.has_range:
+        return 0.0
+    return float(parameters.values().get("min_bpm", 0))
 
 
 def _refuse_mixed_quantities(parts: list[AnalysisPart]) -> None:

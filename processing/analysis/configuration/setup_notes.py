@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...alignment.clock_check import is_implausible
+from ...methods.reference_rate import resamples_reference
 from ...model.source import Role
 from ...model.time.scenes import without_markers
 from ...model.workspace import Analysis
@@ -25,6 +26,8 @@ def _reference_notes(study: Study, part: AnalysisPart, last: AnalysisPart) -> It
     name, signals, reference = part.analysis.name, part.configured.signals, part.reference
     if reference in signals:
         yield f"{name} is scored against its own signal."
+    if reference and resamples_reference(part.configured.parameters):
+        yield f"{name} is scored against the reference at each frame's middle, not its mean."
     if reference != last.reference:
         yield f"{_pairing(study, part)}, but {_pairing(study, last)}."
     if reference and reference.device != signals[0].device:

@@ -9,7 +9,7 @@ import numpy as np
 # Not `scipy.signal` itself: that takes a second to load, and some commands filter nothing.
 import scipy
 
-from ...model.array_types import Floats
+from ...model.array_types import Complexes, Floats
 from ...model.signal import Signal
 from ..blocks import BlockSignal
 from ..gaps import runs
@@ -19,6 +19,8 @@ from .resampling import lowpass_taps
 _TRANSIENT_TOLERANCE = 1e-9
 # A signal that varies by less than this fraction of its value is treated as constant.
 _CONSTANT_TOLERANCE = 1e-13
+# Under this gain (-60 dB) an FIR filter's phase only jumps between its side lobes.
+_LEAST_GAIN_WITH_PHASE = 1e-3
 _IIR_FAMILIES = {"butterworth": "butter", "chebyshev": "cheby1", "bessel": "bessel_mag"}
 _CHEBYSHEV_RIPPLE_DB = 0.5
 IIR_KINDS = tuple(_IIR_FAMILIES)
@@ -48,6 +50,30 @@ class IirFilter:
         single_pass = np.abs(scipy.signal.sosfreqz(self.sections, 2 * np.pi * cycles_per_sample)[1])
         return np.asarray(single_pass**2 if self.zero_phase else single_pass)
 
+    def phase(self, cycles_per_sample: Floats) -> Floats:
+        """The phase in radians, unwrapped, between 0 and the Nyquist frequency (both excluded).
+
+        No section's numerator or denominator turns by more than π, so their sum needs no
+        unwrapping, however far apart the frequencies are.
+        """
+        if self.zero_phase:
+            return np.zeros(len(cycles_per_sample))
+        top, bottom = np.angle(self._terms(cycles_per_sample).sum(axis=-1))
+        return np.asarray((top - bottom).sum(axis=0))
+
+    def delay(self, cycles_per_sample: Floats) -> Floats:
+        """The group delay in samples."""
+        if self.zero_phase:
+            return np.zeros(len(cycles_per_sample))
+        terms = self._terms(cycles_per_sample)
+        top, bottom = (terms @ np.arange(3) / terms.sum(axis=-1)).real
+        return np.asarray((top - bottom).sum(axis=0))
+
+    def _terms(self, cycles_per_sample: Floats) -> Complexes:
+        """Each coefficient times its power of 1/z, by polynomial, section, frequency and power."""
+        powers = np.exp(-2j * np.pi * np.outer(cycles_per_sample, np.arange(3)))
+        return np.asarray(np.stack(np.hsplit(self.sections, 2))[:, :, None] * powers)
+
 
 @dataclass(frozen=True, eq=False)
 class FirFilter:
@@ -72,6 +98,18 @@ class FirFilter:
         return np.asarray(
             np.abs(scipy.signal.freqz(self.taps, 1, 2 * np.pi * cycles_per_sample)[1])
         )
+
+    def phase(self, cycles_per_sample: Floats) -> Floats:
+        """The phase in radians, unwrapped; NaN where the filter passes almost nothing."""
+        omega, half = 2 * np.pi * cycles_per_sample, len(self.taps) // 2
+        response = scipy.signal.freqz(self.taps, 1, omega)[1]
+        amplitude = (response * np.exp(1j * omega * half)).real
+        phase = np.pi * (amplitude < 0) - omega * self.delay(cycles_per_sample)
+        return np.where(np.abs(amplitude) < _LEAST_GAIN_WITH_PHASE, np.nan, phase)
+
+    def delay(self, cycles_per_sample: Floats) -> Floats:
+        """The group delay in samples, which is the same at every frequency."""
+        return np.full(len(cycles_per_sample), 0.0 if self.zero_phase else len(self.taps) // 2)
 
 
 Filter = IirFilter | FirFilter

@@ -72,6 +72,10 @@ class DistributionParameters(vital_parameters.VitalParameters):
         """The length of the test function in samples: N + 1 in the paper."""
         return round(self.window_share * round(self.frame_s * self.target_rate_hz))
 
+    @property
+    def has_range(self) -> bool:
+        return self.test_function == "tuned" or self.limit_range
+
     def check(self) -> None:
         super().check()
         if self.window_length < _MIN_WINDOW_LENGTH:
@@ -106,7 +110,7 @@ def distribution(frames: Floats, parameters: DistributionParameters) -> FramePic
     omega = np.sqrt(np.where(omega_squared >= 0, omega_squared, np.nan))
     to_bpm = 60 * parameters.target_rate_hz / (2 * np.pi)
     rate_bpm = to_bpm * omega
-    if tuned or parameters.limit_range:
+    if parameters.has_range:
         rate_bpm[(rate_bpm < parameters.min_bpm) | (rate_bpm > parameters.max_bpm)] = np.nan
     confidence = _harmonic_share(usable, omega) if tuned else _sinusoid_purity(usable)
     time_s = np.arange(frames.shape[1]) / parameters.target_rate_hz

@@ -13,12 +13,13 @@ from ...model.parameters import parameter
 from ...model.results.inspection import Inspection, Spectrogram
 from ...model.results.rate_series import RateSeries
 from ..method import Inputs, Method
+from ..reference_rate import ReferenceRateParameters
 from . import inspector_views
 from .block_tracking import BlockTracker, at_working_rate
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrackerParameters(ChainParameters):
+class TrackerParameters(ChainParameters, ReferenceRateParameters):
     min_bpm: float = parameter(
         30.0, label="Lowest rate", unit="bpm", low=30, high=240, help="The path stays above this"
     )
