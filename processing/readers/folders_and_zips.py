@@ -19,7 +19,7 @@ from .source_files import source_files
 from .tables.vendors import empatica_start
 from .zip_archive import unpack_zip
 
-_NON_RECORDING_NAME = re.compile(
+NON_RECORDING_NAME = re.compile(
     r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
 )
 # A text file with fewer lines that cannot be read is a list of subjects or settings.
@@ -39,7 +39,7 @@ def read_devices(path: Path, job: ReadJob) -> list[RawDevice]:
     return reader_of(name)(path, job)
 
 
-def _recording_paths(folder: Path) -> list[Path]:
+def recording_paths(folder: Path) -> list[Path]:
     """Return the files to read as recordings.
 
     A WFDB record is represented by its header, and a radar's capture by its first part.
@@ -54,7 +54,7 @@ def _recording_paths(folder: Path) -> list[Path]:
         for path in files
         if FORMAT_OF_SUFFIX.get(path.suffix.lower(), "zip") != "zip"
         and path not in parts
-        and not _NON_RECORDING_NAME.fullmatch(path.name)
+        and not NON_RECORDING_NAME.fullmatch(path.name)
     ]
 
 
@@ -80,7 +80,7 @@ def _read_folder(folder: Path, job: ReadJob) -> list[RawDevice]:
 
 def _read_files(folder: Path, job: ReadJob) -> tuple[list[tuple[Path, RawDevice]], list[str]]:
     """Return each device with its file, and a note on each file that was left out."""
-    paths = _recording_paths(folder)
+    paths = recording_paths(folder)
     options = replace(job.options, shared=job.options.shared or len(paths) > 1)
     found: list[tuple[Path, RawDevice]] = []
     notes, side_errors = [], []
@@ -92,12 +92,12 @@ def _read_files(folder: Path, job: ReadJob) -> tuple[list[tuple[Path, RawDevice]
                 found += [(path, each) for each in _read_member(path, part, alone=len(paths) == 1)]
         except PulsescopeError as error:
             if not isinstance(error, NotDataError):
-                if not _could_be_side_file(path):
+                if not could_be_side_file(path):
                     raise
                 side_errors.append(error)
             notes.append(f"Left out {error}")
         finally:
-            if part.rows and not (job.rows and _could_be_side_file(path)):
+            if part.rows and not (job.rows and could_be_side_file(path)):
                 job.rows, job.columns, job.guesses = part.rows, part.columns, part.guesses
             elif not job.rows:
                 job.guesses = job.guesses or part.guesses
@@ -111,15 +111,15 @@ def _read_member(path: Path, job: ReadJob, *, alone: bool) -> list[RawDevice]:
     devices = reader_of(format_of(path))(path, job)
     untimed = [c for device in devices for c in device.channels if c.rate_hz is None]
     rows = [group.rows for device in devices for group in device.groups]
-    if rows and max(rows) < _FEWEST_ROWS and not alone and _could_be_side_file(path):
+    if rows and max(rows) < _FEWEST_ROWS and not alone and could_be_side_file(path):
         raise NotDataError("It has too few rows for a recording.")
     is_named = any(role_from_name(channel) in _WAVEFORMS for channel in untimed)
-    if untimed and not (alone or is_named) and _could_be_side_file(path):
+    if untimed and not (alone or is_named) and could_be_side_file(path):
         raise NotDataError("It is a short table without times. Open it alone if it is a signal.")
     return devices
 
 
-def _could_be_side_file(path: Path) -> bool:
+def could_be_side_file(path: Path) -> bool:
     with suppress(PulsescopeError, OSError):
         kind = path.stat().st_size <= _MAX_SIDE_FILE_BYTES and format_of(path)
         if kind == "XLSX":

@@ -70,11 +70,21 @@ def awaits_alignment(study: Study, name: str) -> bool:
     """Whether a device lies where it was first placed, and shares no clock with the first one."""
     devices = study.workspace.devices
     first, stored = study.stored(devices[0].name), study.stored(name)
-    timed_together = first.header.offset_s is not None and stored.header.offset_s is not None
-    same_start = first.header.start is not None and first.header.start == stored.header.start
-    if name == devices[0].name or timed_together or same_start:
+    if name == devices[0].name or share_a_clock(first, stored):
         return False
-    return study.workspace.device(name).clock == Clock(_offset_s(first, stored))
+    return not has_been_moved(study, name)
+
+
+def share_a_clock(one: StoredDevice, other: StoredDevice) -> bool:
+    """Whether the two were timed together, or state the same start."""
+    timed_together = one.header.offset_s is not None and other.header.offset_s is not None
+    same_start = one.header.start is not None and one.header.start == other.header.start
+    return timed_together or same_start
+
+
+def has_been_moved(study: Study, name: str) -> bool:
+    first = study.stored(study.workspace.devices[0].name)
+    return study.workspace.device(name).clock != Clock(_offset_s(first, study.stored(name)))
 
 
 def _offset_s(first: StoredDevice, other: StoredDevice) -> float:

@@ -16,7 +16,8 @@ from ..system.atomic_write import write_error
 from ..system.scratch_folder import scratch_folder
 from .devices import new_study
 from .earlier_import import earlier_imports
-from .import_sources import import_files
+from .import_sources import import_together
+from .overrides import with_roles_and_carrier
 from .saving.lost_workspace import find_lost_workspace
 from .saving.preset_values import with_saved_values
 from .saving.version_changes import readers_changed_since, workspace_notes
@@ -51,7 +52,7 @@ def open_study(
     earlier = earlier_imports([path]) if options == ReadOptions() else []
     if not (earlier and workspace_path(earlier[0]).exists()):
         try:
-            return new_study(_temporary_recording(path, options, progress)).with_inputs(path)
+            return new_study(temporary_recording([path], options, progress)).with_inputs(path)
         except OptionNeededError:
             if not earlier:
                 raise
@@ -60,7 +61,7 @@ def open_study(
 
 def open_earlier_import(recording: Path, sources: Sequence[Path]) -> tuple[Study, WorkspaceFile]:
     study, file = open_stored(recording)
-    work = " with its saved work" * file.path.exists()
+    work = " with its saved work" * (file.path.exists() and file.path != recording)
     notes = [f"{sources[0].name} was imported before, so {recording.name} is opened{work}."]
     version = next(iter(study.recordings.values())).written_by
     if readers_changed_since(version):
@@ -157,13 +158,16 @@ def _renamed_recording(link: RecordingLink, folder: Path) -> Path | None:
     return None
 
 
-def _temporary_recording(path: Path, options: ReadOptions, progress: Progress) -> StoredRecording:
+def temporary_recording(
+    paths: Sequence[Path], options: ReadOptions, progress: Progress
+) -> StoredRecording:
+    """Import sources into a file that is gone once the recording is closed."""
     with ExitStack() as stack:
         try:
             temporary = stack.enter_context(scratch_folder()) / "recording.h5"
         except OSError as error:
             raise write_error(Path(tempfile.gettempdir()), error) from error
-        import_files([(path, options)], temporary, progress)
+        import_together(paths, options, temporary, progress)
         recording = StoredRecording(temporary)
         try:
             # An open file stays readable after it is deleted, and then nothing is left behind even
@@ -187,9 +191,4 @@ def with_options(study: Study, options: ReadOptions) -> Study:
             "This recording is already imported, so its rates, start and columns are fixed. "
             "Import its source again with those options."
         )
-    roles = {study.find(name).id: role for name, role in options.roles}
-    workspace = replace(study.workspace, roles={**study.workspace.roles, **roles})
-    if options.carrier_hz is not None:
-        for device in workspace.devices:
-            workspace = workspace.with_device(replace(device, carrier_hz=options.carrier_hz))
-    return study.edited(workspace)
+    return with_roles_and_carrier(study, options)

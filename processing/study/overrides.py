@@ -13,6 +13,7 @@ from ..model.time.scenes import Trial
 from ..model.time.span import Span
 from ..model.workspace import LONGEST_DELAY_S, Analysis, DetectorSettings, Workspace
 from ..readers.common.read_options import ReadOptions
+from ..readers.roles.role_names import split_words
 from ..readers.tables.scene_table import parse_moment, read_scenes, read_trials
 from .beat_edits import detector_settings
 from .study import Study
@@ -48,6 +49,57 @@ def with_shared_trials(study: Study, trials: tuple[Trial, ...]) -> Workspace:
     name = workspace.trial_device or next(iter(sensors), workspace.devices[0].name)
     own = sorted(map(workspace.device(name).clock.span_to_device, trials))
     return replace(workspace, trials=tuple(own), trial_device=name)
+
+
+def with_roles_and_carrier(study: Study, options: ReadOptions) -> Study:
+    """Apply those import options that an imported recording can still take."""
+    roles = {study.find(name).id: role for name, role in options.roles}
+    workspace = replace(study.workspace, roles={**study.workspace.roles, **roles})
+    if options.carrier_hz is not None:
+        for device in workspace.devices:
+            workspace = workspace.with_device(replace(device, carrier_hz=options.carrier_hz))
+    return study.edited(workspace)
+
+
+def matching_channel(study: Study, wanted: str) -> StudyChannel:
+    """As `Study.find`, but `device/name` may be that of another recording.
+
+    Devices are named after their files. So the channel's own name decides, and among several
+    channels of that name, the words that the devices' names share.
+    """
+    try:
+        return study.find(wanted)
+    except PulsescopeError:
+        device, _, name = wanted.partition("/")
+        words = set(split_words(device))
+        likeness = {
+            channel: sum(not word.isdecimal() for word in words & {*split_words(channel.device)})
+            for channel in study.channels
+            if channel.name.casefold() == name.casefold()
+        }
+        best = [channel for channel, each in likeness.items() if each == max(likeness.values())]
+        if len(best) != 1:
+            raise
+        return best[0]
+
+
+def with_usual_references(study: Study, heart: str | None, breathing: str | None) -> Study:
+    """Take over another recording's references, where the user has chosen none for this one."""
+    workspace, notes = study.workspace, []
+
+    def carried(own: str | None, wanted: str | None) -> str | None:
+        try:
+            return own or (wanted and matching_channel(study, wanted).id)
+        except PulsescopeError:
+            notes.append(f"No one channel matches the reference {wanted}, so the default is used.")
+            return None
+
+    workspace = replace(
+        workspace,
+        reference=carried(workspace.reference, heart),
+        breathing_reference=carried(workspace.breathing_reference, breathing),
+    )
+    return study.edited(workspace).with_inputs(notes=notes)
 
 
 def with_scoring(study: Study, reference: str | None, min_confidence: float | None = None) -> Study:

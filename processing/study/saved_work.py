@@ -1,0 +1,243 @@
+"""Finding the recordings and workspaces that hold work on some files, without opening a study."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ..model.errors import PulsescopeError
+from ..model.workspace import RecordingLink
+from ..store.stored_recording import StoredRecording, is_recording
+from ..system.home_folder import home_folder
+from .saving.workspace_file import SUFFIX, WorkspaceFile, workspace_path
+
+_FILES_REMEMBERED = 8192
+
+
+class ImportedSource(NamedTuple):
+    """A source as `recording` remembers it. `sha256` is empty for simulated data."""
+
+    name: str
+    sha256: str
+    recording: Path
+
+    @property
+    def identity(self) -> str:
+        return self.sha256 or str(self.recording.resolve())
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedWork:
+    """A workspace or a recording. A workspace that cannot be opened is not `sound`."""
+
+    path: Path
+    sources: frozenset[ImportedSource]
+    saved_ns: int
+    sound: bool = True
+
+    @property
+    def is_workspace(self) -> bool:
+        return self.path.suffix.lower() == SUFFIX
+
+    @property
+    def identities(self) -> frozenset[str]:
+        return frozenset(source.identity for source in self.sources)
+
+    @property
+    def rank(self) -> tuple[bool, bool, int, int]:
+        """Higher is preferred: a workspace, then the most sources, then the latest."""
+        return self.sound, self.is_workspace, len(self.identities), self.saved_ns
+
+
+class WorkFinder:
+    """Looks beside each file, in Pulsescope's own folder, and in `also_in`. Lists each folder once.
+
+    If `quick`, a source that lies beside its recording and is older is not read to compare them.
+    """
+
+    def __init__(self, *, quick: bool, also_in: Iterable[Path] = ()) -> None:
+        self._quick, self._also_in = quick, list(dict.fromkeys(also_in))
+        with suppress(PulsescopeError):
+            self._also_in.append(home_folder())
+        self._listed: dict[Path, list[SavedWork]] = {}
+
+    def of_stored(self, path: Path) -> SavedWork | None:
+        """The work that a workspace or a recording stands for. None if it is unreadable.
+
+        A recording stands for its own workspace, unless another one joins it with more devices.
+        """
+        itself = describe_work(path)
+        if itself is None or itself.is_workspace:
+            return itself
+        own_path = workspace_path(path)
+        own = describe_work(own_path)
+        holders = [
+            work
+            for work in self._near(path)
+            if work.is_workspace and any(_is_same(each.recording, path) for each in work.sources)
+        ]
+        if own and not (own.sound and any(_is_same(each.recording, path) for each in own.sources)):
+            # Opening the recording says what is wrong with its workspace.
+            return itself
+        return max(
+            filter(lambda work: work.sound, holders),
+            key=lambda work: (len(work.identities), work.path == own_path, work.saved_ns),
+            default=itself,
+        )
+
+    def of_sources(self, sources: Sequence[Path]) -> list[SavedWork]:
+        """All work on any of these sources as they are now, the preferred first."""
+        members = [each for source in sources for each in member_files(source)]
+        found = {
+            work: sum(self.holds(work, member) for member in members)
+            for work in self.named_like(sources)
+            if work.sound
+        }
+        return sorted(
+            (work for work, held in found.items() if held),
+            key=lambda work: (work.is_workspace, found[work], work.rank),
+            reverse=True,
+        )
+
+    def named_like(self, sources: Sequence[Path]) -> list[SavedWork]:
+        """All work on sources with the names of these, their members, or their folders."""
+        members = [each for source in sources for each in member_files(source)]
+        forms = {form for path in (*sources, *members) for form in _forms(path)}
+        names = {form.name for form in forms}
+        near = dict.fromkeys(work for form in sorted(forms) for work in self._near(form))
+        return [work for work in near if any(each.name in names for each in work.sources)]
+
+    def holds(self, work: SavedWork, source: Path) -> bool:
+        """Whether `source`, as it is now, was imported into `work`, alone or with its folder."""
+        return any(
+            each.name == form.name and self._is_import_of(each, form)
+            for form in _forms(source)
+            for each in work.sources
+        )
+
+    def _is_import_of(self, imported: ImportedSource, source: Path) -> bool:
+        with suppress(OSError, PulsescopeError):
+            if self._quick and self._is_only_import_beside(imported, source):
+                changed_ns = max((each.stat().st_mtime_ns for each in _files(source)), default=0)
+                if changed_ns <= imported.recording.stat().st_mtime_ns:
+                    return True
+            return checksum(source) == imported.sha256
+        return False
+
+    def _is_only_import_beside(self, imported: ImportedSource, source: Path) -> bool:
+        versions = {
+            each.sha256
+            for work in self._in(source.parent)
+            for each in work.sources
+            if each.name == imported.name
+        }
+        return imported.recording.parent == source.parent and len(versions) == 1
+
+    def _near(self, path: Path) -> list[SavedWork]:
+        folders = dict.fromkeys([path.parent, path.resolve().parent, *self._also_in])
+        return [work for folder in folders for work in self._in(folder)]
+
+    def _in(self, folder: Path) -> list[SavedWork]:
+        if folder not in self._listed:
+            self._listed[folder] = list(filter(None, map(describe_work, stored_files(folder))))
+        return self._listed[folder]
+
+
+def stored_files(folder: Path) -> list[Path]:
+    """The files of a folder that end like a recording or a workspace."""
+    with suppress(OSError):
+        names = (each.name for each in os.scandir(folder) if not each.name.startswith("."))
+        return [folder / name for name in sorted(names) if name.lower().endswith((".h5", SUFFIX))]
+    return []
+
+
+def describe_work(path: Path) -> SavedWork | None:
+    """Return None if `path` is neither a workspace nor a readable recording."""
+    if (stamp := _stamp(path)) is None:
+        return None
+    if path.suffix.lower() != SUFFIX:
+        sources = _recording_facts(path, stamp)[1]
+        return SavedWork(path=path, sources=sources, saved_ns=stamp[0]) if sources else None
+    linked = [_linked_sources(link, path) for link in _links(path, stamp)]
+    sound = bool(linked) and all(linked)
+    if not any(linked) and (beside := describe_work(path.with_suffix(".h5"))):
+        linked = [beside.sources]
+    return SavedWork(path=path, sources=frozenset().union(*linked), saved_ns=stamp[0], sound=sound)
+
+
+def member_files(source: Path) -> list[Path]:
+    """The recordings inside a folder; for a file, only itself."""
+    from ..readers.folders_and_zips import recording_paths
+
+    with suppress(OSError, PulsescopeError):
+        return (recording_paths(source) if source.is_dir() else []) or [source]
+    return [source]
+
+
+def checksum(source: Path) -> str:
+    """A source's SHA-256. It is computed again only if one of its files has changed."""
+    return _checksum(source, tuple((each, _stamp(each)) for each in _files(source)))
+
+
+@lru_cache(_FILES_REMEMBERED)
+def _checksum(source: Path, _stamps: object) -> str:
+    from ..readers.source_files import source_sha256
+
+    return source_sha256(source)
+
+
+def _files(source: Path) -> list[Path]:
+    from ..readers.source_files import source_files
+
+    return source_files(source)
+
+
+def _forms(source: Path) -> list[Path]:
+    """The paths under which a source may have been imported."""
+    parts = [] if source.is_dir() else [source.parent]
+    with suppress(OSError, PulsescopeError):
+        parts += [] if source.is_dir() else _files(source)
+    record = [source.with_suffix("")] if source.suffix.lower() == ".hea" else []
+    return list(dict.fromkeys([source, source.resolve(), *parts, *record]))
+
+
+def _linked_sources(link: RecordingLink, workspace: Path) -> frozenset[ImportedSource]:
+    """The sources of a link's recording, which is looked for as it is when a workspace opens."""
+    places = [Path(link.path), workspace.with_name(Path(link.path).name)]
+    for path in [each for each in places if each.exists()][:1] or stored_files(workspace.parent):
+        fingerprint, sources = _recording_facts(path, _stamp(path))
+        if fingerprint == link.fingerprint:
+            return sources
+    return frozenset()
+
+
+@lru_cache(_FILES_REMEMBERED)
+def _recording_facts(path: Path, _stamp: object) -> tuple[str, frozenset[ImportedSource]]:
+    if is_recording(path):
+        with suppress(PulsescopeError), closing(StoredRecording(path)) as recording:
+            return recording.fingerprint, frozenset(
+                ImportedSource(device.source_name, device.source_sha256, path)
+                for device in recording.devices
+            )
+    return "", frozenset()
+
+
+@lru_cache(_FILES_REMEMBERED)
+def _links(workspace: Path, _stamp: object) -> tuple[RecordingLink, ...]:
+    with suppress(PulsescopeError):
+        return WorkspaceFile(workspace).load().recordings
+    return ()
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+    return None
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one == other or (other.is_symlink() and one.resolve() == other.resolve())
