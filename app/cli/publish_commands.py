@@ -35,6 +35,21 @@ class PageOptions:
     title: Annotated[str, Option(help="A heading above the panels.")] = ""
     elapsed: Annotated[bool, Option("--elapsed", help="Elapsed time, not clock time.")] = False
     no_scenes: Annotated[bool, Option("--no-scenes", help="Do not colour the scenes.")] = False
+    x_limits: Annotated[
+        str, Option(metavar="LOW,HIGH", help="Leave one out to keep it automatic.")
+    ] = ""
+    y_limits: Annotated[str, Option(metavar="LOW,HIGH", help="Such as -10,10.")] = ""
+    x_label: Annotated[str, Option(metavar="TEXT", help="Replaces the label and its unit.")] = ""
+    y_label: Annotated[str, Option(metavar="TEXT", help="Replaces the label and its unit.")] = ""
+    rename: Annotated[
+        list[str] | None, Option(metavar="NAME=TEXT", help="Of a method, a scene or a line.")
+    ] = None
+    colour: Annotated[
+        list[str] | None, Option(metavar="NAME=COLOUR", help="Such as yin=#0072b2 or yin=black.")
+    ] = None
+    no_statistics: Annotated[
+        bool, Option("--no-statistics", help="Leave the statistics to the caption.")
+    ] = False
 
 
 def figure(
@@ -56,14 +71,16 @@ def figure(
     from ...processing.export.figures.draw_figure import save_figure
     from ...processing.export.figures.figure_options import (
         FigureOptions,
+        check_kind,
         draws_channels,
         figure_format,
     )
     from ...processing.study.overrides import span_between
     from .study_from_options import chosen_analyses, open_input, with_hrv_options
-    from .terminal_output import progress_bar, warn
+    from .terminal_output import print_caption, progress_bar, warn
 
     figure_format(output)
+    check_kind(kind)
     options = FigureOptions(
         kind=kind,
         width_mm=_width_mm(page.width),
@@ -73,6 +90,13 @@ def figure(
         title=page.title,
         clock_time=not page.elapsed,
         scenes=not page.no_scenes,
+        x_limits=_limits(page.x_limits, "x"),
+        y_limits=_limits(page.y_limits, "y"),
+        x_label=page.x_label,
+        y_label=page.y_label,
+        names=_by_name(page.rename, "A new name"),
+        colours=_by_name(page.colour, "A colour"),
+        statistics=not page.no_statistics,
     )
     with open_input(rec, source, output) as opened:
         if draws_channels(kind):
@@ -84,8 +108,9 @@ def figure(
         if first or last:
             options = replace(options, span=span_between(study, first, last))
         with progress_bar("Drawing") as progress:
-            notes = save_figure(study, analyses, options, output, progress)
+            notes, caption = save_figure(study, analyses, options, output, progress)
     warn(notes)
+    print_caption(caption)
 
 
 def report(rec: Rec, output: Output, chosen: AnalysisOptions, source: SourceOptions) -> None:
@@ -104,6 +129,25 @@ def report(rec: Rec, output: Output, chosen: AnalysisOptions, source: SourceOpti
         with progress_bar("Writing the report") as progress:
             notes = write_report(study, analyses, output, progress)
     warn(notes)
+
+
+def _limits(given: str, axis: str) -> tuple[float | None, float | None]:
+    ends = (given or ",").replace("−", "-").split(",")
+    try:
+        low, high = (float(end) if end.strip() else None for end in ends)
+    except ValueError:
+        raise PulsescopeError(
+            f"Write the limits of the {axis} axis as LOW,HIGH, such as -10,10, not {given!r}."
+        ) from None
+    return low, high
+
+
+def _by_name(given: list[str] | None, what: str) -> dict[str, str]:
+    pairs = [each.partition("=") for each in given or ()]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise PulsescopeError(f"{what} is written as NAME=VALUE, not {name!r}.")
+    return {name.strip(): value for name, _, value in pairs}
 
 
 def _width_mm(given: str) -> float:

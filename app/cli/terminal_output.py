@@ -9,6 +9,7 @@ from typing import Any
 
 from ...processing.export.csv_file import csv_parts, write_csv
 from ...processing.export.provenance import json_text, write_provenance
+from ...processing.export.shown_tables import shown_column
 from ...processing.model.progress import SILENT, Progress
 from ...processing.model.results.table import Table, cell_text
 
@@ -18,17 +19,27 @@ def warn(messages: Iterable[str]) -> None:
         print(f"Note: {message}", file=sys.stderr)
 
 
+def print_caption(caption: str) -> None:
+    if caption:
+        print(f"Caption: {caption}", file=sys.stderr)
+
+
 def print_json(value: object) -> None:
     print(json_text(value), end="")
 
 
 def print_table(table: Table) -> None:
-    """Print a table in aligned columns, with numbers right-aligned. No cell is wrapped or cut."""
+    """Print a table in aligned columns, with numbers right-aligned. No cell is wrapped or cut.
+
+    A terminal shows names and numbers as the window does. A program that reads the output gets
+    the names that it gave, and numbers that it can parse.
+    """
     from rich.cells import cell_len
 
     columns = []
     for heading, cells in table.items():
-        texts = [heading, *map(cell_text, cells)]
+        for_people = sys.stdout.isatty()
+        texts = [heading, *(shown_column(heading, cells) if for_people else map(cell_text, cells))]
         width = max(map(cell_len, texts))
         pads = [" " * (width - cell_len(text)) for text in texts]
         left = any(isinstance(cell, str) for cell in cells)
@@ -37,7 +48,7 @@ def print_table(table: Table) -> None:
         print("  ".join(row).rstrip())
 
 
-def save_table(output: Path, table: Table, provenance: Mapping[str, Any]) -> None:
+def save_table(output: Path, table: Table | Iterable[Table], provenance: Mapping[str, Any]) -> None:
     if str(output) in ("-", "/dev/stdout"):
         # A CSV is the same bytes in a pipe as in a file, whatever the console's code page is.
         if isinstance(sys.stdout, io.TextIOWrapper):

@@ -22,7 +22,8 @@ from ..analysis.configuration.default_analysis import usual_analyses
 from ..analysis.configuration.signal_choice import default_beat_channel, hrv_channel
 from ..beats.hrv.hrv_result import Hrv
 from ..export.figures.draw_figure import draw_figure
-from ..export.figures.figure_options import FigureOptions, draws_channels
+from ..export.figures.figure_options import FigureOptions, check_kind, draws_channels
+from ..export.figures.sheet_names import refuse_unknown_names
 from ..export.provenance import provenance
 from ..export.result_tables import score_record
 from ..model.errors import PulsescopeError
@@ -505,6 +506,13 @@ class Recording:
         title: str = "",
         clock_time: bool = True,
         scenes: bool = True,
+        x_limits: tuple[float | None, float | None] = (None, None),
+        y_limits: tuple[float | None, float | None] = (None, None),
+        x_label: str = "",
+        y_label: str = "",
+        names: Mapping[str, str] | None = None,
+        colours: Mapping[str, str] | None = None,
+        statistics: bool = True,
     ) -> Figure:
         """Draw a figure for publication.
 
@@ -541,17 +549,30 @@ class Recording:
             Label the time axis with clock times if the start is known.
         scenes : bool, optional
             Shade the scenes, or colour the points by scene.
+        x_limits, y_limits : tuple of two floats, optional
+            The ends of an axis. None leaves that end automatic. Points outside are counted in a
+            warning, and stay in the statistics. For a time axis, use `start` and `end`.
+        x_label, y_label : str, optional
+            Replace the label of an axis, with its unit.
+        names : dict, optional
+            The text to show for a method, a scene or a line, such as ``{"yin": "Proposed"}``.
+        colours : dict, optional
+            Their colours, such as ``{"yin": "#0072b2"}`` or ``{"yin": "black"}``.
+        statistics : bool, optional
+            Print statistics in the figure. The caption has them in either case.
 
         Returns
         -------
         matplotlib.figure.Figure
-            It is not registered with pyplot.
+            It is not registered with pyplot. Its attribute `caption` is a text with all of its
+            statistics.
 
         Warns
         -----
         UserWarning
             For each note that a reader of the figure needs.
         """
+        check_kind(kind)
         study, of_channels = with_scoring(self._study, reference), draws_channels(kind)
         options = FigureOptions(
             kind=kind,
@@ -564,11 +585,19 @@ class Recording:
             clock_time=clock_time,
             scenes=scenes,
             channels=_listed(signals) if of_channels else (),
+            x_limits=x_limits,
+            y_limits=y_limits,
+            x_label=x_label,
+            y_label=y_label,
+            names=dict(names or {}),
+            colours=dict(colours or {}),
+            statistics=statistics,
         )
         analyses = [] if of_channels else _analyses(study, methods, preset, settings, signals)
         if path is not None:
             refuse_replacing_input(study, Path(path))
         page = draw_figure(study, analyses, options)
+        refuse_unknown_names(page.names, options)
         for note in page.notes if path is None else page.save(Path(path), dpi):
             warnings.warn(note, stacklevel=2)
         return page

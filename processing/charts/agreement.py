@@ -20,6 +20,7 @@ BEYOND = "beyond the axis"
 _NOTHING_SCORED = "Nothing to score"
 _LEAST_RATE_RANGE_BPM = 5.0
 _LEAST_ERROR_RANGE_BPM = 1.0
+_PALEST_GREY = 135
 _BINS_A_SIDE = (5, 30)
 _NARROWEST_BIN_BPM = 0.01
 
@@ -34,6 +35,7 @@ def bland_altman(results: Sequence[AgreementPoints]) -> Chart:
         chart,
         detail=f"{numbers}, {chart.detail}" if last.n else "",
         caption=_agreement_caption(last) if last.n else "",
+        explanation=last.remark if last.n else "",
         layers=_dots(results, [(each.mean_bpm, each.error_bpm) for each in results]),
         guides=_agreement_guides(last, INK if len(results) == 1 else last.colour),
         x_label=f"Mean of estimate and reference ({last.unit})",
@@ -158,8 +160,8 @@ def _agreement_caption(points: AgreementPoints) -> str:
 
     return (
         f"Bias {text(points.bias)}; limits of agreement {text(points.loa_low)} and "
-        f"{text(points.loa_high)}.\n{points.remark}"
-    ).strip()
+        f"{text(points.loa_high)}."
+    )
 
 
 def _dots(
@@ -170,13 +172,20 @@ def _dots(
     for each, (x, y) in zip(results, points, strict=True):
         label = each.name if len(results) > 1 else ""
         whole = Layer("dots", x, y, each.colour, label, None, each.click_values, each.untimed)
+        parts = [
+            replace(whole.rows(rows), colour=_dark_enough(colour), label=name, shape=index)
+            for index, (name, colour, rows) in enumerate(each.groups)
+        ]
         # The largest group comes first, so that it hides no other.
-        groups = sorted(each.groups, key=lambda group: -len(group.rows))
-        layers += [
-            replace(whole.rows(group.rows), colour=group.colour, label=group.label)
-            for group in groups
-        ] or [whole]
+        layers += sorted(parts, key=lambda part: -len(part.x)) or [whole]
     return layers
+
+
+def _dark_enough(colour: str) -> str:
+    """Darken a colour that was chosen for shading, and would be pale as a small dot."""
+    levels = np.array(list(bytes.fromhex(colour.removeprefix("#"))))
+    grey = float(levels @ (0.299, 0.587, 0.114))
+    return "#" + bytes((levels * _PALEST_GREY / max(grey, _PALEST_GREY)).astype(np.uint8)).hex()
 
 
 def _error_edges(errors_bpm: Sequence[Floats], chosen: ChosenLimits) -> Floats:

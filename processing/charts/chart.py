@@ -27,7 +27,8 @@ class Layer:
 
     A band lies between `y` and `high`. Bars have their edges in `x`, and an area is filled down to
     0. In the window, a click on a dot reports its entry of `click_values`. Dots that are `untimed`
-    are a radar's intervals that only follow the rhythm, and are drawn as crosses.
+    are a radar's intervals that only follow the rhythm, and are drawn as crosses. In figures, dots
+    with another `shape` number have another shape, so that they differ in greyscale too.
     """
 
     style: Style
@@ -38,6 +39,11 @@ class Layer:
     high: Floats | None = None
     click_values: Floats | None = None
     untimed: Mask | None = None
+    shape: int = 0
+
+    @property
+    def has_values(self) -> bool:
+        return not np.isnan(self.y).all()
 
     def rows(self, rows: Integers | Mask) -> "Layer":
         """Some of the points. Not for bars, which have one more edge than heights."""
@@ -106,7 +112,9 @@ class Chart:
 
     `detail` is the text beside the title, and `message` says why a chart is empty. A figure shows
     as many of the `statistics` as fit beside the title, in place of `detail`. Its caption has them
-    all, and then `caption`. The window uses `short_y_label`, if there is one, because its plots
+    all, then `caption`, and once for all panels the `explanation`.
+
+    The window uses `short_y_label`, if there is one, because its plots
     have little height. Pictures, shades, pointers, categories and a right axis are drawn in figures
     only. `pointers` label positions on the x axis, and `categories` label the rows 0, 1, … from the
     top.
@@ -118,6 +126,7 @@ class Chart:
     detail: str = ""
     statistics: Sequence[str] = ()
     caption: str = ""
+    explanation: str = ""
     message: str = ""
     x_label: str = ""
     y_label: str = ""
@@ -137,11 +146,6 @@ def with_statistics(chart: Chart, *phrases: str) -> Chart:
     """Add phrases such as "n = 240", the most important first. Empty ones are left out."""
     statistics = tuple(filter(None, phrases))
     return replace(chart, statistics=statistics, detail=", ".join(statistics))
-
-
-def number(value: float, decimals: int = 1) -> str:
-    """Format a number with a true minus sign, and without one if it rounds to zero."""
-    return "–" if np.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
 
 
 def limits_around(values: Sequence[Floats], least_range: float) -> Limits:

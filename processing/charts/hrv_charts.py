@@ -11,8 +11,9 @@ from ..beats.hrv.hrv_measures import MEASURES, HrvStretch
 from ..beats.hrv.interval_spectrum import BandSpectrum, lf_and_hf_spectra, vlf_spectrum
 from ..model.array_types import Floats
 from ..model.colours import analysis_colour
+from ..model.number_format import measure_text, measure_with_unit
 from ..model.workspace import HrvSettings
-from .chart import GREY, INK, Chart, Guide, Layer, limits_around, number
+from .chart import GREY, INK, Chart, Guide, Layer, limits_around, with_statistics
 
 HrvChart: TypeAlias = Callable[[ChannelIntervals, HrvSettings], Chart]
 
@@ -27,19 +28,22 @@ def poincare(found: ChannelIntervals, settings: HrvSettings) -> Chart:
     """Each interval against the next, with the ellipse of SD1 and SD2."""
     x_ms, y_ms = found.intervals.successive_pairs()
     limits = limits_around([x_ms, y_ms], _LEAST_RANGE_MS)
-    layers, detail = [Layer("dots", x_ms, y_ms, analysis_colour(0))], ""
+    layers, numbers = [Layer("dots", x_ms, y_ms, analysis_colour(0))], []
     if len(x_ms) > 1:
         stretch, turn = HrvStretch(found.intervals, settings), np.linspace(0, 2 * np.pi, 100)
         sd1_ms, sd2_ms = (MEASURES[name].compute(stretch) for name in ("sd1_ms", "sd2_ms"))
         along, across = sd2_ms * np.cos(turn), sd1_ms * np.sin(turn)
         x, y = x_ms.mean() + (along - across) / 2**0.5, y_ms.mean() + (along + across) / 2**0.5
         layers.append(Layer("line", x, y, INK, "SD1 and SD2"))
-        detail = f"SD1 {number(sd1_ms)} ms, SD2 {number(sd2_ms)} ms, n = {len(x_ms):,}"
-    return Chart(
+        numbers = [
+            f"SD1 {measure_with_unit('sd1_ms', sd1_ms)}",
+            f"SD2 {measure_with_unit('sd2_ms', sd2_ms)}",
+            f"n = {measure_text('n', len(x_ms))}",
+        ]
+    chart = Chart(
         layers=layers if len(x_ms) else [],
         guides=[Guide("diagonal", label="Identity")] if len(x_ms) else [],
         title=found.signal,
-        detail=detail,
         message="" if len(x_ms) else _NO_INTERVALS,
         x_label="Beat interval (ms)",
         y_label="Next interval (ms)",
@@ -48,6 +52,7 @@ def poincare(found: ChannelIntervals, settings: HrvSettings) -> Chart:
         y_limits=limits,
         square=True,
     )
+    return with_statistics(chart, *numbers)
 
 
 def tachogram(found: ChannelIntervals, settings: HrvSettings) -> Chart:
@@ -75,16 +80,19 @@ def tachogram(found: ChannelIntervals, settings: HrvSettings) -> Chart:
         line = Layer(
             "dots", time_s[plain], value_ms[plain], line.colour, click_values=time_s[plain]
         )
-    return Chart(
+    chart = Chart(
         layers=[line, *marks] if used.any() else [],
         title=found.signal,
-        detail=f"n = {used.sum():,}{', detrended' * settings.detrend}" if used.any() else "",
         message="" if used.any() else _NO_INTERVALS,
         x_label=_SECONDS_LABEL,
         y_label="Beat interval (ms)",
         short_y_label="Interval (ms)",
         y_limits=limits_around([value_ms], _LEAST_RANGE_MS),
     )
+    if settings.detrend:
+        chart = replace(chart, y_label="Beat interval, detrended (ms)")
+    count = f"n = {measure_text('n', used.sum())}"
+    return with_statistics(chart, count, "detrended" * settings.detrend) if used.any() else chart
 
 
 def with_readable_time(chart: Chart) -> Chart:
@@ -117,15 +125,16 @@ def interval_spectrum(found: ChannelIntervals, settings: HrvSettings) -> Chart:
     chart = Chart(
         layers=layers,
         title=found.signal,
-        detail=", ".join(
-            f"{name} {_power_text(spectrum)}" for name, (spectrum, _) in known.items()
-        ),
         x_label="Frequency (Hz)",
         y_label="Power density (ms²/Hz)",
         short_y_label="ms²/Hz",
     )
     if not layers:
         return replace(chart, message="No unbroken stretch is long enough for a spectrum")
+    powers = {
+        name: measure_with_unit("lf_ms2", each.total_ms2) for name, (each, _) in known.items()
+    }
+    chart = with_statistics(chart, *(f"{name} {power}" for name, power in powers.items()))
     # The slowest waves of a long recording are so large that they would hide the other bands.
     fast, slow = (max((each.y.max() for each in part), default=0) for part in (layers[-2:], layers))
     highest = min(slow, 2 * fast) or 1
@@ -138,10 +147,6 @@ def _density(spectrum: BandSpectrum) -> tuple[Floats, Floats]:
     inside = (bins_hz > spectrum.low_hz) & (bins_hz < spectrum.high_hz)
     frequency_hz = np.concatenate([[spectrum.low_hz], bins_hz[inside], [spectrum.high_hz]])
     return frequency_hz, np.interp(frequency_hz, bins_hz, spectrum.power_ms2 / spectrum.step_hz)
-
-
-def _power_text(spectrum: BandSpectrum) -> str:
-    return f"{number(spectrum.total_ms2, 0 if spectrum.total_ms2 >= 100 else 1)} ms²"
 
 
 HRV_CHARTS: dict[str, HrvChart] = {

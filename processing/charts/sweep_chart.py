@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..analysis.sweep import SweepPoint
+from ..model.number_format import interval_text
 from .chart import Chart, Layer
 
 
@@ -16,7 +17,8 @@ def sweep_chart(points: Sequence[SweepPoint], x_label: str, colour: str) -> Char
     values, errors = np.transpose([(value, rates.mae) for value, rates in scored])
     coverages = [rates.coverage for _, rates in scored]
     detail = (
-        f"Click a point to adopt it. Coverage {min(coverages):.0%} to {max(coverages):.0%}. "
+        "Click a point to adopt it. "
+        f"Coverage {interval_text('coverage', min(coverages), max(coverages))}. "
         f"{f'{len(problems)} values are impossible. ' * bool(problems)}"
         "A value picked here may score worse on other recordings."
     )

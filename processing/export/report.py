@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.comparison import Comparison, compare
 from ..analysis.configuration.channel_timing import shift_s
 from ..analysis.configuration.configure import AnalysisPart, configure_parts
-from ..analysis.configuration.method_catalogue import method_title
+from ..analysis.configuration.method_catalogue import method_title, with_shown_names
 from ..analysis.configuration.signal_choice import hrv_channel
 from ..analysis.hrv_analysis import hrv_by_scene, scene_notes
 from ..analysis.scores import WHOLE, score_scenes
@@ -33,16 +33,21 @@ from .result_tables import hrv_table, scores_table
 _CAPTIONS = {
     "day": "The whole recording, with a few seconds from the middle of each part.",
     "rate": "Blank stretches have no estimate or no usable reference.",
-    "bland-altman": "The dashed lines are the limits of agreement.",
+    "bland-altman": "The solid line is the bias, and the dashed lines are the limits of agreement.",
     "histogram": "Errors of all the estimates that have a reference.",
     "poincare": "Each beat interval against the next.",
     "tachogram": "The intervals that the measures are computed from.",
     "interval-spectrum": "The area under each band is its power.",
 }
+_RATES = {
+    **{"method": "Analysis", "scene": "Scene", "n": "Estimates"},
+    **{"median_bpm": "Median (per minute)", "low_bpm": "5th percentile"},
+    **{"high_bpm": "95th percentile"},
+}
 _SCORES = {
     **{"method": "Analysis", "scene": "Scene", "n": "n", "coverage": "Coverage", "mae": "MAE"},
-    **{"bias": "Bias", "sd": "SD", "rms": "RMSE", "pearson_r": "r", "gpe_0.10": "GPE (%)"},
-    **{"fpe_0.10": "FPE", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)"},
+    **{"bias": "Bias", "sd": "SD", "rms": "RMSE", "pearson_r": "r", "gpe_0.10": "GPE 10%"},
+    **{"fpe_0.10": "FPE 10%", "left_out": "Left out", "rmse_ms": "Interval RMSE (ms)"},
     **{"rmse_untrimmed_ms": "Untrimmed (ms)", "ar": "AR", "delay_s": "Delay (s)"},
 }
 _SCORES_KEY = (
@@ -86,17 +91,24 @@ def write_report(
     """Write a self-contained HTML report. Return the notes that are shown at its top."""
     with atomic_write(path) as file:
         shares = progress.part(0, 0.5).split(len(analyses))
-        comparisons = [
-            compare(study, a, ALL_TIME, s) for a, s in zip(analyses, shares, strict=True)
-        ]
-        report = _Report(study, comparisons, progress.part(0.5, 1))
+        shown = with_shown_names(analyses, study.workspace.analyses)
+        comparisons = [compare(study, a, ALL_TIME, s) for a, s in zip(shown, shares, strict=True)]
+        report = _Report(study, analyses, comparisons, progress.part(0.5, 1))
         file.write(report.text().encode(errors="replace"))
         progress.update(1)
     return list(dict.fromkeys(report.notes))
 
 
 class _Report:
-    def __init__(self, study: Study, comparisons: Sequence[Comparison], progress: Progress) -> None:
+    def __init__(
+        self,
+        study: Study,
+        given: Sequence[Analysis],
+        comparisons: Sequence[Comparison],
+        progress: Progress,
+    ) -> None:
+        """The provenance keeps the names of the `given` analyses, since programs read it."""
+        self._given = given
         self._study, self._comparisons = study, comparisons
         self._analyses = [comparison.analysis for comparison in comparisons]
         self._shares = dict(zip(_CAPTIONS, progress.split(len(_CAPTIONS)), strict=True))
@@ -128,7 +140,7 @@ class _Report:
         yield html.heading("Rates")
         yield self._figure("rate", self._analyses)
         rows = [row for each in self._comparisons for row in self._rate_rows(each)]
-        yield html.table(table_from_rows(rows))
+        yield html.table(table_from_rows(rows), _RATES)
         if scored:
             scores = [
                 s for each in scored for s in score_scenes(each, self._study.workspace.scenes)
@@ -151,12 +163,12 @@ class _Report:
                 np.percentile(known, [5, 50, 95]).tolist() if len(known) else [None] * 3
             )
             yield {
-                "Analysis": comparison.analysis.name,
-                "Scene": label,
-                "Estimates": len(known),
-                "Median (per minute)": median,
-                "5th percentile": low,
-                "95th percentile": high,
+                "method": comparison.analysis.name,
+                "scene": label,
+                "n": len(known),
+                "median_bpm": median,
+                "low_bpm": low,
+                "high_bpm": high,
             }
 
     def _recording(self) -> Iterator[str]:
@@ -231,7 +243,7 @@ class _Report:
             for part in configure_parts(self._study, analysis):
                 yield html.heading(part.analysis.name, 3)
                 yield from self._parameters(part)
-        record = json_text(provenance(self._study, self._analyses))
+        record = json_text(provenance(self._study, self._given))
         yield html.collapsible("Full provenance, as JSON", record)
 
     def _parameters(self, part: AnalysisPart) -> Iterator[str]:
@@ -265,5 +277,6 @@ class _Report:
         # The browser uses its own fonts, so notes on missing characters do not apply.
         self.notes += [note for note in page.notes if note not in page.fonts.notes()]
         page.record = ""
+        caption = f"{_CAPTIONS[kind]} {page.caption}".strip()
         svg = page.to_bytes("svg", 200)
-        return html.figure(svg, figure_kinds()[kind], _CAPTIONS[kind], options.width_mm)
+        return html.figure(svg, figure_kinds()[kind], caption, options.width_mm)

@@ -28,6 +28,15 @@ from ..series.measurement import MeasuredSeries
 from ..study.study import Study
 
 _DECIMALS = 6
+_RATE_COLUMNS = (
+    "time_s",
+    "rate_bpm",
+    "confidence",
+    "reference_bpm",
+    "scene",
+    "clock_time",
+    "timed",
+)
 
 
 def beats_table(study: Study, beats: BeatSequence, *, classes: bool = False) -> Table:
@@ -49,6 +58,24 @@ def rates_table(study: Study, comparison: Comparison) -> Table:
         table["reference_bpm"] = comparison.reference_bpm.round(_DECIMALS)
     table |= _scene_column(study, series.time_s) | _clock_column(study, series.time_s)
     return table if series.timed is None else table | {"timed": series.timed.astype(int)}
+
+
+def joined_rates_tables(study: Study, comparisons: Sequence[Comparison]) -> list[Table]:
+    """The rates of several analyses, one below the other, as the parts of one table.
+
+    Methods have their own times, so they cannot share rows. The column `method` names the analysis
+    and `unit` its unit. One analysis gives the plain table of rates.
+    """
+    tables = [rates_table(study, comparison) for comparison in comparisons]
+    if len(tables) == 1:
+        return tables
+    headings = [name for name in _RATE_COLUMNS if any(name in table for table in tables)]
+    return [
+        {"method": [each.analysis.name] * len(each.series)}
+        | {name: table.get(name, np.full(len(each.series), np.nan)) for name in headings}
+        | {"unit": [each.rate_unit] * len(each.series)}
+        for each, table in zip(comparisons, tables, strict=True)
+    ]
 
 
 def series_table(study: Study, series: MeasuredSeries) -> Table:

@@ -76,6 +76,8 @@ class ChartCanvas(pg.PlotWidget):  # type: ignore[misc]
             brush = tint(colour, 0.85 if few else 0.45)
             size = (7 if few else 4) + 2 * self._large
             item = pg.ScatterPlotItem(x, layer.y, pen=None, brush=brush, size=size)
+            if layer.untimed is not None:
+                item.setSymbol(np.where(layer.untimed, "x", "o").tolist())
             if (values := layer.click_values) is not None:
                 item.setCursor(Qt.CursorShape.PointingHandCursor)
                 item.sigClicked.connect(

@@ -26,6 +26,7 @@ from . import (
 from .figure_content import FigureContent
 from .figure_options import FigureOptions, check_kind, draws_channels, figure_format
 from .sheet import Sheet
+from .sheet_names import refuse_unknown_names
 
 if TYPE_CHECKING:
     from .page import Page
@@ -62,7 +63,7 @@ def draw_figure(
     progress.update(0.9)
     page = lay_out(sheet, options, simulated=study.simulated)
     page.record = _provenance_text(
-        provenance(study, analyses) | {"figure": to_json_values(options)}
+        provenance(study, analyses) | {"figure": to_json_values(options), "caption": page.caption}
     )
     progress.update(1)
     return page
@@ -74,17 +75,13 @@ def save_figure(
     options: FigureOptions,
     path: Path,
     progress: Progress = SILENT,
-) -> list[str]:
-    """Write SVG, PDF or PNG, according to the file's ending. Return notes for the user."""
+) -> tuple[list[str], str]:
+    """Write SVG, PDF or PNG, according to the file's ending. Return notes and the caption."""
     figure_format(path)
     refuse_replacing_input(study, path)
-    return draw_figure(study, analyses, options, progress).save(path, options.dpi)
-
-
-def figure_png(
-    study: Study, analyses: Sequence[Analysis], options: FigureOptions, progress: Progress = SILENT
-) -> bytes:
-    return draw_figure(study, analyses, options, progress).to_bytes("png", options.dpi)
+    page = draw_figure(study, analyses, options, progress)
+    refuse_unknown_names(page.names, options)
+    return page.save(path, options.dpi), page.caption
 
 
 def _provenance_text(entries: Mapping[str, Any]) -> str:

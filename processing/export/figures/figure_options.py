@@ -80,8 +80,9 @@ class FigureOptions:
     statistics: bool = True
 
     def __post_init__(self) -> None:
-        _check_limits("x", self.x_limits)
-        _check_limits("y", self.y_limits)
+        for axis in "xy":
+            name = f"{axis}_limits"
+            object.__setattr__(self, name, _checked_limits(axis, getattr(self, name)))
         for colour in self.colours.values():
             colour_code(colour)
         for name, shown in self.names.items():
@@ -95,7 +96,8 @@ class FigureOptions:
                 )
 
 
-def _check_limits(axis: str, limits: ChosenLimits) -> None:
+def _checked_limits(axis: str, limits: ChosenLimits) -> ChosenLimits:
+    """Return the limits as plain floats, whatever kind of sequence and number they were."""
     try:
         low, high = limits
         usable = all(end is None or math.fabs(end) < _LARGEST_LIMIT for end in limits)
@@ -111,6 +113,7 @@ def _check_limits(axis: str, limits: ChosenLimits) -> None:
             f"The {axis} axis must run from a lower to a higher number, not {low:g} to {high:g}.",
             f"{axis}_limits",
         )
+    return None if low is None else float(low), None if high is None else float(high)
 
 
 def colour_code(colour: str) -> str:

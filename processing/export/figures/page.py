@@ -18,7 +18,7 @@ from ...model.errors import PulsescopeError
 from ...model.version import VERSION
 from ...system.atomic_write import atomic_write
 from .figure_options import figure_format
-from .fonts import Fonts
+from .painting.fonts import Fonts
 from .sheet import PRINT_COLOURS
 
 MM_PER_INCH = 25.4
@@ -52,11 +52,16 @@ _STYLE: dict[str, Any] = {
 
 
 class Page(Figure):
-    """A drawn figure. `notes` are messages for the user, and `record` is its provenance as JSON."""
+    """A drawn figure. `notes` are messages for the user, and `record` is its provenance as JSON.
+
+    `caption` has all of its statistics. `names` are those that a user may replace, each with its
+    usual colour.
+    """
 
     def __init__(self, fonts: Fonts, size_pt: float) -> None:
         self.notes: list[str] = []
-        self.record = ""
+        self.record = self.caption = ""
+        self.names: dict[str, str] = {}
         self.fonts, self.size_pt = fonts, size_pt
         with self.use_style():
             super().__init__(dpi=150)

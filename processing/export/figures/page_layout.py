@@ -4,37 +4,64 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Annotation
 from matplotlib.transforms import ScaledTranslation
 
 from ...charts.chart import Chart
 from ...model.errors import PulsescopeError
 from .figure_options import FigureOptions
-from .fonts import MM_PER_POINT, fonts_for, width_mm, wrap_text
 from .page import MM_PER_INCH, Page
-from .panel_painter import draw_panel, legend_entries, printed_layers, set_x_ticks
+from .painting.axis_ticks import set_ticks
+from .painting.dot_painter import DENSITY_CAPTION, is_shaded
+from .painting.fonts import MM_PER_POINT, fonts_for, printable, width_mm, wrap_text
+from .painting.guide_painter import label_guides
+from .painting.panel_painter import draw_panel, legend_entries, printed_layers
 from .sheet import Sheet
+from .sheet_axes import with_chosen_axes
+from .sheet_names import sheet_names, with_chosen_names
 
 _SIMULATED = "Simulated data"
 _EDGE_MM = 1.0
 _SMALLEST_PLOT_MM = 5.0
+_TITLE_GAP_MM = 4.0
 _USUAL_SIZE_PT = 8.0
 
 
 def lay_out(sheet: Sheet, options: FigureOptions, *, simulated: bool) -> Page:
+    """Draw any sheet, with the axes, names and colours that `options` choose."""
+    names = sheet_names(sheet)
+    sheet = with_chosen_axes(with_chosen_names(sheet, options), options)
     page = Page(fonts_for([options.title, "−…", *_texts(sheet)]), options.font_size_pt)
+    page.names, page.caption = names, _caption(sheet, simulated=simulated)
     page.notes = list(dict.fromkeys([*sheet.notes, *page.fonts.notes()]))
+    if not options.statistics:
+        sheet = sheet.changed(_without_statistics)
     with page.use_style():
         _Layout(page, sheet, options).draw(simulated=simulated)
     return page
 
 
+def _caption(sheet: Sheet, *, simulated: bool) -> str:
+    parts = sheet.caption_parts()
+    parts += [DENSITY_CAPTION] * any(map(is_shaded, sheet.panels))
+    return " ".join(parts + [f"{_SIMULATED}."] * (simulated and bool(parts)))
+
+
+def _without_statistics(panel: Chart) -> Chart:
+    guides = [replace(guide, measure="") for guide in panel.guides]
+    detail = "" if panel.statistics else panel.detail
+    return replace(panel, guides=guides, statistics=(), detail=detail)
+
+
 def _texts(sheet: Sheet) -> Iterator[str]:
     for panel in sheet.panels:
         yield from (panel.title, panel.detail, panel.x_label, panel.y_label, *panel.categories)
+        yield from panel.statistics
         yield from (layer.label for layer in printed_layers(panel))
         yield from [panel.right_axis.label] if panel.right_axis else []
         yield from (name for _, name in panel.pointers)
@@ -53,6 +80,7 @@ class _Layout:
         self._heights_mm = [row.height_mm * scale for row in sheet.rows]
         self._scale = 1.0
         self._axes: list[list[Axes]] = []
+        self._end_labels: dict[Axes, list[Annotation]] = {}
 
     def draw(self, *, simulated: bool) -> None:
         page, options = self._page, self._options
@@ -78,6 +106,8 @@ class _Layout:
         for axes, panel in self._panels():
             # This comes last, because matplotlib's layout misplaces the text around a square plot.
             axes.set_box_aspect(1 if panel.square else None)
+            self._label_guides(axes, panel, self._size_mm(axes)[1])
+        self._add_statistics()
         page.set_layout_engine("none")
 
     def _panels(self) -> Iterator[tuple[Axes, Chart]]:
@@ -146,7 +176,8 @@ class _Layout:
             for column, panel in enumerate(row.panels):
                 axes = self._page.add_subplot(grid[index, :] if row.wide else grid[index, column])
                 draw_panel(axes, panel, len(sheet.panels))
-                set_x_ticks(axes, panel, 0, self._size_pt)
+                set_ticks(axes, panel, 0, row.height_mm, self._size_pt)
+                self._label_guides(axes, panel, row.height_mm)
                 # A placeholder reserves one line until the real label is wrapped.
                 axes.set_ylabel("0" if panel.y_label else "")
                 if panel.categories:
@@ -165,7 +196,8 @@ class _Layout:
                 wide_mm, high_mm = self._size_mm(axes)[0], height_mm * self._scale
                 if panel.square:
                     wide_mm = high_mm = min(wide_mm, high_mm)
-                set_x_ticks(axes, panel, wide_mm, self._size_pt)
+                set_ticks(axes, panel, wide_mm, high_mm, self._size_pt)
+                self._label_guides(axes, panel, high_mm)
                 axes.set_xlabel(wrap_text(panel.x_label, wide_mm + 2, self._size_pt))
                 label_mm = max(high_mm, _SMALLEST_PLOT_MM) + 3
                 axes.set_ylabel(wrap_text(panel.y_label, label_mm, self._size_pt))
@@ -175,16 +207,46 @@ class _Layout:
                 self._add_title(axes, panel, reach * wide_mm)
 
     def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:
-        """Add the title, with the statistics at its right if they fit, and otherwise below it."""
+        """Add the title, with its detail at the right if that fits, and otherwise below it."""
         title = wrap_text(panel.title, room_mm, self._size_pt)
         # A number must never be cut short.
-        detail = wrap_text(panel.detail, room_mm, self._size_pt, most_lines=math.inf)
+        detail = "" if panel.statistics else panel.detail
+        detail = wrap_text(detail, room_mm, self._size_pt, most_lines=math.inf)
         both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
         if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""
         pad = 16 if panel.pointers else None
-        axes.set_title(title, loc="left", y=1, pad=pad)
+        # An empty title would keep no room for the statistics.
+        axes.set_title(title or " " * bool(panel.statistics), loc="left", y=1, pad=pad)
         axes.set_title(detail, loc="right", y=1, pad=pad)
+
+    def _add_statistics(self) -> None:
+        """Add the statistics that fit beside the titles: as many in one panel as in the others."""
+        counts = {axes: self._fitting_statistics(axes, panel) for axes, panel in self._panels()}
+        short = [counts[a] for a, panel in self._panels() if 0 < counts[a] < len(panel.statistics)]
+        for axes, panel in self._panels():
+            if shown := panel.statistics[: min([counts[axes], *short])]:
+                pad = 16 if panel.pointers else None
+                reach = 1 + self._margin_mm(axes) / self._size_mm(axes)[0]
+                axes.set_title(printable(", ".join(shown)), loc="right", x=reach, y=1, pad=pad)
+
+    def _fitting_statistics(self, axes: Axes, panel: Chart) -> int:
+        wide_mm, high_mm = self._size_mm(axes)
+        room_mm = (min(wide_mm, high_mm) if panel.square else wide_mm) + self._margin_mm(axes)
+        room_mm -= width_mm(axes.get_title("left"), self._size_pt) + _TITLE_GAP_MM
+        texts = itertools.accumulate(panel.statistics, lambda left, right: f"{left}, {right}")
+        return sum(width_mm(printable(text), self._size_pt) <= room_mm for text in texts)
+
+    def _margin_mm(self, axes: Axes) -> float:
+        """The width of the labels at the right of a plot. Its statistics may reach over them."""
+        texts = [label.get_text() for label in self._end_labels[axes]]
+        return max((width_mm(text, self._size_pt) for text in texts), default=0)
+
+    def _label_guides(self, axes: Axes, panel: Chart, high_mm: float) -> None:
+        for label in self._end_labels.get(axes, ()):
+            label.remove()
+        wide_mm = self._options.width_mm / self._sheet.columns
+        self._end_labels[axes] = label_guides(axes, panel, wide_mm, high_mm, self._size_pt)
 
     def _fit(self, height_mm: float, top_mm: float, bottom_mm: float) -> None:
         self._set_height(height_mm)

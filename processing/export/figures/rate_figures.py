@@ -8,16 +8,26 @@ import numpy as np
 from ...analysis.comparison import Comparison
 from ...analysis.diagnostics import spectrogram_of
 from ...analysis.scores import Scorer
-from ...charts.chart import INK, Chart, Layer, Limits, Picture, Style, limits_around, number
+from ...charts.chart import (
+    INK,
+    Chart,
+    Layer,
+    Limits,
+    Picture,
+    Style,
+    limits_around,
+    with_statistics,
+)
 from ...model.array_types import Floats
 from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
+from ...model.number_format import measure_text, measure_with_unit
 from ...model.progress import Progress
 from ...model.results.envelope import bin_extremes
 from ...model.results.inspection import Spectrogram
 from ...series.shown_lanes import RATE_LANES
 from .figure_content import MOST_JOINED_POINTS, FigureContent, notes_of
-from .sheet import Sheet, with_panel_letter
+from .sheet import REFERENCE_GREY, Sheet, with_panel_letter
 
 # The spectrogram columns of all panels together. Images compress poorly, so this limits file size.
 _PICTURE_COLUMNS = 1400
@@ -26,7 +36,9 @@ _PICTURE_COLUMNS = 1400
 def rate(content: FigureContent, progress: Progress) -> Sheet:
     """A panel for each analysis, on one scale for each quantity."""
     comparisons = content.comparisons(progress)
-    panels = [_rate_panel(content, each, index) for index, each in enumerate(comparisons)]
+    panels = [
+        _rate_panel(content, each, index, REFERENCE_GREY) for index, each in enumerate(comparisons)
+    ]
     values: dict[str, list[Floats]] = {}
     for panel in panels:
         for layer in panel.layers:
@@ -64,7 +76,7 @@ def spectrogram(content: FigureContent, progress: Progress) -> Sheet:
     panels = []
     for index, (comparison, (_, each)) in enumerate(zip(comparisons, drawn, strict=True)):
         picture = _evenly_spaced_picture(each, content.span.duration_s / columns)
-        panel = _rate_panel(content, comparison, index)
+        panel = _rate_panel(content, comparison, index, INK)
         limits = _fixed_limits(content, comparison) or picture.y_limits
         panels.append(replace(panel, picture=picture, y_limits=limits, message=""))
     notes = [f"{name} has no spectrogram and is left out." for name in lacking]
@@ -79,7 +91,9 @@ def estimate_layer(content: FigureContent, comparison: Comparison, values: Float
     joined = series.kind == "frames" and np.count_nonzero(inside) <= MOST_JOINED_POINTS
     style: Style = "line" if joined else "dots"
     colour = analysis_colour(analysis.colour)
-    return Layer(style, series.time_s[inside], values[inside], colour, comparison.title)
+    untimed = None if series.timed is None else ~series.timed
+    layer = Layer(style, series.time_s, values, colour, comparison.title, untimed=untimed)
+    return layer.rows(inside)
 
 
 def _fixed_limits(content: FigureContent, comparison: Comparison) -> Limits | None:
@@ -87,25 +101,30 @@ def _fixed_limits(content: FigureContent, comparison: Comparison) -> Limits | No
     return content.study.workspace.display.limits(key, unit)
 
 
-def _rate_panel(content: FigureContent, comparison: Comparison, index: int) -> Chart:
+def _rate_panel(
+    content: FigureContent, comparison: Comparison, index: int, reference_colour: str
+) -> Chart:
     unit = comparison.rate_unit
     estimate = estimate_layer(content, comparison, comparison.series.rate_bpm)
-    layers, detail = [estimate], ""
+    layers, numbers = [estimate], []
     if comparison.reference is not None:
-        layers.insert(0, reference_layer(content, comparison))
+        reference = reference_layer(content, comparison)
+        is_ring = reference.style == "rings"
+        layers.insert(0, reference if is_ring else replace(reference, colour=reference_colour))
         rates = Scorer(comparison).score([content.scored_span]).rates
         if rates.n:
-            detail = (
-                f"MAE {number(rates.mae, 2)} {unit}, RMSE {number(rates.rms, 2)} {unit}, "
-                f"coverage {number(100 * rates.coverage)}%"
-            )
-    return Chart(
+            numbers = [
+                f"MAE {measure_with_unit('mae', rates.mae, unit)}",
+                f"coverage {measure_text('coverage', rates.coverage)}",
+                f"RMSE {measure_with_unit('rms', rates.rms, unit)}",
+            ]
+    chart = Chart(
         layers=layers,
         title=with_panel_letter(comparison.title, index, len(content.analyses)),
-        detail=detail,
         y_label="Heart rate (bpm)" if unit == "bpm" else f"Rate ({unit})",
         message="No estimate" if np.isnan(estimate.y).all() else "",
     )
+    return with_statistics(chart, *numbers)
 
 
 def reference_layer(content: FigureContent, comparison: Comparison) -> Layer:

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...charts.chart import Chart, Layer, Limits
+from ...charts.chart import Chart, Layer, Limits, with_statistics
 from ...model.channel import StudyChannel
 from ...model.colours import analysis_colour
+from ...model.number_format import measure_text
 from ...model.progress import Progress
 from ...series.measurement import (
     MeasuredSeries,
@@ -70,11 +71,11 @@ def _fixed_limits(
 def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
     layer = series_layer(content, found)
     known = np.count_nonzero(~np.isnan(layer.y))
-    return Chart(
+    chart = Chart(
         layers=[layer],
         title=with_panel_letter(found.source, index, count),
-        detail=f"n = {known:,}" if known else "",
         y_label=found.title if found.unitless else f"{found.title} ({found.unit or 'a.u.'})",
         message="" if known else "No values here",
         shades=content.shades,
     )
+    return with_statistics(chart, f"n = {measure_text('n', known)}" if known else "")

@@ -21,11 +21,11 @@ from pulsescope.processing.export.figures import (
     statistics_figures,
     trace_figures,
 )
-from pulsescope.processing.export.figures.draw_figure import draw_figure, figure_png, save_figure
+from pulsescope.processing.export.figures.draw_figure import draw_figure, save_figure
 from pulsescope.processing.export.figures.figure_content import FigureContent
 from pulsescope.processing.export.figures.figure_options import FigureOptions, figure_kinds
-from pulsescope.processing.export.figures.fonts import printable, width_mm, wrap_text
-from pulsescope.processing.export.figures.panel_painter import printed_layers
+from pulsescope.processing.export.figures.painting.fonts import printable, width_mm, wrap_text
+from pulsescope.processing.export.figures.painting.panel_painter import printed_layers
 from pulsescope.processing.model.errors import CancelledError, PulsescopeError
 from pulsescope.processing.model.progress import SILENT, Progress
 from pulsescope.processing.model.source import ChannelHeader, Role
@@ -52,6 +52,10 @@ def three_too_high(tmp_path_factory):
 
 def sheet(make, study, **options):
     return make(FigureContent(study, [YIN], FigureOptions(**options)), SILENT)
+
+
+def figure_png(study, analyses, options):
+    return draw_figure(study, analyses, options).to_bytes("png", options.dpi)
 
 
 def svg_texts(content):
@@ -83,7 +87,7 @@ def test_every_kind_fits_one_column_with_units_and_is_marked_simulated(day, kind
 def test_files_have_the_exact_size_real_text_and_their_provenance(three_too_high, tmp_path):
     options = FigureOptions(kind="rate", width_mm=85, height_mm=60, dpi=300)
     for form in ("svg", "pdf", "png"):
-        assert save_figure(three_too_high, [YIN], options, tmp_path / f"f.{form}") == []
+        assert save_figure(three_too_high, [YIN], options, tmp_path / f"f.{form}")[0] == []
     points = pytest.approx([85 / 25.4 * 72, 60 / 25.4 * 72], abs=1e-3)
     svg = ElementTree.parse(tmp_path / "f.svg").getroot()
     assert [float(svg.get(side).removesuffix("pt")) for side in ("width", "height")] == points
@@ -110,7 +114,7 @@ def test_users_text_stays_that_text(three_too_high):
 
 def test_a_letter_that_no_font_has_is_named(three_too_high, tmp_path):
     options = FigureOptions(title="a\U000e0fff", dpi=50)
-    (note,) = save_figure(three_too_high, [], options, tmp_path / "f.png")
+    (note,), _ = save_figure(three_too_high, [], options, tmp_path / "f.png")
     assert "No installed font has" in note and "U+E0FFF" in note
 
 

@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...charts.chart import (
+from ....charts.chart import (
     INK,
     Chart,
     Guide,
@@ -24,21 +24,20 @@ from ...charts.chart import (
     RightAxis,
     Shade,
     Style,
-    TimeAxis,
     rescaled,
 )
-from ...model.time.time_format import time_ticks
-from .fonts import printable, width_mm
-from .sheet import PRINT_COLOURS
+from ..sheet import PRINT_COLOURS, REFERENCE_GREY
+from .dot_painter import UNTIMED_STYLE, dot_style, draw_dots
+from .fonts import printable
+from .guide_painter import BAND_STYLE, draw_bands
 
 _LINES: dict[str, dict[str, Any]] = {
     "thin": {"linewidth": 0.5},
     "line": {"linewidth": 0.8},
-    "wide": {"linewidth": 1.3},
+    "wide": {"linewidth": 1.6},
     "dashed": {"linewidth": 0.7, "linestyle": (0, (4, 2))},
     "band": {"linewidth": 1.3},
     "area": {"linewidth": 0.8},
-    "dots": {"linestyle": "", "marker": "o", "markersize": 3.5, "markeredgewidth": 0},
     "rings": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
 }
 _SHADE_ALPHA = 0.2
@@ -65,9 +64,15 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
     for shade in panel.shades:
         _draw_shade(axes, shade, as_image=scenes * panels > _MOST_VECTOR_SHADES)
     layers = printed_layers(panel)
-    dots = sum(len(layer.x) for layer in layers if layer.style in ("dots", "rings"))
+    dots = [layer for layer in layers if layer.style == "dots"]
+    points = sum(len(layer.x) for layer in layers if layer.style in ("dots", "rings"))
+    as_image = points * panels > _MOST_VECTOR_DOTS
+    draw_bands(axes, panel)
     for layer in layers:
-        _draw_layer(axes, layer, dots, as_image=dots * panels > _MOST_VECTOR_DOTS)
+        if layer.style == "dots":
+            draw_dots(axes, panel, layer, dots, as_image=as_image)
+        else:
+            _draw_layer(axes, layer, as_image=as_image)
     if panel.x_axis == "log":
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
@@ -75,10 +80,13 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
     axes.set_xlim(panel.x_limits)
     if panel.y_limits is not None:
         axes.set_ylim(panel.y_limits)
-    axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
     if panel.right_axis is not None and panel.y_limits is not None:
         _draw_right_axis(axes, panel.right_axis, panel.y_limits)
     axes.tick_params(labelbottom=bool(panel.x_label))
+    _draw_texts(axes, panel)
+
+
+def _draw_texts(axes: Axes, panel: Chart) -> None:
     if panel.message:
         if not panel.categories and all(np.isnan(layer.y).all() for layer in panel.layers):
             # Without data, the numbers on the axis would have no meaning.
@@ -91,33 +99,20 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
         axes.annotate(printable(name), (x, 1), (0, 7), ha="center", arrowprops=_POINTER, **place)
 
 
-def set_x_ticks(axes: Axes, panel: Chart, room_mm: float, size_pt: float) -> None:
-    """Set as many ticks on the x axis as there is room for their labels."""
-    if panel.x_axis == "linear":
-        count = int(min(max(room_mm / width_mm("000000", size_pt), 2), 8))
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10]))
-        if panel.square:
-            axes.yaxis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10]))
-    if not isinstance(panel.x_axis, TimeAxis) or panel.x_limits is None:
-        return
-    for most in range(9, 0, -1):
-        ticks = time_ticks(*panel.x_limits, most, panel.x_axis.start)
-        # The axis label gives the first date. Under two days, midnight needs no second date.
-        if panel.x_limits[1] - panel.x_limits[0] < 2 * 86400:
-            ticks = [(at, "00:00" if label.count("-") == 2 else label) for at, label in ticks]
-        widest_mm = max((width_mm(f"{label}00", size_pt) for _, label in ticks), default=0)
-        if len(ticks) * widest_mm <= room_mm:
-            break
-    axes.set_xticks([at for at, _ in ticks], [label for _, label in ticks])
-
-
 def legend_entries(panels: Sequence[Chart]) -> list[tuple[str, Artist]]:
     """Return each legend label once with its symbol. Layers without data are left out."""
     entries: dict[tuple[str, str], Artist] = {}
-    for layer in (layer for panel in panels for layer in printed_layers(panel)):
-        if layer.label and not np.isnan(layer.y).all():
-            handle = Line2D([], [], color=layer.colour, **_LINES[layer.style])
+    layers = [layer for panel in panels for layer in printed_layers(panel)]
+    for layer in layers:
+        if layer.label and layer.has_values:
+            style = dot_style(layer, 4) if layer.style == "dots" else _LINES[layer.style]
+            handle = Line2D([], [], color=layer.colour, **style)
             entries.setdefault((layer.label, layer.colour), handle)
+    if any(each.untimed is not None and each.rows(each.untimed).has_values for each in layers):
+        cross = Line2D([], [], color=PRINT_COLOURS[INK], markersize=3.5, **UNTIMED_STYLE)
+        entries["Interval not timed", INK] = cross
+    for guide in (guide for panel in panels for guide in panel.guides if guide.interval):
+        entries[guide.interval_label, INK] = Patch(**BAND_STYLE)
     for shade in (shade for panel in panels for shade in panel.shades):
         fill = to_rgba(shade.colour, _SHADE_ALPHA)
         handle_patch = Patch(facecolor=fill, edgecolor=shade.colour, linewidth=0.5)
@@ -139,26 +134,23 @@ def _guide_line(guide: Guide, panel: Chart) -> Layer:
         "diagonal": (across, across),
     }
     style: Style = "dashed" if guide.dashed else "line"
-    return Layer(style, *ends[guide.direction], guide.colour, guide.label)
+    return Layer(
+        style, *ends[guide.direction], guide.colour, "" if guide.end_label else guide.label
+    )
 
 
-def _draw_layer(axes: Axes, layer: Layer, dots: int, *, as_image: bool) -> None:
+def _draw_layer(axes: Axes, layer: Layer, *, as_image: bool) -> None:
     if layer.style == "bars":
         axes.stairs(layer.y, layer.x, fill=True, color=layer.colour, linewidth=0)
     elif layer.style == "area":
         axes.fill_between(layer.x, layer.y, color=layer.colour, alpha=0.3, linewidth=0)
         axes.plot(layer.x, layer.y, color=layer.colour, **_LINES["area"])
     elif layer.high is not None:
-        is_reference = layer.colour == PRINT_COLOURS[INK]
+        is_reference = layer.colour in (PRINT_COLOURS[INK], REFERENCE_GREY)
         outline: dict[str, Any] = {"linewidth": 1.0 if is_reference else 0.5, "joinstyle": "round"}
         axes.fill_between(layer.x, layer.y, layer.high, color=layer.colour, **outline)
-    elif layer.style in ("dots", "rings"):
-        style: dict[str, Any] = {**_LINES[layer.style], "rasterized": as_image}
-        if layer.style == "dots":
-            # The more dots there are, the smaller they are: from 3.5 pt down to 0.9 pt.
-            style["markersize"] = min(max(9 / max(dots, 1) ** 0.21, 0.9), 3.5)
-            style["alpha"] = 1.0 if dots < 200 else 0.7
-        axes.plot(layer.x, layer.y, color=layer.colour, **style)
+    elif layer.style == "rings":
+        axes.plot(layer.x, layer.y, color=layer.colour, rasterized=as_image, **_LINES["rings"])
     else:
         axes.plot(layer.x, layer.y, color=layer.colour, **_LINES[layer.style])
         # A single value between two NaNs would be invisible in a line, so draw it as a dot.
@@ -171,7 +163,6 @@ def _draw_right_axis(axes: Axes, right: RightAxis, left_limits: Limits) -> None:
     to_right = partial(rescaled, source=left_limits, target=right.limits)
     to_left = partial(rescaled, source=right.limits, target=left_limits)
     second = axes.secondary_yaxis("right", functions=(to_right, to_left))
-    second.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
     second.set_color(right.colour)
     second.set_ylabel("0")
 
@@ -188,7 +179,7 @@ def _draw_picture(axes: Axes, picture: Picture) -> None:
         extent=(*picture.x_limits, *picture.y_limits),
     )
     beside = axes.inset_axes((1.02, 0, 0.02, 1))
-    bar = axes.figure.colorbar(image, cax=beside, ticks=[0, 1])
+    bar = axes.figure.colorbar(image, cax=beside, ticks=[0, 0.5, 1])
     bar.set_label(picture.label)
 
 

@@ -1,0 +1,1 @@
+"""Drawing one chart with matplotlib: its marks, ticks and text."""
