@@ -1,6 +1,7 @@
 """`batch`."""
 
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -10,11 +11,35 @@ from ...processing.model.errors import PulsescopeError
 from .shared_options import SourceOptions, split_pairs
 
 
+@dataclass(frozen=True, kw_only=True)
+class StudyOptions:
+    analyses: Annotated[
+        Path | None, Option(metavar="WORKSPACE", help="Run the analyses that are saved in it.")
+    ] = None
+    people: Annotated[
+        Path | None, Option(metavar="TABLE", help="With the columns recording, person and group.")
+    ] = None
+    subject: Annotated[
+        str | None,
+        Option(
+            metavar="UNIT", help="What one subject is: folder or file. By default it is judged."
+        ),
+    ] = None
+    no_align: Annotated[
+        bool, Option("--no-align", help="Do not align a subject's devices by suggestion.")
+    ] = False
+
+
 def batch(
-    recs: Annotated[list[Path], Argument(metavar="REC...", help="The recordings to score.")],
-    method: Annotated[list[str], Option(metavar="M", help="A method, or METHOD:PRESET.")],
+    recs: Annotated[
+        list[Path], Argument(metavar="REC...", help="The recordings or folders to score.")
+    ],
     output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where results go.")],
     source: SourceOptions,
+    study: StudyOptions,
+    method: Annotated[
+        list[str] | None, Option(metavar="M", help="A method, or METHOD:PRESET.")
+    ] = None,
     sweep: Annotated[
         list[str] | None, Option(metavar="KEY=V1,V2", help="Run with each of these values.")
     ] = None,
@@ -40,15 +65,25 @@ def batch(
     """
     from ...processing.batch.plan import BatchPlan, listed_values
     from ...processing.batch.runner import SUMMARY, run_batch
+    from ...processing.model.workspace import Workspace
+    from ...processing.study.open_with_work import tuned_workspace
     from .study_from_options import read_options
     from .terminal_output import print_table, progress_bar, warn
 
     sweeps = split_pairs(sweep, "--sweep", "KEY=V1,V2")
     if len(dict(sweeps)) < len(sweeps):
         raise PulsescopeError("A parameter is swept twice. List all its values in one --sweep.")
+    if not method and study.analyses is None:
+        raise PulsescopeError("Give --method, or --analyses with a workspace.")
+    tuned = tuned_workspace(study.analyses) if study.analyses else Workspace()
     plan = BatchPlan(
         recordings=tuple(recs),
-        methods=tuple(method),
+        subject_unit=study.subject,
+        people=study.people,
+        align=not study.no_align,
+        methods=tuple(method or ()),
+        analyses=tuned.analyses,
+        usual_references=(tuned.reference, tuned.breathing_reference),
         preset=preset,
         settings=dict(split_pairs(settings, "--set", "KEY=VALUE")),
         sweeps={name: listed_values(values) for name, values in sweeps},
@@ -57,7 +92,7 @@ def batch(
         trials=source.trials,
         reference=reference,
         signals=tuple(signal or ()),
-        min_confidence=min_confidence,
+        min_confidence=(tuned.min_confidence or None) if min_confidence is None else min_confidence,
         jobs=jobs,
         scheduler=scheduler,
     )

@@ -1,6 +1,5 @@
 """Read folders and zip archives. Each recording inside becomes a device."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
@@ -15,13 +14,10 @@ from .common.limits import check_channels
 from .common.raw_data import NotDataError, RawDevice, ReadJob, RowRun
 from .format_registry import FORMAT_OF_SUFFIX, format_of, is_capture, reader_of
 from .roles.role_names import role_from_name
-from .source_files import source_files
+from .source_files import NON_RECORDING_NAME, source_files
 from .tables.vendors import empatica_start
 from .zip_archive import unpack_zip
 
-NON_RECORDING_NAME = re.compile(
-    r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
-)
 # A text file with fewer lines that cannot be read is a list of subjects or settings.
 _MAX_SIDE_FILE_LINES = 200
 _MAX_SIDE_FILE_BYTES = 1 << 16

@@ -2,6 +2,9 @@
 
 import glob
 import hashlib
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +19,14 @@ _SIDECAR_FOLDERS_UP = 4
 _PROVENANCE = ".provenance.json"
 # Workspaces, figures and reports. Saving one into a source's folder does not change the source.
 _OUTPUT_SUFFIXES = (".pulsescope", ".bak", ".svg", ".png", ".pdf", ".jpg", ".jpeg", ".html", ".htm")
+_DOCUMENT_SUFFIXES = (".json", ".md", ".py", ".m", ".r", ".ipynb", ".docx", ".xml", ".cfg", ".xws")
+# What a batch writes. These names count only in a folder of results, which may also hold data.
+_RESULT_NAME = re.compile(
+    r"(?:summary|failures|cohort|agreement|differences|sweep|hrv)\w*\.csv|provenance\.json"
+)
+NON_RECORDING_NAME = re.compile(
+    r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
+)
 
 
 def source_files(path: Path) -> list[Path]:
@@ -27,6 +38,45 @@ def source_files(path: Path) -> list[Path]:
     if is_capture(path):
         return capture_files(path)
     return [path, *filter(None, [ishne_annotations_of(path), infineon_config_of(path)])]
+
+
+def main_files(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """Return the file that stands for each source among `paths`, and those that are only parts.
+
+    A WFDB record is represented by its header, and a radar's capture by its first part.
+    """
+    files = {path: [path] for path in paths}
+    for path in paths:
+        with suppress(OSError, PulsescopeError):
+            main = wfdb_header_of(path) or source_files(path)[0]
+            parts = [] if main in files and main != path else source_files(main)
+            files[path] = [main, *(part for part in parts if part != main)]
+    parts_of_others = {part for listed in files.values() for part in listed[1:]}
+    mains = dict.fromkeys(listed[0] for listed in files.values())
+    kept = [path for path in mains if path not in parts_of_others] or list(mains)
+    return kept, [path for path in paths if path not in kept]
+
+
+def is_document(path: Path) -> bool:
+    """Whether a file's name shows that it holds no samples. A workspace is not meant."""
+    name = path.name.lower()
+    endings = (*_OUTPUT_SUFFIXES, *_DOCUMENT_SUFFIXES)
+    is_listed = NON_RECORDING_NAME.fullmatch(name) and path.suffix.lower() in ("", ".txt", ".csv")
+    return not name.endswith(".pulsescope") and (
+        name.endswith(endings) or bool(is_listed) or _is_batch_result(path)
+    )
+
+
+def is_export(path: Path) -> bool:
+    return path.with_name(path.name + _PROVENANCE).exists()
+
+
+def is_results_folder(folder: Path) -> bool:
+    """Whether a batch has written into `folder`, and it holds no data besides."""
+    return _has_results(folder) and not any(
+        each.is_file() and not (each.name.startswith(".") or is_document(each) or is_export(each))
+        for each in folder.iterdir()
+    )
 
 
 def sidecar_files(path: Path) -> list[Path]:
@@ -64,13 +114,24 @@ def _is_hidden(path: Path) -> bool:
 
 
 def _is_own_output(path: Path, folder: Path) -> bool:
-    in_batch_folder = path.parent != folder and path.with_name(".finished").is_dir()
+    between = path.parents[: len(path.parts) - len(folder.parts) - 1]
     return (
-        in_batch_folder
+        any(map(_has_results, between))
+        or _is_batch_result(path)
         or path.name.lower().endswith((*_OUTPUT_SUFFIXES, _PROVENANCE))
-        or path.with_name(path.name + _PROVENANCE).exists()
+        or is_export(path)
         or (path.suffix.lower() == ".h5" and _is_recording(path))
     )
+
+
+def _is_batch_result(path: Path) -> bool:
+    return _RESULT_NAME.fullmatch(path.name) is not None and _has_results(path.parent)
+
+
+def _has_results(folder: Path) -> bool:
+    """A batch in which nothing was scored leaves no `.finished`."""
+    tables = ("summary.csv", "failures.csv", "provenance.json")
+    return (folder / ".finished").is_dir() or all((folder / name).is_file() for name in tables)
 
 
 def _is_recording(path: Path) -> bool:

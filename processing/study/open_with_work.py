@@ -9,6 +9,7 @@ from pathlib import Path
 from ..model.errors import OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Role
+from ..model.workspace import Workspace
 from ..readers.common.read_options import ReadOptions
 from ..store.stored_recording import StoredDevice
 from .devices import new_study, with_recording
@@ -53,6 +54,20 @@ def open_with_work(
             study.close()
             stack.pop_all()
     return fresh.with_inputs(notes=_unused_work_notes(paths, works, finder))
+
+
+def tuned_workspace(path: Path) -> Workspace:
+    """Return the workspace of any of a recording's files, with only its ticked analyses."""
+    if not path.exists():
+        raise PulsescopeError(f"There is no file {path}.")
+    works = [] if is_stored(path) else WorkFinder(quick=False).of_sources([path.absolute()])
+    workspace = Workspace()
+    if works or is_stored(path):
+        with closing(open_stored(works[0].path if works else path)[0]) as study:
+            workspace = study.workspace
+    if not (ticked := tuple(each for each in workspace.analyses if each.visible)):
+        raise PulsescopeError(f"{path.name} has no saved analysis that is ticked. Add one first.")
+    return replace(workspace, analyses=ticked)
 
 
 def _open_imported(path: Path, options: ReadOptions, finder: WorkFinder) -> Study:
