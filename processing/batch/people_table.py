@@ -178,7 +178,7 @@ def _parts(text: str) -> tuple[str, ...]:
 def _index(
     subjects: Sequence[Subject], spelling: Callable[[str], Hashable]
 ) -> dict[Hashable, list[str]]:
-    """Subjects by their name, and by each end of their files' paths, such as `b.edf` or `a/b.edf`."""
+    """Subjects by their name, and by each end of their paths, such as `b.edf` or `a/b.edf`."""
     index: dict[Hashable, list[str]] = {}
     for subject in subjects:
         paths = [_parts(str(each)) for each in (subject.name, *subject.files)]

@@ -89,6 +89,9 @@ class BatchPlan:
             raise PulsescopeError(f"--jobs must be 1 or more, not {self.jobs}.")
         if not 0 <= (self.min_confidence or 0) <= 1:
             raise PulsescopeError(f"A confidence lies from 0 to 1, not at {self.min_confidence}.")
+        self._check_sweeps()
+
+    def _check_sweeps(self) -> None:
         for name, values in self.sweeps.items():
             if not values:
                 raise ParameterError(f"The sweep of {name} has no values. List some, as 1,2,3.")
@@ -119,7 +122,7 @@ class BatchPlan:
         return {subject.name: subject.path for subject in self.subjects()}
 
     def request_for(self, path: Path) -> StudyRequest:
-        """Return the request for a subject's `path`, with absolute paths for a cluster's workers."""
+        """Return the request for a subject's `path`, with absolute paths for other workers."""
         companions = next((each.companions for each in self.subjects() if each.path == path), ())
         named = self.signals or [name for each in self.analyses for name in each.signals]
         return StudyRequest(
@@ -150,7 +153,7 @@ class BatchPlan:
         return FoundSubjects(subjects, found.notes + notes)
 
     def _analyses_with(self, settings: Mapping[str, Value]) -> list[Analysis]:
-        """Return the tuned analyses and then the methods, all with names and colours of their own."""
+        """Return the tuned analyses and then the methods, each with its own name and colour."""
         tuned = [_with_settings(each, settings) for each in self.analyses]
         taken = {key for each in self.analyses for key in _parameter_names(each)}
         known = {

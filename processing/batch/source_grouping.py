@@ -50,11 +50,12 @@ class FileContents:
 
 @dataclass(frozen=True)
 class FileGroup:
-    """A recording, with the files of its further devices."""
+    """A recording, with the files of its further devices. `unread` ones lack their times."""
 
     path: Path
     contents: FileContents
     companions: tuple[Path, ...] = ()
+    unread: tuple[Path, ...] = ()
 
 
 class ContentsReader:
@@ -72,8 +73,15 @@ class ContentsReader:
             if usual.roles:
                 return usual
         if path not in seen:
-            seen[path] = self._read(path, self._options)
+            seen[path] = self._contents(path)
         return seen[path]
+
+    def _contents(self, path: Path) -> FileContents:
+        """The rate that is given for the waveforms is not that of a list of readings."""
+        alone = self._read(path, replace(self._options, rate_hz=None))
+        if alone.problem and Role.RATE in alone.roles and alone.is_only_reference:
+            return replace(alone, problem="Its readings have no times.")
+        return self._read(path, self._options) if alone.problem and self._options.rate_hz else alone
 
     def _read(self, path: Path, options: ReadOptions) -> FileContents:
         from ..readers.open_source import preview_source
@@ -87,13 +95,7 @@ class ContentsReader:
         if preview.events or (not roles and "beats" in preview.question):
             roles.add(_LIST)
         problem = preview.question.removeprefix(f"{path.name}: ")
-        contents = FileContents(frozenset(roles), frozenset({path.suffix.lower()}), problem)
-        if Role.RATE in roles and contents.is_only_reference:
-            # The rate that is given for the waveforms is not that of a list of readings.
-            if options.rate_hz is not None:
-                return self._read(path, replace(options, rate_hz=None))
-            return replace(contents, problem=problem and "Its readings have no times.")
-        return contents
+        return FileContents(frozenset(roles), frozenset({path.suffix.lower()}), problem)
 
 
 def group_files(paths: Sequence[Path], reader: ContentsReader) -> tuple[list[FileGroup], list[str]]:
@@ -112,9 +114,12 @@ def group_files(paths: Sequence[Path], reader: ContentsReader) -> tuple[list[Fil
             notes.append(f"{path.name} is left out: it is a reference that fits no recording.")
         elif host is not None and own.problem:
             notes.append(f"{path.name} belongs to {host.name}, and is not read. {own.problem}")
+            groups[host] = replace(groups[host], unread=(*groups[host].unread, path))
         elif host is not None:
             old = groups[host]
-            groups[host] = FileGroup(host, old.contents.joined(own), (*old.companions, path))
+            groups[host] = replace(
+                old, contents=old.contents.joined(own), companions=(*old.companions, path)
+            )
     return list(groups.values()), notes
 
 

@@ -146,7 +146,9 @@ class _Search:
         own = [each for each in groups if each.contents is not _STORED]
         parts = own + [_first_source(found) for found in inner]
         everything = groups + [group for found in inner for group in found]
-        if self._unit == "file" or not parts or (not own and len(inner) == 1):
+        # Reading the whole folder would take in the files that must stay unread.
+        by_file = self._unit == "file" or (len(parts) == 1 and bool(parts[0].unread))
+        if by_file or not parts or (not own and len(inner) == 1):
             return everything
         holds_study = any(sum(g.contents is not _STORED for g in found) > 1 for found in inner)
         if holds_study or not is_one_session(parts):

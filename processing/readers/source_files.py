@@ -18,7 +18,18 @@ from .radar.infineon import infineon_config_of
 _SIDECAR_FOLDERS_UP = 4
 _PROVENANCE = ".provenance.json"
 # Workspaces, figures and reports. Saving one into a source's folder does not change the source.
-_OUTPUT_SUFFIXES = (".pulsescope", ".bak", ".svg", ".png", ".pdf", ".jpg", ".jpeg", ".html", ".htm")
+_OUTPUT_SUFFIXES = (
+    ".pulsescope",
+    ".pulsescope-subjects",
+    ".bak",
+    ".svg",
+    ".png",
+    ".pdf",
+    ".jpg",
+    ".jpeg",
+    ".html",
+    ".htm",
+)
 _DOCUMENT_SUFFIXES = (".json", ".md", ".py", ".m", ".r", ".ipynb", ".docx", ".xml", ".cfg", ".xws")
 # What a batch writes. These names count only in a folder of results, which may also hold data.
 _RESULT_NAME = re.compile(

@@ -17,7 +17,7 @@ _SAMPLED_BYTES = 4096
 
 @dataclass(frozen=True, kw_only=True)
 class _Entry:
-    """`parts` identify the sources that it covers. `copies` are those it shares by content only."""
+    """A candidate. `parts` identify the sources that it covers."""
 
     index: int
     files: Files
@@ -39,7 +39,10 @@ def merge_repeats(candidates: Sequence[Files]) -> tuple[dict[int, Files], list[s
     for entry in sorted(entries, key=_precedence):
         home = next((group for group in merged if entry.parts <= group[0].parts), None)
         home = home or next((group for group in merged if _is_outdated(entry, group[0])), None)
-        merged.append([entry]) if home is None else home.append(entry)
+        if home is None:
+            merged.append([entry])
+        else:
+            home.append(entry)
     kept, notes = {}, []
     for group in sorted(merged, key=lambda group: min(entry.index for entry in group)):
         kept[group[0].index] = _files_to_open(group)
@@ -121,10 +124,9 @@ def _precedence(entry: _Entry) -> tuple[object, ...]:
 
 def _is_outdated(entry: _Entry, other: _Entry) -> bool:
     """Whether `entry` is the import of a source of `other` that has changed since."""
-    work = entry.work
-    return bool(work and entry.stored and not other.stored) and any(
-        work is not None and is_default_import(work, path) for path in other.files
-    )
+    if entry.work is None or other.stored or not entry.stored:
+        return False
+    return any(is_default_import(entry.work, path) for path in other.files)
 
 
 def _files_to_open(group: Sequence[_Entry]) -> Files:
