@@ -5,27 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..analysis.scores import WHOLE
 from ..charts.chart import INK, Chart, Layer
 from ..export.figures.figure_options import FigureOptions
 from ..export.figures.sheet import Row, Sheet
 from ..model.array_types import Floats
 from ..model.colours import analysis_colour
 from ..model.results.table import Cell, Table, table_from_rows
-from .plan import BatchRun
-from .task import RunOutcome
+from ..scoring.pair_sums import PairSums
+from .pooled.pooled_charts import error_label
+from .pooled.pooled_study import PooledStudy
+from .pooled.run_digest import MIXED_UNITS
 
 _MOST_PLOTTED = 40
 _LABEL_LETTERS = 36
 
 
 class Cohort:
-    """Statistics over recordings, from the whole-recording scores in `outcomes[recording][run]`."""
+    """Statistics over recordings, from the whole-recording scores of those that are pooled."""
 
-    def __init__(self, runs: Sequence[BatchRun], outcomes: Sequence[Sequence[RunOutcome]]) -> None:
-        self._runs = runs
-        self._whole_scores = [
-            [each.rows[0] for each in column if each.rows] for column in zip(*outcomes, strict=True)
-        ]
+    def __init__(self, study: PooledStudy) -> None:
+        self._study, self._runs = study, [each.run for each in study.runs]
 
     def table(self) -> Table:
         return table_from_rows(map(self._row, range(len(self._runs))))
@@ -34,25 +34,29 @@ class Cohort:
         """Return the comparison as SVG and as PNG, and notes for the user."""
         from ..export.figures.page_layout import lay_out
 
-        simulated = any(row["simulated"] for rows in self._whole_scores for row in rows)
-        page = lay_out(self._sheet(), FigureOptions(), simulated=simulated)
+        page = lay_out(self._sheet(), FigureOptions(), simulated=self._study.simulated)
         page.record = record
         return page.to_bytes("svg", 300), page.to_bytes("png", 300), page.notes
 
     def _values(self, run: int, metric: str) -> Floats:
-        values = np.array([row[metric] for row in self._whole_scores[run]], float)
-        return np.asarray(values[~np.isnan(values)])
+        pooled = self._study.runs[run]
+        wholes = [each.digest["scenes"][WHOLE] for each in pooled.recordings]
+        if metric == "coverage":
+            return np.array([e["answered"] / e["expected"] for e in wholes if e["expected"]])
+        sums = [PairSums(*each["sums"]) for each in wholes if pooled.whole.unit != MIXED_UNITS]
+        return np.array([each.mae for each in sums if each.n])
 
     def _row(self, run: int) -> dict[str, Cell]:
         mae, coverage = self._values(run, "mae"), self._values(run, "coverage")
         return {
             "method": self._runs[run].analysis.name,
             "setting": self._runs[run].setting,
-            "recordings": len(mae),
+            "recordings": self._study.runs[run].whole.recordings,
             "mean_mae": float(mae.mean()) if len(mae) else None,
             "sd_mae": float(mae.std(ddof=1)) if len(mae) > 1 else None,
             "median_mae": float(np.median(mae)) if len(mae) else None,
             "mean_coverage": float(coverage.mean()) if len(coverage) else None,
+            "people": self._study.runs[run].whole.agreement.people,
         }
 
     def _sheet(self) -> Sheet:
@@ -65,7 +69,7 @@ class Cohort:
         if len(shown) < len(self._runs):
             notes.append(f"The plot shows the {len(shown)} settings with the least median error.")
         panels = [
-            self._panel(shown, "mae", 1, "Mean absolute error (bpm)"),
+            self._panel(shown, "mae", 1, error_label([self._study.runs[run] for run in shown])),
             self._panel(shown, "coverage", 100, "Coverage (%)"),
         ]
         lines = max(math.ceil(len(self._runs[run].label) / _LABEL_LETTERS) for run in shown)

@@ -1,4 +1,4 @@
-"""Scoring a cohort into one table."""
+"""Scoring the subjects of a batch, and writing its files."""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
@@ -14,11 +14,18 @@ from ..model.results.table import Cell, Table, table_from_rows
 from ..model.version import VERSION
 from ..store.typed_json import to_json_values
 from ..study.input_files import refuse_replacing
+from ..study.study_request import StudyRequest
 from ..system.atomic_write import atomic_write, write_error
 from .cohort import Cohort
 from .executors import Crash, DaskExecutor, Executor, LocalExecutor
 from .plan import USUAL_JOBS, BatchPlan, BatchRun
+from .pooled.agreement_tables import table_with_columns
+from .pooled.pooled_study import PooledStudy, ScoredSubject
+from .pooled.study_files import STUDY_FILES, remove_old_figures, study_files
+from .pooled.study_notes import pooling_notes, subject_notes, without_name
 from .resume import FinishedRuns
+from .subject_opening import AlignmentState
+from .subjects import Subject
 from .task import RunOutcome, Task, score_recording
 
 SUMMARY = "summary.csv"
@@ -27,28 +34,58 @@ _PROVENANCE = "provenance.json"
 _COHORT = ("cohort.csv", "cohort.svg", "cohort.png")
 _FINISHED = ".finished"
 _RUN_COLUMNS = ("recording", "method", "preset", "setting")
+_SUBJECT_COLUMNS = ("person", "group", "alignment")
 
 
 @dataclass(frozen=True)
 class RecordingResult:
     """An outcome for each of the plan's runs. `reused` says that none had to be computed."""
 
-    name: str
-    path: Path
+    subject: Subject
     outcomes: Sequence[RunOutcome]
     reused: bool
+
+    @property
+    def name(self) -> str:
+        return self.subject.name
+
+    @property
+    def path(self) -> Path:
+        return self.subject.path
+
+    @property
+    def alignment(self) -> AlignmentState | None:
+        """None if the recording could not be opened."""
+        return next((AlignmentState(e.alignment) for e in self.outcomes if e.alignment), None)
 
     @property
     def errors(self) -> list[str]:
         return list(dict.fromkeys(each.error for each in self.outcomes if each.error))
 
     @property
+    def causes(self) -> str:
+        """The errors as one text, without the recording's name."""
+        return " ".join(without_name(error, self.path.name) for error in self.errors)
+
+    @property
+    def scored(self) -> ScoredSubject:
+        return ScoredSubject(
+            subject=self.subject,
+            alignment=self.alignment,
+            digests=[each.digest for each in self.outcomes],
+            error=self.causes,
+            notes=list(dict.fromkeys(note for each in self.outcomes for note in each.notes)),
+            hrv=next((each.hrv for each in self.outcomes if each.hrv), None),
+            simulated=any(each.provenance.get("simulated") for each in self.outcomes),
+        )
+
+    @property
     def status(self) -> str:
         if not self.errors:
-            return f"{self.name}: {'done earlier' if self.reused else 'done'}"
+            unsure = ", but its alignment is unsure" * (self.alignment is AlignmentState.UNSURE)
+            return f"{self.name}: {'done earlier' if self.reused else 'done'}{unsure}"
         partly = "" if all(each.error for each in self.outcomes) else "partly "
-        causes = " ".join(error.removeprefix(f"{self.path.name}: ") for error in self.errors)
-        return f"{self.name}: {partly}failed. {causes}"
+        return f"{self.name}: {partly}failed. {self.causes}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +97,7 @@ class BatchSummary:
     cohort: Table
     plot_png: bytes
     notes: Sequence[str]
+    pooled: PooledStudy
 
     @property
     def failed(self) -> list[str]:
@@ -69,6 +107,8 @@ class BatchSummary:
     def status(self) -> str:
         count, failed = len(self.results), len(self.failed)
         text = f"{count - failed} of {count} recording{'s' * (count != 1)} scored"
+        if left_out := sum(bool(s.left_out) and not s.error for s in self.pooled.subjects):
+            text += f", {left_out} of them left out of the pooled numbers"
         return f"{text}; see {_FAILURES} for the rest." if failed else f"{text}."
 
 
@@ -83,10 +123,11 @@ def run_batch(
     Finished runs are kept if the batch is stopped. `on_result` is called on this thread, once for
     each recording.
     """
-    runs, is_new = plan.runs(), not folder.exists()
-    _prepare(plan, folder)
+    runs, subjects, is_new = plan.runs(), plan.subjects(), not folder.exists()
+    _prepare(plan, subjects, folder)
     try:
-        return _write(plan, folder, runs, _results(plan, runs, folder, progress, on_result))
+        results = _results(plan, subjects, runs, folder, progress, on_result)
+        return _write(plan, folder, runs, results, progress.part(0.95, 1))
     finally:
         # If the batch produced nothing, remove its folders. `rmdir` fails on any that is not empty.
         with suppress(OSError):
@@ -97,28 +138,29 @@ def run_batch(
 
 def _results(
     plan: BatchPlan,
+    subjects: Sequence[Subject],
     runs: Sequence[BatchRun],
     folder: Path,
     progress: Progress,
     on_result: Callable[[RecordingResult], None] | None,
 ) -> list[RecordingResult]:
-    recordings = plan.named_recordings()
+    recordings = {subject.name: subject for subject in subjects}
     results: dict[str, RecordingResult] = {}
 
     def finish(name: str, outcomes: Sequence[RunOutcome], *, reused: bool) -> None:
-        results[name] = RecordingResult(name, recordings[name], outcomes, reused)
+        results[name] = RecordingResult(recordings[name], outcomes, reused)
         if on_result is not None:
             on_result(results[name])
 
     pending = []
-    for name, path in recordings.items():
+    for name, subject in recordings.items():
         progress.check()
-        work = _RecordingRuns(name, FinishedRuns(folder / _FINISHED, plan.request_for(path)), runs)
+        work = _RecordingRuns(name, folder / _FINISHED, plan.request_for(subject.path), runs)
         if work.left:
             pending.append(work)
         else:
             finish(name, work.store_and_merge([]), reused=True)
-    tasks = [Task(plan.request_for(recordings[work.name]), work.left) for work in pending]
+    tasks = [work.task() for work in pending]
     share = progress.part(0.95 * len(results) / len(recordings), 0.95)
     if tasks:
         with closing(_executor(plan).run(score_recording, tasks, share)) as finished:
@@ -131,10 +173,16 @@ def _results(
 class _RecordingRuns:
     """One recording's runs. `left` lists the analyses that have no stored outcome."""
 
-    def __init__(self, name: str, finished: FinishedRuns, runs: Sequence[BatchRun]) -> None:
-        self.name, self._finished = name, finished
-        self._known = [finished.recall(run.analysis) for run in runs]
+    def __init__(
+        self, name: str, store: Path, request: StudyRequest, runs: Sequence[BatchRun]
+    ) -> None:
+        self.name, self._request, self._finished = name, request, FinishedRuns(store, request)
+        self._known = [self._finished.recall(run.analysis) for run in runs]
         self.left = [run.analysis for run, old in zip(runs, self._known, strict=True) if not old]
+
+    def task(self) -> Task:
+        hrv = next((old.hrv for old in self._known if old), None)
+        return Task(self._request, self.left, known_hrv=hrv)
 
     def store_and_merge(self, new: Sequence[RunOutcome] | Crash) -> list[RunOutcome]:
         """Store the new outcomes, and return the outcomes of all runs in order."""
@@ -152,10 +200,11 @@ def _executor(plan: BatchPlan) -> Executor:
     return LocalExecutor(plan.jobs or USUAL_JOBS)
 
 
-def _prepare(plan: BatchPlan, folder: Path) -> None:
+def _prepare(plan: BatchPlan, subjects: Sequence[Subject], folder: Path) -> None:
     tables = [table for table in (plan.scenes, plan.trials) if table]
-    for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT):
-        refuse_replacing(folder / name, (*plan.recordings, *tables))
+    inputs = dict.fromkeys([*plan.recordings, *(each.path for each in subjects), *tables])
+    for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT, *STUDY_FILES):
+        refuse_replacing(folder / name, list(inputs))
     for path in tables:
         if not path.exists():
             raise PulsescopeError(f"There is no file {path}.")
@@ -168,10 +217,46 @@ def _prepare(plan: BatchPlan, folder: Path) -> None:
 
 
 def _write(
-    plan: BatchPlan, folder: Path, runs: Sequence[BatchRun], results: Sequence[RecordingResult]
+    plan: BatchPlan,
+    folder: Path,
+    runs: Sequence[BatchRun],
+    results: Sequence[RecordingResult],
+    progress: Progress,
 ) -> BatchSummary:
-    rows, failures, notes = [], [], []
+    """Everything is drawn before anything is written, so that a stop leaves no mixture of files."""
+    table, failures = _run_tables(plan, runs, results)
+    pooled = PooledStudy(runs, [result.scored for result in results])
+    cohort = Cohort(pooled)
+    svg, png, plot_notes = cohort.plots(json_text({"pulsescope": VERSION, "see": _PROVENANCE}))
+    shown = [runs.index(each.run) for each in pooled.shown]
+    files, figure_notes = study_files(pooled, _provenance(plan, runs, results, shown), progress)
+    record = json_text(_provenance(plan, runs, results, range(len(runs))))
+    tables = {SUMMARY: table, _FAILURES: failures, _COHORT[0]: cohort.table(), **pooled.tables()}
+    for name, each in tables.items():
+        write_csv(folder / name, each)
+    files |= {_PROVENANCE: record.encode(), _COHORT[1]: svg, _COHORT[2]: png}
+    for name, content in files.items():
+        with atomic_write(folder / name) as file:
+            file.write(content)
+    remove_old_figures(folder, files)
+    notes = [*subject_notes(pooled.subjects), *pooling_notes(pooled), *plot_notes, *figure_notes]
+    return BatchSummary(
+        results=results,
+        table=table,
+        cohort=tables[_COHORT[0]],
+        plot_png=png,
+        notes=list(dict.fromkeys(notes)),
+        pooled=pooled,
+    )
+
+
+def _run_tables(
+    plan: BatchPlan, runs: Sequence[BatchRun], results: Sequence[RecordingResult]
+) -> tuple[Table, Table]:
+    """The summary and the failures."""
+    rows, failures, last = [], [], []
     for result in results:
+        about = result.subject.person, result.subject.group, result.alignment
         for run, outcome in zip(runs, result.outcomes, strict=True):
             # On respiration channels, the preset `breathing` runs in place of the default.
             ran = outcome.provenance.get("analyses", [{"preset": run.analysis.preset}])[0]
@@ -179,24 +264,11 @@ def _write(
             first: dict[str, Cell] = dict(zip(_RUN_COLUMNS, names, strict=True))
             swept = {name: _cell(run.swept.get(name)) for name in plan.sweeps}
             rows += [first | swept | row for row in outcome.rows]
+            last += [dict(zip(_SUBJECT_COLUMNS, about, strict=True))] * len(outcome.rows)
             failures += [first | {"error": outcome.error}] if outcome.error else []
-            notes += [f"{result.name}: {note}" for note in outcome.notes]
-    table = table_from_rows(rows) or {name: [] for name in (*_RUN_COLUMNS, "scene")}
-    cohort = Cohort(runs, [result.outcomes for result in results])
-    record = json_text(_provenance(plan, runs, results))
-    svg, png, plot_notes = cohort.plots(json_text({"pulsescope": VERSION, "see": _PROVENANCE}))
-    write_csv(folder / SUMMARY, table)
-    write_csv(
-        folder / _FAILURES, table_from_rows(failures) or {n: [] for n in (*_RUN_COLUMNS, "error")}
-    )
-    write_csv(folder / _COHORT[0], cohort.table())
-    for name, content in ((_PROVENANCE, record.encode()), (_COHORT[1], svg), (_COHORT[2], png)):
-        with atomic_write(folder / name) as file:
-            file.write(content)
-    notes = list(dict.fromkeys(notes + plot_notes))
-    return BatchSummary(
-        results=results, table=table, cohort=cohort.table(), plot_png=png, notes=notes
-    )
+    scores = table_from_rows(rows) or {name: [] for name in (*_RUN_COLUMNS, "scene")}
+    summary = {**scores, **table_with_columns(_SUBJECT_COLUMNS, last)}
+    return summary, table_with_columns((*_RUN_COLUMNS, "error"), failures)
 
 
 def _cell(value: Cell) -> Cell:
@@ -204,8 +276,12 @@ def _cell(value: Cell) -> Cell:
 
 
 def _provenance(
-    plan: BatchPlan, runs: Sequence[BatchRun], results: Sequence[RecordingResult]
-) -> object:
+    plan: BatchPlan,
+    runs: Sequence[BatchRun],
+    results: Sequence[RecordingResult],
+    places: Sequence[int],
+) -> dict[str, Any]:
+    """The provenance of the runs at `places`."""
     given = {
         name: to_json_values(str(v) if name == "start" else v)
         for name, v in vars(plan.read_options).items()
@@ -214,8 +290,10 @@ def _provenance(
     recordings = []
     for result in results:
         entry: dict[str, Any] = {"recording": result.name, "path": str(result.path)}
+        entry |= {"person": result.subject.person, "group": result.subject.group}
+        entry |= {"alignment": result.alignment}
         analyses = []
-        for run, outcome in zip(runs, result.outcomes, strict=True):
+        for run, outcome in ((runs[place], result.outcomes[place]) for place in places):
             entry |= outcome.provenance
             about = {"setting": run.setting, "notes": outcome.notes}
             analyses += [each | about for each in outcome.provenance.get("analyses", ())]

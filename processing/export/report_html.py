@@ -1,10 +1,11 @@
 """The pieces of a report. Each escapes what it is given and returns markup."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from html import escape
 
-from ..model.results.table import Table, cell_text
+from ..model.number_format import shown_cell
+from ..model.results.table import Table
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -22,9 +23,12 @@ th { border-bottom: 1px solid #1a1a1a; vertical-align: bottom; }
 th, td { padding: .2rem .6rem; text-align: left; }
 tbody tr:nth-child(even) { background: #f4f4f4; }
 .number { text-align: right; }
+td.number { white-space: pre; }
+.aside + .aside { margin-top: -.7rem; }
+summary { cursor: pointer; }
 .notes { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6rem 1rem .6rem 2rem; }
 pre { font-size: .8rem; white-space: pre-wrap; }
-@media print { body { margin: 0; font-size: 11px; } details { display: none; } }
+@media print { body { margin: 0; font-size: 11px; } details:not([open]) { display: none; } }
 """
 # A figure is shown a third larger than on paper, which suits a screen's reading distance.
 _PIXELS_PER_MM = 5.2
@@ -48,19 +52,38 @@ def aside(text: str) -> str:
     return f'<p class="aside">{escape(text)}</p>'
 
 
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def bullets(texts: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+    return items and f"<ul>{items}</ul>"
+
+
+def folded(summary: str, markup: str) -> str:
+    """Hide other pieces until the reader opens them."""
+    return f"<details><summary>{escape(summary)}</summary>{markup}</details>"
+
+
 def notes(texts: Iterable[str]) -> str:
     items = "".join(f"<li>{escape(text)}</li>" for text in texts)
     return items and f'<ul class="notes">{items}</ul>'
 
 
-def table(columns: Table, headings: Mapping[str, str] | None = None) -> str:
-    """Return a table. `headings`, if given, selects and titles the columns."""
+def table(
+    columns: Table, headings: Mapping[str, str] | None = None, *, written: Collection[str] = ()
+) -> str:
+    """Return a table. `headings`, if given, selects and titles the columns.
+
+    A number has the format of its column's measure. The columns in `written` hold numbers as text.
+    """
     names = {name: name for name in columns} if headings is None else headings
     marked = []
     for name in (name for name in names if name in columns):
-        is_text = any(isinstance(cell, str) for cell in columns[name])
+        is_text = name not in written and any(isinstance(cell, str) for cell in columns[name])
         kind = "" if is_text else ' class="number"'
-        cells = (f"<td{kind}>{escape(cell_text(cell))}</td>" for cell in columns[name])
+        cells = (f"<td{kind}>{escape(shown_cell(name, cell))}</td>" for cell in columns[name])
         marked.append([f"<th{kind}>{escape(names[name])}</th>", *cells])
     head, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*marked, strict=True))
     body = "\n".join(rows)
@@ -78,4 +101,4 @@ def figure(svg: bytes, title: str, caption: str, width_mm: float) -> str:
 
 
 def collapsible(summary: str, text: str) -> str:
-    return f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>"
+    return folded(summary, f"<pre>{escape(text)}</pre>")

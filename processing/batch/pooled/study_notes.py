@@ -1,0 +1,48 @@
+"""A batch's notes, each said once with the recordings that it concerns."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+
+from ..subject_opening import AlignmentState
+from .agreement_tables import MIXED_NOTE
+from .pooled_study import PooledStudy, ScoredSubject
+from .run_digest import MIXED_UNITS
+
+
+def pooling_notes(study: PooledStudy) -> Iterator[str]:
+    """What a reader must know about the pooled numbers."""
+    if unsure := [s.subject.name for s in study.subjects if s.alignment is AlignmentState.UNSURE]:
+        yield (
+            f"Left out of the pooled numbers, because the alignment is unsure: {', '.join(unsure)}. "
+            "To include one, align its devices in the window and run the batch again."
+        )
+    if any(run.whole.unit == MIXED_UNITS for run in study.runs):
+        yield MIXED_NOTE
+    if study.simulated and not all(each.simulated for each in study.included):
+        simulated = ", ".join(each.subject.name for each in study.included if each.simulated)
+        yield f"Simulated recordings are pooled with real ones: {simulated}."
+    if len(study.shown) < len(study.runs):
+        yield (
+            "The pooled figures and the differences show each method at its best setting only. "
+            "That setting was chosen on the same people; sweep.csv has the error to report."
+        )
+
+
+def subject_notes(subjects: Sequence[ScoredSubject]) -> list[str]:
+    """The notes on the recordings. A note that several share is given once, with their names."""
+    names: dict[str, dict[str, None]] = {}
+    for each in subjects:
+        for note in each.notes:
+            names.setdefault(without_name(note, each.subject.name), {})[each.subject.name] = None
+    return [
+        f"{'All recordings' if len(own) == len(subjects) > 1 else ', '.join(own)}: {note}"
+        for note, own in names.items()
+    ]
+
+
+def without_name(text: str, name: str) -> str:
+    """Remove the recording's name from the start of a message about it."""
+    path = PurePosixPath(name)
+    for own in (name, path.name, path.stem):
+        text = text.removeprefix(f"{own}: ")
+    return text
