@@ -1,11 +1,27 @@
 """The commands that compute: `estimate`, `evaluate`, `compare` and `align`."""
 
 from dataclasses import asdict
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
-from .shared_options import AlsoCsv, AnalysisOptions, CsvOutput, Json, Rec, SourceOptions
+from .shared_options import (
+    AlsoCsv,
+    AnalysisOptions,
+    CsvOutput,
+    Json,
+    NoAlign,
+    People,
+    Rec,
+    SourceOptions,
+    SubjectUnit,
+)
+
+if TYPE_CHECKING:
+    from ...processing.analysis.papers.table_recipe import TableRecipe
+    from ...processing.batch.paper_runs import PaperRun
+    from ...processing.batch.plan import BatchPlan
 
 _READ_COLUMNS = (
     *("method", "scene", "n", "coverage", "mae", "bias", "sd", "rms", "gpe_0.10", "fpe_0.10"),
@@ -64,29 +80,74 @@ def evaluate(
 
 
 def compare(
-    rec: Rec,
+    recs: Annotated[
+        list[Path], Argument(metavar="REC...", help="One recording, several, or their folder.")
+    ],
     what: Annotated[Literal["filters", "durations"], Argument(metavar="filters|durations")],
     source: SourceOptions,
+    preset: Annotated[
+        str | None,
+        Option(metavar="P", help="paper or default. Without it, only filters uses paper."),
+    ] = None,
     signal: Annotated[list[str] | None, Option(metavar="CH")] = None,
     reference: Annotated[str | None, Option(metavar="CH")] = None,
+    people: People = None,
+    subject: SubjectUnit = None,
+    no_align: NoAlign = False,
     output: AlsoCsv = None,
 ) -> None:
-    """Tabulate the five radar filters, or the spot methods by duration, as the papers do."""
-    from ...processing.analysis.paper_tables import compare_radar_filters, compare_spot_durations
-    from ...processing.export.provenance import provenance
+    """Tabulate the five radar filters, or the spot methods by duration, as the papers do.
+
+    Several subjects are pooled. It exits with 1 if one of them was left out.
+    """
+    from ...processing.analysis.papers.radar_filters import RADAR_FILTERS
+    from ...processing.analysis.papers.spot_durations import SPOT_DURATIONS
+    from ...processing.batch.plan import BatchPlan
+    from .study_from_options import read_options
+    from .terminal_output import print_table, save_table, warn
+
+    recipe: TableRecipe[Any] = RADAR_FILTERS if what == "filters" else SPOT_DURATIONS
+    plan = BatchPlan(
+        recordings=tuple(recs),
+        subject_unit=subject,
+        people=people,
+        align=not no_align,
+        methods=recipe.methods,
+        preset=recipe.preset(preset),
+        read_options=read_options(source),
+        scenes=source.scenes,
+        trials=source.trials,
+        reference=reference,
+        signals=tuple(signal or ()),
+    )
+    run = _paper_run(recipe, plan, source, output)
+    warn(run.notes)
+    if output is not None:
+        run.check_output(output)
+        save_table(output, run.table, run.record)
+    print_table(run.table)
+    if run.failures:
+        raise Exit(1)
+
+
+def _paper_run(
+    recipe: "TableRecipe[Any]", plan: "BatchPlan", source: SourceOptions, output: Path | None
+) -> "PaperRun":
+    """One recording is scored as it is saved, as by `evaluate`; several as by `batch`."""
+    from ...processing.batch.paper_runs import pooled_table, recording_table
     from ...processing.study.overrides import with_scoring
     from .study_from_options import open_input
-    from .terminal_output import print_table, progress_bar, save_table, warn
+    from .terminal_output import progress_bar
 
-    tabulate = compare_radar_filters if what == "filters" else compare_spot_durations
-    with open_input(rec, source, output) as opened:
-        study = with_scoring(opened, reference)
+    first, *others = plan.recordings
+    if others or (
+        first.is_dir() and [s.path.resolve() for s in plan.subjects()] != [first.resolve()]
+    ):
         with progress_bar("Comparing") as progress:
-            table, notes = tabulate(study, signal or (), progress)
-        warn(notes)
-        if output is not None:
-            save_table(output, table, provenance(study))
-        print_table(table)
+            return pooled_table(recipe, plan, progress)
+    with open_input(first, source, output) as opened, progress_bar("Comparing") as progress:
+        study = with_scoring(opened, plan.reference)
+        return recording_table(recipe, study, plan.preset, plan.signals, progress)
 
 
 def align(

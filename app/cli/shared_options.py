@@ -24,6 +24,16 @@ OneSignal = Annotated[
     str | None,
     Option("--signal", metavar="CH", help="By default the clearest ECG, else the first PPG."),
 ]
+People = Annotated[
+    Path | None, Option(metavar="TABLE", help="With the columns recording, person and group.")
+]
+SubjectUnit = Annotated[
+    str | None,
+    Option(metavar="UNIT", help="What one subject is: folder or file. By default it is judged."),
+]
+NoAlign = Annotated[
+    bool, Option("--no-align", help="Do not align a subject's devices by suggestion.")
+]
 From = Annotated[str | None, Option("--from", metavar="T", help="Seconds, clock time or ISO time.")]
 To = Annotated[str | None, Option("--to", metavar="T", help="Seconds, clock time or ISO time.")]
 
