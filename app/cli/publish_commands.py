@@ -17,8 +17,8 @@ from .shared_options import (
 )
 
 _KINDS = (
-    "traces, lanes, day, rate, bland-altman, scatter, histogram, spectrogram, filter, poincare, "
-    "tachogram, interval-spectrum, or the name of a series."
+    "traces, lanes, day, rate, bland-altman, scatter, histogram, spectrogram, filter, phase, "
+    "poincare, tachogram, interval-spectrum, or the name of a series."
 )
 
 

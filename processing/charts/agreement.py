@@ -160,8 +160,8 @@ def _agreement_caption(points: AgreementPoints) -> str:
 
     return (
         f"Bias {text(points.bias)}; limits of agreement {text(points.loa_low)} and "
-        f"{text(points.loa_high)}."
-    )
+        f"{text(points.loa_high)}. {points.warning}"
+    ).strip()
 
 
 def _dots(

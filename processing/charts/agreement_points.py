@@ -30,9 +30,11 @@ class AgreementPoints:
 
     So the points may be a sample of the `n` pairs. A statistic that is NaN is not shown. `counts`
     are more phrases like "n = 240", such as "12 people". `interval_label` names the confidence
-    bands in the legend, and `remark` says in the caption how the lines were found. If there are
-    `groups`, they hold every point. `untimed` marks a radar's intervals that are not timed. In the
-    window, a click reports an entry of `click_values`.
+    bands in the legend, and `remark` says in the caption how the lines were found. A `warning`
+    follows their values there.
+
+    If there are `groups`, they hold every point. `untimed` marks a radar's intervals that are not
+    timed. In the window, a click reports an entry of `click_values`.
     """
 
     name: str
@@ -52,6 +54,7 @@ class AgreementPoints:
     counts: Sequence[str] = ()
     interval_label: str = "95% CI"
     remark: str = ""
+    warning: str = ""
     groups: Sequence[PointGroup] = ()
     untimed: Mask | None = None
     click_values: Floats | None = None

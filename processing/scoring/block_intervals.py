@@ -24,7 +24,6 @@ class BlockIntervals(NamedTuple):
     bias: tuple[float, float]
     loa_low: tuple[float, float]
     loa_high: tuple[float, float]
-    blocks: int
 
 
 def block_intervals(errors: Floats, start_s: Floats, end_s: Floats) -> BlockIntervals | None:
@@ -54,7 +53,6 @@ def block_intervals(errors: Floats, start_s: Floats, end_s: Floats) -> BlockInte
         (bias - bias_margin, bias + bias_margin),
         (bias - reach - margin(outward, -1), bias - reach + margin(inward, -1)),
         (bias + reach - margin(inward, 1), bias + reach + margin(outward, 1)),
-        blocks,
     )
 
 

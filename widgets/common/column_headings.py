@@ -12,7 +12,7 @@ from ...processing.scoring.rate_metrics import GROSS_ERROR_SHARES
 
 
 class Heading(NamedTuple):
-    """`unit` is that of a parameter, since a measure has its own. `zero_text` is shown in place of 0."""
+    """Only a parameter has its `unit` here. `zero_text` is shown in place of 0."""
 
     title: str
     help: str = ""

@@ -38,7 +38,7 @@ from .figure_style_form import FigureStyleForm
 _SETTLE_MS = 250
 _WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
 _CHANNELS = (("Those shown", True), ("The usual ones", False))
-_WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "poincare", "interval-spectrum")
+_WITHOUT_SCENES = ("spectrogram", "histogram", "filter", "phase", "poincare", "interval-spectrum")
 
 
 class FigureDialog(QDialog):

@@ -41,6 +41,7 @@ _SHEETS: dict[str, Callable[[FigureContent, Progress], Sheet]] = {
     "scatter": statistics_figures.scatter,
     "histogram": statistics_figures.histogram,
     "filter": statistics_figures.filter_response,
+    "phase": statistics_figures.phase,
     "poincare": hrv_figures.poincare,
     "tachogram": hrv_figures.tachogram,
     "interval-spectrum": hrv_figures.interval_spectrum,

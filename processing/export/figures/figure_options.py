@@ -22,6 +22,7 @@ _OWN_KINDS = {
     "histogram": "Histogram of errors",
     "spectrogram": "Spectrogram",
     "filter": "Filter response",
+    "phase": "Filter phase and delay",
     "poincare": "Poincaré plot",
     "tachogram": "Tachogram",
     "interval-spectrum": "Spectrum of the intervals",

@@ -28,6 +28,7 @@ from .sheet_names import sheet_names, with_chosen_names
 _SIMULATED = "Simulated data"
 _EDGE_MM = 1.0
 _SMALLEST_PLOT_MM = 5.0
+_ROW_GAP_SHARE = 0.05
 _TITLE_GAP_MM = 4.0
 _USUAL_SIZE_PT = 8.0
 
@@ -79,6 +80,8 @@ class _Layout:
         scale = max(self._size_pt / _USUAL_SIZE_PT, 1)
         self._heights_mm = [row.height_mm * scale for row in sheet.rows]
         self._scale = 1.0
+        # Whether some title leaves room for no statistic, so that all go on a line of their own.
+        self._statistics_below = False
         self._axes: list[list[Axes]] = []
         self._end_labels: dict[Axes, list[Annotation]] = {}
 
@@ -107,7 +110,8 @@ class _Layout:
             # This comes last, because matplotlib's layout misplaces the text around a square plot.
             axes.set_box_aspect(1 if panel.square else None)
             self._label_guides(axes, panel, self._size_mm(axes)[1])
-        self._add_statistics()
+        if not self._statistics_below:
+            self._add_statistics()
         page.set_layout_engine("none")
 
     def _panels(self) -> Iterator[tuple[Axes, Chart]]:
@@ -187,6 +191,10 @@ class _Layout:
                 self._axes[-1].append(axes)
 
     def _add_text(self) -> None:
+        self._statistics_below = any(
+            panel.statistics and not self._end_labels[axes] and not self._fitting(axes, panel)
+            for axes, panel in self._panels()
+        )
         for row, places, height_mm in zip(
             self._sheet.rows, self._axes, self._heights_mm, strict=True
         ):
@@ -204,10 +212,13 @@ class _Layout:
                 if panel.right_axis is not None:
                     text = wrap_text(panel.right_axis.label, label_mm, self._size_pt)
                     axes.child_axes[0].set_ylabel(text)
-                self._add_title(axes, panel, reach * wide_mm)
+                self._add_title(axes, panel, reach * wide_mm, raised=reach > 1)
 
-    def _add_title(self, axes: Axes, panel: Chart, room_mm: float) -> None:
-        """Add the title, with its detail at the right if that fits, and otherwise below it."""
+    def _add_title(self, axes: Axes, panel: Chart, room_mm: float, *, raised: bool) -> None:
+        """Add the title, with its detail at the right if that fits, and otherwise below it.
+
+        A `raised` title clears the top label of the next panel's axis.
+        """
         title = wrap_text(panel.title, room_mm, self._size_pt)
         # A number must never be cut short.
         detail = "" if panel.statistics else panel.detail
@@ -215,14 +226,18 @@ class _Layout:
         both_mm = width_mm(title, self._size_pt) + width_mm(detail, self._size_pt)
         if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""
-        pad = 16 if panel.pointers else None
+        if self._statistics_below and panel.statistics:
+            shown = panel.statistics[: max(self._count_within(panel, room_mm), 1)]
+            lines = wrap_text(", ".join(shown), room_mm, self._size_pt, most_lines=math.inf)
+            title = f"{title}\n{lines}".strip()
+        pad = 16 if panel.pointers else 7 if raised else None
         # An empty title would keep no room for the statistics.
         axes.set_title(title or " " * bool(panel.statistics), loc="left", y=1, pad=pad)
         axes.set_title(detail, loc="right", y=1, pad=pad)
 
     def _add_statistics(self) -> None:
         """Add the statistics that fit beside the titles: as many in one panel as in the others."""
-        counts = {axes: self._fitting_statistics(axes, panel) for axes, panel in self._panels()}
+        counts = {axes: self._fitting(axes, panel) for axes, panel in self._panels()}
         short = [counts[a] for a, panel in self._panels() if 0 < counts[a] < len(panel.statistics)]
         for axes, panel in self._panels():
             if shown := panel.statistics[: min([counts[axes], *short])]:
@@ -230,10 +245,14 @@ class _Layout:
                 reach = 1 + self._margin_mm(axes) / self._size_mm(axes)[0]
                 axes.set_title(printable(", ".join(shown)), loc="right", x=reach, y=1, pad=pad)
 
-    def _fitting_statistics(self, axes: Axes, panel: Chart) -> int:
+    def _fitting(self, axes: Axes, panel: Chart) -> int:
+        """How many statistics fit beside the title."""
         wide_mm, high_mm = self._size_mm(axes)
         room_mm = (min(wide_mm, high_mm) if panel.square else wide_mm) + self._margin_mm(axes)
-        room_mm -= width_mm(axes.get_title("left"), self._size_pt) + _TITLE_GAP_MM
+        room_mm -= width_mm(printable(panel.title), self._size_pt) + _TITLE_GAP_MM
+        return self._count_within(panel, room_mm)
+
+    def _count_within(self, panel: Chart, room_mm: float) -> int:
         texts = itertools.accumulate(panel.statistics, lambda left, right: f"{left}, {right}")
         return sum(width_mm(printable(text), self._size_pt) <= room_mm for text in texts)
 
@@ -253,7 +272,8 @@ class _Layout:
         share = 1 - (top_mm + bottom_mm) / height_mm
         pad = _EDGE_MM / MM_PER_INCH
         rect = (0, bottom_mm / height_mm, 1, share)
-        engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=0, wspace=0.05, rect=rect)
+        gap = 0 if any(row.wide for row in self._sheet.rows) else _ROW_GAP_SHARE
+        engine = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, hspace=gap, wspace=0.05, rect=rect)
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("always", "constrained_layout not applied")
             engine.execute(self._page)

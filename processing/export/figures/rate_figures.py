@@ -18,6 +18,7 @@ from ...charts.chart import (
     limits_around,
     with_statistics,
 )
+from ...charts.scored_points import untimed_rows
 from ...model.array_types import Floats
 from ...model.colours import analysis_colour
 from ...model.errors import PulsescopeError
@@ -91,7 +92,7 @@ def estimate_layer(content: FigureContent, comparison: Comparison, values: Float
     joined = series.kind == "frames" and np.count_nonzero(inside) <= MOST_JOINED_POINTS
     style: Style = "line" if joined else "dots"
     colour = analysis_colour(analysis.colour)
-    untimed = None if series.timed is None else ~series.timed
+    untimed = untimed_rows(series)
     layer = Layer(style, series.time_s, values, colour, comparison.title, untimed=untimed)
     return layer.rows(inside)
 

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...charts.chart import Chart, Layer, Limits, with_statistics
+from ...analysis.comparison import compare
+from ...charts.chart import Chart, Layer, Limits, Style, with_statistics
+from ...charts.scored_points import untimed_rows
 from ...model.channel import StudyChannel
 from ...model.colours import analysis_colour
 from ...model.number_format import measure_text
 from ...model.progress import Progress
+from ...model.workspace import Analysis
 from ...series.measurement import (
     MeasuredSeries,
     SeriesSource,
@@ -35,7 +38,8 @@ def series(content: FigureContent, progress: Progress) -> Sheet:
     found = [measure_series(content.study, name, source, share) for source, share in shares]
     panels = [
         replace(
-            _panel(content, each, index, len(found)), y_limits=_fixed_limits(content, source, each)
+            _panel(content, source, each, index, len(found)),
+            y_limits=_fixed_limits(content, source, each),
         )
         for index, (source, each) in enumerate(zip(sources, found, strict=True))
     ]
@@ -54,11 +58,15 @@ def _channels(content: FigureContent) -> tuple[list[StudyChannel], list[str]]:
     return drawn, [f"Left out, since {name} does not apply: {others}."] if others else []
 
 
-def series_layer(content: FigureContent, found: MeasuredSeries) -> Layer:
-    inside = content.scored_span.contains(found.time_s)
-    time_s, values = found.time_s[inside], found.values[inside]
-    joined = not found.separate and len(values) <= MOST_JOINED_POINTS
-    return Layer("line" if joined else "dots", time_s, values, analysis_colour(found.colour))
+def series_layer(content: FigureContent, source: SeriesSource, found: MeasuredSeries) -> Layer:
+    inside, untimed = content.scored_span.contains(found.time_s), None
+    if isinstance(source, Analysis):
+        rates = compare(content.study, source).series
+        untimed = untimed_rows(rates) if np.array_equal(rates.time_s, found.time_s) else None
+    joined = not found.separate and untimed is None and inside.sum() <= MOST_JOINED_POINTS
+    colour = analysis_colour(found.colour)
+    style: Style = "line" if joined else "dots"
+    return Layer(style, found.time_s, found.values, colour, untimed=untimed).rows(inside)
 
 
 def _fixed_limits(
@@ -68,8 +76,10 @@ def _fixed_limits(
     return content.study.workspace.display.limits(key, found.unit)
 
 
-def _panel(content: FigureContent, found: MeasuredSeries, index: int, count: int) -> Chart:
-    layer = series_layer(content, found)
+def _panel(
+    content: FigureContent, source: SeriesSource, found: MeasuredSeries, index: int, count: int
+) -> Chart:
+    layer = series_layer(content, source, found)
     known = np.count_nonzero(~np.isnan(layer.y))
     chart = Chart(
         layers=[layer],

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from ...analysis.diagnostics import filter_view
+from ...analysis.diagnostics import filter_view, phase_view
 from ...charts import agreement
 from ...charts.agreement_points import AgreementPoints
 from ...charts.chart import Chart
+from ...charts.filter_response import filter_delay, filter_phase
 from ...charts.filter_response import filter_response as filter_chart
 from ...charts.scored_points import scored_points
 from ...model.errors import PulsescopeError
@@ -20,8 +21,8 @@ from .sheet import Row, Sheet, with_panel_letter
 _MakeSheet: TypeAlias = Callable[[Sequence[AgreementPoints], FigureOptions], Sheet]
 
 _NARROWEST_PANEL_MM = 55.0
-# The labels of its lines take part of a Bland-Altman panel's width.
-_NARROWEST_LABELLED_MM = 80.0
+# For panels with labelled lines, or with a logarithmic axis.
+_NARROWEST_WIDE_MM = 80.0
 _LARGEST_PLOT_MM = 95.0
 _AXIS_LABELS_MM = 12.0
 _MOST_SHARED_RATIO = 5.0
@@ -37,7 +38,7 @@ def bland_altman_sheet(results: Sequence[AgreementPoints], options: FigureOption
         )
         for each in results
     ]
-    return Sheet(panel_grid(options, panels, 0.7, _NARROWEST_LABELLED_MM))
+    return Sheet(panel_grid(options, panels, 0.7, _NARROWEST_WIDE_MM))
 
 
 def scatter_sheet(results: Sequence[AgreementPoints], options: FigureOptions) -> Sheet:
@@ -83,12 +84,27 @@ def filter_response(content: FigureContent, progress: Progress) -> Sheet:
             panels.append(filter_chart(analysis, view))
         else:
             lacking.append(analysis.name)
+    return _filter_sheet(content, panels, lacking)
+
+
+def phase(content: FigureContent, progress: Progress) -> Sheet:
+    """The phase of each analysis's filter, beside its group delay."""
+    panels, lacking = [], []
+    for analysis, _ in content.shares(progress):
+        if view := phase_view(content.study, analysis, content.span):
+            panels += [filter_phase(analysis, view), filter_delay(analysis, view)]
+        else:
+            lacking.append(analysis.name)
+    return _filter_sheet(content, panels, lacking)
+
+
+def _filter_sheet(content: FigureContent, panels: Sequence[Chart], lacking: Sequence[str]) -> Sheet:
     if not panels:
         raise PulsescopeError(
             f"There is no filter to draw in {', '.join(lacking)}. Choose a method such as yin."
         )
     notes = [f"{name} has no filter and is left out." for name in lacking]
-    return Sheet(panel_grid(content.options, panels, 0.6), notes)
+    return Sheet(panel_grid(content.options, panels, 0.6, _NARROWEST_WIDE_MM), notes)
 
 
 def _of_one_recording(make: _MakeSheet, content: FigureContent, progress: Progress) -> Sheet:

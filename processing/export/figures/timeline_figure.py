@@ -86,7 +86,7 @@ def _series_lanes(content: FigureContent, progress: Progress) -> tuple[list[Figu
     study, found, notes = content.study, [], list[str]()
     for key, (name, source) in shown_series(study, content.analyses).items():
         measured = measure_series(study, name, source, Progress(cancel=progress.cancel))
-        title, layer = series_label(study, name, source), series_layer(content, measured)
+        title, layer = series_label(study, name, source), series_layer(content, source, measured)
         message = "No values here" * bool(np.isnan(layer.y).all())
         found.append(
             FigureLane(key=key, title=title, unit=measured.unit, layers=[layer], message=message)

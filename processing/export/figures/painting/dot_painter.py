@@ -10,13 +10,14 @@ from matplotlib.colors import to_rgb
 from ....charts.chart import Chart, Layer, TimeAxis
 from ....model.array_types import Floats, Integers
 
-DENSITY_CAPTION = "Where points cover each other, a lighter shade means more points."
+DENSITY_CAPTION = "Where points cover each other, a darker shade means more points."
 UNTIMED_STYLE: dict[str, Any] = {"linestyle": "", "marker": "x", "markeredgewidth": 0.5}
 # Each with the size at which it has about the area of the circle.
 _SHAPES = (("o", 1), ("^", 1.2), ("s", 0.88), ("v", 1.2), ("D", 0.85), ("P", 1.2), ("<", 1.2))
 _LEAST_SHADED_DOTS = 1500
 _CELLS = (120, 80)
-_SHADES, _LIGHTEST = 12, 0.72
+_DARKEST_START = 0.45
+_SHADES, _DARKEST = 12, 0.8
 # Up to this many points in a cell can still be told apart.
 _SPARSE_COUNT = 2.0
 
@@ -37,15 +38,19 @@ def draw_dots(
     axes: Axes, panel: Chart, layer: Layer, dots: Sequence[Layer], *, as_image: bool
 ) -> None:
     """Draw one of the panel's layers of `dots`."""
-    # The more dots there are, the smaller they are.
-    size_pt = min(max(9 / max(sum(len(each.x) for each in dots), 1) ** 0.18, 1.4), 3.5)
+    # The more dots there are, the smaller they are. Over time they must not hide the reference.
+    power, least_pt = (0.25, 1.0) if isinstance(panel.x_axis, TimeAxis) else (0.17, 1.8)
+    size_pt = min(max(9 / max(sum(len(each.x) for each in dots), 1) ** power, least_pt), 3.5)
     shades = _shades(panel, layer, dots) if is_shaded(panel) else np.zeros(len(layer.x), int)
     untimed = np.zeros(len(layer.x), bool) if layer.untimed is None else layer.untimed
+    start = np.array(to_rgb(layer.colour))
+    if is_shaded(panel):
+        # Black could not become darker, so it starts as grey.
+        start += max(_DARKEST_START - start.max(), 0)
     crosses = UNTIMED_STYLE | {"markersize": size_pt}
     for rows, style in ((untimed, crosses), (~untimed, dot_style(layer, size_pt))):
         for shade in np.unique(shades[rows]):
-            colour = np.array(to_rgb(layer.colour))
-            colour += (1 - colour) * _LIGHTEST * shade / _SHADES
+            colour = start * (1 - _DARKEST * shade / _SHADES)
             own = rows & (shades == shade)
             axes.plot(layer.x[own], layer.y[own], color=colour, rasterized=as_image, **style)
 

@@ -12,8 +12,8 @@ from ....model.number_format import interval_text, measure_text
 from ..sheet import PRINT_COLOURS
 from .fonts import MM_PER_POINT
 
-# It is opaque and lies under the points, so bands that overlap do not darken.
-BAND_STYLE: dict[str, Any] = {"facecolor": "#dedede", "linewidth": 0}
+# Bands lie under the points. Where two overlap they are darker, so that each keeps its ends.
+BAND_STYLE: dict[str, Any] = {"facecolor": (0, 0, 0, 0.11), "linewidth": 0}
 _WIDE_PANEL_MM = 130.0
 _LEADER_PT = 7.0
 _LEADER = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 1, "shrinkB": 1, "relpos": (0, 0.5)}

@@ -13,6 +13,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from ....charts.chart import (
     INK,
@@ -27,7 +28,7 @@ from ....charts.chart import (
     rescaled,
 )
 from ..sheet import PRINT_COLOURS, REFERENCE_GREY
-from .dot_painter import UNTIMED_STYLE, dot_style, draw_dots
+from .dot_painter import UNTIMED_STYLE, dot_style, draw_dots, is_shaded
 from .fonts import printable
 from .guide_painter import BAND_STYLE, draw_bands
 
@@ -73,6 +74,9 @@ def draw_panel(axes: Axes, panel: Chart, panels: int) -> None:
             draw_dots(axes, panel, layer, dots, as_image=as_image)
         else:
             _draw_layer(axes, layer, as_image=as_image)
+            if is_shaded(panel) and layer.style == "line" and len(layer.x) > 2:
+                # A curve, such as the ellipse of a Poincaré plot, lies on the darkest dots.
+                axes.lines[-1].set_path_effects([withStroke(linewidth=1.8, foreground="white")])
     if panel.x_axis == "log":
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")

@@ -65,6 +65,18 @@ def test_a_figure_that_cannot_be_drawn_is_explained_in_place(qtbot, figure_dialo
     assert not figure_dialog.save_button.isEnabled()
 
 
+def test_a_bad_limit_is_explained_and_each_kind_keeps_its_own_axes(qtbot, figure_dialog):
+    dialog, low = figure_dialog, figure_dialog.style_form.y_axis.low
+    qtbot.keyClicks(low, "1,5")
+    qtbot.waitUntil(lambda: "must be a number" in dialog.preview.message, timeout=PATIENCE_MS)
+    assert not dialog.save_button.isEnabled()
+    low.setText("−2")
+    dialog.kind.setCurrentText("Traces")
+    assert dialog.options().y_limits == (None, None)
+    dialog.kind.setCurrentText("The window's lanes")
+    assert dialog.options().y_limits == (-2, None)
+
+
 def test_both_dialogs_fit_a_small_screen(figure_dialog, batch_dialog):
     for dialog in (figure_dialog, batch_dialog):
         assert dialog.width() <= 1340 and dialog.height() <= 700

@@ -76,6 +76,10 @@ def test_every_kind_fits_one_column_with_units_and_is_marked_simulated(day, kind
     drawn = page.get_tightbbox()
     assert min(drawn.x0, drawn.y0) >= 0
     assert (drawn.max <= page.get_size_inches()).all()
+    for axes in page.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            low, high = axis.get_view_interval()
+            assert sum(low - 1e-9 <= tick <= high + 1e-9 for tick in axis.get_ticklocs()) >= 3
     titles = [
         text.get_window_extent()
         for text in page.findobj(Text)
