@@ -1,17 +1,17 @@
 """The menu that chooses which columns a table shows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from .column_headings import heading_of
+from .column_headings import Heading
 from .style import menu_text, tooltip
 
 _ALL = "all"
 # These say what a row is, so they cannot be hidden.
-_ALWAYS = ("method", "scene", "signal")
+_ALWAYS = ("method", "scene", "signal", "recording", "other_method")
 
 
 class ColumnMenu(QMenu):
@@ -19,9 +19,11 @@ class ColumnMenu(QMenu):
 
     changed = Signal(str)
 
-    def __init__(self, table: QWidget, main: Sequence[str]) -> None:
+    def __init__(
+        self, table: QWidget, main: Sequence[str], heading_of: Callable[[str], Heading]
+    ) -> None:
         super().__init__("Columns", table)
-        self._main, self.choice = main, ""
+        self._main, self._heading_of, self.choice = main, heading_of, ""
         self.offered: Sequence[str] = ()
         self.setToolTipsVisible(True)
         self.aboutToShow.connect(self._fill)
@@ -48,7 +50,7 @@ class ColumnMenu(QMenu):
         self.addSeparator()
         for key in self.offered:
             if key not in _ALWAYS:
-                heading = heading_of(key)
+                heading = self._heading_of(key)
                 action = self.addAction(menu_text(heading.title), partial(self._toggle, key))
                 action.setToolTip(tooltip(heading.help))
                 action.setCheckable(True)

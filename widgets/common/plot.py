@@ -21,14 +21,18 @@ class Plot(QWidget):
     """`picked` carries the value of a clicked dot. The plot can be enlarged to fill the window.
 
     A pick usually leads to a moment in the lanes, so it ends the enlargement. With `pick_edits` it
-    does not. `pick_withdrawn` says that the last pick was only the start of a double click.
+    does not. `pick_withdrawn` says that the last pick was only the start of a double click. With
+    `waits_for_double_click`, such a pick is never made.
     """
 
     picked = Signal(float)
     pick_withdrawn = Signal()
 
-    def __init__(self, *, legend: bool = True, pick_edits: bool = False) -> None:
+    def __init__(
+        self, *, legend: bool = True, pick_edits: bool = False, waits_for_double_click: bool = False
+    ) -> None:
         super().__init__()
+        self._always_waits = waits_for_double_click
         self._has_legend, self._pick_edits = legend, pick_edits
         self.chart = Chart()
         self.x_zero_text = ""
@@ -101,7 +105,7 @@ class Plot(QWidget):
     @property
     def _waits_for_second_click(self) -> bool:
         """Whether a pick does more than move the view, so that it could not be withdrawn."""
-        return self._pick_edits or self.enlarger.is_enlarged
+        return self._always_waits or self._pick_edits or self.enlarger.is_enlarged
 
     def _begin_click(self, value: float) -> None:
         self._clicked_value = value

@@ -7,13 +7,13 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableView, QTableWidget, QTableWidgetItem, QWidget
 
 from ...processing.export.csv_file import table_text
-from ...processing.model.results.table import Table, row_count
+from ...processing.model.results.table import Column, Table, row_count
 from .column_choice import ColumnMenu
-from .column_headings import column_texts, heading_of
+from .column_headings import Heading, column_texts, heading_of
 from .style import current_theme, swatch, tint, tooltip
 
 _MOST_ROWS = 120
-_NAME_COLUMNS = ("method", "scene", "signal")
+_NAME_COLUMNS = ("method", "scene", "signal", "recording", "other_method")
 _LEAST_NAME_PX = 80
 
 
@@ -52,8 +52,9 @@ class TableView(QTableWidget):
 
     width_needed = Signal(int)
 
-    def __init__(self, main_columns: Sequence[str] = ()) -> None:
+    def __init__(self, main_columns: Sequence[str] = (), most_rows: int = _MOST_ROWS) -> None:
         super().__init__()
+        self._most_rows = most_rows
         self.table: Table = {}
         self._outdated = False
         self._shape: object = None
@@ -63,7 +64,7 @@ class TableView(QTableWidget):
         self._widths_px: dict[str, int] = {}
         compact(self)
         self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
-        self.column_menu = ColumnMenu(self, main_columns) if main_columns else None
+        self.column_menu = ColumnMenu(self, main_columns, self.heading) if main_columns else None
         if (menu := self.column_menu) is not None:
             menu.changed.connect(self._fill)
             self.horizontalHeader().setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -92,6 +93,13 @@ class TableView(QTableWidget):
             self.column_menu.offered = self._keys
         self._fill()
 
+    def heading(self, key: str) -> Heading:
+        return heading_of(key)
+
+    def texts(self, key: str, cells: Column) -> tuple[str, list[str]]:
+        """A column's title, and its cells as text."""
+        return column_texts(key, cells, self._rate_units)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_columns()
@@ -105,7 +113,7 @@ class TableView(QTableWidget):
             self._lay_out(keys, self._colours)
         self._widths_px = {}
         for section, key in enumerate(keys):
-            title, texts = column_texts(key, table[key][:_MOST_ROWS], self._rate_units)
+            title, texts = self.texts(key, table[key][: self._most_rows])
             if header := self.horizontalHeaderItem(section):
                 header.setText(title)
             for row, text in enumerate(texts):
@@ -138,14 +146,14 @@ class TableView(QTableWidget):
             self.setPalette(palette)
 
     def _lay_out(self, keys: Sequence[str], colours: Mapping[str, str]) -> None:
-        rows = min(row_count(self.table), _MOST_ROWS)
+        rows = min(row_count(self.table), self._most_rows)
         self.clear()
         self.clearSpans()
         self.setColumnCount(len(keys))
         self.setRowCount(rows + (row_count(self.table) > rows))
         for section, key in enumerate(keys):
             cells, title = self.table[key], QTableWidgetItem()
-            title.setToolTip(tooltip(heading_of(key).help))
+            title.setToolTip(tooltip(self.heading(key).help))
             self.setHorizontalHeaderItem(section, title)
             items = [QTableWidgetItem() for _ in range(rows)]
             is_text = any(isinstance(cell, str) for cell in cells[:1])

@@ -1,7 +1,8 @@
 """The choices that make up a batch."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -15,9 +16,12 @@ from PySide6.QtWidgets import (
 )
 
 from ...processing.batch.plan import USUAL_JOBS, BatchPlan, listed_values
+from ...processing.batch.subject_list_file import SubjectList
+from ...processing.batch.subjects import Subject, find_subjects
 from ...processing.methods.method_registry import METHOD_NAMES, find_method
 from ...processing.model.errors import PulsescopeError
 from ...processing.model.parameters import zero_words
+from ...processing.model.workspace import unused_name
 from ...processing.readers.common.read_options import ReadOptions
 from ..common.input_boxes import Choice, NumberBox
 from ..common.screen_fit import chosen_paths
@@ -29,6 +33,8 @@ _VALUE = Qt.ItemDataRole.UserRole
 class BatchForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self._listed: dict[Path, Subject] = {}
+        self._usual_references: tuple[str | None, str | None] = (None, None)
         self.files = QListWidget()
         self.files.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.methods = QListWidget()
@@ -65,18 +71,28 @@ class BatchForm(QWidget):
             if not self.folder.text():
                 self.folder.setText(str(path.parent / "results"))
 
+    def start_from(self, listed: SubjectList) -> None:
+        """Take over a list's subjects with their people and groups, and its sampling rate."""
+        self._listed = {each.subject.path: each.subject for each in listed.included}
+        self._usual_references = listed.reference, listed.breathing_reference
+        self.folder.setText(str(Path(listed.results).with_name("pulsescope sweep")))
+        self.add_files(self._listed)
+        self.rate.setText(f"{listed.rate_hz:.13g}" if listed.rate_hz else "")
+
     def paths(self) -> list[Path]:
         return [Path(self.files.item(index).data(_VALUE)) for index in range(self.files.count())]
 
     def plan(self) -> tuple[BatchPlan, Path]:
         """Return the plan and its output folder. Raise `PulsescopeError` if a choice is invalid."""
-        swept = self.sweep.chosen
+        swept, paths = self.sweep.chosen, self.paths()
         plan = BatchPlan(
-            recordings=tuple(self.paths()),
+            recordings=tuple(paths),
+            listed_subjects=self._listed_subjects(paths),
+            usual_references=self._usual_references,
             methods=tuple(self._chosen_methods()),
             preset=str(self.preset.chosen),
             sweeps={str(swept): self._swept_values()} if swept else {},
-            read_options=ReadOptions(rate_hz=self._rate_hz()),
+            read_options=self._read_options(),
             reference=self.reference.text().strip() or None,
             jobs=round(self.jobs.value()),
         )
@@ -97,6 +113,22 @@ class BatchForm(QWidget):
         form.addRow("Folder", row(self.folder, browse, grow=self.folder))
         form.addRow("Processes", self.jobs)
         return fields
+
+    def _listed_subjects(self, paths: Sequence[Path]) -> tuple[Subject, ...]:
+        """Without a list, the batch finds its subjects itself."""
+        if not self._listed:
+            return ()
+        subjects = [self._listed[path] for path in paths if path in self._listed]
+        added = [path for path in paths if path not in self._listed]
+        for each in find_subjects(added, self._read_options()).subjects if added else ():
+            name = unused_name(each.name, [other.name for other in subjects])
+            subjects.append(replace(each, name=name, person=name))
+        return tuple(subjects)
+
+    def _read_options(self) -> ReadOptions:
+        """A list's rate is only for the files that state none."""
+        rate_hz = self._rate_hz()
+        return ReadOptions(rate_hz=rate_hz, shared=bool(self._listed and rate_hz))
 
     def _swept_values(self) -> tuple[str, ...]:
         words = zero_words(self._specs[str(self.sweep.chosen)].zero_text)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QLabel, QListWidget, QListWidgetItem, QPushButton, QWidget
 
+from ...processing.batch.subject_list_file import is_subject_list
 from ...processing.study.import_location import recording_title
 from ...resources import ICON
 from ..common.style import column, heading, muted_label, row, set_icon, tooltip
@@ -27,6 +28,7 @@ class Welcome(QWidget):
         title.setFont(font)
         about = muted_label("Heart rate from long PPG, ECG and radar recordings", wrap=False)
         self.open_button = _button("folder-open-outline", "Open a recording…")
+        self.study_button = _button("account-group-outline", "Open a folder of subjects…")
         self.demo_buttons = {kind: self._demo_button(kind, text) for kind, text in demos.items()}
         self._recent_heading, self.recent = heading("Recent"), QListWidget()
         self.recent.setFrameShape(QListWidget.Shape.NoFrame)
@@ -42,7 +44,7 @@ class Welcome(QWidget):
         layout = column(
             card,
             row(logo, column(None, title, about), None),
-            self.open_button,
+            row(self.open_button, self.study_button),
             muted_label(
                 "Or drop files, a folder or a zip here: CSV and other tables, EDF, BDF, WFDB, "
                 "MATLAB, HDF5, WAV, BIOPAC, XDF."
@@ -63,7 +65,8 @@ class Welcome(QWidget):
     def show_recent(self, paths: Sequence[Path]) -> None:
         self.recent.clear()
         for path in paths:
-            item = QListWidgetItem(f"{recording_title(path)}   –   {path.parent}", self.recent)
+            title = f"{path.stem} (subjects)" if is_subject_list(path) else recording_title(path)
+            item = QListWidgetItem(f"{title}   –   {path.parent}", self.recent)
             item.setData(Qt.ItemDataRole.UserRole, str(path))
             item.setToolTip(tooltip(str(path)))
         self.recent.setFixedHeight(min(len(paths), 6) * (self.recent.sizeHintForRow(0) + 4) + 4)

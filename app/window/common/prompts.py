@@ -32,6 +32,12 @@ def ask_file(parent: QWidget, title: str, folder: Path, patterns: str) -> Path |
     return next(iter(chosen_paths(dialog)), None)
 
 
+def ask_folder(parent: QWidget, title: str, folder: Path) -> Path | None:
+    dialog = QFileDialog(parent, title, str(folder))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return next(iter(chosen_paths(dialog)), None)
+
+
 def ask_save_path(parent: QWidget, title: str, proposed: Path) -> Path | None:
     """Ask where to save. A missing suffix is added before the dialog checks for overwriting."""
     dialog = QFileDialog(parent, title, str(proposed.parent), f"*{proposed.suffix}")

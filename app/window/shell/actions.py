@@ -42,7 +42,7 @@ class Actions:
 
     def refresh(self, is_open: bool) -> None:
         for name, entry in self._entries.items():
-            usable = entry.always or (is_open and (entry.enabled is None or entry.enabled()))
+            usable = (entry.always or is_open) and (entry.enabled is None or entry.enabled())
             self._actions[name].setEnabled(usable)
             if entry.checked is not None:
                 self._actions[name].setChecked(entry.checked())

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from ....processing.batch.pooled.pooled_figures import POOLED_KINDS, draw_pooled_figure
 from ....resources.themes import DARK, LIGHT
 from ....widgets.common.style import apply_theme, current_theme
 from ....widgets.results.results_panel import ResultsPanel
@@ -27,6 +28,7 @@ from ..publish.export_controller import ExportController
 from ..publish.sample_exports import SampleExports
 from ..results.results_controller import ResultsController
 from ..results.sweep_controller import SweepController
+from ..subjects.study_mode import StudyMode
 from ..timeline.channel_controller import ChannelController
 from ..timeline.timeline_controller import TimelineController
 from .file_controller import FileController
@@ -74,6 +76,7 @@ class Controllers:
         self.exports = ExportController(context, settings)
         self.sample_exports = SampleExports(context, self.exports)
         self.stretch_exports = StretchExports(context, self.measure, self.exports)
+        self.study = StudyMode(context, settings, self.files.open_subject)
         self._connect()
 
     def _connect(self) -> None:
@@ -85,8 +88,12 @@ class Controllers:
         self.markers.panel.export_button.clicked.connect(
             lambda: self.exports.markers(self.markers.listed)
         )
-        self.files.device_added.connect(lambda: self.modes.switch(Mode.ALIGN))
-        self.files.device_added.connect(self.align.suggest)
+        for unaligned in (self.files.device_added, self.study.opener.alignment_wanted):
+            unaligned.connect(lambda: self.modes.switch(Mode.ALIGN))
+            unaligned.connect(self.align.suggest)
+        self.study.page.figure_button.clicked.connect(self._export_pooled_figure)
+        self.files.list_wanted.connect(self.study.lists.open_list)
+        self.files.open_folder = self.study.lists.open_folder
 
     def panels(self) -> dict[str, QWidget]:
         """The content of each dock, by its title."""
@@ -106,6 +113,33 @@ class Controllers:
             "Beats": self.beat_panel.panel,
             "Results": self.results_panel,
         }
+
+    def batch(self) -> None:
+        """Open the batch dialog, with the subjects of the open list."""
+        from ..publish.batch_controller import open_batch_dialog
+
+        dialog = open_batch_dialog(self.context.window, self.context.jobs)
+        if self.study.listed.is_open:
+            dialog.form.start_from(self.study.listed.value)
+
+    def _export_pooled_figure(self) -> None:
+        from ..publish.figure_controller import open_dialog_for_kinds
+
+        if (run := self.study.scoring.run) is not None:
+            open_dialog_for_kinds(
+                self.context.window,
+                self.context.jobs,
+                POOLED_KINDS,
+                lambda options, _: draw_pooled_figure(run.pooled, options),
+                self.settings.folder(),
+                self.study.pooled.kind,
+            )
+
+    def undo(self) -> None:
+        (self.study.listed if self.study.is_shown else self.context.document).undo()
+
+    def redo(self) -> None:
+        (self.study.listed if self.study.is_shown else self.context.document).redo()
 
     def toggle_theme(self) -> None:
         apply_theme(LIGHT if current_theme().dark else DARK)

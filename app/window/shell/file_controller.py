@@ -1,6 +1,7 @@
 """Opening, importing, adding and closing recordings."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from ....processing.analysis.channels.channel_trials import with_found_trials
 from ....processing.analysis.channels.clearest_channel import heart_channels
 from ....processing.analysis.configuration.default_analysis import with_default_analysis
+from ....processing.batch.subject_list_file import LIST_SUFFIX, is_subject_list
 from ....processing.model.errors import OptionNeededError
 from ....processing.model.progress import Progress
 from ....processing.model.time.scenes import markers_among
@@ -50,22 +52,72 @@ class _OpenedStudy:
     path: Path
     notes: Sequence[str] = field(default_factory=list)
     sources: Sequence[Path] = ()
+    then: Callable[[], None] | None = None
 
 
 class FileController(QObject):
-    """Handles the File menu. `device_added` is emitted when a new device is to be aligned."""
+    """Handles the File menu. `device_added` is emitted when a new device is to be aligned.
+
+    `list_wanted` carries the path of a list of subjects. `open_folder` is given a folder that may
+    hold several subjects, and what to do if it does not.
+    """
 
     device_added = Signal()
+    list_wanted = Signal(object)
 
     def __init__(self, context: Context, settings: Settings) -> None:
         super().__init__(context.window)
         self._context, self._settings = context, settings
+        self.open_folder: Callable[[Path, Callable[[], None]], None] = lambda _, single: single()
 
     def choose_and_open(self) -> None:
         self.open(self._ask_for_sources("Open"))
 
     def open(self, paths: Sequence[Path]) -> None:
-        """Open a recording or workspace. Sources that were not imported before get the dialog."""
+        """Open a recording, a workspace, a list of subjects or a folder of them."""
+        self._open_study_or(paths, lambda: self._open_recording(paths))
+
+    def open_subject(
+        self,
+        find: Callable[[Progress], Sequence[Path]],
+        options: ReadOptions,
+        prepare: Callable[[Study, Progress], Callable[[], None]],
+    ) -> None:
+        """Open one of a study's subjects. The import dialog appears only if it is needed.
+
+        `find` gives its stored file, or else its sources. `prepare` returns what to do once the
+        subject is shown. Both run in the background.
+        """
+
+        def work(progress: Progress, given: Sequence[Request] = ()) -> object:
+            paths = [path for path, _ in given] or find(progress.part(0, 0.2))
+            try:
+                opened = _open_subject(given or [(p, options) for p in paths], progress)
+            except OptionNeededError:
+                if given:
+                    raise
+                return paths
+            with ExitStack() as stack:
+                stack.callback(opened.study.close)
+                then = prepare(opened.study, progress.part(0.7, 1))
+                stack.pop_all()
+            return replace(opened, sources=(), then=then)
+
+        def ask(paths: Sequence[Path]) -> None:
+            self._ask_how_to_import(paths, lambda given: self._run(lambda p: work(p, given)))
+
+        self._run(work, ask)
+
+    def _open_study_or(self, paths: Sequence[Path], otherwise: Callable[[], None]) -> None:
+        if len(paths) == 1 and is_subject_list(paths[0]):
+            self.list_wanted.emit(paths[0])
+        elif len(paths) == 1 and paths[0].is_dir():
+            self.open_folder(paths[0], otherwise)
+        else:
+            otherwise()
+
+    def _open_recording(self, paths: Sequence[Path]) -> None:
+        """Sources that were not imported before get the import dialog."""
         if len(paths) == 1 and is_stored(paths[0]):
             self._open_stored(paths[0], {})
         elif any(map(is_stored, paths)):
@@ -78,16 +130,19 @@ class FileController(QObject):
 
     def drop(self, paths: Sequence[Path]) -> None:
         """Open dropped files. If a recording is open, ask whether to add them to it."""
+        self._open_study_or(paths, lambda: self._drop_recording(paths))
+
+    def _drop_recording(self, paths: Sequence[Path]) -> None:
         document = self._context.document
         if not (paths and document.is_open) or any(p.suffix.lower() == SUFFIX for p in paths):
-            self.open(paths)
+            self._open_recording(paths)
             return
         ask_add_or_open(
             self._context.window,
             paths,
             document.title,
             add=lambda: self.add_devices(paths),
-            open_instead=lambda: self.open(paths),
+            open_instead=lambda: self._open_recording(paths),
         )
 
     def choose_and_import(self) -> None:
@@ -122,7 +177,7 @@ class FileController(QObject):
         if len(paths) == 1 and (
             options != ReadOptions() or scenes or trials or not is_stored(paths[0])
         ):
-            self._run(work, ask)
+            self._open_study_or(paths, lambda: self._run(work, ask))
         else:
             self.open(paths)
 
@@ -223,7 +278,7 @@ class FileController(QObject):
     def _ask_for_sources(self, title: str) -> list[Path]:
         from ....processing.readers.open_source import FILE_PATTERNS
 
-        patterns = f"Recordings (*{SUFFIX} {' '.join(FILE_PATTERNS)});;All files (*)"
+        patterns = f"Recordings (*{SUFFIX} *{LIST_SUFFIX} {' '.join(FILE_PATTERNS)});;All files (*)"
         paths = prompts.ask_files(self._context.window, title, self._settings.folder(), patterns)
         if paths:
             self._settings.set_folder(paths[0].parent)
@@ -299,12 +354,16 @@ class FileController(QObject):
         document.show_study(study, opened.file, recording_title(opened.path))
         if opened.file.differs_from(study.workspace):
             document.autosave.save(study.workspace)
-        self._settings.add_recent(opened.path)
+        # A study's subjects would push everything else off the recent list.
+        if opened.then is None:
+            self._settings.add_recent(opened.path)
         remove_abandoned_files(opened.path.parent)
         remember_workspace(study, opened.file.path)
         self._context.banner.show_message(" ".join([*opened.notes, *study.notes]))
         if _brings_unaligned_devices(study, opened.sources):
             self.device_added.emit()
+        if opened.then is not None:
+            opened.then()
 
     def _add_recording(self, path: Path) -> None:
         context = self._context
@@ -327,6 +386,12 @@ def _open_earlier(sources: Sequence[Path]) -> _OpenedStudy | None:
 def _import_and_open(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
     path, notes = import_beside(requests, progress)
     return _OpenedStudy(*open_stored(path), path, notes, [source for source, _ in requests])
+
+
+def _open_subject(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
+    if is_stored(path := requests[0][0]):
+        return _OpenedStudy(*open_stored(path), path)
+    return _import_and_open(requests, progress.part(0.2, 0.7))
 
 
 def _brings_unaligned_devices(study: Study, sources: Sequence[Path]) -> bool:

@@ -44,6 +44,7 @@ class MainWindow(QMainWindow):
         )
         self.setStatusBar(self.status)
         self.controllers = Controllers(context, self.settings)
+        self._pages = self._welcome_page, self._traces, self.controllers.study.page
         self._lay_out_centre()
         self.docks = Docks(self, self.controllers.panels())
         self.registry = Actions(self)
@@ -94,17 +95,17 @@ class MainWindow(QMainWindow):
         centre, lanes = QWidget(), (self._hint, self.timeline, self.controllers.overview)
         self._hint.setMargin(3)
         column(self._traces, *lanes, grow=self.timeline, margin=0).setSpacing(0)
-        layout = column(
-            centre, self.banner, self._welcome_page, self._traces, grow=self._traces, margin=0
-        )
+        layout = column(centre, self.banner, *self._pages, margin=0)
         layout.setSpacing(0)
-        layout.setStretchFactor(self._welcome_page, 1)
+        for page in self._pages:
+            layout.setStretchFactor(page, 1)
         self.setCentralWidget(centre)
 
     def _connect(self) -> None:
         self.document.replaced.connect(self.timeline.setFocus)
         self.document.replaced.connect(self.go_to.clear)
         self.document.changed.connect(self._sync_with_document)
+        self.controllers.study.changed.connect(self._sync_with_document)
         self.controllers.modes.changed.connect(self._sync_with_mode)
         self.controllers.modes.changed.connect(lambda: leave_enlarged(self))
         self.jobs.problem.connect(self.banner.show_problem)
@@ -112,6 +113,7 @@ class MainWindow(QMainWindow):
         self.document.edited.connect(self.banner.expire)
         self.document.edited.connect(self.status.clearMessage)
         self.welcome.open_button.clicked.connect(self.controllers.files.choose_and_open)
+        self.welcome.study_button.clicked.connect(self.controllers.study.lists.choose_and_open)
         self.welcome.demo_wanted.connect(self.controllers.files.open_demo)
         self.welcome.file_wanted.connect(lambda path: self.controllers.files.open([path]))
         self.controllers.channels.panel.add_button.clicked.connect(
@@ -125,24 +127,43 @@ class MainWindow(QMainWindow):
         progress.start(100)
 
     def _sync_with_document(self) -> None:
-        document, history = self.document, self.document.history
-        if not document.is_open:
-            self.welcome.show_recent(self.settings.recent())
-        (self._welcome_page if document.is_open else self._traces).hide()
-        (self._traces if document.is_open else self._welcome_page).show()
+        document, study = self.document, self.controllers.study
+        history = study.listed if study.is_shown else document.history
+        self._show_page()
         simulated = " (simulated)" * (document.study.simulated and "imulated" not in document.title)
-        self.setWindowTitle(f"{document.title}{simulated} – Pulsescope".removeprefix(" – "))
-        self.go_to.setEnabled(document.is_open)
+        title = study.listed.title if study.is_shown else f"{document.title}{simulated}"
+        self.setWindowTitle(f"{title} – Pulsescope".removeprefix(" – "))
+        self.go_to.setEnabled(self._shows_lanes)
         self.go_to.setPlaceholderText("Go to 03:12:00" if self.timeline.start else "Go to 0:03:12")
         self.registry["undo"].setText(f"&Undo {history.undo_description}".strip())
         self.registry["redo"].setText(f"&Redo {history.redo_description}".strip())
-        self.controllers.analyses.panel.add_menu.menuAction().setEnabled(document.is_open)
+        self.controllers.analyses.panel.add_menu.menuAction().setEnabled(self._shows_lanes)
         self._sync_with_mode()
+
+    @property
+    def _shows_lanes(self) -> bool:
+        return self.document.is_open and not self.controllers.study.is_shown
+
+    def _show_page(self) -> None:
+        study = self.controllers.study
+        shown = study.page if study.is_shown else self._pages[self.document.is_open]
+        if shown is self._welcome_page:
+            self.welcome.show_recent(self.settings.recent())
+        if shown.isHidden():
+            leave_enlarged(self)
+        for page in self._pages:
+            if page is not shown:
+                page.hide()
+        # The panels go first, or the window would grow to hold both them and the study's page.
+        if not self._shows_lanes:
+            self.docks.show(shown=False, mode="")
+        shown.show()
 
     def _sync_with_mode(self) -> None:
         show_text(self._hint, self.controllers.modes.hint)
-        self.docks.show(shown=self.document.is_open, mode=self.controllers.modes.mode.value)
-        self.registry.refresh(self.document.is_open)
+        mode = self.controllers.modes.mode.value if self._shows_lanes else ""
+        self.docks.show(shown=self._shows_lanes, mode=mode)
+        self.registry.refresh(self._shows_lanes)
 
     def _show_readout(self, time_s: float | None) -> None:
         self.status.readout.setText(

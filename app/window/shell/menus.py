@@ -5,12 +5,14 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QMenuBar, QMessageBox, QToolBar, QToolButton
 
+from ....processing.model.history import History
 from ....processing.model.source import Role
 from ....processing.model.version import VERSION
 from ....processing.study.demos import DEMOS
 from ....widgets.common.style import current_theme, menu_text
 from ....widgets.common.table_dialog import TableDialog
 from ....widgets.editing.beat_panel import CLASS_KEYS
+from ..subjects.list_document import ListDocument
 from .actions import Actions, Entry
 from .controllers import Controllers
 from .docks import Docks
@@ -48,6 +50,7 @@ class Menus:
             "&Edit": self._edit,
             "&View": self._view,
             "&Analyse": self._analyse,
+            "S&tudy": self._study,
             "E&xport": self._export,
             "&Help": self._help,
         }
@@ -77,10 +80,15 @@ class Menus:
         go_to.setFixedWidth(130)
         go_to.returnPressed.connect(lambda: self._controllers.timeline.go_to(go_to.text()))
         bar.addWidget(go_to)
+        study = self._controllers.study
+        stepper = bar.addWidget(study.stepper)
+        stepper.setVisible(False)
+        study.changed.connect(lambda: stepper.setVisible(study.listed.is_open))
         return bar
 
     def _file(self, menu: QMenu) -> None:
         files, add = self._controllers.files, self._actions.add_to
+        lists = self._controllers.study.lists
         add(
             menu,
             Entry(
@@ -91,6 +99,7 @@ class Menus:
                 "folder-open-outline",
                 always=True,
             ),
+            Entry("open study", "Open a &folder of subjects…", lists.choose_and_open, always=True),
         )
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(lambda: self._fill_recent(recent))
@@ -120,23 +129,30 @@ class Menus:
 
     def _edit(self, menu: QMenu) -> None:
         document, modes, add = self._document, self._controllers.modes, self._actions.add_to
+        study = self._controllers.study
+
+        def history() -> History | ListDocument:
+            return study.listed if study.is_shown else document.history
+
         add(
             menu,
             Entry(
                 "undo",
                 "&Undo",
-                document.undo,
+                self._controllers.undo,
                 "Ctrl+Z",
                 "undo",
-                enabled=lambda: bool(document.history.undo_description),
+                enabled=lambda: bool(history().undo_description),
+                always=True,
             ),
             Entry(
                 "redo",
                 "&Redo",
-                document.redo,
+                self._controllers.redo,
                 "Ctrl+Shift+Z Ctrl+Y",
                 "redo",
-                enabled=lambda: bool(document.history.redo_description),
+                enabled=lambda: bool(history().redo_description),
+                always=True,
             ),
         )
         add(
@@ -294,8 +310,38 @@ class Menus:
                 self._controllers.exports.compare_durations,
                 enabled=partial(has, Role.PPG),
             ),
-            Entry("batch", "&Batch…", self._controllers.exports.batch, always=True),
+            Entry("batch", "&Batch…", self._controllers.batch, always=True),
         )
+
+    def _study(self, menu: QMenu) -> None:
+        """This menu is there only while a list of subjects is open."""
+        study, add = self._controllers.study, self._actions.add_to
+        lists, step = study.lists, study.opener.step
+        entry = partial(Entry, enabled=lambda: study.listed.is_open, always=True)
+        add(
+            menu,
+            entry(
+                "study",
+                "Subjects and &results",
+                study.toggle,
+                "Ctrl+L",
+                checked=lambda: study.is_shown,
+            ),
+            entry("next subject", "&Next subject", partial(step, 1), "Ctrl+Down"),
+            entry("previous subject", "&Previous subject", partial(step, -1), "Ctrl+Up"),
+        )
+        add(
+            menu,
+            entry("score all", "&Score all", study.score, "Ctrl+R"),
+            entry("sweep all", "S&weep in a batch…", self._controllers.batch),
+        )
+        add(
+            menu,
+            entry("save list", "Save the list &as…", lists.save_as),
+            entry("close list", "&Close the list", study.close),
+        )
+        menu.menuAction().setVisible(False)
+        study.changed.connect(lambda: menu.menuAction().setVisible(study.listed.is_open))
 
     def _export(self, menu: QMenu) -> None:
         exports, add = self._controllers.exports, self._actions.add_to
