@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...processing.model.errors import PulsescopeError
-from .shared_options import SourceOptions, split_pairs
+from .shared_options import NoAlign, People, SourceOptions, SubjectUnit, split_pairs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,18 +16,9 @@ class StudyOptions:
     analyses: Annotated[
         Path | None, Option(metavar="WORKSPACE", help="Run the analyses that are saved in it.")
     ] = None
-    people: Annotated[
-        Path | None, Option(metavar="TABLE", help="With the columns recording, person and group.")
-    ] = None
-    subject: Annotated[
-        str | None,
-        Option(
-            metavar="UNIT", help="What one subject is: folder or file. By default it is judged."
-        ),
-    ] = None
-    no_align: Annotated[
-        bool, Option("--no-align", help="Do not align a subject's devices by suggestion.")
-    ] = False
+    people: People = None
+    subject: SubjectUnit = None
+    no_align: NoAlign = False
 
 
 def batch(

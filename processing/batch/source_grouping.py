@@ -50,12 +50,16 @@ class FileContents:
 
 @dataclass(frozen=True)
 class FileGroup:
-    """A recording, with the files of its further devices. `unread` ones lack their times."""
+    """A recording, with the files of its further devices. `unread` ones lack their times.
+
+    A stray is a mere reference that fits no one recording beside it.
+    """
 
     path: Path
     contents: FileContents
     companions: tuple[Path, ...] = ()
     unread: tuple[Path, ...] = ()
+    is_stray: bool = False
 
 
 class ContentsReader:
@@ -110,8 +114,7 @@ def group_files(paths: Sequence[Path], reader: ContentsReader) -> tuple[list[Fil
         host = hosts.get(path)
         host = host and hosts.get(host, host)
         if host is None and own.is_only_reference and has_waveform:
-            del groups[path]
-            notes.append(f"{path.name} is left out: it is a reference that fits no recording.")
+            groups[path] = replace(groups[path], is_stray=True)
         elif host is not None and own.problem:
             notes.append(f"{path.name} belongs to {host.name}, and is not read. {own.problem}")
             groups[host] = replace(groups[host], unread=(*groups[host].unread, path))
@@ -130,12 +133,13 @@ def is_one_session(groups: Sequence[FileGroup]) -> bool:
     right hand, are one session if they share a single reference and have no differing numbers.
     """
     known = [each for each in groups if each.contents.roles - {Role.OTHER}] or groups
-    references = sum(each.contents.has_reference for each in known)
     if sum(each.contents.can_be_scored for each in known) > 1:
         return False
+    references = [each.contents for each in known if each.contents.has_reference]
+    share_one = len(references) == 1 and not references[0].has_sensor
     return not any(
         _kind(one.contents) == _kind(other.contents)
-        and (references != 1 or _numbers(one.path) != _numbers(other.path))
+        and not (share_one and _numbers(one.path) == _numbers(other.path))
         for one, other in combinations(known, 2)
     )
 
@@ -177,7 +181,8 @@ def _beats_rivals(path: Path, hosts: dict[Path, Path], contents: dict[Path, File
 
 def _likeness(one: Path, other: Path) -> tuple[bool, int, int]:
     words, others = (set(split_words(path.stem)) for path in (one, other))
-    return _numbers(one) == _numbers(other), len(words & others), -len(words ^ others)
+    shared = len(words & others)
+    return _numbers(one) == _numbers(other), shared, -len(words ^ others) if shared else 0
 
 
 def _numbers_agree(one: Path, other: Path) -> bool:

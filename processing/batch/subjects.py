@@ -118,6 +118,9 @@ class _Search:
         place = {path: index for index, path in enumerate(paths)}
         ordered = sorted(found, key=lambda path: (place.get(path, len(place)), path))
         groups = [group for path in ordered for group in found[path]]
+        strays = [group.path for group in groups if group.is_stray]
+        self._listed["Left out, since they are references that fit no one recording"] = strays
+        groups = [group for group in groups if not group.is_stray]
         sessions = [group.path for group in groups if group.path.is_dir() and self._unit is None]
         self._listed["Taken as one subject each, since they hold a single session"] = sessions
         return groups or [FileGroup(path, FileContents()) for path in paths]

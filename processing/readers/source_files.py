@@ -31,10 +31,8 @@ _OUTPUT_SUFFIXES = (
     ".htm",
 )
 _DOCUMENT_SUFFIXES = (".json", ".md", ".py", ".m", ".r", ".ipynb", ".docx", ".xml", ".cfg", ".xws")
-# What a batch writes. These names count only in a folder of results, which may also hold data.
-_RESULT_NAME = re.compile(
-    r"(?:summary|failures|cohort|agreement|differences|sweep|hrv)\w*\.csv|provenance\.json"
-)
+# Every table that a batch writes has one of these columns, and no table of samples has.
+_RESULT_HEADER = re.compile(rb"[^\n]*\b(?:recordings?|method|person|people),")
 NON_RECORDING_NAME = re.compile(
     r"(?:readme|licen[cs]e|info|records|sha\d+sums|tags)\b.*", re.IGNORECASE
 )
@@ -117,6 +115,7 @@ def _folder_files(folder: Path) -> list[Path]:
     files = sorted(islice(filter(Path.is_file, found), MAX_FILES + 1))
     check_file_count(len(files))
     # A folder that holds nothing but exports is read like any other.
+    files = [] if is_results_folder(folder) else files
     return [path for path in files if not _is_own_output(path, folder)] or files
 
 
@@ -136,7 +135,12 @@ def _is_own_output(path: Path, folder: Path) -> bool:
 
 
 def _is_batch_result(path: Path) -> bool:
-    return _RESULT_NAME.fullmatch(path.name) is not None and _has_results(path.parent)
+    """Results may have been written into the folder that holds the data."""
+    if path.suffix != ".csv" or not _has_results(path.parent):
+        return path.name == "provenance.json" and _has_results(path.parent)
+    with suppress(OSError), path.open("rb") as file:
+        return _RESULT_HEADER.match(file.read(1024)) is not None
+    return False
 
 
 def _has_results(folder: Path) -> bool:

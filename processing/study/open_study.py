@@ -61,7 +61,7 @@ def open_study(
 
 def open_earlier_import(recording: Path, sources: Sequence[Path]) -> tuple[Study, WorkspaceFile]:
     study, file = open_stored(recording)
-    work = " with its saved work" * (file.path.exists() and file.path != recording)
+    work = " with its saved work" * file.path.exists()
     notes = [f"{sources[0].name} was imported before, so {recording.name} is opened{work}."]
     version = next(iter(study.recordings.values())).written_by
     if readers_changed_since(version):

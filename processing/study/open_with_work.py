@@ -86,10 +86,13 @@ def _options_unused(path: Path) -> str:
 
 def _agrees_with_options(study: Study, options: ReadOptions) -> bool:
     """Whether the headers alone show that the options would change nothing."""
+    if options.shared:
+        # Such options only supply what a file lacks, and an import lacks nothing.
+        return True
     rates_hz = [c.rate_hz for c in study.channels if c.rate_hz and c.role is not Role.RATE]
     wanted_hz = options.rate_hz
     has_rate = wanted_hz is None or all(math.isclose(each, wanted_hz) for each in rates_hz)
-    rest = replace(options, rate_hz=None, start=None, roles=(), carrier_hz=None, shared=False)
+    rest = replace(options, rate_hz=None, start=None, roles=(), carrier_hz=None)
     # These two may be meant for a table of scenes.
     rest = replace(rest, encoding=None, date_order=None)
     return has_rate and options.start in (None, study.start) and rest == ReadOptions()

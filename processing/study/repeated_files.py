@@ -46,7 +46,7 @@ def merge_repeats(candidates: Sequence[Files]) -> tuple[dict[int, Files], list[s
     kept, notes = {}, []
     for group in sorted(merged, key=lambda group: min(entry.index for entry in group)):
         kept[group[0].index] = _files_to_open(group)
-        notes += _merge_notes(group)
+        notes += _merge_notes(group, kept[group[0].index][0])
     return kept, notes
 
 
@@ -145,7 +145,7 @@ def _files_to_open(group: Sequence[_Entry]) -> Files:
     return first.files if lacks_devices or not best.work.sound else best.files
 
 
-def _merge_notes(group: Sequence[_Entry]) -> list[str]:
+def _merge_notes(group: Sequence[_Entry], opened: Path) -> list[str]:
     first, *others = group
     name, folder = first.files[0].name, first.files[0].parent
 
@@ -160,6 +160,9 @@ def _merge_notes(group: Sequence[_Entry]) -> list[str]:
     notes = [f"{name} counts once, together with {named(same)}."] if same else []
     if copies:
         notes.append(f"{name} counts once. Left out as an identical copy of it: {named(copies)}.")
+    workspaces = {entry.work.path for entry in group if entry.work and entry.work.is_workspace}
+    if len(workspaces) > 1 and is_stored(opened):
+        notes.append(f"{name} has several workspaces. The work on {opened.name} is used.")
     return notes
 
 
