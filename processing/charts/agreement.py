@@ -124,7 +124,9 @@ def _titled_chart(points: AgreementPoints, *numbers: str) -> Chart:
         return Chart(title=points.name, message=_NOTHING_SCORED)
     count = f"n = {measure_text('n', points.n)}"
     coverage = _phrase("coverage", "coverage", points.coverage, points.unit)
-    return with_statistics(Chart(title=points.name), *numbers, count, *points.counts, coverage)
+    chart = with_statistics(Chart(title=points.name), *numbers, count, *points.counts, coverage)
+    crosses = points.untimed is not None and bool(points.untimed.any())
+    return replace(chart, detail=chart.detail + ", crosses are not timed" * crosses)
 
 
 def _agreement_guides(points: AgreementPoints, colour: str) -> list[Guide]:

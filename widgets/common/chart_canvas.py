@@ -24,7 +24,8 @@ class ChartCanvas(pg.PlotWidget):  # type: ignore[misc]
     dot_clicked = Signal(float)
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, enableMenu=False, axisItems={"bottom": _Axis()})
+        axes = {side: _Axis(side) for side in ("bottom", "left")}
+        super().__init__(parent, enableMenu=False, axisItems=axes)
         self._frame: object = None
         self._large = False
         for side in ("bottom", "left"):
@@ -95,14 +96,15 @@ class ChartCanvas(pg.PlotWidget):  # type: ignore[misc]
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """A bottom axis that can show a word in place of 0."""
+    """An axis with true minus signs, which can show a word in place of 0."""
 
-    def __init__(self) -> None:
-        super().__init__("bottom")
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
         self.zero_text = ""
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        pairs = zip(values, super().tickStrings(values, scale, spacing), strict=True)
+        texts = [text.replace("-", "−") for text in super().tickStrings(values, scale, spacing)]
+        pairs = zip(values, texts, strict=True)
         return [(abs(value) < spacing / 1e6 and self.zero_text) or text for value, text in pairs]
 
 

@@ -23,11 +23,17 @@ from ..common.style import column, heading, muted_label, row, swatch, tooltip
 _MOST_NAMES = 24
 
 
+def _text_box(placeholder: str, name: str) -> QLineEdit:
+    box = QLineEdit(placeholderText=placeholder)
+    box.setAccessibleName(name)
+    return box
+
+
 class _AxisFields:
     def __init__(self, axis: str) -> None:
         self.axis = axis
         self.low, self.high, self.label = self.boxes = [
-            QLineEdit(placeholderText="Automatic", accessibleName=f"{name} of the {axis} axis")
+            _text_box("Automatic", f"{name} of the {axis} axis")
             for name in ("Lower limit", "Upper limit", "Label")
         ]
 
@@ -66,14 +72,16 @@ class FigureStyleForm(QWidget):
         self._colours: dict[str, str] = {}
         self._kind, self._axes_by_kind = "", dict[str, list[str]]()
         self._boxes = [*self.x_axis.boxes, *self.y_axis.boxes]
-        self._names_heading, self._name_rows = heading("Names and colours"), QFormLayout()
+        self._names_heading, axes, names = heading("Names and colours"), QWidget(), QWidget()
+        axis_rows, self._name_rows = QFormLayout(axes), QFormLayout(names)
+        for rows in (axis_rows, self._name_rows):
+            rows.setContentsMargins(0, 0, 0, 8)
         self._names_heading.hide()
         self.reset_button = QPushButton("Reset", autoDefault=False)
         self.reset_button.clicked.connect(self._reset)
-        axes = QFormLayout()
         for fields in (self.x_axis, self.y_axis):
-            fields.add_to(axes)
-        parts = axes, self._names_heading, self._name_rows, row(None, self.reset_button), None
+            fields.add_to(axis_rows)
+        parts = axes, self._names_heading, names, row(None, self.reset_button), None
         column(self, *parts, margin=8)
         for box in self._boxes:
             box.textChanged.connect(self.changed)
@@ -113,10 +121,12 @@ class FigureStyleForm(QWidget):
         self._show_colours()
 
     def _add_name(self, name: str) -> None:
-        box = QLineEdit(self._names.get(name, ""), placeholderText=name, accessibleName=name)
+        box = _text_box(name, f"Name of {name}")
+        box.setText(self._names.get(name, ""))
         box.setToolTip(tooltip(f"Another name for {name}"))
         box.textChanged.connect(partial(self._rename, name))
-        button = QToolButton(accessibleName=f"Colour of {name}")
+        button = QToolButton()
+        button.setAccessibleName(f"Colour of {name}")
         button.setToolTip(tooltip(f"Colour of {name}"))
         button.setEnabled(bool(self._usual_colours[name]))
         button.clicked.connect(lambda: self._ask_colour(name))

@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +57,12 @@ def _without_statistics(panel: Chart) -> Chart:
     guides = [replace(guide, measure="") for guide in panel.guides]
     detail = "" if panel.statistics else panel.detail
     return replace(panel, guides=guides, statistics=(), detail=detail)
+
+
+def _even_count(fitting: Mapping[Chart, int]) -> int:
+    """How many statistics each panel shows, from the number that would fit in each."""
+    short = [count for panel, count in fitting.items() if 0 < count < len(panel.statistics)]
+    return min(short, default=max(1, *fitting.values()))
 
 
 def _texts(sheet: Sheet) -> Iterator[str]:
@@ -227,7 +233,8 @@ class _Layout:
         if both_mm + 5 > room_mm or "\n" in title + detail:
             title, detail = f"{title}\n{detail}".strip(), ""
         if self._statistics_below and panel.statistics:
-            shown = panel.statistics[: max(self._count_within(panel, room_mm), 1)]
+            counts = {each: self._count_within(each, room_mm) for each in self._sheet.panels}
+            shown = panel.statistics[: _even_count(counts)]
             lines = wrap_text(", ".join(shown), room_mm, self._size_pt, most_lines=math.inf)
             title = f"{title}\n{lines}".strip()
         pad = 16 if panel.pointers else 7 if raised else None
@@ -237,10 +244,9 @@ class _Layout:
 
     def _add_statistics(self) -> None:
         """Add the statistics that fit beside the titles: as many in one panel as in the others."""
-        counts = {axes: self._fitting(axes, panel) for axes, panel in self._panels()}
-        short = [counts[a] for a, panel in self._panels() if 0 < counts[a] < len(panel.statistics)]
+        counts = {panel: self._fitting(axes, panel) for axes, panel in self._panels()}
         for axes, panel in self._panels():
-            if shown := panel.statistics[: min([counts[axes], *short])]:
+            if shown := panel.statistics[: min(counts[panel], _even_count(counts))]:
                 pad = 16 if panel.pointers else None
                 reach = 1 + self._margin_mm(axes) / self._size_mm(axes)[0]
                 axes.set_title(printable(", ".join(shown)), loc="right", x=reach, y=1, pad=pad)

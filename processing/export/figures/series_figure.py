@@ -80,7 +80,7 @@ def _panel(
     content: FigureContent, source: SeriesSource, found: MeasuredSeries, index: int, count: int
 ) -> Chart:
     layer = series_layer(content, source, found)
-    known = np.count_nonzero(~np.isnan(layer.y))
+    known = int(np.count_nonzero(~np.isnan(layer.y)))
     chart = Chart(
         layers=[layer],
         title=with_panel_letter(found.source, index, count),

@@ -12,7 +12,7 @@ from ....model.time.time_format import time_ticks
 from .fonts import MM_PER_POINT, width_mm
 
 _LEAST_TICKS, _MOST_TICKS = 3, 9
-_ROUND_STEPS, _OTHER_STEPS = (1, 2, 5), (2.5, 4, 3, 1.5)
+_ROUND_STEPS, _OTHER_STEPS = (1, 2, 5), (2.5, 4, 3, 1.5, 6, 8)
 
 
 class RoundTicks(ticker.Locator):

@@ -17,7 +17,8 @@ _SHAPES = (("o", 1), ("^", 1.2), ("s", 0.88), ("v", 1.2), ("D", 0.85), ("P", 1.2
 _LEAST_SHADED_DOTS = 1500
 _CELLS = (120, 80)
 _DARKEST_START = 0.45
-_SHADES, _DARKEST = 12, 0.8
+# Groups are darkened less, so that their colours can still be told apart.
+_SHADES, _DARKEST, _DARKEST_GROUP = 12, 0.8, 0.5
 # Up to this many points in a cell can still be told apart.
 _SPARSE_COUNT = 2.0
 
@@ -43,6 +44,7 @@ def draw_dots(
     size_pt = min(max(9 / max(sum(len(each.x) for each in dots), 1) ** power, least_pt), 3.5)
     shades = _shades(panel, layer, dots) if is_shaded(panel) else np.zeros(len(layer.x), int)
     untimed = np.zeros(len(layer.x), bool) if layer.untimed is None else layer.untimed
+    darkest = _DARKEST_GROUP if sum(each.has_values for each in dots) > 1 else _DARKEST
     start = np.array(to_rgb(layer.colour))
     if is_shaded(panel):
         # Black could not become darker, so it starts as grey.
@@ -50,7 +52,7 @@ def draw_dots(
     crosses = UNTIMED_STYLE | {"markersize": size_pt}
     for rows, style in ((untimed, crosses), (~untimed, dot_style(layer, size_pt))):
         for shade in np.unique(shades[rows]):
-            colour = start * (1 - _DARKEST * shade / _SHADES)
+            colour = start * (1 - darkest * shade / _SHADES)
             own = rows & (shades == shade)
             axes.plot(layer.x[own], layer.y[own], color=colour, rasterized=as_image, **style)
 
@@ -67,10 +69,11 @@ def _shades(panel: Chart, layer: Layer, dots: Sequence[Layer]) -> Integers:
         """Positions in cells, where 0 is the middle of the first."""
         sides = zip((each.x, each.y), limits, _CELLS, strict=True)
         found = [(at - low) / (high - low) * cells - 0.5 for at, (low, high), cells in sides]
-        return np.nan_to_num(np.array(found), nan=-9)
+        return np.asarray(np.nan_to_num(found, nan=-9))
 
     edges = [np.arange(cells + 1) - 0.5 for cells in _CELLS]
-    counts = np.histogram2d(*np.hstack([places(each) for each in dots]), edges)[0]
+    columns, rows = np.hstack([places(each) for each in dots])
+    counts = np.histogram2d(columns, rows, edges)[0]
     level = np.log(np.maximum(gaussian_filter(counts, 1.0) / _SPARSE_COUNT, 1))
     own = map_coordinates(level / max(level.max(), 2), places(layer), order=1)
     return np.asarray((own * _SHADES).round().astype(int))

@@ -83,7 +83,7 @@ def test_a_method_is_renamed_and_coloured_by_either_of_its_names():
     panels = with_chosen_names(sheet, options).panels
     shown = [(panel.title, panel.layers[0].colour) for panel in panels]
     assert shown == [("(a) Tracker", "#0072b2"), ("(b) Ours", "#000000")]
-    with pytest.raises(ParameterError, match="'yin'. Its names are: Tracker, Spectral peak"):
+    with pytest.raises(ParameterError, match=r"'yin'\. Its names are: Tracker, Spectral peak"):
         refuse_unknown_names(sheet_names(sheet), FigureOptions(names={"yin": "Ours"}))
 
 
