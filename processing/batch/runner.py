@@ -201,8 +201,9 @@ def _executor(plan: BatchPlan) -> Executor:
 
 
 def _prepare(plan: BatchPlan, subjects: Sequence[Subject], folder: Path) -> None:
-    tables = [table for table in (plan.scenes, plan.trials) if table]
-    inputs = dict.fromkeys([*plan.recordings, *(each.path for each in subjects), *tables])
+    tables = [table for table in (plan.scenes, plan.trials, plan.people) if table]
+    own = (path for each in subjects for path in each.files)
+    inputs = dict.fromkeys([*plan.recordings, *own, *tables])
     for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT, *STUDY_FILES):
         refuse_replacing(folder / name, list(inputs))
     for path in tables:
@@ -225,7 +226,7 @@ def _write(
 ) -> BatchSummary:
     """Everything is drawn before anything is written, so that a stop leaves no mixture of files."""
     table, failures = _run_tables(plan, runs, results)
-    pooled = PooledStudy(runs, [result.scored for result in results])
+    pooled = PooledStudy(runs, [result.scored for result in results], plan.subject_notes())
     cohort = Cohort(pooled)
     svg, png, plot_notes = cohort.plots(json_text({"pulsescope": VERSION, "see": _PROVENANCE}))
     shown = [runs.index(each.run) for each in pooled.shown]
@@ -239,13 +240,13 @@ def _write(
         with atomic_write(folder / name) as file:
             file.write(content)
     remove_old_figures(folder, files)
-    notes = [*subject_notes(pooled.subjects), *pooling_notes(pooled), *plot_notes, *figure_notes]
+    notes = [*pooled.finding_notes, *subject_notes(pooled.subjects), *pooling_notes(pooled)]
     return BatchSummary(
         results=results,
         table=table,
         cohort=tables[_COHORT[0]],
         plot_png=png,
-        notes=list(dict.fromkeys(notes)),
+        notes=list(dict.fromkeys(notes + plot_notes + figure_notes)),
         pooled=pooled,
     )
 

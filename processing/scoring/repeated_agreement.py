@@ -20,6 +20,7 @@ from .rate_metrics import AGREEMENT_SDS
 
 # Sums of squares carry rounding errors of about this share of the squared rate.
 _ROUNDING = 1e-12
+_UNKNOWN = Interval()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,15 +34,15 @@ class RepeatedAgreement:
 
     people: int = 0
     n: int = 0
-    bias: Interval = Interval()
-    loa_low: Interval = Interval()
-    loa_high: Interval = Interval()
+    bias: Interval = _UNKNOWN
+    loa_low: Interval = _UNKNOWN
+    loa_high: Interval = _UNKNOWN
     sd: float = math.nan
     sd_between: float = math.nan
     sd_within: float = math.nan
-    mae: Interval = Interval()
-    mape: Interval = Interval()
-    ccc: Interval = Interval()
+    mae: Interval = _UNKNOWN
+    mape: Interval = _UNKNOWN
+    ccc: Interval = _UNKNOWN
     no_variance_between: bool = False
 
 

@@ -45,6 +45,8 @@ def pooled_points(study: PooledStudy, run: PooledRun) -> AgreementPoints:
     sample = f"random sample of {measure_text('n', len(index))} pairs"
     group = PointGroup(f"{run.run.label}: {sample}", colour, np.arange(len(index)))
     method = "Limits allow for repeated measurements of each person (Bland and Altman, 2007)."
+    method = method if found.people > 1 else "The limits describe one person only."
+    thinned = 0 < len(index) < found.n
     return AgreementPoints(
         name=run.run.label,
         colour=colour,
@@ -61,8 +63,8 @@ def pooled_points(study: PooledStudy, run: PooledRun) -> AgreementPoints:
         coverage=scene.coverage,
         counts=[people_text(found.people)],
         interval_label="95% CI over people",
-        remark=method if found.people > 1 else "The limits describe one person only.",
-        groups=[group] if 0 < len(index) < found.n else [],
+        remark=method + " The dots are a random sample; the numbers are of all pairs." * thinned,
+        groups=[group] * thinned,
         click_values=_click_values(index, time_s),
     )
 
@@ -81,13 +83,14 @@ def error_by_scene(study: PooledStudy, runs: Sequence[PooledRun]) -> Chart:
     layers = [
         layer
         for place, (label, run) in enumerate(rows)
-        for layer in _scene_row(run.scenes[label], place, _colour(study, run), len(runs) == 1)
+        for layer in _scene_row(run.scenes[label], place, _colour(study, run))
     ]
     top = max(float(layer.x.max(initial=0)) for layer in layers) or 1
     omitted = sum(map(bool, people.values())) - len(labels)
     return Chart(
         layers=layers,
-        caption="Each dot is one person. The black marks are the MAE of all pairs and its 95% CI."
+        title="Each dot is one person",
+        caption="The black marks are the MAE of all pairs and its 95% CI."
         + f" The {omitted} scenes that the fewest people have are not drawn." * bool(omitted),
         x_label=error_label(runs),
         x_limits=(-0.02 * top, 1.05 * top),
@@ -107,13 +110,14 @@ def error_by_coverage(study: PooledStudy, runs: Sequence[PooledRun]) -> Chart:
         colour = _colour(study, run)
         layers.append(Layer("wide", 100 * coverage, mae, colour, run.run.label))
         layers.append(Layer("dots", 100 * coverage, mae, colour))
+    least = min(10 * math.floor(min(layer.x.min() for layer in layers) / 10), 90)
     return Chart(
         layers=layers,
         caption="From right to left, estimates below a rising least confidence are dropped.",
         x_label="Coverage (%)",
         y_label=error_label(runs),
         short_y_label="MAE",
-        x_limits=(0, 102),
+        x_limits=(least - 0.02 * (100 - least), 100 + 0.02 * (100 - least)),
         y_limits=(0, 1.1 * max(float(layer.y.max()) for layer in layers) or 1),
     )
 
@@ -126,13 +130,12 @@ def coverage_curve(run: PooledRun) -> tuple[Floats, Floats]:
     return answered[kept] / expected, error[kept] / n[kept]
 
 
-def _scene_row(scene: PooledScene, place: int, colour: str, labelled: bool) -> list[Layer]:
+def _scene_row(scene: PooledScene, place: int, colour: str) -> list[Layer]:
     maes, pooled = scene.maes, scene.agreement.mae
     # Each person has their own height in the row, so that equal values stay apart.
     heights = place + np.linspace(-0.3, 0.3, len(maes) + 2)[1:-1]
     clicks = np.array([_click_values(*scene.people[person].worst) for person in maes])
-    label = "Person" * labelled
-    layers = [Layer("dots", np.array([*maes.values()]), heights, colour, label, None, clicks)]
+    layers = [Layer("dots", np.array([*maes.values()]), heights, colour, click_values=clicks)]
     if not math.isnan(pooled.low):
         ends = np.array([pooled.low, pooled.high])
         layers.append(Layer("line", ends, np.full(2, float(place)), INK, "95% CI over people"))
@@ -155,7 +158,10 @@ def error_label(runs: Sequence[PooledRun]) -> str:
 
 
 def _colour(study: PooledStudy, run: PooledRun) -> str:
-    return analysis_colour(study.shown.index(run) if run in study.shown else 0)
+    """The analysis's own colour, unless several of its settings are shown together."""
+    own = [each.run.analysis.colour for each in study.shown]
+    shared = len(set(own)) < len(own) and run in study.shown
+    return analysis_colour(study.shown.index(run) if shared else run.run.analysis.colour)
 
 
 def _line(interval: Interval) -> AgreementLine:

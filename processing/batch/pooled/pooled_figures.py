@@ -52,7 +52,7 @@ def draw_pooled_figure(
     page = lay_out(_sheet(study, options, runs or study.shown), options, simulated=study.simulated)
     recordings = [each.subject.name for each in study.included]
     record = {"pulsescope": VERSION, "see": "provenance.json", "recordings": recordings}
-    page.record = json_text(record | {"figure": to_json_values(options)})
+    page.record = json_text(record | {"figure": to_json_values(options), "caption": page.caption})
     return page
 
 
@@ -90,4 +90,8 @@ def _as_sample(chart: Chart, points: AgreementPoints) -> Chart:
         return chart
     beyond = f"about {100 - chart.layers[0].y.sum():.2g}% {agreement.BEYOND}"
     phrases = (beyond if text.endswith(agreement.BEYOND) else text for text in chart.statistics)
-    return replace(with_statistics(chart, *phrases), y_label="Share of a random sample (%)")
+    return replace(
+        with_statistics(chart, *phrases),
+        y_label="Share of a random sample (%)",
+        caption="The bars are of a random sample; the bias and the SD are of all pairs.",
+    )

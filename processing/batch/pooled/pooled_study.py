@@ -58,10 +58,18 @@ class ScoredSubject:
 
 
 class PooledStudy:
-    """Each table is the CSV file of its name. `shown` are the runs that are drawn and compared."""
+    """Each table is the CSV file of its name. `shown` are the runs that are drawn and compared.
 
-    def __init__(self, runs: Sequence[BatchRun], subjects: Sequence[ScoredSubject]) -> None:
-        self.subjects = subjects
+    `finding_notes` say how the subjects were found among the files.
+    """
+
+    def __init__(
+        self,
+        runs: Sequence[BatchRun],
+        subjects: Sequence[ScoredSubject],
+        finding_notes: Sequence[str] = (),
+    ) -> None:
+        self.subjects, self.finding_notes = subjects, finding_notes
         self.included = [each for each in subjects if not each.left_out]
         self.simulated = any(each.simulated for each in self.included)
         included = [(index, each) for index, each in enumerate(subjects) if not each.left_out]

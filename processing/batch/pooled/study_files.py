@@ -21,7 +21,8 @@ def study_files(
     study: PooledStudy, provenance: Mapping[str, Any], progress: Progress
 ) -> tuple[dict[str, bytes], list[str]]:
     """Return each file's content by its name, and notes on the figures."""
-    files, figures, notes = {}, [], []
+    files: dict[str, bytes] = {}
+    figures, notes = [], []
     kinds = _kinds_to_draw(study)
     for done, kind in enumerate(kinds):
         progress.update(done / len(kinds))

@@ -13,7 +13,7 @@ def pooling_notes(study: PooledStudy) -> Iterator[str]:
     """What a reader must know about the pooled numbers."""
     if unsure := [s.subject.name for s in study.subjects if s.alignment is AlignmentState.UNSURE]:
         yield (
-            f"Left out of the pooled numbers, because the alignment is unsure: {', '.join(unsure)}. "
+            f"Left out of the pooled numbers for an unsure alignment: {', '.join(unsure)}. "
             "To include one, align its devices in the window and run the batch again."
         )
     if any(run.whole.unit == MIXED_UNITS for run in study.runs):

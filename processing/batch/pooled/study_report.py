@@ -1,4 +1,4 @@
-"""One HTML file for a study: who is in it, its pooled tables and figures, and how they were made."""
+"""One HTML file for a study: who is in it, its pooled tables and figures, and its methods."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -130,6 +130,7 @@ def _comparisons(study: PooledStudy) -> Iterator[str]:
 
 def _recordings(study: PooledStudy) -> Iterator[str]:
     yield html.heading("Recordings")
+    yield html.bullets(study.finding_notes)
     rows = [
         {
             "Recording": each.subject.name + " (simulated)" * each.simulated,
