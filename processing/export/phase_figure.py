@@ -8,6 +8,8 @@ from .figures.figure_content import FigureContent
 from .figures.sheet import Sheet
 from .figures.statistics_figures import panel_grid
 
+_NARROWEST_PANEL_MM = 55.0
+
 
 def phase(content: FigureContent, progress: Progress) -> Sheet:
     panels, lacking = [], []
@@ -21,4 +23,6 @@ def phase(content: FigureContent, progress: Progress) -> Sheet:
             f"There is no filter to draw in {', '.join(lacking)}. Choose a method such as yin."
         )
     notes = [f"{name} has no filter and is left out." for name in lacking]
-    return Sheet(panel_grid(content, panels, 0.6), notes)
+    # At most two columns, so that the two panels of an analysis stay together.
+    narrowest_mm = max(content.options.width_mm / 2, _NARROWEST_PANEL_MM)
+    return Sheet(panel_grid(content.options, panels, 0.6, narrowest_mm), notes)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
-from ...processing.model.results.table import Table, row_count
+from ...processing.model.results.table import Table
 from ..common.input_boxes import Choice
 from ..common.noted_view import NotedView, NoteLabel
 from ..common.screen_fit import resize_within_screen
 from ..common.style import column, muted_label, plain_label, row, show_text, tooltip
 from ..common.table_view import TableView
 
-_FIRST_SIZE_PX = 760, 320
-_LARGEST_SIZE_PX = 1200, 640
+# The size is not fitted to each table, which could push the buttons off the screen.
+_SIZE_PX = 1100, 600
 
 
 class PaperTableDialog(QDialog):
@@ -45,7 +45,7 @@ class PaperTableDialog(QDialog):
         label, body = plain_label("Preset", wrap=False), NotedView(self.view, self.notes)
         choices = self.preset, self.source, self.own_button, self.folder_button
         column(self, row(label, *choices, grow=self.source), body, buttons, grow=body, margin=10)
-        resize_within_screen(self, *_FIRST_SIZE_PX)
+        resize_within_screen(self, *_SIZE_PX)
 
     def show_source(self, folder_name: str) -> None:
         """Name the folder that is pooled; without one, the table is of the open recording."""
@@ -53,16 +53,9 @@ class PaperTableDialog(QDialog):
         self.own_button.setVisible(bool(folder_name))
 
     def show_message(self, message: str) -> None:
-        self._show({}, message)
+        self.show_table({}, message)
 
     def show_table(self, table: Table, notes: str) -> None:
-        self._show(table, notes)
-        width = max(min(self.view.needed_width_px + 36, _LARGEST_SIZE_PX[0]), self.width())
-        height = (row_count(table) + 1) * self.view.verticalHeader().defaultSectionSize()
-        height += max(self.notes.heightForWidth(width - 20), 0) + 120
-        resize_within_screen(self, width, max(min(height, _LARGEST_SIZE_PX[1]), self.height()))
-
-    def _show(self, table: Table, notes: str) -> None:
         self.view.show_table(table)
         show_text(self.notes, notes)
         for button in (self.copy_button, self.save_button):

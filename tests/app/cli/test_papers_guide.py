@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pulsescope.processing.batch import runner
 from pulsescope.processing.model.source import ChannelHeader, EventList, Role
 from pulsescope.processing.simulation.fingertip import simulated_fingertip
 from pulsescope.processing.simulation.radar import simulated_radar
@@ -20,9 +21,17 @@ GUIDE = (ROOT / "docs" / "guides" / "papers.md").read_text("utf-8")
 BLOCKS = re.findall(r"```sh\n(.*?)```", GUIDE, re.DOTALL)
 
 
+class InThisProcess:
+    """Saves the seconds that starting a batch's workers takes."""
+
+    def run(self, work, tasks, progress):
+        yield from enumerate(work(task, progress) for task in tasks)
+
+
 @pytest.fixture(autouse=True)
 def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(runner, "LocalExecutor", lambda _: InThisProcess())
 
 
 @pytest.fixture
@@ -84,8 +93,8 @@ def test_the_spot_paper(follow):
         row = pooled.loc[duration_s]
         expected = np.average(own[["bias", "mse"]], axis=0, weights=own.n)
         assert [row.n, row.bias, row.rms**2] == pytest.approx([own.n.sum(), *expected], rel=1e-3)
-    drawn = " ".join(path.name for path in Path("spot").rglob("*.svg"))
-    assert "histogram" in drawn and "scatter" in drawn
+    named = re.findall(r"`(pooled-\S+)`", GUIDE)
+    assert len(named) == 2 and all(Path("spot", name).exists() for name in named)
     record = provenance_of("spot.csv")
     assert (record["preset"], record["simulated"], len(record["subjects"])) == ("paper", True, 2)
 

@@ -1,20 +1,25 @@
 """The window's table of spot durations: its preset, an edit, a folder, and saving."""
 
 import json
+from datetime import datetime
+
+import numpy as np
 
 from pulsescope.app.window.analyses.paper_table_controller import open_paper_table
 from pulsescope.app.window.common import prompts
 from pulsescope.processing.analysis.papers.spot_durations import SPOT_DURATIONS
 from pulsescope.processing.model.time.scenes import Scene
-from pulsescope.processing.simulation.fingertip import simulated_fingertip
 from pulsescope.processing.store.recording_writer import write_recording
+from support.recordings import beat_device, sine_device
 
 
 def test_the_table_follows_the_preset_the_edits_and_the_folder(user, tmp_path, monkeypatch):
     folder = tmp_path / "people"
     folder.mkdir()
-    for seed in (0, 1):
-        write_recording(folder / f"p{seed}.h5", [simulated_fingertip(seed)])
+    shared = {"start": datetime(2025, 1, 15), "simulated": True}
+    for index, bpm in enumerate((60, 80)):
+        strap = beat_device(np.arange(0, 12, 60 / bpm), **shared)
+        write_recording(folder / f"p{index}.h5", [sine_device("finger", bpm, 12, **shared), strap])
     user.open(folder / "p0.h5")
     controllers = user.window.controllers
     open_paper_table(controllers.context, controllers.settings, SPOT_DURATIONS)
@@ -24,7 +29,7 @@ def test_the_table_follows_the_preset_the_edits_and_the_folder(user, tmp_path, m
     user.choose(dialog.preset, "paper")
     assert set(dialog.view.table["method"]) == {"spot-xcorr", "spot-ampd"}
 
-    user.window.document.edit("Scenes", user.workspace.with_scenes([Scene(0, 50, "Early")]))
+    user.window.document.edit("Scenes", user.workspace.with_scenes([Scene(0, 10, "Early")]))
     assert not dialog.view.table and not dialog.save_button.isEnabled()
     user.settle()
     assert set(dialog.view.table["scene"]) == {"all", "Early"}
