@@ -21,18 +21,18 @@ class Plot(QWidget):
     """`picked` carries the value of a clicked dot. The plot can be enlarged to fill the window.
 
     A pick usually leads to a moment in the lanes, so it ends the enlargement. With `pick_edits` it
-    does not. `pick_withdrawn` says that the last pick was only the start of a double click. With
-    `waits_for_double_click`, such a pick is never made.
+    does not. `pick_withdrawn` says that the last pick was only the start of a double click.
+    A `large` plot always looks and acts as an enlarged one.
     """
 
     picked = Signal(float)
     pick_withdrawn = Signal()
 
     def __init__(
-        self, *, legend: bool = True, pick_edits: bool = False, waits_for_double_click: bool = False
+        self, *, legend: bool = True, pick_edits: bool = False, large: bool = False
     ) -> None:
         super().__init__()
-        self._always_waits = waits_for_double_click
+        self._always_large = large
         self._has_legend, self._pick_edits = legend, pick_edits
         self.chart = Chart()
         self.x_zero_text = ""
@@ -103,9 +103,13 @@ class Plot(QWidget):
         return False
 
     @property
+    def _is_large(self) -> bool:
+        return self._always_large or self.enlarger.is_enlarged
+
+    @property
     def _waits_for_second_click(self) -> bool:
         """Whether a pick does more than move the view, so that it could not be withdrawn."""
-        return self._always_waits or self._pick_edits or self.enlarger.is_enlarged
+        return self._pick_edits or self._is_large
 
     def _begin_click(self, value: float) -> None:
         self._clicked_value = value
@@ -122,14 +126,14 @@ class Plot(QWidget):
     def _redraw(self) -> None:
         self._click.stop()
         font = QApplication.font()
-        if not self.enlarger.is_enlarged:
+        if not self._is_large:
             font.setPointSizeF(max(font.pointSizeF() - 1, 8))
         self.setFont(font)
         self.show_chart(self.chart)
 
     def _canvas_width_px(self, height_px: int) -> int:
         """The width that suits the chart at this height, or 0 if it can use any."""
-        chart, enlarged = self.chart, self.enlarger.is_enlarged
+        chart, enlarged = self.chart, self._is_large
         same_axes = chart.x_limits is not None and chart.x_limits == chart.y_limits
         if enlarged and (chart.square or same_axes):
             return height_px + _AXES_DIFFERENCE_PX
@@ -149,7 +153,7 @@ class Plot(QWidget):
         if self._canvas is not None:
             room = self._stage.size()
             width = min(self._canvas_width_px(room.height()) or room.width(), room.width())
-            left = (room.width() - width) // 2 if self.enlarger.is_enlarged else 0
+            left = (room.width() - width) // 2 if self._is_large else 0
             self._canvas.setGeometry(left, 0, width, room.height())
 
     def _draw(self, chart: Chart) -> None:
@@ -158,12 +162,17 @@ class Plot(QWidget):
             self._canvas.dot_clicked.connect(self._begin_click)
             self._canvas.viewport().installEventFilter(self)
             self._canvas.show()
-        self._canvas.draw(chart, self.font(), self.x_zero_text, large=self.enlarger.is_enlarged)
+        self._canvas.draw(chart, self.font(), self.x_zero_text, large=self._is_large)
+        if chart.categories:
+            plot = self._canvas.getPlotItem()
+            plot.getAxis("left").setTicks([list(enumerate(chart.categories))])
+            plot.invertY()
 
 
 def _legend_html(chart: Chart) -> str:
     """The named layers and guides, then the chart's numbers."""
-    entries = {each.label: ("●", each.colour) for each in chart.layers if each.label}
+    marks = {"line": "—", "wide": "❘"} if chart.categories else {}
+    entries = {e.label: (marks.get(e.style, "●"), e.colour) for e in chart.layers if e.label}
     for guide in chart.guides:
         mark = "❘" if guide.direction == "vertical" else "╌" if guide.dashed else "—"
         entries |= {guide.label: (mark, guide.colour)} if guide.label else {}

@@ -156,7 +156,8 @@ class TableView(QTableWidget):
             title.setToolTip(tooltip(self.heading(key).help))
             self.setHorizontalHeaderItem(section, title)
             items = [QTableWidgetItem() for _ in range(rows)]
-            is_text = any(isinstance(cell, str) for cell in cells[:1])
+            # A confidence interval is text, but belongs among the numbers.
+            is_text = any(isinstance(cell, str) for cell in cells[:1]) and not key.endswith("_ci")
             side = Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight
             for item in (title, *items):
                 item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)

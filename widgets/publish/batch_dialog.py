@@ -15,24 +15,26 @@ from PySide6.QtWidgets import (
 
 from ...processing.batch.runner import BatchSummary, RecordingResult
 from ...processing.model.errors import PulsescopeError
-from ...processing.model.results.table import row_count
 from ..common.noted_view import NotedView, NoteLabel
 from ..common.picture_view import PictureView
 from ..common.screen_fit import resize_within_screen, scrolling
 from ..common.style import column, plain_label, row, show_text
 from ..common.table_view import TableView
 from ..common.window_wording import MessagePlace, window_text
-from ..subjects.pooled_table import PooledTable
 from .batch_form import BatchForm
 
 _STEPS = 1000
 
 
 class BatchDialog(QDialog):
-    """`run_wanted` carries a `BatchPlan` and its folder."""
+    """`run_wanted` carries a `BatchPlan` and its folder.
+
+    `pooled_changed` carries the `PooledStudy` of a finished batch, and None when another starts.
+    """
 
     run_wanted = Signal(object, object)
     cancel_wanted = Signal()
+    pooled_changed = Signal(object)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -47,16 +49,8 @@ class BatchDialog(QDialog):
         self.plot = PictureView("The comparison appears when the batch has finished.")
         self.table = TableView()
         self.tabs = QTabWidget()
-        self.pooled, self.best = PooledTable("agreement"), PooledTable("sweep")
-        for page, title in (
-            (self.log, "Progress"),
-            (self.plot, "Cohort"),
-            (self.pooled, "Pooled"),
-            (self.best, "Best setting"),
-            (self.table, "Summary"),
-        ):
+        for page, title in ((self.log, "Progress"), (self.plot, "Cohort"), (self.table, "Summary")):
             self.tabs.addTab(page, title)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.best), False)
         self.bar = QProgressBar(maximum=_STEPS)
         self.status, self.problem = plain_label(), NoteLabel(QPalette.ColorRole.BrightText)
         side = scrolling(self.form, self.fontMetrics().averageCharWidth() * 56)
@@ -88,9 +82,7 @@ class BatchDialog(QDialog):
         show_text(self.problem, " ".join([*remarks, "See Progress."]) if remarks else "")
         self.plot.show_png(summary.plot_png)
         self.table.show_table(summary.table)
-        self.pooled.show_pooled(summary.pooled.agreement)
-        self.best.show_pooled(summary.pooled.sweep)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.best), row_count(summary.pooled.sweep) > 0)
+        self.pooled_changed.emit(summary.pooled)
         if any(outcome.rows for result in summary.results for outcome in result.outcomes):
             self.tabs.setCurrentWidget(self.plot)
 
@@ -136,8 +128,7 @@ class BatchDialog(QDialog):
         self.show_progress(0)
         self.log.clear()
         self.table.show_table({})
-        for table in (self.pooled, self.best):
-            table.show_pooled({})
+        self.pooled_changed.emit(None)
         self.plot.show_message(self.plot.message)
         self.tabs.setCurrentWidget(self.log)
         self.run_wanted.emit(plan, folder)

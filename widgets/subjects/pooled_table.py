@@ -21,7 +21,7 @@ _MAIN_COLUMNS = {
         *("people_better", "people_worse", "coverage_difference"),
     ),
     "sweep": ("people", "best_setting", "optimistic_mae", "held_out_mae", "held_out_mae_ci"),
-    "hrv": ("recording", "intervals", "mean_nn_ms", "sdnn_ms", "rmssd_ms", "lf_hf"),
+    "hrv": ("recording", "signal", "intervals", "mean_nn_ms", "sdnn_ms", "rmssd_ms", "lf_hf"),
 }
 _NAMES = ("recording", "group", "method", "setting", "other_method", "other_setting", "scene")
 

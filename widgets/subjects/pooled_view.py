@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QPlainTextEdit, QTabWidget, QToolBut
 from ..common.enlarging import Enlarger
 from ..common.input_boxes import Choice
 from ..common.plot import Plot
-from ..common.style import column, heading, row, tool_button
+from ..common.style import column, heading, muted_label, row, tool_button
 from ..common.table_view import TableView
 from .pooled_table import PooledTable
 
@@ -31,6 +31,7 @@ class PooledView(QWidget):
         self.plots: dict[str, Plot] = {}
         self.notes = QPlainTextEdit(readOnly=True)
         self.analysis, self.tabs = Choice(), QTabWidget(documentMode=True)
+        self.analysis.setMinimumContentsLength(22)
         self.analysis.setAccessibleName("Analysis in the plots")
         self.tabs.setMinimumSize(240, 160)
         self.enlarger = Enlarger(self.tabs)
@@ -49,16 +50,18 @@ class PooledView(QWidget):
             _columns_button(self.agreement),
             tool_button("content-copy", "Copy this table, with all columns", self.agreement.copy),
         )
-        self._choice_row = QWidget()
-        column(self._choice_row, row(heading("Plots of"), self.analysis, None), margin=0)
-        column(self, top, self.agreement, self._choice_row, self.tabs, grow=self.tabs, margin=0)
+        self._choice_title = heading("Plots of")
+        hint = muted_label("Click a dot or a row to open its subject.")
+        hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        middle = row(self._choice_title, self.analysis, hint, grow=hint)
+        column(self, top, self.agreement, middle, self.tabs, grow=self.tabs, margin=0)
         self.agreement.width_needed.connect(self._fit_agreement)
         self.agreement.horizontalScrollBar().rangeChanged.connect(self._fit_agreement)
 
     def add_plots(self, titles: Mapping[str, str]) -> None:
         """Add a tab for each kind of plot, before the tables."""
         for place, (kind, title) in enumerate(titles.items()):
-            self.plots[kind] = plot = Plot(waits_for_double_click=True)
+            self.plots[kind] = plot = Plot(large=True)
             plot.enlarge_with(self.enlarger)
             self.tabs.insertTab(place, plot, title)
         self.tabs.setCurrentIndex(0)
@@ -66,7 +69,8 @@ class PooledView(QWidget):
     def offer_analyses(self, names: list[str]) -> None:
         chosen = self.analysis.chosen if self.analysis.chosen in names else next(iter(names), None)
         self.analysis.offer([(name, name) for name in names], chosen)
-        self._choice_row.setVisible(len(names) > 1)
+        for part in (self._choice_title, self.analysis):
+            part.setVisible(len(names) > 1)
 
     def offer_tab(self, page: QWidget, offered: bool) -> None:
         if not offered and self.tabs.currentWidget() is page:

@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QToolBar
 
-from ..common.style import row, tool_button, tooltip
+from ..common.style import tool_button, tooltip
 from .subject_table import SubjectRow
 
-_LEAST_LETTERS = 24
+_LEAST_LETTERS, _MOST_CHOICE_PX = 12, 380
 
 
-class SubjectStepper(QWidget):
+class SubjectStepper(QObject):
+    """Each part has its own place in the toolbar, so a narrow window hides only the last ones."""
+
     open_wanted = Signal(str)
     step_wanted = Signal(int)
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._actions: list[QAction] = []
         self._rows: Sequence[SubjectRow] = ()
         self.page_button = tool_button(
             "account-group-outline", "All subjects and their pooled results (Ctrl+L)", text="Study"
@@ -40,8 +44,20 @@ class SubjectStepper(QWidget):
         self.choice.setMinimumContentsLength(_LEAST_LETTERS)
         self.choice.setMaxVisibleItems(30)
         self.choice.activated.connect(lambda index: self.open_wanted.emit(self._rows[index].name))
-        steps = self.previous_button, self.choice, self.next_button
-        self.setLayout(row(None, self.page_button, *steps, self.score_button))
+        self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.choice.setMaximumWidth(_MOST_CHOICE_PX)
+
+    def add_to(self, bar: QToolBar) -> None:
+        steps = self.previous_button, self.next_button, self.choice
+        parts = map(bar.addWidget, (self.page_button, *steps, self.score_button))
+        self._actions = [bar.addSeparator(), *parts]
+        self.offer(listed=False, on_page=False)
+
+    def offer(self, *, listed: bool, on_page: bool) -> None:
+        """Nothing shows without a list. The study's page has its own button for scoring."""
+        self.page_button.setChecked(on_page)
+        for action in self._actions:
+            action.setVisible(listed and not (on_page and action is self._actions[-1]))
 
     def show_rows(self, rows: Sequence[SubjectRow]) -> None:
         if rows != self._rows:
@@ -57,5 +73,4 @@ class SubjectStepper(QWidget):
 
 
 def _summary(subject: SubjectRow) -> str:
-    error = f", MAE {subject.error}" if subject.error and not subject.outdated else ""
-    return f"{subject.name} – {subject.state}{error}"
+    return f"{subject.name} – {subject.state}"

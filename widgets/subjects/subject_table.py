@@ -7,6 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QBrush, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableWidget, QTableWidgetItem
 
+from ...processing.model.colours import on_dark
 from ..common.style import current_theme, tint, tooltip
 from ..common.table_view import compact
 
@@ -98,7 +99,7 @@ class SubjectTable(QTableWidget):
     def _fill(self, number: int, row: SubjectRow) -> None:
         theme = current_theme()
         colours = {
-            NAME: theme.accent,
+            NAME: on_dark(theme.accent) if theme.dark else theme.accent,
             STATE: theme.warning if row.is_problem else "",
             ERROR: theme.muted if row.outdated else "",
         }
@@ -155,7 +156,7 @@ def _texts(row: SubjectRow) -> tuple[str, ...]:
 
 
 def _alignment(section: int) -> Qt.AlignmentFlag:
-    side = Qt.AlignmentFlag.AlignRight if section == ERROR else Qt.AlignmentFlag.AlignLeft
+    side = Qt.AlignmentFlag.AlignHCenter if section == ERROR else Qt.AlignmentFlag.AlignLeft
     return side | Qt.AlignmentFlag.AlignVCenter
 
 

@@ -6,6 +6,7 @@ from ....processing.batch.pooled.pooled_figures import POOLED_KINDS, draw_pooled
 from ....resources.themes import DARK, LIGHT
 from ....widgets.common.style import apply_theme, current_theme
 from ....widgets.results.results_panel import ResultsPanel
+from ....widgets.subjects.pooled_batch_tabs import PooledBatchTabs
 from ....widgets.timeline.overview import Overview
 from ..align.align_mode import AlignMode
 from ..analyses.analysis_controller import AnalysisController
@@ -119,8 +120,16 @@ class Controllers:
         from ..publish.batch_controller import open_batch_dialog
 
         dialog = open_batch_dialog(self.context.window, self.context.jobs)
+        dialog.pooled_changed.connect(PooledBatchTabs(dialog.tabs).show_pooled)
         if self.study.listed.is_open:
             dialog.form.start_from(self.study.listed.value)
+
+    def can_export_figure(self) -> bool:
+        shown = self.study.is_shown
+        return self.study.scoring.run is not None if shown else self.context.document.is_open
+
+    def export_figure(self) -> None:
+        (self._export_pooled_figure if self.study.is_shown else self.exports.figure)()
 
     def _export_pooled_figure(self) -> None:
         from ..publish.figure_controller import open_dialog_for_kinds

@@ -128,9 +128,14 @@ class FileController(QObject):
                 lambda _: self._ask_how_to_import(paths, self._import),
             )
 
-    def drop(self, paths: Sequence[Path]) -> None:
-        """Open dropped files. If a recording is open, ask whether to add them to it."""
-        self._open_study_or(paths, lambda: self._drop_recording(paths))
+    def drop(
+        self, paths: Sequence[Path], add_subjects: Callable[[Sequence[Path]], None] | None = None
+    ) -> None:
+        """Open dropped files. If a recording is open, ask whether to add them to it.
+
+        With `add_subjects`, that takes all but a whole study.
+        """
+        self._open_study_or(paths, lambda: (add_subjects or self._drop_recording)(paths))
 
     def _drop_recording(self, paths: Sequence[Path]) -> None:
         document = self._context.document
@@ -268,8 +273,8 @@ class FileController(QObject):
             if failure and not prompts.confirm(context.window, failure, "Discard my edits"):
                 return False
         study = context.study
-        # A batch opens its own files.
-        context.jobs.stop(sparing=() if quitting else ("batch ",))
+        # A batch and a list of subjects open their own files.
+        context.jobs.stop(sparing=() if quitting else ("batch ", "study "))
         document.show_study(Study(Workspace(), {}), None, "")
         study.close()
         context.banner.hide()

@@ -82,6 +82,9 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.controllers.files.close(quitting=True))
+        if event.isAccepted():
+            self.controllers.study.listed.show_list(None)
+            self.jobs.stop()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -89,7 +92,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        self.controllers.files.drop(paths)
+        study = self.controllers.study
+        self.controllers.files.drop(paths, study.lists.add if study.is_shown else None)
 
     def _lay_out_centre(self) -> None:
         centre, lanes = QWidget(), (self._hint, self.timeline, self.controllers.overview)

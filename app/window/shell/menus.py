@@ -80,10 +80,7 @@ class Menus:
         go_to.setFixedWidth(130)
         go_to.returnPressed.connect(lambda: self._controllers.timeline.go_to(go_to.text()))
         bar.addWidget(go_to)
-        study = self._controllers.study
-        stepper = bar.addWidget(study.stepper)
-        stepper.setVisible(False)
-        study.changed.connect(lambda: stepper.setVisible(study.listed.is_open))
+        self._controllers.study.stepper.add_to(bar)
         return bar
 
     def _file(self, menu: QMenu) -> None:
@@ -348,7 +345,15 @@ class Menus:
         samples = self._controllers.sample_exports
         add(
             menu,
-            Entry("figure", "&Figure…", exports.figure, "Ctrl+Shift+E", "chart-line"),
+            Entry(
+                "figure",
+                "&Figure…",
+                self._controllers.export_figure,
+                "Ctrl+Shift+E",
+                "chart-line",
+                enabled=self._controllers.can_export_figure,
+                always=True,
+            ),
             Entry("report", "Re&port…", exports.report),
         )
         add(

@@ -60,7 +60,7 @@ class LastRun:
             "notes": self.notes,
         }
         # Scores without stamps count as outdated, so a crash in between shows nothing as current.
-        replace(self, stamps={}).save_stamps()
+        replace(self, stamps={name: [] for name in self.stamps}).save_stamps()
         self._write(_SCORES_FILE, entries)
         self.save_stamps()
 
@@ -104,4 +104,4 @@ def _without_looks(state: object) -> object:
 
 def _scored(entries: dict[str, Any], subject: Subject) -> ScoredSubject:
     alignment = entries["alignment"] and AlignmentState(entries["alignment"])
-    return ScoredSubject(**entries | {"subject": subject, "alignment": alignment})
+    return replace(ScoredSubject(**entries), subject=subject, alignment=alignment)

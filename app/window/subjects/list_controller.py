@@ -24,7 +24,7 @@ from .list_document import ListDocument
 from .listed_plan import lacks_rate, new_entries
 
 T = TypeVar("T")
-_JOB = "batch list"
+_JOB = "study list"
 _RESULTS = "pulsescope results"
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _HIGHEST_RATE_HZ = 1e7

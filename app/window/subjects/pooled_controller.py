@@ -63,7 +63,7 @@ class PooledController(QObject):
             view.enlarger.go_back()
             return
         pooled = run.pooled
-        colours = {each.run.label: analysis_colour(n) for n, each in enumerate(pooled.shown)}
+        colours = {e.run.label: analysis_colour(e.run.analysis.colour) for e in pooled.shown}
         view.agreement.show_pooled(pooled.agreement, colours)
         for title, table in (
             ("Subjects", _with_units(run)),

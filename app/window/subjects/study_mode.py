@@ -37,7 +37,7 @@ class StudyMode(QObject):
         super().__init__(context.window)
         self._context, self._wants_page = context, False
         self.listed = listed = ListDocument(self)
-        self.page, self.stepper = StudyPage(), SubjectStepper()
+        self.page, self.stepper = StudyPage(), SubjectStepper(self)
         self.opener = SubjectOpener(context, listed, open_files)
         self.scoring, self._states = StudyScoring(context, listed), SubjectStates(context, listed)
         self.lists = ListController(context, settings, listed, self.page.subjects, self._may_leave)
@@ -56,7 +56,7 @@ class StudyMode(QObject):
             self.changed.emit()
 
     def score(self) -> None:
-        self.scoring.start()
+        self.scoring.start(keep_analyses=self.opener.shows(self.listed.value.analyses))
         if self.scoring.fraction is not None:
             self._show_page(True)
 
@@ -124,7 +124,7 @@ class StudyMode(QObject):
     def _show_run(self) -> None:
         self.pooled.show_run(self.scoring.run, self.lists.notes)
         self._states.refresh_all()
-        self._refresh()
+        self.changed.emit()
 
     def _refresh(self) -> None:
         listed, run, known = self.listed.value, self.scoring.run, self._states.known
@@ -135,8 +135,7 @@ class StudyMode(QObject):
         units = {run.first_mae(each.name)[1] for each in rows} - {""} if run else set()
         self.page.subjects.show_rows(rows, units.pop() if len(units) == 1 else "")
         self.stepper.show_rows(rows)
-        self.stepper.page_button.setChecked(self.is_shown)
-        self.stepper.score_button.setVisible(not self.is_shown)
+        self.stepper.offer(listed=self.listed.is_open, on_page=self.is_shown)
         self.page.show_place(
             f"Results are kept in {Path(listed.results)}", f"The list is {self.listed.path}"
         )
@@ -144,13 +143,14 @@ class StudyMode(QObject):
 
     def _show_status(self) -> None:
         scoring, page = self.scoring, self.page
-        running, reasons = scoring.fraction is not None, self._reasons_outdated()
+        running = scoring.fraction is not None
+        reasons = self._reasons_outdated() if self.is_shown and not running else []
         warning = " ".join(["These results are out of date.", *reasons, "Press Score all."])
         advice = "The results appear here when all subjects are scored." if running else _ADVICE
         page.show_progress(scoring.fraction)
         page.show_state(
             scoring.status or self._summary(),
-            warning if reasons and not running else "",
+            warning if reasons else "",
             advice if scoring.run is None else "",
         )
         page.results.set_outdated(running or bool(reasons))
@@ -171,7 +171,7 @@ class StudyMode(QObject):
         if run is None:
             return []
         reasons = self.scoring.differences()
-        if not reasons and not self.opener.shows(run.listed.analyses):
+        if not reasons and self.opener.name and not self.opener.shows(run.listed.analyses):
             reasons.append("The analyses in the open subject differ.")
         names = [each.name for each in self.listed.value.included]
         if changed := [name for name in names if has_changed(name, known.get(name), run)]:

@@ -10,6 +10,7 @@ from ....processing.analysis.keys import code_version
 from ....processing.batch.subject_list_file import SubjectList
 from ....processing.model.errors import PulsescopeError
 from ....processing.model.progress import Progress
+from ..common import prompts
 from ..common.context import Context
 from ..common.jobs import CANCELLED
 from .last_run import LastRun, load_last_run, work_stamp
@@ -18,7 +19,8 @@ from .listed_plan import default_analyses, plan_of, request_of
 from .subject_setup import same_analyses
 
 # Closing a recording spares the jobs whose names begin like these.
-_SCORING, _LOADING = "batch of the study", "batch results"
+_SCORING, _LOADING = "batch of the study", "study results"
+_REFERENCE_CHOICES = ["All subjects that have no choice of their own", "This recording only"]
 _STOPPED = "Stopped. Score all carries on from here."
 
 
@@ -39,9 +41,12 @@ class StudyScoring(QObject):
         self._advanced.connect(self._show_progress)
         listed.replaced.connect(self._load)
 
-    def start(self) -> None:
-        """Score with the open recording's ticked analyses, or else the list's, or the default."""
-        if self.fraction is not None or not self._take_open_settings():
+    def start(self, *, keep_analyses: bool) -> None:
+        """Score with the open recording's ticked analyses, or else the list's, or the default.
+
+        `keep_analyses` says that the ticked ones are the list's, on that subject's channels.
+        """
+        if self.fraction is not None or not self._take_open_settings(keep_analyses):
             return
         listed, ticket = self._listed.value, object()
         self._ticket, self.fraction, self.status = ticket, 0.0, "Scoring…"
@@ -85,7 +90,7 @@ class StudyScoring(QObject):
         }
         return [reason for reason, applies in reasons.items() if applies]
 
-    def _take_open_settings(self) -> bool:
+    def _take_open_settings(self, keep_analyses: bool) -> bool:
         document, warn = self._context.document, self._context.warn
         if not self._listed.value.included:
             warn("Tick at least one subject, or add some.")
@@ -94,15 +99,36 @@ class StudyScoring(QObject):
             warn(f"Tick at least one analysis in {document.title}, or close that recording.")
             return False
         if document.is_open:
+            if (references := self._references_for_all()) is None:
+                return False
+            now, least = self._listed.value, document.workspace.min_confidence
             self._listed.edit(
                 "Choose the study's analyses",
-                analyses=tuple(document.visible_analyses),
-                reference=document.workspace.reference,
-                breathing_reference=document.workspace.breathing_reference,
-                min_confidence=document.workspace.min_confidence or None,
+                analyses=now.analyses if keep_analyses else tuple(document.visible_analyses),
+                min_confidence=least if least or now.min_confidence is not None else None,
+                **references,
             )
         self._context.banner.expire()
         return True
+
+    def _references_for_all(self) -> dict[str, str] | None:
+        """The open recording's references that the user wants for everybody. None to cancel.
+
+        This is asked, since a reference is often changed only because one person's is bad.
+        """
+        references = {}
+        for field in ("reference", "breathing_reference"):
+            own = getattr(self._context.document.workspace, field)
+            usual = getattr(self._listed.value, field) or ""
+            if not own or (name := own.partition("/")[2]) == usual.partition("/")[2]:
+                continue
+            question = f"You chose {name} as the reference here. Use it for:"
+            answer = prompts.ask_choice(self._context.window, question, _REFERENCE_CHOICES)
+            if answer is None:
+                return None
+            if answer == 0:
+                references[field] = own
+        return references
 
     def _score(self, listed: SubjectList, ticket: object, progress: Progress) -> LastRun:
         """This runs on a worker thread."""

@@ -36,6 +36,7 @@ OpenFiles = Callable[
 ]
 _PICKED_VIEW_S = 60.0
 _ALIGNED = "The devices were aligned by a sure suggestion, as in the scores. Ctrl+Z undoes that."
+_PREVIEWED = "Accept the suggested alignment, or move on: Score all uses a sure one by itself."
 _UNSURE = (
     "This subject's alignment is unsure, so it is left out of the pooled results. Check the "
     "suggestion, and accept it if it is right."
@@ -105,25 +106,32 @@ class SubjectOpener(QObject):
             self._context.tell(f"This is the {'last' if by > 0 else 'first'} subject.")
 
     def shows(self, scored: Sequence[Analysis]) -> bool:
-        """Whether the open subject, if there is one, has just these analyses ticked."""
-        document = self._context.document
-        if not self.name or same_analyses(document.visible_analyses, scored):
-            return True
-        return same_analyses(document.visible_analyses, fitted_analyses(document.study, scored)[0])
+        """Whether a subject is open, and has just these analyses ticked."""
+        ticked, study = self._context.document.visible_analyses, self._context.study
+        if not self.name:
+            return False
+        return same_analyses(ticked, scored) or same_analyses(
+            ticked, fitted_analyses(study, scored)[0]
+        )
+
+    @property
+    def _takes_suggestions(self) -> bool:
+        """Until the study is scored with its suggestions, the user is shown each one to accept."""
+        return bool(self._listed.value.analyses)
 
     def _forget(self) -> None:
         self.name = self._asked = ""
 
     def _apply(self, setup: SubjectSetup) -> None:
         document = self._context.document
-        own, aligned = document.workspace, setup.alignment is AlignmentState.SUGGESTED
-        document.edit(
-            "Align by suggestion" if aligned else "Use the study's settings",
-            replace(setup.workspace, analyses=own.analyses, view=own.view),
+        own, scored = document.workspace, setup.workspace
+        unmoved = replace(
+            scored, devices=own.devices, scenes=own.scenes, analyses=own.analyses, view=own.view
         )
-        document.edit(
-            "Use the study's analyses", with_only_ticked(document.workspace, setup.analyses)
-        )
+        document.edit("Use the study's analyses", with_only_ticked(unmoved, setup.analyses))
+        if self._takes_suggestions:
+            moved = replace(document.workspace, devices=scored.devices, scenes=scored.scenes)
+            document.edit("Align by suggestion", moved)
 
     def _arrive(self, time_s: float | None) -> None:
         self.shown.emit()
@@ -131,10 +139,13 @@ class SubjectOpener(QObject):
             self._context.timeline.go_to(time_s, _PICKED_VIEW_S)
 
     def _explain(self, setup: SubjectSetup) -> None:
-        if setup.alignment is AlignmentState.UNSURE:
+        banner = self._context.banner
+        unsure = setup.alignment is AlignmentState.UNSURE
+        suggested = setup.alignment is AlignmentState.SUGGESTED
+        if unsure or (suggested and not self._takes_suggestions):
             self.alignment_wanted.emit()
-            self._context.warn(" ".join([_UNSURE, *setup.problems]))
-        elif setup.problems:
-            self._context.warn(" ".join(setup.problems))
-        elif setup.alignment is AlignmentState.SUGGESTED:
-            self._context.banner.show_message(_ALIGNED)
+        texts = [*setup.problems, *[_UNSURE] * unsure]
+        texts += [_ALIGNED if self._takes_suggestions else _PREVIEWED] * suggested
+        # What the import had to say stays.
+        texts += [] if banner.isHidden() else [banner.label.text()]
+        banner.show_message(" ".join(texts), problem=unsure or bool(setup.problems))

@@ -18,7 +18,7 @@ from .last_run import LastRun, work_stamp
 from .list_document import ListDocument
 from .listed_plan import request_of
 
-_JOB = "batch states"
+_JOB = "study states"
 _AFTER_EDIT_MS = 300
 _UNSURE = "Open it to check the suggested alignment."
 
@@ -78,9 +78,9 @@ class SubjectStates(QObject):
 
 def has_changed(name: str, known: KnownState | None, run: LastRun | None) -> bool:
     """Whether a subject's files or work are no longer those that were scored."""
-    if known is None or run is None or run.listed.find(name) not in run.listed.included:
+    if known is None or run is None or name not in run.stamps:
         return False
-    return known.stamp not in run.stamps.get(name, ())
+    return known.stamp not in run.stamps[name]
 
 
 def subject_row(entry: ListedSubject, known: KnownState | None, run: LastRun | None) -> SubjectRow:
