@@ -11,8 +11,8 @@ from ..model.errors import PulsescopeError
 from ..model.source import Role
 from ..readers.common.read_options import ReadOptions
 from ..readers.roles.role_names import split_words
+from ..study.saved_work import SENSOR_ROLES
 
-_SENSORS = frozenset({Role.PPG, Role.RADAR_I, Role.RADAR_Q, Role.DISPLACEMENT})
 _LIST = "list"
 _REFERENCES = frozenset({Role.ECG, Role.RATE, _LIST})
 # Files whose names differ only in their numbers are taken to be alike once this many were.
@@ -29,7 +29,7 @@ class FileContents:
 
     @property
     def has_sensor(self) -> bool:
-        return bool(self.roles & _SENSORS)
+        return bool(self.roles & SENSOR_ROLES)
 
     @property
     def has_reference(self) -> bool:
@@ -146,7 +146,7 @@ def is_one_session(groups: Sequence[FileGroup]) -> bool:
 
 def _kind(contents: FileContents) -> object:
     """Sensors count as alike whatever else came with them, since a reference may be missing."""
-    return (contents.roles & _SENSORS) or (contents.roles, contents.suffixes)
+    return (contents.roles & SENSOR_ROLES) or (contents.roles, contents.suffixes)
 
 
 def _host_of(path: Path, contents: dict[Path, FileContents]) -> Path | None:

@@ -130,7 +130,8 @@ def _completed(
     notes = []
     if others := [each.path.name for each in works if each.is_workspace and each != work]:
         notes.append(f"The work in {', '.join(others)} is not used. Give that file to use it.")
-    for source in (each for path in paths for each in member_files(path)):
+    lacking = [path for path in paths if not finder.holds(work, path)]
+    for source in (each for path in lacking for each in member_files(path)):
         if finder.holds(work, source):
             continue
         try:

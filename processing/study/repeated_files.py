@@ -1,7 +1,7 @@
 """Telling which files are one recording: its source, imports, workspaces, links and copies."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,35 +59,35 @@ def _entries(candidates: Sequence[Files]) -> list[_Entry]:
         if files[0] not in stored
     }
     identity = _identities([each for listed in members.values() for each in listed])
-    entries = []
-    for index, files in enumerate(candidates):
-        parts: set[Hashable]
-        if files[0] in stored:
-            work = finder.of_stored(files[0])
-            parts = set(work.identities if work else ()) or {files[0].resolve()}
-        else:
-            work = next(iter(finder.of_sources(files)), None)
-            lacking = [each for each in members[files] if not (work and finder.holds(work, each))]
-            parts = {*(work.identities if work else ()), *(identity[each] for each in lacking)}
-            # Separate imports of its devices are this session too.
-            parts.update(
-                *(each.identities for each in _works_within(finder, files, members[files]))
-            )
-            parts.update(
-                identity[each] for each in members[files] if isinstance(identity[each], str)
-            )
-        is_one = files[0] in stored
-        entries.append(
-            _Entry(index=index, files=files, stored=is_one, work=work, parts=frozenset(parts))
-        )
-    return entries
+    return [
+        _stored_entry(index, files, finder)
+        if files[0] in stored
+        else _source_entry(index, files, {each: identity[each] for each in members[files]}, finder)
+        for index, files in enumerate(candidates)
+    ]
 
 
-def _works_within(finder: WorkFinder, files: Files, members: Sequence[Path]) -> list[SavedWork]:
-    """The imports that were made from nothing but these files."""
-    names = {path.name for path in (*files, *members)}
+def _stored_entry(index: int, files: Files, finder: WorkFinder) -> _Entry:
+    work = finder.of_stored(files[0])
+    parts: frozenset[Hashable] = work.identities if work else frozenset()
+    parts = parts or frozenset({files[0].resolve()})
+    return _Entry(index=index, files=files, stored=True, work=work, parts=parts)
+
+
+def _source_entry(
+    index: int, files: Files, members: Mapping[Path, Hashable], finder: WorkFinder
+) -> _Entry:
     works = finder.of_sources(files)
-    return [work for work in works if all(source.name in names for source in work.sources)]
+    work = works[0] if works else None
+    names = {path.name for path in (*files, *members)}
+    # Separate imports of its devices are this session too.
+    within = [each for each in works if all(source.name in names for source in each.sources)]
+    parts: set[Hashable] = {part for each in [*works[:1], *within] for part in each.identities}
+    for path, identity in members.items():
+        # A checksum is kept in any case, since it ties the file to its copies.
+        if isinstance(identity, str) or not (work and finder.holds(work, path)):
+            parts.add(identity)
+    return _Entry(index=index, files=files, stored=False, work=work, parts=frozenset(parts))
 
 
 def _identities(sources: Sequence[Path]) -> dict[Path, Hashable]:

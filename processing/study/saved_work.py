@@ -1,6 +1,7 @@
 """Finding the recordings and workspaces that hold work on some files, without opening a study."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -9,20 +10,26 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..model.errors import PulsescopeError
+from ..model.source import DeviceHeader, Role
 from ..model.workspace import RecordingLink
 from ..store.stored_recording import StoredRecording, is_recording
 from ..system.home_folder import home_folder
 from .saving.workspace_file import SUFFIX, WorkspaceFile, workspace_path
 
+SENSOR_ROLES = frozenset({Role.PPG, Role.RADAR_I, Role.RADAR_Q, Role.DISPLACEMENT})
 _FILES_REMEMBERED = 8192
 
 
 class ImportedSource(NamedTuple):
-    """A source as `recording` remembers it. `sha256` is empty for simulated data."""
+    """A source as `recording` remembers it. `sha256` is empty for simulated data.
+
+    `is_study` marks a folder with several people's recordings, which was imported as if it had one.
+    """
 
     name: str
     sha256: str
     recording: Path
+    is_study: bool
 
     @property
     def identity(self) -> str:
@@ -93,6 +100,7 @@ class WorkFinder:
         members = [each for source in sources for each in member_files(source)]
         found = {
             work: sum(self.holds(work, member) for member in members)
+            or len(members) * any(self.holds(work, source) for source in sources)
             for work in self.named_like(sources)
             if work.sound
         }
@@ -113,9 +121,10 @@ class WorkFinder:
     def holds(self, work: SavedWork, source: Path) -> bool:
         """Whether `source`, as it is now, was imported into `work`, alone or with its folder."""
         return any(
-            each.name == form.name and self._is_import_of(each, form)
+            self._is_import_of(each, form)
             for form in _forms(source)
             for each in work.sources
+            if each.name == form.name and not (each.is_study and form == source.parent)
         )
 
     def _is_import_of(self, imported: ImportedSource, source: Path) -> bool:
@@ -218,11 +227,23 @@ def _linked_sources(link: RecordingLink, workspace: Path) -> frozenset[ImportedS
 def _recording_facts(path: Path, _stamp: object) -> tuple[str, frozenset[ImportedSource]]:
     if is_recording(path):
         with suppress(PulsescopeError), closing(StoredRecording(path)) as recording:
+            devices = defaultdict(list)
+            for device in recording.devices:
+                devices[device.source_name, device.source_sha256].append(device.header)
             return recording.fingerprint, frozenset(
-                ImportedSource(device.source_name, device.source_sha256, path)
-                for device in recording.devices
+                ImportedSource(*source, path, _are_several_sessions(headers))
+                for source, headers in devices.items()
             )
     return "", frozenset()
+
+
+def _are_several_sessions(devices: Sequence[DeviceHeader]) -> bool:
+    """Whether there are several sensors and several references, or only several ECGs."""
+    roles = [{channel.role for channel in device.channels} for device in devices]
+    pairs = list(zip(devices, roles, strict=True))
+    sensors = sum(bool(device.cube or own & SENSOR_ROLES) for device, own in pairs)
+    references = sum(bool(device.events or own & {Role.ECG, Role.RATE}) for device, own in pairs)
+    return min(sensors, references) > 1 if sensors else sum(Role.ECG in own for own in roles) > 1
 
 
 @lru_cache(_FILES_REMEMBERED)

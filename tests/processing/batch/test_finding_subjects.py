@@ -236,6 +236,15 @@ def test_a_folder_is_opened_with_the_work_on_its_files(tmp_path, imported):
     assert state.awaits_alignment == (imported != "one file")
 
 
+def test_a_study_that_was_once_imported_as_one_recording_keeps_its_people(tmp_path):
+    folder = write_table(tmp_path / "study" / "a.csv", "ppg", "ecg").parent
+    write_table(folder / "b.csv", "ppg", "ecg")
+    save_work([folder], tmp_path / "study.h5")
+    assert names(folder) == ["a.csv", "b.csv"]
+    assert opened(folder / "a.csv")[:2] == ([], 1)
+    assert opened(folder, subject_unit="folder")[:2] == (["rest"], 2)
+
+
 def test_work_inside_a_folder_changes_what_is_resumed(tmp_path):
     sources = write_session(tmp_path / "s1")
     plan = BatchPlan(recordings=(tmp_path / "s1",), methods=("yin",))
