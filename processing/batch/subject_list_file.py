@@ -51,12 +51,14 @@ class SubjectList:
     `results` is the folder of the scores. `rate_hz` is for the files that state none. `analyses`
     are those that all subjects are scored with. They were tuned with the references and the least
     confidence that follow them.
+    Without `align`, no device is moved by a suggestion.
     `removed` has the paths that are not listed again when their folder is opened.
     """
 
     results: str
     subjects: tuple[ListedSubject, ...] = ()
     rate_hz: float | None = None
+    align: bool = True
     analyses: tuple[Analysis, ...] = ()
     reference: str | None = None
     breathing_reference: str | None = None
@@ -72,8 +74,8 @@ class SubjectList:
         return ReadOptions(rate_hz=self.rate_hz, shared=True) if self.rate_hz else ReadOptions()
 
     def reads_like(self, other: "SubjectList") -> bool:
-        """Whether both lists open a subject with the same rate, references and least confidence."""
-        names = "rate_hz", "reference", "breathing_reference", "min_confidence"
+        """Whether both lists open a subject in the same way."""
+        names = "rate_hz", "align", "reference", "breathing_reference", "min_confidence"
         return all(getattr(self, name) == getattr(other, name) for name in names)
 
     def find(self, name: str) -> ListedSubject | None:

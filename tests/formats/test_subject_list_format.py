@@ -42,6 +42,7 @@ def test_a_version_1_list_opens_whole():
             ),
         ),
         rate_hz=125,
+        align=False,
         analyses=(tuned,),
         reference="radar/beats",
         min_confidence=0.25,

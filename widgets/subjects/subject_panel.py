@@ -42,9 +42,10 @@ class SubjectPanel(QWidget):
         self._show_selection()
 
     def _show_selection(self) -> None:
-        """Explain the selected rows, or else those that need attention."""
+        """Explain the selected rows, and then those that need attention."""
         selected = self.table.selected_rows()
         self.remove_button.setEnabled(bool(selected))
         problems = [each for each in self.table.rows if each.is_problem and not each.left_out]
-        lines = [f"{each.name}: {each.detail}" for each in selected or problems if each.detail]
-        self.detail.setText(window_text("\n".join(lines) or _HINT))
+        rows = dict.fromkeys([*selected, *problems])
+        lines = [f"{each.name}: {each.detail}" for each in rows if each.detail]
+        self.detail.setText(window_text("\n\n".join(lines) or _HINT))

@@ -27,6 +27,7 @@ _MOST_PREVIEWS = 30
 def plan_of(listed: SubjectList) -> BatchPlan:
     return BatchPlan(
         listed_subjects=tuple(each.subject for each in listed.included),
+        align=listed.align,
         analyses=listed.analyses,
         usual_references=(listed.reference, listed.breathing_reference),
         min_confidence=listed.min_confidence,
@@ -42,6 +43,7 @@ def request_of(listed: SubjectList, entry: ListedSubject) -> StudyRequest:
         read_options=listed.read_options,
         usual_references=(listed.reference, listed.breathing_reference),
         min_confidence=listed.min_confidence,
+        align=listed.align,
         signals=tuple(sorted({name for each in listed.analyses for name in each.signals})),
     )
 

@@ -50,10 +50,12 @@ class StudyMode(QObject):
         return self.listed.is_open and (self._wants_page or not self._context.document.is_open)
 
     def toggle(self) -> None:
-        if self._context.document.is_open:
+        if self.is_shown and self.listed.value.find(self.opener.name):
+            self.opener.open(self.opener.name)
+        elif self._context.document.is_open:
             self._show_page(not self.is_shown)
-        else:
-            self.changed.emit()
+        # The button and the menu's tick have flipped, whether or not the page has.
+        self.changed.emit()
 
     def score(self) -> None:
         self.scoring.start(keep_analyses=self.opener.shows(self.listed.value.analyses))

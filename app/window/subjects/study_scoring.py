@@ -85,7 +85,7 @@ class StudyScoring(QObject):
         reasons = {
             "The analyses have changed.": not same_analyses(now.analyses, then.analyses),
             "The subjects, people or groups have changed.": _members(now) != _members(then),
-            "The sampling rate or the reference has changed.": not now.reads_like(then),
+            "The rate, the reference or the aligning has changed.": not now.reads_like(then),
             "Another version of Pulsescope made them.": run.code != code_version(),
         }
         return [reason for reason, applies in reasons.items() if applies]

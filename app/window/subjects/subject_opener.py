@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ....processing.batch.subject_opening import AlignmentState
 from ....processing.model.progress import Progress
-from ....processing.model.workspace import Analysis
+from ....processing.model.workspace import Analysis, Device
 from ....processing.readers.common.read_options import ReadOptions
 from ....processing.study.study import Study
 from ..common.context import Context
@@ -59,6 +59,8 @@ class SubjectOpener(QObject):
         self.name = ""
         # Steps count from the subject that was asked for last, even if it failed to open.
         self._asked = ""
+        # The devices as they lay when a sure suggestion was only previewed.
+        self._previewed: tuple[Device, ...] = ()
         context.document.replaced.connect(self._forget)
         listed.replaced.connect(self._forget)
 
@@ -68,7 +70,7 @@ class SubjectOpener(QObject):
             self._context.warn(f"{name} is no longer on the list.")
             return
         self._asked = name
-        if name == self.name:
+        if name == self.name and not self._lacks_suggestion:
             self._context.jobs.cancel("open")
             self._arrive(time_s)
             return
@@ -119,6 +121,12 @@ class SubjectOpener(QObject):
         """Until the study is scored with its suggestions, the user is shown each one to accept."""
         return bool(self._listed.value.analyses)
 
+    @property
+    def _lacks_suggestion(self) -> bool:
+        """Whether the open subject has since been scored with a suggestion that it lacks here."""
+        unmoved = self._previewed == self._context.document.workspace.devices
+        return unmoved and self._takes_suggestions
+
     def _forget(self) -> None:
         self.name = self._asked = ""
 
@@ -129,6 +137,8 @@ class SubjectOpener(QObject):
             scored, devices=own.devices, scenes=own.scenes, analyses=own.analyses, view=own.view
         )
         document.edit("Use the study's analyses", with_only_ticked(unmoved, setup.analyses))
+        is_pending = setup.alignment is AlignmentState.SUGGESTED and not self._takes_suggestions
+        self._previewed = own.devices if is_pending else ()
         if self._takes_suggestions:
             moved = replace(document.workspace, devices=scored.devices, scenes=scored.scenes)
             document.edit("Align by suggestion", moved)

@@ -20,7 +20,10 @@ from .listed_plan import request_of
 
 _JOB = "study states"
 _AFTER_EDIT_MS = 300
-_UNSURE = "Open it to check the suggested alignment."
+_UNSURE = (
+    "Open it to check the suggestion. If all devices of the study start together, untick "
+    "More > Align devices by suggestion."
+)
 
 
 class KnownState(NamedTuple):
