@@ -19,8 +19,8 @@ figcaption, .aside { color: #555; font-size: .9rem; }
 .scroll { overflow-x: auto; margin: .8rem 0; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums;
   border-block: 1.5px solid #1a1a1a; overflow-wrap: break-word; }
-th { border-bottom: 1px solid #1a1a1a; vertical-align: bottom; }
-th, td { padding: .2rem .6rem; text-align: left; }
+thead th { border-bottom: 1px solid #1a1a1a; vertical-align: bottom; }
+th, td { padding: .2rem .5rem; vertical-align: top; text-align: left; }
 tbody tr:nth-child(even) { background: #f4f4f4; }
 .number { text-align: right; }
 td.number { white-space: pre; }

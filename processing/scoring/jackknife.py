@@ -31,11 +31,12 @@ class Scale(NamedTuple):
 
     forward: Callable[[Floats], Floats]
     back: Callable[[Floats], Floats]
+    slope: Callable[[Floats], Floats]
 
 
-LINEAR = Scale(np.positive, np.positive)
-LOG = Scale(np.log, np.exp)
-FISHER_Z = Scale(np.arctanh, np.tanh)
+LINEAR = Scale(np.positive, np.positive, np.ones_like)
+LOG = Scale(np.log, np.exp, np.reciprocal)
+FISHER_Z = Scale(np.arctanh, np.tanh, lambda r: 1 / (1 - r**2))
 
 
 def jackknife_interval(
@@ -43,16 +44,18 @@ def jackknife_interval(
 ) -> Interval:
     """`estimates` holds the statistic of all people, and then that without each person.
 
-    The standard error on `scale` is taken to be at least `least_error`.
+    The standard error is carried onto `scale` by its slope, and is there at least `least_error`.
+    A jackknife of the logarithms would give limits of thousands of bpm if one person has most of
+    the error.
     """
     value, people = float(estimates[0]), len(estimates) - 1
     with np.errstate(all="ignore"):
-        scaled = scale.forward(estimates)
-        if people < LEAST_PEOPLE or not np.isfinite(scaled).all():
+        centre, slope = scale.forward(estimates[:1]), scale.slope(estimates[:1])[0]
+        if people < LEAST_PEOPLE or not np.isfinite([*centre, *estimates]).all():
             return Interval(value)
-        error = max(math.sqrt((people - 1) * scaled[1:].var()), least_error)
+        error = max(slope * math.sqrt((people - 1) * estimates[1:].var()), least_error)
         reach = stdtrit(freedom, (1 + CONFIDENCE) / 2) * error
-        ends = scale.back(scaled[0] + np.array([-reach, reach]))
+        ends = scale.back(centre + np.array([-reach, reach]))
     return Interval(value, *ends.tolist()) if np.isfinite(ends).all() else Interval(value)
 
 

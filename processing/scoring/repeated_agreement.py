@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.array_types import Floats
-from .jackknife import FISHER_Z, LOG, Interval, jackknife_interval, with_each_left_out
+from .jackknife import FISHER_Z, LEAST_PEOPLE, LOG, Interval, jackknife_interval, with_each_left_out
 from .pair_sums import PairSums
 from .rate_metrics import AGREEMENT_SDS
 
@@ -29,7 +29,8 @@ class RepeatedAgreement:
 
     `mape` is in percent, and `ccc` is Lin's concordance.
     `no_variance_between` says that the estimate of the variance between
-    people was negative, and was taken as zero.
+    people was negative, and was taken as zero. `one_person_dominates` if the SD is less than half
+    without them.
     """
 
     people: int = 0
@@ -44,6 +45,7 @@ class RepeatedAgreement:
     mape: Interval = _UNKNOWN
     ccc: Interval = _UNKNOWN
     no_variance_between: bool = False
+    one_person_dominates: bool = False
 
 
 def repeated_agreement(people: Sequence[PairSums]) -> RepeatedAgreement:
@@ -61,7 +63,8 @@ def repeated_agreement(people: Sequence[PairSums]) -> RepeatedAgreement:
         # A few people often look more alike than people are, so normal theory sets a least error.
         share_between = np.nan_to_num(np.clip(1 - np.nan_to_num(within[0]) / total[0], 0, 1))
     freedom = _freedom(counts)
-    spread = jackknife_interval(sd, freedom, LOG, share_between / math.sqrt(2 * freedom))
+    variance = jackknife_interval(total, freedom, LOG, share_between * math.sqrt(2 / freedom))
+    spread = Interval(*map(math.sqrt, variance))
     centre, together = jackknife_interval(bias, freedom), _correlation(bias[1:], sd[1:])
     return RepeatedAgreement(
         people=len(own),
@@ -76,6 +79,7 @@ def repeated_agreement(people: Sequence[PairSums]) -> RepeatedAgreement:
         mape=jackknife_interval(np.where(np.isfinite(mape), mape, np.nan), freedom, LOG),
         ccc=jackknife_interval(concordance, freedom, FISHER_Z),
         no_variance_between=bool(between[0] < 0),
+        one_person_dominates=len(own) >= LEAST_PEOPLE and bool((sd[1:] < sd[0] / 2).any()),
     )
 
 

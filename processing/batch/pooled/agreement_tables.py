@@ -100,6 +100,9 @@ def _note(scene: PooledScene) -> str:
             found.no_variance_between
         ),
         "The reference does not vary, so there is no concordance.": not has_concordance,
+        "Without one of the people the SD is less than half, so the intervals are wide.": (
+            found.one_person_dominates
+        ),
         NO_INTERVALS_NOTE: not enough,
         FEW_PEOPLE_NOTE: enough and found.people < FEW_PEOPLE,
         "An interval is empty because too few people's values vary.": enough and lacking,

@@ -1,6 +1,7 @@
 """A paragraph for the methods of a paper, which says only what this study did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from ...model.results.table import row_count
 from ...model.version import VERSION
@@ -21,8 +22,10 @@ REFERENCES = (
 )
 
 
-def methods_paragraph(study: PooledStudy) -> str:
-    return " ".join([*_on_recordings(study), *_on_statistics(study)])
+def methods_paragraph(study: PooledStudy, provenance: Mapping[str, Any]) -> str:
+    names = {each.subject.name for each in study.included}
+    records = [each for each in provenance["recordings"] if each["recording"] in names]
+    return " ".join([*_on_recordings(study), *_on_estimates(records), *_on_statistics(study)])
 
 
 def included_text(study: PooledStudy) -> str:
@@ -47,6 +50,16 @@ def _on_recordings(study: PooledStudy) -> Iterator[str]:
         if count:
             more = "recording was" if count == 1 else "recordings were"
             yield f"{count} further {more} excluded because {why}."
+
+
+def _on_estimates(records: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Both of these make errors smaller, so a reader must be told."""
+    least = sorted({each["min_confidence"] for each in records})
+    if any(least):
+        limits = " or ".join(f"{each:g}" for each in least)
+        yield f"Estimates with a confidence below {limits} were dropped."
+    if averaged := sum(bool(each["averaging"]) for each in records):
+        yield f"In {averaged} recordings, estimates were averaged as by the reference monitor."
 
 
 def _on_statistics(study: PooledStudy) -> Iterator[str]:

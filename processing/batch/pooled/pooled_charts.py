@@ -85,14 +85,15 @@ def error_by_scene(study: PooledStudy, runs: Sequence[PooledRun]) -> Chart:
         for place, (label, run) in enumerate(rows)
         for layer in _scene_row(run.scenes[label], place, _colour(study, run))
     ]
-    top = max(float(layer.x.max(initial=0)) for layer in layers) or 1
+    # A very wide interval runs off the axis, so that it does not squeeze the dots together.
+    worst = max(mae for label, run in rows for mae in run.scenes[label].maes.values())
+    top = min(max(float(layer.x.max(initial=0)) for layer in layers), 1.5 * worst) or 1
     omitted = sum(map(bool, people.values())) - len(labels)
     return Chart(
         layers=layers,
-        title="Each dot is one person",
-        caption="The black marks are the MAE of all pairs and its 95% CI."
+        caption="Each dot is one person. The black marks are the MAE of all pairs and its 95% CI."
         + f" The {omitted} scenes that the fewest people have are not drawn." * bool(omitted),
-        x_label=error_label(runs),
+        x_label=f"{error_label(runs)}, with a dot for each person",
         x_limits=(-0.02 * top, 1.05 * top),
         y_limits=(len(rows) - 0.4, -0.6),
         categories=[_row_name(label, run, len(runs) > 1, len(labels) > 1) for label, run in rows],

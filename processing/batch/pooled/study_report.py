@@ -24,19 +24,19 @@ def _headed(**headings: str) -> dict[str, tuple[str, str]]:
 
 
 # Each column has a heading, and the measure whose format it takes.
-_RUN = _headed(group="Group", method="Method", setting="Setting", scene="Scene")
-_LIMITS = _RUN | _headed(people="People", recordings="Recordings", n="Pairs", bias="Bias")
+_RUN = _headed(group="Group", method="Method", scene="Scene")
+_LIMITS = _RUN | _headed(people="People", n="Pairs", bias="Bias")
 _LIMITS |= _headed(loa_low="Lower limit", loa_high="Upper limit", unit="Unit")
-_ERRORS = _RUN | _headed(coverage="Coverage", mae="MAE", mape="MAPE", ccc="CCC")
+_ERRORS = _RUN | _headed(recordings="Recordings", coverage="Coverage", mae="MAE", mape="MAPE")
+_ERRORS |= _headed(ccc="CCC", unit="Unit")
 _DIFFERENCES = {
-    **_headed(method="Method A", setting="Setting A", other_method="Method B"),
-    **_headed(other_setting="Setting B", scene="Scene", people="People"),
+    **_headed(method="A", other_method="B", scene="Scene", people="People"),
     "mean_mae": ("MAE of A", "mae"),
     "other_mean_mae": ("MAE of B", "mae"),
     "mae_difference": ("A − B", "bias"),
     "people_better": ("A better in", "people"),
-    "mean_coverage": ("Coverage of A", "coverage"),
-    "other_mean_coverage": ("Coverage of B", "coverage"),
+    "coverage_difference": ("Coverage, A − B", "coverage"),
+    "unit": ("Unit", "unit"),
 }
 _SWEEP = {
     **_headed(method="Method", settings="Settings", people="People", best_setting="Best"),
@@ -44,9 +44,10 @@ _SWEEP = {
     "held_out_coverage": ("Their coverage", "coverage"),
     "optimistic_mae": ("Optimistic MAE", "mae"),
     "folds_with_best": ("Times chosen", "people"),
+    "unit": ("Unit", "unit"),
 }
 _PEOPLE = _headed(person="Person") | _RUN | _headed(n="Pairs", coverage="Coverage", bias="Bias")
-_PEOPLE |= _headed(mae="MAE")
+_PEOPLE |= _headed(mae="MAE", unit="Unit")
 _HRV_MEASURES = ("intervals", "left_out_percent", "mean_nn_ms", "sdnn_ms", "rmssd_ms", "lf_hf")
 _HRV = _headed(recording="Recording", scene="Scene", signal="Signal")
 _HRV |= _headed(**{name: MEASURES[name].heading for name in _HRV_MEASURES})
@@ -84,7 +85,7 @@ def study_report(
             *(html.figure(*each) for each in figures),
             *_recordings(study),
             *_people(study),
-            *_methods(study),
+            *_methods(study, provenance),
             *_provenance(provenance),
         ],
     )
@@ -130,7 +131,6 @@ def _comparisons(study: PooledStudy) -> Iterator[str]:
 
 def _recordings(study: PooledStudy) -> Iterator[str]:
     yield html.heading("Recordings")
-    yield html.bullets(study.finding_notes)
     rows = [
         {
             "Recording": each.subject.name + " (simulated)" * each.simulated,
@@ -144,7 +144,7 @@ def _recordings(study: PooledStudy) -> Iterator[str]:
         for each in study.subjects
     ]
     yield html.table({name: cells for name, cells in table_from_rows(rows).items() if any(cells)})
-    if notes := subject_notes(study.subjects):
+    if notes := [*study.finding_notes, *subject_notes(study.subjects)]:
         yield html.heading("Notes on the recordings", 3)
         listed = html.bullets(notes)
         few = len(notes) <= _MOST_OPEN_NOTES
@@ -162,9 +162,9 @@ def _people(study: PooledStudy) -> Iterator[str]:
             yield markup if count <= _MOST_OPEN_ROWS else html.folded(f"Show {count} rows", markup)
 
 
-def _methods(study: PooledStudy) -> Iterator[str]:
+def _methods(study: PooledStudy, provenance: Mapping[str, Any]) -> Iterator[str]:
     if study.included:
-        paragraph = methods_paragraph(study)
+        paragraph = methods_paragraph(study, provenance)
         yield html.heading("Methods")
         yield html.paragraph(paragraph)
         yield from (html.aside(each) for each in REFERENCES if each.split()[0] in paragraph)
@@ -194,6 +194,9 @@ def _table(table: Table, columns: _Columns, notes_column: str = "") -> str:
         for name, (heading, measure) in columns.items()
         if any(cell != "" for cell in table.get(name, ()))
     }
+    units = set(shown.get("Unit", ())) - {""}
+    unit = html.aside(f"Rates and their errors are in {min(units)}.") if len(units) == 1 else ""
+    shown = {heading: cells for heading, cells in shown.items() if not unit or heading != "Unit"}
     numbers: dict[str, int] = {}
     marks = [
         ", ".join(str(numbers.setdefault(each, len(numbers) + 1)) for each in _sentences(note))
@@ -202,7 +205,11 @@ def _table(table: Table, columns: _Columns, notes_column: str = "") -> str:
     footnotes = [html.aside(f"{number}. {text}") for text, number in numbers.items()]
     measured = [heading for name, (heading, _) in columns.items() if _has_numbers(table, name)]
     return "".join(
-        [html.table(shown | ({"Notes": marks} if numbers else {}), written=measured), *footnotes]
+        [
+            html.table(shown | ({"Notes": marks} if numbers else {}), written=measured),
+            unit,
+            *footnotes,
+        ]
     )
 
 
@@ -215,7 +222,9 @@ def _sentences(note: str | None) -> list[str]:
 
 
 def _cell(table: Table, name: str, measure: str, row: int) -> str:
-    value = table[name][row]
+    value, setting = table[name][row], name.replace("method", "setting")
+    if setting != name and setting in table:
+        return ", ".join(filter(None, (value, table[setting][row])))
     low, high = (table[end][row] if end in table else None for end in _ends(name))
     if low is None or math.isnan(low):
         return shown_cell(measure, value)

@@ -76,6 +76,16 @@ def test_degenerate_designs_give_the_closed_form_or_nothing(people, sd):
     assert found.no_variance_between == (people[0] == [1, 3] and found.people == 3)
 
 
+def test_one_person_who_dominates_the_sd_is_noticed():
+    assert of_errors([0, 1], [1, 0], [1, 2], [-30, 0]).one_person_dominates
+    assert not of_errors([0, 1], [1, 0], [1, 2], [-1, 0]).one_person_dominates
+
+
+def test_one_failed_person_does_not_give_intervals_beyond_any_heart_rate():
+    found = of_errors(*[[0.1, -0.1, 0]] * 9, [80, 70, 0])
+    assert found.loa_high.high < 150 and found.mae.high < 60
+
+
 def test_a_steady_reference_has_no_concordance():
     people = [pair_sums(np.array([71.0, 74 + k]), np.full(2, 72.1)) for k in range(3)]
     assert np.isnan(repeated_agreement(people).ccc).all()
