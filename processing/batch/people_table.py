@@ -126,13 +126,17 @@ def _row(line: int, cells: list[str], columns: dict[str, int], width: int) -> _P
 
 
 def _one_spelling(rows: Sequence[_PersonRow]) -> list[_PersonRow]:
-    """Names that differ only in upper and lower case are one name."""
-    people = {row.person.casefold(): row.person for row in reversed(rows)}
-    groups = {row.group.casefold(): row.group for row in reversed(rows)}
+    """Names that differ only in how they were typed are one name, or one person would be two."""
+    people = {_plain(row.person): row.person for row in reversed(rows)}
+    groups = {_plain(row.group): row.group for row in reversed(rows)}
     return [
-        row._replace(person=people[row.person.casefold()], group=groups[row.group.casefold()])
+        row._replace(person=people[_plain(row.person)], group=groups[_plain(row.group)])
         for row in rows
     ]
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isprintable, normalize("NFKC", name))).casefold().rstrip(".")
 
 
 def _match(

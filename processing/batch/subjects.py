@@ -167,7 +167,7 @@ class _Search:
     def _grouped(self, files: Sequence[Path], *, given: bool) -> list[FileGroup]:
         from ..readers.source_files import main_files
 
-        stored = [path for path in files if is_stored(path)]
+        stored = dict.fromkeys(filter(is_stored, files))
         sources, parts = main_files([path for path in files if path not in stored])
         self._listed["Read as parts of their records"] += parts if given else []
         if not given:
@@ -201,7 +201,7 @@ class _Search:
 
         data = list(filter(is_data, paths))
         data = [path for path in data if not is_export(path)] or data
-        left = [path for path in paths if path not in set(data)]
+        left = sorted(set(paths) - set(data))
         self._listed["Left out, since they are results, backups or documents"] += left
         return data
 

@@ -44,7 +44,7 @@ def merge_repeats(candidates: Sequence[Files]) -> tuple[dict[int, Files], list[s
         else:
             home.append(entry)
     kept, notes = {}, []
-    for group in sorted(merged, key=lambda group: min(entry.index for entry in group)):
+    for group in sorted(merged, key=lambda group: group[0].index):
         kept[group[0].index] = _files_to_open(group)
         notes += _merge_notes(group, kept[group[0].index][0])
     return kept, notes

@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..model.errors import PulsescopeError
 from ..model.source import DeviceHeader, Role
@@ -18,6 +18,7 @@ from .saving.workspace_file import SUFFIX, WorkspaceFile, workspace_path
 
 SENSOR_ROLES = frozenset({Role.PPG, Role.RADAR_I, Role.RADAR_Q, Role.DISPLACEMENT})
 _FILES_REMEMBERED = 8192
+_FOLDERS_REMEMBERED = 16
 
 
 class ImportedSource(NamedTuple):
@@ -59,6 +60,9 @@ class SavedWork:
         return self.sound, self.is_workspace, len(self.identities), self.saved_ns
 
 
+_WorkByName: TypeAlias = dict[str, list[SavedWork]]
+
+
 class WorkFinder:
     """Looks beside each file, in Pulsescope's own folder, and in `also_in`. Lists each folder once.
 
@@ -69,7 +73,7 @@ class WorkFinder:
         self._quick, self._also_in = quick, list(dict.fromkeys(also_in))
         with suppress(PulsescopeError):
             self._also_in.append(home_folder())
-        self._listed: dict[Path, list[SavedWork]] = {}
+        self._listed: dict[Path, _WorkByName] = {}
 
     def of_stored(self, path: Path) -> SavedWork | None:
         """The work that a workspace or a recording stands for. None if it is unreadable.
@@ -83,7 +87,8 @@ class WorkFinder:
         own = describe_work(own_path)
         holders = [
             work
-            for work in self._near(path)
+            for name in sorted({each.name for each in itself.sources})
+            for work in self._near(path, name)
             if work.is_workspace and any(_is_same(each.recording, path) for each in work.sources)
         ]
         if own and not (own.sound and any(_is_same(each.recording, path) for each in own.sources)):
@@ -114,9 +119,8 @@ class WorkFinder:
         """All work on sources with the names of these, their members, or their folders."""
         members = [each for source in sources for each in member_files(source)]
         forms = {form for path in (*sources, *members) for form in _forms(path)}
-        names = {form.name for form in forms}
-        near = dict.fromkeys(work for form in sorted(forms) for work in self._near(form))
-        return [work for work in near if any(each.name in names for each in work.sources)]
+        near = (work for form in sorted(forms) for work in self._near(form, form.name))
+        return list(dict.fromkeys(near))
 
     def holds(self, work: SavedWork, source: Path) -> bool:
         """Whether `source`, as it is now, was imported into `work`, alone or with its folder."""
@@ -139,27 +143,49 @@ class WorkFinder:
     def _is_only_import_beside(self, imported: ImportedSource, source: Path) -> bool:
         versions = {
             each.sha256
-            for work in self._in(source.parent)
+            for work in self._in(source.parent).get(imported.name, ())
             for each in work.sources
             if each.name == imported.name
         }
         return imported.recording.parent == source.parent and len(versions) == 1
 
-    def _near(self, path: Path) -> list[SavedWork]:
+    def _near(self, path: Path, source_name: str) -> list[SavedWork]:
         folders = dict.fromkeys([path.parent, path.resolve().parent, *self._also_in])
-        return [work for folder in folders for work in self._in(folder)]
+        return [work for folder in folders for work in self._in(folder).get(source_name, ())]
 
-    def _in(self, folder: Path) -> list[SavedWork]:
+    def _in(self, folder: Path) -> _WorkByName:
         if folder not in self._listed:
-            self._listed[folder] = list(filter(None, map(describe_work, stored_files(folder))))
+            stamps = tuple((name, _stamp(f"{folder}/{name}")) for name in _stored_names(folder))
+            listed, is_complete = _remembered_listing(folder, stamps)
+            self._listed[folder] = listed if is_complete else _listing(folder)[0]
         return self._listed[folder]
 
 
-def stored_files(folder: Path) -> list[Path]:
-    """The files of a folder that end like a recording or a workspace."""
-    with suppress(OSError):
-        names = (each.name for each in os.scandir(folder) if not each.name.startswith("."))
-        return [folder / name for name in sorted(names) if name.lower().endswith((".h5", SUFFIX))]
+@lru_cache(_FOLDERS_REMEMBERED)
+def _remembered_listing(folder: Path, _stamps: object) -> tuple[_WorkByName, bool]:
+    return _listing(folder)
+
+
+def _listing(folder: Path) -> tuple[_WorkByName, bool]:
+    """A folder's work by the names of its sources, and whether it depends on no other folder."""
+    works = list(filter(None, map(describe_work, _stored_files(folder))))
+    by_name = defaultdict(list)
+    for work in works:
+        for name in {source.name for source in work.sources}:
+            by_name[name].append(work)
+    folders = {source.recording.parent for work in works for source in work.sources}
+    return dict(by_name), folders <= {folder} and all(work.sound for work in works)
+
+
+def _stored_files(folder: Path) -> list[Path]:
+    return [folder / name for name in _stored_names(folder)]
+
+
+def _stored_names(folder: Path) -> list[str]:
+    """The names in a folder that end like a recording's or a workspace's."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        names = (each.name for each in entries if not each.name.startswith("."))
+        return sorted(name for name in names if name.lower().endswith((".h5", SUFFIX)))
     return []
 
 
@@ -216,7 +242,7 @@ def _forms(source: Path) -> list[Path]:
 def _linked_sources(link: RecordingLink, workspace: Path) -> frozenset[ImportedSource]:
     """The sources of a link's recording, which is looked for as it is when a workspace opens."""
     places = [Path(link.path), workspace.with_name(Path(link.path).name)]
-    for path in [each for each in places if each.exists()][:1] or stored_files(workspace.parent):
+    for path in [each for each in places if each.exists()][:1] or _stored_files(workspace.parent):
         fingerprint, sources = _recording_facts(path, _stamp(path))
         if fingerprint == link.fingerprint:
             return sources
@@ -253,9 +279,9 @@ def _links(workspace: Path, _stamp: object) -> tuple[RecordingLink, ...]:
     return ()
 
 
-def _stamp(path: Path) -> tuple[int, ...] | None:
+def _stamp(path: Path | str) -> tuple[int, ...] | None:
     with suppress(OSError):
-        status = path.stat()
+        status = os.stat(path)  # noqa: PTH116
         return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
     return None
 

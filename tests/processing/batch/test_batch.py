@@ -166,6 +166,9 @@ def test_work_is_reused_only_while_nothing_that_matters_changed(tmp_path, monkey
         {"signals": ("1",)},
         {"preset": "paper"},
         {"min_confidence": 0.5},
+        {"align": False},
+        {"usual_references": ("strap/beats", None)},
+        {"analyses": (replace(YIN, settings={"threshold": 0.3}),)},
         {"read_options": ReadOptions(rate_hz=5)},
     ):
         assert not remembered(tmp_path, replace(plan, **change))

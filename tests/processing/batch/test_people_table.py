@@ -7,7 +7,7 @@ from pulsescope.processing.batch.people_table import with_people
 from pulsescope.processing.batch.subjects import Subject
 from pulsescope.processing.model.errors import PulsescopeError
 
-ROWS = [["recording", "person", "group"], ["s01.edf", "Zoë", "old"], ["s02.edf", "zoë", "Old"]]
+ROWS = [["recording", "person", "group"], ["s01.edf", "Zoë", "old"], ["s02.edf", "zoë", "Old."]]
 
 
 def read(table, *names):
