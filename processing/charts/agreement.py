@@ -21,6 +21,7 @@ _NOTHING_SCORED = "Nothing to score"
 _LEAST_RATE_RANGE_BPM = 5.0
 _LEAST_ERROR_RANGE_BPM = 1.0
 _PALEST_GREY = 135
+_INTERVAL_ROOM_SHARE = 0.5
 _BINS_A_SIDE = (5, 30)
 _NARROWEST_BIN_BPM = 0.01
 
@@ -102,11 +103,17 @@ def rate_limits(results: Sequence[AgreementPoints]) -> Limits:
 
 
 def error_limits(results: Sequence[AgreementPoints]) -> Limits:
-    """Limits that hold every error, zero, and the limits of agreement with their intervals."""
+    """Limits that hold every error, zero and the limits of agreement.
+
+    Their intervals get some more room, but a very wide one is cut so that it flattens no points.
+    """
     lines = [line for each in results for line in (each.loa_low, each.loa_high)]
-    ends = [end for line in lines for end in (line.value, *(line.interval or ()))]
-    drawn = [np.array([0.0, *ends]), *(each.error_bpm for each in results)]
-    return limits_around(drawn, _LEAST_ERROR_RANGE_BPM)
+    drawn = [np.array([0.0, *(line.value for line in lines)]), *(r.error_bpm for r in results)]
+    low, high = limits_around(drawn, _LEAST_ERROR_RANGE_BPM)
+    ends = np.array([end for line in lines for end in line.interval or ()], float)
+    room = _INTERVAL_ROOM_SHARE * (high - low)
+    near = ends[(low - room < ends) & (ends < high + room)]
+    return limits_around([*drawn, near], _LEAST_ERROR_RANGE_BPM)
 
 
 def error_size(error_bpm: Floats) -> float:

@@ -19,7 +19,7 @@ from .page import MM_PER_INCH, Page
 from .painting.axis_ticks import set_ticks
 from .painting.dot_painter import DENSITY_CAPTION, is_shaded
 from .painting.fonts import MM_PER_POINT, fonts_for, printable, width_mm, wrap_text
-from .painting.guide_painter import label_guides
+from .painting.guide_painter import CUT_BAND_CAPTION, has_cut_band, label_guides
 from .painting.panel_painter import draw_panel, legend_entries, printed_layers
 from .sheet import Sheet
 from .sheet_axes import with_chosen_axes
@@ -49,6 +49,7 @@ def lay_out(sheet: Sheet, options: FigureOptions, *, simulated: bool) -> Page:
 
 def _caption(sheet: Sheet, *, simulated: bool) -> str:
     parts = sheet.caption_parts()
+    parts += [CUT_BAND_CAPTION] * any(map(has_cut_band, sheet.panels))
     parts += [DENSITY_CAPTION] * any(map(is_shaded, sheet.panels))
     return " ".join(parts + [f"{_SIMULATED}."] * (simulated and bool(parts)))
 

@@ -34,7 +34,7 @@ def bland_altman_sheet(results: Sequence[AgreementPoints], options: FigureOption
         replace(
             agreement.bland_altman([each]),
             x_limits=agreement.mean_limits(_sharing_a_unit(each, results)),
-            y_limits=agreement.error_limits(_sharing_a_scale(each, results)),
+            y_limits=agreement.error_limits(_sharing_a_scale(each, results, _error_range)),
         )
         for each in results
     ]
@@ -52,7 +52,7 @@ def scatter_sheet(results: Sequence[AgreementPoints], options: FigureOptions) ->
 
 def histogram_sheet(results: Sequence[AgreementPoints], options: FigureOptions) -> Sheet:
     panels = [
-        agreement.histogram([each], _sharing_a_scale(each, results), options.x_limits)
+        agreement.histogram([each], _sharing_a_scale(each, results, _usual_error), options.x_limits)
         for each in results
     ]
     notes = [
@@ -120,12 +120,23 @@ def _sharing_a_unit(
     return [each for each in results if each.unit == one.unit]
 
 
+def _error_range(points: AgreementPoints) -> float:
+    low, high = agreement.error_limits([points])
+    return high - low
+
+
+def _usual_error(points: AgreementPoints) -> float:
+    return agreement.error_size(points.error_bpm)
+
+
 def _sharing_a_scale(
-    one: AgreementPoints, results: Sequence[AgreementPoints]
+    one: AgreementPoints,
+    results: Sequence[AgreementPoints],
+    size: Callable[[AgreementPoints], float],
 ) -> Sequence[AgreementPoints]:
     """The results that share an axis of errors with `one`: all, unless their sizes differ much."""
     alike = _sharing_a_unit(one, results)
-    sizes = [agreement.error_size(each.error_bpm) for each in alike]
+    sizes = list(map(size, alike))
     return alike if max(sizes) <= _MOST_SHARED_RATIO * min(sizes) else [one]
 
 

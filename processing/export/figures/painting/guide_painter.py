@@ -14,9 +14,15 @@ from .fonts import MM_PER_POINT
 
 # Bands lie under the points. Where two overlap they are darker, so that each keeps its ends.
 BAND_STYLE: dict[str, Any] = {"facecolor": (0, 0, 0, 0.11), "linewidth": 0}
+CUT_BAND_CAPTION = "A band that reaches the edge of its plot goes on beyond it."
 _WIDE_PANEL_MM = 130.0
 _LEADER_PT = 7.0
 _LEADER = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 1, "shrinkB": 1, "relpos": (0, 0.5)}
+
+
+def has_cut_band(panel: Chart) -> bool:
+    low, high = panel.y_limits or (-np.inf, np.inf)
+    return any(not low <= end <= high for guide in panel.guides for end in guide.interval or ())
 
 
 def draw_bands(axes: Axes, panel: Chart) -> None:

@@ -70,6 +70,12 @@ def test_limits_count_the_hidden_points_and_keep_the_statistics():
     assert not axes.get_title("right") and "n = 12,345" in page.caption and "+0.25" in page.caption
 
 
+def test_a_very_wide_interval_does_not_flatten_the_points():
+    wide = replace(POINTS, loa_high=AgreementLine(2, (1, 900)))
+    (panel,) = bland_altman_sheet([wide], FigureOptions()).panels
+    assert 90 < panel.y_limits[1] < 110 and "+900.00" in panel.caption
+
+
 def test_a_histogram_is_binned_within_the_limits_as_a_share_of_all_errors():
     sheet = histogram_sheet([POINTS], FigureOptions(x_limits=(-6.5, 3)))
     (bars,) = sheet.panels[0].layers
