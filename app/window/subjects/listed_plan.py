@@ -1,7 +1,8 @@
 """What a list of subjects asks of a batch, and which subjects a folder adds to it."""
 
+import math
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from ....processing.batch.subjects import Subject
 from ....processing.model.errors import CancelledError, PulsescopeError
 from ....processing.model.progress import Progress
 from ....processing.model.workspace import Analysis, unused_name
-from ....processing.study.open_study import is_stored
+from ....processing.readers.common.read_options import ReadOptions
+from ....processing.study.open_study import is_stored, open_stored
 from ....processing.study.repeated_files import merge_repeats
 from ....processing.study.saved_work import WorkFinder
 from ....processing.study.study_request import StudyRequest
@@ -82,16 +84,30 @@ def new_entries(
 
 def lacks_rate(listed: SubjectList, entries: Sequence[ListedSubject], progress: Progress) -> bool:
     """Whether one of these subjects cannot be read until a sampling rate is given."""
-    from ....processing.readers.open_source import preview_source
-
     finder = WorkFinder(quick=True)
     for entry in () if listed.rate_hz else entries[:_MOST_PREVIEWS]:
         progress.check()
-        files = entry.subject.files
-        if is_stored(files[0]) or finder.of_sources(files):
-            continue
-        # A file that cannot be read at all is reported when it is scored.
-        with suppress(PulsescopeError):
-            if preview_source(files[0], listed.read_options).option == "rate_hz":
-                return True
+        if not finder.of_sources(entry.subject.files) and _states_no_rate(entry):
+            return True
+    return False
+
+
+def other_rate_hz(listed: SubjectList, entry: ListedSubject, stored: Path) -> float | None:
+    """The rate that was typed when a subject was imported, if it is not the list's."""
+    if listed.rate_hz is None:
+        return None
+    with closing(open_stored(stored)[0]) as study:
+        rates_hz = [each.rate_hz for each in study.channels if each.rate_hz]
+    if not rates_hz or any(math.isclose(each, listed.rate_hz) for each in rates_hz):
+        return None
+    return rates_hz[0] if _states_no_rate(entry) else None
+
+
+def _states_no_rate(entry: ListedSubject) -> bool:
+    from ....processing.readers.open_source import preview_source
+
+    # A file that cannot be read at all is reported when it is scored.
+    with suppress(PulsescopeError):
+        sources = [path for path in entry.subject.files if not is_stored(path)]
+        return any(preview_source(path, ReadOptions()).option == "rate_hz" for path in sources)
     return False

@@ -149,14 +149,20 @@ class StudyMode(QObject):
         reasons = self._reasons_outdated() if self.is_shown and not running else []
         warning = " ".join(["These results are out of date.", *reasons, "Press Score all."])
         advice = "The results appear here when all subjects are scored." if running else _ADVICE
+        warnings = [warning] * bool(reasons) + self._rate_warnings()
         page.show_progress(scoring.fraction)
         page.show_state(
             scoring.status or self._summary(),
-            warning if reasons else "",
+            " ".join(warnings),
             advice if scoring.run is None else "",
         )
         page.results.set_outdated(running or bool(reasons))
         self.stepper.score_button.setEnabled(not running)
+
+    def _rate_warnings(self) -> list[str]:
+        known, included = self._states.known, self.listed.value.included
+        names = [e.name for e in included if e.name in known and known[e.name].other_rate_hz]
+        return [f"Imported at another rate than the list's: {_few(names)}."] if names else []
 
     def _summary(self) -> str:
         document, run = self._context.document, self.scoring.run
@@ -177,6 +183,10 @@ class StudyMode(QObject):
             reasons.append("The analyses in the open subject differ.")
         names = [each.name for each in self.listed.value.included]
         if changed := [name for name in names if has_changed(name, known.get(name), run)]:
-            more = f" and {len(changed) - _NAMES_LISTED} more" * (len(changed) > _NAMES_LISTED)
-            reasons.append(f"The work on {', '.join(changed[:_NAMES_LISTED])}{more} has changed.")
+            reasons.append(f"The work on {_few(changed)} has changed.")
         return reasons
+
+
+def _few(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
+    return ", ".join(names[:_NAMES_LISTED]) + more

@@ -16,10 +16,14 @@ from ....widgets.subjects.subject_table import SubjectRow
 from ..common.context import Context, Delay
 from .last_run import LastRun, work_stamp
 from .list_document import ListDocument
-from .listed_plan import request_of
+from .listed_plan import other_rate_hz, request_of
 
 _JOB = "study states"
 _AFTER_EDIT_MS = 300
+_OTHER_RATE = (
+    "It is scored at the rate that it was imported with, which is not the list's. If that rate is "
+    "wrong, use File > Import again."
+)
 _UNSURE = (
     "Open it to check the suggestion. If all devices of the study start together, untick "
     "More > Align devices by suggestion."
@@ -29,6 +33,7 @@ _UNSURE = (
 class KnownState(NamedTuple):
     state: SubjectState
     stamp: str
+    other_rate_hz: float | None
 
 
 class SubjectStates(QObject):
@@ -90,7 +95,7 @@ def subject_row(entry: ListedSubject, known: KnownState | None, run: LastRun | N
     changed = has_changed(entry.name, known, run)
     scored = run.scored(entry.name) if run and not changed else None
     mae = run.first_mae(entry.name)[0] if run else None
-    problem, detail = _problem(known.state if known else None, scored)
+    problem, detail = _problem(known, scored)
     words = problem or (_progress_words(known.state, scored) if known else "…")
     if changed and not problem:
         detail = "Its files or its saved work have changed since it was scored."
@@ -107,10 +112,12 @@ def subject_row(entry: ListedSubject, known: KnownState | None, run: LastRun | N
     )
 
 
-def _problem(state: SubjectState | None, scored: ScoredSubject | None) -> tuple[str, str]:
+def _problem(known: KnownState | None, scored: ScoredSubject | None) -> tuple[str, str]:
     """A few words, and the whole reason."""
-    if state and state.error:
-        return "cannot be opened", state.error
+    if known and known.state.error:
+        return "cannot be opened", known.state.error
+    if known and known.other_rate_hz:
+        return f"imported at {known.other_rate_hz:g} Hz", _OTHER_RATE
     if scored and scored.error:
         return "partly failed" if any(scored.digests) else "failed", scored.error
     if scored and scored.alignment is AlignmentState.UNSURE:
@@ -133,6 +140,7 @@ def _progress_words(state: SubjectState, scored: ScoredSubject | None) -> str:
 def _known_state(listed: SubjectList, entry: ListedSubject, finder: WorkFinder) -> KnownState:
     try:
         state = subject_state(entry.subject, finder)
+        rate_hz = other_rate_hz(listed, entry, state.stored) if state.stored else None
     except (PulsescopeError, OSError) as error:
-        state = SubjectState(error=str(error))
-    return KnownState(state, work_stamp(request_of(listed, entry)))
+        state, rate_hz = SubjectState(error=str(error)), None
+    return KnownState(state, work_stamp(request_of(listed, entry)), rate_hz)

@@ -126,6 +126,9 @@ def test_the_rate_is_asked_once_and_edits_of_the_list_are_undone(user, tmp_path,
     user.open(folder)
     assert [row.state for row in table.rows] == ["imported", "left out", "imported"]
     assert len(asked) == 1
+    study.listed.edit("Correct the rate", rate_hz=60.0)
+    user.settle()
+    assert table.rows[0].state == "imported at 50 Hz"
 
 
 def test_a_subjects_own_analyses_are_kept_beside_the_studys():
