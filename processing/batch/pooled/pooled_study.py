@@ -28,7 +28,7 @@ _HRV_COLUMNS = (
 
 @dataclass(frozen=True, kw_only=True)
 class ScoredSubject:
-    """What became of one subject. `alignment` is None if it could not be scored at all.
+    """What became of one subject. `alignment` is None if it could not be opened.
 
     `digests` has an entry for each of the plan's runs, which is None where that run failed.
     """
