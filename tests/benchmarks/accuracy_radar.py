@@ -46,8 +46,9 @@ development, with other beat times."""
 REAL = """\
 `iwr6843` is a processed waveform from a 60 GHz radar, sampled at 8 to 12 Hz. It is not
 synchronised with its ECG, so only mean rates (bpm) can be compared. Samples 4, 5 and 8 repeat
-the waveforms of other samples and are left out. The ECG's stored values overflow, so its rate
-leaves out intervals that differ from the median by 25 % or more. These files were examined
+the waveforms of other samples and are left out. Samples 6, 7 and 9 have the same ECG file as 0, 1
+and 3 with another waveform, so their references are doubtful. The ECG's stored values overflow, so
+its rate leaves out intervals that differ from the median by 25 % or more. These files were examined
 during tuning. A dash means no estimate."""
 
 

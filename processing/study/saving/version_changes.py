@@ -37,7 +37,7 @@ CHANGES = (
         radar=("the choice of a radar's range bin", "a radar's beats and HRV"),
         readers=True,
     ),
-    # Saved work keeps its numbers. Suggested alignments and the markers of some files differ.
+    # Saved work keeps its numbers. Suggested alignments, some files' markers and batches differ.
     VersionChange(version="0.4.0"),
 )
 
