@@ -80,9 +80,7 @@ def evaluate(
 
 
 def compare(
-    recs: Annotated[
-        list[Path], Argument(metavar="REC...", help="One recording, several, or their folder.")
-    ],
+    rec: Annotated[Path, Argument(metavar="REC", help="A recording, or a folder of subjects.")],
     what: Annotated[Literal["filters", "durations"], Argument(metavar="filters|durations")],
     source: SourceOptions,
     preset: Annotated[
@@ -108,7 +106,7 @@ def compare(
 
     recipe: TableRecipe[Any] = RADAR_FILTERS if what == "filters" else SPOT_DURATIONS
     plan = BatchPlan(
-        recordings=tuple(recs),
+        recordings=(rec,),
         subject_unit=subject,
         people=people,
         align=not no_align,
@@ -139,13 +137,11 @@ def _paper_run(
     from .study_from_options import open_input
     from .terminal_output import progress_bar
 
-    first, *others = plan.recordings
-    if others or (
-        first.is_dir() and [s.path.resolve() for s in plan.subjects()] != [first.resolve()]
-    ):
+    (path,) = plan.recordings
+    if path.is_dir() and [s.path.resolve() for s in plan.subjects()] != [path.resolve()]:
         with progress_bar("Comparing") as progress:
             return pooled_table(recipe, plan, progress)
-    with open_input(first, source, output) as opened, progress_bar("Comparing") as progress:
+    with open_input(path, source, output) as opened, progress_bar("Comparing") as progress:
         study = with_scoring(opened, plan.reference)
         return recording_table(recipe, study, plan.preset, plan.signals, progress)
 

@@ -50,11 +50,12 @@ def batch(
         str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
     ] = None,
 ) -> None:
-    """Score many recordings, methods and settings into FOLDER/summary.csv.
+    """Score many subjects, methods and settings, and pool them into FOLDER/report.html.
 
     Run it again to carry on after a stop. It exits with 1 if a recording failed.
     """
     from ...processing.batch.plan import BatchPlan, listed_values
+    from ...processing.batch.pooled.study_files import REPORT
     from ...processing.batch.runner import SUMMARY, run_batch
     from ...processing.model.workspace import Workspace
     from ...processing.study.open_with_work import tuned_workspace
@@ -91,6 +92,9 @@ def batch(
         summary = run_batch(plan, output, progress, lambda r: print(r.status, file=sys.stderr))
     warn(summary.notes)
     print_table(summary.cohort)
+    if any(run.whole.recordings > 1 for run in summary.pooled.shown):
+        print(f"\nPooled over people. {output / REPORT} has the intervals, scenes and figures.")
+        print_table(summary.pooled.headline())
     print(f"{output / SUMMARY}: {summary.status}")
     if summary.failed:
         raise Exit(1)

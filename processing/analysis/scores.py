@@ -108,6 +108,13 @@ class Scorer:
             near_baseline=_metrics_near_baseline(rows),
         )
 
+    def coverage_counts(
+        self, spans: Sequence[Span] = (ALL_TIME,), least_confidence: float = 0.0
+    ) -> tuple[int, int]:
+        """How many rows are answered, and how many expected. Unlike a share, these can be added."""
+        selections = [part.within(spans, least_confidence) for part in self._parts]
+        return sum(s.answered for s in selections), sum(s.expected for s in selections)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Rows:
@@ -142,11 +149,13 @@ class _PartRows:
         )
         self._beats_s, self._seconds_s = (t[scored.contains(t)] for t in _reference_times_s(part))
 
-    def within(self, spans: Sequence[Span]) -> _Rows:
+    def within(self, spans: Sequence[Span], least_confidence: float = 0.0) -> _Rows:
+        """An estimate below `least_confidence` does not count as an answer."""
         index = rows_within(spans, self._time_s)
         index = index[self._own[index]]
         series, reference_bpm = self._part.series.rows(index), self._reference_bpm[index]
-        has_estimate, has_reference = ~np.isnan(series.rate_bpm), ~np.isnan(reference_bpm)
+        has_estimate = ~np.isnan(series.rate_bpm) & ~(series.confidence < least_confidence)
+        has_reference = ~np.isnan(reference_bpm)
         rows = _Rows(
             time_s=self._time_s[index],
             length_s=series.end_s - series.start_s,

@@ -203,7 +203,7 @@ def _executor(plan: BatchPlan) -> Executor:
 def _prepare(plan: BatchPlan, subjects: Sequence[Subject], folder: Path) -> None:
     tables = [table for table in (plan.scenes, plan.trials, plan.people) if table]
     own = (path for each in subjects for path in each.files)
-    inputs = dict.fromkeys([*plan.recordings, *own, *tables])
+    inputs = dict.fromkeys([*own, *tables])
     for name in (SUMMARY, _FAILURES, _PROVENANCE, *_COHORT, *STUDY_FILES):
         refuse_replacing(folder / name, list(inputs))
     for path in tables:

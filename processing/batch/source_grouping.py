@@ -109,21 +109,26 @@ def group_files(paths: Sequence[Path], reader: ContentsReader) -> tuple[list[Fil
     hosts = {path: host for path, host in hosts.items() if _beats_rivals(path, hosts, contents)}
     has_waveform = any(each.roles and not each.is_only_reference for each in contents.values())
     groups = {path: FileGroup(path, contents[path]) for path in paths if path not in hosts}
-    notes = []
+    unread: dict[str, list[str]] = defaultdict(list)
     for path, own in contents.items():
         host = hosts.get(path)
         host = host and hosts.get(host, host)
         if host is None and own.is_only_reference and has_waveform:
             groups[path] = replace(groups[path], is_stray=True)
         elif host is not None and own.problem:
-            notes.append(f"{path.name} belongs to {host.name}, and is not read. {own.problem}")
+            unread[own.problem].append(f"{path.name} belongs to {host.name}")
             groups[host] = replace(groups[host], unread=(*groups[host].unread, path))
         elif host is not None:
             old = groups[host]
             groups[host] = replace(
                 old, contents=old.contents.joined(own), companions=(*old.companions, path)
             )
-    return list(groups.values()), notes
+    return list(groups.values()), [_unread_note(*each) for each in unread.items()]
+
+
+def _unread_note(problem: str, files: Sequence[str]) -> str:
+    alike = f" The same holds for {len(files) - 1} more." * (len(files) > 1)
+    return f"{files[0]}, and is not read. {problem}{alike}"
 
 
 def is_one_session(groups: Sequence[FileGroup]) -> bool:

@@ -151,6 +151,8 @@ class _Search:
         everything = groups + [group for found in inner for group in found]
         # Reading the whole folder would take in the files that must stay unread.
         by_file = self._unit == "file" or (len(parts) == 1 and bool(parts[0].unread))
+        # One damaged file among imported recordings fails under its own name.
+        by_file |= len(parts) == 1 < len(groups) and not parts[0].contents.roles
         if by_file or not parts or (not own and len(inner) == 1):
             return everything
         holds_study = any(sum(g.contents is not _STORED for g in found) > 1 for found in inner)

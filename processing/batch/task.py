@@ -9,7 +9,7 @@ from ..analysis.comparison import compare_with_reference
 from ..analysis.scores import score_scenes
 from ..export.provenance import provenance
 from ..export.result_tables import score_row
-from ..model.errors import PulsescopeError
+from ..model.errors import LEFT_OUT, PulsescopeError
 from ..model.progress import Progress
 from ..model.results.table import Cell
 from ..model.workspace import Analysis
@@ -79,7 +79,7 @@ def _outcome(study: Study, wanted: Analysis, progress: Progress) -> RunOutcome:
         scores = score_scenes(comparison, scenes)
         digest = digest_run(comparison, scenes, [score.scene for score in scores])
     except PulsescopeError as error:
-        return RunOutcome(error=str(error))
+        return RunOutcome(error=" ".join([*_unread_files(study), str(error)]))
     except Exception as error:
         return RunOutcome(error=crash_from_error(error).message)
     return RunOutcome(
@@ -88,3 +88,9 @@ def _outcome(study: Study, wanted: Analysis, progress: Progress) -> RunOutcome:
         provenance=provenance(study, [analysis]),
         digest=digest,
     )
+
+
+def _unread_files(study: Study) -> list[str]:
+    """The notes on files that could not be read. They are often why a channel is lacking."""
+    notes = (*study.notes, *study.reading_notes)
+    return [note[note.index(LEFT_OUT) :] for note in notes if LEFT_OUT in note]

@@ -1,5 +1,8 @@
 """Errors whose message is meant for the user: it names the cause and the remedy."""
 
+# How the note begins on a file that could not be read, while others with it could.
+LEFT_OUT = "Left out "
+
 
 class PulsescopeError(Exception):
     """Raised for bad input or usage, with a message that names the cause and the remedy.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
-from ..model.errors import PulsescopeError
+from ..model.errors import LEFT_OUT, PulsescopeError
 from ..model.source import Role
 from ..model.time.scenes import Scene
 from ..model.time.span import Span
@@ -91,7 +91,7 @@ def _read_files(folder: Path, job: ReadJob) -> tuple[list[tuple[Path, RawDevice]
                 if not could_be_side_file(path):
                     raise
                 side_errors.append(error)
-            notes.append(f"Left out {error}")
+            notes.append(f"{LEFT_OUT}{error}")
         finally:
             if part.rows and not (job.rows and could_be_side_file(path)):
                 job.rows, job.columns, job.guesses = part.rows, part.columns, part.guesses

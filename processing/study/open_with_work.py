@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from ..model.errors import OptionNeededError, PulsescopeError
+from ..model.errors import LEFT_OUT, OptionNeededError, PulsescopeError
 from ..model.progress import SILENT, Progress
 from ..model.source import Role
 from ..model.workspace import Workspace
@@ -137,7 +137,7 @@ def _completed(
         try:
             added = temporary_recording([source], replace(options, shared=True), SILENT)
         except PulsescopeError as error:
-            notes.append(f"Left out {error}")
+            notes.append(f"{LEFT_OUT}{error}")
         else:
             study = with_recording(study, added)
             notes.append(f"{source.name} is not part of {work.path.name}, so it was added.")

@@ -19,6 +19,7 @@ from .sweep_validation import folds_table, sweep_table, swept_methods
 UNSURE_REASON = "Its devices could not be aligned with certainty."
 # With more runs than this, each method is drawn and compared only at its best setting.
 _MOST_SHOWN = 6
+_HEADLINE = ("method", "setting", "people", "n", "bias", "loa_low", "loa_high", "mae", "coverage")
 _HRV_COLUMNS = (
     *("recording", "person", "group", "scene"),
     *(each.name for each in fields(Hrv) if each.name != "notes"),
@@ -96,6 +97,12 @@ class PooledStudy:
         self.differences = differences_table(self.shown, winners)
         self.sweep, self.sweep_folds = sweep_table(swept), folds_table(swept)
         self.hrv = table_with_columns(_HRV_COLUMNS, (r for s in subjects for r in _hrv_rows(s)))
+
+    def headline(self) -> Table:
+        """The main columns of the agreement over whole recordings, for the runs that are shown."""
+        table = agreement_table(self.shown)
+        rows = [row for row, scene in enumerate(table["scene"]) if scene == WHOLE]
+        return {name: [table[name][row] for row in rows] for name in _HEADLINE}
 
     def tables(self) -> dict[str, Table]:
         """The tables by the names of their files."""

@@ -6,13 +6,12 @@ The digests are plain JSON values, since they are stored for resuming.
 import base64
 import zlib
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
 
 from ...analysis.comparison import Comparison
-from ...analysis.configuration.configure import ActiveTime
+from ...analysis.scores import Scorer
 from ...model.array_types import Floats, Integers
 from ...model.time.scenes import Scene, spans_by_label
 from ...model.time.span import ALL_TIME, Span, rows_within
@@ -50,7 +49,7 @@ class RunDigest(TypedDict):
 
 def digest_run(comparison: Comparison, scenes: Sequence[Scene], names: Sequence[str]) -> RunDigest:
     """`names` are those of the scores: the whole recording's, and then each label's."""
-    parts = [_CoveredRows(*each) for each in comparison.parts or ((ActiveTime(), comparison),)]
+    scorer = Scorer(comparison)
     units = {each.rate_unit for _, each in comparison.parts} or {comparison.rate_unit}
     rows, series = comparison.scored_rows(), comparison.series
     size_bpm = np.abs(comparison.error_bpm[rows]).astype(float)
@@ -58,12 +57,12 @@ def digest_run(comparison: Comparison, scenes: Sequence[Scene], names: Sequence[
     by_confidence = []
     for least in LEAST_CONFIDENCES:
         kept = ~(series.confidence[rows] < least)
-        answered = sum(part.answered([ALL_TIME], least) for part in parts)
+        answered, _ = scorer.coverage_counts(least_confidence=least)
         by_confidence.append([int(kept.sum()), float(size_bpm[kept].sum()), answered])
     return {
         "unit": units.pop() if len(units) == 1 else MIXED_UNITS,
         "scenes": {
-            name: _digest_scene(comparison, rows, parts, spans)
+            name: _digest_scene(comparison, rows, scorer, spans)
             for name, spans in zip(names, scopes, strict=True)
         },
         "by_confidence": by_confidence,
@@ -87,47 +86,16 @@ def _sample(time_s: Floats, estimate_bpm: Floats, reference_bpm: Floats) -> str:
 
 
 def _digest_scene(
-    comparison: Comparison, scored: Integers, parts: Sequence["_CoveredRows"], spans: Sequence[Span]
+    comparison: Comparison, scored: Integers, scorer: Scorer, spans: Sequence[Span]
 ) -> SceneDigest:
     time_s = comparison.series.time_s
     rows = scored[rows_within(spans, time_s[scored])]
     estimate_bpm, reference_bpm = comparison.series.rate_bpm[rows], comparison.reference_bpm[rows]
     worst = rows[np.argmax(np.abs(estimate_bpm - reference_bpm))] if len(rows) else None
+    answered, expected = scorer.coverage_counts(spans)
     return {
         "sums": list(pair_sums(estimate_bpm, reference_bpm)),
-        "answered": sum(part.answered(spans) for part in parts),
-        "expected": sum(part.expected(spans) for part in parts),
+        "answered": answered,
+        "expected": expected,
         "worst_s": 0.0 if worst is None else float(time_s[worst]),
     }
-
-
-class _CoveredRows:
-    """The two counts behind the coverage of one part of an analysis, so that they can be added."""
-
-    def __init__(self, active_time: ActiveTime, part: Comparison) -> None:
-        series = part.series
-        own, has_estimate = active_time.contains(series.time_s), ~np.isnan(series.rate_bpm)
-        if series.kind != "intervals":
-            own = own & part.held_out & ~np.isnan(part.reference_bpm)
-            self._expected_s = series.time_s[own]
-        elif part.reference is None:
-            self._expected_s = np.empty(0)
-        else:
-            # A missed beat has no row, so the reference's intervals are counted.
-            time_s, rate_bpm = part.reference.rates_over_time()
-            unused = (*active_time.except_spans, *part.analysis.chosen_on)
-            scored = replace(active_time, except_spans=unused).contains(time_s)
-            self._expected_s = time_s[
-                scored & ~np.isnan(rate_bpm) & part.signal_span.contains(time_s)
-            ]
-        self._estimates = series.rows(own & has_estimate)
-
-    def expected(self, spans: Sequence[Span]) -> int:
-        return len(rows_within(spans, self._expected_s))
-
-    def answered(self, spans: Sequence[Span], least_confidence: float = 0.0) -> int:
-        rows = self._estimates.rows(rows_within(spans, self._estimates.time_s))
-        rows = rows.rows(~(rows.confidence < least_confidence))
-        if rows.kind != "intervals":
-            return len(rows)
-        return int(rows.covers(self._expected_s[rows_within(spans, self._expected_s)]).sum())

@@ -1,6 +1,7 @@
 """`compare`: its presets, and several subjects."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,11 @@ def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compare")
     for name, interval_s in (("slow", 1.1), ("fast", 0.6)):
         write_recording(folder / f"{name}.h5", [ecg_and_ppg(beats_s=np.arange(0, 120, interval_s))])
+    for study in ("both", "damaged"):
+        (folder / study).mkdir()
+        for name in ("slow.h5", "fast.h5"):
+            shutil.copy(folder / name, folder / study)
+    (folder / "damaged" / "cut.h5").write_bytes((folder / "slow.h5").read_bytes()[:999])
     write_recording(folder / "radar.h5", [simulated_radar(0.3, motion=0)])
     (folder / "trials.csv").write_text("start,end\n10,18\n30,38\n")
     (folder / "people.csv").write_text("recording,person\nslow.h5,ann\nfast.h5,ann\n")
@@ -58,10 +64,10 @@ def test_the_five_filters_stay_under_every_preset(compare, flag, shortest_s):
 
 
 def test_a_table_of_people_joins_baselines_and_a_failure_is_named(compare):
-    line = "slow.h5 fast.h5 {} durations --trials trials.csv --preset paper"
-    apart, record, notes = compare(line.format("absent.h5"), code=1)
-    assert "absent.h5 is left out" in notes and list(record["failures"]) == ["absent.h5"]
-    joined = compare(line.format("--people people.csv"))[0]
+    line = "{} durations --trials trials.csv --preset paper"
+    apart, record, notes = compare(line.format("damaged"), code=1)
+    assert "cut.h5 is left out" in notes and list(record["failures"]) == ["cut.h5"]
+    joined = compare(line.format("--people people.csv both"))[0]
     # 55 and 100 bpm are both over 20 bpm from their common mean.
     rows = [t.query("method == 'spot-xcorr' and duration_s == 5").iloc[0] for t in (apart, joined)]
     assert [(row.people, row.n, row.kept) for row in rows] == [(2, 4, 1), (1, 4, 0)]
@@ -71,12 +77,12 @@ def test_a_table_of_people_joins_baselines_and_a_failure_is_named(compare):
     ("line", "message"),
     [
         ("slow.h5 durations --preset best", "no preset 'best'. It has: default, paper."),
-        ("slow.h5 fast.h5 filters", "No subject could be scored. slow.h5 is left out: topology"),
-        ("slow.h5 fast.h5 durations --preset paper --trials trials.csv -o fast.h5", "the inputs"),
+        ("both filters", "No subject could be scored. fast.h5 is left out: topology"),
+        ("both durations --preset paper --trials trials.csv -o both/fast.h5", "the inputs"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_lost(command, files, monkeypatch, line, message):
     monkeypatch.chdir(files)
-    before = Path("fast.h5").read_bytes()
+    before = Path("both/fast.h5").read_bytes()
     code, _, errors = command("compare", *line.split())
-    assert code == 2 and message in errors and Path("fast.h5").read_bytes() == before
+    assert code == 2 and message in errors and Path("both/fast.h5").read_bytes() == before

@@ -29,7 +29,7 @@ from pulsescope.processing.store.recording_writer import write_recording
 from pulsescope.processing.study.open_study import open_stored
 from support.cohorts import write_cohort, write_subject
 from support.data import ROOT
-from support.recordings import source_of
+from support.recordings import ecg_and_ppg, source_of
 
 YIN = Analysis(name="yin", method="yin")
 
@@ -211,3 +211,16 @@ def test_an_input_is_never_overwritten(tmp_path):
     plan = BatchPlan(recordings=(tmp_path / "summary.csv",), methods=("yin",))
     with pytest.raises(PulsescopeError, match="is one of the inputs"):
         run_batch(plan, tmp_path)
+
+
+def test_the_command_prints_the_pooled_table_and_names_an_unreadable_device(command, tmp_path):
+    study = tmp_path / "study"
+    (study / "c").mkdir(parents=True)
+    (study / "c" / "PPG.csv").write_bytes(bytes(range(256)) * 9)
+    (study / "c" / "RR.txt").write_text("RR [ms]\n" + "800\n820\n" * 40)
+    for name, interval_s in (("a", 0.8), ("b", 1.0)):
+        write_recording(study / f"{name}.h5", [ecg_and_ppg(beats_s=np.arange(0, 120, interval_s))])
+    code, printed, errors = command("batch", study, "--method", "fft", "-o", tmp_path / "out")
+    assert code == 1 and "c: failed. Left out PPG.csv: It is neither text" in errors
+    row = pd.read_csv(tmp_path / "out" / "agreement.csv").iloc[0]
+    assert printed.splitlines()[-2].split()[:3] == ["fft", "2", str(row.n)]
