@@ -51,24 +51,22 @@ class ExportController:
         self._context, self._settings = context, settings
 
     def rates(self) -> None:
-        if not (analyses := self._analyses_to_export()):
-            return
+        if analysis := self._selected():
+            self._save_rates(f"{analysis.name} rates", [analysis])
 
+    def ticked_rates(self) -> None:
+        if analyses := self._context.document.visible_analyses:
+            self._save_rates("rates", analyses)
+        else:
+            self._context.warn("Tick an analysis first.")
+
+    def _save_rates(self, name: str, analyses: Sequence[Analysis]) -> None:
         def make(study: Study, progress: Progress) -> list[Table]:
             runs = zip(analyses, progress.split(len(analyses)), strict=True)
             comparisons = [compare(study, each, progress=share) for each, share in runs]
             return result_tables.joined_rates_tables(study, comparisons)
 
-        self.save_csv("rates" if analyses[1:] else f"{analyses[0].name} rates", make, analyses)
-
-    def _analyses_to_export(self) -> Sequence[Analysis]:
-        """The selected analysis or, if several are ticked and the user prefers it, all of those."""
-        selected, ticked = self._selected(), self._context.document.visible_analyses
-        if selected is None or len(ticked) < 2:
-            return [selected] if selected else []
-        choices = [f"All {len(ticked)} ticked analyses", f"Only {selected.name}"]
-        index = self.ask_which("Rates of which analyses?", choices)
-        return [] if index is None else [selected] if index else ticked
+        self.save_csv(name, make, analyses)
 
     def metrics(self) -> None:
         analyses = self._context.document.visible_analyses

@@ -13,9 +13,9 @@ def test_units_are_in_the_title_or_else_in_each_cell(qtbot):
     qtbot.addWidget(view := TableView())
     table = {"mae": [1.0, 0.5], "mse": [2.0, 0.25], "rmse_ms": [12.0, None]}
     view.show_table(table, rate_units=["breaths/min"] * 2)
-    assert titles(view) == ["MAE (breaths/min)", "MSE ((breaths/min)²)", "RMSE (ms)"]
+    assert titles(view) == ["MAE (breaths/min)", "MSE ((breaths/min)²)", "Interval RMSE (ms)"]
     view.show_table(table, rate_units=["bpm", "breaths/min"])
-    assert titles(view) == ["MAE", "MSE", "RMSE (ms)"]
+    assert titles(view) == ["MAE", "MSE", "Interval RMSE (ms)"]
     assert [view.item(row, 0).text() for row in (0, 1)] == ["1.00 bpm", "0.50 breaths/min"]
 
 
@@ -35,8 +35,8 @@ def test_a_few_columns_fit_and_the_choice_of_more_is_remembered(user, tmp_path):
     user.push(panel.copy_button)
     assert QApplication.clipboard().text().splitlines()[0].split("\t") == list(panel.table.table)
     assert "loa_high" in panel.table.table
-    user.pick_from(panel.columns_button.menu(), "RMS")
-    assert titles(panel.table) == [*main, "RMS (bpm)"]
+    user.pick_from(panel.columns_button.menu(), "RMSE")
+    assert titles(panel.table) == [*main, "RMSE (bpm)"]
     user.show_tab("HRV")
     hrv = panel.hrv.table
     assert "RMSSD (ms)" in titles(hrv) and hrv.horizontalScrollBar().maximum() == 0
