@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from ....processing.analysis.channels.channel_trials import with_found_trials
-from ....processing.analysis.channels.clearest_channel import heart_channels
 from ....processing.analysis.configuration.default_analysis import with_default_analysis
 from ....processing.batch.subject_list_file import LIST_SUFFIX, is_subject_list
 from ....processing.model.errors import OptionNeededError
@@ -19,14 +18,13 @@ from ....processing.readers.common.read_options import ReadOptions
 from ....processing.series.shown_lanes import range_lanes
 from ....processing.store.stored_recording import StoredRecording, is_recording
 from ....processing.study.demos import kept_demo
-from ....processing.study.devices import awaits_alignment, with_recording
+from ....processing.study.devices import with_recording
 from ....processing.study.earlier_import import earlier_imports
 from ....processing.study.import_location import import_beside, recording_title
 from ....processing.study.import_sources import Request
 from ....processing.study.open_study import (
     MissingRecordingError,
     is_stored,
-    open_earlier_import,
     open_stored,
     with_options,
 )
@@ -39,20 +37,17 @@ from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
 from .drop_question import ask_add_or_open
+from .opened_study import (
+    OpenedStudy,
+    brings_unaligned_devices,
+    import_and_open,
+    open_earlier,
+    open_or_import,
+)
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _FIRST_PAINT_MS = 250
 _STILL_WRITING = "An export or a batch is still running, and would be lost."
-
-
-@dataclass(frozen=True)
-class _OpenedStudy:
-    study: Study
-    file: WorkspaceFile
-    path: Path
-    notes: Sequence[str] = field(default_factory=list)
-    sources: Sequence[Path] = ()
-    then: Callable[[], None] | None = None
 
 
 class FileController(QObject):
@@ -92,7 +87,7 @@ class FileController(QObject):
         def work(progress: Progress, given: Sequence[Request] = ()) -> object:
             paths = [path for path, _ in given] or find(progress.part(0, 0.2))
             try:
-                opened = _open_subject(given or [(p, options) for p in paths], progress)
+                opened = open_or_import(given or [(p, options) for p in paths], progress)
             except OptionNeededError:
                 if given:
                     raise
@@ -124,7 +119,7 @@ class FileController(QObject):
             self._context.warn("Open one recording or workspace, then add others with Add device.")
         elif paths:
             self._run(
-                lambda _: _open_earlier(paths),
+                lambda _: open_earlier(paths),
                 lambda _: self._ask_how_to_import(paths, self._import),
             )
 
@@ -160,21 +155,21 @@ class FileController(QObject):
     ) -> None:
         """Open files from the command line. The import dialog appears only if it is needed."""
 
-        def work(progress: Progress, requests: Sequence[Request] = ()) -> _OpenedStudy | None:
+        def work(progress: Progress, requests: Sequence[Request] = ()) -> OpenedStudy | None:
             if is_stored(paths[0]):
                 study, file = open_stored(paths[0])
-                opened = _OpenedStudy(with_options(study, options), file, paths[0])
-            elif not requests and options == ReadOptions() and (earlier := _open_earlier(paths)):
+                opened = OpenedStudy(with_options(study, options), file, paths[0])
+            elif not requests and options == ReadOptions() and (earlier := open_earlier(paths)):
                 opened = earlier
             else:
                 try:
-                    opened = _import_and_open(requests or [(paths[0], options)], progress)
+                    opened = import_and_open(requests or [(paths[0], options)], progress)
                 except OptionNeededError:
                     if requests:
                         raise
                     return None
             study = with_tables(opened.study, scenes, trials, options)
-            return _OpenedStudy(study, opened.file, opened.path, opened.notes)
+            return OpenedStudy(study, opened.file, opened.path, opened.notes)
 
         def ask(_: object = None) -> None:
             self._ask_how_to_import(paths, lambda given: self._run(lambda p: work(p, given), ask))
@@ -187,14 +182,14 @@ class FileController(QObject):
             self.open(paths)
 
     def open_demo(self, kind: str, hours: float | None = None) -> None:
-        def work(progress: Progress) -> _OpenedStudy:
+        def work(progress: Progress) -> OpenedStudy:
             path = kept_demo(kind, hours, progress)
             study, file = open_stored(path)
             if kind == "fingertip" and not file.path.exists():
                 study = with_found_trials(study, study.workspace.devices[0].name)
                 advice = "The oximeter's file has no times. Choose Align, then Suggest."
-                return _OpenedStudy(study, file, path, [advice])
-            return _OpenedStudy(study, file, path)
+                return OpenedStudy(study, file, path, [advice])
+            return OpenedStudy(study, file, path)
 
         self._run(work, description="Simulating")
 
@@ -313,12 +308,12 @@ class FileController(QObject):
         dialog.open()
 
     def _import(self, requests: Sequence[Request]) -> None:
-        self._run(lambda progress: _import_and_open(requests, progress), description="Importing")
+        self._run(lambda progress: import_and_open(requests, progress), description="Importing")
 
     def _open_stored(self, path: Path, found: Mapping[str, Path]) -> None:
-        def work(_: Progress) -> _OpenedStudy | MissingRecordingError:
+        def work(_: Progress) -> OpenedStudy | MissingRecordingError:
             try:
-                return _OpenedStudy(*open_stored(path, found), path)
+                return OpenedStudy(*open_stored(path, found), path)
             except MissingRecordingError as error:
                 return error
 
@@ -339,7 +334,7 @@ class FileController(QObject):
         """Show what `work` opens; any other result goes to `otherwise`."""
 
         def on_result(result: object) -> None:
-            if isinstance(result, _OpenedStudy):
+            if isinstance(result, OpenedStudy):
                 self._show(result)
             elif otherwise is not None:
                 otherwise(result)
@@ -349,7 +344,7 @@ class FileController(QObject):
         self._context.document.autosave.flush()
         self._context.jobs.run("open", work, on_result, description=description)
 
-    def _show(self, opened: _OpenedStudy) -> None:
+    def _show(self, opened: OpenedStudy) -> None:
         if not self.close():
             opened.study.close()
             return
@@ -365,7 +360,7 @@ class FileController(QObject):
         remove_abandoned_files(opened.path.parent)
         remember_workspace(study, opened.file.path)
         self._context.banner.show_message(" ".join([*opened.notes, *study.notes]))
-        if _brings_unaligned_devices(study, opened.sources):
+        if brings_unaligned_devices(study, opened.sources):
             self.device_added.emit()
         if opened.then is not None:
             opened.then()
@@ -379,35 +374,6 @@ class FileController(QObject):
             study = with_default_analysis(with_recording(context.study, StoredRecording(path)))
             context.document.extend("Add device", _with_new_lanes(context.study, study))
             self.device_added.emit()
-
-
-def _open_earlier(sources: Sequence[Path]) -> _OpenedStudy | None:
-    earlier = earlier_imports(sources)
-    if not earlier:
-        return None
-    return _OpenedStudy(*open_earlier_import(earlier[0], sources), earlier[0], sources=sources)
-
-
-def _import_and_open(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
-    path, notes = import_beside(requests, progress)
-    return _OpenedStudy(*open_stored(path), path, notes, [source for source, _ in requests])
-
-
-def _open_subject(requests: Sequence[Request], progress: Progress) -> _OpenedStudy:
-    if is_stored(path := requests[0][0]):
-        return _OpenedStudy(*open_stored(path), path)
-    return _import_and_open(requests, progress.part(0.2, 0.7))
-
-
-def _brings_unaligned_devices(study: Study, sources: Sequence[Path]) -> bool:
-    """Whether several files that were opened together show one heart on clocks of their own."""
-    if len(sources) < 2 and not any(source.is_dir() for source in sources):
-        return False
-    devices = {channel.device for channel in heart_channels(study, study.channels)}
-    waiting = [
-        awaits_alignment(study, name) for name in devices - {study.workspace.devices[0].name}
-    ]
-    return len(devices) > 1 and all(waiting)
 
 
 def _with_new_lanes(before: Study, study: Study) -> Study:
