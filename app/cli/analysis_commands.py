@@ -31,20 +31,21 @@ _READ_COLUMNS = (
 
 
 def estimate(rec: Rec, output: CsvOutput, chosen: AnalysisOptions, source: SourceOptions) -> None:
-    """Write one method's rates, beside the reference if there is one."""
+    """Write the rates of one or more methods, beside the reference if there is one."""
     from ...processing.analysis.comparison import compare
     from ...processing.export.provenance import provenance
-    from ...processing.export.result_tables import rates_table
-    from .study_from_options import chosen_analysis, open_input
+    from ...processing.export.result_tables import joined_rates_tables
+    from .study_from_options import chosen_analyses, open_input
     from .terminal_output import progress_bar, save_table, warn
 
     with open_input(rec, source, output) as opened:
-        study, analysis = chosen_analysis(opened, chosen, "estimate")
+        study, analyses = chosen_analyses(opened, chosen)
         with progress_bar("Estimating") as progress:
-            comparison = compare(study, analysis, progress=progress)
-        warn(comparison.notes)
-        delay = {} if comparison.delay_s is None else {"delay_s": comparison.delay_s}
-        save_table(output, rates_table(study, comparison), provenance(study, [analysis]) | delay)
+            runs = zip(analyses, progress.split(len(analyses)), strict=True)
+            found = [compare(study, each, progress=share) for each, share in runs]
+        warn([note for each in found for note in each.notes])
+        delay = {} if found[1:] or found[0].delay_s is None else {"delay_s": found[0].delay_s}
+        save_table(output, joined_rates_tables(study, found), provenance(study, analyses) | delay)
 
 
 def evaluate(

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..analysis.configuration.analysis_names import named_analyses
-from ..analysis.configuration.method_catalogue import describe_method
+from ..analysis.configuration.method_catalogue import describe_method, shown_name
 from ..methods.by_scene import analyses_by_label, ordinary_analyses
 from ..methods.method_registry import find_method
 from ..model.errors import ParameterError, PulsescopeError
@@ -38,7 +38,9 @@ class BatchRun:
 
     @property
     def label(self) -> str:
-        return f"{self.analysis.name}, {self.setting}" if self.swept else self.analysis.name
+        """The name that people read. Files keep the analysis's name as it was typed."""
+        name = shown_name(self.analysis.name)
+        return f"{name}, {self.setting}" if self.swept else name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +110,7 @@ class BatchPlan:
         ]
         by_choice = [self._analyses_with({**self.settings, **chosen}) for chosen in choices]
         runs = [self._checked_run(each) for one in zip(*by_choice, strict=True) for each in one]
-        return list({run.label: run for run in runs}.values())
+        return list({(run.analysis.name, run.setting): run for run in runs}.values())
 
     def subjects(self) -> list[Subject]:
         """Return each subject once. They are looked for at the first call."""
@@ -170,7 +172,7 @@ class BatchPlan:
         for each in tuned:
             analyses.append(replace(each, name=unused_name(each.name, (a.name for a in analyses))))
         for each in named:
-            is_taken = any(each.name == other.name for other in tuned)
+            is_taken = any(shown_name(each.name) == shown_name(other.name) for other in tuned)
             name = f"{each.method}:{each.preset}" if is_taken else each.name
             name = unused_name(name, (other.name for other in analyses))
             analyses.append(replace(each, name=name, colour=next(colours)))

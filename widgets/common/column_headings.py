@@ -23,6 +23,10 @@ class Heading(NamedTuple):
 _KEPT = "after dropping estimates 20 bpm or more from the scene's mean reference rate"
 HEADINGS = {
     "method": Heading("Analysis"),
+    "people": Heading("People"),
+    "preset": Heading("Preset"),
+    "subject": Heading("Subject"),
+    "group": Heading("Group"),
     "scene": Heading("Scene"),
     "signal": Heading("Signal"),
     "n": Heading("n", "Rows that have both an estimate and a reference"),

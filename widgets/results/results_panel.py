@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QButtonGroup, QTabWidget, QToolButton, QWidget
 
 from ..common.column_choice import ColumnMenu
 from ..common.enlarging import Enlarger
+from ..common.input_boxes import Choice
 from ..common.noted_view import NotedView, NoteLabel
 from ..common.plot import Plot
 from ..common.style import column, row, tool_button
@@ -67,9 +68,14 @@ class ResultsPanel(QTabWidget):
         self.columns_button.setAutoRaise(True)
         self.columns_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         self.columns_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.response_kind = Choice()
+        self.response_kind.offer([(each, each) for each in ("Gain", "Phase", "Delay")], "Gain")
+        self.response_kind.setAccessibleName("What to show of the filter")
         self._corner = QWidget()
         scopes = self.scope_buttons.values()
-        buttons = row(self.columns_button, *scopes, self.copy_button, self.enlarger.button)
+        buttons = row(
+            self.response_kind, self.columns_button, *scopes, self.copy_button, self.enlarger.button
+        )
         buttons.setSpacing(0)
         column(self._corner, buttons, margin=0)
         self.setCornerWidget(self._corner)
@@ -94,6 +100,7 @@ class ResultsPanel(QTabWidget):
     def _offer_columns(self) -> None:
         page = self.currentWidget()
         menus = page.findChildren(ColumnMenu) if page is not None else []
+        self.response_kind.setVisible(page is self.response)
         self.columns_button.setVisible(bool(menus))
         if menus:
             self.columns_button.setMenu(menus[0])

@@ -1,4 +1,4 @@
-"""The Export menu, and the tables that the Analyse menu makes."""
+"""The Export menu."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,11 +10,6 @@ from PySide6.QtWidgets import QApplication
 from ....processing.analysis.channels.channel_beats import shared_beats
 from ....processing.analysis.comparison import compare, compare_with_reference
 from ....processing.analysis.hrv_analysis import hrv_by_scene
-from ....processing.analysis.paper_tables import (
-    PaperTable,
-    compare_radar_filters,
-    compare_spot_durations,
-)
 from ....processing.analysis.scores import score_scenes
 from ....processing.export import result_tables
 from ....processing.export.csv_file import write_csv
@@ -36,7 +31,6 @@ from ....processing.series.measurement import available_series, measure_series, 
 from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.input_files import refuse_replacing_input
 from ....processing.study.study import Study
-from ....widgets.common.table_dialog import TableDialog
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
@@ -146,11 +140,6 @@ class ExportController:
         study, analyses = self._context.study, self._context.document.visible_analyses
         self._save("report", ".html", lambda path, p: write_report(study, analyses, path, p))
 
-    def batch(self) -> None:
-        from .batch_controller import open_batch_dialog
-
-        open_batch_dialog(self._context.window, self._context.jobs)
-
     def copy_timeline(self) -> None:
         QApplication.clipboard().setPixmap(self._context.timeline.grab())
         self._context.tell("Copied to the clipboard.")
@@ -162,33 +151,6 @@ class ExportController:
                 command = as_command(context.study, analysis, path)
                 QApplication.clipboard().setText(command)
                 context.tell(f"Copied: {command}")
-
-    def compare_filters(self) -> None:
-        remark = "The topology method under each filter of Oishi et al., against the reference."
-        self._tabulate("Five radar filters", remark, compare_radar_filters, "topology")
-
-    def compare_durations(self) -> None:
-        remark = "Errors in bpm. Kept: without estimates 20 bpm or more from the scene's baseline."
-        self._tabulate("Spot pulse by duration", remark, compare_spot_durations, "spot")
-
-    def _tabulate(
-        self,
-        title: str,
-        remark: str,
-        make: Callable[[Study, Sequence[str], Progress], PaperTable],
-        family: str,
-    ) -> None:
-        study, analysis = self._context.study, self._context.document.analysis
-        signals = analysis.signals if analysis and analysis.method.startswith(family) else ()
-
-        def show(found: PaperTable) -> None:
-            table, notes = found
-            note = " ".join([remark + " The data are simulated." * study.simulated, *notes])
-            dialog = TableDialog(self._context.window, title, table, note)
-            dialog.save_wanted.connect(lambda: self.save_csv(title, lambda *_: table, study=study))
-            dialog.show()
-
-        self._context.jobs.run(title, lambda p: make(study, signals, p), show, description=title)
 
     def save_csv(
         self,

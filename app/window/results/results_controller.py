@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QApplication
 
 from ....processing.analysis.channels.echo_notes import echo_notes
 from ....processing.analysis.comparison import Comparison
-from ....processing.analysis.diagnostics import filter_view, iq_view
+from ....processing.analysis.diagnostics import filter_view, iq_view, phase_view
 from ....processing.analysis.scores import WHOLE, SceneScore, Scorer, score_scenes
 from ....processing.charts import agreement
 from ....processing.charts.agreement_points import AgreementPoints
 from ....processing.charts.chart import Chart
-from ....processing.charts.filter_response import filter_response
+from ....processing.charts.filter_response import filter_delay, filter_phase, filter_response
 from ....processing.charts.inspection_chart import inspection_chart
 from ....processing.charts.point_thinning import thin_dots
 from ....processing.charts.scored_points import scored_points
@@ -68,6 +68,7 @@ class ResultsController:
         context.timeline.span_changed.connect(self._after_pan.request)
         context.document.replaced.connect(self._clear)
         context.document.changed.connect(self._sync_with_document)
+        panel.response_kind.activated.connect(self._refresh_response)
         panel.copy_button.clicked.connect(self.copy)
         for plot in (panel.bland_altman, panel.scatter):
             follow_picks(plot, context.timeline, _PICKED_VIEW_S)
@@ -196,9 +197,11 @@ class ResultsController:
         if analysis is None:
             self._panel.response.show_chart(Chart(message="Add an analysis to see its filter."))
             return
-        view = self._context.timeline.span
+        view, kind = self._context.timeline.span, self._panel.response_kind.chosen
 
         def work(progress: Progress) -> Chart:
+            if kind != "Gain" and (phase := phase_view(study, analysis, view)):
+                return (filter_phase if kind == "Phase" else filter_delay)(analysis, phase)
             found = filter_view(study, analysis, view, progress)
             if found is None:
                 return Chart(message="This method has no filter chain.")

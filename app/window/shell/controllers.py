@@ -1,5 +1,7 @@
 """Building the window's controllers. This is the only place that knows them all."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from ....processing.batch.pooled.pooled_figures import POOLED_KINDS, draw_pooled_figure
@@ -12,6 +14,7 @@ from ..align.align_mode import AlignMode
 from ..analyses.analysis_controller import AnalysisController
 from ..analyses.averaging_controller import AveragingController
 from ..analyses.inspector_controller import InspectorController
+from ..analyses.paper_table_controller import open_paper_table
 from ..common.context import Context
 from ..common.live_data import LiveData
 from ..common.settings import Settings
@@ -75,6 +78,7 @@ class Controllers:
         )
         self.files = FileController(context, settings)
         self.exports = ExportController(context, settings)
+        self.open_paper_table = partial(open_paper_table, context, settings)
         self.sample_exports = SampleExports(context, self.exports)
         self.stretch_exports = StretchExports(context, self.measure, self.exports)
         self.study = StudyMode(context, settings, self.files.open_subject)

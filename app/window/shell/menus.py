@@ -5,6 +5,8 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QMenuBar, QMessageBox, QToolBar, QToolButton
 
+from ....processing.analysis.papers.radar_filters import RADAR_FILTERS
+from ....processing.analysis.papers.spot_durations import SPOT_DURATIONS
 from ....processing.model.history import History
 from ....processing.model.source import Role
 from ....processing.model.version import VERSION
@@ -298,13 +300,13 @@ class Menus:
             Entry(
                 "filters",
                 "Compare the five radar &filters",
-                self._controllers.exports.compare_filters,
+                partial(self._controllers.open_paper_table, RADAR_FILTERS),
                 enabled=partial(has, Role.DISPLACEMENT),
             ),
             Entry(
                 "durations",
                 "Compare &spot durations",
-                self._controllers.exports.compare_durations,
+                partial(self._controllers.open_paper_table, SPOT_DURATIONS),
                 enabled=partial(has, Role.PPG),
             ),
             Entry("batch", "&Batch…", self._controllers.batch, always=True),
@@ -359,6 +361,7 @@ class Menus:
         add(
             menu,
             Entry("rates", "&Rates as CSV…", exports.rates, "Ctrl+E"),
+            Entry("ticked_rates", "Rates of all ticked analyses as CSV…", exports.ticked_rates),
             Entry("metrics", "&Metrics as CSV…", exports.metrics),
             Entry("beats", "&Beats as CSV…", exports.beats),
             Entry("series", "S&eries as CSV…", exports.series),

@@ -63,7 +63,7 @@ class PooledController(QObject):
             view.enlarger.go_back()
             return
         pooled = run.pooled
-        colours = {e.run.label: analysis_colour(e.run.analysis.colour) for e in pooled.shown}
+        colours = {each.name: analysis_colour(each.colour) for each in run.listed.analyses}
         view.agreement.show_pooled(pooled.agreement, colours)
         for title, table in (
             ("Subjects", _with_units(run)),
@@ -75,7 +75,7 @@ class PooledController(QObject):
             view.offer_tab(view.tables[title], row_count(table) > 0)
         texts = map(window_text, [*_notes(run), *notes])
         view.notes.setPlainText("\n\n".join(texts) or "There are no notes.")
-        view.offer_analyses(list(colours))
+        view.offer_analyses([each.run.label for each in pooled.shown])
         self._draw()
 
     def _draw(self) -> None:
