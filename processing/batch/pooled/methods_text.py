@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ...analysis.configuration.method_catalogue import shown_name
 from ...model.results.table import row_count
 from ...model.version import VERSION
 from ...scoring.jackknife import LEAST_PEOPLE
@@ -35,7 +36,7 @@ def included_text(study: PooledStudy) -> str:
 
 
 def _on_recordings(study: PooledStudy) -> Iterator[str]:
-    methods = ", ".join(dict.fromkeys(each.run.analysis.name for each in study.runs))
+    methods = ", ".join(dict.fromkeys(shown_name(each.run.analysis.name) for each in study.runs))
     yield (
         f"Rates were estimated with Pulsescope {VERSION} ({methods}) in {included_text(study)}, "
         "and compared with each recording's own reference."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ...analysis.configuration.method_catalogue import shown_name
 from ...beats.hrv.hrv_measures import MEASURES
 from ...export import report_html as html
 from ...export.provenance import json_text
@@ -223,8 +224,9 @@ def _sentences(note: str | None) -> list[str]:
 
 def _cell(table: Table, name: str, measure: str, row: int) -> str:
     value, setting = table[name][row], name.replace("method", "setting")
-    if setting != name and setting in table:
-        return ", ".join(filter(None, (value, table[setting][row])))
+    if setting != name:
+        own = table[setting][row] if setting in table else ""
+        return ", ".join(filter(None, (shown_name(value), own)))
     low, high = (table[end][row] if end in table else None for end in _ends(name))
     if low is None or math.isnan(low):
         return shown_cell(measure, value)

@@ -78,6 +78,12 @@ def test_the_whole_job(working, short_day, save_to, command):
     for score in json.loads(command("evaluate", *options, "--json")[1])["results"]:
         for name in ("n", "coverage", "mae", "bias", "sd", "rms"):
             assert user.metric(name, score["scene"], "YIN") == score[name]
+    both = save_to("both.csv")
+    user.do("ticked_rates")
+    assert both.read_text() == command("estimate", short_day, "-o", "-")[1]
+    assert {line.split(",")[0] for line in both.read_text().splitlines()[1:]} == {
+        each.name for each in user.workspace.analyses
+    }
 
     workspace = user.workspace
     user.press("Ctrl+W")
@@ -222,6 +228,10 @@ def test_plots_follow_the_scope_and_lead_back_to_the_traces(working):
     user.show_tab("Filter response")
     response = panel.response.chart.layers[-1]
     assert np.interp(0.5, response.x, response.y) == pytest.approx(-6.02, abs=0.05)
+    # The default filter runs forwards and backwards, so it shifts no frequency.
+    user.choose(panel.response_kind, "Phase")
+    assert panel.response.chart.y_label == "Phase (°)"
+    assert panel.response.chart.layers[0].y == pytest.approx(0, abs=1e-6)
 
 
 def test_the_next_worst_error_is_pinned_and_inspected(working):

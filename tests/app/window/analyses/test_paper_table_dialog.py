@@ -5,9 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from pulsescope.app.window.analyses.paper_table_controller import open_paper_table
 from pulsescope.app.window.common import prompts
-from pulsescope.processing.analysis.papers.spot_durations import SPOT_DURATIONS
 from pulsescope.processing.model.time.scenes import Scene
 from pulsescope.processing.store.recording_writer import write_recording
 from support.recordings import beat_device, sine_device
@@ -21,9 +19,7 @@ def test_the_table_follows_the_preset_the_edits_and_the_folder(user, tmp_path, m
         strap = beat_device(np.arange(0, 12, 60 / bpm), **shared)
         write_recording(folder / f"p{index}.h5", [sine_device("finger", bpm, 12, **shared), strap])
     user.open(folder / "p0.h5")
-    controllers = user.window.controllers
-    open_paper_table(controllers.context, controllers.settings, SPOT_DURATIONS)
-    user.settle()
+    user.do("durations")
     dialog = user.dialog()
     assert set(dialog.view.table["preset"]) == {"default"}
     user.choose(dialog.preset, "paper")

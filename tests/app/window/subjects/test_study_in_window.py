@@ -13,7 +13,7 @@ from pulsescope.processing.batch import runner
 from pulsescope.processing.model.workspace import Analysis, Workspace
 from pulsescope.widgets.subjects.subject_table import GROUP, NAME, PERSON, TICK
 from support.cohorts import write_cohort
-from support.window import LEFT, PLAIN, User
+from support.window import LEFT, PLAIN
 
 
 class _ThisProcess:
@@ -28,13 +28,6 @@ class _ThisProcess:
             yield index, work(task, progress)
 
 
-@pytest.fixture
-def user(qapp):
-    user = User()
-    yield user
-    user.window.close()
-
-
 def click(user, table, row, column):
     QTest.mouseClick(
         table.viewport(), LEFT, PLAIN, table.visualItemRect(table.item(row, column)).center()
@@ -42,7 +35,7 @@ def click(user, table, row, column):
     user.settle()
 
 
-def test_a_study_is_tuned_scored_visited_and_reopened(user, tmp_path, monkeypatch):
+def test_a_study_is_tuned_scored_visited_and_reopened(user, qtbot, tmp_path, monkeypatch):
     executor, folder = _ThisProcess(), tmp_path / "study"
     monkeypatch.setattr(runner, "_executor", lambda _: executor)
     monkeypatch.setattr(runner, "study_files", lambda *_: ({}, []))
@@ -64,6 +57,12 @@ def test_a_study_is_tuned_scored_visited_and_reopened(user, tmp_path, monkeypatc
     assert [float(row.error) for row in table.rows] == pytest.approx([1, 2, 6], abs=0.1)
     assert page.results.agreement.whole["bias"] == pytest.approx([3], abs=0.15)
     assert page.warning.isHidden()
+
+    user.push(page.figure_button)
+    dialog = user.dialog()
+    qtbot.waitUntil(dialog.save_button.isEnabled, timeout=30_000)
+    assert dialog.options().kind == "bland-altman"
+    dialog.close()
 
     rows = page.results.tables["Subjects"]
     page.results.tabs.setCurrentWidget(rows)
