@@ -49,6 +49,7 @@ class BatchPlan:
 
     Subjects are found among `recordings`, as `find_subjects` does with `subject_unit`, unless they
     are given ready as `listed_subjects`. The table `people` gives their people and groups.
+    `unticked` names the subjects that the user has left out, which the results must disclose.
 
     `methods` are written `METHOD` or `METHOD:PRESET`. `analyses` were tuned on one recording, and
     run before them; `usual_references` are that recording's references for heart and breathing. A
@@ -59,6 +60,7 @@ class BatchPlan:
 
     recordings: tuple[Path, ...] = ()
     listed_subjects: tuple[Subject, ...] = ()
+    unticked: tuple[str, ...] = ()
     subject_unit: str | None = None
     people: Path | None = None
     align: bool = True

@@ -226,7 +226,8 @@ def _write(
 ) -> BatchSummary:
     """Everything is drawn before anything is written, so that a stop leaves no mixture of files."""
     table, failures = _run_tables(plan, runs, results)
-    pooled = PooledStudy(runs, [result.scored for result in results], plan.subject_notes())
+    scored = [result.scored for result in results]
+    pooled = PooledStudy(runs, scored, plan.subject_notes(), plan.unticked)
     cohort = Cohort(pooled)
     svg, png, plot_notes = cohort.plots(json_text({"pulsescope": VERSION, "see": _PROVENANCE}))
     shown = [runs.index(each.run) for each in pooled.shown]
@@ -299,4 +300,5 @@ def _provenance(
             about = {"setting": run.setting, "notes": outcome.notes}
             analyses += [each | about for each in outcome.provenance.get("analyses", ())]
         recordings.append(entry | {"analyses": analyses, "errors": result.errors})
-    return {"pulsescope": VERSION, "read_options": given, "recordings": recordings}
+    record = {"pulsescope": VERSION, "read_options": given, "recordings": recordings}
+    return record | ({"left_out_by_user": list(plan.unticked)} if plan.unticked else {})

@@ -70,6 +70,10 @@ class SubjectList:
         return [subject for subject in self.subjects if not subject.left_out]
 
     @property
+    def unticked(self) -> tuple[str, ...]:
+        return tuple(subject.name for subject in self.subjects if subject.left_out)
+
+    @property
     def read_options(self) -> ReadOptions:
         return ReadOptions(rate_hz=self.rate_hz, shared=True) if self.rate_hz else ReadOptions()
 

@@ -34,6 +34,7 @@ class BatchForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._listed: dict[Path, Subject] = {}
+        self._unticked: tuple[str, ...] = ()
         self._align = True
         self._usual_references: tuple[str | None, str | None] = (None, None)
         self.files = QListWidget()
@@ -75,7 +76,7 @@ class BatchForm(QWidget):
     def start_from(self, listed: SubjectList) -> None:
         """Take over a list's subjects with their people and groups, and its sampling rate."""
         self._listed = {each.subject.path: each.subject for each in listed.included}
-        self._align = listed.align
+        self._align, self._unticked = listed.align, listed.unticked
         self._usual_references = listed.reference, listed.breathing_reference
         self.folder.setText(str(Path(listed.results).with_name("pulsescope sweep")))
         self.add_files(self._listed)
@@ -90,6 +91,7 @@ class BatchForm(QWidget):
         plan = BatchPlan(
             recordings=tuple(paths),
             listed_subjects=self._listed_subjects(paths),
+            unticked=self._unticked,
             align=self._align,
             usual_references=self._usual_references,
             methods=tuple(self._chosen_methods()),

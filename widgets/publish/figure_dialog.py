@@ -33,7 +33,7 @@ from ..common.picture_view import PictureView
 from ..common.screen_fit import resize_within_screen, scrolling
 from ..common.style import column, muted_label, row, show_text, tooltip, warning_label
 from ..common.window_wording import window_text
-from .figure_style_form import FigureStyleForm
+from .figure_style_form import FigureStyleForm, KeptStyle
 
 _SETTLE_MS = 250
 _WIDTHS = (("One column", ONE_COLUMN_MM), ("Two columns", TWO_COLUMNS_MM), ("Other", None))
@@ -59,6 +59,7 @@ class FigureDialog(QDialog):
         channels_shown: Sequence[str],
         parent: QWidget | None = None,
         kinds: Mapping[str, str] | None = None,
+        style: KeptStyle | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export a figure")
@@ -70,6 +71,7 @@ class FigureDialog(QDialog):
         self.notes, self.status = warning_label(), muted_label()
         # A long path must not widen the dialog.
         self.status.setMinimumWidth(1)
+        self.style_form = FigureStyleForm(style or KeptStyle())
         self._create_fields()
         self.tabs = QTabWidget()
         self.tabs.addTab(scrolling(self._form()), "Content and size")
@@ -156,7 +158,6 @@ class FigureDialog(QDialog):
         self.show_status("Copied the caption.")
 
     def _create_fields(self) -> None:
-        self.style_form = FigureStyleForm()
         usual = FigureOptions()
         self.kind, self.stretch, self.channels, self.preset = Choice(), Choice(), Choice(), Choice()
         kinds = self._kinds or figure_kinds()

@@ -1,7 +1,7 @@
 """The figure dialog's fields for the axes, names and colours."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -21,6 +21,15 @@ from ...processing.model.errors import ParameterError
 from ..common.style import column, heading, muted_label, row, swatch, tooltip
 
 _MOST_NAMES = 24
+
+
+@dataclass
+class KeptStyle:
+    """What the user has typed. It outlives a dialog, so that the next figure can look the same."""
+
+    axes_by_kind: dict[str, list[str]] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+    colours: dict[str, str] = field(default_factory=dict)
 
 
 def _text_box(placeholder: str, name: str) -> QLineEdit:
@@ -62,15 +71,14 @@ class FigureStyleForm(QWidget):
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, kept: KeptStyle) -> None:
         super().__init__()
         self.x_axis, self.y_axis = _AxisFields("x"), _AxisFields("y")
         self.name_boxes: dict[str, QLineEdit] = {}
         self.colour_buttons: dict[str, QToolButton] = {}
         self._usual_colours: Mapping[str, str] = {}
-        self._names: dict[str, str] = {}
-        self._colours: dict[str, str] = {}
-        self._kind, self._axes_by_kind = "", dict[str, list[str]]()
+        self._names, self._colours = kept.names, kept.colours
+        self._kind, self._axes_by_kind = "", kept.axes_by_kind
         self._boxes = [*self.x_axis.boxes, *self.y_axis.boxes]
         self._names_heading, axes, names = heading("Names and colours"), QWidget(), QWidget()
         axis_rows, self._name_rows = QFormLayout(axes), QFormLayout(names)
@@ -84,7 +92,7 @@ class FigureStyleForm(QWidget):
         parts = axes, self._names_heading, names, row(None, self.reset_button), None
         column(self, *parts, margin=8)
         for box in self._boxes:
-            box.textChanged.connect(self.changed)
+            box.textChanged.connect(self._keep_axes)
 
     def applied_to(self, options: FigureOptions) -> FigureOptions:
         """Add the user's choices to `options`, or raise an error that says what is wrong."""
@@ -99,7 +107,6 @@ class FigureStyleForm(QWidget):
         )
 
     def suit_kind(self, kind: str, *, over_time: bool) -> None:
-        self._axes_by_kind[self._kind] = [box.text() for box in self._boxes]
         self._kind = kind
         texts = self._axes_by_kind.get(kind, [""] * len(self._boxes))
         for box, text in zip(self._boxes, texts, strict=True):
@@ -119,6 +126,10 @@ class FigureStyleForm(QWidget):
             self._add_name(name)
         self._names_heading.setVisible(bool(usual_colours))
         self._show_colours()
+
+    def _keep_axes(self) -> None:
+        self._axes_by_kind[self._kind] = [box.text() for box in self._boxes]
+        self.changed.emit()
 
     def _add_name(self, name: str) -> None:
         box = _text_box(name, f"Name of {name}")
@@ -152,6 +163,7 @@ class FigureStyleForm(QWidget):
     def _reset(self) -> None:
         for box in (*self._boxes, *self.name_boxes.values()):
             box.clear()
-        self._names, self._colours = {}, {}
+        self._names.clear()
+        self._colours.clear()
         self._show_colours()
         self.changed.emit()

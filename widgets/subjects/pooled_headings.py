@@ -28,7 +28,7 @@ POOLED_HEADINGS = {
     "other_setting": ("Its setting", "", ""),
     "mean_mae": ("Mean MAE", f"Of the first analysis. {_PEOPLE}", "mae"),
     "other_mean_mae": ("Other MAE", f"Of the second analysis. {_PEOPLE}", "mae"),
-    "mae_difference": ("Δ MAE", f"Negative if the first analysis is better. {_PEOPLE}", "bias"),
+    "mae_difference": ("Mean Δ MAE", f"Negative if the first is better. {_PEOPLE}", "bias"),
     "people_better": ("Better", "People for whom the first analysis has less error", "n"),
     "people_worse": ("Worse", "People for whom the first analysis has more error", "n"),
     "mean_coverage": ("Mean coverage", f"Of the first analysis. {_PEOPLE}", "coverage"),

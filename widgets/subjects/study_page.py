@@ -20,7 +20,7 @@ from .pooled_view import PooledView
 from .subject_panel import SubjectPanel
 
 _STEPS = 1000
-_LIST_SHARE = 0.37
+_LIST_SHARE = 0.32
 
 
 class StudyPage(QSplitter):

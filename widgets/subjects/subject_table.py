@@ -16,9 +16,9 @@ _HEADINGS = (
     ("", "Untick a subject to leave it out of the scores"),
     ("Subject", "Click a name to open that subject"),
     ("State", "Select a row to read more below"),
-    ("MAE", "Mean absolute error of the first analysis in the last run"),
+    ("MAE", "Mean absolute error, in the last run, of the analysis whose plots are shown"),
     ("Person", "Give the recordings of one person the same name. Double-click to type"),
-    ("Group", "Double-click to type"),
+    ("Group", "Double-click to type. With several rows selected, typing fills them all"),
 )
 _FIELDS = {PERSON: "person", GROUP: "group"}
 _TICK_PX, _PADDING_PX, _MOST_NAME_PX, _MOST_FIELD_PX, _LEAST_STATE_PX = 24, 14, 190, 100, 90
@@ -41,11 +41,11 @@ class SubjectRow:
 
 
 class SubjectTable(QTableWidget):
-    """`edited` carries a subject's name, the name of one of its fields, and the new value."""
+    """`edited` carries subjects' names, the name of one of their fields, and the new value."""
 
     open_wanted = Signal(str)
     remove_wanted = Signal()
-    edited = Signal(str, str, object)
+    edited = Signal(list, str, object)
 
     def __init__(self) -> None:
         super().__init__(0, len(_HEADINGS))
@@ -146,9 +146,11 @@ class SubjectTable(QTableWidget):
     def _take_edit(self, item: QTableWidgetItem) -> None:
         name = self.rows[item.row()].name
         if item.column() == TICK:
-            self.edited.emit(name, "left_out", item.checkState() == Qt.CheckState.Unchecked)
+            self.edited.emit([name], "left_out", item.checkState() == Qt.CheckState.Unchecked)
         elif item.column() in _FIELDS:
-            self.edited.emit(name, _FIELDS[item.column()], item.text().strip())
+            selected = [row.name for row in self.selected_rows()]
+            names = selected if name in selected else [name]
+            self.edited.emit(names, _FIELDS[item.column()], item.text().strip())
 
 
 def _texts(row: SubjectRow) -> tuple[str, ...]:

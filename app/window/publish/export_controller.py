@@ -31,6 +31,7 @@ from ....processing.series.measurement import available_series, measure_series, 
 from ....processing.series.shown_lanes import shown_channels
 from ....processing.study.input_files import refuse_replacing_input
 from ....processing.study.study import Study
+from ....widgets.publish.figure_style_form import KeptStyle
 from ..common import prompts
 from ..common.context import Context
 from ..common.settings import Settings
@@ -43,6 +44,7 @@ class ExportController:
 
     def __init__(self, context: Context, settings: Settings) -> None:
         self._context, self._settings = context, settings
+        self._style = KeptStyle()
 
     def rates(self) -> None:
         if analysis := self._selected():
@@ -129,7 +131,7 @@ class ExportController:
         analyses, folder = context.document.visible_analyses, self._settings.folder()
         span = selected or context.timeline.span
         dialog = open_figure_dialog(
-            context.window, context.jobs, context.study, analyses, span, shown, folder
+            context.window, context.jobs, context.study, analyses, span, shown, folder, self._style
         )
         if selected is not None:
             dialog.stretch.setItemText(0, f"From A to B ({format_duration(span.duration_s)})")

@@ -20,6 +20,7 @@ from ....processing.study.input_files import refuse_replacing_input
 from ....processing.study.study import Study
 from ....widgets.common.screen_fit import chosen_paths
 from ....widgets.publish.figure_dialog import FigureDialog
+from ....widgets.publish.figure_style_form import KeptStyle
 from ..common.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -42,9 +43,11 @@ def open_figure_dialog(
     span_in_view: Span | None,
     channels_shown: Sequence[StudyChannel],
     folder: Path,
+    style: KeptStyle | None = None,
 ) -> FigureDialog:
     """Open the figure dialog. It is modal, so the study cannot be closed while it is open."""
-    dialog = FigureDialog(span_in_view, [channel.id for channel in channels_shown], parent)
+    shown = [channel.id for channel in channels_shown]
+    dialog = FigureDialog(span_in_view, shown, parent, style=style)
     draw, check = partial(draw_figure, study, analyses), partial(refuse_replacing_input, study)
     return _open(dialog, jobs, draw, folder, check)
 
@@ -55,10 +58,11 @@ def open_dialog_for_kinds(
     kinds: Mapping[str, str],
     draw: DrawPage,
     folder: Path,
-    first_kind: str = "",
+    first_kind: str,
+    style: KeptStyle,
 ) -> FigureDialog:
     """Open the dialog for any figures, such as pooled ones. `kinds` has the title of each kind."""
-    dialog = FigureDialog(None, (), parent, kinds)
+    dialog = FigureDialog(None, (), parent, kinds, style)
     if first_kind in kinds:
         dialog.kind.setCurrentIndex(list(kinds).index(first_kind))
     return _open(dialog, jobs, draw, folder, lambda _: None)

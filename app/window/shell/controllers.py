@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from ....processing.batch.pooled.pooled_figures import POOLED_KINDS, draw_pooled_figure
 from ....resources.themes import DARK, LIGHT
 from ....widgets.common.style import apply_theme, current_theme
+from ....widgets.publish.figure_style_form import KeptStyle
 from ....widgets.results.results_panel import ResultsPanel
 from ....widgets.subjects.pooled_batch_tabs import PooledBatchTabs
 from ....widgets.timeline.overview import Overview
@@ -82,6 +83,7 @@ class Controllers:
         self.sample_exports = SampleExports(context, self.exports)
         self.stretch_exports = StretchExports(context, self.measure, self.exports)
         self.study = StudyMode(context, settings, self.files.open_subject)
+        self._pooled_style = KeptStyle()
         self._connect()
 
     def _connect(self) -> None:
@@ -138,14 +140,16 @@ class Controllers:
     def _export_pooled_figure(self) -> None:
         from ..publish.figure_controller import open_dialog_for_kinds
 
-        if (run := self.study.scoring.run) is not None:
+        run = self.study.scoring.run
+        if run is not None and self.study.may_export() and (runs := self.study.pooled.ask_runs()):
             open_dialog_for_kinds(
                 self.context.window,
                 self.context.jobs,
                 POOLED_KINDS,
-                lambda options, _: draw_pooled_figure(run.pooled, options),
+                lambda options, _: draw_pooled_figure(run.pooled, options, runs),
                 self.settings.folder(),
                 self.study.pooled.kind,
+                self._pooled_style,
             )
 
     def undo(self) -> None:

@@ -41,10 +41,10 @@ class LastRun:
     def scored(self, name: str) -> ScoredSubject | None:
         return next((each for each in self.pooled.subjects if each.subject.name == name), None)
 
-    def first_mae(self, name: str) -> tuple[float | None, str]:
-        """A subject's error with the first analysis, and its unit."""
+    def mae(self, name: str, analysis: int) -> tuple[float | None, str]:
+        """A subject's error with the analysis at this place, and its unit."""
         scored = self.scored(name)
-        if scored is None or scored.left_out or not (digest := scored.digests[0]):
+        if scored is None or scored.left_out or not (digest := scored.digests[analysis]):
             return None, ""
         sums = PairSums(*digest["scenes"][WHOLE]["sums"])
         return (sums.mae, digest["unit"]) if sums.n else (None, "")
@@ -79,9 +79,10 @@ def load_last_run(folder: Path) -> LastRun | None:
         listed = replace(from_json_values(SubjectList, entries["listed"]), results=str(folder))
         by_name = {each.name: each.subject for each in listed.included}
         subjects = [_scored(each, by_name[name]) for name, each in entries["subjects"].items()]
+        runs = [BatchRun(each, {}) for each in listed.analyses]
         return LastRun(
             listed=listed,
-            pooled=PooledStudy([BatchRun(each, {}) for each in listed.analyses], subjects),
+            pooled=PooledStudy(runs, subjects, unticked=listed.unticked),
             table=entries["table"],
             notes=entries["notes"],
             stamps=dict(json.loads((folder / _STAMPS_FILE).read_bytes())),

@@ -154,9 +154,9 @@ class ListController:
         if paths := prompts.ask_files(window, "Add subjects", folder, "All files (*)"):
             self.add(paths)
 
-    def _edit(self, name: str, field: str, value: Any) -> None:
+    def _edit(self, names: Sequence[str], field: str, value: Any) -> None:
         subjects = self._listed.value.subjects
-        changed = (replace(e, **{field: value}) if e.name == name else e for e in subjects)
+        changed = (replace(e, **{field: value}) if e.name in names else e for e in subjects)
         self._listed.edit(_EDITS[field], subjects=tuple(changed))
 
     def _remove(self) -> None:

@@ -29,6 +29,7 @@ _MOST_PREVIEWS = 30
 def plan_of(listed: SubjectList) -> BatchPlan:
     return BatchPlan(
         listed_subjects=tuple(each.subject for each in listed.included),
+        unticked=listed.unticked,
         align=listed.align,
         analyses=listed.analyses,
         usual_references=(listed.reference, listed.breathing_reference),

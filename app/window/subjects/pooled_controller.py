@@ -9,13 +9,14 @@ from PySide6.QtGui import QDesktopServices
 
 from ....processing.batch.pooled.pooled_charts import clicked_place
 from ....processing.batch.pooled.pooled_figures import pooled_chart
-from ....processing.batch.pooled.study_files import REPORT
+from ....processing.batch.pooled.pooled_run import PooledRun
 from ....processing.charts.chart import Chart
 from ....processing.model.colours import analysis_colour
 from ....processing.model.results.table import Table, row_count
 from ....widgets.common.window_wording import window_text
 from ....widgets.subjects.pooled_table import PooledTable
 from ....widgets.subjects.study_page import StudyPage
+from ..common import prompts
 from ..common.context import Context
 from .last_run import LastRun
 
@@ -45,14 +46,28 @@ class PooledController(QObject):
             table.cellClicked.connect(partial(self._follow_row, table))
         view.tabs.currentChanged.connect(self._draw)
         view.analysis.activated.connect(self._draw)
-        page.report_button.clicked.connect(lambda: self._show_file(REPORT))
-        page.folder_button.clicked.connect(lambda: self._show_file(""))
+        page.folder_button.clicked.connect(lambda: self.show_file(""))
 
     @property
     def kind(self) -> str:
         """The kind of the plot in view, or else the first."""
         plots, page = self._view.plots, self._view.tabs.currentWidget()
         return next((kind for kind, plot in plots.items() if plot is page), next(iter(plots)))
+
+    @property
+    def analysis_place(self) -> int:
+        """The place, among the last run's analyses, of the one whose plots are shown."""
+        last = len(self.run.pooled.shown) - 1 if self.run else 0
+        return max(min(self._view.analysis.currentIndex(), last), 0)
+
+    def ask_runs(self) -> Sequence[PooledRun]:
+        """The analyses that the user wants in a figure. Empty if there are none, or to cancel."""
+        runs = self.run.pooled.shown if self.run else []
+        if len(runs) < 2:
+            return runs
+        choices = ["All analyses, side by side", *(each.run.label for each in runs)]
+        index = prompts.ask_choice(self._context.window, "Make a figure of:", choices)
+        return [] if index is None else [runs[index - 1]] if index else runs
 
     def show_run(self, run: LastRun | None, notes: Sequence[str]) -> None:
         """`notes` say how the subjects were found."""
@@ -81,7 +96,7 @@ class PooledController(QObject):
     def _draw(self) -> None:
         view = self._view
         if self.run is not None and (plot := view.plots[self.kind]) is view.tabs.currentWidget():
-            shown = self.run.pooled.shown[max(view.analysis.currentIndex(), 0)]
+            shown = self.run.pooled.shown[self.analysis_place]
             plot.show_chart(pooled_chart(self.run.pooled, self.kind, shown))
 
     def _follow_dot(self, click_value: float) -> None:
@@ -100,7 +115,7 @@ class PooledController(QObject):
             time_s = scene["worst_s"] if scene and scene["sums"][0] else None
         self._open_subject(name, time_s)
 
-    def _show_file(self, name: str) -> None:
+    def show_file(self, name: str) -> None:
         if self.run is None:
             return
         path = Path(self.run.listed.results) / name

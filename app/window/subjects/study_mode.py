@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
 from ....processing.batch.pooled.pooled_charts import people_text
+from ....processing.batch.pooled.study_files import REPORT
 from ....widgets.subjects.study_page import StudyPage
 from ....widgets.subjects.subject_stepper import SubjectStepper
 from ..common import prompts
@@ -25,6 +26,7 @@ _ADVICE = (
     "analyses that are ticked there."
 )
 _STILL_SCORING = "The subjects are still being scored. What is finished is kept."
+_OUTDATED = "These results are out of date."
 _NAMES_LISTED = 3
 
 
@@ -62,6 +64,11 @@ class StudyMode(QObject):
         if self.scoring.fraction is not None:
             self._show_page(True)
 
+    def may_export(self) -> bool:
+        """Ask before results that are out of date leave the window."""
+        text = " ".join([_OUTDATED, *(reasons := self._reasons_outdated())])
+        return not reasons or prompts.confirm(self._context.window, text, "Use them anyway")
+
     def close(self) -> None:
         if self._may_leave():
             self.listed.show_list(None)
@@ -88,9 +95,15 @@ class StudyMode(QObject):
             source.open_wanted.connect(self.opener.open)
         for button in (page.score_button, stepper.score_button):
             button.clicked.connect(self.score)
+        page.results.analysis.activated.connect(self._refresh)
+        page.report_button.clicked.connect(self._show_report)
         page.stop_button.clicked.connect(self.scoring.stop)
         stepper.step_wanted.connect(self.opener.step)
         stepper.page_button.clicked.connect(self.toggle)
+
+    def _show_report(self) -> None:
+        if self.may_export():
+            self.pooled.show_file(REPORT)
 
     def _may_leave(self) -> bool:
         idle = self.scoring.fraction is None
@@ -130,11 +143,12 @@ class StudyMode(QObject):
 
     def _refresh(self) -> None:
         listed, run, known = self.listed.value, self.scoring.run, self._states.known
+        analysis, opened = self.pooled.analysis_place, self.opener.name
         rows = [
-            replace(subject_row(e, known.get(e.name), run), is_open=e.name == self.opener.name)
+            replace(subject_row(e, known.get(e.name), run, analysis), is_open=e.name == opened)
             for e in listed.subjects
         ]
-        units = {run.first_mae(each.name)[1] for each in rows} - {""} if run else set()
+        units = {run.mae(each.name, analysis)[1] for each in rows} - {""} if run else set()
         self.page.subjects.show_rows(rows, units.pop() if len(units) == 1 else "")
         self.stepper.show_rows(rows)
         self.stepper.offer(listed=self.listed.is_open, on_page=self.is_shown)
@@ -147,7 +161,7 @@ class StudyMode(QObject):
         scoring, page = self.scoring, self.page
         running = scoring.fraction is not None
         reasons = self._reasons_outdated() if self.is_shown and not running else []
-        warning = " ".join(["These results are out of date.", *reasons, "Press Score all."])
+        warning = " ".join([_OUTDATED, *reasons, "Press Score all."])
         advice = "The results appear here when all subjects are scored." if running else _ADVICE
         warnings = [warning] * bool(reasons) + self._rate_warnings()
         page.show_progress(scoring.fraction)
@@ -172,7 +186,8 @@ class StudyMode(QObject):
         pooled = run.pooled
         people = people_text(len({each.subject.person for each in pooled.included}))
         simulated = " The data are simulated." * pooled.simulated
-        return f"{len(pooled.included)} of {len(pooled.subjects)} pooled, from {people}.{simulated}"
+        given = len(pooled.subjects) + len(pooled.unticked)
+        return f"{len(pooled.included)} of {given} pooled, from {people}.{simulated}"
 
     def _reasons_outdated(self) -> list[str]:
         run, known = self.scoring.run, self._states.known

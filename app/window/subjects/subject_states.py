@@ -91,10 +91,12 @@ def has_changed(name: str, known: KnownState | None, run: LastRun | None) -> boo
     return known.stamp not in run.stamps[name]
 
 
-def subject_row(entry: ListedSubject, known: KnownState | None, run: LastRun | None) -> SubjectRow:
+def subject_row(
+    entry: ListedSubject, known: KnownState | None, run: LastRun | None, analysis: int
+) -> SubjectRow:
     changed = has_changed(entry.name, known, run)
     scored = run.scored(entry.name) if run and not changed else None
-    mae = run.first_mae(entry.name)[0] if run else None
+    mae = run.mae(entry.name, analysis)[0] if run else None
     problem, detail = _problem(known, scored)
     words = problem or (_progress_words(known.state, scored) if known else "…")
     if changed and not problem:
@@ -128,7 +130,7 @@ def _problem(known: KnownState | None, scored: ScoredSubject | None) -> tuple[st
 def _progress_words(state: SubjectState, scored: ScoredSubject | None) -> str:
     suggested = scored is not None and scored.alignment is AlignmentState.SUGGESTED
     words = {
-        "imported" if state.imported else "scored" if scored else "not imported": True,
+        "scored" if scored else "imported" if state.imported else "not imported": True,
         "aligned": state.alignment_saved,
         "auto-aligned": suggested and not state.alignment_saved,
         "not aligned": state.awaits_alignment and scored is None,

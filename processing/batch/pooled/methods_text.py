@@ -8,6 +8,7 @@ from ...model.results.table import row_count
 from ...model.version import VERSION
 from ...scoring.jackknife import LEAST_PEOPLE
 from ...scoring.rate_metrics import AGREEMENT_SDS
+from ..plan import BatchRun
 from ..subject_opening import AlignmentState
 from .pooled_charts import people_text
 from .pooled_study import PooledStudy
@@ -41,16 +42,30 @@ def _on_recordings(study: PooledStudy) -> Iterator[str]:
         f"Rates were estimated with Pulsescope {VERSION} ({methods}) in {included_text(study)}, "
         "and compared with each recording's own reference."
     )
+    yield from _on_settings(study)
     if study.simulated:
         yield f"Of these recordings, {sum(s.simulated for s in study.included)} were simulated."
     if aligned := sum(s.alignment is AlignmentState.SUGGESTED for s in study.included):
         yield f"In {aligned} of them, the devices were aligned automatically by their heartbeats."
     unsure = sum(each.alignment is AlignmentState.UNSURE for each in study.subjects)
     other = len(study.subjects) - len(study.included) - unsure
-    for count, why in ((unsure, "the alignment was uncertain"), (other, "no score was possible")):
+    reasons = {
+        "because the alignment was uncertain": unsure,
+        "because no score was possible": other,
+        "by the investigators": len(study.unticked),
+    }
+    for why, count in reasons.items():
         if count:
             more = "recording was" if count == 1 else "recordings were"
-            yield f"{count} further {more} excluded because {why}."
+            yield f"{count} further {more} excluded {why}."
+
+
+def _on_settings(study: PooledStudy) -> Iterator[str]:
+    """The tables name only a preset and the swept values, so other changes are listed here."""
+    for run in {each.run.analysis.name: each.run for each in study.runs}.values():
+        if changed := {k: v for k, v in run.analysis.settings.items() if k not in run.swept}:
+            name, values = shown_name(run.analysis.name), BatchRun(run.analysis, changed).setting
+            yield f"{name} differed from its preset {run.analysis.preset!r} in {values}."
 
 
 def _on_estimates(records: Sequence[Mapping[str, Any]]) -> Iterator[str]:

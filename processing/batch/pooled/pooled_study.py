@@ -61,7 +61,8 @@ class ScoredSubject:
 class PooledStudy:
     """Each table is the CSV file of its name. `shown` are the runs that are drawn and compared.
 
-    `finding_notes` say how the subjects were found among the files.
+    `finding_notes` say how the subjects were found among the files. `unticked` names those that
+    the user has left out.
     """
 
     def __init__(
@@ -69,8 +70,11 @@ class PooledStudy:
         runs: Sequence[BatchRun],
         subjects: Sequence[ScoredSubject],
         finding_notes: Sequence[str] = (),
+        unticked: Sequence[str] = (),
     ) -> None:
         self.subjects, self.finding_notes = subjects, finding_notes
+        # A subject that was unticked in a list may have been added again under the same name.
+        self.unticked = [name for name in unticked if all(s.subject.name != name for s in subjects)]
         self.included = [each for each in subjects if not each.left_out]
         self.simulated = any(each.simulated for each in self.included)
         included = [(index, each) for index, each in enumerate(subjects) if not each.left_out]

@@ -1,5 +1,6 @@
 """A batch's notes, each said once with the recordings that it concerns."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
@@ -11,6 +12,8 @@ from .run_digest import MIXED_UNITS
 
 def pooling_notes(study: PooledStudy) -> Iterator[str]:
     """What a reader must know about the pooled numbers."""
+    if study.unticked:
+        yield f"Left out by the user: {', '.join(study.unticked)}."
     if unsure := [s.subject.name for s in study.subjects if s.alignment is AlignmentState.UNSURE]:
         yield (
             f"Left out of the pooled numbers for an unsure alignment: {', '.join(unsure)}. "
@@ -18,6 +21,8 @@ def pooling_notes(study: PooledStudy) -> Iterator[str]:
         )
     if any(run.whole.unit == MIXED_UNITS for run in study.runs):
         yield MIXED_NOTE
+    if shared := _people_in_several_groups(study):
+        yield f"In several groups, so those groups are not independent: {', '.join(shared)}."
     if study.simulated and not all(each.simulated for each in study.included):
         simulated = ", ".join(each.subject.name for each in study.included if each.simulated)
         yield f"Simulated recordings are pooled with real ones: {simulated}."
@@ -26,6 +31,12 @@ def pooling_notes(study: PooledStudy) -> Iterator[str]:
             "The pooled figures and the differences show each method at its best setting only. "
             "That setting was chosen on the same people; sweep.csv has the error to report."
         )
+
+
+def _people_in_several_groups(study: PooledStudy) -> list[str]:
+    subjects = (each.subject for each in study.included)
+    pairs = dict.fromkeys((each.person, each.group) for each in subjects if each.group)
+    return [person for person, count in Counter(p for p, _ in pairs).items() if count > 1]
 
 
 def subject_notes(subjects: Sequence[ScoredSubject]) -> list[str]:

@@ -71,8 +71,9 @@ def study_report(
 ) -> str:
     """The report has no date, so the same results give the same file."""
     simulated = ["These data are simulated."] if study.simulated else []
+    given = len(study.subjects) + len(study.unticked)
     lead = html.aside(
-        f"{included_text(study)}, out of {len(study.subjects)} given. Made with Pulsescope "
+        f"{included_text(study)}, out of {given} given. Made with Pulsescope "
         f"{VERSION}, a research tool and not a medical device."
     )
     return html.document(

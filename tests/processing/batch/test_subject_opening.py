@@ -129,10 +129,10 @@ def test_tuned_analyses_run_beside_methods_and_can_be_swept(tmp_path):
         sweeps={"threshold": (0.1, 0.2)},
     )
     runs = plan.runs()
-    assert [run.label for run in runs] == [
-        "fft, threshold=0.1",
-        "fft, threshold=0.2",
-        "fft:default",
+    assert [(run.analysis.name, run.setting) for run in runs] == [
+        ("fft", "threshold=0.1"),
+        ("fft", "threshold=0.2"),
+        ("fft:default", ""),
     ]
     assert runs[1].analysis == replace(tuned, settings={"hop_s": 3.0, "threshold": 0.2})
     assert runs[2].analysis.colour == 1

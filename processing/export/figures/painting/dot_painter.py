@@ -18,7 +18,7 @@ _LEAST_SHADED_DOTS = 1500
 _CELLS = (120, 80)
 _DARKEST_START = 0.45
 # Groups are darkened less, so that their colours can still be told apart.
-_SHADES, _DARKEST, _DARKEST_GROUP = 12, 0.8, 0.5
+_SHADES, _DARKEST, _DARKEST_GROUP = 12, 0.55, 0.5
 # Up to this many points in a cell can still be told apart.
 _SPARSE_COUNT = 2.0
 

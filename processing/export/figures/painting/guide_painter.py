@@ -13,7 +13,7 @@ from ..sheet import PRINT_COLOURS
 from .fonts import MM_PER_POINT
 
 # Bands lie under the points. Where two overlap they are darker, so that each keeps its ends.
-BAND_STYLE: dict[str, Any] = {"facecolor": (0, 0, 0, 0.11), "linewidth": 0}
+BAND_STYLE: dict[str, Any] = {"facecolor": (0, 0, 0, 0.08), "linewidth": 0}
 CUT_BAND_CAPTION = "A band that reaches the edge of its plot goes on beyond it."
 _WIDE_PANEL_MM = 130.0
 _LEADER_PT = 7.0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog
 
 from pulsescope.app.window.common import prompts
 from pulsescope.app.window.subjects.subject_setup import with_only_ticked
@@ -62,7 +63,11 @@ def test_a_study_is_tuned_scored_visited_and_reopened(user, qtbot, tmp_path, mon
     dialog = user.dialog()
     qtbot.waitUntil(dialog.save_button.isEnabled, timeout=30_000)
     assert dialog.options().kind == "bland-altman"
+    dialog.style_form.y_axis.low.setText("-9")
     dialog.close()
+    user.push(page.figure_button)
+    assert user.dialog().options().y_limits == (-9, None)
+    user.dialog().close()
 
     rows = page.results.tables["Subjects"]
     page.results.tabs.setCurrentWidget(rows)
@@ -78,6 +83,12 @@ def test_a_study_is_tuned_scored_visited_and_reopened(user, qtbot, tmp_path, mon
     user.press("Ctrl+L")
     assert table.rows[1].state == "imported, 1 scene"
     assert "The work on s2.h5 has changed" in page.warning.text()
+
+    asked = []
+    monkeypatch.setattr(prompts, "confirm", lambda _, text, __: asked.append(text))
+    user.push(page.figure_button)
+    assert "out of date" in asked[0]
+    assert not any(each.isVisible() for each in user.window.findChildren(QDialog))
 
     scored = len(executor.tasks)
     user.do("close list")
@@ -106,6 +117,10 @@ def test_the_rate_is_asked_once_and_edits_of_the_list_are_undone(user, tmp_path,
     monkeypatch.setattr(prompts, "ask_file", lambda *_: people)
     user.pick_from(study.page.subjects.more_menu, "Read &people and groups from a table…")
     assert [row.person for row in table.rows] == ["<b>Ann", "", "Bo"]
+    table.selectAll()
+    table.item(0, GROUP).setText("young")
+    assert [row.group for row in table.rows] == ["young"] * 3
+    user.do("undo")
     click(user, table, 2, GROUP)
     user.push(study.page.subjects.remove_button)
     assert len(table.rows) == 2
@@ -119,7 +134,7 @@ def test_the_rate_is_asked_once_and_edits_of_the_list_are_undone(user, tmp_path,
     user.do("batch")
     plan, _ = user.dialog().form.plan()
     assert [each.person for each in plan.subjects()] == ["<b>Ann", "Bo"]
-    assert plan.read_options.rate_hz == 50
+    assert (plan.read_options.rate_hz, plan.unticked) == (50, ("p2.csv",))
     user.dialog().close()
 
     user.open(folder)

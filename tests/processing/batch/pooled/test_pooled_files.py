@@ -84,3 +84,21 @@ def test_the_digests_agree_with_the_scores_of_frames_intervals_and_parts(short_d
             coverage = scene["answered"] / scene["expected"] if scene["expected"] else np.nan
             expected = [row["n"], row["mae"], row["coverage"]]
             assert [sums.n, sums.mae, coverage] == pytest.approx(expected, nan_ok=True)
+
+
+def test_the_report_discloses_exclusions_changed_settings_and_shared_people(plan, tmp_path):
+    first, second, *_ = plan.subjects()
+    both = replace(first, person="Ann", group="a"), replace(second, person="Ann", group="b")
+    chosen = replace(plan, listed_subjects=both, people=None, unticked=("worst.h5",))
+    run_batch(
+        replace(chosen, methods=("fft",), sweeps={}, settings={"frame_s": 10}), tmp_path / "o"
+    )
+    report = (tmp_path / "o" / "report.html").read_text()
+    for text in (
+        "out of 3 given",
+        "Left out by the user: worst.h5.",
+        "1 further recording was excluded by the investigators.",
+        "not independent: Ann.",
+        "in frame_s=10.",
+    ):
+        assert text in report
