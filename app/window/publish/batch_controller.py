@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
+from threading import Event
 
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QWidget
@@ -13,7 +14,7 @@ from ....processing.batch.runner import run_batch
 from ....processing.model.errors import CancelledError, PulsescopeError
 from ....processing.model.progress import Progress
 from ....widgets.publish.batch_dialog import BatchDialog
-from ..common.jobs import Jobs
+from ..common.jobs import CANCELLED, Jobs
 
 _REFRESH_MS = 100
 
@@ -45,9 +46,11 @@ class _BatchDialogController(QObject):
         dialog.finished.connect(self._cancel)
 
     def _run(self, plan: BatchPlan, folder: Path) -> None:
-        dialog, post = self._dialog, self._updates.put
+        dialog, post, started = self._dialog, self._updates.put, Event()
 
         def work(progress: Progress) -> None:
+            started.set()
+
             def on_update(fraction: float) -> None:
                 progress.update(fraction)
                 post(partial(dialog.show_progress, fraction))
@@ -69,7 +72,11 @@ class _BatchDialogController(QObject):
                 post(partial(dialog.show_summary, summary))
 
         def failed(message: str) -> None:
-            post(partial(dialog.show_error, message))
+            if message != CANCELLED:
+                post(partial(dialog.show_error, message))
+            elif not started.is_set():
+                # A batch that runs says so itself, once its workers have ended.
+                post(dialog.show_stopped)
 
         self._jobs.run(self._name, work, lambda _: None, failed, "Scoring the batch")
 

@@ -95,7 +95,7 @@ def test_a_batch_is_stopped_and_run_again(qtbot, jobs, batch_dialog, tmp_path):
         assert not form.isEnabled()
         stop()
         qtbot.waitUntil(dialog.run_button.isEnabled, timeout=PATIENCE_MS)
-        assert dialog.status.text().startswith("Stopped")
+        assert dialog.status.text().startswith("Stopped") and not dialog.problem.text()
         qtbot.waitUntil(lambda: jobs.idle)
     assert not multiprocessing.active_children()
     dialog.run_button.click()
