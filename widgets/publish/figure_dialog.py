@@ -45,7 +45,7 @@ class FigureDialog(QDialog):
     """`channels_shown` are channel ids. Each `wanted` signal carries the current `FigureOptions`.
 
     `kinds` gives the title of each kind to offer. With it, the figures are not those of one
-    recording, and the fields for its stretch, channels and clock are hidden.
+    recording, and the fields for its stretch, channels, clock and scenes are hidden.
     """
 
     preview_wanted = Signal(object)
@@ -196,7 +196,7 @@ class FigureDialog(QDialog):
         form.addRow("", self.clock_time)
         form.addRow("", self.scenes)
         form.addRow("", self.statistics)
-        for field in (self.stretch, self.channels, self.clock_time):
+        for field in (self.stretch, self.channels, self.clock_time, self.scenes):
             form.setRowVisible(field, not self._kinds)
         return fields
 

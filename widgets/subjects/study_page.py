@@ -20,7 +20,7 @@ from .pooled_view import PooledView
 from .subject_panel import SubjectPanel
 
 _STEPS = 1000
-_LIST_SHARE = 0.32
+_LIST_SHARE = 0.34
 
 
 class StudyPage(QSplitter):

@@ -10,6 +10,7 @@ from PySide6.QtGui import QDesktopServices
 from ....processing.batch.pooled.pooled_charts import clicked_place
 from ....processing.batch.pooled.pooled_figures import pooled_chart
 from ....processing.batch.pooled.pooled_run import PooledRun
+from ....processing.batch.pooled.study_notes import pooling_notes
 from ....processing.charts.chart import Chart
 from ....processing.model.colours import analysis_colour
 from ....processing.model.results.table import Table, row_count
@@ -146,4 +147,5 @@ def _with_units(run: LastRun) -> Table:
 def _notes(run: LastRun) -> list[str]:
     table = run.pooled.agreement
     rows = zip(table["method"], table["scene"], table["note"], strict=True)
-    return [*(f"{method}, {scene}: {note}" for method, scene, note in rows if note), *run.notes]
+    of_rows = (f"{method}, {scene}: {note}" for method, scene, note in rows if note)
+    return list(dict.fromkeys([*pooling_notes(run.pooled), *of_rows, *run.notes]))
