@@ -15,6 +15,8 @@ from ..study.input_files import refuse_replacing, refuse_replacing_input
 from ..study.overrides import matching_channel
 from ..study.study import Study
 from .plan import BatchPlan
+from .pooled.pooled_study import UNSURE_REASON
+from .pooled.study_notes import shared_notes
 from .subject_opening import AlignmentState, open_subject
 from .subjects import Subject
 
@@ -80,7 +82,7 @@ def pooled_table(
     notes = *left_out, *recipe.preset_notes(preset), *plan.subject_notes()
     return PaperRun(
         table=recipe.tabulate(measured),
-        notes=(*notes, *_subject_notes(measured)),
+        notes=(*notes, *shared_notes({m.subject: m.notes for m in measured}, "Every subject")),
         record={
             "pulsescope": VERSION,
             "simulated": any(each.study.simulated for each in scored),
@@ -118,10 +120,7 @@ def _score_subject(
         study = opened.study
         # Beats and trials of a few seconds are scored against the wrong ones if the clocks differ.
         if opened.alignment is AlignmentState.UNSURE:
-            raise PulsescopeError(
-                "Its devices could not be aligned with certainty. Align them in the window, and "
-                "save."
-            )
+            raise PulsescopeError(f"{UNSURE_REASON} Align them in the window, and save.")
         signals = [matching_channel(study, name).id for name in plan.signals]
         found = recipe.measure(study, recipe.preset(plan.preset), signals, progress.part(0.3, 1))
         notes = (*study.notes, *found.notes)
@@ -131,15 +130,3 @@ def _score_subject(
             found, notes=notes, subject=subject.name, person=subject.person, group=subject.group
         )
         return _ScoredSubject(measured, record | provenance(study, found.analyses), study)
-
-
-def _subject_notes(recordings: Sequence[MeasuredRecording[Any]]) -> list[str]:
-    """Each note once, after the subjects that have it."""
-    subjects: dict[str, list[str]] = {}
-    for each in recordings:
-        for note in dict.fromkeys(each.notes):
-            subjects.setdefault(note, []).append(each.subject)
-    return [
-        f"{'Every subject' if 1 < len(names) == len(recordings) else ', '.join(names)}: {note}"
-        for note, names in subjects.items()
-    ]

@@ -93,6 +93,12 @@ def unique_names(paths: Sequence[Path]) -> list[str]:
     return names
 
 
+def first_names(names: Sequence[str], most: int) -> str:
+    """Such as "a, b and 3 more"."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 class _Search:
     """One walk through the given paths, which collects the reasons for its decisions."""
 
@@ -213,6 +219,4 @@ def _first_source(groups: Sequence[FileGroup]) -> FileGroup:
 
 
 def _listed(paths: Sequence[Path]) -> str:
-    names = list(dict.fromkeys(path.name for path in paths))
-    more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
-    return ", ".join(names[:_NAMES_LISTED]) + more
+    return first_names(list(dict.fromkeys(path.name for path in paths)), _NAMES_LISTED)

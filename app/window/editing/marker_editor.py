@@ -1,7 +1,7 @@
 """Markers in the window: their strip, their list, and adding, changing and visiting them."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from ....widgets.timeline.lane import Bands, Strip
 from ..common.context import Context
 from .label_prompt import LabelPrompt
 from .strip_order import MARKER_STRIP, replace_strip
+from .strip_selection import StripSelection
 from .typed_time import typed_time_s
 
 _COLOUR = "#0d9488"
@@ -24,14 +25,12 @@ _LEAST_PX_PER_LINE = 8
 _LONGEST_VIEW_S = 300.0
 
 
-class MarkerEditor:
+class MarkerEditor(StripSelection):
     def __init__(self, context: Context, prompt: LabelPrompt) -> None:
-        self._context, self._prompt = context, prompt
         self.panel = panel = MarkerPanel()
-        self.on_select: Callable[[], None] = lambda: None
+        super().__init__(context, panel.show_selected)
+        self._prompt = prompt
         self.markers: Sequence[Scene] = ()
-        self.strip: Strip | None = None
-        self.selected: int | None = None
         self._shown: object = None
         panel.edited.connect(self._apply_cell_edit)
         panel.chosen.connect(self.go_to)
@@ -69,15 +68,6 @@ class MarkerEditor:
     def remove_selected(self) -> None:
         if self.selected is not None:
             self._change("Remove marker", self.markers[self.selected], None)
-
-    def select(self, index: int | None) -> None:
-        self.selected = index
-        if index is not None:
-            self.on_select()
-        if self.strip is not None:
-            self.strip.selected = index
-        self.panel.show_selected(index)
-        self._context.timeline.redraw()
 
     def go_to(self, index: int) -> None:
         self.select(index)

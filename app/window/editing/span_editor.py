@@ -1,6 +1,6 @@
 """Editing scenes and trials: by dragging in the timeline, and in their tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Generic, TypeVar
 
@@ -16,12 +16,13 @@ from ....widgets.timeline.lane import Strip
 from ....widgets.timeline.pointer import Pointer, Tool
 from ..common.context import Context
 from .strip_order import replace_strip
+from .strip_selection import StripSelection
 from .typed_time import typed_time_s
 
 S = TypeVar("S", bound=Scene | Trial)
 
 
-class SpanEditor(Tool, Generic[S]):
+class SpanEditor(StripSelection, Tool, Generic[S]):
     """Base class of the scene and trial editors.
 
     An editor handles the mouse in its own strip in every mode, and in the lanes too while
@@ -31,12 +32,10 @@ class SpanEditor(Tool, Generic[S]):
     noun = ""
 
     def __init__(self, context: Context, panel: SpanPanel) -> None:
-        self._context, self.panel = context, panel
+        super().__init__(context, panel.show_selected)
+        self.panel = panel
         self.edits_in_lanes = False
-        self.on_select: Callable[[], None] = lambda: None
         self.spans: Sequence[S] = ()
-        self.strip: Strip | None = None
-        self.selected: int | None = None
         self._shown: object = None
         # During a drag: all other spans, the one that is held, and which of its edges move.
         self._held: tuple[list[S], S, tuple[bool, bool]] | None = None
@@ -73,15 +72,6 @@ class SpanEditor(Tool, Generic[S]):
     ) -> tuple[Workspace, list[str]]:
         """Update whatever depends on a span that has changed. Also return what to tell the user."""
         return workspace, []
-
-    def select(self, index: int | None) -> None:
-        self.selected = index
-        if index is not None:
-            self.on_select()
-        if self.strip is not None:
-            self.strip.selected = index
-        self.panel.show_selected(index)
-        self._context.timeline.redraw()
 
     def remove_selected(self) -> None:
         if self.selected is not None:

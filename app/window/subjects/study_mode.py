@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 
 from ....processing.batch.pooled.pooled_charts import people_text
 from ....processing.batch.pooled.study_files import REPORT
+from ....processing.batch.subjects import first_names
 from ....widgets.subjects.study_page import StudyPage
 from ....widgets.subjects.subject_stepper import SubjectStepper
 from ..common import prompts
@@ -203,5 +204,4 @@ class StudyMode(QObject):
 
 
 def _few(names: list[str]) -> str:
-    more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
-    return ", ".join(names[:_NAMES_LISTED]) + more
+    return first_names(names, _NAMES_LISTED)

@@ -1,7 +1,7 @@
 """A batch's notes, each said once with the recordings that it concerns."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from ..subject_opening import AlignmentState
@@ -40,13 +40,21 @@ def _people_in_several_groups(study: PooledStudy) -> list[str]:
 
 
 def subject_notes(subjects: Sequence[ScoredSubject]) -> list[str]:
-    """The notes on the recordings. A note that several share is given once, with their names."""
-    names: dict[str, dict[str, None]] = {}
-    for each in subjects:
-        for note in each.notes:
-            names.setdefault(without_name(note, each.subject.name), {})[each.subject.name] = None
+    notes = {
+        each.subject.name: [without_name(note, each.subject.name) for note in each.notes]
+        for each in subjects
+    }
+    return shared_notes(notes, "All recordings")
+
+
+def shared_notes(notes_by_name: Mapping[str, Sequence[str]], everyone: str) -> list[str]:
+    """Each note once, after the names that have it, or after `everyone` if all of several do."""
+    names: dict[str, list[str]] = {}
+    for name, notes in notes_by_name.items():
+        for note in dict.fromkeys(notes):
+            names.setdefault(note, []).append(name)
     return [
-        f"{'All recordings' if len(own) == len(subjects) > 1 else ', '.join(own)}: {note}"
+        f"{everyone if len(own) == len(notes_by_name) > 1 else ', '.join(own)}: {note}"
         for note, own in names.items()
     ]
 
